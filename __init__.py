@@ -1,0 +1,27 @@
+"""Syllavox: speech recognition with hidden Markov models."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from .base.errors import SyllavoxError
+
+if TYPE_CHECKING:
+    from .asr.recognizer import Recognizer
+    from .asr.results import Hypothesis, Result, Word
+
+__version__ = "0.1.0"
+__all__ = ["Hypothesis", "Recognizer", "Result", "SyllavoxError", "Word"]
+
+_HOMES = {
+    "Hypothesis": ".asr.results",
+    "Recognizer": ".asr.recognizer",
+    "Result": ".asr.results",
+    "Word": ".asr.results",
+}
+
+
+def __getattr__(name: str) -> Any:
+    # Importing numba takes most of a second, which `syllavox --help` should not pay.
+    if name in _HOMES:
+        return getattr(import_module(_HOMES[name], __name__), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -1,0 +1,18 @@
+"""The one exception that bad input raises."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from os import PathLike
+
+
+class SyllavoxError(Exception):
+    """Bad input. The message is one line that names the file and the cause."""
+
+
+@contextmanager
+def naming_file(path: str | PathLike[str]) -> Iterator[None]:
+    """Turn the operating system's complaints into a `SyllavoxError` about `path`."""
+    try:
+        yield
+    except OSError as error:
+        raise SyllavoxError(f"{path}: {(error.strerror or str(error)).lower()}") from error

@@ -1,0 +1,94 @@
+"""Writing that leaves the old file or the whole new one, and arrays on disk without pickle."""
+
+import shutil
+import tempfile
+import zipfile
+import zlib
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+
+import numpy as np
+
+from .errors import SyllavoxError, naming_file
+
+
+def check_writable(path: Path, force: bool) -> None:
+    """Refuse before the long work starts if its result could not be put at `path`."""
+    with naming_file(path):
+        if path.exists() and not force and not (path.is_dir() and not any(path.iterdir())):
+            raise SyllavoxError(f"{path}: already exists; pass --force to replace it")
+        parent = next(folder for folder in path.resolve().parents if folder.exists())
+        tempfile.TemporaryFile(dir=parent).close()
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """Yield a temporary name; the file or folder made there then takes the place of `path`."""
+    with naming_file(path):
+        target = path.resolve()
+        target.parent.mkdir(parents=True, exist_ok=True)
+        scratch = Path(tempfile.mkdtemp(prefix=f".{target.name}.", dir=target.parent))
+        new, old = scratch / "new", scratch / "old"
+        try:
+            yield new
+            if new.is_dir() and target.is_dir():
+                target.rename(old)
+            new.replace(target)
+        finally:
+            if old.exists() and not target.exists():
+                old.rename(target)
+            shutil.rmtree(scratch, ignore_errors=True)
+
+
+def save_arrays(path: Path, arrays: Mapping[str, np.ndarray]) -> None:
+    """Write a compressed `.npz` with no time stamps, so that equal arrays give equal bytes."""
+    with zipfile.ZipFile(path, "w") as archive:
+        for name, array in arrays.items():
+            member = zipfile.ZipInfo(f"{name}.npy")
+            member.compress_type = zipfile.ZIP_DEFLATED
+            with archive.open(member, "w", force_zip64=True) as stream:
+                np.lib.format.write_array(stream, np.ascontiguousarray(array), allow_pickle=False)
+
+
+@contextmanager
+def loading_arrays(path: Path) -> Iterator[Mapping[str, np.ndarray]]:
+    """Yield the arrays of an `.npz`. A missing one, or a failed `require`, counts as damage."""
+    with naming_file(path), path.open("rb") as stream:
+        try:
+            yield np.lib.npyio.NpzFile(stream, allow_pickle=False)
+        except (
+            zipfile.BadZipFile,
+            zlib.error,
+            EOFError,
+            LookupError,
+            ValueError,
+            TypeError,
+            NotImplementedError,
+        ) as error:
+            raise SyllavoxError(f"{path}: damaged ({error})") from error
+
+
+def require(condition: object, what: str) -> None:
+    """Check loaded data before a kernel, which checks no index, can see it."""
+    if not condition:
+        raise ValueError(f"bad {what}")
+
+
+def require_indices(indices: np.ndarray, limit: int, what: str) -> None:
+    require(indices.size == 0 or (indices.min() >= 0 and indices.max() < limit), what)
+
+
+def pack_strings(strings: Iterable[str]) -> np.ndarray:
+    return np.frombuffer("".join(f"{string}\n" for string in strings).encode(), np.uint8)
+
+
+def unpack_strings(packed: np.ndarray) -> list[str]:
+    return packed.tobytes().decode().split("\n")[:-1]
+
+
+def starts_of(sizes: np.ndarray | list[int]) -> np.ndarray:
+    """Where each run begins in an array of runs with these sizes, and where the last one ends."""
+    starts = np.zeros(len(sizes) + 1, np.int32)
+    np.cumsum(sizes, out=starts[1:], dtype=np.int32)
+    return starts

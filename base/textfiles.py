@@ -1,0 +1,140 @@
+"""The one text reader: any common encoding and line end, gzipped or not."""
+
+import codecs
+import csv
+import gzip
+import io
+import re
+import sys
+import zlib
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import BinaryIO, cast
+
+from .errors import SyllavoxError, naming_file
+
+_CHUNK = 1 << 20
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_HEADER_SEARCH_LINES = 20
+
+
+def read_lines(path: Path) -> Iterator[str]:
+    """The lines of a text file, without their ends. `-` is standard input."""
+    with naming_file(path):
+        try:
+            with _open_bytes(path) as stream:
+                encoding = _detect_encoding(stream, path)
+                stream.seek(0)
+                for line in io.TextIOWrapper(stream, encoding):
+                    # Files joined with `cat` carry byte-order marks inside; DOS ends a file with Ctrl-Z.
+                    yield line.rstrip("\n\x1a").lstrip("\ufeff")
+        except UnicodeError as error:
+            raise SyllavoxError(f"{path}: mixed or unknown encoding; save it as UTF-8") from error
+        except (EOFError, zlib.error) as error:
+            raise SyllavoxError(f"{path}: the gzip data is cut off or damaged") from error
+
+
+def _open_bytes(path: Path) -> BinaryIO:
+    if str(path) == "-":
+        return io.BytesIO(sys.stdin.buffer.read())
+    if path.is_fifo() or path.is_char_device():
+        return io.BytesIO(path.read_bytes())  # a pipe cannot be read twice
+    with path.open("rb") as stream:
+        zipped = stream.read(2) == b"\x1f\x8b"
+    return cast(BinaryIO, gzip.open(path)) if zipped else path.open("rb")
+
+
+def _detect_encoding(stream: BinaryIO, path: Path) -> str:
+    chunk = stream.read(_CHUNK)
+    for mark, encoding in _MARKS:
+        if chunk.startswith(mark):
+            return encoding
+    if b"\0" in chunk:
+        even, odd = chunk[0::2].count(0), chunk[1::2].count(0)
+        if max(even, odd) > 4 * min(even, odd) and b"\0\0\0" not in chunk:
+            return "utf-16-be" if even > odd else "utf-16-le"
+        raise SyllavoxError(f"{path}: not a text file")
+    decoder = codecs.getincrementaldecoder("utf-8")()
+    while chunk := chunk + stream.readline():
+        try:
+            decoder.decode(chunk)
+        except UnicodeDecodeError:
+            return _guess_code_page(chunk, path)
+        chunk = stream.read(_CHUNK)
+    return "utf-8"
+
+
+def _guess_code_page(sample: bytes, path: Path) -> str:
+    # Statistical detectors go wrong on a few lines, so the two clear cases come first.
+    runs = re.findall(rb"[\x80-\xff]+", sample)
+    if sum(len(run) == 1 for run in runs) >= 0.7 * len(runs):
+        return "cp1252"
+    korean = re.findall(r"[^\x00-\x7f]", sample.decode("cp949", errors="replace"))
+    common = [character for character in korean if b"\xb0" <= character.encode("cp949", "replace") < b"\xc9"]
+    if "\ufffd" not in korean and len(common) >= 0.85 * len(korean):
+        return "cp949"
+    from charset_normalizer import from_bytes
+
+    guess = from_bytes(sample, cp_isolation=["cp949", "gb18030", "cp932", "cp1252"]).best()
+    if guess is None:
+        raise SyllavoxError(f"{path}: unknown encoding; save it as UTF-8")
+    return guess.encoding
+
+
+def read_table(
+    path: Path, columns: Mapping[str, Sequence[str]], required: Sequence[str]
+) -> Iterator[tuple[int, dict[str, str]]]:
+    """Line numbers and rows of a table whose header names the `required` columns.
+
+    `columns` gives the header names accepted for each column. Tabs, commas, semicolons or bars may
+    separate the cells; blank rows and lines above the header are passed over.
+    """
+    lines = enumerate(read_lines(path), 1)
+    separator, header = _find_header(lines, columns, required, path)
+    for number, line in lines:
+        cells = _split_row(line, separator)
+        # A spreadsheet quotes a cell that holds a line break.
+        while separator != "\t" and line.count('"') % 2 and f'{separator}"' in line:
+            if (following := next(lines, None)) is None:
+                raise SyllavoxError(f"{path}:{number}: a quotation mark is never closed")
+            line = f"{line} {following[1]}"
+            cells = _split_row(line, separator)
+        # Unquoted separators can only belong to a text in the last column.
+        cells[len(header) - 1 :] = [separator.join(cells[len(header) - 1 :]).rstrip(separator)]
+        row = dict(zip(header, map(str.strip, cells), strict=False))
+        if any(row.values()) and [_column_of(cell, columns) for cell in cells] != header:
+            yield number, {column: row.get(column, "") for column in columns}
+
+
+def _find_header(
+    lines: Iterator[tuple[int, str]],
+    columns: Mapping[str, Sequence[str]],
+    required: Sequence[str],
+    path: Path,
+) -> tuple[str, list[str]]:
+    for number, line in lines:
+        for separator in "\t,;|":
+            header = [_column_of(cell, columns) for cell in _split_row(line, separator)]
+            if set(required) <= set(header):
+                return separator, header
+        if number >= _HEADER_SEARCH_LINES:
+            break
+    raise SyllavoxError(f"{path}: no header line names the columns {' and '.join(required)}")
+
+
+def _column_of(cell: str, columns: Mapping[str, Sequence[str]]) -> str:
+    name = cell.strip().casefold()
+    return next((column for column, names in columns.items() if name in names), "")
+
+
+def _split_row(line: str, separator: str) -> list[str]:
+    try:
+        return next(csv.reader([line], delimiter=separator, strict=True, skipinitialspace=separator != "\t"))
+    except csv.Error:
+        return line.split(separator)  # the quotation marks are part of the text
