@@ -1,0 +1,1 @@
+"""Sound files in, feature vectors out."""

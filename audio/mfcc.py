@@ -1,0 +1,132 @@
+"""Mel-frequency cepstra, defined as python_speech_features defines them."""
+
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from ..base.kernels import kernel
+
+_BATCH_FRAMES = 256  # keeps a batch's spectra in the processor's cache
+_LIFTER = 22
+_PRE_EMPHASIS = 0.97
+_DELTA_REACH = 2
+
+
+@dataclass(frozen=True)
+class FrontEnd:
+    """How samples become feature vectors. A model stores its own.
+
+    The default gives 39 values: log energy and 12 cepstra, with first and second differences.
+    """
+
+    sample_rate: int = 16_000
+    window_seconds: float = 0.025
+    shift_seconds: float = 0.01
+    filters: int = 26
+    low_hz: float = 60.0
+    high_hz: float = 7_600.0
+    cepstra: int = 13  # log energy takes the place of the first
+    deltas: int = 2
+    energy_deltas: bool = True
+    # Noise this far below the loud frames is added to every band, so digital silence looks like a quiet room.
+    floor_db: float = 60.0
+    # The mean is taken over frames this close to the loud ones, so it does not depend on the share of pauses.
+    speech_db: float = 30.0
+
+    @property
+    def dimension(self) -> int:
+        return self.cepstra + self.deltas * (self.cepstra - (not self.energy_deltas))
+
+    @property
+    def shift(self) -> int:
+        return round(self.shift_seconds * self.sample_rate)
+
+    def features(self, samples: np.ndarray) -> np.ndarray:
+        """Normalised features, float32 of shape (frames, dimension). Level and offset have no effect."""
+        if len(samples) == 0:
+            return np.empty((0, self.dimension), np.float32)
+        centred = samples - samples.mean(dtype=np.float64).astype(np.float32)
+        bands = self.band_energies(centred / max(np.abs(centred).max(), 1e-30))
+        energy = bands[:, 0]
+        loud = max(float(np.quantile(energy, 0.95)), 1e-10)
+        speech = energy >= min(loud * 10 ** (-self.speech_db / 10), energy.max())
+        widths = self._filterbank().sum(axis=1)
+        static = self.cepstra_of(bands + np.float32(loud * 10 ** (-self.floor_db / 10)) * widths / widths[0])
+        static -= static[speech].mean(axis=0)
+        parts = [static]
+        for _ in range(self.deltas):
+            parts.append(delta(parts[-1]))
+        return np.hstack([static, *(part if self.energy_deltas else part[:, 1:] for part in parts[1:])])
+
+    def band_energies(self, samples: np.ndarray) -> np.ndarray:
+        """Per frame, the total energy and then each mel band's. The last frame is padded with zeros."""
+        window = round(self.window_seconds * self.sample_rate)
+        count = 1 + max(0, -(-(len(samples) - window) // self.shift))
+        emphasised = np.zeros((count - 1) * self.shift + window, np.float32)
+        emphasised[: len(samples)] = samples
+        emphasised[1 : len(samples)] -= np.float32(_PRE_EMPHASIS) * samples[:-1]
+        frames = sliding_window_view(emphasised, window)[:: self.shift]
+        filterbank = self._filterbank()
+        taper = np.hamming(window)
+        bands = np.empty((count, len(filterbank)), np.float32)
+        padded = np.zeros((_BATCH_FRAMES, 2 * (filterbank.shape[1] - 1)))
+        for start in range(0, count, _BATCH_FRAMES):
+            batch = frames[start : start + _BATCH_FRAMES]
+            np.multiply(batch, taper, out=padded[: len(batch), :window])
+            spectra = np.fft.rfft(padded[: len(batch)])
+            power = (spectra.real**2 + spectra.imag**2).astype(np.float32)
+            _project(power, filterbank, bands[start : start + _BATCH_FRAMES])
+        return bands
+
+    def cepstra_of(self, bands: np.ndarray) -> np.ndarray:
+        """Log energy and liftered cepstra from the output of `band_energies`."""
+        order = np.arange(self.cepstra)[:, None]
+        transform = np.zeros((self.cepstra, self.filters + 1), np.float32)
+        cosines = np.cos(np.pi * order * (np.arange(self.filters) + 0.5) / self.filters)
+        lifter = 1 + _LIFTER / 2 * np.sin(np.pi * order / _LIFTER)
+        transform[1:, 1:] = (np.sqrt(2 / self.filters) * cosines * lifter)[1:]
+        transform[0, 0] = 1
+        cepstra = np.empty((len(bands), self.cepstra), np.float32)
+        _project(np.log(bands), transform, cepstra)
+        return cepstra
+
+    @cache  # noqa: B019 (a process sees only a few front ends)
+    def _filterbank(self) -> np.ndarray:
+        size = 1 << (round(self.window_seconds * self.sample_rate) - 1).bit_length()
+        low, high = np.log1p(np.array([self.low_hz, self.high_hz]) / 700)
+        corners = np.floor(
+            (size + 1) * 700 * np.expm1(np.linspace(low, high, self.filters + 2)) / self.sample_rate
+        )
+        bins = np.arange(size // 2 + 1)
+        triangles = [np.interp(bins, corners[band : band + 3], [0, 1, 0]) for band in range(self.filters)]
+        return (np.array([np.ones(len(bins)), *triangles]) / size).astype(np.float32)
+
+
+FRONT_ENDS = {
+    "mfcc39": FrontEnd(),
+    # Kim & Lee's set-up: 12 cepstra, their first differences and normalised log energy.
+    "mfcc25": FrontEnd(deltas=1, energy_deltas=False),
+}
+
+
+def delta(features: np.ndarray) -> np.ndarray:
+    """The slope of each column by regression over five frames; the edge frames repeat."""
+    reach, count = _DELTA_REACH, len(features)
+    padded = np.pad(features, ((reach, reach), (0, 0)), mode="edge")
+    slope = np.zeros_like(features)
+    for step in range(1, reach + 1):
+        slope += step * (padded[reach + step :][:count] - padded[reach - step :][:count])
+    return slope / (2 * sum(step * step for step in range(1, reach + 1)))
+
+
+@kernel
+def _project(rows: np.ndarray, basis: np.ndarray, out: np.ndarray) -> None:
+    """`rows @ basis.T`. BLAS would start threads that spin on the other cores for so small a product."""
+    for row in range(rows.shape[0]):
+        for vector in range(basis.shape[0]):
+            total = np.float32(0)
+            for column in range(rows.shape[1]):
+                total += rows[row, column] * basis[vector, column]
+            out[row, vector] = total
