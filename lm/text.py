@@ -1,0 +1,78 @@
+"""Text files to sentences, whether hard-wrapped or one sentence a line."""
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, islice, pairwise
+from pathlib import Path
+from typing import Literal
+
+from ..base.errors import SyllavoxError
+from ..base.progress import track
+from ..base.textfiles import read_lines
+from ..lang import Language
+
+Layout = Literal["auto", "lines", "wrapped"]
+
+_SAMPLE_LINES = 2_000
+_MAX_PARAGRAPH_LINES = 1_000
+_ENDS_SENTENCE = re.compile(r"[.!?。][\"'”’)]*\s*$")
+_SENTENCE_BREAK = re.compile(r"\w\w[.!?][\"'”’)]*(?:\s|$)")
+
+
+def text_files(paths: Iterable[Path]) -> list[Path]:
+    """Files stand for themselves, and folders for the `.txt` and `.txt.gz` files below them."""
+    files = []
+    for path in paths:
+        if not path.exists():
+            raise SyllavoxError(f"{path}: no such file or directory")
+        found = [path]
+        if path.is_dir():
+            found = sorted(
+                file for file in path.rglob("*") if file.name.lower().endswith((".txt", ".txt.gz"))
+            )
+        if not found:
+            raise SyllavoxError(f"{path}: holds no .txt files")
+        files += found
+    return files
+
+
+def read_sentences(paths: Iterable[Path], language: Language, layout: Layout = "auto") -> Iterator[list[str]]:
+    """The normalised sentences of text files and folders."""
+    files, empty = text_files(paths), True
+    for path in track(files, "reading text"):
+        lines = (
+            line.replace("<s>", "").replace("</s>", "") if "s>" in line else line for line in read_lines(path)
+        )
+        sample = list(islice(lines, _SAMPLE_LINES))
+        wrapped = looks_wrapped(sample) if layout == "auto" else layout == "wrapped"
+        everything = chain(sample, lines)
+        for paragraph in _paragraphs(everything) if wrapped else everything:
+            for sentence in language.sentences(paragraph):
+                empty = False
+                yield sentence
+    if empty:
+        raise SyllavoxError(f"{files[0]}: holds no words")
+
+
+def looks_wrapped(lines: Sequence[str]) -> bool:
+    """Wrapped text has full stops, and most of its lines break off where the next word would not fit."""
+    followed = [
+        (line.rstrip(), after.split()[0]) for line, after in pairwise(lines) if line.strip() and after.strip()
+    ]
+    if not followed or sum(bool(_SENTENCE_BREAK.search(line)) for line in lines) < 0.05 * len(followed):
+        return False
+    width = sorted(len(line) for line, _ in followed)[int(0.9 * len(followed))]
+    broken = sum(
+        len(line) + 1 + len(word) > 0.8 * width and not _ENDS_SENTENCE.search(line) for line, word in followed
+    )
+    return width >= 25 and broken >= 0.4 * len(followed)
+
+
+def _paragraphs(lines: Iterable[str]) -> Iterator[str]:
+    held: list[str] = []
+    for line in lines:
+        held.append(line)
+        if not line.strip() or len(held) >= _MAX_PARAGRAPH_LINES:
+            yield " ".join(held)
+            held = []
+    yield " ".join(held)
