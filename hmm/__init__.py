@@ -1,0 +1,1 @@
+"""The HMM core. It knows no language and no audio."""

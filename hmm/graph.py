@@ -1,0 +1,58 @@
+"""Graphs of emitting states, made by linking left-to-right units."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..base.storage import starts_of
+
+
+class StateGraph(NamedTuple):
+    """Each node emits one frame a visit. All scores are log weights; minus infinity forbids."""
+
+    states: np.ndarray  # the tied state, or column of a score table, that each node emits from
+    stay_scores: np.ndarray  # the self-loops, which are not among the arcs
+    arc_starts: np.ndarray  # per node, of the arcs that leave it
+    arc_targets: np.ndarray
+    arc_scores: np.ndarray
+    entry_scores: np.ndarray
+    exit_scores: np.ndarray
+
+
+class Links(NamedTuple):
+    """Ways from the last state of one unit to the first state of another."""
+
+    sources: np.ndarray
+    targets: np.ndarray
+    scores: np.ndarray
+
+
+def link_units(
+    unit_states: np.ndarray, links: Links, entry_scores: np.ndarray, exit_scores: np.ndarray, stay: np.ndarray
+) -> StateGraph:
+    """Node `unit * length + k` is state `k` of a unit, for `unit_states` of shape (units, length).
+
+    `stay` is each tied state's self-loop probability; the entry and exit scores are per unit.
+    """
+    length = unit_states.shape[1]
+    states = unit_states.astype(np.int32).ravel()
+    nodes = np.arange(len(states)).reshape(-1, length)
+    leave = np.log1p(-stay[states].astype(np.float64))
+    inner = nodes[:, :-1].ravel()
+    sources = np.concatenate([inner, nodes[links.sources, -1]])
+    targets = np.concatenate([inner + 1, nodes[links.targets, 0]], dtype=np.int32)
+    scores = leave[sources]
+    scores[len(inner) :] += links.scores
+    order = np.argsort(sources, kind="stable")
+    entries, exits = np.full((2, len(states)), -np.inf)
+    entries[nodes[:, 0]] = entry_scores
+    exits[nodes[:, -1]] = exit_scores + leave[nodes[:, -1]]
+    return StateGraph(
+        states,
+        np.log(stay[states].astype(np.float64)),
+        starts_of(np.bincount(sources, minlength=len(states))),
+        targets[order],
+        scores[order],
+        entries,
+        exits,
+    )

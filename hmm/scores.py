@@ -1,0 +1,163 @@
+"""A log likelihood per frame and state, worked out only when a search asks for it.
+
+A state is scored for 16 frames at once. That fills the vector registers and reads its Gaussians
+once, and a state that is wanted in one frame is nearly always wanted in the next.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..base.kernels import inline_kernel, kernel
+from . import lanes
+from .lanes import LANES, empty_rows, load, maximum, splat, store
+from .mixtures import MixtureArrays, Mixtures
+
+
+class Pools(NamedTuple):
+    """Extra columns after the states. Each is a mixture of states, for when it is not known which applies."""
+
+    starts: np.ndarray
+    states: np.ndarray
+    weights: np.ndarray
+
+
+NO_POOLS = Pools(np.zeros(1, np.int32), np.zeros(0, np.int32), np.zeros(0, np.float32))
+
+
+class ScoreTable(NamedTuple):
+    frame_count: int
+    rows: np.ndarray  # (blocks, columns): where in `values` the scores are, or 0 for not yet
+    values: np.ndarray
+    rows_used: np.ndarray
+    features: np.ndarray  # row `block * dimension + d` holds dimension `d` of a block's frames
+    mixtures: MixtureArrays
+    pools: Pools
+    # Codebooks keep their densities for the last block. Unshared ones all use shelf 0, which stays in cache.
+    shelves: np.ndarray  # per codebook
+    shelved: np.ndarray  # per shelf: its codebook and block
+    densities: np.ndarray  # per shelf: the highest log density, then each Gaussian's density relative to it
+    shelf_rows: int
+
+
+def score_table(mixtures: Mixtures, features: np.ndarray, pools: Pools = NO_POOLS) -> ScoreTable:
+    frames, dimension = features.shape
+    if dimension != mixtures.means.shape[1]:
+        raise ValueError(f"features have {dimension} dimensions and the Gaussians {mixtures.means.shape[1]}")
+    blocks = -(-frames // LANES)
+    padded = np.zeros((blocks * LANES, dimension), np.float32)
+    padded[:frames] = features
+    transposed = empty_rows(blocks * dimension)
+    transposed.reshape(blocks, dimension, LANES)[:] = padded.reshape(blocks, LANES, dimension).transpose(
+        0, 2, 1
+    )
+    rows = np.zeros((blocks, mixtures.state_count + len(pools.starts) - 1), np.int32)
+    shared = np.bincount(mixtures.state_codebooks, minlength=len(mixtures.codebook_sizes)) > 1
+    shelves = (np.cumsum(shared) * shared).astype(np.int32)
+    shelf_count, shelf_rows = int(shelves.max()) + 1, int(mixtures.codebook_sizes.max()) + 1
+    return ScoreTable(
+        frames,
+        rows,
+        empty_rows(rows.size + 1),  # pages that are never written take no memory
+        np.ones(1, np.int32),
+        transposed,
+        mixtures.arrays,
+        pools,
+        shelves,
+        np.full((shelf_count, 2), -1, np.int32),
+        empty_rows(shelf_count * shelf_rows),
+        shelf_rows,
+    )
+
+
+def fixed_table(scores: np.ndarray) -> ScoreTable:
+    """A table of scores made elsewhere, of shape (frames, states): any emission model can drive the searches."""
+    frames, states = scores.shape
+    table = score_table(Mixtures.single(np.zeros((states, 1)), np.ones((states, 1))), np.zeros((frames, 1)))
+    table.rows.ravel()[:] = np.arange(1, table.rows.size + 1)
+    padded = np.pad(scores, ((0, -frames % LANES), (0, 0)))
+    table.values[1:] = padded.reshape(-1, LANES, states).transpose(0, 2, 1).reshape(-1, LANES)
+    return table
+
+
+@inline_kernel
+def score(table: ScoreTable, frame: int, column: int) -> float:
+    block = np.uint32(frame) // np.uint32(LANES)
+    row = table.rows[block, np.uint32(column)]
+    if row == 0:
+        row = _fill(table, np.int64(block), np.int64(column))
+    return table.values[np.uint32(row), np.uint32(frame) % np.uint32(LANES)]
+
+
+@kernel
+def _fill(table: ScoreTable, block: int, column: int) -> int:
+    pool = column - len(table.mixtures.state_codebooks)
+    if pool < 0:
+        return _fill_state(table, block, column)
+    first, end = table.pools.starts[pool], table.pools.starts[pool + 1]
+    peak, total = splat(-np.inf), splat(0)
+    for member in range(first, end):
+        state = np.int64(table.pools.states[member])
+        peak = maximum(peak, load(table.values, table.rows[block, state] or _fill_state(table, block, state)))
+    for member in range(first, end):
+        scores = load(table.values, table.rows[block, table.pools.states[member]])
+        total = total + splat(table.pools.weights[member]) * lanes.exp(scores - peak)
+    row = _claim_row(table, block, column)
+    store(table.values, row, peak + lanes.log(total))
+    return row
+
+
+@kernel
+def _fill_state(table: ScoreTable, block: int, state: int) -> int:
+    mixtures = table.mixtures
+    codebook = mixtures.state_codebooks[state]
+    first, end = mixtures.codebook_starts[codebook], mixtures.codebook_starts[codebook + 1]
+    shelf = table.shelves[codebook]
+    base = shelf * table.shelf_rows + 1
+    if table.shelved[shelf, 0] != codebook or table.shelved[shelf, 1] != block:
+        table.shelved[shelf, 0], table.shelved[shelf, 1] = codebook, block
+        _shelve_densities(table, block, first, end, base)
+    total, weights = splat(0), mixtures.weight_starts[state]
+    for index in range(end - first):
+        total = total + splat(mixtures.weights[np.uint32(weights + index)]) * load(
+            table.densities, base + index
+        )
+    row = _claim_row(table, block, state)
+    store(table.values, row, load(table.densities, base - 1) + lanes.log(total))
+    return row
+
+
+@inline_kernel
+def _shelve_densities(table: ScoreTable, block: int, first: int, end: int, base: int) -> None:
+    scales, offsets, constants = table.mixtures.scales, table.mixtures.offsets, table.mixtures.constants
+    dimension = scales.shape[1]
+    peak = splat(-np.inf)
+    # Three sums in flight hide the latency of a multiply-add; the last Gaussian may be done twice.
+    for gaussian in range(first, end, 3):
+        a, b, c = (
+            np.uint32(gaussian),
+            np.uint32(min(gaussian + 1, end - 1)),
+            np.uint32(min(gaussian + 2, end - 1)),
+        )
+        log_a, log_b, log_c = splat(constants[a]), splat(constants[b]), splat(constants[c])
+        for d in range(dimension):
+            x = load(table.features, block * dimension + d)
+            z_a = x * splat(scales[a, d]) + splat(offsets[a, d])
+            z_b = x * splat(scales[b, d]) + splat(offsets[b, d])
+            z_c = x * splat(scales[c, d]) + splat(offsets[c, d])
+            log_a, log_b, log_c = log_a - z_a * z_a, log_b - z_b * z_b, log_c - z_c * z_c
+        store(table.densities, base - first + a, log_a)
+        store(table.densities, base - first + b, log_b)
+        store(table.densities, base - first + c, log_c)
+        peak = maximum(maximum(peak, log_a), maximum(log_b, log_c))
+    store(table.densities, base - 1, peak)
+    for row in range(base, base + end - first):
+        store(table.densities, row, lanes.exp(load(table.densities, row) - peak))
+
+
+@inline_kernel
+def _claim_row(table: ScoreTable, block: int, column: int) -> int:
+    row = table.rows_used[0]
+    table.rows_used[0] += 1
+    table.rows[block, column] = row
+    return row
