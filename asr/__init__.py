@@ -1,0 +1,1 @@
+"""Acoustic model training and the two-pass search."""

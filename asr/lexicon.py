@@ -1,0 +1,137 @@
+"""A lexicon in a model's phones, as arrays."""
+
+import logging
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+
+from ..base.errors import SyllavoxError
+from ..base.storage import (
+    loading_arrays,
+    pack_strings,
+    require,
+    require_indices,
+    save_arrays,
+    starts_of,
+    unpack_strings,
+)
+from ..lang.language import Language, Pronunciation
+from ..lang.lexicon import MAX_PHONES_PER_WORD, group_variants, read_lexicon
+from .phones import BEGINS_WORD, ENDS_WORD, SILENCE, SILENCE_SYMBOL, PhoneSet
+
+Variants = Mapping[str, Sequence[Pronunciation]]
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Lexicon:
+    """An entry is one pronunciation of a word, and a segment is one phone of an entry. Silence comes first."""
+
+    words: list[str]
+    word_starts: np.ndarray  # each word's first entry, and the total
+    entry_starts: np.ndarray  # each entry's first segment, and the total
+    symbols: np.ndarray  # per segment
+
+    @classmethod
+    def build(cls, variants: Variants, phones: PhoneSet) -> "Lexicon":
+        """Pronunciations that need a phone outside `phones` are left out."""
+        words, counts, entries = [SILENCE_SYMBOL], [1], [(SILENCE,)]
+        for word, pronunciations in variants.items():
+            numbered = dict.fromkeys(
+                tuple(map(phones.find, pronunciation)) for pronunciation in pronunciations
+            )
+            if usable := [entry for entry in numbered if entry and None not in entry]:
+                words.append(word)
+                counts.append(len(usable))
+                entries += usable  # type: ignore[arg-type]
+        symbols = np.array([symbol for entry in entries for symbol in entry], np.int32)
+        return cls(words, starts_of(counts), starts_of([len(entry) for entry in entries]), symbols)
+
+    @cached_property
+    def word_ids(self) -> dict[str, int]:
+        return {word: index for index, word in enumerate(self.words)}
+
+    @cached_property
+    def entry_words(self) -> np.ndarray:
+        return np.repeat(np.arange(len(self.words), dtype=np.int32), np.diff(self.word_starts))
+
+    @cached_property
+    def positions(self) -> np.ndarray:
+        """Per segment, its place in the word."""
+        positions = np.zeros(len(self.symbols), np.int32)
+        positions[self.entry_starts[:-1]] |= BEGINS_WORD
+        positions[self.entry_starts[1:] - 1] |= ENDS_WORD
+        return positions
+
+    def pronunciations(self, word: str, phones: PhoneSet) -> list[Pronunciation]:
+        if not (number := self.word_ids.get(word)):
+            return []
+        return [
+            tuple(
+                phones.symbols[symbol]
+                for symbol in self.symbols[self.entry_starts[entry] : self.entry_starts[entry + 1]]
+            )
+            for entry in range(self.word_starts[number], self.word_starts[number + 1])
+        ]
+
+    def save(self, path: Path) -> None:
+        arrays = {
+            "words": pack_strings(self.words),
+            "variants": np.diff(self.word_starts).astype(np.int16),
+            "lengths": np.diff(self.entry_starts).astype(np.int16),
+            "symbols": self.symbols.astype(np.int16),
+        }
+        save_arrays(path, arrays)
+
+    @classmethod
+    def load(cls, path: Path, phones: PhoneSet) -> "Lexicon":
+        with loading_arrays(path) as stored:
+            words = unpack_strings(stored["words"])
+            variants, lengths, symbols = (
+                stored[name].astype(np.int32) for name in ("variants", "lengths", "symbols")
+            )
+            require(variants.shape == (len(words),) and lengths.shape == (variants.sum(),), "lexicon sizes")
+            require(symbols.shape == (lengths.sum(),) and variants.min() > 0, "lexicon sizes")
+            require(variants[0] == lengths[0] == 1 and symbols[0] == SILENCE, "silence entry")
+            require_indices(lengths - 1, MAX_PHONES_PER_WORD, "lengths")
+            require_indices(symbols, len(phones.symbols), "phones")
+        return cls(words, starts_of(variants), starts_of(lengths), symbols)
+
+
+def read_variants(path: Path, phones: PhoneSet) -> dict[str, list[Pronunciation]]:
+    """A lexicon file that must keep to `phones`."""
+    entries = read_lexicon(path)
+    for entry in entries:
+        for symbol in entry.phones:
+            if phones.find(symbol) is None:
+                raise SyllavoxError(
+                    f"{path}:{entry.line}: {entry.word!r} has the phone {symbol!r}, which the model lacks"
+                )
+    return group_variants(entries)
+
+
+def pronounce_all(
+    words: Iterable[str], given: Variants, language: Language | None
+) -> dict[str, Sequence[Pronunciation]]:
+    """Pronunciations from `given`, else from the language. Words that have none are left out."""
+    found = {word: given.get(word) or (language.pronounce(word) if language else []) for word in words}
+    return {word: pronunciations for word, pronunciations in found.items() if pronunciations}
+
+
+def check_overlap(
+    lm_words: Sequence[str], lexicon_words: Iterable[str], lm_name: object, lexicon_name: object
+) -> None:
+    """Only words in both can be recognised, so say when those are few."""
+    listed = set(lexicon_words) - {SILENCE_SYMBOL}
+    shared = sum(word in listed for word in lm_words)
+    if not shared:
+        raise SyllavoxError(f"{lm_name} and {lexicon_name} share no words")
+    if shared < len(lm_words) / 2:
+        log.warning(
+            f"{lm_name} ({len(lm_words):,} words) and {lexicon_name} ({len(listed):,} words) "
+            f"share only {shared:,}; no others can be recognised"
+        )

@@ -1,0 +1,396 @@
+"""Pass 1: frame-synchronous beam search through the prefix trees, keeping every word end.
+
+All scores are relative to the best state of their frame, so float32 suffices for any length.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ...base.kernels import allocating_kernel, inline_kernel, kernel
+from ...hmm.scores import ScoreTable, score
+from ...lm.model import ROOT, START, Trie
+from ..phones import SILENCE, STATES_PER_PHONE
+from ..settings import SearchSettings
+from .prefix_tree import Network, Trees, Weights, grow, has_room, plant
+
+WORD_END = np.dtype(
+    [
+        ("entry", np.int32),
+        ("history", np.int32),  # the last LM word; silence passes on the one before it
+        ("start", np.int32),
+        ("end", np.int32),  # the frame after its last
+        ("previous", np.int32),  # word end 0 stands for the start of the utterance
+        ("score", np.float32),
+        ("acoustic", np.float32),
+    ]
+)
+# One HMM of a branch, alive. First phones have one for each left context that changes the HMM.
+_INSTANCE = np.dtype(
+    [
+        ("scores", np.float32, STATES_PER_PHONE),
+        ("origins", np.int32, STATES_PER_PHONE),  # the word end that the path came from
+        ("columns", np.int32, STATES_PER_PHONE),
+        ("branch", np.int32),
+        ("hmm", np.int32),
+        ("sibling", np.int32),  # the next instance of the same branch
+    ]
+)
+# A path about to enter the children of a branch. Its score includes that branch's look-ahead.
+_DEPARTURE = np.dtype([("branch", np.int32), ("origin", np.int32), ("left", np.int32), ("score", np.float32)])
+
+_NONE = np.float32(-np.inf)
+_HISTOGRAM_BINS, _HISTOGRAM_SPAN = 512, 512.0
+_FIRST_BRANCHES = 1 << 21
+_FIRST_INSTANCES = 1 << 15
+_FIRST_ENDS_PER_FRAME = 1 << 8
+_DONE, _TREES_FULL, _SCRATCH_FULL = range(3)
+
+
+class _Beams(NamedTuple):
+    states: float
+    word_share: float
+    max_states: int
+
+
+class _Scratch(NamedTuple):
+    instances: np.ndarray
+    order: np.ndarray  # instance numbers: the live ones, then the free ones
+    departures: np.ndarray
+    ends: np.ndarray
+    winners: np.ndarray  # per entry, then per history for silence: its best word end in this frame
+    backoffs: np.ndarray  # per left context: the best way into the unigram tree
+    histogram: np.ndarray
+
+
+@dataclass
+class FirstPass:
+    """Keeps its trees from one utterance to the next, which changes no result. Not for two threads at once."""
+
+    network: Network
+    lm: Trie
+    settings: SearchSettings
+
+    def __post_init__(self) -> None:
+        self._trees = Trees.empty(self.network, _FIRST_BRANCHES)
+
+    def run(self, table: ScoreTable) -> np.ndarray:
+        """The word trellis, in order of end frame."""
+        settings = self.settings
+        beams = _Beams(float(settings.beam), float(settings.word_beam_share), int(settings.max_states))
+        fresh, scale = self._trees.used[0] == 0, 1
+        while True:
+            scratch = self._scratch(
+                _FIRST_INSTANCES * scale, _FIRST_ENDS_PER_FRAME * scale * (table.frame_count + 1)
+            )
+            status, count = _search(
+                self._trees, self.network, self.lm, weights_of(settings), beams, table, scratch
+            )
+            if status == _DONE:
+                return scratch.ends[:count].copy()
+            # Earlier utterances may have filled the trees; only if this one alone does must they get larger.
+            capacity = len(self._trees.branches) * (2 if status == _TREES_FULL and fresh else 1)
+            self._trees, fresh = Trees.empty(self.network, capacity), True
+            scale *= 4 if status == _SCRATCH_FULL else 1
+
+    def _scratch(self, instances: int, ends: int) -> _Scratch:
+        return _Scratch(
+            np.empty(instances, _INSTANCE),
+            np.arange(instances, dtype=np.int32),
+            np.empty(2 * instances, _DEPARTURE),
+            np.empty(ends, WORD_END),
+            np.full(len(self.network.last_phones) + len(self.network.lm_word_entries), -1, np.int32),
+            np.empty(len(self.network.opening_hmms), _DEPARTURE),
+            np.empty(_HISTOGRAM_BINS, np.int32),
+        )
+
+
+def weights_of(settings: SearchSettings) -> Weights:
+    return Weights(float(settings.lm_weight), -float(settings.word_penalty), -float(settings.silence_penalty))
+
+
+@allocating_kernel
+def _search(
+    trees: Trees,
+    network: Network,
+    lm: Trie,
+    weights: Weights,
+    beams: _Beams,
+    table: ScoreTable,
+    scratch: _Scratch,
+) -> tuple[int, int]:
+    start = scratch.ends[0]
+    start.entry, start.history, start.start, start.end, start.previous = SILENCE, START, 0, 0, -1
+    start.score = start.acoustic = 0
+    live, first_end, end_count = np.int64(0), np.int64(0), np.int64(1)
+    best, width = np.float32(0), np.float32(beams.states)
+    for frame in range(table.frame_count + 1):
+        live, departures, best = _advance(trees, network, table, scratch, frame, live, best, width)
+        word_floor = np.float32(-width * beams.word_share)
+        departures, end_count = _end_words(
+            trees, network, lm, weights, scratch, frame, departures, end_count, word_floor
+        )
+        if departures < 0:
+            return _SCRATCH_FULL, 0
+        if frame < table.frame_count:
+            departures = _begin_words(trees, network, lm, weights, scratch, departures, first_end, end_count)
+            live, best = _enter(trees, network, table, scratch, frame, departures, live, best, width)
+            if departures < 0 or live < 0:
+                return (_SCRATCH_FULL if has_room(trees, network) else _TREES_FULL), 0
+            width = _beam_width(scratch, live, best, beams)
+        first_end = end_count
+    for place in range(live):
+        trees.branches[scratch.instances[scratch.order[place]].branch].instance = -1
+    return _DONE, end_count
+
+
+@kernel
+def _advance(
+    trees: Trees,
+    network: Network,
+    table: ScoreTable,
+    scratch: _Scratch,
+    frame: int,
+    live: int,
+    last_best: float,
+    width: float,
+) -> tuple[int, int, float]:
+    """Prune the last frame's states, note the paths that leave an HMM, and move the rest into `frame`."""
+    stay, leave, order = network.stay_scores, network.leave_scores, scratch.order
+    floor, best, kept, departures = max(last_best - width, np.float32(-1e30)), _NONE, 0, 0
+    for place in range(live):
+        number = order[place]
+        instance = scratch.instances[np.uint32(number)]
+        s0, s1, s2 = instance.scores[0], instance.scores[1], instance.scores[2]
+        if max(s0, s1, s2) < floor:
+            _unlink(trees, scratch, number)
+            continue
+        order[place], order[kept] = order[kept], number
+        kept += 1
+        c0, c1, c2 = (
+            np.uint32(instance.columns[0]),
+            np.uint32(instance.columns[1]),
+            np.uint32(instance.columns[2]),
+        )
+        s0 = s0 - last_best if s0 >= floor else _NONE
+        s1 = s1 - last_best if s1 >= floor else _NONE
+        s2 = s2 - last_best if s2 >= floor else _NONE
+        departure = scratch.departures[np.uint32(departures)]
+        departure.branch, departure.origin, departure.score = (
+            instance.branch,
+            instance.origins[2],
+            s2 + leave[c2],
+        )
+        departures += s2 > _NONE
+        if frame == table.frame_count:
+            continue
+        stays, moves = s2 + stay[c2], s1 + leave[c1]
+        instance.origins[2] = instance.origins[1] if moves > stays else instance.origins[2]
+        s2 = max(stays, moves)
+        stays, moves = s1 + stay[c1], s0 + leave[c0]
+        instance.origins[1] = instance.origins[0] if moves > stays else instance.origins[1]
+        s1 = max(stays, moves)
+        s0 += stay[c0]
+        # A dead state reads the best-placed column instead of its own: no branch to mispredict, no score to compute.
+        alive = c0 if s0 > _NONE else (c1 if s1 > _NONE else c2)
+        s0 += score(table, frame, alive)
+        s1 += score(table, frame, c1 if s1 > _NONE else alive)
+        s2 += score(table, frame, c2 if s2 > _NONE else alive)
+        instance.scores[0], instance.scores[1], instance.scores[2] = s0, s1, s2
+        best = max(best, s0, s1, s2)
+    return kept, departures, best
+
+
+@inline_kernel
+def _unlink(trees: Trees, scratch: _Scratch, number: int) -> None:
+    instance = scratch.instances[number]
+    branch = trees.branches[instance.branch]
+    if branch.instance == number:
+        branch.instance = instance.sibling
+        return
+    before = branch.instance
+    while scratch.instances[before].sibling != number:
+        before = scratch.instances[before].sibling
+    scratch.instances[before].sibling = instance.sibling
+
+
+@kernel
+def _end_words(
+    trees: Trees,
+    network: Network,
+    lm: Trie,
+    weights: Weights,
+    scratch: _Scratch,
+    frame: int,
+    departures: int,
+    count: int,
+    floor: float,
+) -> tuple[int, int]:
+    """Turn the departures from last phones into word ends. Gives the counts of other departures and of ends."""
+    kept = 0
+    for index in range(departures):
+        departure = scratch.departures[index]
+        branch = trees.branches[departure.branch]
+        if not branch.ends_word:
+            scratch.departures[kept] = departure
+            kept += 1
+            continue
+        for homophone in range(branch.first, branch.end):
+            successor, before = trees.successors[homophone], scratch.ends[departure.origin]
+            without_lm = departure.score - branch.lookahead
+            if without_lm + successor.score < floor:
+                continue
+            if count == len(scratch.ends):
+                return -1, count
+            end = scratch.ends[count]
+            end.entry, end.start, end.end, end.previous = successor.entry, before.end, frame, departure.origin
+            end.history = (
+                before.history if successor.entry == SILENCE else network.entry_lm_words[successor.entry]
+            )
+            end.score = without_lm + successor.score
+            end.acoustic = (
+                without_lm - before.score - branch.backed_off * weights.lm * lm.backoffs[before.history]
+            )
+            count += 1
+    return kept, count
+
+
+@inline_kernel
+def _rivalry(network: Network, entry: int, history: int) -> int:
+    """Word ends with the same number here have the same future."""
+    return len(network.last_phones) + history if entry == SILENCE else entry
+
+
+@kernel
+def _begin_words(
+    trees: Trees,
+    network: Network,
+    lm: Trie,
+    weights: Weights,
+    scratch: _Scratch,
+    departures: int,
+    first: int,
+    count: int,
+) -> int:
+    """Add a departure from a root for each word end that beats its rivals. Gives -1 if something is full."""
+    ends, backoffs = scratch.ends, scratch.backoffs
+    for number in range(first, count):
+        rivalry = _rivalry(network, ends[number].entry, ends[number].history)
+        if scratch.winners[rivalry] < first or ends[number].score > ends[scratch.winners[rivalry]].score:
+            scratch.winners[rivalry] = number
+    for left in range(len(backoffs)):
+        backoffs[left].score = _NONE
+    if departures + count - first + len(backoffs) > len(scratch.departures):
+        return -1
+    for number in range(first, count):
+        end = ends[number]
+        if scratch.winners[_rivalry(network, end.entry, end.history)] != number:
+            continue
+        for history in (np.int64(ROOT), np.int64(end.history)):
+            if trees.roots[history] < 0:
+                if not has_room(trees, network):
+                    return -1
+                plant(trees, network, lm, weights, history)
+        left, departure = network.last_phones[end.entry], scratch.departures[departures]
+        departure.branch, departure.origin, departure.left, departure.score = (
+            trees.roots[end.history],
+            number,
+            left,
+            end.score,
+        )
+        departures += 1
+        backed_off, backoff = end.score + weights.lm * lm.backoffs[end.history], backoffs[left]
+        if backed_off > backoff.score:
+            backoff.branch, backoff.origin, backoff.left, backoff.score = (
+                trees.roots[ROOT],
+                number,
+                left,
+                backed_off,
+            )
+    for left in range(len(backoffs)):
+        scratch.departures[departures] = backoffs[left]
+        departures += backoffs[left].score > _NONE
+    return departures
+
+
+@kernel
+def _enter(
+    trees: Trees,
+    network: Network,
+    table: ScoreTable,
+    scratch: _Scratch,
+    frame: int,
+    departures: int,
+    live: int,
+    best: float,
+    width: float,
+) -> tuple[int, float]:
+    """Take each departure into the first state of its branch's children. Gives -1 live if something is full."""
+    for index in range(departures):
+        departure = scratch.departures[index]
+        parent = trees.branches[np.uint32(departure.branch)]
+        if parent.children < 0:
+            if not has_room(trees, network):
+                return -1, best
+            grow(trees, network, np.int64(departure.branch))
+        without_lm = departure.score - parent.lookahead
+        for child in range(parent.children, parent.children + parent.child_count):
+            branch = trees.branches[np.uint32(child)]
+            value = without_lm + branch.lookahead
+            if value < -width and live > 0:
+                break
+            hmm = (
+                network.opening_hmms[np.uint32(departure.left), np.uint32(branch.hmm)]
+                if parent.depth < 0
+                else branch.hmm
+            )
+            value += score(table, frame, network.hmm_columns[np.uint32(hmm), 0])
+            if value < best - width:
+                continue
+            best = max(best, value)
+            number = branch.instance
+            while number >= 0 and scratch.instances[np.uint32(number)].hmm != hmm:
+                number = scratch.instances[np.uint32(number)].sibling
+            if number < 0:
+                if live == len(scratch.order):
+                    return -1, best
+                number = scratch.order[live]
+                live += 1
+                instance = scratch.instances[np.uint32(number)]
+                instance.branch, instance.hmm, instance.sibling, branch.instance = (
+                    child,
+                    hmm,
+                    branch.instance,
+                    number,
+                )
+                for state in range(STATES_PER_PHONE):
+                    instance.scores[state], instance.columns[state] = (
+                        _NONE,
+                        network.hmm_columns[np.uint32(hmm), state],
+                    )
+            instance = scratch.instances[np.uint32(number)]
+            if value > instance.scores[0]:
+                instance.scores[0], instance.origins[0] = value, departure.origin
+    return live, best
+
+
+@kernel
+def _beam_width(scratch: _Scratch, live: int, best: float, beams: _Beams) -> float:
+    """The beam, narrowed if need be until it holds no more than `max_states`."""
+    if live * STATES_PER_PHONE <= beams.max_states:
+        return np.float32(beams.states)
+    bin_width = np.float32(min(beams.states, _HISTOGRAM_SPAN) / (_HISTOGRAM_BINS - 1))
+    for index in range(_HISTOGRAM_BINS):
+        scratch.histogram[index] = 0
+    for place in range(live):
+        instance = scratch.instances[np.uint32(scratch.order[place])]
+        for state in range(STATES_PER_PHONE):
+            distance = min((best - instance.scores[state]) / bin_width, np.float32(_HISTOGRAM_BINS - 1))
+            scratch.histogram[np.uint32(distance)] += 1
+    inside = 0
+    for index in range(_HISTOGRAM_BINS - 1):
+        inside += scratch.histogram[index]
+        if inside > beams.max_states:
+            return np.float32(max(index, 1) * bin_width)
+    return np.float32(min(beams.states, _HISTOGRAM_SPAN))

@@ -1,0 +1,212 @@
+"""The first pass's network: prefix trees over the lexicon, grown only where the search goes.
+
+Each previous word has a small tree of the words that it has bigrams with. One more tree holds
+every word at its unigram score, and is entered by paying the back-off. A branch knows the best LM
+score below it (look-ahead), so every path is pruned with its own bigram, and paths with different
+previous words stay apart exactly as long as the bigram can tell them apart.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...base.kernels import inline_kernel, kernel
+from ...base.storage import starts_of
+from ...hmm.scores import Pools
+from ...lm.model import ROOT, Trie
+from ..lexicon import Lexicon
+from ..phones import SILENCE
+from ..tying import Segments
+
+BRANCH = np.dtype(
+    [
+        ("first", np.int32),  # its range of successors
+        ("end", np.int32),
+        ("children", np.int32),  # the first, or -1 before it is grown
+        ("child_count", np.int32),
+        ("hmm", np.int32),  # at depth 0, a column of `opening_hmms`
+        ("lookahead", np.float32),
+        ("instance", np.int32),  # the first of its live HMM instances, or -1
+        ("depth", np.int16),  # -1 for the root, which has no HMM
+        ("ends_word", np.bool_),
+        ("backed_off", np.bool_),
+    ]
+)
+SUCCESSOR = np.dtype([("entry", np.int32), ("key", np.int32), ("score", np.float32)])
+
+
+class Network(NamedTuple):
+    """What trees are grown from. Segments with the same key share a branch; keys are odd where a word ends."""
+
+    entry_starts: np.ndarray
+    keys: np.ndarray
+    key_hmms: np.ndarray  # per key // 2, as `hmm` of a branch
+    opening_hmms: np.ndarray  # (phone before the word, opening)
+    hmm_columns: np.ndarray  # score table columns
+    stay_scores: np.ndarray  # per column
+    leave_scores: np.ndarray
+    last_phones: np.ndarray
+    entry_lm_words: np.ndarray
+    lm_word_entries: np.ndarray  # per LM word, its first entry and the one after its last
+
+
+class Weights(NamedTuple):
+    lm: float
+    word: float
+    silence: float
+
+
+class Trees(NamedTuple):
+    roots: np.ndarray  # per LM word, then the unigram tree; -1 before it is planted
+    branches: np.ndarray
+    successors: np.ndarray
+    used: np.ndarray  # branches, successors
+    key_branches: np.ndarray  # scratch for `grow`, otherwise all -1
+    spare_successors: np.ndarray
+
+    @classmethod
+    def empty(cls, network: Network, capacity: int) -> "Trees":
+        return cls(
+            np.full(len(network.lm_word_entries) + 1, -1, np.int32),
+            np.empty(capacity, BRANCH),
+            np.empty(2 * capacity, SUCCESSOR),
+            np.zeros(2, np.int64),
+            np.full(2 * len(network.key_hmms), -1, np.int32),
+            np.empty(len(network.last_phones), SUCCESSOR),
+        )
+
+
+def build_network(
+    segments: Segments, lexicon: Lexicon, lm_words: np.ndarray, lm_size: int, stay: np.ndarray
+) -> tuple[Network, Pools]:
+    """`lm_words` gives each lexicon word's number in the LM, or -1."""
+    table, hmm_columns, pools = _pool_right_contexts(segments)
+    heads = segments.entry_starts[:-1]
+    _, examples, head_kinds = np.unique(segments.slots[heads], return_index=True, return_inverse=True)
+    lefts = np.arange(segments.phone_count)
+    by_left = table[
+        segments.slots[heads[examples], None] + lefts * segments.left_steps[heads[examples], None]
+    ]
+    openings, kind_openings = _unique_rows(by_left)
+    keys = table[segments.slots]
+    keys[heads] = len(hmm_columns) + kind_openings[head_kinds]
+    keys *= 2
+    keys[segments.entry_starts[1:] - 1] += 1
+    known = np.flatnonzero(lm_words >= 0)
+    lm_word_entries = np.zeros((lm_size, 2), np.int32)
+    lm_word_entries[lm_words[known]] = np.column_stack(
+        [lexicon.word_starts[known], lexicon.word_starts[known + 1]]
+    )
+    if len(pools.states):
+        stay = np.append(stay, np.add.reduceat(stay[pools.states] * pools.weights, pools.starts[:-1]))
+    network = Network(
+        segments.entry_starts,
+        keys,
+        np.concatenate([np.arange(len(hmm_columns)), np.arange(len(openings))], dtype=np.int32),
+        np.ascontiguousarray(openings.T),
+        hmm_columns,
+        np.log(stay, dtype=np.float32),
+        np.log1p(-stay, dtype=np.float32),
+        segments.last_phones,
+        lm_words[lexicon.entry_words],
+        lm_word_entries,
+    )
+    return network, pools
+
+
+def _pool_right_contexts(segments: Segments) -> tuple[np.ndarray, np.ndarray, Pools]:
+    """The next word is unknown in pass 1, so each state of a last phone becomes a pool of all it could be."""
+    tails, phones = np.flatnonzero(segments.right_steps), np.arange(segments.phone_count)
+    tails = tails[np.unique(segments.slots[tails], return_index=True)[1]]
+    slots = np.unique(segments.slots[tails, None] + phones * segments.left_steps[tails, None])
+    fans, slot_fans = _unique_rows(segments.table[slots[:, None] + phones])
+    choices = np.sort(segments.hmm_states[fans].transpose(0, 2, 1).reshape(-1, len(phones)), axis=1)
+    members, choice_pools = _unique_rows(choices)
+    distinct = np.diff(members, axis=1, prepend=-1) != 0
+    shares = np.diff(np.flatnonzero(distinct), append=distinct.size) / len(phones)
+    pools = Pools(starts_of(distinct.sum(axis=1)), members[distinct], shares.astype(np.float32))
+    fan_columns = (segments.state_count + choice_pools).reshape(-1, segments.hmm_states.shape[1])
+    table = segments.table.copy()
+    table[slots] = len(segments.hmm_states) + slot_fans
+    return table, np.concatenate([segments.hmm_states, fan_columns], dtype=np.int32), pools
+
+
+def _unique_rows(rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Like `np.unique(rows, axis=0, return_inverse=True)` in another order, and many times faster."""
+    as_bytes = np.ascontiguousarray(rows).view(f"V{rows.shape[1] * rows.itemsize}").ravel()
+    _, examples, inverse = np.unique(as_bytes, return_index=True, return_inverse=True)
+    return rows[examples], inverse
+
+
+@inline_kernel
+def has_room(trees: Trees, network: Network) -> bool:
+    """Whether one more tree can be planted and one branch grown."""
+    enough_branches = trees.used[0] + len(trees.key_branches) < len(trees.branches)
+    return enough_branches and trees.used[1] + len(network.last_phones) <= len(trees.successors)
+
+
+@kernel
+def plant(trees: Trees, network: Network, lm: Trie, weights: Weights, history: int) -> int:
+    """Make the root for the word `history`, or for the unigrams if that is ROOT."""
+    first = end = trees.used[1]
+    low, high = 0, len(network.lm_word_entries)
+    if history != ROOT:
+        low, high = lm.child_starts[history], lm.child_starts[history + 1]
+        trees.successors[end].entry, trees.successors[end].score = SILENCE, weights.silence
+        end += 1
+    for node in range(low, high):
+        for entry in range(
+            network.lm_word_entries[lm.words[node], 0], network.lm_word_entries[lm.words[node], 1]
+        ):
+            trees.successors[end].entry, trees.successors[end].score = (
+                entry,
+                weights.lm * lm.scores[node] + weights.word,
+            )
+            end += 1
+    root = trees.roots[history] = trees.used[0]
+    trees.used[0], trees.used[1] = root + 1, end
+    branch = trees.branches[root]
+    branch.first, branch.end, branch.depth, branch.backed_off = first, end, -1, history == ROOT
+    branch.lookahead = 0
+    grow(trees, network, root)
+    return root
+
+
+@kernel
+def grow(trees: Trees, network: Network, number: int) -> None:
+    """Give a branch its children, best look-ahead first, by sorting its successors on their next segment."""
+    branches, successors, spare = trees.branches, trees.successors, trees.spare_successors
+    parent = branches[number]
+    first = end = trees.used[0]
+    for index in range(parent.end - parent.first):
+        spare[index] = successors[parent.first + index]
+        key = spare[index].key = network.keys[network.entry_starts[spare[index].entry] + parent.depth + 1]
+        if trees.key_branches[key] < 0:
+            trees.key_branches[key] = end
+            child = branches[end]
+            child.end, child.children, child.instance, child.depth = 0, -1, -1, parent.depth + 1
+            child.hmm, child.ends_word = network.key_hmms[key >> 1], key & 1
+            child.lookahead, child.backed_off = -np.inf, parent.backed_off
+            end += 1
+        child = branches[trees.key_branches[key]]
+        child.end += 1
+        child.lookahead = max(child.lookahead, spare[index].score)
+    place = parent.first
+    for index in range(first, end):
+        size = branches[index].end
+        branches[index].first = branches[index].end = place
+        place += size
+    for index in range(parent.end - parent.first):
+        child = branches[trees.key_branches[spare[index].key]]
+        successors[child.end] = spare[index]
+        child.end += 1
+    # Insertion sort, through the free branch at `end`: common words come first, so little moves.
+    for index in range(first, end):
+        trees.key_branches[successors[branches[index].first].key] = -1
+        branches[end], place = branches[index], index
+        while place > first and branches[place - 1].lookahead < branches[end].lookahead:
+            branches[place] = branches[place - 1]
+            place -= 1
+        branches[place] = branches[end]
+    parent.children, parent.child_count = first, end - first
+    trees.used[0] = end

@@ -1,0 +1,253 @@
+"""From the word trellis to a small word graph that carries the full n-gram.
+
+Any word may follow any word that ends where it starts, so the graph holds sentences that pass 1
+never joined. Its nodes are n-gram histories: every path through it has its exact LM score, and the
+first pass's acoustic scores serve only to choose which arcs to keep.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...base.kernels import allocating_kernel, inline_kernel
+from ...lm.external import ExternalScorer, call_scorer
+from ...lm.model import END, START, Trie, advance, shorten
+from ..phones import SILENCE
+from ..settings import SearchSettings
+from ..word_graph import WordGraph
+from .first_pass import weights_of
+from .prefix_tree import Weights
+
+# Noise makes everything look equally likely, so sizes are capped in proportion to `max_states`.
+_STATES_PER_SURVIVOR = 400  # for word ends per frame, on average
+_STATES_PER_HISTORY = 100  # for histories that go on from one frame
+_STATES_PER_LINK = 500  # for links per frame, on average
+_SAME_PLACE_FRAMES = 10  # a history met again this soon is the same node
+
+
+class _Lattice(NamedTuple):
+    """Points are (frame, history) pairs; point 0 is the start."""
+
+    frames: np.ndarray
+    histories: np.ndarray
+    closing_scores: np.ndarray
+    sources: np.ndarray
+    targets: np.ndarray
+    entries: np.ndarray
+    lm_scores: np.ndarray
+    losses: np.ndarray  # how far the best path through a link lies below the best of all
+
+
+def bigram_totals(ends: np.ndarray, lm: Trie, settings: SearchSettings) -> np.ndarray:
+    """For each word end, the score of the best whole path through it; far too low if outside the beam."""
+    return _bigram_totals(ends, lm, weights_of(settings), settings.beam * settings.trellis_beam_share)
+
+
+def first_pass_entries(ends: np.ndarray, totals: np.ndarray) -> list[int]:
+    """The best sentence under the bigram. It ends with the last word that ended at all."""
+    last = int(np.searchsorted(ends["end"], ends["end"][-1]))
+    number, entries = last + int(totals[last:].argmax()), []
+    while number > 0:
+        entries.append(int(ends["entry"][number]))
+        number = ends["previous"][number]
+    return entries[::-1]
+
+
+def build_word_graph(
+    ends: np.ndarray, totals: np.ndarray, lm: Trie, external: ExternalScorer, settings: SearchSettings
+) -> WordGraph:
+    frames = int(ends["end"][-1])
+    beam = settings.beam * settings.trellis_beam_share
+    losses = np.where(totals > -np.inf, totals.max() - totals, np.inf)[1:]
+    survivors = ends[1:][_least(losses, beam, frames * settings.max_states // _STATES_PER_SURVIVOR)]
+    # Different previous words often lead to the same word in the same place.
+    survivors = survivors[
+        np.lexsort((-survivors["acoustic"], survivors["entry"], survivors["start"], survivors["end"]))
+    ]
+    survivors = survivors[_changes(survivors["entry"], survivors["start"], survivors["end"])]
+    beam = settings.beam * settings.graph_beam_share
+    max_histories = max(4, settings.max_states // _STATES_PER_HISTORY)
+    lattice = _expand_histories(
+        survivors, lm, external, weights_of(settings), beam, max_histories, settings.boundary_slack
+    )
+    kept = _least(lattice.losses, beam, frames * settings.max_states // _STATES_PER_LINK)
+    sources, targets, entries = lattice.sources[kept], lattice.targets[kept], lattice.entries[kept]
+
+    # Points become one node if they share a history and lie close, or have only silence between them.
+    reach = lattice.frames.astype(np.int64)
+    np.maximum.at(reach, sources[entries == SILENCE], lattice.frames[targets[entries == SILENCE]])
+    points = np.unique(np.concatenate([[0], sources, targets]))
+    points = points[np.lexsort((lattice.frames[points], lattice.histories[points]))]
+    gap = min(frames, max(_SAME_PLACE_FRAMES, settings.boundary_slack))
+    offsets = np.cumsum(_changes(lattice.histories[points])) * (2 * frames + 1)
+    apart = np.append(
+        True,
+        (offsets + lattice.frames[points])[1:] > np.maximum.accumulate(offsets + reach[points])[:-1] + gap,
+    )
+    nodes = np.zeros(len(lattice.frames), np.int64)
+    nodes[points] = np.cumsum(apart) - 1
+    order = np.lexsort((nodes[targets], nodes[sources], entries))
+    order = order[
+        _changes(nodes[targets[order]], nodes[sources[order]], entries[order]) & (entries[order] != SILENCE)
+    ]
+    return WordGraph(
+        nodes[sources[order]],
+        nodes[targets[order]],
+        entries[order],
+        lattice.lm_scores[kept][order],
+        int(nodes[0]),
+        lattice.closing_scores[points[apart]],
+    )
+
+
+def _least(losses: np.ndarray, beam: float, count: int) -> np.ndarray:
+    """The indices within `beam`, cut down to about `count`. The best path always stays, despite rounding."""
+    if len(losses) > count:
+        beam = min(beam, np.partition(losses, count)[count])
+    return np.flatnonzero(losses <= max(beam, 0.1))
+
+
+def _changes(*columns: np.ndarray) -> np.ndarray:
+    """Which rows differ from the row before."""
+    changes = np.ones(len(columns[0]), bool)
+    changes[1:] = np.any([column[1:] != column[:-1] for column in columns], axis=0)
+    return changes
+
+
+@allocating_kernel
+def _bigram_totals(ends: np.ndarray, lm: Trie, weights: Weights, beam: float) -> np.ndarray:
+    last_frame = ends[-1].end
+    totals, futures = np.empty(len(ends)), np.empty(len(ends))
+    # The ends inside the beam, linked by the frame at which their word starts.
+    firsts, nexts = np.full(last_frame + 1, -1, np.int32), np.empty(len(ends), np.int32)
+    best = -np.inf
+    for number in range(len(ends) - 1, -1, -1):
+        end = ends[number]
+        future = weights.lm * advance(lm, end.history, END)[0] if end.end == last_frame else -np.inf
+        following = firsts[end.end]
+        while following >= 0:
+            after = ends[following]
+            if after.entry != SILENCE:
+                gain = weights.lm * advance(lm, end.history, after.history)[0] + weights.word
+                future = max(future, gain + after.acoustic + futures[following])
+            elif after.history == end.history:
+                future = max(future, weights.silence + after.acoustic + futures[following])
+            following = nexts[following]
+        futures[number], totals[number] = future, end.score + future
+        best = max(best, totals[number])
+        if number > 0 and future > -np.inf and totals[number] >= best - beam:
+            nexts[number], firsts[end.start] = firsts[end.start], number
+    return totals
+
+
+@inline_kernel
+def _follow(lm: Trie, external: ExternalScorer, history: int, word: int) -> tuple[float, int]:
+    if external.address:
+        return call_scorer(external, history, word)
+    score, following = advance(lm, history, word)
+    backoff, following = shorten(lm, following)
+    return score + backoff, following
+
+
+@allocating_kernel
+def _expand_histories(
+    ends: np.ndarray,
+    lm: Trie,
+    external: ExternalScorer,
+    weights: Weights,
+    beam: float,
+    max_histories: int,
+    slack: int,
+) -> _Lattice:
+    last_frame = ends[-1].end
+    capacity = 16 * len(ends)
+    while True:
+        point_frames, histories, forward = (
+            np.zeros(capacity, np.int32),
+            np.full(capacity, START, np.int32),
+            np.zeros(capacity),
+        )
+        sources, targets, entries = (
+            np.empty(capacity, np.int32),
+            np.empty(capacity, np.int32),
+            np.empty(capacity, np.int32),
+        )
+        lm_scores, gains = np.empty(capacity), np.empty(capacity)
+        starts, floors = np.zeros(last_frame + 2, np.int32), np.full(last_frame + 1, -np.inf)
+        starts[1] = points = 1
+        links = number = 0
+        for frame in range(1, last_frame + 1):
+            while number < len(ends) and ends[number].end == frame:
+                end = ends[number]
+                number += 1
+                for source in range(
+                    starts[max(0, end.start - slack)], starts[min(frame, end.start + slack + 1)]
+                ):
+                    if forward[source] < floors[point_frames[source]] or links + 1 == capacity:
+                        continue
+                    lm_score, history = weights.silence, np.int64(histories[source])
+                    if end.entry != SILENCE:
+                        lm_score, history = _follow(lm, external, history, np.int64(end.history))
+                        lm_score = weights.lm * lm_score + weights.word
+                    target = starts[frame]
+                    while target < points and histories[target] != history:
+                        target += 1
+                    if target == points:
+                        point_frames[target], histories[target], forward[target] = frame, history, -np.inf
+                        points += 1
+                    # A missed boundary is charged at the word's own rate, so that skipping frames gains nothing.
+                    missed = abs(point_frames[source] - end.start)
+                    gains[links] = (
+                        lm_score + end.acoustic + missed * min(-3.0, end.acoustic / (end.end - end.start))
+                    )
+                    sources[links], targets[links], entries[links], lm_scores[links] = (
+                        source,
+                        target,
+                        end.entry,
+                        lm_score,
+                    )
+                    forward[target] = max(forward[target], forward[source] + gains[links])
+                    links += 1
+            starts[frame + 1] = points
+            floors[frame] = _floor(forward, starts[frame], points, beam, max_histories)
+        if links + 1 < capacity:
+            break
+        capacity *= 4
+    closing, backward = np.empty(points), np.full(points, -np.inf)
+    best = -np.inf
+    for point in range(points):
+        closing[point] = weights.lm * _follow(lm, external, np.int64(histories[point]), np.int64(END))[0]
+        if point_frames[point] == last_frame:
+            backward[point] = closing[point]
+            best = max(best, forward[point] + closing[point])
+    losses = np.empty(links)
+    for link in range(links - 1, -1, -1):
+        onward = gains[link] + backward[targets[link]]
+        backward[sources[link]] = max(backward[sources[link]], onward)
+        losses[link] = best - forward[sources[link]] - onward
+    return _Lattice(
+        point_frames[:points],
+        histories[:points],
+        closing,
+        sources[:links],
+        targets[:links],
+        entries[:links],
+        lm_scores[:links],
+        losses,
+    )
+
+
+@inline_kernel
+def _floor(scores: np.ndarray, first: int, end: int, beam: float, count: int) -> float:
+    """`beam` below the best of the scores, or higher if more than `count` would pass."""
+    best = -np.inf
+    for index in range(first, end):
+        best = max(best, scores[index])
+    while end - first > count and beam > 1:
+        inside = 0
+        for index in range(first, end):
+            inside += scores[index] >= best - beam
+        if inside <= count:
+            break
+        beam = 0.9 * min(beam, 1000.0)
+    return best - beam

@@ -1,0 +1,69 @@
+"""Aligning a transcript with its recording."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...hmm.graph import StateGraph
+from ...hmm.scores import ScoreTable, score_table
+from ...hmm.trellis import Posteriors, Trellis, forward_backward, viterbi
+from ..lexicon import Lexicon
+from ..model import AcousticModel
+from ..phones import SILENCE, STATES_PER_PHONE
+from ..word_graph import Expansion, WordGraph, expand
+from .data import Example
+
+# The second beam is tried when the first loses every path to the end.
+BEAMS = (120.0, 500.0)
+_SILENCE_SCORE = -1.0
+
+
+@dataclass(frozen=True)
+class Alignment:
+    """Lexicon segments in spoken order. It names no tied state, so it outlives the model that made it."""
+
+    segments: np.ndarray
+    durations: np.ndarray  # frames, of shape (segments, STATES_PER_PHONE)
+
+
+def neighbours(phones: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The phone before and the phone after each one of an utterance."""
+    return np.append(SILENCE, phones[:-1]), np.append(phones[1:], SILENCE)
+
+
+class Aligner:
+    def __init__(self, model: AcousticModel, lexicon: Lexicon, beams: Sequence[float] = BEAMS) -> None:
+        self._model, self._lexicon, self._beams = model, lexicon, beams
+        self._segments = model.tying.segments(lexicon)
+
+    def align(self, example: Example) -> Alignment | None:
+        """The best path, or None if the transcript does not fit."""
+        expansion, trellis = self._search(example, viterbi)
+        if not trellis.complete:
+            return None
+        path = trellis.best_path()
+        changes = np.flatnonzero(np.diff(path, prepend=-1, append=-1))
+        units, _ = expansion.visits(path)
+        return Alignment(expansion.unit_segments[units], np.diff(changes).reshape(-1, STATES_PER_PHONE))
+
+    def soft_posteriors(self, example: Example) -> Posteriors | None:
+        """State occupancy over all paths, for Baum-Welch."""
+        _, trellis = self._search(example, forward_backward)
+        return trellis.posteriors() if trellis.complete else None
+
+    def hard_posteriors(self, alignment: Alignment) -> Posteriors:
+        phones = self._model.tying.phones.symbol_phones[self._lexicon.symbols[alignment.segments]]
+        states = self._segments.hmm_states[self._segments.hmms(alignment.segments, *neighbours(phones))]
+        return Posteriors.of_runs(states.ravel(), alignment.durations.ravel())
+
+    def _search(
+        self, example: Example, search: Callable[[StateGraph, ScoreTable, float], Trellis]
+    ) -> tuple[Expansion, Trellis]:
+        words = WordGraph.of_transcript(example.words, self._lexicon)
+        expansion = expand(words, self._segments, self._model.stay, _SILENCE_SCORE)
+        table = score_table(self._model.mixtures, example.features)
+        for beam in self._beams:
+            if (trellis := search(expansion.graph, table, beam)).complete:
+                break
+        return expansion, trellis
