@@ -1,0 +1,56 @@
+"""The command line: argument parsing and printing.
+
+Commands import what they need when they run, so that each starts quickly.
+"""
+
+import logging
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+from .. import __version__
+from ..base.errors import SyllavoxError
+from . import accuracy, decode, info, lm, pronounce, train
+from .console import set_up_console
+
+app = typer.Typer(
+    add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
+)
+for command in (
+    decode.decode,
+    train.train,
+    accuracy.evaluate,
+    accuracy.score,
+    pronounce.pronounce,
+    info.info,
+):
+    app.command()(command)
+app.add_typer(lm.app, name="lm")
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"syllavox {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+) -> None:
+    """Speech recognition with hidden Markov models."""
+
+
+def main() -> None:
+    # Nothing here gains from BLAS threads, and idle ones spin on the cores that --jobs wants.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    set_up_console()
+    try:
+        app(prog_name="syllavox")
+    except SyllavoxError as error:
+        logging.getLogger(__name__).error(str(error))
+        sys.exit(1)

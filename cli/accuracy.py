@@ -1,0 +1,100 @@
+"""`syllavox evaluate` and `syllavox score`."""
+
+import json
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from ..lang import get_language
+from . import options
+
+if TYPE_CHECKING:
+    from ..eval.edits import Edits
+    from ..eval.scoring import Score
+
+_WORD_HEADINGS = ["words", "sub", "del", "ins", "accuracy", "WER"]
+_SCORE_HEADINGS = [*_WORD_HEADINGS, "95% interval", "CER"]
+
+
+def evaluate(
+    corpus: Annotated[Path, typer.Argument(metavar="CORPUS", help="A corpus folder or table.")],
+    model: options.ModelName = "en",
+    lm: options.SearchLm = None,
+    lexicon: options.SearchLexicon = None,
+    beam: options.Beam = None,
+    max_states: options.MaxStates = None,
+    lm_weight: options.LmWeight = None,
+    word_penalty: options.WordPenalty = None,
+    jobs: options.Jobs = None,
+    as_json: options.Json = False,
+) -> None:
+    """Decode a corpus; print the accuracy after each pass, and xRT."""
+    from ..asr.recognizer import Recognizer
+    from ..corpora import read_corpus
+    from ..eval import recognition
+
+    utterances = read_corpus(corpus)
+    recognizer = Recognizer(
+        model,
+        lm=lm,
+        lexicon=lexicon,
+        beam=beam,
+        max_states=max_states,
+        lm_weight=lm_weight,
+        word_penalty=word_penalty,
+    )
+    outcome = recognition.evaluate(recognizer, utterances, options.jobs_or_cores(jobs))
+    if as_json:
+        print(json.dumps(outcome.as_dict(), ensure_ascii=False))
+    else:
+        _print_table(
+            ["", *_SCORE_HEADINGS, "xRT"],
+            *_speaker_rows(outcome.second_pass),
+            ["pass 1", *_score_cells(outcome.first_pass), f"{outcome.first_pass_xrt:.4f}"],
+            ["pass 2", *_score_cells(outcome.second_pass), f"{outcome.xrt:.4f}"],
+        )
+    raise typer.Exit(int(outcome.unreadable > 0))
+
+
+def score(
+    reference: Annotated[
+        Path, typer.Argument(metavar="REFERENCE", help="A corpus, trn, jsonl or plain lines.")
+    ],
+    hypothesis: Annotated[Path, typer.Argument(metavar="HYPOTHESIS", help="The same kinds.")],
+    lang: options.OptionalLang = None,
+    as_json: options.Json = False,
+) -> None:
+    """Compare recognised text with the truth, ignoring case and punctuation."""
+    from ..eval.scoring import plain_words, score_pairs
+    from ..eval.transcripts import read_pairs
+
+    outcome = score_pairs(
+        read_pairs(reference, hypothesis, get_language(lang).normalize if lang else plain_words)
+    )
+    if as_json:
+        print(json.dumps(outcome.as_dict(), ensure_ascii=False))
+    else:
+        _print_table(["", *_SCORE_HEADINGS], *_speaker_rows(outcome), ["all", *_score_cells(outcome)])
+
+
+def _word_cells(edits: "Edits") -> list[str]:
+    counts = (edits.length, edits.substitutions, edits.deletions, edits.insertions)
+    return [*map(str, counts), f"{1 - edits.error_rate:.1%}", f"{edits.error_rate:.1%}"]
+
+
+def _score_cells(score: "Score") -> list[str]:
+    low, high = score.wer_interval
+    return [*_word_cells(score.words), f"{low:.1%} to {high:.1%}", f"{score.characters.error_rate:.1%}"]
+
+
+def _speaker_rows(score: "Score") -> list[list[str]]:
+    speakers = score.speakers if len(score.speakers) > 1 else {}
+    return [[f"speaker {speaker}", *_word_cells(edits)] for speaker, edits in speakers.items()]
+
+
+def _print_table(*rows: Sequence[str]) -> None:
+    widths = [max(len(row[column]) for row in rows if column < len(row)) for column in range(len(rows[0]))]
+    for label, *cells in rows:
+        print(label.ljust(widths[0]), *map(str.rjust, cells, widths[1:]), sep="  ")

@@ -1,0 +1,46 @@
+"""Messages and progress, on standard error."""
+
+import io
+import logging
+import sys
+import time
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from ..base.progress import set_display
+
+_QUIET_SECONDS = 10  # between progress lines, when they go to a file
+
+
+class _Messages(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        kind = f"{record.levelname.lower()}: " if record.levelno >= logging.WARNING else ""
+        # Looked up each time, since a progress bar swaps the stream to keep messages above itself.
+        print(f"syllavox: {kind}{' '.join(record.getMessage().splitlines())}", file=sys.stderr)
+
+
+def set_up_console() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    logger = logging.getLogger("syllavox")
+    logger.handlers = [_Messages()]
+    logger.setLevel(logging.INFO)
+    set_display(_bar if sys.stderr.isatty() else _lines)
+
+
+def _bar(items: Iterable[Any], description: str, total: int | None) -> Iterator[Any]:
+    from rich.console import Console
+    from rich.progress import Progress
+
+    with Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as progress:
+        yield from progress.track(items, total, description=description)
+
+
+def _lines(items: Iterable[Any], description: str, total: int | None) -> Iterator[Any]:
+    last = time.monotonic()
+    for done, item in enumerate(items, 1):
+        yield item
+        if time.monotonic() - last > _QUIET_SECONDS:
+            last = time.monotonic()
+            print(f"syllavox: {description}: {done}" + (f" of {total}" if total else ""), file=sys.stderr)

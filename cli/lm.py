@@ -1,0 +1,84 @@
+"""`syllavox lm`."""
+
+import json
+import logging
+from dataclasses import asdict
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+from ..base.errors import SyllavoxError
+from ..lang import get_language
+from . import options
+
+app = typer.Typer(
+    no_args_is_help=True, rich_markup_mode=None, help="Build and measure n-gram language models."
+)
+
+Texts = Annotated[list[Path], typer.Argument(metavar="TEXT...", help="Text files, or folders of .txt files.")]
+Layout = Annotated[
+    Literal["auto", "lines", "wrapped"],
+    typer.Option(help="Whether a line break ends a sentence (lines) or not (wrapped)."),
+]
+
+log = logging.getLogger(__name__)
+
+
+@app.command()
+def build(
+    texts: Texts,
+    lang: options.Lang,
+    output: Annotated[
+        Path, typer.Option("-o", "--output", metavar="FILE", help="The ARPA file; .gz compresses.")
+    ],
+    order: Annotated[int, typer.Option(min=1, max=5, metavar="N", help="The longest n-gram.")] = 3,
+    max_words: Annotated[
+        int | None, typer.Option(min=1, metavar="N", help="Keep the commonest words.")
+    ] = None,
+    max_ngrams: Annotated[
+        int | None, typer.Option(min=0, metavar="N", help="Prune to this many above unigrams.")
+    ] = None,
+    layout: Layout = "auto",
+    force: options.Force = False,
+) -> None:
+    """Estimate a Kneser-Ney model from text."""
+    from ..base.storage import check_writable
+    from ..lm.arpa import write_arpa
+    from ..lm.counts import tokenize
+    from ..lm.kneser_ney import estimate
+    from ..lm.text import read_sentences, text_files
+
+    check_writable(output, force)
+    if output.is_dir() or (output.exists() and any(map(output.samefile, text_files(texts)))):
+        raise SyllavoxError(f"{output}: is a folder or one of the texts; choose another name")
+    model = estimate(
+        tokenize(read_sentences(texts, get_language(lang), layout), max_words), order, max_ngrams
+    )
+    write_arpa(model, output)
+    log.info(f"wrote {output}: " + ", ".join(f"{size:,} {n}-grams" for n, size in enumerate(model.sizes, 1)))
+
+
+@app.command()
+def perplexity(
+    lm: Annotated[str, typer.Argument(metavar="LM", help="An ARPA file, or a model whose LM to use.")],
+    texts: Texts,
+    lang: options.Lang,
+    layout: Layout = "auto",
+    as_json: options.Json = False,
+) -> None:
+    """Measure how well an LM predicts text. Unknown words are counted apart."""
+    from ..asr.model import Model, bundled_models
+    from ..lm.arpa import read_arpa
+    from ..lm.perplexity import measure_perplexity
+    from ..lm.text import read_sentences
+
+    model = Model.load(lm).lm if lm in bundled_models() or Path(lm).is_dir() else read_arpa(Path(lm))
+    outcome = measure_perplexity(model, read_sentences(texts, get_language(lang), layout))
+    if as_json:
+        print(json.dumps(asdict(outcome)))
+    else:
+        print(
+            f"perplexity {outcome.perplexity:.2f} on {outcome.sentences:,} sentences of {outcome.words:,} words; "
+            f"{outcome.unknown_words:,} unknown ({outcome.unknown_words / outcome.words:.2%})"
+        )

@@ -1,0 +1,72 @@
+"""Options that several commands share."""
+
+import math
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ..base.parallel import available_cores
+from ..lang import language_codes
+
+
+def _known_language(code: str | None) -> str | None:
+    if code is not None and code.lower() not in language_codes():
+        raise typer.BadParameter(f"choose from {', '.join(language_codes())}")
+    return code
+
+
+def _positive(value: float | None) -> float | None:
+    if value is not None and not value > 0:
+        raise typer.BadParameter("must be above 0")
+    return value
+
+
+def _finite(value: float | None) -> float | None:
+    if value is not None and not math.isfinite(value):
+        raise typer.BadParameter("must be a finite number")
+    return value
+
+
+def jobs_or_cores(jobs: int | None) -> int:
+    return jobs or available_cores()
+
+
+Lang = Annotated[
+    str, typer.Option("--lang", metavar="LANG", callback=_known_language, help="Language code, such as en.")
+]
+OptionalLang = Annotated[
+    str | None,
+    typer.Option(
+        "--lang", metavar="LANG", callback=_known_language, help="Also spell out numbers and abbreviations."
+    ),
+]
+Jobs = Annotated[
+    int | None, typer.Option(min=1, max=1024, metavar="N", help="Threads.  [default: all cores]")
+]
+Force = Annotated[bool, typer.Option("--force", help="Replace the output if it exists.")]
+Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+
+ModelName = Annotated[
+    str, typer.Option("--model", metavar="LANG|DIR", help="A bundled model, or a trained one's folder.")
+]
+SearchLm = Annotated[
+    Path | None, typer.Option("--lm", metavar="FILE", help="An ARPA LM, or a KenLM binary for pass 2.")
+]
+SearchLexicon = Annotated[
+    Path | None, typer.Option("--lexicon", metavar="FILE", help="Use only these words and pronunciations.")
+]
+Beam = Annotated[
+    float | None,
+    typer.Option(callback=_positive, help="Wider is slower and more exact.  [default: the model's]"),
+]
+MaxStates = Annotated[
+    int | None, typer.Option(min=10, max=10**9, metavar="N", help="Most states alive in a frame.")
+]
+LmWeight = Annotated[
+    float | None,
+    typer.Option(
+        callback=lambda value: _finite(_positive(value)), help="Weight of the LM against the sound."
+    ),
+]
+WordPenalty = Annotated[float | None, typer.Option(callback=_finite, help="Higher gives fewer words.")]

@@ -1,0 +1,1 @@
+"""Bundled models, each with its recipe and card."""
