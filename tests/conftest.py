@@ -1,0 +1,70 @@
+import os
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+
+import pytest
+from support import write_tone_corpus
+
+from syllavox.cli import main
+
+CORPORA = Path(__file__).resolve().parents[2] / "shared" / "corpora"
+
+
+def pytest_sessionfinish(session):
+    reporter = session.config.pluginmanager.get_plugin("terminalreporter")
+    if os.environ.get("SYLLAVOX_NO_SKIPS") and reporter.stats.get("skipped"):
+        session.exitstatus = pytest.ExitCode.TESTS_FAILED
+
+
+@pytest.fixture(scope="session")
+def corpora():
+    if not CORPORA.is_dir():
+        pytest.skip("needs the recorded speech in ../shared/corpora")
+    return CORPORA
+
+
+@dataclass
+class Run:
+    code: int
+    out: str
+    err: str
+
+    @property
+    def errors(self):
+        return [line for line in self.err.splitlines() if line.startswith("syllavox: error")]
+
+
+@pytest.fixture
+def cli(monkeypatch, capsys):
+    """Run the command line in this process."""
+
+    def run(*arguments):
+        monkeypatch.setattr(sys, "argv", ["syllavox", *map(str, arguments)])
+        capsys.readouterr()
+        with pytest.raises(SystemExit) as stop:
+            main()
+        return Run(stop.value.code or 0, *capsys.readouterr())
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def tone_corpus(tmp_path_factory):
+    return write_tone_corpus(tmp_path_factory.mktemp("tones"), count=60, seed=1)
+
+
+@pytest.fixture(scope="session")
+def tone_test_corpus(tmp_path_factory):
+    return write_tone_corpus(tmp_path_factory.mktemp("unseen tones"), count=10, seed=2)
+
+
+@pytest.fixture(scope="session")
+def tone_model(tone_corpus, tmp_path_factory):
+    from syllavox.asr.training.pipeline import TrainingOptions, train
+    from syllavox.corpora import read_corpus
+    from syllavox.lang import get_language
+
+    folder = tmp_path_factory.mktemp("models") / "tones"
+    train(read_corpus(tone_corpus), get_language("en"), TrainingOptions()).save(folder)
+    return folder

@@ -1,0 +1,55 @@
+"""Made-up speech for tests: each phone is a chord of its own, so a model trains in a second."""
+
+import zlib
+from pathlib import Path
+
+import numpy as np
+import soundfile
+
+from syllavox.lang import get_language
+from syllavox.lang.language import split_mark
+
+ROOT = Path(__file__).resolve().parents[1]
+DATA = ROOT / "tests" / "data"
+RATE = 16_000
+WORDS = ("go", "stop", "left", "right", "yes", "no", "number", "seven")
+
+
+def tone_speech(words, generator, language="en"):
+    """Samples, and each word's start and end in seconds."""
+    pieces, times = [np.zeros(RATE // 4)], []
+    for word in words:
+        start = sum(map(len, pieces))
+        for phone in get_language(language).pronounce(word)[0]:
+            pitches = np.random.default_rng(zlib.crc32(split_mark(phone)[0].encode())).uniform(200, 3_600, 4)
+            clock = np.arange(generator.integers(1_100, 1_900)) / RATE
+            pieces.append(
+                0.1 * np.sin(2 * np.pi * np.outer(pitches * generator.uniform(0.98, 1.02), clock)).sum(0)
+            )
+        times.append((start / RATE, sum(map(len, pieces)) / RATE))
+        pieces.append(np.zeros(generator.choice([0, 0, 2_400])))
+    samples = np.concatenate([*pieces, np.zeros(RATE // 4)])
+    return samples + generator.normal(0, 0.005, len(samples)), times
+
+
+def write_tone_corpus(folder, count, seed, vocabulary=WORDS, language="en"):
+    generator = np.random.default_rng(seed)
+    rows = ["audio\tspeaker\ttext"]
+    for number in range(count):
+        words = generator.choice(vocabulary, generator.integers(2, 6)).tolist()
+        name = f"s{number % 3}-{number:03}.wav"
+        soundfile.write(folder / name, tone_speech(words, generator, language)[0], RATE)
+        rows.append(f"{name}\ts{number % 3}\t{' '.join(words)}")
+    (folder / "corpus.tsv").write_text("\n".join(rows) + "\n", encoding="utf-8")
+    return folder
+
+
+def random_sentences(seed, count, vocabulary):
+    """Sentences in which common words and common pairs stand out, as in real text."""
+    generator = np.random.default_rng(seed)
+    size, sentences = len(vocabulary), []
+    for _ in range(count):
+        ranks = (generator.zipf(1.4, generator.integers(1, 9)) - 1) % size
+        ranks[1:] = np.where(generator.random(len(ranks) - 1) < 0.5, (3 * ranks[:-1] + 1) % size, ranks[1:])
+        sentences.append([vocabulary[rank] for rank in ranks])
+    return sentences

@@ -1,0 +1,119 @@
+import gzip
+import os
+import subprocess
+import sys
+import threading
+
+import numpy as np
+import pytest
+from support import ROOT
+
+from syllavox import SyllavoxError
+from syllavox.base.parallel import map_in_order
+from syllavox.base.storage import loading_arrays, replacing
+from syllavox.base.textfiles import read_lines
+
+TEXTS = {
+    "cp1252": "It’s a naïve café.\nSecond line",
+    "cp949": "안녕하세요\n오늘 날씨가 좋습니다",
+    "gb18030": "今天天气很好，我们一起去公园散步。\n这是语音识别的一个例子，请大家认真学习。",
+    "cp932": "今日はとても良い天気ですね。\nこれは音声認識のテストです。",
+}
+
+
+@pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r"])
+@pytest.mark.parametrize("encoding", ["own", "utf-8", "utf-8-sig", "utf-16", "utf-32"])
+@pytest.mark.parametrize("code_page", TEXTS)
+def test_text_reads_the_same_however_it_is_saved(tmp_path, code_page, encoding, line_end):
+    path = tmp_path / "text"
+    path.write_bytes(
+        TEXTS[code_page].replace("\n", line_end).encode(code_page if encoding == "own" else encoding)
+    )
+    assert list(read_lines(path)) == TEXTS[code_page].split("\n")
+
+
+@pytest.mark.parametrize(
+    "data", ["a b\nc".encode("utf-16-le"), "a b\nc".encode("utf-16-be"), gzip.compress(b"a b\nc")]
+)
+def test_unmarked_utf16_and_gzip(tmp_path, data):
+    (tmp_path / "text").write_bytes(data)
+    assert list(read_lines(tmp_path / "text")) == ["a b", "c"]
+
+
+@pytest.mark.parametrize(
+    ("data", "cause"),
+    [(b"RIFF\0\0\0\0WAVE", "not a text file"), (gzip.compress(b"words " * 999)[:-12], "cut off")],
+)
+def test_other_files_are_refused_by_name(tmp_path, data, cause):
+    (tmp_path / "odd").write_bytes(data)
+    with pytest.raises(SyllavoxError, match=f"odd: .*{cause}"):
+        list(read_lines(tmp_path / "odd"))
+
+
+def test_a_failed_write_leaves_the_old_file_and_no_litter(tmp_path):
+    (tmp_path / "kept").write_text("old")
+    with pytest.raises(SyllavoxError, match="kept: no space"), replacing(tmp_path / "kept") as scratch:
+        scratch.write_text("half")
+        raise OSError(28, "No space left on device")
+    assert {path.name: path.read_text() for path in tmp_path.iterdir()} == {"kept": "old"}
+
+
+def test_pickled_arrays_are_refused(tmp_path):
+    np.savez(tmp_path / "arrays.npz", means=np.array([{}], object))
+    with pytest.raises(SyllavoxError, match="damaged"), loading_arrays(tmp_path / "arrays.npz") as stored:
+        stored["means"]
+
+
+def test_parallel_work_keeps_its_order():
+    second_done = threading.Event()
+
+    def work(number):
+        if number == 0:
+            assert second_done.wait(10)
+        second_done.set()
+        return number
+
+    assert list(map_in_order(work, range(20), jobs=2)) == list(range(20))
+
+
+@pytest.fixture
+def toy_package(tmp_path):
+    """A kernel that calls one in another file, under a copy of the real decorators."""
+    package = tmp_path / "toy"
+    package.mkdir()
+    (package / "__init__.py").touch()
+    (package / "kernels.py").write_bytes((ROOT / "base" / "kernels.py").read_bytes())
+    (package / "outer.py").write_text(
+        "from .kernels import kernel\nfrom .inner import inner\n@kernel\ndef outer(): return inner()\n"
+    )
+
+    def run(value, **environment):
+        (package / "inner.py").write_text(
+            f"from .kernels import kernel\n@kernel\ndef inner(): return {value}\n"
+        )
+        script = (
+            "import logging; logging.basicConfig(level='INFO'); from toy.outer import outer; print(outer())"
+        )
+        done = subprocess.run(
+            [sys.executable, "-B", "-c", script],
+            cwd=tmp_path,
+            env=os.environ | environment,
+            capture_output=True,
+            text=True,
+            check=True,
+        )
+        return int(done.stdout), "compiling" in done.stderr
+
+    return run
+
+
+def test_the_kernel_cache_notices_an_edited_callee(toy_package, tmp_path):
+    cache = {"SYLLAVOX_CACHE": str(tmp_path / "cache")}
+    assert [toy_package(value, **cache) for value in (1, 1, 2)] == [(1, True), (1, False), (2, True)]
+
+
+def test_kernels_run_and_cache_without_a_writable_home(toy_package, tmp_path):
+    blocked = str(tmp_path / "toy" / "outer.py" / "below a file")
+    no_home = {"SYLLAVOX_CACHE": blocked, "XDG_CACHE_HOME": blocked}
+    assert [toy_package(1, **no_home, TMPDIR=str(tmp_path))[1] for _ in range(2)] == [True, False]
+    assert toy_package(1, **no_home, TMPDIR=blocked) == (1, True)

@@ -1,0 +1,49 @@
+import pytest
+
+from syllavox import SyllavoxError
+from syllavox.corpora import read_corpus
+
+ROWS = [("a/1.wav", "ann", '"Yes," she said'), ("a/2.wav", "bo", "no; never")]
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        'audio\tspeaker\ttext\na/1.wav\tann\t"Yes," she said\na/2.wav\tbo\tno; never\n',
+        'My corpus\n\nText\tAUDIO\tSpeaker\t\n"""Yes,"" she said"\ta\\1.wav\tann\t\n\t\t\t\nno; never\ta/2.wav\t bo \t\n',
+        'audio,speaker,text\r\na/1.wav,ann,"""Yes,"" she\r\nsaid"\r\na/2.wav,bo,no; never\r\n',
+        'sep=;\naudio;speaker;text\na/1.wav;ann;"""Yes,"" she said"\naudio;speaker;text\na/2.wav;bo;no; never',
+    ],
+)
+def test_tables_as_people_save_them(tmp_path, table):
+    (tmp_path / "Corpus.tsv").write_bytes(table.encode("utf-16"))
+    assert [
+        (u.audio.relative_to(tmp_path).as_posix(), u.speaker, u.text) for u in read_corpus(tmp_path)
+    ] == ROWS
+
+
+def test_librispeech_folders(tmp_path):
+    chapter = tmp_path / "train" / "19" / "198"
+    chapter.mkdir(parents=True)
+    (chapter / "19-198.trans.txt").write_text("19-198-0000 NORTHANGER ABBEY\n19-198-0001 THIS LITTLE WORK\n")
+    (chapter / "19-198-0001.wav").touch()
+    assert [(u.audio.name, u.speaker, u.text) for u in read_corpus(tmp_path)] == [
+        ("19-198-0000.flac", "19", "NORTHANGER ABBEY"),
+        ("19-198-0001.wav", "19", "THIS LITTLE WORK"),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("table", "cause"),
+    [
+        (None, "holds n"),
+        ("a.wav\tann\thello\n", "no header"),
+        ("audio\ttext\n", "no utterances"),
+        ("audio\ttext\n\thi", ":2: no audio"),
+    ],
+)
+def test_unusable_corpora(tmp_path, table, cause):
+    if table:
+        (tmp_path / "corpus.tsv").write_text(table)
+    with pytest.raises(SyllavoxError, match=cause):
+        read_corpus(tmp_path)

@@ -1,0 +1,176 @@
+"""With pruning off, the decoder must equal a search that tries every sentence."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from support import DATA, random_sentences
+
+from syllavox.asr.lexicon import Lexicon
+from syllavox.asr.model import AcousticModel
+from syllavox.asr.phones import PhoneSet
+from syllavox.asr.search import first_pass
+from syllavox.asr.search.decoder import Decoder
+from syllavox.asr.settings import SearchSettings
+from syllavox.asr.tying import Tying
+from syllavox.hmm.mixtures import Mixtures
+from syllavox.hmm.scores import score, score_table
+from syllavox.hmm.trees import Questions, find_leaves, gaussian_log_likelihood, grow_forest
+from syllavox.lm.arpa import read_arpa
+from syllavox.lm.counts import tokenize
+from syllavox.lm.external import KenLM
+from syllavox.lm.kneser_ney import estimate
+
+PHONES = PhoneSet.of("abc")
+# A one-phone word, variants, homophones, and a word that begins another.
+VARIANTS = {
+    "a": [("a",)],
+    "ab": [("a", "b")],
+    "abc": [("a", "b", "c"), ("c", "c")],
+    "see": [("c", "b")],
+    "sea": [("c", "b")],
+}
+LEXICON = Lexicon.build(VARIANTS, PHONES)
+EXHAUSTIVE = SearchSettings(
+    lm_weight=1.5,
+    word_penalty=-1.5,
+    silence_penalty=0.7,
+    beam=math.inf,
+    max_states=10**9,
+    boundary_slack=10**6,
+)
+
+
+def random_acoustic_model(generator, context):
+    """Random trees over both neighbours and the position, so that a wrong context gives a wrong score."""
+    trees, *factors = np.indices((12, 5, 5, 4, 1)).reshape(5, -1)
+    centres = generator.normal(size=len(trees)) * (trees >= 3)
+    moments = np.column_stack([np.ones(len(trees)), centres, centres**2 + 1])
+    questions = Questions(np.repeat([0, 1, 2], 6).astype(np.int32), generator.random((18, 10)) < 0.5)
+    forest = grow_forest(
+        trees,
+        np.column_stack(factors),
+        moments,
+        questions,
+        gaussian_log_likelihood(np.array([0.1])),
+        tree_count=12,
+        max_leaves=12 if context == "none" else 150,
+        min_frames=1,
+        min_gain=1e-6,
+    )
+    states = forest.leaf_count
+    mixtures = Mixtures.single(generator.normal(size=(states, 3)), np.full((states, 3), 0.5))
+    return AcousticModel(Tying(PHONES, context, forest), mixtures, generator.uniform(0.3, 0.7, states))
+
+
+def spoken_forms(phones_left):
+    """Every sequence of words and silences with at most so many phones."""
+    yield ()
+    for word, variants in {"": [("<sil>",)], **VARIANTS}.items():
+        for phones in variants:
+            if len(phones) <= phones_left:
+                yield from (((word, phones), *rest) for rest in spoken_forms(phones_left - len(phones)))
+
+
+def states_of(form, tying):
+    flat = [
+        (PHONES.phones.index(phone), at == 0, at == len(phones) - 1)
+        for _, phones in form
+        for at, phone in enumerate(phones)
+    ]
+    around = [0, *(phone for phone, _, _ in flat), 0]
+    blind = tying.context != "cross-word"
+    trees, contexts = [], []
+    for at, (phone, begins, ends) in enumerate(flat):
+        left = PHONES.edge if begins and blind else around[at]
+        right = PHONES.edge if ends and blind else around[at + 2]
+        trees += [3 * phone + state for state in range(3)]
+        contexts += [[left, right, begins + 2 * ends, 0]] * 3
+    return find_leaves(tying.forest, np.array(trees), np.array(contexts))
+
+
+def brute_force(model, lm, settings, features):
+    """Each sentence's best score, best first."""
+    table = score_table(model.mixtures, features)
+    scores = np.array(
+        [[score(table, frame, state) for state in range(len(model.stay))] for frame in range(len(features))]
+    )
+    best = {}
+    for form in filter(None, spoken_forms(len(features) // 3)):
+        states = states_of(form, model.tying)
+        stay, leave = np.log(model.stay[states]), np.log(1 - model.stay[states])
+        column = np.where(np.arange(len(states)) == 0, scores[0, states], -np.inf)
+        for frame in scores[1:]:
+            column = np.maximum(column + stay, np.append(-np.inf, (column + leave)[:-1])) + frame[states]
+        words = tuple(word for word, _ in form if word)
+        total = column[-1] + leave[-1] + settings.lm_weight * lm.word_scores(words).sum()
+        total -= settings.word_penalty * len(words) + settings.silence_penalty * (len(form) - len(words))
+        best[words] = max(total, best.get(words, -np.inf))
+    return sorted(best.items(), key=lambda item: -item[1])
+
+
+def random_case(seed, context, order, frames=17):
+    generator = np.random.default_rng(seed)
+    lm = estimate(tokenize(random_sentences(seed, 25, list(VARIANTS)) + [list(VARIANTS)]), order)
+    return random_acoustic_model(generator, context), lm, generator.normal(size=(frames, 3))
+
+
+def summary(sentences):
+    return [
+        (tuple(span.word for span in sentence.spans), pytest.approx(sentence.score, abs=1e-3))
+        for sentence in sentences
+    ]
+
+
+@pytest.mark.parametrize("context", ["cross-word", "word-internal", "none"])
+@pytest.mark.parametrize(("seed", "order"), list(enumerate([1, 2, 3, 3, 3, 4, 5])))
+def test_both_passes_equal_brute_force(seed, order, context):
+    model, lm, features = random_case(seed, context, order)
+    expected = brute_force(model, lm, EXHAUSTIVE, features)
+    decoder = Decoder(model, LEXICON, lm, EXHAUSTIVE)
+    for count in (1, 8):
+        found = decoder.decode(features, count).sentences
+        # Homophones may tie, so sentences are checked by their scores.
+        assert [sentence.score for sentence in found] == pytest.approx(
+            [total for _, total in expected[:count]], abs=1e-3
+        )
+        assert all(dict(expected)[words] == total for words, total in summary(found))
+        assert len({words for words, _ in summary(found)}) == count
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_the_first_pass_alone_is_exact_for_a_bigram_and_word_internal_context(seed):
+    model, lm, features = random_case(seed, "word-internal", 2)
+    expected = brute_force(model, lm, EXHAUSTIVE, features)
+    words = Decoder(model, LEXICON, lm, EXHAUSTIVE).decode(features).first_pass_words
+    assert dict(expected)[tuple(words)] == pytest.approx(expected[0][1], abs=1e-3)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_kenlm_binary_serves_the_second_pass(seed):
+    # The binary was made from the ARPA file by KenLM's build_binary.
+    model, first_lm, features = random_case(seed, "cross-word", 2)
+    expected = brute_force(model, read_arpa(DATA / "small.arpa"), EXHAUSTIVE, features)
+    decoder = Decoder(model, LEXICON, first_lm, EXHAUSTIVE, KenLM(DATA / "small.kenlm", first_lm.vocabulary))
+    assert summary(decoder.decode(features, 4).sentences) == expected[:4]
+
+
+def test_running_out_of_room_changes_nothing(monkeypatch):
+    model, lm, features = random_case(0, "cross-word", 3, frames=90)
+    settings = replace(EXHAUSTIVE, beam=30, boundary_slack=0)
+    expected = summary(Decoder(model, LEXICON, lm, settings).decode(features, 3).sentences)
+    for name in ("_FIRST_BRANCHES", "_FIRST_INSTANCES", "_FIRST_ENDS_PER_FRAME"):
+        monkeypatch.setattr(first_pass, name, 2)
+    assert summary(Decoder(model, LEXICON, lm, settings).decode(features, 3).sentences) == expected
+
+
+@pytest.mark.parametrize("frames", [1, 2, 3, 4, 40])
+@pytest.mark.parametrize(("beam", "max_states"), [(1e-3, 10), (2, 10**6), (math.inf, 10)])
+def test_any_length_and_any_beam_give_ordered_words(frames, beam, max_states):
+    model, lm, features = random_case(frames, "cross-word", 3, frames)
+    settings = SearchSettings(lm_weight=1, beam=beam, max_states=max_states)
+    for sentence in Decoder(model, LEXICON, lm, settings).decode(features, 2).sentences:
+        times = [0, *(frame for span in sentence.spans for frame in (span.start, span.end)), frames]
+        assert times == sorted(times)
+        assert math.isfinite(sentence.score) and all(0 <= span.confidence <= 1 for span in sentence.spans)
