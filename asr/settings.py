@@ -3,8 +3,6 @@
 from dataclasses import dataclass, fields
 from math import isfinite, isnan
 
-from ..base.errors import SyllavoxError
-
 
 @dataclass(frozen=True)
 class SearchSettings:
@@ -31,8 +29,8 @@ class SearchSettings:
                 or isnan(value)
                 or not (isfinite(value) or field.name == "beam")
             ):
-                raise SyllavoxError(f"{field.name} must be a number, not {value!r}")
+                raise ValueError(f"{field.name} must be a number, not {value!r}")
             if value <= 0 and not (
                 field.name.endswith("penalty") or (value == 0 and field.name == "boundary_slack")
             ):
-                raise SyllavoxError(f"{field.name} must be above 0, not {value}")
+                raise ValueError(f"{field.name} must be above 0, not {value}")

@@ -35,6 +35,20 @@ class FrontEnd:
     # The mean is taken over frames this close to the loud ones, so it does not depend on the share of pauses.
     speech_db: float = 30.0
 
+    def __post_init__(self) -> None:
+        counts = (self.sample_rate, self.filters, self.cepstra, self.deltas)
+        if not (
+            all(isinstance(count, int) for count in counts)
+            and 4_000 <= self.sample_rate <= 96_000
+            and 0.001 <= self.shift_seconds <= self.window_seconds <= 0.2
+            and 0 <= self.low_hz < self.high_hz <= self.sample_rate / 2
+            and 1 <= self.cepstra <= self.filters <= 128
+            and 0 <= self.deltas <= 3
+            and 0 < self.floor_db <= 200
+            and 0 < self.speech_db <= 200
+        ):
+            raise ValueError("bad front end")
+
     @property
     def dimension(self) -> int:
         return self.cepstra + self.deltas * (self.cepstra - (not self.energy_deltas))

@@ -135,6 +135,8 @@ def _column_of(cell: str, columns: Mapping[str, Sequence[str]]) -> str:
 
 def _split_row(line: str, separator: str) -> list[str]:
     try:
-        return next(csv.reader([line], delimiter=separator, strict=True, skipinitialspace=separator != "\t"))
+        return next(
+            csv.reader([line.replace(f'{separator} "', f'{separator}"')], delimiter=separator, strict=True)
+        )
     except csv.Error:
         return line.split(separator)  # the quotation marks are part of the text

@@ -90,6 +90,14 @@ def score(table: ScoreTable, frame: int, column: int) -> float:
 
 
 @kernel
+def score_every_state(table: ScoreTable, frame: int) -> None:
+    """Fill the block of `frame` in memory order. For a large model, a state costs a third of one taken out of turn."""
+    for state in range(len(table.mixtures.state_codebooks)):
+        if table.rows[frame // LANES, state] == 0:
+            _fill_state(table, frame // LANES, state)
+
+
+@kernel
 def _fill(table: ScoreTable, block: int, column: int) -> int:
     pool = column - len(table.mixtures.state_codebooks)
     if pool < 0:

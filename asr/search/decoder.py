@@ -18,7 +18,7 @@ from ..settings import SearchSettings
 from ..word_graph import Expansion, expand
 from .first_pass import FirstPass
 from .prefix_tree import build_network
-from .rescoring import bigram_totals, build_word_graph, first_pass_entries
+from .rescoring import build_word_graph, first_pass_entries
 
 
 @dataclass(frozen=True)
@@ -82,12 +82,13 @@ class Decoder:
         if len(ends) == 1:
             return Decoding([Sentence([], 0.0)], [], 0.0)
         started = time.thread_time()
-        totals = bigram_totals(ends, self._lm.trie, settings)
         first_words = [
-            lexicon.words[lexicon.entry_words[entry]] for entry in first_pass_entries(ends, totals) if entry
+            lexicon.words[lexicon.entry_words[entry]]
+            for entry in first_pass_entries(ends, self._lm.trie, settings)
+            if entry
         ]
         with self._kenlm.scorer() if self._kenlm else nullcontext(NO_SCORER) as external:
-            words = build_word_graph(ends, totals, self._lm.trie, external, settings)
+            words = build_word_graph(ends, self._lm.trie, external, settings)
         expansion = expand(words, self._segments, self._acoustic.stay, -settings.silence_penalty)
         trellis = viterbi(expansion.graph, table, settings.beam * settings.second_beam_share)
         sentences = [

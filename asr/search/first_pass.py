@@ -9,7 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...base.kernels import allocating_kernel, inline_kernel, kernel
-from ...hmm.scores import ScoreTable, score
+from ...hmm.lanes import LANES
+from ...hmm.scores import ScoreTable, score, score_every_state
 from ...lm.model import ROOT, START, Trie
 from ..phones import SILENCE, STATES_PER_PHONE
 from ..settings import SearchSettings
@@ -42,6 +43,7 @@ _DEPARTURE = np.dtype([("branch", np.int32), ("origin", np.int32), ("left", np.i
 
 _NONE = np.float32(-np.inf)
 _HISTOGRAM_BINS, _HISTOGRAM_SPAN = 512, 512.0
+_BUSY_SHARE = 0.1  # with this many live HMMs per column, most states will be wanted within a block
 _FIRST_BRANCHES = 1 << 21
 _FIRST_INSTANCES = 1 << 15
 _FIRST_ENDS_PER_FRAME = 1 << 8
@@ -126,6 +128,8 @@ def _search(
     live, first_end, end_count = np.int64(0), np.int64(0), np.int64(1)
     best, width = np.float32(0), np.float32(beams.states)
     for frame in range(table.frame_count + 1):
+        if frame % LANES == 0 and frame < table.frame_count and live > _BUSY_SHARE * len(network.stay_scores):
+            score_every_state(table, frame)
         live, departures, best = _advance(trees, network, table, scratch, frame, live, best, width)
         word_floor = np.float32(-width * beams.word_share)
         departures, end_count = _end_words(

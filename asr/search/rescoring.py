@@ -22,6 +22,8 @@ from .prefix_tree import Weights
 _STATES_PER_SURVIVOR = 400  # for word ends per frame, on average
 _STATES_PER_HISTORY = 100  # for histories that go on from one frame
 _STATES_PER_LINK = 500  # for links per frame, on average
+_BUCKETS = 4_093
+_ROUNDING = 0.1  # added to beams, so that the best path stays whole
 _SAME_PLACE_FRAMES = 10  # a history met again this soon is the same node
 
 
@@ -38,15 +40,11 @@ class _Lattice(NamedTuple):
     losses: np.ndarray  # how far the best path through a link lies below the best of all
 
 
-def bigram_totals(ends: np.ndarray, lm: Trie, settings: SearchSettings) -> np.ndarray:
-    """For each word end, the score of the best whole path through it; far too low if outside the beam."""
-    return _bigram_totals(ends, lm, weights_of(settings), settings.beam * settings.trellis_beam_share)
-
-
-def first_pass_entries(ends: np.ndarray, totals: np.ndarray) -> list[int]:
+def first_pass_entries(ends: np.ndarray, lm: Trie, settings: SearchSettings) -> list[int]:
     """The best sentence under the bigram. It ends with the last word that ended at all."""
     last = int(np.searchsorted(ends["end"], ends["end"][-1]))
-    number, entries = last + int(totals[last:].argmax()), []
+    totals = ends["score"][last:] + settings.lm_weight * _closing_scores(ends[last:], lm)
+    number, entries = last + int(totals.argmax()), []
     while number > 0:
         entries.append(int(ends["entry"][number]))
         number = ends["previous"][number]
@@ -54,12 +52,15 @@ def first_pass_entries(ends: np.ndarray, totals: np.ndarray) -> list[int]:
 
 
 def build_word_graph(
-    ends: np.ndarray, totals: np.ndarray, lm: Trie, external: ExternalScorer, settings: SearchSettings
+    ends: np.ndarray, lm: Trie, external: ExternalScorer, settings: SearchSettings
 ) -> WordGraph:
     frames = int(ends["end"][-1])
-    beam = settings.beam * settings.trellis_beam_share
-    losses = np.where(totals > -np.inf, totals.max() - totals, np.inf)[1:]
-    survivors = ends[1:][_least(losses, beam, frames * settings.max_states // _STATES_PER_SURVIVOR)]
+    beam, limit = (
+        settings.beam * settings.trellis_beam_share,
+        frames * settings.max_states // _STATES_PER_SURVIVOR,
+    )
+    while len(survivors := ends[_inside_beam(ends, lm, weights_of(settings), beam)]) > limit and beam > 1:
+        beam = 0.8 * min(beam, 1000.0)
     # Different previous words often lead to the same word in the same place.
     survivors = survivors[
         np.lexsort((-survivors["acoustic"], survivors["entry"], survivors["start"], survivors["end"]))
@@ -101,10 +102,10 @@ def build_word_graph(
 
 
 def _least(losses: np.ndarray, beam: float, count: int) -> np.ndarray:
-    """The indices within `beam`, cut down to about `count`. The best path always stays, despite rounding."""
+    """The indices within `beam`, cut down to about `count`."""
     if len(losses) > count:
         beam = min(beam, np.partition(losses, count)[count])
-    return np.flatnonzero(losses <= max(beam, 0.1))
+    return np.flatnonzero(losses <= beam + _ROUNDING)
 
 
 def _changes(*columns: np.ndarray) -> np.ndarray:
@@ -115,13 +116,25 @@ def _changes(*columns: np.ndarray) -> np.ndarray:
 
 
 @allocating_kernel
-def _bigram_totals(ends: np.ndarray, lm: Trie, weights: Weights, beam: float) -> np.ndarray:
+def _closing_scores(ends: np.ndarray, lm: Trie) -> np.ndarray:
+    scores = np.empty(len(ends))
+    for number in range(len(ends)):
+        scores[number] = advance(lm, ends[number].history, END)[0]
+    return scores
+
+
+@allocating_kernel
+def _inside_beam(ends: np.ndarray, lm: Trie, weights: Weights, beam: float) -> np.ndarray:
+    """Which word ends lie on a whole path, under the bigram, that comes within `beam` of the best.
+
+    New joins make the best total creep up on the way back, so each end meets the best found so far.
+    """
     last_frame = ends[-1].end
-    totals, futures = np.empty(len(ends)), np.empty(len(ends))
+    inside, futures = np.zeros(len(ends), np.bool_), np.empty(len(ends))
     # The ends inside the beam, linked by the frame at which their word starts.
     firsts, nexts = np.full(last_frame + 1, -1, np.int32), np.empty(len(ends), np.int32)
     best = -np.inf
-    for number in range(len(ends) - 1, -1, -1):
+    for number in range(len(ends) - 1, 0, -1):
         end = ends[number]
         future = weights.lm * advance(lm, end.history, END)[0] if end.end == last_frame else -np.inf
         following = firsts[end.end]
@@ -133,11 +146,11 @@ def _bigram_totals(ends: np.ndarray, lm: Trie, weights: Weights, beam: float) ->
             elif after.history == end.history:
                 future = max(future, weights.silence + after.acoustic + futures[following])
             following = nexts[following]
-        futures[number], totals[number] = future, end.score + future
-        best = max(best, totals[number])
-        if number > 0 and future > -np.inf and totals[number] >= best - beam:
+        futures[number], best = future, max(best, end.score + future)
+        if end.score + future >= best - beam - _ROUNDING:
+            inside[number] = True
             nexts[number], firsts[end.start] = firsts[end.start], number
-    return totals
+    return inside
 
 
 @inline_kernel
@@ -174,6 +187,8 @@ def _expand_histories(
         )
         lm_scores, gains = np.empty(capacity), np.empty(capacity)
         starts, floors = np.zeros(last_frame + 2, np.int32), np.full(last_frame + 1, -np.inf)
+        # A hash table of the points, by history.
+        newest, older = np.zeros(_BUCKETS, np.int32), np.empty(capacity, np.int32)
         starts[1] = points = 1
         links = number = 0
         for frame in range(1, last_frame + 1):
@@ -189,10 +204,12 @@ def _expand_histories(
                     if end.entry != SILENCE:
                         lm_score, history = _follow(lm, external, history, np.int64(end.history))
                         lm_score = weights.lm * lm_score + weights.word
-                    target = starts[frame]
-                    while target < points and histories[target] != history:
-                        target += 1
-                    if target == points:
+                    bucket = history % _BUCKETS
+                    target = newest[bucket]
+                    while target >= starts[frame] and histories[target] != history:
+                        target = older[target]
+                    if target < starts[frame]:
+                        target, older[points], newest[bucket] = points, newest[bucket], points
                         point_frames[target], histories[target], forward[target] = frame, history, -np.inf
                         points += 1
                     # A missed boundary is charged at the word's own rate, so that skipping frames gains nothing.
