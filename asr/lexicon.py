@@ -41,9 +41,7 @@ class Lexicon:
         """Pronunciations that need a phone outside `phones` are left out."""
         words, counts, entries = [SILENCE_SYMBOL], [1], [(SILENCE,)]
         for word, pronunciations in variants.items():
-            numbered = dict.fromkeys(
-                tuple(map(phones.find, pronunciation)) for pronunciation in pronunciations
-            )
+            numbered = dict.fromkeys(tuple(map(phones.find, pronunciation)) for pronunciation in pronunciations)
             if usable := [entry for entry in numbered if entry and None not in entry]:
                 words.append(word)
                 counts.append(len(usable))
@@ -91,9 +89,7 @@ class Lexicon:
     def load(cls, path: Path, phones: PhoneSet) -> "Lexicon":
         with loading_arrays(path) as stored:
             words = unpack_strings(stored["words"])
-            variants, lengths, symbols = (
-                stored[name].astype(np.int32) for name in ("variants", "lengths", "symbols")
-            )
+            variants, lengths, symbols = (stored[name].astype(np.int32) for name in ("variants", "lengths", "symbols"))
             require(variants.shape == (len(words),) and lengths.shape == (variants.sum(),), "lexicon sizes")
             require(symbols.shape == (lengths.sum(),) and variants.min() > 0, "lexicon sizes")
             require(variants[0] == lengths[0] == 1 and symbols[0] == SILENCE, "silence entry")
@@ -122,9 +118,7 @@ def pronounce_all(
     return {word: pronunciations for word, pronunciations in found.items() if pronunciations}
 
 
-def check_overlap(
-    lm_words: Sequence[str], lexicon_words: Iterable[str], lm_name: object, lexicon_name: object
-) -> None:
+def check_overlap(lm_words: Sequence[str], lexicon_words: Iterable[str], lm_name: object, lexicon_name: object) -> None:
     """Only words in both can be recognised, so say when those are few."""
     listed = set(lexicon_words) - {SILENCE_SYMBOL}
     shared = sum(word in listed for word in lm_words)

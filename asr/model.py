@@ -11,15 +11,7 @@ import numpy as np
 
 from ..audio.mfcc import FrontEnd
 from ..base.errors import SyllavoxError
-from ..base.storage import (
-    check_writable,
-    loading_arrays,
-    replacing,
-    require,
-    require_indices,
-    save_arrays,
-    starts_of,
-)
+from ..base.storage import check_writable, loading_arrays, replacing, require, require_indices, save_arrays, starts_of
 from ..base.textfiles import read_lines
 from ..hmm.mixtures import Mixtures
 from ..hmm.trees import Forest, Questions
@@ -85,9 +77,7 @@ class Model:
         }
         with replacing(folder) as scratch:
             scratch.mkdir()
-            (scratch / "model.json").write_text(
-                json.dumps(description, indent=1, ensure_ascii=False) + "\n", "utf-8"
-            )
+            (scratch / "model.json").write_text(json.dumps(description, indent=1, ensure_ascii=False) + "\n", "utf-8")
             _save_acoustic(self.acoustic, scratch / "acoustic.npz")
             self.lexicon.save(scratch / "lexicon.npz")
             save_packed(self.lm, scratch / "lm.npz")
@@ -134,9 +124,7 @@ def find_model(name: str | PathLike[str]) -> Path:
 
 def check_model_target(folder: Path, force: bool) -> None:
     """Even with `force`, only a model is ever replaced."""
-    if folder.exists() and not (
-        folder.is_dir() and ((folder / "model.json").exists() or not any(folder.iterdir()))
-    ):
+    if folder.exists() and not (folder.is_dir() and ((folder / "model.json").exists() or not any(folder.iterdir()))):
         raise SyllavoxError(f"{folder}: exists and is not a model; choose a new folder")
     check_writable(folder, force)
 
@@ -177,17 +165,10 @@ def _load_acoustic(path: Path, phones: PhoneSet, context: Context, dimension: in
         )
         require(sizes.ndim == 1 and sizes.min() > 0, "codebook sizes")
         require(means.shape == deviations.shape == (sizes.sum(), dimension), "Gaussian shapes")
-        require(
-            np.isfinite(means).all() and np.isfinite(deviations).all() and deviations.min() > 0, "Gaussians"
-        )
+        require(np.isfinite(means).all() and np.isfinite(deviations).all() and deviations.min() > 0, "Gaussians")
         require_indices(codebooks, len(sizes), "codebooks")
-        require(
-            log_weights.shape == (sizes[codebooks].sum(),) and (np.abs(log_weights) < 25).all(), "weights"
-        )
-        require(
-            stay.ndim == 1 and stay.shape == codebooks.shape and ((stay > 0) & (stay < 1)).all(),
-            "transitions",
-        )
+        require(log_weights.shape == (sizes[codebooks].sum(),) and (np.abs(log_weights) < 25).all(), "weights")
+        require(stay.ndim == 1 and stay.shape == codebooks.shape and ((stay > 0) & (stay < 1)).all(), "transitions")
         forest = Forest(Questions(factors, stored["question_members"].astype(bool)), asked, answers)
         _check_forest(forest, phones, len(stay))
     mixtures = Mixtures(means, deviations * deviations, starts_of(sizes), codebooks, np.exp(log_weights))

@@ -4,6 +4,7 @@ import time
 from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -52,15 +53,13 @@ class Recognizer:
         word_penalty: float | None = None,
     ) -> None:
         self._model = loaded = Model.load(model)
-        changes = {
+        changes: dict[str, Any] = {
             "beam": beam,
             "max_states": max_states,
             "lm_weight": lm_weight,
             "word_penalty": word_penalty,
         }
-        settings = replace(
-            loaded.search, **{name: value for name, value in changes.items() if value is not None}
-        )  # type: ignore[arg-type]
+        settings = replace(loaded.search, **{name: value for name, value in changes.items() if value is not None})
         binary = Path(lm) if lm is not None and is_kenlm_binary(Path(lm)) else None
         ngrams = loaded.lm if lm is None or binary else read_arpa(Path(lm))
         words = loaded.lexicon
@@ -105,16 +104,13 @@ def decode_passes(recognizer: Recognizer, audio: Audio, nbest: int = 1) -> Passe
         decoding = recognizer._decoder.decode(front_end.features(samples), nbest)
         offset = piece.start / front_end.sample_rate
         endings = [
-            _in_seconds(sentence, offset, front_end.shift_seconds, sound.duration)
-            for sentence in decoding.sentences
+            _in_seconds(sentence, offset, front_end.shift_seconds, sound.duration) for sentence in decoding.sentences
         ]
         hypotheses = _best_joins(hypotheses, endings, nbest)
         first_words += decoding.first_pass_words
         second_seconds += decoding.second_pass_seconds
     first_seconds = time.thread_time() - started - second_seconds
-    return Passes(
-        Result(sound.duration, tuple(hypotheses)), " ".join(first_words), first_seconds, second_seconds
-    )
+    return Passes(Result(sound.duration, tuple(hypotheses)), " ".join(first_words), first_seconds, second_seconds)
 
 
 def _in_seconds(sentence: Sentence, offset: float, shift: float, duration: float) -> Hypothesis:
@@ -122,17 +118,14 @@ def _in_seconds(sentence: Sentence, offset: float, shift: float, duration: float
         return min(round(offset + frame * shift, 3), duration)
 
     words = (
-        Word(span.word, seconds(span.start), seconds(span.end), round(span.confidence, 3))
-        for span in sentence.spans
+        Word(span.word, seconds(span.start), seconds(span.end), round(span.confidence, 3)) for span in sentence.spans
     )
     return Hypothesis(tuple(words), sentence.score)
 
 
 def _best_joins(beginnings: list[Hypothesis], endings: list[Hypothesis], count: int) -> list[Hypothesis]:
     # Both lists are sorted, so pair (i, j) has (i + 1)(j + 1) - 1 pairs ahead of it.
-    pairs = [
-        (first, second) for rank, first in enumerate(beginnings, 1) for second in endings[: count // rank]
-    ]
+    pairs = [(first, second) for rank, first in enumerate(beginnings, 1) for second in endings[: count // rank]]
     pairs.sort(key=lambda pair: -pair[0].score - pair[1].score)
     joined: dict[str, Hypothesis] = {}
     for first, second in pairs[:count]:

@@ -24,13 +24,7 @@ class SearchSettings:
     def __post_init__(self) -> None:
         for field in fields(self):
             value = getattr(self, field.name)
-            if (
-                not isinstance(value, int | float)
-                or isnan(value)
-                or not (isfinite(value) or field.name == "beam")
-            ):
+            if not isinstance(value, int | float) or isnan(value) or not (isfinite(value) or field.name == "beam"):
                 raise ValueError(f"{field.name} must be a number, not {value!r}")
-            if value <= 0 and not (
-                field.name.endswith("penalty") or (value == 0 and field.name == "boundary_slack")
-            ):
+            if value <= 0 and not (field.name.endswith("penalty") or (value == 0 and field.name == "boundary_slack")):
                 raise ValueError(f"{field.name} must be above 0, not {value}")

@@ -32,9 +32,7 @@ class Segments(NamedTuple):
     hmm_states: np.ndarray  # (HMMs, STATES_PER_PHONE)
 
     def hmms(self, segments: np.ndarray, left: np.ndarray, right: np.ndarray) -> np.ndarray:
-        return self.table[
-            self.slots[segments] + left * self.left_steps[segments] + right * self.right_steps[segments]
-        ]
+        return self.table[self.slots[segments] + left * self.left_steps[segments] + right * self.right_steps[segments]]
 
 
 @dataclass(frozen=True)
@@ -80,10 +78,7 @@ class Tying:
         phones = self.phones.symbol_phones[lexicon.symbols]
         begins, ends = (lexicon.positions & BEGINS_WORD) > 0, (lexicon.positions & ENDS_WORD) > 0
         outside = 0 if crosses else self.phones.edge
-        left, right = (
-            np.where(begins, outside, np.roll(phones, 1)),
-            np.where(ends, outside, np.roll(phones, -1)),
-        )
+        left, right = (np.where(begins, outside, np.roll(phones, 1)), np.where(ends, outside, np.roll(phones, -1)))
         slots = ((lexicon.symbols * POSITIONS + lexicon.positions) * sides + left) * sides + right
         listens = crosses & (phones != SILENCE)
         seen = phones * np.int32(crosses)

@@ -28,9 +28,7 @@ class WordGraph:
     def of_transcript(cls, words: np.ndarray, lexicon: Lexicon) -> "WordGraph":
         """The words in order, each in any of its pronunciations."""
         places, entries = spread(lexicon.word_starts[words], lexicon.word_starts[words + 1])
-        return cls(
-            places, places + 1, entries, np.zeros(len(places)), 0, np.append(np.full(len(words), -np.inf), 0)
-        )
+        return cls(places, places + 1, entries, np.zeros(len(places)), 0, np.append(np.full(len(words), -np.inf), 0))
 
 
 @dataclass(frozen=True)
@@ -70,9 +68,7 @@ def expand(words: WordGraph, segments: Segments, stay: np.ndarray, silence_score
     unit_arcs = arcs[unit_pieces]
 
     # Words meet at a junction: a node, the phone before it and the phone after it.
-    def ports(
-        chosen: np.ndarray, node: np.ndarray, before: np.ndarray, after: np.ndarray
-    ) -> tuple[np.ndarray, ...]:
+    def ports(chosen: np.ndarray, node: np.ndarray, before: np.ndarray, after: np.ndarray) -> tuple[np.ndarray, ...]:
         keys = ((node * phones + before) * phones + after) * unit_count + units
         return np.divmod(np.unique(keys[chosen]), unit_count)
 

@@ -110,9 +110,7 @@ class FrontEnd:
     def _filterbank(self) -> np.ndarray:
         size = 1 << (round(self.window_seconds * self.sample_rate) - 1).bit_length()
         low, high = np.log1p(np.array([self.low_hz, self.high_hz]) / 700)
-        corners = np.floor(
-            (size + 1) * 700 * np.expm1(np.linspace(low, high, self.filters + 2)) / self.sample_rate
-        )
+        corners = np.floor((size + 1) * 700 * np.expm1(np.linspace(low, high, self.filters + 2)) / self.sample_rate)
         bins = np.arange(size // 2 + 1)
         triangles = [np.interp(bins, corners[band : band + 3], [0, 1, 0]) for band in range(self.filters)]
         return (np.array([np.ones(len(bins)), *triangles]) / size).astype(np.float32)

@@ -13,6 +13,7 @@ from types import ModuleType
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from numba.core import event
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -20,6 +21,11 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _PACKAGE = __name__.partition(".")[0]
 # Sums may be reordered, so that they vectorise; infinities keep their meaning.
 _FAST_MATH = {"reassoc", "contract", "nsz", "arcp"}
+
+# Casts for use inside kernels, typed as the plain numbers that they stand for.
+as_int = cast(Callable[[Any], int], np.int64)
+as_float32 = cast(Callable[[Any], float], np.float32)
+as_index = cast(Callable[[Any], int], np.uint32)  # unsigned, which spares the test for a negative index
 
 log = logging.getLogger(__name__)
 
@@ -40,9 +46,9 @@ def allocating_kernel(function: Function) -> Function:
 
 
 def _compile(function: Function, **options: bool) -> Function:
-    compiled = numba.njit(
-        nogil=True, fastmath=_FAST_MATH, error_model="numpy", no_cfunc_wrapper=True, **options
-    )(function)
+    compiled = numba.njit(nogil=True, fastmath=_FAST_MATH, error_model="numpy", no_cfunc_wrapper=True, **options)(
+        function
+    )
     root = cache_root()
     if root is not None and not numba.config.DISABLE_JIT:
         # numba reads this setting once, here. Other libraries' kernels keep their own folder.

@@ -113,10 +113,7 @@ def read_table(
 
 
 def _find_header(
-    lines: Iterator[tuple[int, str]],
-    columns: Mapping[str, Sequence[str]],
-    required: Sequence[str],
-    path: Path,
+    lines: Iterator[tuple[int, str]], columns: Mapping[str, Sequence[str]], required: Sequence[str], path: Path
 ) -> tuple[str, list[str]]:
     for number, line in lines:
         for separator in "\t,;|":
@@ -135,8 +132,6 @@ def _column_of(cell: str, columns: Mapping[str, Sequence[str]]) -> str:
 
 def _split_row(line: str, separator: str) -> list[str]:
     try:
-        return next(
-            csv.reader([line.replace(f'{separator} "', f'{separator}"')], delimiter=separator, strict=True)
-        )
+        return next(csv.reader([line.replace(f'{separator} "', f'{separator}"')], delimiter=separator, strict=True))
     except csv.Error:
         return line.split(separator)  # the quotation marks are part of the text

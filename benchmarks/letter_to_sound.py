@@ -24,24 +24,13 @@ def main() -> None:
     args = parser.parse_args()
     words = read_cmudict(args.cmudict)
     model = train_letter_to_sound(
-        [
-            (word, phones)
-            for word, variants in words.items()
-            if split_of(word) == "train"
-            for phones in variants
-        ]
+        [(word, phones) for word, variants in words.items() if split_of(word) == "train" for phones in variants]
     )
     guesses = {word: model.pronounce(word) for word in words if split_of(word) == args.split}
     print(f"{len(guesses)} held-out words")
-    for label, view in (
-        ("without stress", lambda phones: [split_mark(p)[0] for p in phones]),
-        ("with stress", list),
-    ):
+    for label, view in (("without stress", lambda phones: [split_mark(p)[0] for p in phones]), ("with stress", list)):
         nearest = [
-            min(
-                (align_tokens(view(phones), view(guess)) for phones in words[word]),
-                key=lambda edits: edits.errors,
-            )
+            min((align_tokens(view(phones), view(guess)) for phones in words[word]), key=lambda edits: edits.errors)
             for word, guess in guesses.items()
         ]
         word_error = sum(edits.errors > 0 for edits in nearest) / len(nearest)

@@ -15,17 +15,8 @@ from ..base.errors import SyllavoxError
 from . import accuracy, decode, info, lm, pronounce, train
 from .console import set_up_console
 
-app = typer.Typer(
-    add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
-)
-for command in (
-    decode.decode,
-    train.train,
-    accuracy.evaluate,
-    accuracy.score,
-    pronounce.pronounce,
-    info.info,
-):
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
+for command in (decode.decode, train.train, accuracy.evaluate, accuracy.score, pronounce.pronounce, info.info):
     app.command()(command)
 app.add_typer(lm.app, name="lm")
 
@@ -38,9 +29,7 @@ def _print_version(wanted: bool) -> None:
 
 @app.callback()
 def _options(
-    version: Annotated[
-        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
-    ] = False,
+    version: Annotated[bool, typer.Option("--version", callback=_print_version, help="Print the version.")] = False,
 ) -> None:
     """Speech recognition with hidden Markov models."""
 

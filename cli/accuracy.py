@@ -37,13 +37,7 @@ def evaluate(
 
     utterances = read_corpus(corpus)
     recognizer = Recognizer(
-        model,
-        lm=lm,
-        lexicon=lexicon,
-        beam=beam,
-        max_states=max_states,
-        lm_weight=lm_weight,
-        word_penalty=word_penalty,
+        model, lm=lm, lexicon=lexicon, beam=beam, max_states=max_states, lm_weight=lm_weight, word_penalty=word_penalty
     )
     outcome = recognition.evaluate(recognizer, utterances, options.jobs_or_cores(jobs))
     if as_json:
@@ -59,9 +53,7 @@ def evaluate(
 
 
 def score(
-    reference: Annotated[
-        Path, typer.Argument(metavar="REFERENCE", help="A corpus, trn, jsonl or plain lines.")
-    ],
+    reference: Annotated[Path, typer.Argument(metavar="REFERENCE", help="A corpus, trn, jsonl or plain lines.")],
     hypothesis: Annotated[Path, typer.Argument(metavar="HYPOTHESIS", help="The same kinds.")],
     lang: options.OptionalLang = None,
     as_json: options.Json = False,
@@ -70,9 +62,7 @@ def score(
     from ..eval.scoring import plain_words, score_pairs
     from ..eval.transcripts import read_pairs
 
-    outcome = score_pairs(
-        read_pairs(reference, hypothesis, get_language(lang).normalize if lang else plain_words)
-    )
+    outcome = score_pairs(read_pairs(reference, hypothesis, get_language(lang).normalize if lang else plain_words))
     if as_json:
         print(json.dumps(outcome.as_dict(), ensure_ascii=False))
     else:

@@ -23,9 +23,7 @@ def decode(
     audio: Annotated[list[str], typer.Argument(metavar="AUDIO...", help="Sound files.")],
     model: options.ModelName = "en",
     output_format: Annotated[Format, typer.Option("--format", help="One line for each file.")] = "text",
-    nbest: Annotated[
-        int, typer.Option(min=1, max=1000, metavar="N", help="Give up to N sentences, best first.")
-    ] = 1,
+    nbest: Annotated[int, typer.Option(min=1, max=1000, metavar="N", help="Give up to N sentences, best first.")] = 1,
     lm: options.SearchLm = None,
     lexicon: options.SearchLexicon = None,
     beam: options.Beam = None,
@@ -40,13 +38,7 @@ def decode(
     from ..asr.recognizer import Recognizer
 
     recognizer = Recognizer(
-        model,
-        lm=lm,
-        lexicon=lexicon,
-        beam=beam,
-        max_states=max_states,
-        lm_weight=lm_weight,
-        word_penalty=word_penalty,
+        model, lm=lm, lexicon=lexicon, beam=beam, max_states=max_states, lm_weight=lm_weight, word_penalty=word_penalty
     )
 
     def attempt(path: str) -> "Result | SyllavoxError":
@@ -82,7 +74,5 @@ def _formatted(path: str, result: "Result", output_format: Format, with_nbest: b
             record["nbest"] = [{"text": each.text, "score": round(each.score, 2)} for each in result.nbest]
         return json.dumps(record, ensure_ascii=False)
     if with_nbest:
-        return "\n".join(
-            f"{rank}\t{each.score:.2f}\t{each.text}" for rank, each in enumerate(result.nbest, 1)
-        )
+        return "\n".join(f"{rank}\t{each.score:.2f}\t{each.text}" for rank, each in enumerate(result.nbest, 1))
     return result.text

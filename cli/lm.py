@@ -12,9 +12,7 @@ from ..base.errors import SyllavoxError
 from ..lang import get_language
 from . import options
 
-app = typer.Typer(
-    no_args_is_help=True, rich_markup_mode=None, help="Build and measure n-gram language models."
-)
+app = typer.Typer(no_args_is_help=True, rich_markup_mode=None, help="Build and measure n-gram language models.")
 
 Texts = Annotated[list[Path], typer.Argument(metavar="TEXT...", help="Text files, or folders of .txt files.")]
 Layout = Annotated[
@@ -29,13 +27,9 @@ log = logging.getLogger(__name__)
 def build(
     texts: Texts,
     lang: options.Lang,
-    output: Annotated[
-        Path, typer.Option("-o", "--output", metavar="FILE", help="The ARPA file; .gz compresses.")
-    ],
+    output: Annotated[Path, typer.Option("-o", "--output", metavar="FILE", help="The ARPA file; .gz compresses.")],
     order: Annotated[int, typer.Option(min=1, max=5, metavar="N", help="The longest n-gram.")] = 3,
-    max_words: Annotated[
-        int | None, typer.Option(min=1, metavar="N", help="Keep the commonest words.")
-    ] = None,
+    max_words: Annotated[int | None, typer.Option(min=1, metavar="N", help="Keep the commonest words.")] = None,
     max_ngrams: Annotated[
         int | None, typer.Option(min=0, metavar="N", help="Prune to this many above unigrams.")
     ] = None,
@@ -52,9 +46,7 @@ def build(
     check_writable(output, force)
     if output.is_dir() or (output.exists() and any(map(output.samefile, text_files(texts)))):
         raise SyllavoxError(f"{output}: is a folder or one of the texts; choose another name")
-    model = estimate(
-        tokenize(read_sentences(texts, get_language(lang), layout), max_words), order, max_ngrams
-    )
+    model = estimate(tokenize(read_sentences(texts, get_language(lang), layout), max_words), order, max_ngrams)
     write_arpa(model, output)
     log.info(f"wrote {output}: " + ", ".join(f"{size:,} {n}-grams" for n, size in enumerate(model.sizes, 1)))
 

@@ -37,13 +37,9 @@ Lang = Annotated[
 ]
 OptionalLang = Annotated[
     str | None,
-    typer.Option(
-        "--lang", metavar="LANG", callback=_known_language, help="Also spell out numbers and abbreviations."
-    ),
+    typer.Option("--lang", metavar="LANG", callback=_known_language, help="Also spell out numbers and abbreviations."),
 ]
-Jobs = Annotated[
-    int | None, typer.Option(min=1, max=1024, metavar="N", help="Threads.  [default: all cores]")
-]
+Jobs = Annotated[int | None, typer.Option(min=1, max=1024, metavar="N", help="Threads.  [default: all cores]")]
 Force = Annotated[bool, typer.Option("--force", help="Replace the output if it exists.")]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 
@@ -57,16 +53,11 @@ SearchLexicon = Annotated[
     Path | None, typer.Option("--lexicon", metavar="FILE", help="Use only these words and pronunciations.")
 ]
 Beam = Annotated[
-    float | None,
-    typer.Option(callback=_positive, help="Wider is slower and more exact.  [default: the model's]"),
+    float | None, typer.Option(callback=_positive, help="Wider is slower and more exact.  [default: the model's]")
 ]
-MaxStates = Annotated[
-    int | None, typer.Option(min=10, max=10**9, metavar="N", help="Most states alive in a frame.")
-]
+MaxStates = Annotated[int | None, typer.Option(min=10, max=10**9, metavar="N", help="Most states alive in a frame.")]
 LmWeight = Annotated[
     float | None,
-    typer.Option(
-        callback=lambda value: _finite(_positive(value)), help="Weight of the LM against the sound."
-    ),
+    typer.Option(callback=lambda value: _finite(_positive(value)), help="Weight of the LM against the sound."),
 ]
 WordPenalty = Annotated[float | None, typer.Option(callback=_finite, help="Higher gives fewer words.")]

@@ -18,9 +18,7 @@ def pronounce(
     words: Annotated[
         list[str] | None, typer.Argument(metavar="[WORD...]", help="Else lines of standard input.")
     ] = None,
-    syllables: Annotated[
-        bool, typer.Option("--syllables", help="Put a full stop between syllables.")
-    ] = False,
+    syllables: Annotated[bool, typer.Option("--syllables", help="Put a full stop between syllables.")] = False,
 ) -> None:
     """Print text, a tab, and its phones."""
     language, failed = get_language(lang), False

@@ -17,9 +17,7 @@ def train(
     corpora: Annotated[list[Path], typer.Argument(metavar="CORPUS...", help="Corpus folders or tables.")],
     lang: options.Lang,
     output: Annotated[Path, typer.Option("-o", "--output", metavar="DIR", help="The model folder to make.")],
-    model_type: Annotated[
-        Literal["mono", "tri"], typer.Option("--type", help="Monophones or tied triphones.")
-    ] = "tri",
+    model_type: Annotated[Literal["mono", "tri"], typer.Option("--type", help="Monophones or tied triphones.")] = "tri",
     lm: Annotated[
         Path | None, typer.Option(metavar="FILE", help="An ARPA LM.  [default: from the transcripts]")
     ] = None,
@@ -31,9 +29,7 @@ def train(
     ] = "cross-word",
     method: Annotated[Literal["viterbi", "baum-welch"], typer.Option(help="For the last stage.")] = "viterbi",
     features: Annotated[Literal["mfcc39", "mfcc25"], typer.Option(help="The front end.")] = "mfcc39",
-    states: Annotated[
-        int | None, typer.Option(min=1, max=100_000, metavar="N", help="Most tied states.")
-    ] = None,
+    states: Annotated[int | None, typer.Option(min=1, max=100_000, metavar="N", help="Most tied states.")] = None,
     gaussians: Annotated[
         int | None, typer.Option(min=1, max=2_000_000, metavar="N", help="Most Gaussians in all.")
     ] = None,

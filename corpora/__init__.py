@@ -15,8 +15,6 @@ def read_corpus(path: Path) -> list[Utterance]:
     table = find_table(path) if path.is_dir() else path
     utterances = read_corpus_table(table) if table else read_librispeech(path)
     if not utterances:
-        cause = (
-            "lists no utterances" if table else "holds neither corpus.tsv nor LibriSpeech .trans.txt files"
-        )
+        cause = "lists no utterances" if table else "holds neither corpus.tsv nor LibriSpeech .trans.txt files"
         raise SyllavoxError(f"{table or path}: {cause}")
     return utterances

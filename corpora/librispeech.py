@@ -17,8 +17,6 @@ def read_librispeech(folder: Path) -> list[Utterance]:
                 candidates = [listing.parent / f"{name}{extension}" for extension in _EXTENSIONS]
                 audio = next(filter(Path.exists, candidates), candidates[0])
                 utterances.append(
-                    Utterance(
-                        audio, name.replace("_", "-").split("-")[0], " ".join(words), f"{listing}:{number}"
-                    )
+                    Utterance(audio, name.replace("_", "-").split("-")[0], " ".join(words), f"{listing}:{number}")
                 )
     return utterances

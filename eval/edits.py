@@ -43,8 +43,7 @@ class Edits:
 def align_tokens(reference: Sequence[str], hypothesis: Sequence[str]) -> Edits:
     ids: dict[str, int] = {}
     said, heard = (
-        np.array([ids.setdefault(token, len(ids)) for token in side], np.int32)
-        for side in (reference, hypothesis)
+        np.array([ids.setdefault(token, len(ids)) for token in side], np.int32) for side in (reference, hypothesis)
     )
     substitutions, deletions = _cheapest_edits(said, heard)
     correct = len(said) - substitutions - deletions
@@ -72,10 +71,6 @@ def _cheapest_edits(reference: np.ndarray, hypothesis: np.ndarray) -> tuple[int,
                     row[column - 1, 2],
                 )
             if above[column, 0] + _GAP_COST < cost:
-                cost, substitutions, deletions = (
-                    above[column, 0] + _GAP_COST,
-                    above[column, 1],
-                    above[column, 2] + 1,
-                )
+                cost, substitutions, deletions = (above[column, 0] + _GAP_COST, above[column, 1], above[column, 2] + 1)
             row[column, 0], row[column, 1], row[column, 2] = cost, substitutions, deletions
     return row[-1, 1], row[-1, 2]

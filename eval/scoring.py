@@ -43,12 +43,7 @@ class Score:
 
 
 def _word_figures(edits: Edits) -> dict[str, float]:
-    return {
-        "words": edits.length,
-        **asdict(edits),
-        "word_accuracy": 1 - edits.error_rate,
-        "wer": edits.error_rate,
-    }
+    return {"words": edits.length, **asdict(edits), "word_accuracy": 1 - edits.error_rate, "wer": edits.error_rate}
 
 
 def plain_words(text: str) -> list[str]:
@@ -79,7 +74,5 @@ def bootstrap_interval(utterances: list[Edits]) -> tuple[float, float]:
     errors, lengths = np.array([(edits.errors, edits.length) for edits in utterances]).T
     generator = np.random.default_rng(0)
     draws = (generator.integers(len(errors), size=len(errors)) for _ in range(_BOOTSTRAP_SAMPLES))
-    low, high = np.quantile(
-        [errors[draw].sum() / max(lengths[draw].sum(), 1) for draw in draws], [0.025, 0.975]
-    )
+    low, high = np.quantile([errors[draw].sum() / max(lengths[draw].sum(), 1) for draw in draws], [0.025, 0.975])
     return float(low), float(high)

@@ -34,9 +34,7 @@ def read_transcripts(path: Path) -> list[Transcript]:
     if path.is_dir() or path.suffix.lower() in (".tsv", ".csv"):
         return [Transcript(utterance_name(each.audio), each.speaker, each.text) for each in read_corpus(path)]
     lines = list(read_lines(path))
-    filled = [
-        (number, line) for number, line in enumerate(lines, 1) if line.strip() and not line.startswith(";;")
-    ]
+    filled = [(number, line) for number, line in enumerate(lines, 1) if line.strip() and not line.startswith(";;")]
     if filled and re.match(r'\s*\{\s*"', filled[0][1]):
         return [_from_json(line, f"{path}:{number}") for number, line in filled]
     matches = [_TRN_LINE.fullmatch(line) for _, line in filled]
@@ -71,8 +69,7 @@ def read_pairs(reference: Path, hypothesis: Path, normalize: Callable[[str], lis
     if any(extra.name or extra.text.strip() for extra in longer[len(shorter) :]):
         raise SyllavoxError(f"{hypothesis}: has {len(heard)} lines, but {reference} has {len(said)}")
     return [
-        Pair(one.speaker, normalize(one.text), normalize(other.text))
-        for one, other in zip(said, heard, strict=False)
+        Pair(one.speaker, normalize(one.text), normalize(other.text)) for one, other in zip(said, heard, strict=False)
     ]
 
 
@@ -90,7 +87,5 @@ def _in_order_of(
     if extra := [transcript.name for name, transcript in heard.items() if name not in said]:
         raise SyllavoxError(f"{hypothesis}: {extra[0]!r} is not in {reference}")
     if missing := [transcript.name for name, transcript in said.items() if name not in heard]:
-        log.warning(
-            f"{hypothesis}: lacks {len(missing)} utterance(s), such as {missing[0]!r}; they count as deleted"
-        )
+        log.warning(f"{hypothesis}: lacks {len(missing)} utterance(s), such as {missing[0]!r}; they count as deleted")
     return [heard.get(name, Transcript(name, "", "")) for name in said]

@@ -77,9 +77,7 @@ def _unary(build: Callable[[Any, Any], Any], result: Any = _lanes) -> Any:
 
 
 def _binary(build: Callable[[Any, Any, Any], Any]) -> Any:
-    return intrinsic(
-        lambda _, x, y: (_lanes(_lanes, _lanes), lambda _c, builder, _s, values: build(builder, *values))
-    )
+    return intrinsic(lambda _, x, y: (_lanes(_lanes, _lanes), lambda _c, builder, _s, values: build(builder, *values)))
 
 
 def _define_operator(python_operator: Any, instruction: str) -> None:
@@ -106,9 +104,7 @@ def _integers(value: int) -> Any:
 def _polynomial(builder: Any, x: Any, coefficients: Sequence[float]) -> Any:
     total = _floats(coefficients[-1])
     for coefficient in reversed(coefficients[:-1]):
-        total = builder.fadd(
-            builder.fmul(total, x, flags=("contract",)), _floats(coefficient), flags=("contract",)
-        )
+        total = builder.fadd(builder.fmul(total, x, flags=("contract",)), _floats(coefficient), flags=("contract",))
     return total
 
 
@@ -128,9 +124,7 @@ def _exp(builder: Any, x: Any) -> Any:
 def _log(builder: Any, x: Any) -> Any:
     """log(x) = n ln(2) + 2 atanh((m - 1) / (m + 1)) for x = 2^n m > 0, where m is within sqrt(2) of 1."""
     bits = builder.bitcast(x, _INTEGERS)
-    power = builder.ashr(
-        builder.sub(bits, _integers(int(np.float32(0.5**0.5).view(np.int32)))), _integers(23)
-    )
+    power = builder.ashr(builder.sub(bits, _integers(int(np.float32(0.5**0.5).view(np.int32)))), _integers(23))
     mantissa = builder.bitcast(builder.sub(bits, builder.shl(power, _integers(23))), _FLOATS)
     ratio = builder.fdiv(builder.fsub(mantissa, _floats(1)), builder.fadd(mantissa, _floats(1)))
     series = builder.fmul(ratio, _polynomial(builder, builder.fmul(ratio, ratio), [2, 2 / 3, 2 / 5]))

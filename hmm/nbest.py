@@ -40,8 +40,7 @@ def _search(
     visits = np.zeros(len(tokens.nodes), np.int32)
     # Minus the best total, frame, token, sequence so far, label to add, step before.
     queue = [
-        (-(tokens.forward[t] + onward[t]), 0, t, 0, labels[tokens.nodes[t]], 0)
-        for t in range(tokens.frame_starts[1])
+        (-(tokens.forward[t] + onward[t]), 0, t, 0, labels[tokens.nodes[t]], 0) for t in range(tokens.frame_starts[1])
     ]
     heapq.heapify(queue)
     while queue and found < count:
@@ -70,9 +69,7 @@ def _search(
             place = np.searchsorted(sorted_keys, key)
             if place < len(sorted_keys) and sorted_keys[place] == key:
                 following = sorted_tokens[place]
-                gain = (graph.stay_scores[node] if loops else graph.arc_scores[arc]) + tokens.emissions[
-                    following
-                ]
+                gain = (graph.stay_scores[node] if loops else graph.arc_scores[arc]) + tokens.emissions[following]
                 loss = onward[token] - gain - onward[following]
                 entered = -1 if loops else labels[target]
                 heapq.heappush(queue, (cost + loss, frame + 1, following, sequence, entered, len(steps) - 1))

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..base.kernels import inline_kernel, kernel
+from ..base.kernels import as_index, as_int, inline_kernel, kernel
 from . import lanes
 from .lanes import LANES, empty_rows, load, maximum, splat, store
 from .mixtures import MixtureArrays, Mixtures
@@ -48,9 +48,7 @@ def score_table(mixtures: Mixtures, features: np.ndarray, pools: Pools = NO_POOL
     padded = np.zeros((blocks * LANES, dimension), np.float32)
     padded[:frames] = features
     transposed = empty_rows(blocks * dimension)
-    transposed.reshape(blocks, dimension, LANES)[:] = padded.reshape(blocks, LANES, dimension).transpose(
-        0, 2, 1
-    )
+    transposed.reshape(blocks, dimension, LANES)[:] = padded.reshape(blocks, LANES, dimension).transpose(0, 2, 1)
     rows = np.zeros((blocks, mixtures.state_count + len(pools.starts) - 1), np.int32)
     shared = np.bincount(mixtures.state_codebooks, minlength=len(mixtures.codebook_sizes)) > 1
     shelves = (np.cumsum(shared) * shared).astype(np.int32)
@@ -82,11 +80,11 @@ def fixed_table(scores: np.ndarray) -> ScoreTable:
 
 @inline_kernel
 def score(table: ScoreTable, frame: int, column: int) -> float:
-    block = np.uint32(frame) // np.uint32(LANES)
-    row = table.rows[block, np.uint32(column)]
+    block = as_index(frame) // as_index(LANES)
+    row = table.rows[block, as_index(column)]
     if row == 0:
-        row = _fill(table, np.int64(block), np.int64(column))
-    return table.values[np.uint32(row), np.uint32(frame) % np.uint32(LANES)]
+        row = _fill(table, as_int(block), as_int(column))
+    return table.values[as_index(row), as_index(frame) % as_index(LANES)]
 
 
 @kernel
@@ -105,7 +103,7 @@ def _fill(table: ScoreTable, block: int, column: int) -> int:
     first, end = table.pools.starts[pool], table.pools.starts[pool + 1]
     peak, total = splat(-np.inf), splat(0)
     for member in range(first, end):
-        state = np.int64(table.pools.states[member])
+        state = as_int(table.pools.states[member])
         peak = maximum(peak, load(table.values, table.rows[block, state] or _fill_state(table, block, state)))
     for member in range(first, end):
         scores = load(table.values, table.rows[block, table.pools.states[member]])
@@ -127,9 +125,7 @@ def _fill_state(table: ScoreTable, block: int, state: int) -> int:
         _shelve_densities(table, block, first, end, base)
     total, weights = splat(0), mixtures.weight_starts[state]
     for index in range(end - first):
-        total = total + splat(mixtures.weights[np.uint32(weights + index)]) * load(
-            table.densities, base + index
-        )
+        total = total + splat(mixtures.weights[as_index(weights + index)]) * load(table.densities, base + index)
     row = _claim_row(table, block, state)
     store(table.values, row, load(table.densities, base - 1) + lanes.log(total))
     return row
@@ -142,11 +138,7 @@ def _shelve_densities(table: ScoreTable, block: int, first: int, end: int, base:
     peak = splat(-np.inf)
     # Three sums in flight hide the latency of a multiply-add; the last Gaussian may be done twice.
     for gaussian in range(first, end, 3):
-        a, b, c = (
-            np.uint32(gaussian),
-            np.uint32(min(gaussian + 1, end - 1)),
-            np.uint32(min(gaussian + 2, end - 1)),
-        )
+        a, b, c = (as_index(gaussian), as_index(min(gaussian + 1, end - 1)), as_index(min(gaussian + 2, end - 1)))
         log_a, log_b, log_c = splat(constants[a]), splat(constants[b]), splat(constants[c])
         for d in range(dimension):
             x = load(table.features, block * dimension + d)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..base.kernels import allocating_kernel, kernel
+from ..base.kernels import allocating_kernel, as_float32, as_index, kernel
 from .mixtures import MixtureArrays, Mixtures
 from .trellis import Posteriors
 
@@ -29,9 +29,7 @@ class Statistics:
     def zeros(cls, mixtures: Mixtures) -> "Statistics":
         gaussians, dimension = mixtures.means.shape
         return cls(
-            np.zeros((gaussians, 1 + 2 * dimension)),
-            np.zeros(len(mixtures.weights)),
-            np.zeros(mixtures.state_count),
+            np.zeros((gaussians, 1 + 2 * dimension)), np.zeros(len(mixtures.weights)), np.zeros(mixtures.state_count)
         )
 
     def __iadd__(self, other: "Statistics") -> "Statistics":
@@ -57,9 +55,7 @@ class Statistics:
         counts = self.moments[:, :1]
         means, variances = mean_and_variance(self.moments)
         firsts = mixtures.codebook_starts[:-1]
-        average = np.add.reduceat(counts * variances, firsts) / np.maximum(
-            np.add.reduceat(counts, firsts), 1e-10
-        )
+        average = np.add.reduceat(counts * variances, firsts) / np.maximum(np.add.reduceat(counts, firsts), 1e-10)
         prior = np.repeat(average, mixtures.codebook_sizes, axis=0)
         variances = (counts * variances + _VARIANCE_PRIOR_FRAMES * prior) / (counts + _VARIANCE_PRIOR_FRAMES)
         seen = counts >= _MIN_GAUSSIAN_FRAMES
@@ -69,9 +65,7 @@ class Statistics:
             mixtures,
             means=np.where(seen, means, mixtures.means),
             variances=np.where(seen, np.maximum(variances, variance_floor), mixtures.variances),
-            weights=np.where(
-                self.occupancies(mixtures)[mixtures.weight_states] >= 1, weights, mixtures.weights
-            ),
+            weights=np.where(self.occupancies(mixtures)[mixtures.weight_states] >= 1, weights, mixtures.weights),
         )
 
     def updated_stay(self, mixtures: Mixtures, stay: np.ndarray) -> np.ndarray:
@@ -116,23 +110,18 @@ def _accumulate(
         codebook = mixtures.state_codebooks[state]
         first, weights = mixtures.codebook_starts[codebook], mixtures.weight_starts[state]
         size = mixtures.codebook_starts[codebook + 1] - first
-        peak, total = np.float32(-np.inf), 0.0
+        peak, total = as_float32(-np.inf), 0.0
         for member in range(size):
-            gaussian = np.uint32(first + member)
+            gaussian = as_index(first + member)
             log_density = mixtures.constants[gaussian]
             for d in range(features.shape[1]):
-                z = (
-                    features[np.uint32(frame), d] * mixtures.scales[gaussian, d]
-                    + mixtures.offsets[gaussian, d]
-                )
+                z = features[as_index(frame), d] * mixtures.scales[gaussian, d] + mixtures.offsets[gaussian, d]
                 log_density -= z * z
             shares[member] = log_density
             peak = max(peak, log_density)
         for member in range(size):
             near = shares[member] > peak - 20
-            shares[member] = (
-                mixtures.weights[weights + member] * math.exp(shares[member] - peak) if near else 0
-            )
+            shares[member] = mixtures.weights[weights + member] * math.exp(shares[member] - peak) if near else 0
             total += shares[member]
         log_likelihood += weight * (peak + math.log(total))
         stay_counts[state] += posteriors.stays[index]

@@ -35,11 +35,7 @@ class Forest(NamedTuple):
     def of_stumps(cls, trees: int) -> "Forest":
         """Trees that ask nothing, so that tree `r` has only leaf `r`."""
         questions = Questions(np.zeros(0, np.int32), np.zeros((0, 1), bool))
-        return cls(
-            questions,
-            np.full(trees, -1, np.int32),
-            np.repeat(np.arange(trees, dtype=np.int32)[:, None], 3, 1),
-        )
+        return cls(questions, np.full(trees, -1, np.int32), np.repeat(np.arange(trees, dtype=np.int32)[:, None], 3, 1))
 
     @property
     def leaf_count(self) -> int:
@@ -115,9 +111,7 @@ def grow_forest(
             asked.append(-1)
             answers.append((0, 0, 0))
             consider(len(members) - 1)
-    for number, (_, leaf) in enumerate(
-        sorted((owners[node], node) for node in range(len(asked)) if asked[node] < 0)
-    ):
+    for number, (_, leaf) in enumerate(sorted((owners[node], node) for node in range(len(asked)) if asked[node] < 0)):
         answers[leaf] = (number, number, number)
     return Forest(questions, np.array(asked, np.int32), np.array(answers, np.int32))
 
@@ -153,16 +147,12 @@ def _find_leaves(forest: Forest, trees: np.ndarray, contexts: np.ndarray, leaves
         while forest.asked[node] >= 0:
             question = forest.asked[node]
             value = contexts[item, forest.questions.factors[question]]
-            node = forest.answers[
-                node, 2 if value == UNKNOWN else int(forest.questions.members[question, value])
-            ]
+            node = forest.answers[node, 2 if value == UNKNOWN else int(forest.questions.members[question, value])]
         leaves[item] = forest.answers[node, 0]
 
 
 @allocating_kernel
-def _sum_sides(
-    items: np.ndarray, contexts: np.ndarray, moments: np.ndarray, questions: Questions
-) -> np.ndarray:
+def _sum_sides(items: np.ndarray, contexts: np.ndarray, moments: np.ndarray, questions: Questions) -> np.ndarray:
     """Moments of shape (questions, no or yes, columns). Summing by value first spares a pass per question."""
     by_value = np.zeros((contexts.shape[1], questions.members.shape[1], moments.shape[1]))
     for item in items:

@@ -40,10 +40,7 @@ class Posteriors(NamedTuple):
         stays = weights.copy()
         stays[np.cumsum(durations) - 1] = 0
         return cls(
-            np.arange(len(weights), dtype=np.int32),
-            np.repeat(states.astype(np.int32), durations),
-            weights,
-            stays,
+            np.arange(len(weights), dtype=np.int32), np.repeat(states.astype(np.int32), durations), weights, stays
         )
 
 
@@ -85,21 +82,15 @@ class Trellis:
 
     def best_path(self) -> np.ndarray:
         """The node of each frame."""
-        last = self._last_frame.start + int(
-            np.argmax(self.tokens.forward[self._last_frame] + self.exit_scores)
-        )
+        last = self._last_frame.start + int(np.argmax(self.tokens.forward[self._last_frame] + self.exit_scores))
         return _trace_back(self.tokens, last)
 
     def posteriors(self) -> Posteriors:
         onward, looping = self.backward
         before = self.tokens.forward - self.log_likelihood
         likely = np.flatnonzero(before + onward > math.log(_MIN_POSTERIOR))
-        weights, stays = (
-            np.exp(before[likely] + after[likely]).astype(np.float32) for after in (onward, looping)
-        )
-        return Posteriors(
-            self.token_frames[likely], self.graph.states[self.tokens.nodes[likely]], weights, stays
-        )
+        weights, stays = (np.exp(before[likely] + after[likely]).astype(np.float32) for after in (onward, looping))
+        return Posteriors(self.token_frames[likely], self.graph.states[self.tokens.nodes[likely]], weights, stays)
 
 
 def viterbi(graph: StateGraph, table: ScoreTable, beam: float = math.inf) -> Trellis:

@@ -60,9 +60,7 @@ class LetterToSound:
         arrays["fallback_scores"] = arrays["fallback_scores"].round(1)
         arrays["arc_starts"] = np.diff(arrays["arc_starts"], prepend=0)
         arrays["arc_targets"] = np.diff(arrays["arc_targets"], prepend=0)
-        save_arrays(
-            path, {**arrays, "graphones": pack_strings(self.graphones), "start": np.array([self.start_state])}
-        )
+        save_arrays(path, {**arrays, "graphones": pack_strings(self.graphones), "start": np.array([self.start_state])})
 
     @classmethod
     def load(cls, path: Path) -> "LetterToSound":
@@ -82,11 +80,7 @@ def _best_path(automaton: Automaton, start: int, ranges: np.ndarray, stresses: n
     shape = (len(ranges) + 1, _BEAM_SIZE)
     scores = np.full(shape, -np.inf)
     states = np.full(shape, start, np.int32)
-    stress_counts, sources, labels = (
-        np.zeros(shape, np.int32),
-        np.zeros(shape, np.int32),
-        np.zeros(shape, np.int32),
-    )
+    stress_counts, sources, labels = (np.zeros(shape, np.int32), np.zeros(shape, np.int32), np.zeros(shape, np.int32))
     scores[0, 0] = 0
     for letter in range(len(ranges)):
         following = letter + 1

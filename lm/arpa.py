@@ -124,17 +124,12 @@ def _read_section(lines: Lines, path: Path, order: int, sizes: list[int], ids: d
 
 def _build(vocabulary: list[str], sections: list[_Section], path: Path) -> NgramModel:
     size = len(vocabulary)
-    ngrams = [
-        np.frombuffer(section.ids, np.int32).reshape(-1, order) for order, section in enumerate(sections, 1)
-    ]
+    ngrams = [np.frombuffer(section.ids, np.int32).reshape(-1, order) for order, section in enumerate(sections, 1)]
     prefixes = [np.zeros(len(rows), np.int64) for rows in ngrams]
     parents, words, scores, backoffs = [], [], [], []
     for level, section in enumerate(sections):
         # Longer n-grams bring their prefixes along, since some pruners leave those out.
-        keys = [
-            prefix * size + rows[:, level]
-            for prefix, rows in zip(prefixes[level:], ngrams[level:], strict=True)
-        ]
+        keys = [prefix * size + rows[:, level] for prefix, rows in zip(prefixes[level:], ngrams[level:], strict=True)]
         nodes = np.unique(np.concatenate(keys)) if level else np.arange(size)
         prefixes[level:] = [np.searchsorted(nodes, key) for key in keys]
         if np.bincount(prefixes[level], minlength=1).max() > 1:
@@ -144,9 +139,7 @@ def _build(vocabulary: list[str], sections: list[_Section], path: Path) -> Ngram
         scores.append(np.full(len(nodes), np.nan if level else NEVER))
         backoffs.append(np.zeros(len(nodes)))
         scores[-1][prefixes[level]] = np.maximum(np.frombuffer(section.scores, np.float32) * LN_10, NEVER)
-        backoffs[-1][prefixes[level]] = np.clip(
-            np.frombuffer(section.backoffs, np.float32) * LN_10, NEVER, -NEVER
-        )
+        backoffs[-1][prefixes[level]] = np.clip(np.frombuffer(section.backoffs, np.float32) * LN_10, NEVER, -NEVER)
     model = NgramModel.from_orders(vocabulary, parents, words, scores, backoffs)
     _score_implied_prefixes(model)
     return model

@@ -35,9 +35,7 @@ class Counts:
 
 
 def tokenize(
-    sentences: Iterable[list[str]],
-    max_words: int | None = None,
-    accept: Callable[[str], object] | None = None,
+    sentences: Iterable[list[str]], max_words: int | None = None, accept: Callable[[str], object] | None = None
 ) -> TokenStream:
     """Number the commonest `max_words` words that `accept` passes; the others become `<unk>`."""
     ids: defaultdict[str, int] = defaultdict(count(len(MARKERS)).__next__, zip(MARKERS, count()))
@@ -52,12 +50,7 @@ def tokenize(
     tokens, seen = np.frombuffer(stream, np.int32), list(ids)
     frequencies = _frequencies(tokens, len(seen)).tolist()
     ranked = sorted(range(len(MARKERS), len(seen)), key=lambda word: (-frequencies[word], seen[word]))
-    kept = [
-        UNKNOWN,
-        START,
-        END,
-        *islice((word for word in ranked if not accept or accept(seen[word])), max_words),
-    ]
+    kept = [UNKNOWN, START, END, *islice((word for word in ranked if not accept or accept(seen[word])), max_words)]
     renumbered = np.full(len(seen), UNKNOWN, np.int32)
     renumbered[kept] = np.arange(len(kept))
     for start in range(0, len(tokens), _BATCH_TOKENS):
@@ -71,11 +64,7 @@ def count_ngrams(stream: TokenStream, order: int) -> list[Counts]:
     frequencies = _frequencies(tokens, size)
     pieces: list[list[np.ndarray]] = [[] for _ in range(order - 1)]
     for low, high in track(list(_word_ranges(frequencies)), "counting n-grams"):
-        positions, sizes, first = (
-            _positions_by_word(tokens, low, high, frequencies),
-            frequencies[low:high],
-            low,
-        )
+        positions, sizes, first = (_positions_by_word(tokens, low, high, frequencies), frequencies[low:high], low)
         for level in pieces:
             positions, ngrams = _extend(tokens, positions, sizes.astype(np.int32), size)
             ngrams[0] += first
@@ -86,9 +75,7 @@ def count_ngrams(stream: TokenStream, order: int) -> list[Counts]:
     while pieces:
         parents, words, counts = np.concatenate(pieces.pop(0), axis=1)
         below, suffixes = orders[-1], np.empty_like(words)
-        _find_suffixes(
-            parents, words, below.suffixes, starts_of(np.bincount(below.parents)), below.words, suffixes
-        )
+        _find_suffixes(parents, words, below.suffixes, starts_of(np.bincount(below.parents)), below.words, suffixes)
         orders.append(Counts(parents, suffixes, words, counts))
     return orders
 
@@ -134,10 +121,7 @@ def _extend(
     tallies = np.zeros(vocabulary_size, np.int32)
     start = found = placed = 0
     for parent in range(len(sizes)):
-        run, first = (
-            range(start, start + sizes[parent] * (following[start] >= 0) if sizes[parent] else start),
-            found,
-        )
+        run, first = (range(start, start + sizes[parent] * (following[start] >= 0) if sizes[parent] else start), found)
         start += sizes[parent]
         for index in run:
             if tallies[following[index]] == 0:

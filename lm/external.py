@@ -41,19 +41,14 @@ class KenLM:
         try:
             import kenlm
         except ImportError as error:
-            raise SyllavoxError(
-                f"{path}: a KenLM binary needs the extra: pip install 'syllavox[kenlm]'"
-            ) from error
+            raise SyllavoxError(f"{path}: a KenLM binary needs the extra: pip install 'syllavox[kenlm]'") from error
         try:
             self._model = kenlm.Model(str(path))
         except OSError as error:
-            raise SyllavoxError(
-                f"{path}: KenLM cannot load it; it is damaged or from another version"
-            ) from error
+            raise SyllavoxError(f"{path}: KenLM cannot load it; it is damaged or from another version") from error
         self._new_state = kenlm.State
         self._spellings = [
-            word.upper() if word not in self._model and word.upper() in self._model else word
-            for word in vocabulary
+            word.upper() if word not in self._model and word.upper() in self._model else word for word in vocabulary
         ]
 
     def knows(self, word: int) -> bool:
@@ -81,9 +76,7 @@ def _call(_: Any, address: Any, history: Any, word: Any, reply: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         data = context.make_array(reply)(context, builder, arguments[3]).data
         function = ir.FunctionType(ir.VoidType(), [ir.IntType(64), ir.IntType(64), data.type])
-        builder.call(
-            builder.inttoptr(arguments[0], function.as_pointer()), [arguments[1], arguments[2], data]
-        )
+        builder.call(builder.inttoptr(arguments[0], function.as_pointer()), [arguments[1], arguments[2], data])
         return context.get_dummy_value()
 
     return types.none(types.int64, types.int64, types.int64, reply), emit

@@ -22,9 +22,7 @@ def train_letter_to_sound(
     spelled = [graphones[::-1] for graphones in align_letters(entries)]
     vocabulary = [*MARKERS, *sorted({graphone for word in spelled for graphone in word})]
     ids = {graphone: index for index, graphone in enumerate(vocabulary)}
-    tokens = np.array(
-        [token for word in spelled for token in (START, *map(ids.__getitem__, word), END)], np.int32
-    )
+    tokens = np.array([token for word in spelled for token in (START, *map(ids.__getitem__, word), END)], np.int32)
     return _as_automaton(estimate(TokenStream(vocabulary, tokens), order, max_ngrams))
 
 

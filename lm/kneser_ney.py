@@ -106,9 +106,7 @@ def _most_useful(
     return [np.ones(len(orders[0].words), bool), *(worth > threshold for worth in worths)]
 
 
-def _assemble(
-    vocabulary: list[str], orders: list[Counts], levels: list[_Level], kept: list[np.ndarray]
-) -> NgramModel:
+def _assemble(vocabulary: list[str], orders: list[Counts], levels: list[_Level], kept: list[np.ndarray]) -> NgramModel:
     order = max(index + 1 for index, keep in enumerate(kept) if keep.any())
     parents, backoffs = [orders[0].parents], []
     for index in range(1, order):

@@ -67,17 +67,13 @@ class NgramModel:
         """From one sorted array per order; `parents[n]` indexes the order below."""
         sizes = [len(level) for level in words]
         inner = max(1, len(sizes) - 1)
-        children = [
-            np.bincount(above, minlength=size) for size, above in zip(sizes, parents[1:], strict=False)
-        ]
+        children = [np.bincount(above, minlength=size) for size, above in zip(sizes, parents[1:], strict=False)]
         return cls.build(
             vocabulary,
             sizes,
             np.concatenate(words, dtype=np.int32),
             np.concatenate(scores, dtype=np.float32),
-            np.concatenate(backoffs[:inner], dtype=np.float32)
-            if children
-            else np.zeros(sizes[0], np.float32),
+            np.concatenate(backoffs[:inner], dtype=np.float32) if children else np.zeros(sizes[0], np.float32),
             np.concatenate(children) if children else np.zeros(sizes[0], np.int32),
         )
 
@@ -91,9 +87,7 @@ class NgramModel:
 
     def parents(self) -> np.ndarray:
         """The history of every node."""
-        owners = np.repeat(
-            np.arange(len(self.trie.backoffs), dtype=np.int32), np.diff(self.trie.child_starts)
-        )
+        owners = np.repeat(np.arange(len(self.trie.backoffs), dtype=np.int32), np.diff(self.trie.child_starts))
         return np.concatenate([np.full(len(self.vocabulary), ROOT, np.int32), owners])
 
     def word_scores(self, words: Iterable[str]) -> np.ndarray:

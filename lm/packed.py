@@ -36,8 +36,7 @@ def load_packed(path: Path) -> NgramModel:
     with loading_arrays(path) as stored:
         vocabulary, sizes = unpack_strings(stored["vocabulary"]), stored["sizes"].tolist()
         words, scores, backoffs, children = (
-            _widen(stored[name], stored[f"{name}_large"])
-            for name in ("gaps", "scores", "backoffs", "children")
+            _widen(stored[name], stored[f"{name}_large"]) for name in ("gaps", "scores", "backoffs", "children")
         )
         require(0 < len(sizes) <= MAX_ORDER and sizes[0] == len(vocabulary), "n-gram counts")
         require(tuple(vocabulary[: len(MARKERS)]) == MARKERS, "vocabulary")
@@ -47,9 +46,7 @@ def load_packed(path: Path) -> NgramModel:
             require(children[start : start + size].sum() == above, "n-gram tree")
         require(_undo_gaps(words, children, len(vocabulary)), "word numbers")
     # The conversions reuse the integers' memory: touching fresh pages is most of the time to load.
-    log_probabilities = np.multiply(
-        scores, np.float32(-SCORE_STEP), out=scores.view(np.float32), dtype=np.float32
-    )
+    log_probabilities = np.multiply(scores, np.float32(-SCORE_STEP), out=scores.view(np.float32), dtype=np.float32)
     log_backoffs = np.multiply((backoffs >> 1) ^ -(backoffs & 1), np.float32(SCORE_STEP), dtype=np.float32)
     return NgramModel.build(vocabulary, sizes, words, log_probabilities, log_backoffs, children)
 

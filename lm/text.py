@@ -27,9 +27,7 @@ def text_files(paths: Iterable[Path]) -> list[Path]:
             raise SyllavoxError(f"{path}: no such file or directory")
         found = [path]
         if path.is_dir():
-            found = sorted(
-                file for file in path.rglob("*") if file.name.lower().endswith((".txt", ".txt.gz"))
-            )
+            found = sorted(file for file in path.rglob("*") if file.name.lower().endswith((".txt", ".txt.gz")))
         if not found:
             raise SyllavoxError(f"{path}: holds no .txt files")
         files += found
@@ -40,9 +38,7 @@ def read_sentences(paths: Iterable[Path], language: Language, layout: Layout = "
     """The normalised sentences of text files and folders."""
     files, empty = text_files(paths), True
     for path in track(files, "reading text"):
-        lines = (
-            line.replace("<s>", "").replace("</s>", "") if "s>" in line else line for line in read_lines(path)
-        )
+        lines = (line.replace("<s>", "").replace("</s>", "") if "s>" in line else line for line in read_lines(path))
         sample = list(islice(lines, _SAMPLE_LINES))
         wrapped = looks_wrapped(sample) if layout == "auto" else layout == "wrapped"
         everything = chain(sample, lines)
@@ -56,15 +52,11 @@ def read_sentences(paths: Iterable[Path], language: Language, layout: Layout = "
 
 def looks_wrapped(lines: Sequence[str]) -> bool:
     """Wrapped text has full stops, and most of its lines break off where the next word would not fit."""
-    followed = [
-        (line.rstrip(), after.split()[0]) for line, after in pairwise(lines) if line.strip() and after.strip()
-    ]
+    followed = [(line.rstrip(), after.split()[0]) for line, after in pairwise(lines) if line.strip() and after.strip()]
     if not followed or sum(bool(_SENTENCE_BREAK.search(line)) for line in lines) < 0.05 * len(followed):
         return False
     width = sorted(len(line) for line, _ in followed)[int(0.9 * len(followed))]
-    broken = sum(
-        len(line) + 1 + len(word) > 0.8 * width and not _ENDS_SENTENCE.search(line) for line, word in followed
-    )
+    broken = sum(len(line) + 1 + len(word) > 0.8 * width and not _ENDS_SENTENCE.search(line) for line, word in followed)
     return width >= 25 and broken >= 0.4 * len(followed)
 
 

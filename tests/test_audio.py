@@ -50,9 +50,7 @@ def test_the_mean_is_taken_out(samples):
 
 
 def test_level_and_offset_change_nothing(samples):
-    np.testing.assert_allclose(
-        FrontEnd().features(samples * 0.01 + 0.003), FrontEnd().features(samples), atol=0.01
-    )
+    np.testing.assert_allclose(FrontEnd().features(samples * 0.01 + 0.003), FrontEnd().features(samples), atol=0.01)
 
 
 def test_digital_silence_gives_finite_features(samples):
@@ -72,9 +70,7 @@ def test_digital_silence_gives_finite_features(samples):
 def test_any_rate_format_and_channel_count(tmp_path, kind, subtype, rate, channels):
     tone = 0.5 * np.sin(np.arange(3 * RATE) * 0.2) * np.hanning(3 * RATE)
     path = tmp_path / "소리 file.raw"  # the extension misleads
-    soundfile.write(
-        path, np.tile(soxr.resample(tone, RATE, rate)[:, None], channels), rate, subtype, format=kind
-    )
+    soundfile.write(path, np.tile(soxr.resample(tone, RATE, rate)[:, None], channels), rate, subtype, format=kind)
     sound = load_sound(path, RATE)
     assert sound.duration == pytest.approx(3)
     np.testing.assert_allclose(sound.samples, tone, atol=1e-3)

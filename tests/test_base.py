@@ -26,23 +26,18 @@ TEXTS = {
 @pytest.mark.parametrize("code_page", TEXTS)
 def test_text_reads_the_same_however_it_is_saved(tmp_path, code_page, encoding, line_end):
     path = tmp_path / "text"
-    path.write_bytes(
-        TEXTS[code_page].replace("\n", line_end).encode(code_page if encoding == "own" else encoding)
-    )
+    path.write_bytes(TEXTS[code_page].replace("\n", line_end).encode(code_page if encoding == "own" else encoding))
     assert list(read_lines(path)) == TEXTS[code_page].split("\n")
 
 
-@pytest.mark.parametrize(
-    "data", ["a b\nc".encode("utf-16-le"), "a b\nc".encode("utf-16-be"), gzip.compress(b"a b\nc")]
-)
+@pytest.mark.parametrize("data", ["a b\nc".encode("utf-16-le"), "a b\nc".encode("utf-16-be"), gzip.compress(b"a b\nc")])
 def test_unmarked_utf16_and_gzip(tmp_path, data):
     (tmp_path / "text").write_bytes(data)
     assert list(read_lines(tmp_path / "text")) == ["a b", "c"]
 
 
 @pytest.mark.parametrize(
-    ("data", "cause"),
-    [(b"RIFF\0\0\0\0WAVE", "not a text file"), (gzip.compress(b"words " * 999)[:-12], "cut off")],
+    ("data", "cause"), [(b"RIFF\0\0\0\0WAVE", "not a text file"), (gzip.compress(b"words " * 999)[:-12], "cut off")]
 )
 def test_other_files_are_refused_by_name(tmp_path, data, cause):
     (tmp_path / "odd").write_bytes(data)
@@ -88,12 +83,8 @@ def toy_package(tmp_path):
     )
 
     def run(value, **environment):
-        (package / "inner.py").write_text(
-            f"from .kernels import kernel\n@kernel\ndef inner(): return {value}\n"
-        )
-        script = (
-            "import logging; logging.basicConfig(level='INFO'); from toy.outer import outer; print(outer())"
-        )
+        (package / "inner.py").write_text(f"from .kernels import kernel\n@kernel\ndef inner(): return {value}\n")
+        script = "import logging; logging.basicConfig(level='INFO'); from toy.outer import outer; print(outer())"
         done = subprocess.run(
             [sys.executable, "-B", "-c", script],
             cwd=tmp_path,

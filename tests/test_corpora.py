@@ -17,9 +17,7 @@ ROWS = [("a/1.wav", "ann", '"Yes," she said'), ("a/2.wav", "bo", "no; never")]
 )
 def test_tables_as_people_save_them(tmp_path, table):
     (tmp_path / "Corpus.tsv").write_bytes(table.encode("utf-16"))
-    assert [
-        (u.audio.relative_to(tmp_path).as_posix(), u.speaker, u.text) for u in read_corpus(tmp_path)
-    ] == ROWS
+    assert [(u.audio.relative_to(tmp_path).as_posix(), u.speaker, u.text) for u in read_corpus(tmp_path)] == ROWS
 
 
 def test_librispeech_folders(tmp_path):

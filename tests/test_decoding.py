@@ -35,9 +35,7 @@ def test_formats(decode, wav, speech):
     assert list(record) == ["audio", "duration", "text", "words"]
     assert (record["audio"], record["duration"]) == (str(wav), len(speech[0]) / RATE)
     assert [list(word) for word in record["words"]] == [["word", "start", "end", "confidence"]] * 4
-    np.testing.assert_allclose(
-        [(word["start"], word["end"]) for word in record["words"]], speech[1], atol=0.06
-    )
+    np.testing.assert_allclose([(word["start"], word["end"]) for word in record["words"]], speech[1], atol=0.06)
 
 
 def test_nbest(decode, wav):
@@ -70,10 +68,7 @@ def test_unreadable_files_are_named_and_the_rest_decoded(decode, wav, tmp_path):
 def test_a_result_depends_on_neither_earlier_files_nor_jobs(decode, tone_test_corpus):
     files = sorted(tone_test_corpus.glob("*.wav"))
     forwards = decode(*files, "--format", "jsonl", "--nbest", 2, "--jobs", 1).out.splitlines()
-    assert (
-        decode(*files[::-1], "--format", "jsonl", "--nbest", 2, "--jobs", 3).out.splitlines()
-        == forwards[::-1]
-    )
+    assert decode(*files[::-1], "--format", "jsonl", "--nbest", 2, "--jobs", 3).out.splitlines() == forwards[::-1]
 
 
 def test_sound_cut_off_inside_a_word_still_gives_text(tone_model, speech):
@@ -129,8 +124,7 @@ def test_a_kenlm_binary_of_other_words_says_so(decode, wav):
 
 
 @pytest.mark.parametrize(
-    "options",
-    ["--beam 0", "--beam nan", "--format doc", "--jobs 0", "--format trn --nbest 2", "--lm-weight inf"],
+    "options", ["--beam 0", "--beam nan", "--format doc", "--jobs 0", "--format trn --nbest 2", "--lm-weight inf"]
 )
 def test_a_wrong_call_exits_with_2(decode, wav, options):
     assert decode(wav, *options.split()).code == 2

@@ -18,14 +18,8 @@ english = get_language("en")
             "1,204 or 3.14 or .5 or -7",
             "one thousand two hundred four or three point one four or point five or minus seven",
         ),
-        (
-            "in 1984, 2007 and the 1990s",
-            "in nineteen eighty four two thousand seven and the nineteen nineties",
-        ),
-        (
-            "$1.50, £0.01 and $2.5 million",
-            "one dollar fifty cents one penny and two point five million dollars",
-        ),
+        ("in 1984, 2007 and the 1990s", "in nineteen eighty four two thousand seven and the nineteen nineties"),
+        ("$1.50, £0.01 and $2.5 million", "one dollar fifty cents one penny and two point five million dollars"),
         ("the 21st, No. 9, 007", "the twenty first number nine zero zero seven"),
         ("Jan. 5 at 3:05 p.m. or 10:00", "january fifth at three oh five p m or ten o'clock"),
         ("2024-03-02", "march second twenty twenty four"),
@@ -74,8 +68,7 @@ def test_variants_and_unsayable_words():
 
 
 @pytest.mark.parametrize(
-    "syllables",
-    ["EH1 K|S T R AH0", "S IH1 NG|ER0", "AE1 T|L AH0 S", "K EY1|AA0 S", "S T R EH1 NG K TH S", "HH M"],
+    "syllables", ["EH1 K|S T R AH0", "S IH1 NG|ER0", "AE1 T|L AH0 S", "K EY1|AA0 S", "S T R EH1 NG K TH S", "HH M"]
 )
 def test_syllables_take_the_longest_legal_onset(syllables):
     expected = [tuple(part.split()) for part in syllables.split("|")]
@@ -105,9 +98,7 @@ def test_letter_to_sound_learns_context_and_survives_saving(tmp_path):
         for coda in ("x", "t", "n", "nt")
     ]
     held_out = ["cex", "cant"]
-    train_letter_to_sound([(word, say(word)) for word in words if word not in held_out], 3).save(
-        tmp_path / "model"
-    )
+    train_letter_to_sound([(word, say(word)) for word in words if word not in held_out], 3).save(tmp_path / "model")
     model = LetterToSound.load(tmp_path / "model")
     assert [model.pronounce(word) for word in held_out] == [say(word) for word in held_out]
 

@@ -14,14 +14,7 @@ from syllavox.hmm.mixtures import Mixtures, share_gaussians
 from syllavox.hmm.nbest import best_paths
 from syllavox.hmm.scores import Pools, fixed_table, score, score_table
 from syllavox.hmm.statistics import Statistics, add_moments
-from syllavox.hmm.trees import (
-    UNKNOWN,
-    Questions,
-    cluster_values,
-    find_leaves,
-    gaussian_log_likelihood,
-    grow_forest,
-)
+from syllavox.hmm.trees import UNKNOWN, Questions, cluster_values, find_leaves, gaussian_log_likelihood, grow_forest
 from syllavox.hmm.trellis import Posteriors, forward_backward, viterbi
 
 DIMENSION = 5
@@ -42,9 +35,7 @@ def random_mixtures(generator, sizes, state_codebooks):
 def plain_components(mixtures, features, state):
     codebook = mixtures.state_codebooks[state]
     own = slice(*mixtures.codebook_starts[codebook : codebook + 2])
-    densities = norm.logpdf(features[:, None], mixtures.means[own], np.sqrt(mixtures.variances[own])).sum(
-        axis=2
-    )
+    densities = norm.logpdf(features[:, None], mixtures.means[own], np.sqrt(mixtures.variances[own])).sum(axis=2)
     return densities + np.log(mixtures.weights[mixtures.weight_states == state])
 
 
@@ -53,15 +44,10 @@ def test_scores_in_any_order_equal_the_plain_densities(state_codebooks):
     generator = np.random.default_rng(0)
     mixtures = random_mixtures(generator, [1, 2, 3, 4, 17], state_codebooks)
     features = generator.normal(size=(37, DIMENSION)) * generator.choice([1, 8], (37, 1))
-    expected = [
-        logsumexp(plain_components(mixtures, features, state), axis=1)
-        for state in range(mixtures.state_count)
-    ]
+    expected = [logsumexp(plain_components(mixtures, features, state), axis=1) for state in range(mixtures.state_count)]
     expected.append(logsumexp([expected[0], expected[3]], b=[[0.25], [0.75]], axis=0))
     table = score_table(
-        mixtures,
-        features,
-        Pools(starts_of([2]), np.array([0, 3], np.int32), np.array([0.25, 0.75], np.float32)),
+        mixtures, features, Pools(starts_of([2]), np.array([0, 3], np.int32), np.array([0.25, 0.75], np.float32))
     )
     for cell in generator.permutation(len(expected) * len(features)):
         column, frame = divmod(int(cell), len(features))
@@ -131,9 +117,7 @@ def test_the_trellis_equals_a_list_of_every_path(seed):
 def chain(units, stay):
     numbers = np.arange(units)
     ends = np.where(numbers == 0, 0, -np.inf)
-    return link_units(
-        numbers[:, None], Links(numbers[:-1], numbers[1:], np.zeros(units - 1)), ends, ends[::-1], stay
-    )
+    return link_units(numbers[:, None], Links(numbers[:-1], numbers[1:], np.zeros(units - 1)), ends, ends[::-1], stay)
 
 
 def test_too_few_frames_give_the_best_partial_path():
@@ -203,14 +187,12 @@ def test_baum_welch_climbs_and_finds_the_true_model():
 
 def test_splitting_halves_the_heaviest_and_keeps_each_states_mean():
     mixtures = replace(
-        random_mixtures(np.random.default_rng(0), [2, 1, 3], [0, 1, 2]),
-        weights=np.array([0.2, 0.8, 1, 0.5, 0.3, 0.2]),
+        random_mixtures(np.random.default_rng(0), [2, 1, 3], [0, 1, 2]), weights=np.array([0.2, 0.8, 1, 0.5, 0.3, 0.2])
     )
     split = mixtures.split(np.array([3, 9, 1]))
     assert split.weights.tolist() == [0.2, 0.4, 0.4, 0.5, 0.5, 0.5, 0.3, 0.2]
     before, after = (
-        np.add.reduceat(each.weights[:, None] * each.means, each.codebook_starts[:-1])
-        for each in (mixtures, split)
+        np.add.reduceat(each.weights[:, None] * each.means, each.codebook_starts[:-1]) for each in (mixtures, split)
     )
     np.testing.assert_allclose(after, before)
     assert not np.allclose(split.means[1], split.means[2])
@@ -230,9 +212,7 @@ def tree_items():
     rows = np.repeat(np.arange(72), 50)
     centres = (trees == 0) * (8.0 * (factors[0] < 2) + 3.0 * (factors[1] == 3))
     moments = np.zeros((72, 5))
-    add_moments(
-        moments, rows, (centres[rows, None] + generator.normal(size=(len(rows), 2))).astype(np.float32)
-    )
+    add_moments(moments, rows, (centres[rows, None] + generator.normal(size=(len(rows), 2))).astype(np.float32))
     sets = np.vstack([np.eye(6, dtype=bool), np.arange(6) < 2, np.arange(6) % 2 == 0])
     questions = Questions(np.repeat([0, 1], len(sets)).astype(np.int32), np.vstack([sets, sets]))
     return trees, np.column_stack(factors), moments, questions, gaussian_log_likelihood(np.full(2, 0.01))
@@ -252,8 +232,7 @@ def test_trees_find_the_contexts_that_matter(tree_items):
 
 
 @pytest.mark.parametrize(
-    ("limits", "leaves"),
-    [({"max_leaves": 3, "min_frames": 10}, 3), ({"max_leaves": 99, "min_frames": 901}, 2)],
+    ("limits", "leaves"), [({"max_leaves": 3, "min_frames": 10}, 3), ({"max_leaves": 99, "min_frames": 901}, 2)]
 )
 def test_trees_stop_at_their_limits(tree_items, limits, leaves):
     assert grow_forest(*tree_items, tree_count=2, **limits).leaf_count == leaves

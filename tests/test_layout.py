@@ -7,16 +7,7 @@ from support import ROOT
 
 import syllavox
 
-LAYERS = [
-    ["cli", "models"],
-    ["eval"],
-    ["synth"],
-    ["asr"],
-    ["corpora"],
-    ["hmm", "lm"],
-    ["lang", "audio"],
-    ["base"],
-]
+LAYERS = [["cli", "models"], ["eval"], ["synth"], ["asr"], ["corpora"], ["hmm", "lm"], ["lang", "audio"], ["base"]]
 DEPTH = {folder: depth for depth, layer in enumerate(LAYERS) for folder in layer}
 SOURCES = [path.relative_to(ROOT) for folder in DEPTH for path in (ROOT / folder).rglob("*.py")]
 
@@ -24,24 +15,15 @@ SOURCES = [path.relative_to(ROOT) for folder in DEPTH for path in (ROOT / folder
 def imported_folders(source):
     for node in ast.walk(ast.parse((ROOT / source).read_text(encoding="utf-8"))):
         if isinstance(node, ast.Import):
-            assert not any(alias.name.startswith("syllavox") for alias in node.names), (
-                f"{source}: import relatively"
-            )
+            assert not any(alias.name.startswith("syllavox") for alias in node.names), f"{source}: import relatively"
         elif isinstance(node, ast.ImportFrom):
             assert not (node.module or "").startswith("syllavox"), f"{source}: import relatively"
             if node.level == len(source.parts):
-                yield from (
-                    [node.module.split(".")[0]] if node.module else (alias.name for alias in node.names)
-                )
+                yield from ([node.module.split(".")[0]] if node.module else (alias.name for alias in node.names))
 
 
 def test_imports_run_down_only():
-    edges = {
-        (source.parts[0], folder)
-        for source in SOURCES
-        for folder in imported_folders(source)
-        if folder in DEPTH
-    }
+    edges = {(source.parts[0], folder) for source in SOURCES for folder in imported_folders(source) if folder in DEPTH}
     assert ("asr", "hmm") in edges
     assert [(user, used) for user, used in edges if DEPTH[used] <= DEPTH[user] and user != used] == []
     assert {used for user, used in edges if user == "hmm"} == {"base"}

@@ -32,8 +32,7 @@ def plain_kneser_ney(sentences, order):
     )
     preceded = Counter(ngram[1:] for ngram in raw)
     adjusted = {
-        ngram: count if len(ngram) == order or ngram[0] == "<s>" else preceded[ngram]
-        for ngram, count in raw.items()
+        ngram: count if len(ngram) == order or ngram[0] == "<s>" else preceded[ngram] for ngram, count in raw.items()
     }
     del adjusted["<s>",]
     seen = Counter((len(ngram), count) for ngram, count in adjusted.items())
@@ -48,9 +47,7 @@ def plain_kneser_ney(sentences, order):
         freed[ngram[:-1]] += discount(len(ngram), count)
 
     def probability(ngram):
-        lower = (
-            probability(ngram[1:]) if len(ngram) > 1 else 1 / (sum(len(each) == 1 for each in adjusted) + 1)
-        )
+        lower = probability(ngram[1:]) if len(ngram) > 1 else 1 / (sum(len(each) == 1 for each in adjusted) + 1)
         count, total = adjusted.get(ngram, 0), totals[ngram[:-1]]
         return (count - discount(len(ngram), count) + freed[ngram[:-1]] * lower) / total if total else lower
 
@@ -63,15 +60,12 @@ def test_estimates_equal_the_formulas(order, monkeypatch):
     model, probability = estimate(tokenize(TRAINING), order), plain_kneser_ney(TRAINING, order)
     for sentence in HELD_OUT[:20]:
         padded = ("<s>", *sentence, "</s>")
-        expected = [
-            math.log(probability(padded[max(0, end - order) : end])) for end in range(2, len(padded) + 1)
-        ]
+        expected = [math.log(probability(padded[max(0, end - order) : end])) for end in range(2, len(padded) + 1)]
         np.testing.assert_allclose(model.word_scores(sentence), expected, atol=1e-4)
 
 
 @pytest.mark.parametrize(
-    ("sentences", "max_words", "max_ngrams"),
-    [(4, None, None), (1_500, 50, None), (1_500, None, 300), (1_500, None, 0)],
+    ("sentences", "max_words", "max_ngrams"), [(4, None, None), (1_500, 50, None), (1_500, None, 300), (1_500, None, 0)]
 )
 def test_probabilities_sum_to_one(sentences, max_words, max_ngrams):
     model = estimate(tokenize(TRAINING[:sentences], max_words), 4, max_ngrams)
@@ -83,9 +77,7 @@ def test_probabilities_sum_to_one(sentences, max_words, max_ngrams):
 
 
 def test_pruning_costs_little():
-    full, unigram = (
-        measure_perplexity(estimate(tokenize(TRAINING), order), HELD_OUT).perplexity for order in (3, 1)
-    )
+    full, unigram = (measure_perplexity(estimate(tokenize(TRAINING), order), HELD_OUT).perplexity for order in (3, 1))
     pruned = measure_perplexity(estimate(tokenize(TRAINING), 3, 600), HELD_OUT).perplexity
     assert pruned < full + 0.25 * (unigram - full)
 
@@ -97,14 +89,10 @@ def test_scores_agree_with_kenlm(tmp_path, order, max_ngrams):
     peer, total, predicted = kenlm.Model(str(tmp_path / "lm.arpa")), 0, 0
     for sentence in HELD_OUT:
         scores = list(peer.full_scores(" ".join(sentence)))
-        np.testing.assert_allclose(
-            model.word_scores(sentence), [LN_10 * score for score, _, _ in scores], atol=1e-4
-        )
+        np.testing.assert_allclose(model.word_scores(sentence), [LN_10 * score for score, _, _ in scores], atol=1e-4)
         total += sum(score for score, _, unknown in scores if not unknown)
         predicted += sum(not unknown for _, _, unknown in scores)
-    assert measure_perplexity(model, HELD_OUT).perplexity == pytest.approx(
-        10 ** (-total / predicted), rel=1e-4
-    )
+    assert measure_perplexity(model, HELD_OUT).perplexity == pytest.approx(10 ** (-total / predicted), rel=1e-4)
 
 
 @pytest.mark.parametrize("order", [1, 2, 4])
@@ -187,9 +175,7 @@ SENTENCES = [
 def test_every_layout_gives_the_same_sentences(tmp_path, text):
     (tmp_path / "text.txt").write_text(text)
     english = get_language("en")
-    assert list(read_sentences([tmp_path], english)) == [
-        english.normalize(sentence) for sentence in SENTENCES
-    ]
+    assert list(read_sentences([tmp_path], english)) == [english.normalize(sentence) for sentence in SENTENCES]
 
 
 def test_four_sentences_from_the_command_line(cli, tmp_path):

@@ -14,10 +14,7 @@ from syllavox.eval.scoring import Pair, bootstrap_interval, score_pairs
 def random_pairs(count, kinds):
     generator = np.random.default_rng(0)
     words = [f"w{number}" for number in range(kinds)]
-    return [
-        [generator.choice(words, generator.integers(low, 14)).tolist() for low in (1, 0)]
-        for _ in range(count)
-    ]
+    return [[generator.choice(words, generator.integers(low, 14)).tolist() for low in (1, 0)] for _ in range(count)]
 
 
 @pytest.mark.parametrize("kinds", [3, 8])
@@ -26,16 +23,10 @@ def test_every_count_equals_sclites(tmp_path, kinds):
         pytest.skip("needs sclite, from Debian's sctk")
     pairs = random_pairs(500, kinds)
     for side, name in enumerate(("ref", "hyp")):
-        (tmp_path / name).write_text(
-            "".join(f"{' '.join(pair[side])} (s-{n:04})\n" for n, pair in enumerate(pairs))
-        )
+        (tmp_path / name).write_text("".join(f"{' '.join(pair[side])} (s-{n:04})\n" for n, pair in enumerate(pairs)))
     options = ["-r", "ref", "trn", "-h", "hyp", "trn", "-i", "rm", "-o", "pralign", "stdout"]
-    report = subprocess.run(
-        [*command, *options], cwd=tmp_path, capture_output=True, text=True, check=True
-    ).stdout
-    expected = [
-        Edits(*map(int, counts.split())) for counts in re.findall(r"Scores: \(#C #S #D #I\) (.*)", report)
-    ]
+    report = subprocess.run([*command, *options], cwd=tmp_path, capture_output=True, text=True, check=True).stdout
+    expected = [Edits(*map(int, counts.split())) for counts in re.findall(r"Scores: \(#C #S #D #I\) (.*)", report)]
     assert [align_tokens(*pair) for pair in pairs] == expected
 
 
@@ -65,15 +56,18 @@ def test_score_command(cli, tmp_path, hypothesis):
     (tmp_path / "ref.trn").write_text("It’s the cat. (ann-1)\nGood day, sir (bo-2)\n", encoding="utf-8")
     (tmp_path / "hyp").write_text(hypothesis)
     found = json.loads(cli("score", tmp_path / "ref.trn", tmp_path / "hyp", "--json").out)
-    assert [
-        found[key] for key in ("words", "substitutions", "deletions", "insertions", "wer", "word_accuracy")
-    ] == [6, 1, 1, 1, 0.5, 0.5]
+    assert [found[key] for key in ("words", "substitutions", "deletions", "insertions", "wer", "word_accuracy")] == [
+        6,
+        1,
+        1,
+        1,
+        0.5,
+        0.5,
+    ]
     assert {name: figures["wer"] for name, figures in found["speakers"].items()} == pytest.approx(
         {"ann": 2 / 3, "bo": 1 / 3}
     )
-    assert re.search(
-        r"all +6 +1 +1 +1 +50.0% +50.0%", cli("score", tmp_path / "ref.trn", tmp_path / "hyp").out
-    )
+    assert re.search(r"all +6 +1 +1 +1 +50.0% +50.0%", cli("score", tmp_path / "ref.trn", tmp_path / "hyp").out)
 
 
 @pytest.mark.parametrize(

@@ -33,12 +33,7 @@ VARIANTS = {
 }
 LEXICON = Lexicon.build(VARIANTS, PHONES)
 EXHAUSTIVE = SearchSettings(
-    lm_weight=1.5,
-    word_penalty=-1.5,
-    silence_penalty=0.7,
-    beam=math.inf,
-    max_states=10**9,
-    boundary_slack=10**6,
+    lm_weight=1.5, word_penalty=-1.5, silence_penalty=0.7, beam=math.inf, max_states=10**9, boundary_slack=10**6
 )
 
 
@@ -112,14 +107,13 @@ def brute_force(model, lm, settings, features):
 
 def random_case(seed, context, order, frames=17):
     generator = np.random.default_rng(seed)
-    lm = estimate(tokenize(random_sentences(seed, 25, list(VARIANTS)) + [list(VARIANTS)]), order)
+    lm = estimate(tokenize([*random_sentences(seed, 25, list(VARIANTS)), list(VARIANTS)]), order)
     return random_acoustic_model(generator, context), lm, generator.normal(size=(frames, 3))
 
 
 def summary(sentences):
     return [
-        (tuple(span.word for span in sentence.spans), pytest.approx(sentence.score, abs=1e-3))
-        for sentence in sentences
+        (tuple(span.word for span in sentence.spans), pytest.approx(sentence.score, abs=1e-3)) for sentence in sentences
     ]
 
 

@@ -40,22 +40,11 @@ def test_bad_utterances_are_listed_and_skipped(cli, tone_corpus, tone_test_corpu
     corpus = shutil.copytree(tone_corpus, tmp_path / "corpus")
     soundfile.write(corpus / "short.wav", np.random.default_rng(0).normal(0, 0.1, RATE // 5), RATE)
     with (corpus / "corpus.tsv").open("a", encoding="utf-8") as table:
-        table.write(
-            f"short.wav\ts\t{' '.join(WORDS)}\ngone.wav\ts\tgo\ns0-000.wav\ts\tgo 안녕\ns0-000.wav\ts\t...\n"
-        )
+        table.write(f"short.wav\ts\t{' '.join(WORDS)}\ngone.wav\ts\tgo\ns0-000.wav\ts\tgo 안녕\ns0-000.wav\ts\t...\n")
     run = cli("train", corpus, "--lang", "en", "-o", tmp_path / "model")
-    for line, cause in (
-        (62, "does not align"),
-        (63, "gone.wav: no such file"),
-        (64, "'안녕'"),
-        (65, "no words"),
-    ):
+    for line, cause in ((62, "does not align"), (63, "gone.wav: no such file"), (64, "'안녕'"), (65, "no words")):
         assert (
-            sum(
-                f"corpus.tsv:{line}: skipped" in message and cause in message
-                for message in run.err.splitlines()
-            )
-            == 1
+            sum(f"corpus.tsv:{line}: skipped" in message and cause in message for message in run.err.splitlines()) == 1
         )
     assert run.code == 1 and "60 of 64" in run.err
     assert wer(cli, tone_test_corpus, tmp_path / "model") == 0
@@ -76,8 +65,7 @@ def test_a_model_is_replaced_only_with_force(cli, tone_corpus, tone_model, tmp_p
 def test_a_lexicon_with_its_own_phones_and_a_given_lm(cli, tone_corpus, tone_test_corpus, tmp_path):
     english = get_language("en")
     lines = (
-        f"{word} {' '.join('x_' + phone.rstrip('012') for phone in english.pronounce(word)[0])}\n"
-        for word in WORDS
+        f"{word} {' '.join('x_' + phone.rstrip('012') for phone in english.pronounce(word)[0])}\n" for word in WORDS
     )
     (tmp_path / "lexicon").write_text("".join(lines))
     (tmp_path / "text.txt").write_text(" ".join([*WORDS, "unlisted"]))

@@ -53,19 +53,11 @@ class Decoder:
         settings: SearchSettings,
         kenlm: KenLM | None = None,
     ) -> None:
-        self._acoustic, self._lexicon, self._lm, self._settings, self._kenlm = (
-            acoustic,
-            lexicon,
-            lm,
-            settings,
-            kenlm,
-        )
+        self._acoustic, self._lexicon, self._lm, self._settings, self._kenlm = (acoustic, lexicon, lm, settings, kenlm)
         self._segments = acoustic.tying.segments(lexicon)
         lm_words = np.array([lm.word_ids.get(word, -1) for word in lexicon.words], np.int32)
         lm_words[lm_words < len(MARKERS)] = lm_words[SILENCE] = -1
-        self._network, self._pools = build_network(
-            self._segments, lexicon, lm_words, len(lm.vocabulary), acoustic.stay
-        )
+        self._network, self._pools = build_network(self._segments, lexicon, lm_words, len(lm.vocabulary), acoustic.stay)
         self._idle: list[FirstPass] = []
 
     def decode(self, features: np.ndarray, nbest: int = 1) -> Decoding:
@@ -116,12 +108,7 @@ class Decoder:
         opens = self._opens_word(expansion)[units]
         bounds = pairwise([*frames[opens].tolist(), len(path)])
         return [
-            Span(
-                self._lexicon.words[word],
-                start,
-                end,
-                self._confidence(trellis, unit_words, word, (start + end) // 2),
-            )
+            Span(self._lexicon.words[word], start, end, self._confidence(trellis, unit_words, word, (start + end) // 2))
             for word, (start, end) in zip(unit_words[units[opens]].tolist(), bounds, strict=True)
             if word != SILENCE
         ]
@@ -130,9 +117,7 @@ class Decoder:
         """The word's share among the best paths through each word that covers `frame`."""
         tokens = slice(*trellis.tokens.frame_starts[frame : frame + 2])
         totals = trellis.tokens.forward[tokens] + trellis.backward[0][tokens]
-        rivals, owners = np.unique(
-            unit_words[trellis.tokens.nodes[tokens] // STATES_PER_PHONE], return_inverse=True
-        )
+        rivals, owners = np.unique(unit_words[trellis.tokens.nodes[tokens] // STATES_PER_PHONE], return_inverse=True)
         shares = np.zeros(len(rivals))
         np.maximum.at(shares, owners, np.exp((totals - totals.max()) / self._settings.lm_weight))
         return float(shares[rivals == word].sum() / shares.sum())

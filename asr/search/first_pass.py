@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...base.kernels import allocating_kernel, inline_kernel, kernel
+from ...base.kernels import allocating_kernel, as_float32, as_index, as_int, inline_kernel, kernel
 from ...hmm.lanes import LANES
 from ...hmm.scores import ScoreTable, score, score_every_state
 from ...lm.model import ROOT, START, Trie
@@ -41,7 +41,7 @@ _INSTANCE = np.dtype(
 # A path about to enter the children of a branch. Its score includes that branch's look-ahead.
 _DEPARTURE = np.dtype([("branch", np.int32), ("origin", np.int32), ("left", np.int32), ("score", np.float32)])
 
-_NONE = np.float32(-np.inf)
+_NONE = as_float32(-np.inf)
 _HISTOGRAM_BINS, _HISTOGRAM_SPAN = 512, 512.0
 _BUSY_SHARE = 0.1  # with this many live HMMs per column, most states will be wanted within a block
 _FIRST_BRANCHES = 1 << 21
@@ -83,12 +83,8 @@ class FirstPass:
         beams = _Beams(float(settings.beam), float(settings.word_beam_share), int(settings.max_states))
         fresh, scale = self._trees.used[0] == 0, 1
         while True:
-            scratch = self._scratch(
-                _FIRST_INSTANCES * scale, _FIRST_ENDS_PER_FRAME * scale * (table.frame_count + 1)
-            )
-            status, count = _search(
-                self._trees, self.network, self.lm, weights_of(settings), beams, table, scratch
-            )
+            scratch = self._scratch(_FIRST_INSTANCES * scale, _FIRST_ENDS_PER_FRAME * scale * (table.frame_count + 1))
+            status, count = _search(self._trees, self.network, self.lm, weights_of(settings), beams, table, scratch)
             if status == _DONE:
                 return scratch.ends[:count].copy()
             # Earlier utterances may have filled the trees; only if this one alone does must they get larger.
@@ -114,24 +110,18 @@ def weights_of(settings: SearchSettings) -> Weights:
 
 @allocating_kernel
 def _search(
-    trees: Trees,
-    network: Network,
-    lm: Trie,
-    weights: Weights,
-    beams: _Beams,
-    table: ScoreTable,
-    scratch: _Scratch,
+    trees: Trees, network: Network, lm: Trie, weights: Weights, beams: _Beams, table: ScoreTable, scratch: _Scratch
 ) -> tuple[int, int]:
     start = scratch.ends[0]
     start.entry, start.history, start.start, start.end, start.previous = SILENCE, START, 0, 0, -1
     start.score = start.acoustic = 0
-    live, first_end, end_count = np.int64(0), np.int64(0), np.int64(1)
-    best, width = np.float32(0), np.float32(beams.states)
+    live, first_end, end_count = as_int(0), as_int(0), as_int(1)
+    best, width = as_float32(0), as_float32(beams.states)
     for frame in range(table.frame_count + 1):
         if frame % LANES == 0 and frame < table.frame_count and live > _BUSY_SHARE * len(network.stay_scores):
             score_every_state(table, frame)
         live, departures, best = _advance(trees, network, table, scratch, frame, live, best, width)
-        word_floor = np.float32(-width * beams.word_share)
+        word_floor = as_float32(-width * beams.word_share)
         departures, end_count = _end_words(
             trees, network, lm, weights, scratch, frame, departures, end_count, word_floor
         )
@@ -162,30 +152,22 @@ def _advance(
 ) -> tuple[int, int, float]:
     """Prune the last frame's states, note the paths that leave an HMM, and move the rest into `frame`."""
     stay, leave, order = network.stay_scores, network.leave_scores, scratch.order
-    floor, best, kept, departures = max(last_best - width, np.float32(-1e30)), _NONE, 0, 0
+    floor, best, kept, departures = max(last_best - width, as_float32(-1e30)), _NONE, 0, 0
     for place in range(live):
         number = order[place]
-        instance = scratch.instances[np.uint32(number)]
+        instance = scratch.instances[as_index(number)]
         s0, s1, s2 = instance.scores[0], instance.scores[1], instance.scores[2]
         if max(s0, s1, s2) < floor:
             _unlink(trees, scratch, number)
             continue
         order[place], order[kept] = order[kept], number
         kept += 1
-        c0, c1, c2 = (
-            np.uint32(instance.columns[0]),
-            np.uint32(instance.columns[1]),
-            np.uint32(instance.columns[2]),
-        )
+        c0, c1, c2 = (as_index(instance.columns[0]), as_index(instance.columns[1]), as_index(instance.columns[2]))
         s0 = s0 - last_best if s0 >= floor else _NONE
         s1 = s1 - last_best if s1 >= floor else _NONE
         s2 = s2 - last_best if s2 >= floor else _NONE
-        departure = scratch.departures[np.uint32(departures)]
-        departure.branch, departure.origin, departure.score = (
-            instance.branch,
-            instance.origins[2],
-            s2 + leave[c2],
-        )
+        departure = scratch.departures[as_index(departures)]
+        departure.branch, departure.origin, departure.score = (instance.branch, instance.origins[2], s2 + leave[c2])
         departures += s2 > _NONE
         if frame == table.frame_count:
             continue
@@ -196,7 +178,7 @@ def _advance(
         instance.origins[1] = instance.origins[0] if moves > stays else instance.origins[1]
         s1 = max(stays, moves)
         s0 += stay[c0]
-        # A dead state reads the best-placed column instead of its own: no branch to mispredict, no score to compute.
+        # A dead state reads a live one's column: no branch to mispredict, and no score to compute.
         alive = c0 if s0 > _NONE else (c1 if s1 > _NONE else c2)
         s0 += score(table, frame, alive)
         s1 += score(table, frame, c1 if s1 > _NONE else alive)
@@ -249,13 +231,9 @@ def _end_words(
                 return -1, count
             end = scratch.ends[count]
             end.entry, end.start, end.end, end.previous = successor.entry, before.end, frame, departure.origin
-            end.history = (
-                before.history if successor.entry == SILENCE else network.entry_lm_words[successor.entry]
-            )
+            end.history = before.history if successor.entry == SILENCE else network.entry_lm_words[successor.entry]
             end.score = without_lm + successor.score
-            end.acoustic = (
-                without_lm - before.score - branch.backed_off * weights.lm * lm.backoffs[before.history]
-            )
+            end.acoustic = without_lm - before.score - branch.backed_off * weights.lm * lm.backoffs[before.history]
             count += 1
     return kept, count
 
@@ -291,7 +269,7 @@ def _begin_words(
         end = ends[number]
         if scratch.winners[_rivalry(network, end.entry, end.history)] != number:
             continue
-        for history in (np.int64(ROOT), np.int64(end.history)):
+        for history in (as_int(ROOT), as_int(end.history)):
             if trees.roots[history] < 0:
                 if not has_room(trees, network):
                     return -1
@@ -306,12 +284,7 @@ def _begin_words(
         departures += 1
         backed_off, backoff = end.score + weights.lm * lm.backoffs[end.history], backoffs[left]
         if backed_off > backoff.score:
-            backoff.branch, backoff.origin, backoff.left, backoff.score = (
-                trees.roots[ROOT],
-                number,
-                left,
-                backed_off,
-            )
+            backoff.branch, backoff.origin, backoff.left, backoff.score = (trees.roots[ROOT], number, left, backed_off)
     for left in range(len(backoffs)):
         scratch.departures[departures] = backoffs[left]
         departures += backoffs[left].score > _NONE
@@ -333,47 +306,37 @@ def _enter(
     """Take each departure into the first state of its branch's children. Gives -1 live if something is full."""
     for index in range(departures):
         departure = scratch.departures[index]
-        parent = trees.branches[np.uint32(departure.branch)]
+        parent = trees.branches[as_index(departure.branch)]
         if parent.children < 0:
             if not has_room(trees, network):
                 return -1, best
-            grow(trees, network, np.int64(departure.branch))
+            grow(trees, network, as_int(departure.branch))
         without_lm = departure.score - parent.lookahead
         for child in range(parent.children, parent.children + parent.child_count):
-            branch = trees.branches[np.uint32(child)]
+            branch = trees.branches[as_index(child)]
             value = without_lm + branch.lookahead
             if value < -width and live > 0:
                 break
             hmm = (
-                network.opening_hmms[np.uint32(departure.left), np.uint32(branch.hmm)]
-                if parent.depth < 0
-                else branch.hmm
+                network.opening_hmms[as_index(departure.left), as_index(branch.hmm)] if parent.depth < 0 else branch.hmm
             )
-            value += score(table, frame, network.hmm_columns[np.uint32(hmm), 0])
+            value += score(table, frame, network.hmm_columns[as_index(hmm), 0])
             if value < best - width:
                 continue
             best = max(best, value)
             number = branch.instance
-            while number >= 0 and scratch.instances[np.uint32(number)].hmm != hmm:
-                number = scratch.instances[np.uint32(number)].sibling
+            while number >= 0 and scratch.instances[as_index(number)].hmm != hmm:
+                number = scratch.instances[as_index(number)].sibling
             if number < 0:
                 if live == len(scratch.order):
                     return -1, best
                 number = scratch.order[live]
                 live += 1
-                instance = scratch.instances[np.uint32(number)]
-                instance.branch, instance.hmm, instance.sibling, branch.instance = (
-                    child,
-                    hmm,
-                    branch.instance,
-                    number,
-                )
+                instance = scratch.instances[as_index(number)]
+                instance.branch, instance.hmm, instance.sibling, branch.instance = (child, hmm, branch.instance, number)
                 for state in range(STATES_PER_PHONE):
-                    instance.scores[state], instance.columns[state] = (
-                        _NONE,
-                        network.hmm_columns[np.uint32(hmm), state],
-                    )
-            instance = scratch.instances[np.uint32(number)]
+                    instance.scores[state], instance.columns[state] = (_NONE, network.hmm_columns[as_index(hmm), state])
+            instance = scratch.instances[as_index(number)]
             if value > instance.scores[0]:
                 instance.scores[0], instance.origins[0] = value, departure.origin
     return live, best
@@ -383,18 +346,18 @@ def _enter(
 def _beam_width(scratch: _Scratch, live: int, best: float, beams: _Beams) -> float:
     """The beam, narrowed if need be until it holds no more than `max_states`."""
     if live * STATES_PER_PHONE <= beams.max_states:
-        return np.float32(beams.states)
-    bin_width = np.float32(min(beams.states, _HISTOGRAM_SPAN) / (_HISTOGRAM_BINS - 1))
+        return as_float32(beams.states)
+    bin_width = as_float32(min(beams.states, _HISTOGRAM_SPAN) / (_HISTOGRAM_BINS - 1))
     for index in range(_HISTOGRAM_BINS):
         scratch.histogram[index] = 0
     for place in range(live):
-        instance = scratch.instances[np.uint32(scratch.order[place])]
+        instance = scratch.instances[as_index(scratch.order[place])]
         for state in range(STATES_PER_PHONE):
-            distance = min((best - instance.scores[state]) / bin_width, np.float32(_HISTOGRAM_BINS - 1))
-            scratch.histogram[np.uint32(distance)] += 1
+            distance = min((best - instance.scores[state]) / bin_width, as_float32(_HISTOGRAM_BINS - 1))
+            scratch.histogram[as_index(distance)] += 1
     inside = 0
     for index in range(_HISTOGRAM_BINS - 1):
         inside += scratch.histogram[index]
         if inside > beams.max_states:
-            return np.float32(max(index, 1) * bin_width)
-    return np.float32(min(beams.states, _HISTOGRAM_SPAN))
+            return as_float32(max(index, 1) * bin_width)
+    return as_float32(min(beams.states, _HISTOGRAM_SPAN))

@@ -84,9 +84,7 @@ def build_network(
     heads = segments.entry_starts[:-1]
     _, examples, head_kinds = np.unique(segments.slots[heads], return_index=True, return_inverse=True)
     lefts = np.arange(segments.phone_count)
-    by_left = table[
-        segments.slots[heads[examples], None] + lefts * segments.left_steps[heads[examples], None]
-    ]
+    by_left = table[segments.slots[heads[examples], None] + lefts * segments.left_steps[heads[examples], None]]
     openings, kind_openings = _unique_rows(by_left)
     keys = table[segments.slots]
     keys[heads] = len(hmm_columns) + kind_openings[head_kinds]
@@ -94,9 +92,7 @@ def build_network(
     keys[segments.entry_starts[1:] - 1] += 1
     known = np.flatnonzero(lm_words >= 0)
     lm_word_entries = np.zeros((lm_size, 2), np.int32)
-    lm_word_entries[lm_words[known]] = np.column_stack(
-        [lexicon.word_starts[known], lexicon.word_starts[known + 1]]
-    )
+    lm_word_entries[lm_words[known]] = np.column_stack([lexicon.word_starts[known], lexicon.word_starts[known + 1]])
     if len(pools.states):
         stay = np.append(stay, np.add.reduceat(stay[pools.states] * pools.weights, pools.starts[:-1]))
     network = Network(
@@ -155,9 +151,7 @@ def plant(trees: Trees, network: Network, lm: Trie, weights: Weights, history: i
         trees.successors[end].entry, trees.successors[end].score = SILENCE, weights.silence
         end += 1
     for node in range(low, high):
-        for entry in range(
-            network.lm_word_entries[lm.words[node], 0], network.lm_word_entries[lm.words[node], 1]
-        ):
+        for entry in range(network.lm_word_entries[lm.words[node], 0], network.lm_word_entries[lm.words[node], 1]):
             trees.successors[end].entry, trees.successors[end].score = (
                 entry,
                 weights.lm * lm.scores[node] + weights.word,

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...base.kernels import allocating_kernel, inline_kernel
+from ...base.kernels import allocating_kernel, as_int, inline_kernel
 from ...lm.external import ExternalScorer, call_scorer
 from ...lm.model import END, START, Trie, advance, shorten
 from ..phones import SILENCE
@@ -51,14 +51,9 @@ def first_pass_entries(ends: np.ndarray, lm: Trie, settings: SearchSettings) -> 
     return entries[::-1]
 
 
-def build_word_graph(
-    ends: np.ndarray, lm: Trie, external: ExternalScorer, settings: SearchSettings
-) -> WordGraph:
+def build_word_graph(ends: np.ndarray, lm: Trie, external: ExternalScorer, settings: SearchSettings) -> WordGraph:
     frames = int(ends["end"][-1])
-    beam, limit = (
-        settings.beam * settings.trellis_beam_share,
-        frames * settings.max_states // _STATES_PER_SURVIVOR,
-    )
+    beam, limit = (settings.beam * settings.trellis_beam_share, frames * settings.max_states // _STATES_PER_SURVIVOR)
     while len(survivors := ends[_inside_beam(ends, lm, weights_of(settings), beam)]) > limit and beam > 1:
         beam = 0.8 * min(beam, 1000.0)
     # Different previous words often lead to the same word in the same place.
@@ -82,15 +77,12 @@ def build_word_graph(
     gap = min(frames, max(_SAME_PLACE_FRAMES, settings.boundary_slack))
     offsets = np.cumsum(_changes(lattice.histories[points])) * (2 * frames + 1)
     apart = np.append(
-        True,
-        (offsets + lattice.frames[points])[1:] > np.maximum.accumulate(offsets + reach[points])[:-1] + gap,
+        True, (offsets + lattice.frames[points])[1:] > np.maximum.accumulate(offsets + reach[points])[:-1] + gap
     )
     nodes = np.zeros(len(lattice.frames), np.int64)
     nodes[points] = np.cumsum(apart) - 1
     order = np.lexsort((nodes[targets], nodes[sources], entries))
-    order = order[
-        _changes(nodes[targets[order]], nodes[sources[order]], entries[order]) & (entries[order] != SILENCE)
-    ]
+    order = order[_changes(nodes[targets[order]], nodes[sources[order]], entries[order]) & (entries[order] != SILENCE)]
     return WordGraph(
         nodes[sources[order]],
         nodes[targets[order]],
@@ -164,13 +156,7 @@ def _follow(lm: Trie, external: ExternalScorer, history: int, word: int) -> tupl
 
 @allocating_kernel
 def _expand_histories(
-    ends: np.ndarray,
-    lm: Trie,
-    external: ExternalScorer,
-    weights: Weights,
-    beam: float,
-    max_histories: int,
-    slack: int,
+    ends: np.ndarray, lm: Trie, external: ExternalScorer, weights: Weights, beam: float, max_histories: int, slack: int
 ) -> _Lattice:
     last_frame = ends[-1].end
     capacity = 16 * len(ends)
@@ -195,14 +181,12 @@ def _expand_histories(
             while number < len(ends) and ends[number].end == frame:
                 end = ends[number]
                 number += 1
-                for source in range(
-                    starts[max(0, end.start - slack)], starts[min(frame, end.start + slack + 1)]
-                ):
+                for source in range(starts[max(0, end.start - slack)], starts[min(frame, end.start + slack + 1)]):
                     if forward[source] < floors[point_frames[source]] or links + 1 == capacity:
                         continue
-                    lm_score, history = weights.silence, np.int64(histories[source])
+                    lm_score, history = weights.silence, as_int(histories[source])
                     if end.entry != SILENCE:
-                        lm_score, history = _follow(lm, external, history, np.int64(end.history))
+                        lm_score, history = _follow(lm, external, history, as_int(end.history))
                         lm_score = weights.lm * lm_score + weights.word
                     bucket = history % _BUCKETS
                     target = newest[bucket]
@@ -214,9 +198,7 @@ def _expand_histories(
                         points += 1
                     # A missed boundary is charged at the word's own rate, so that skipping frames gains nothing.
                     missed = abs(point_frames[source] - end.start)
-                    gains[links] = (
-                        lm_score + end.acoustic + missed * min(-3.0, end.acoustic / (end.end - end.start))
-                    )
+                    gains[links] = lm_score + end.acoustic + missed * min(-3.0, end.acoustic / (end.end - end.start))
                     sources[links], targets[links], entries[links], lm_scores[links] = (
                         source,
                         target,
@@ -233,7 +215,7 @@ def _expand_histories(
     closing, backward = np.empty(points), np.full(points, -np.inf)
     best = -np.inf
     for point in range(points):
-        closing[point] = weights.lm * _follow(lm, external, np.int64(histories[point]), np.int64(END))[0]
+        closing[point] = weights.lm * _follow(lm, external, as_int(histories[point]), as_int(END))[0]
         if point_frames[point] == last_frame:
             backward[point] = closing[point]
             best = max(best, forward[point] + closing[point])

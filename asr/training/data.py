@@ -64,9 +64,7 @@ def extract_examples(
 
     spans, total = [], 0
     outcomes = map_in_order(extract, [utterance for utterance, _ in transcripts], jobs)
-    for outcome, (utterance, words) in zip(
-        track(outcomes, "features", len(transcripts)), transcripts, strict=True
-    ):
+    for outcome, (utterance, words) in zip(track(outcomes, "features", len(transcripts)), transcripts, strict=True):
         if isinstance(outcome, str):
             skipped.add(utterance, outcome)
             skipped.unreadable = True
@@ -87,7 +85,4 @@ def frame_count(examples: Sequence[Example]) -> int:
 
 def shards(examples: Sequence[Example]) -> list[Sequence[Example]]:
     count = min(len(examples), _MAX_SHARDS, 1 + frame_count(examples) // _SHARD_FRAMES)
-    return [
-        examples[len(examples) * shard // count : len(examples) * (shard + 1) // count]
-        for shard in range(count)
-    ]
+    return [examples[len(examples) * shard // count : len(examples) * (shard + 1) // count] for shard in range(count)]

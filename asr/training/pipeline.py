@@ -77,9 +77,7 @@ def train(
     lm = lm or estimate(tokenize(sentences, accept=spoken.word_ids.get))
     lm_words = lm.vocabulary[len(MARKERS) :]
     lexicon = Lexicon.build(pronounce_all(lm_words, given, fallback), phones)
-    check_overlap(
-        lm_words, lexicon.words, "the language model", lexicon_file or f"the {language.code} lexicon"
-    )
+    check_overlap(lm_words, lexicon.words, "the language model", lexicon_file or f"the {language.code} lexicon")
 
     with naming_file(tempfile.gettempdir()), tempfile.TemporaryFile() as store:
         examples = extract_examples(transcripts, options.front_end, store, skipped, options.jobs)
@@ -103,15 +101,10 @@ def train_acoustic_model(
     trainer: Trainer, phones: PhoneSet, language: Language, options: TrainingOptions
 ) -> AcousticModel:
     hours = _hours(frame_count(trainer.examples), options)
-    states, gaussians = (
-        options.states or round(900 * hours**0.46),
-        options.gaussians or round(4_200 * hours**0.78),
-    )
+    states, gaussians = (options.states or round(900 * hours**0.46), options.gaussians or round(4_200 * hours**0.78))
     model = train_monophones(trainer, phones)
     if options.type == "mono":
-        gaussians = options.gaussians or min(
-            gaussians, _MONOPHONE_GAUSSIANS_PER_STATE * model.mixtures.state_count
-        )
+        gaussians = options.gaussians or min(gaussians, _MONOPHONE_GAUSSIANS_PER_STATE * model.mixtures.state_count)
         return trainer.run(Stage("all the speech", 16, options.method, gaussians), model)
     # Small triphones first: their alignment is sharper than the monophones', and grows better trees.
     for stage, stage_states in (
@@ -119,9 +112,7 @@ def train_acoustic_model(
         (Stage("triphones", 18, options.method, gaussians, realign_every=5), states),
     ):
         alignments = trainer.align(model)
-        model = tie_triphones(
-            trainer, alignments, phones, language.phone_classes, options.context, stage_states
-        )
+        model = tie_triphones(trainer, alignments, phones, language.phone_classes, options.context, stage_states)
         model = trainer.run(stage, model, alignments)
     return model
 
@@ -132,9 +123,7 @@ def _hours(frames: int, options: TrainingOptions) -> float:
 
 def _phone_set(given: Variants, language: Language, path: Path | None) -> tuple[PhoneSet, bool]:
     """The phones to train, and whether they are the language's, which can then pronounce the other words."""
-    symbols = {
-        symbol for variants in given.values() for pronunciation in variants for symbol in pronunciation
-    }
+    symbols = {symbol for variants in given.values() for pronunciation in variants for symbol in pronunciation}
     standard = PhoneSet.of(language.symbols)
     foreign = sorted(symbol for symbol in symbols if standard.find(symbol) is None)
     if not foreign:

@@ -54,13 +54,9 @@ class Trainer:
                 alignments = self.align(model)
             statistics = self.accumulate(model, alignments, stage.beams)
             per_frame = statistics.log_likelihood / statistics.frames
-            log.debug(
-                f"{stage.name} {iteration + 1}: {len(model.mixtures.means)} Gaussians, {per_frame:.3f} per frame"
-            )
+            log.debug(f"{stage.name} {iteration + 1}: {len(model.mixtures.means)} Gaussians, {per_frame:.3f} per frame")
             if per_frame < previous - 1:
-                log.warning(
-                    f"{stage.name}: the log likelihood fell from {previous:.2f} to {per_frame:.2f} per frame"
-                )
+                log.warning(f"{stage.name}: the log likelihood fell from {previous:.2f} to {per_frame:.2f} per frame")
             previous = per_frame
             mixtures = statistics.updated_mixtures(model.mixtures, self.variance_floor)
             stay = statistics.updated_stay(mixtures, model.stay)
@@ -92,9 +88,7 @@ class Trainer:
                 if alignments is None:
                     posteriors = aligner.soft_posteriors(example)
                 else:
-                    posteriors = (
-                        aligner.hard_posteriors(alignments[example]) if example in alignments else None
-                    )
+                    posteriors = aligner.hard_posteriors(alignments[example]) if example in alignments else None
                 if posteriors is not None:
                     statistics.accumulate(model.mixtures, example.features, posteriors)
             return statistics

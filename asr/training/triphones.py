@@ -6,27 +6,10 @@ import numpy as np
 
 from ...hmm.mixtures import Mixtures
 from ...hmm.statistics import add_moments, mean_and_variance
-from ...hmm.trees import (
-    LogLikelihood,
-    Questions,
-    cluster_values,
-    find_leaves,
-    gaussian_log_likelihood,
-    grow_forest,
-)
+from ...hmm.trees import LogLikelihood, Questions, cluster_values, find_leaves, gaussian_log_likelihood, grow_forest
 from ..lexicon import Lexicon
 from ..model import AcousticModel
-from ..phones import (
-    BEGINS_WORD,
-    ENDS_WORD,
-    LEFT,
-    MARK,
-    POSITION,
-    RIGHT,
-    SILENCE,
-    STATES_PER_PHONE,
-    PhoneSet,
-)
+from ..phones import BEGINS_WORD, ENDS_WORD, LEFT, MARK, POSITION, RIGHT, SILENCE, STATES_PER_PHONE, PhoneSet
 from ..tying import Context, Tying
 from .alignment import Alignment, neighbours
 from .monophones import INITIAL_STAY
@@ -71,10 +54,7 @@ def _context_moments(
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The tree, context and moments of every state of every phone in every context that was heard."""
     shape = (len(phones.phones), *[phones.value_count] * (MARK + 1))
-    keys = [
-        np.ravel_multi_index(_factors(found, lexicon, phones, context), shape)
-        for found in alignments.values()
-    ]
+    keys = [np.ravel_multi_index(_factors(found, lexicon, phones, context), shape) for found in alignments.values()]
     heard = np.unique(np.concatenate(keys))
     moments = np.zeros((len(heard) * STATES_PER_PHONE, 1 + 2 * next(iter(alignments)).features.shape[1]))
     states = np.arange(STATES_PER_PHONE)
@@ -86,9 +66,7 @@ def _context_moments(
     return trees, np.repeat(np.column_stack(factors), STATES_PER_PHONE, axis=0), moments
 
 
-def _factors(
-    alignment: Alignment, lexicon: Lexicon, phones: PhoneSet, context: Context
-) -> tuple[np.ndarray, ...]:
+def _factors(alignment: Alignment, lexicon: Lexicon, phones: PhoneSet, context: Context) -> tuple[np.ndarray, ...]:
     symbols, positions = lexicon.symbols[alignment.segments], lexicon.positions[alignment.segments]
     centres = phones.symbol_phones[symbols]
     left, right = neighbours(centres)
@@ -101,10 +79,7 @@ def _factors(
 
 
 def _questions(
-    phones: PhoneSet,
-    classes: Mapping[str, Iterable[str]],
-    tree_moments: np.ndarray,
-    log_likelihood: LogLikelihood,
+    phones: PhoneSet, classes: Mapping[str, Iterable[str]], tree_moments: np.ndarray, log_likelihood: LogLikelihood
 ) -> Questions:
     """The language's classes, classes found in the speech (for phones that it does not know), and single values."""
     numbered = (map(phones.find, members) for members in classes.values())

@@ -5,7 +5,10 @@ from collections.abc import Callable
 
 from ..numbers import spell_number
 
-_MONTHS = ("january february march april may june july august september october november december").split()
+_MONTHS = (
+    "january", "february", "march", "april", "may", "june", "july", "august", "september", "october", "november",
+    "december",
+)  # fmt: skip
 _MONTH = "|".join([*_MONTHS, *(month[:3] + r"\.?" for month in _MONTHS if month != "may"), r"sept\.?"])
 _CURRENCIES = {
     "$": ("dollar", "dollars", "cent", "cents"),

@@ -23,9 +23,7 @@ _ABBREVIATIONS = {
     "dept": "department", "blvd": "boulevard", "&": "and", "%": "percent", "+": "plus", "@": "at",
 }  # fmt: skip
 _ELIDED = {"'em", "'tis", "'twas", "'twere", "'twill", "'twould"}
-_LETTERS = str.maketrans(
-    {"’": "'", "‘": "'", "ʼ": "'", "`": "'", "æ": "ae", "œ": "oe", "ø": "o", "ß": "ss", "ł": "l"}
-)
+_LETTERS = str.maketrans({"’": "'", "‘": "'", "ʼ": "'", "`": "'", "æ": "ae", "œ": "oe", "ø": "o", "ß": "ss", "ł": "l"})
 
 _WORD = re.compile(r"'?[^\W_]+(?:'[^\W_]+)*|[&%+@]")
 _STOP = re.compile(r"[.!?…][\"'”’)\]_*]*$")
@@ -38,9 +36,7 @@ def sentences(paragraph: str) -> Iterator[list[str]]:
     if not paragraph.isascii():
         paragraph = unicodedata.normalize("NFKC", re.sub("(?=[¼-¾])", " ", paragraph)).replace("⁄", "/")
     if " St" in paragraph or " Dr" in paragraph:
-        paragraph = _STREET.sub(
-            lambda found: f"{found[1]} {'Street' if found[2] == 'St' else 'Drive'}", paragraph
-        )
+        paragraph = _STREET.sub(lambda found: f"{found[1]} {'Street' if found[2] == 'St' else 'Drive'}", paragraph)
     if _DIGIT.search(paragraph):
         paragraph = spell_numerals(paragraph)
     sentence: list[str] = []
@@ -68,9 +64,7 @@ def _read_token(token: str) -> tuple[tuple[str, ...], bool, bool]:
     titled = False
     for match in _WORD.finditer(plain):
         word = match[0] if match[0] in _ELIDED else match[0].lstrip("'")
-        title = _TITLES.get(word) or (
-            _DOTTED_TITLES.get(word) if plain.startswith(".", match.end()) else None
-        )
+        title = _TITLES.get(word) or (_DOTTED_TITLES.get(word) if plain.startswith(".", match.end()) else None)
         titled = title is not None
         words += (title or _ABBREVIATIONS.get(word, word)).split()
     capital = next((character.isupper() for character in token if character.isalpha()), False)

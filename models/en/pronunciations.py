@@ -16,9 +16,7 @@ from ...lm.graphones import train_letter_to_sound
 
 def read_cmudict(path: Path) -> dict[str, list[Pronunciation]]:
     """The entries that normalised text can hold: letters and apostrophes."""
-    return group_variants(
-        entry for entry in read_lexicon(path) if re.fullmatch(r"'?[a-z]+('[a-z]+)*", entry.word)
-    )
+    return group_variants(entry for entry in read_lexicon(path) if re.fullmatch(r"'?[a-z]+('[a-z]+)*", entry.word))
 
 
 def main() -> None:
