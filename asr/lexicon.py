@@ -18,11 +18,9 @@ from ..base.storage import (
     starts_of,
     unpack_strings,
 )
-from ..lang.language import Language, Pronunciation
+from ..lang.language import Language, Pronunciation, Variants
 from ..lang.lexicon import MAX_PHONES_PER_WORD, group_variants, read_lexicon
 from .phones import BEGINS_WORD, ENDS_WORD, SILENCE, SILENCE_SYMBOL, PhoneSet
-
-Variants = Mapping[str, Sequence[Pronunciation]]
 
 log = logging.getLogger(__name__)
 

@@ -8,13 +8,13 @@ from math import isfinite, isnan
 class SearchSettings:
     """Scores are natural logarithms on the acoustic scale."""
 
-    lm_weight: float = 13.0
-    word_penalty: float = 0.0  # taken off for each word; higher gives fewer words
+    lm_weight: float = 15.0
+    word_penalty: float = 3.0  # taken off for each word; higher gives fewer words
     silence_penalty: float = 5.0
     # States further than this below a frame's best are dropped. The other beams are shares of it.
-    beam: float = 150.0
+    beam: float = 170.0
     max_states: int = 6_000  # alive in a frame of the first pass
-    word_beam_share: float = 0.7  # for word ends, which have paid all of their LM score
+    word_beam_share: float = 0.6  # for word ends, which have paid all of their LM score
     trellis_beam_share: float = 0.7  # for whole paths through the word trellis, under the bigram
     graph_beam_share: float = 0.5  # for the same under the full n-gram
     second_beam_share: float = 2.0  # for states in the second pass, where a word pays its LM score at once

@@ -1,14 +1,22 @@
 """What the rest of the toolkit asks of a language."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple, Self
 
 Pronunciation = tuple[str, ...]
+Variants = Mapping[str, Sequence[Pronunciation]]
 
 
 def split_mark(symbol: str) -> tuple[str, str]:
     """A phone and its stress or tone digit: `AH0` is `("AH", "0")`, and `K` is `("K", "")`."""
-    return (symbol[:-1], symbol[-1]) if len(symbol) > 1 and symbol[-1].isdigit() else (symbol, "")
+    return (symbol[:-1], symbol[-1]) if len(symbol) > 1 and symbol[-1] in "0123456789" else (symbol, "")
+
+
+class SpokenWord(NamedTuple):
+    word: str
+    phones: Pronunciation  # none if it cannot be said
+    respelling: str | None  # in the language's own script, where that can show the sound
 
 
 class Language(ABC):
@@ -17,19 +25,47 @@ class Language(ABC):
     symbols: tuple[str, ...]
     # Sets of phones, without marks, that decision trees may ask about.
     phone_classes: Mapping[str, tuple[str, ...]]
+    # How many pieces of words an LM uses by default; 0 if it takes whole words. See `lang.units`.
+    subword_units = 0
 
-    @abstractmethod
-    def normalize(self, text: str, /) -> list[str]:
-        """The words of `text` as they are spoken."""
+    def __init__(self, dictionary: Variants | None = None) -> None:
+        self.dictionary = dictionary or {}
+
+    def with_dictionary(self, dictionary: Variants) -> Self:
+        """The same language, but a user's pronunciations come first."""
+        return type(self)(dictionary)
 
     @abstractmethod
     def sentences(self, paragraph: str) -> Iterator[list[str]]:
-        """Like `normalize`, a sentence at a time."""
+        """The words as they are spoken, a sentence at a time. What cannot be said stays, to be reported."""
 
     @abstractmethod
-    def pronounce(self, word: str) -> list[Pronunciation]:
-        """The ways to say a normalised word, the usual one first; none if it cannot be said."""
+    def can_say(self, word: str) -> bool:
+        """A quick test of whether `guess` can pronounce a normalised word."""
+
+    @abstractmethod
+    def guess(self, word: str) -> list[Pronunciation]:
+        """The language's own ways to say a normalised word, the usual one first."""
 
     @abstractmethod
     def syllabify(self, phones: Pronunciation, /) -> list[Pronunciation]:
         """`phones` cut into syllables."""
+
+    def normalize(self, text: str) -> list[str]:
+        return [word for sentence in self.sentences(text) for word in sentence]
+
+    def pronounce(self, word: str) -> Sequence[Pronunciation]:
+        return self.dictionary.get(word) or self.guess(word)
+
+    def read_aloud(self, text: str, /) -> Iterator[SpokenWord]:
+        """Running text, with whatever words do to their neighbours."""
+        for word in self.normalize(text):
+            yield SpokenWord(word, next(iter(self.pronounce(word)), ()), None)
+
+    def phones_from(self, fields: Pronunciation) -> Pronunciation:
+        """The phones that a lexicon line means by what follows its word."""
+        return fields
+
+    def respell_quickly(self, word: str) -> str:
+        """A word as it sounds, letter for letter. Only languages with subword units need this."""
+        return word

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from ..base.errors import SyllavoxError
 from ..base.textfiles import read_lines
-from .language import Pronunciation
+from .language import Language, Pronunciation
 
 MAX_PHONES_PER_WORD = 200
 
@@ -30,7 +30,7 @@ def fold_word(word: str) -> str:
     return unicodedata.normalize("NFC", word).lower().replace("’", "'")
 
 
-def read_lexicon(path: Path) -> list[Entry]:
+def read_lexicon(path: Path, language: Language | None = None) -> list[Entry]:
     """One pronunciation a line: the word, then its phones. `word(2)` or a repeated word is a variant."""
     entries = []
     for number, line in enumerate(read_lines(path), 1):
@@ -51,7 +51,7 @@ def read_lexicon(path: Path) -> list[Entry]:
             raise SyllavoxError(f"{path}:{number}: {spelling[:40]!r} has no phones")
         if len(phones) > MAX_PHONES_PER_WORD:
             raise SyllavoxError(f"{path}:{number}: {spelling[:40]!r} has over {MAX_PHONES_PER_WORD} phones")
-        entries.append(Entry(word, tuple(phones), number))
+        entries.append(Entry(word, language.phones_from(tuple(phones)) if language else tuple(phones), number))
     if not entries:
         raise SyllavoxError(f"{path}: holds no pronunciations")
     return entries

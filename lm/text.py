@@ -1,5 +1,6 @@
 """Text files to sentences, whether hard-wrapped or one sentence a line."""
 
+import logging
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, islice, pairwise
@@ -13,10 +14,13 @@ from ..lang import Language
 
 Layout = Literal["auto", "lines", "wrapped"]
 
+_MAX_REPORTS = 10
 _SAMPLE_LINES = 2_000
 _MAX_PARAGRAPH_LINES = 1_000
 _ENDS_SENTENCE = re.compile(r"[.!?。][\"'”’)]*\s*$")
 _SENTENCE_BREAK = re.compile(r"\w\w[.!?][\"'”’)]*(?:\s|$)")
+
+log = logging.getLogger(__name__)
 
 
 def text_files(paths: Iterable[Path]) -> list[Path]:
@@ -35,19 +39,26 @@ def text_files(paths: Iterable[Path]) -> list[Path]:
 
 
 def read_sentences(paths: Iterable[Path], language: Language, layout: Layout = "auto") -> Iterator[list[str]]:
-    """The normalised sentences of text files and folders."""
-    files, empty = text_files(paths), True
+    """The normalised sentences of text files and folders. Words that cannot be said stay, and are reported."""
+    files, seen, unsayable = text_files(paths), set[str](), 0
     for path in track(files, "reading text"):
         lines = (line.replace("<s>", "").replace("</s>", "") if "s>" in line else line for line in read_lines(path))
         sample = list(islice(lines, _SAMPLE_LINES))
         wrapped = looks_wrapped(sample) if layout == "auto" else layout == "wrapped"
-        everything = chain(sample, lines)
-        for paragraph in _paragraphs(everything) if wrapped else everything:
+        numbered = enumerate(chain(sample, lines), 1)
+        for number, paragraph in _paragraphs(numbered) if wrapped else numbered:
             for sentence in language.sentences(paragraph):
-                empty = False
+                for word in () if seen.issuperset(sentence) else sentence:
+                    if word not in seen and not language.can_say(word):
+                        unsayable += 1
+                        if unsayable <= _MAX_REPORTS:
+                            log.warning(f"{path}:{number}: cannot pronounce {word[:40]!r}")
+                    seen.add(word)
                 yield sentence
-    if empty:
+    if not seen:
         raise SyllavoxError(f"{files[0]}: holds no words")
+    if unsayable > _MAX_REPORTS:
+        log.warning(f"{unsayable - _MAX_REPORTS:,} more words cannot be pronounced")
 
 
 def looks_wrapped(lines: Sequence[str]) -> bool:
@@ -60,11 +71,12 @@ def looks_wrapped(lines: Sequence[str]) -> bool:
     return width >= 25 and broken >= 0.4 * len(followed)
 
 
-def _paragraphs(lines: Iterable[str]) -> Iterator[str]:
-    held: list[str] = []
-    for line in lines:
+def _paragraphs(lines: Iterable[tuple[int, str]]) -> Iterator[tuple[int, str]]:
+    """Each with the number of its first line."""
+    first, held = 1, []
+    for number, line in lines:
         held.append(line)
         if not line.strip() or len(held) >= _MAX_PARAGRAPH_LINES:
-            yield " ".join(held)
-            held = []
-    yield " ".join(held)
+            yield first, " ".join(held)
+            first, held = number + 1, []
+    yield first, " ".join(held)

@@ -13,11 +13,12 @@ from ...audio.mfcc import FrontEnd
 from ...base.errors import SyllavoxError, naming_file
 from ...corpora import Utterance
 from ...lang import Language
+from ...lang.language import Variants
 from ...lang.lexicon import group_variants, read_lexicon
 from ...lm.counts import tokenize
 from ...lm.kneser_ney import estimate
 from ...lm.model import MARKERS, NgramModel
-from ..lexicon import Lexicon, Variants, check_overlap, pronounce_all
+from ..lexicon import Lexicon, check_overlap, pronounce_all
 from ..model import AcousticModel, Model
 from ..phones import MAX_PHONES, MAX_SYMBOLS, PhoneSet
 from ..settings import SearchSettings

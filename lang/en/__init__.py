@@ -1,8 +1,9 @@
 """American English, in CMUdict's phones."""
 
 import lzma
+import re
 from collections.abc import Iterator
-from functools import cached_property
+from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -15,7 +16,7 @@ if TYPE_CHECKING:
 DICTIONARY = Path(__file__).parent / "dictionary.txt.xz"
 LETTER_TO_SOUND = Path(__file__).parent / "letter_to_sound.npz"
 
-_LONGEST_WORD = 60
+_SAYABLE = re.compile("'?[a-z][a-z']{0,59}")
 
 
 class English(Language):
@@ -23,37 +24,37 @@ class English(Language):
     symbols = phones.SYMBOLS
     phone_classes = phones.CLASSES
 
-    def normalize(self, written: str, /) -> list[str]:
-        return [word for sentence in text.sentences(written) for word in sentence]
-
     def sentences(self, paragraph: str) -> Iterator[list[str]]:
         return text.sentences(paragraph)
 
-    def pronounce(self, word: str) -> list[Pronunciation]:
-        if listed := self._dictionary.get(word):
+    def can_say(self, word: str) -> bool:
+        return bool(_SAYABLE.fullmatch(word))
+
+    def guess(self, word: str) -> list[Pronunciation]:
+        if listed := _cmudict().get(word):
             return [tuple(variant.split()) for variant in listed.split(",")]
-        if len(word) > _LONGEST_WORD:
+        if not self.can_say(word):
             return []
         if word.endswith("'s"):
             return [phones.with_s_ending(stem) for stem in self.pronounce(word[:-2])]
-        if word.isascii() and word.isalpha() and not set(word) & set("aeiouy"):
-            return [tuple(phone for letter in word for phone in self.pronounce(letter)[-1])]
-        guess = self._letter_to_sound.pronounce(word)
-        return [guess] if guess else []
+        said = _letter_to_sound().pronounce(word) if set(word) & set("aeiouy") else ()
+        # What cannot be a word is spelled out; a letter's name is its last variant.
+        return [said or tuple(phone for letter in word.replace("'", "") for phone in self.guess(letter)[-1])]
 
     def syllabify(self, pronunciation: Pronunciation, /) -> list[Pronunciation]:
         return phones.syllabify(pronunciation)
 
-    @cached_property
-    def _dictionary(self) -> dict[str, str]:
-        lines = lzma.decompress(DICTIONARY.read_bytes()).decode().splitlines()
-        return dict(line.split("\t") for line in lines)
 
-    @cached_property
-    def _letter_to_sound(self) -> "LetterToSound":
-        from ..letter_to_sound import LetterToSound
+@cache
+def _cmudict() -> dict[str, str]:
+    return dict(line.split("\t") for line in lzma.decompress(DICTIONARY.read_bytes()).decode().splitlines())
 
-        return LetterToSound.load(LETTER_TO_SOUND)
+
+@cache
+def _letter_to_sound() -> "LetterToSound":
+    from ..letter_to_sound import LetterToSound
+
+    return LetterToSound.load(LETTER_TO_SOUND)
 
 
 LANGUAGE = English()

@@ -1,9 +1,8 @@
 """English digits, money, dates, times and measures, written out as they are read."""
 
 import re
-from collections.abc import Callable
 
-from ..numbers import spell_number
+from ..numbers import AMOUNT, NumeralRules, spell_number
 
 _MONTHS = (
     "january", "february", "march", "april", "may", "june", "july", "august", "september", "october", "november",
@@ -38,7 +37,6 @@ _UNITS = {
     "GB": ("gigabyte", "gigabytes"),
     "MB": ("megabyte", "megabytes"),
 }
-_AMOUNT = r"(?:(?:\d{1,3}(?:,\d{3})+(?!\d)|\d+)(?:\.\d+)?|(?<![\w.])\.\d+)"
 _LONGEST_NUMBER = 15  # longer runs of digits are read one by one
 
 
@@ -103,10 +101,10 @@ def _decade(digits: str) -> str:
 
 
 _DAY, _MONTH_NUMBER = r"(0?[1-9]|[12]\d|3[01])", r"(0?[1-9]|1[0-2])"
-_RULES: list[tuple[str, Callable[..., str]]] = [
+spell_numerals = NumeralRules(
     (r"(?<![\w-])[-−](?=[$£€]?\d)", lambda: "minus"),
     (r"(?:\bNo\.|#) ?(?=\d)", lambda: "number"),
-    (rf"([$£€¥]) ?({_AMOUNT})(?: (thousand|[mb]illion|trillion)\b)?", _money),
+    (rf"([$£€¥]) ?({AMOUNT})(?: (thousand|[mb]illion|trillion)\b)?", _money),
     (rf"\b(\d{{4}})-{_MONTH_NUMBER}-{_DAY}\b", lambda year, month, day: _date(month, day, year)),
     (rf"\b{_MONTH_NUMBER}/{_DAY}/(\d{{4}})\b", _date),
     (rf"\b(?=[A-Z])((?i:{_MONTH})) {_DAY}(?:st|nd|rd|th)?\b(?![.,:]\d)", _named_date),
@@ -119,16 +117,10 @@ _RULES: list[tuple[str, Callable[..., str]]] = [
     (r"\b([1-9]\d?)/([1-9]\d?)\b", _fraction),
     (r"(?<=\d)[-–](?=\d)", lambda: "to"),
     (
-        rf"({_AMOUNT}) ?({'|'.join(map(re.escape, _UNITS))})(?![A-Za-z])",
+        rf"({AMOUNT}) ?({'|'.join(map(re.escape, _UNITS))})(?![A-Za-z])",
         lambda amount, unit: f"{_amount(amount)} {_UNITS[unit][amount != '1']}",
     ),
     (r"\b(\d+(?:\.\d+){2,})", lambda version: " point ".join(map(_amount, version.split(".")))),
-    (rf"({_AMOUNT})", _number_or_year),
-]
-_COMPILED = [(re.compile(pattern, re.ASCII), read) for pattern, read in _RULES]
-
-
-def spell_numerals(text: str) -> str:
-    for pattern, read in _COMPILED:
-        text = pattern.sub(lambda match, read=read: f" {read(*match.groups())} ", text)  # type: ignore[misc]
-    return text
+    (rf"({AMOUNT})", _number_or_year),
+    padding=" ",
+)

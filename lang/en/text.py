@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Iterator
 from functools import lru_cache
 
+from ..symbols import SYMBOLS
 from .numerals import spell_numerals
 
 # A title's full stop never ends a sentence. Spellings follow LibriSpeech's transcripts.
@@ -25,7 +26,7 @@ _ABBREVIATIONS = {
 _ELIDED = {"'em", "'tis", "'twas", "'twere", "'twill", "'twould"}
 _LETTERS = str.maketrans({"’": "'", "‘": "'", "ʼ": "'", "`": "'", "æ": "ae", "œ": "oe", "ø": "o", "ß": "ss", "ł": "l"})
 
-_WORD = re.compile(r"'?[^\W_]+(?:'[^\W_]+)*|[&%+@]")
+_WORD = re.compile(rf"'?[^\W_]+(?:'[^\W_]+)*|[&%+@{SYMBOLS}]")
 _STOP = re.compile(r"[.!?…][\"'”’)\]_*]*$")
 _INITIALS = re.compile(r"\W*(?:[A-HJ-Z]\.|(?:[A-Za-z]\.){2,})")
 _DIGIT = re.compile(r"[0-9]")

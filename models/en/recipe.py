@@ -31,7 +31,7 @@ def main() -> None:
     english = get_language("en")
     utterances = [utterance for name in ("en-5h", "en-more") for utterance in read_corpus(args.corpora / name)]
     sentences = read_sentences([args.corpora / "en-text"], english)
-    lm = estimate(tokenize(sentences, WORDS, accept=english.pronounce), 3, NGRAMS)
+    lm = estimate(tokenize(sentences, WORDS, accept=english.can_say), 3, NGRAMS)
     model = train(utterances, english, TrainingOptions(jobs=args.jobs), lm=lm)
     replace(model, search=SEARCH).save(args.output, force=True)
 
