@@ -1,4 +1,7 @@
-"""LibriSpeech: `SPEAKER-CHAPTER.trans.txt` files, at any depth, beside their recordings."""
+"""LibriSpeech and Zeroth-Korean: `.trans.txt` files, at any depth, beside their recordings.
+
+A recording is named `SPEAKER-CHAPTER-NUMBER`; Zeroth-Korean has underscores for the hyphens.
+"""
 
 from pathlib import Path
 

@@ -10,7 +10,7 @@ ROWS = [("a/1.wav", "ann", '"Yes," she said'), ("a/2.wav", "bo", "no; never")]
     "table",
     [
         'audio\tspeaker\ttext\na/1.wav\tann\t"Yes," she said\na/2.wav\tbo\tno; never\n',
-        'My corpus\n\nText\tAUDIO\tSpeaker\t\n"""Yes,"" she said"\ta\\1.wav\tann\t\n\t\t\t\nno; never\ta/2.wav\t bo \t\n',
+        'Title\n\nText\tAUDIO\tSpeaker\t\n"""Yes,"" she said"\ta\\1.wav\tann\t\n\t\t\t\nno; never\ta/2.wav\t bo \t\n',
         'audio,speaker,text\r\na/1.wav,ann,"""Yes,"" she\r\nsaid"\r\na/2.wav,bo,no; never\r\n',
         'sep=;\naudio;speaker;text\na/1.wav;ann;"""Yes,"" she said"\naudio;speaker;text\na/2.wav;bo;no; never',
     ],
@@ -45,3 +45,23 @@ def test_unusable_corpora(tmp_path, table, cause):
         (tmp_path / "corpus.tsv").write_text(table)
     with pytest.raises(SyllavoxError, match=cause):
         read_corpus(tmp_path)
+
+
+def test_zeroth_korean_folders(tmp_path):
+    speaker = tmp_path / "train_data_01" / "003" / "106"
+    speaker.mkdir(parents=True)
+    (speaker / "106_003.trans.txt").write_text("106_003_0077 오늘 날씨가 좋다\n", encoding="utf-8")
+    assert [(u.audio, u.speaker, u.text) for u in read_corpus(tmp_path)] == [
+        (speaker / "106_003_0077.flac", "106", "오늘 날씨가 좋다")
+    ]
+
+
+def test_common_voice_folders(tmp_path):
+    (tmp_path / "clips").mkdir()
+    header = "client_id\tpath\tsentence_id\tsentence\tup_votes\n"
+    for name, clip in (("validated", "1.mp3"), ("train", "2.mp3"), ("test", "3")):
+        (tmp_path / f"{name}.tsv").write_text(f'{header}abc\t{clip}\t9f\t"가자" 했다.\t2\n', encoding="utf-8")
+    for corpus, clip in ((tmp_path, "2.mp3"), (tmp_path / "test.tsv", "3.mp3")):
+        assert [(u.audio, u.speaker, u.text) for u in read_corpus(corpus)] == [
+            (tmp_path / "clips" / clip, "abc", '"가자" 했다.')
+        ]

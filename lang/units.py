@@ -1,0 +1,39 @@
+"""Pieces of words as LM units, for languages whose whole words are too many to list.
+
+A unit is written `spelling/sound`, after a `+` if it continues a word: 먹어 may be `먹/머 +어/거`.
+Carrying the sound makes the LM choose pieces whose sounds fit together.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import accumulate, pairwise
+from typing import NamedTuple
+
+from .language import Language
+
+
+class Unit(NamedTuple):
+    spelling: str
+    spoken: str | None  # None for a whole word, which the language pronounces
+    continues: bool
+
+
+def parse_unit(token: str) -> Unit:
+    spelling, slash, spoken = token.partition("/")
+    return Unit(spelling.removeprefix("+"), spoken, spelling.startswith("+")) if slash else Unit(token, None, False)
+
+
+def units_of(pieces: Sequence[str], language: Language) -> list[str]:
+    """The units of one word that is cut into `pieces`."""
+    spoken = language.respell_quickly("".join(pieces))
+    bounds = pairwise([0, *accumulate(map(len, pieces))])
+    return [
+        f"{'+' * (start > 0)}{piece}/{spoken[start:end]}" for piece, (start, end) in zip(pieces, bounds, strict=True)
+    ]
+
+
+def join_units(tokens: Iterable[str]) -> Iterator[tuple[str, slice]]:
+    """Each word, with the tokens that make it up."""
+    units = list(map(parse_unit, tokens))
+    starts = [index for index, unit in enumerate(units) if index == 0 or not unit.continues]
+    for start, end in pairwise([*starts, len(units)]):
+        yield "".join(unit.spelling for unit in units[start:end]), slice(start, end)
