@@ -1,7 +1,7 @@
 """A lexicon in a model's phones, as arrays."""
 
 import logging
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -9,15 +9,8 @@ from pathlib import Path
 import numpy as np
 
 from ..base.errors import SyllavoxError
-from ..base.storage import (
-    loading_arrays,
-    pack_strings,
-    require,
-    require_indices,
-    save_arrays,
-    starts_of,
-    unpack_strings,
-)
+from ..base.ranges import starts_of
+from ..base.storage import loading_arrays, pack_strings, require, require_indices, save_arrays, unpack_strings
 from ..lang.language import Language, Pronunciation, Variants
 from ..lang.lexicon import MAX_PHONES_PER_WORD, group_variants, read_lexicon
 from .phones import BEGINS_WORD, ENDS_WORD, SILENCE, SILENCE_SYMBOL, PhoneSet
@@ -33,19 +26,23 @@ class Lexicon:
     word_starts: np.ndarray  # each word's first entry, and the total
     entry_starts: np.ndarray  # each entry's first segment, and the total
     symbols: np.ndarray  # per segment
+    opens_syllable: np.ndarray
 
     @classmethod
-    def build(cls, variants: Variants, phones: PhoneSet) -> "Lexicon":
+    def build(cls, variants: Variants, phones: PhoneSet, language: Language) -> "Lexicon":
         """Pronunciations that need a phone outside `phones` are left out."""
-        words, counts, entries = [SILENCE_SYMBOL], [1], [(SILENCE,)]
+        words, counts, lengths, symbols, opens = [SILENCE_SYMBOL], [1], [1], [SILENCE], [True]
         for word, pronunciations in variants.items():
             numbered = dict.fromkeys(tuple(map(phones.find, pronunciation)) for pronunciation in pronunciations)
-            if usable := [entry for entry in numbered if entry and None not in entry]:
+            if usable := [entry for entry in numbered if entry and all(entry)]:
                 words.append(word)
                 counts.append(len(usable))
-                entries += usable  # type: ignore[arg-type]
-        symbols = np.array([symbol for entry in entries for symbol in entry], np.int32)
-        return cls(words, starts_of(counts), starts_of([len(entry) for entry in entries]), symbols)
+            for entry in usable:
+                lengths.append(len(entry))
+                symbols += entry
+                syllables = language.syllabify(tuple(phones.symbols[symbol] for symbol in entry))
+                opens += [place == 0 for syllable in syllables for place in range(len(syllable))]
+        return cls(words, starts_of(counts), starts_of(lengths), np.array(symbols, np.int32), np.array(opens))
 
     @cached_property
     def word_ids(self) -> dict[str, int]:
@@ -80,6 +77,7 @@ class Lexicon:
             "variants": np.diff(self.word_starts).astype(np.int16),
             "lengths": np.diff(self.entry_starts).astype(np.int16),
             "symbols": self.symbols.astype(np.int16),
+            "opens_syllable": np.packbits(self.opens_syllable),
         }
         save_arrays(path, arrays)
 
@@ -93,15 +91,17 @@ class Lexicon:
             require(variants[0] == lengths[0] == 1 and symbols[0] == SILENCE, "silence entry")
             require_indices(lengths - 1, MAX_PHONES_PER_WORD, "lengths")
             require_indices(symbols, len(phones.symbols), "phones")
-        return cls(words, starts_of(variants), starts_of(lengths), symbols)
+            opens = np.unpackbits(stored["opens_syllable"], count=len(symbols)).astype(bool)
+            require(opens[starts_of(lengths)[:-1]].all(), "syllables")
+        return cls(words, starts_of(variants), starts_of(lengths), symbols, opens)
 
 
-def read_variants(path: Path, phones: PhoneSet) -> dict[str, list[Pronunciation]]:
+def read_variants(path: Path, phones: PhoneSet, language: Language) -> dict[str, list[Pronunciation]]:
     """A lexicon file that must keep to `phones`."""
-    entries = read_lexicon(path)
+    entries = read_lexicon(path, language)
     for entry in entries:
         for symbol in entry.phones:
-            if phones.find(symbol) is None:
+            if not phones.find(symbol):
                 raise SyllavoxError(
                     f"{path}:{entry.line}: {entry.word!r} has the phone {symbol!r}, which the model lacks"
                 )

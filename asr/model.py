@@ -11,7 +11,8 @@ import numpy as np
 
 from ..audio.mfcc import FrontEnd
 from ..base.errors import SyllavoxError
-from ..base.storage import check_writable, loading_arrays, replacing, require, require_indices, save_arrays, starts_of
+from ..base.ranges import starts_of
+from ..base.storage import check_writable, loading_arrays, replacing, require, require_indices, save_arrays
 from ..base.textfiles import read_lines
 from ..hmm.mixtures import Mixtures
 from ..hmm.trees import Forest, Questions
@@ -20,6 +21,7 @@ from ..lm.packed import load_packed, save_packed
 from .lexicon import Lexicon
 from .phones import MARK, MAX_PHONES, MAX_SYMBOLS, SILENCE_SYMBOL, STATES_PER_PHONE, PhoneSet
 from .settings import SearchSettings
+from .syllables import NO_SYMBOL, SyllableTying
 from .tying import Context, Tying
 
 FORMAT = "syllavox-recognizer"
@@ -50,11 +52,12 @@ class Model:
         tying, mixtures = self.acoustic.tying, self.acoustic.mixtures
         return {
             "language": self.language,
+            "units": "syllables" if isinstance(tying, SyllableTying) else "phones",
             "context": tying.context,
             "features": self.front_end.dimension,
             "phones": len(tying.phones.phones),
-            "models": tying.hmm_count,
-            "states": mixtures.state_count,
+            "models": tying.model_count(self.lexicon),
+            "states": len(tying.segments(self.lexicon).used_states()),
             "gaussians": len(mixtures.means),
             "words": len(self.lexicon.words) - 1,
             "ngrams": {f"{order}-grams": size for order, size in enumerate(self.lm.sizes, 1)},
@@ -151,6 +154,8 @@ def _save_acoustic(model: AcousticModel, path: Path) -> None:
         "asked": forest.asked,
         "answers": forest.answers,
     }
+    if isinstance(tying := model.tying, SyllableTying):
+        arrays |= {"untied": tying.untied, "first_hmms": tying.first_hmms, "drop_rates": tying.drop_rates}
     save_arrays(path, arrays)
 
 
@@ -170,15 +175,21 @@ def _load_acoustic(path: Path, phones: PhoneSet, context: Context, dimension: in
         require(log_weights.shape == (sizes[codebooks].sum(),) and (np.abs(log_weights) < 25).all(), "weights")
         require(stay.ndim == 1 and stay.shape == codebooks.shape and ((stay > 0) & (stay < 1)).all(), "transitions")
         forest = Forest(Questions(factors, stored["question_members"].astype(bool)), asked, answers)
-        _check_forest(forest, phones, len(stay))
+        _check_forest(forest, phones)
+        tying = Tying(phones, context, forest)
+        if "untied" in stored:
+            untied, first_hmms = (stored[name].astype(np.int32) for name in ("untied", "first_hmms"))
+            tying = SyllableTying(phones, context, forest, untied, first_hmms, stored["drop_rates"].astype(np.float32))
+            _check_syllables(tying)
+        require(tying.state_count == len(stay), "number of states")
     mixtures = Mixtures(means, deviations * deviations, starts_of(sizes), codebooks, np.exp(log_weights))
-    return AcousticModel(Tying(phones, context, forest), mixtures, stay)
+    return AcousticModel(tying, mixtures, stay)
 
 
-def _check_forest(forest: Forest, phones: PhoneSet, states: int) -> None:
+def _check_forest(forest: Forest, phones: PhoneSet) -> None:
     (factors, members), nodes = forest.questions, len(forest.asked)
     require(forest.asked.ndim == 1 and forest.answers.shape == (nodes, 3), "trees")
-    require(nodes >= len(phones.phones) * STATES_PER_PHONE and forest.leaf_count <= states, "trees")
+    require(nodes >= len(phones.phones) * STATES_PER_PHONE, "trees")
     require(factors.ndim == 1 and members.ndim == 2 and len(members) == len(factors), "questions")
     require(len(factors) == 0 or members.shape[1] >= phones.value_count, "questions")
     require_indices(factors, MARK + 1, "questions")
@@ -187,3 +198,13 @@ def _check_forest(forest: Forest, phones: PhoneSet, states: int) -> None:
     require_indices(forest.answers[~inner], forest.leaf_count, "leaves")
     require_indices(forest.answers[inner], nodes, "trees")
     require((forest.answers[inner] > np.flatnonzero(inner)[:, None]).all(), "trees")
+
+
+def _check_syllables(tying: SyllableTying) -> None:
+    untied, rates, phones = tying.untied, tying.drop_rates, tying.phones
+    require(untied.ndim == 2 and len(np.unique(untied, axis=0)) == len(untied), "untied syllables")
+    require_indices(untied - NO_SYMBOL, len(phones.symbols) + 1, "untied syllables")
+    require(len(untied) == 0 or tying.first_hmms.shape == (len(untied), phones.edge + 1), "untied states")
+    require(len(untied) == len(tying.first_hmms) and (tying.lengths > 0).all(), "untied states")
+    require_indices(tying.first_hmms, 1 << 24, "untied states")
+    require(rates.shape in ((0,), (phones.edge,)) and ((rates >= 0) & (rates <= 1)).all(), "drop rates")

@@ -58,13 +58,10 @@ class PhoneSet:
     def symbol_marks(self) -> np.ndarray:
         return np.array([int(split_mark(symbol)[1] or UNKNOWN) for symbol in self.symbols], np.int32)
 
-    def find(self, symbol: str) -> int | None:
-        """A symbol's number. Letter case, and a mark that the model lacks, are let pass."""
-        return (
-            self._numbers.get(symbol)
-            or self._numbers.get(symbol.lower())
-            or self._numbers.get(split_mark(symbol)[0].lower())
-        )
+    def find(self, symbol: str) -> int:
+        """A speech symbol's number, or 0. Letter case, and a mark that the model lacks, are let pass."""
+        numbers = self._numbers
+        return numbers.get(symbol) or numbers.get(symbol.lower()) or numbers.get(split_mark(symbol)[0].lower(), 0)
 
     @cached_property
     def _numbers(self) -> dict[str, int]:

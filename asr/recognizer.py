@@ -12,6 +12,7 @@ from ..audio.files import Audio, load_sound
 from ..audio.pauses import cut_at_pauses
 from ..base.errors import SyllavoxError
 from ..lang import get_language
+from ..lang.units import join_units
 from ..lm.arpa import read_arpa
 from ..lm.external import KenLM, is_kenlm_binary
 from ..lm.model import MARKERS, NgramModel
@@ -43,7 +44,7 @@ class Recognizer:
 
     def __init__(
         self,
-        model: str | PathLike[str] = "en",
+        model: str | PathLike[str] | Model = "en",
         *,
         lm: str | PathLike[str] | None = None,
         lexicon: str | PathLike[str] | None = None,
@@ -51,13 +52,15 @@ class Recognizer:
         max_states: int | None = None,
         lm_weight: float | None = None,
         word_penalty: float | None = None,
+        top_gaussians: int | None = None,
     ) -> None:
-        self._model = loaded = Model.load(model)
+        self._model = loaded = model if isinstance(model, Model) else Model.load(model)
         changes: dict[str, Any] = {
             "beam": beam,
             "max_states": max_states,
             "lm_weight": lm_weight,
             "word_penalty": word_penalty,
+            "top_gaussians": top_gaussians,
         }
         settings = replace(loaded.search, **{name: value for name, value in changes.items() if value is not None})
         binary = Path(lm) if lm is not None and is_kenlm_binary(Path(lm)) else None
@@ -81,12 +84,13 @@ class Recognizer:
 
     def _lexicon_for(self, ngrams: NgramModel, path: str | PathLike[str] | None, lm_name: object) -> Lexicon:
         phones, lm_words = self._model.acoustic.tying.phones, ngrams.vocabulary[len(MARKERS) :]
+        language = get_language(self.language)
         if path is not None:
-            variants = read_variants(Path(path), phones)
+            variants = read_variants(Path(path), phones, language)
             check_overlap(lm_words, variants, lm_name, path)
-            return Lexicon.build(pronounce_all(lm_words, variants, None), phones)
+            return Lexicon.build(pronounce_all(lm_words, variants, None), phones, language)
         known = {word: self._model.lexicon.pronunciations(word, phones) for word in lm_words}
-        lexicon = Lexicon.build(pronounce_all(lm_words, known, get_language(self.language)), phones)
+        lexicon = Lexicon.build(pronounce_all(lm_words, known, language), phones, language)
         check_overlap(lm_words, lexicon.words, lm_name, f"the {self.language} lexicon")
         return lexicon
 
@@ -110,16 +114,23 @@ def decode_passes(recognizer: Recognizer, audio: Audio, nbest: int = 1) -> Passe
         first_words += decoding.first_pass_words
         second_seconds += decoding.second_pass_seconds
     first_seconds = time.thread_time() - started - second_seconds
-    return Passes(Result(sound.duration, tuple(hypotheses)), " ".join(first_words), first_seconds, second_seconds)
+    return Passes(
+        Result(sound.duration, tuple(hypotheses)),
+        " ".join(word for word, _ in join_units(first_words)),
+        first_seconds,
+        second_seconds,
+    )
 
 
 def _in_seconds(sentence: Sentence, offset: float, shift: float, duration: float) -> Hypothesis:
     def seconds(frame: int) -> float:
         return min(round(offset + frame * shift, 3), duration)
 
-    words = (
-        Word(span.word, seconds(span.start), seconds(span.end), round(span.confidence, 3)) for span in sentence.spans
-    )
+    words = []
+    for word, units in join_units(span.word for span in sentence.spans):
+        spans = sentence.spans[units]
+        confidence = round(min(span.confidence for span in spans), 3)
+        words.append(Word(word, seconds(spans[0].start), seconds(spans[-1].end), confidence))
     return Hypothesis(tuple(words), sentence.score)
 
 

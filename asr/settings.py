@@ -20,11 +20,15 @@ class SearchSettings:
     second_beam_share: float = 2.0  # for states in the second pass, where a word pays its LM score at once
     # Frames by which a word may miss the end of the word before it: pass 1 keeps one start for each end.
     boundary_slack: int = 0
+    # Gaussians of a shared codebook that count in a frame; 0 for all.
+    top_gaussians: int = 0
 
     def __post_init__(self) -> None:
         for field in fields(self):
             value = getattr(self, field.name)
             if not isinstance(value, int | float) or isnan(value) or not (isfinite(value) or field.name == "beam"):
                 raise ValueError(f"{field.name} must be a number, not {value!r}")
-            if value <= 0 and not (field.name.endswith("penalty") or (value == 0 and field.name == "boundary_slack")):
+            if value <= 0 and not (
+                field.name.endswith("penalty") or (value == 0 and field.name in ("boundary_slack", "top_gaussians"))
+            ):
                 raise ValueError(f"{field.name} must be above 0, not {value}")

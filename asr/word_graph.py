@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..base.ranges import matches, spread
 from ..hmm.graph import Links, StateGraph, link_units
 from .lexicon import Lexicon
 from .phones import SILENCE, STATES_PER_PHONE
@@ -78,10 +79,13 @@ def expand(words: WordGraph, segments: Segments, stay: np.ndarray, silence_score
     leaving, entering = matches(out_junctions, in_junctions)
     inner = np.flatnonzero(~tails[unit_pieces])
     inner_from, inner_to = matches(unit_pieces[inner] + 1, unit_pieces)
+    skips = segments.skip_scores[piece_segments[unit_pieces[inner] + 1]]
+    skipping = np.flatnonzero(skips > -np.inf)
+    skip_from, skip_to = matches(unit_pieces[inner[skipping]] + 2, unit_pieces)
     links = Links(
-        np.append(out_units[leaving], inner[inner_from]),
-        np.append(in_units[entering], inner_to),
-        np.append(scores[unit_arcs[in_units[entering]]], np.zeros(len(inner_to))),
+        np.concatenate([out_units[leaving], inner[inner_from], inner[skipping[skip_from]]]),
+        np.concatenate([in_units[entering], inner_to, skip_to]),
+        np.concatenate([scores[unit_arcs[in_units[entering]]], np.zeros(len(inner_to)), skips[skipping[skip_from]]]),
     )
 
     entry_scores, exit_scores = np.full((2, unit_count), -np.inf)
@@ -98,15 +102,3 @@ def _neighbours(nodes: np.ndarray, meetings: np.ndarray, phones: int) -> tuple[n
     met_nodes, met_phones = np.divmod(np.unique(np.append(meetings, -phones)), phones)
     indices, found = matches(nodes, met_nodes)
     return indices, met_phones[found]
-
-
-def spread(starts: np.ndarray, ends: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Every number of every range, after the index of its range."""
-    sizes = ends - starts
-    owners = np.repeat(np.arange(len(sizes)), sizes)
-    return owners, np.arange(len(owners)) + (ends - np.cumsum(sizes))[owners]
-
-
-def matches(keys: np.ndarray, sorted_keys: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """All pairs of indices at which the two arrays are equal."""
-    return spread(np.searchsorted(sorted_keys, keys), np.searchsorted(sorted_keys, keys, "right"))

@@ -43,6 +43,11 @@ def load_sound(audio: Audio, rate: int) -> Sound:
             raise SyllavoxError(f"{audio}: cannot be read as sound ({cause})") from error
 
 
+def change_speed(samples: np.ndarray, speed: float) -> np.ndarray:
+    """Play faster or slower, as a tape would: pitch and formants move too."""
+    return samples if speed == 1 else soxr.resample(samples, 1_000 * speed, 1_000)
+
+
 def _blocks(file: soundfile.SoundFile) -> Iterator[np.ndarray]:
     while len(block := file.read(_BLOCK_FRAMES, dtype="float32", always_2d=True)):
         yield block

@@ -85,10 +85,3 @@ def pack_strings(strings: Iterable[str]) -> np.ndarray:
 
 def unpack_strings(packed: np.ndarray) -> list[str]:
     return packed.tobytes().decode().split("\n")[:-1]
-
-
-def starts_of(sizes: np.ndarray | list[int]) -> np.ndarray:
-    """Where each run begins in an array of runs with these sizes, and where the last one ends."""
-    starts = np.zeros(len(sizes) + 1, np.int32)
-    np.cumsum(sizes, out=starts[1:], dtype=np.int32)
-    return starts

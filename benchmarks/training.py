@@ -74,9 +74,7 @@ def main() -> None:
         training = [*syllavox, "train", args.corpus, "--lang", "en", "--lm", args.lm, "-o", "model", "--jobs", 1]
         ours = on_one_core(training, folder, SYLLAVOX_CACHE=str(folder / "cache"))
         found = json.loads(on_one_core([*syllavox, "evaluate", args.test, "--model", "model", "--json"], folder).output)
-        print(
-            f"syllavox: {ours.cpu_seconds:.0f} s, compiling and reading the LM included; WER {found['pass2']['wer']:.1%}"
-        )
+        print(f"syllavox: {ours.cpu_seconds:.0f} s, compiling included; WER {found['pass2']['wer']:.1%}")
         if args.sphinxtrain:
             share, programs = (path.resolve() for path in args.sphinxtrain)
             lay_out_for_sphinx(args.corpus, folder, share, programs)

@@ -27,6 +27,7 @@ def evaluate(
     max_states: options.MaxStates = None,
     lm_weight: options.LmWeight = None,
     word_penalty: options.WordPenalty = None,
+    top_gaussians: options.TopGaussians = None,
     jobs: options.Jobs = None,
     as_json: options.Json = False,
 ) -> None:
@@ -37,7 +38,14 @@ def evaluate(
 
     utterances = read_corpus(corpus)
     recognizer = Recognizer(
-        model, lm=lm, lexicon=lexicon, beam=beam, max_states=max_states, lm_weight=lm_weight, word_penalty=word_penalty
+        model,
+        lm=lm,
+        lexicon=lexicon,
+        beam=beam,
+        max_states=max_states,
+        lm_weight=lm_weight,
+        word_penalty=word_penalty,
+        top_gaussians=top_gaussians,
     )
     outcome = recognition.evaluate(recognizer, utterances, options.jobs_or_cores(jobs))
     if as_json:

@@ -30,6 +30,7 @@ def decode(
     max_states: options.MaxStates = None,
     lm_weight: options.LmWeight = None,
     word_penalty: options.WordPenalty = None,
+    top_gaussians: options.TopGaussians = None,
     jobs: options.Jobs = None,
 ) -> None:
     """Turn speech into text."""
@@ -38,7 +39,14 @@ def decode(
     from ..asr.recognizer import Recognizer
 
     recognizer = Recognizer(
-        model, lm=lm, lexicon=lexicon, beam=beam, max_states=max_states, lm_weight=lm_weight, word_penalty=word_penalty
+        model,
+        lm=lm,
+        lexicon=lexicon,
+        beam=beam,
+        max_states=max_states,
+        lm_weight=lm_weight,
+        word_penalty=word_penalty,
+        top_gaussians=top_gaussians,
     )
 
     def attempt(path: str) -> "Result | SyllavoxError":

@@ -33,6 +33,12 @@ def build(
     max_ngrams: Annotated[
         int | None, typer.Option(min=0, metavar="N", help="Prune to this many above unigrams.")
     ] = None,
+    subwords: Annotated[
+        int | None,
+        typer.Option(
+            min=0, metavar="N", help="Cut words into about N pieces; 0 keeps them whole.  [default: by language]"
+        ),
+    ] = None,
     layout: Layout = "auto",
     force: options.Force = False,
 ) -> None:
@@ -41,12 +47,21 @@ def build(
     from ..lm.arpa import write_arpa
     from ..lm.counts import tokenize
     from ..lm.kneser_ney import estimate
+    from ..lm.subwords import cut_stream
     from ..lm.text import read_sentences, text_files
 
+    language = get_language(lang)
+    if subwords and not language.subword_units:
+        raise typer.BadParameter(f"{lang} has no subword units", param_hint="--subwords")
     check_writable(output, force)
     if output.is_dir() or (output.exists() and any(map(output.samefile, text_files(texts)))):
         raise SyllavoxError(f"{output}: is a folder or one of the texts; choose another name")
-    model = estimate(tokenize(read_sentences(texts, get_language(lang), layout), max_words), order, max_ngrams)
+    pieces, sentences = (
+        language.subword_units if subwords is None else subwords,
+        read_sentences(texts, language, layout),
+    )
+    stream = tokenize(sentences, None if pieces else max_words, language.can_say)
+    model = estimate(cut_stream(stream, pieces, language, max_words) if pieces else stream, order, max_ngrams)
     write_arpa(model, output)
     log.info(f"wrote {output}: " + ", ".join(f"{size:,} {n}-grams" for n, size in enumerate(model.sizes, 1)))
 
@@ -63,10 +78,12 @@ def perplexity(
     from ..asr.model import Model, bundled_models
     from ..lm.arpa import read_arpa
     from ..lm.perplexity import measure_perplexity
+    from ..lm.subwords import Cutter
     from ..lm.text import read_sentences
 
     model = Model.load(lm).lm if lm in bundled_models() or Path(lm).is_dir() else read_arpa(Path(lm))
-    outcome = measure_perplexity(model, read_sentences(texts, get_language(lang), layout))
+    sentences, cutter = read_sentences(texts, get_language(lang), layout), Cutter.of_model(model, get_language(lang))
+    outcome = measure_perplexity(model, map(cutter.cut, sentences) if cutter else sentences)
     if as_json:
         print(json.dumps(asdict(outcome)))
     else:

@@ -61,3 +61,6 @@ LmWeight = Annotated[
     typer.Option(callback=lambda value: _finite(_positive(value)), help="Weight of the LM against the sound."),
 ]
 WordPenalty = Annotated[float | None, typer.Option(callback=_finite, help="Higher gives fewer words.")]
+TopGaussians = Annotated[
+    int | None, typer.Option(min=0, max=1_024, metavar="N", help="For tied mixtures: Gaussians used per codebook.")
+]

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..base.storage import starts_of
+from ..base.ranges import starts_of
 
 
 class StateGraph(NamedTuple):

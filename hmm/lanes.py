@@ -112,6 +112,11 @@ def _maximum(builder: Any, x: Any, y: Any) -> Any:
     return builder.select(builder.fcmp_ordered(">", x, y), x, y)
 
 
+def _any_positive(builder: Any, x: Any) -> Any:
+    bits = ir.IntType(LANES)
+    return builder.icmp_unsigned("!=", builder.bitcast(builder.fcmp_ordered(">", x, _floats(0)), bits), bits(0))
+
+
 def _exp(builder: Any, x: Any) -> Any:
     """exp(x) = 2^n exp(r) for x <= 0, where |r| <= ln(2) / 2. It stops at exp(-60), short of slow denormals."""
     x = _maximum(builder, x, _floats(-60))
@@ -132,5 +137,8 @@ def _log(builder: Any, x: Any) -> Any:
 
 
 maximum = _binary(_maximum)
+minimum = _binary(lambda builder, x, y: builder.select(builder.fcmp_ordered("<", x, y), x, y))
+zero_below = _binary(lambda builder, x, floor: builder.select(builder.fcmp_ordered(">=", x, floor), x, _floats(0)))
+any_positive = _unary(_any_positive, types.boolean)
 exp = _unary(_exp)
 log = _unary(_log)

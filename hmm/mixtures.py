@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..base.storage import starts_of
+from ..base.ranges import spread, starts_of
 
 _SPLIT_OFFSET = 0.2  # standard deviations between a Gaussian and each of its halves
 
@@ -56,6 +56,10 @@ class Mixtures:
         return np.repeat(np.arange(self.state_count), np.diff(self.weight_starts))
 
     @cached_property
+    def weight_gaussians(self) -> np.ndarray:
+        return spread(self.codebook_starts[self.state_codebooks], self.codebook_starts[self.state_codebooks + 1])[1]
+
+    @cached_property
     def arrays(self) -> MixtureArrays:
         variances = self.variances.astype(np.float32)
         scales = 1 / np.sqrt(2 * variances)
@@ -69,6 +73,11 @@ class Mixtures:
             self.weight_starts,
             self.weights.astype(np.float32),
         )
+
+    def copy_states(self, sources: np.ndarray) -> "Mixtures":
+        """New states, each with the codebook and weights of its source."""
+        _, weights = spread(self.weight_starts[sources], self.weight_starts[sources + 1])
+        return replace(self, state_codebooks=self.state_codebooks[sources], weights=self.weights[weights])
 
     def split(self, sizes: np.ndarray) -> "Mixtures":
         """Halve each state's heaviest Gaussians until it has `sizes[state]`, at most doubling them."""

@@ -38,9 +38,11 @@ class ScoreTable(NamedTuple):
     shelved: np.ndarray  # per shelf: its codebook and block
     densities: np.ndarray  # per shelf: the highest log density, then each Gaussian's density relative to it
     shelf_rows: int
+    top: int  # Gaussians of a shared codebook that count in a frame; 0 for all
+    selected: np.ndarray  # per shelf: how many Gaussians count in some frame of the block, and which
 
 
-def score_table(mixtures: Mixtures, features: np.ndarray, pools: Pools = NO_POOLS) -> ScoreTable:
+def score_table(mixtures: Mixtures, features: np.ndarray, pools: Pools = NO_POOLS, top: int = 0) -> ScoreTable:
     frames, dimension = features.shape
     if dimension != mixtures.means.shape[1]:
         raise ValueError(f"features have {dimension} dimensions and the Gaussians {mixtures.means.shape[1]}")
@@ -63,8 +65,10 @@ def score_table(mixtures: Mixtures, features: np.ndarray, pools: Pools = NO_POOL
         pools,
         shelves,
         np.full((shelf_count, 2), -1, np.int32),
-        empty_rows(shelf_count * shelf_rows),
+        empty_rows((shelf_count + 1) * shelf_rows),  # the last shelf is scratch for the selection
         shelf_rows,
+        top,
+        np.empty((shelf_count, shelf_rows), np.int32),
     )
 
 
@@ -88,11 +92,11 @@ def score(table: ScoreTable, frame: int, column: int) -> float:
 
 
 @kernel
-def score_every_state(table: ScoreTable, frame: int) -> None:
-    """Fill the block of `frame` in memory order. For a large model, a state costs a third of one taken out of turn."""
-    for state in range(len(table.mixtures.state_codebooks)):
+def score_states(table: ScoreTable, frame: int, states: np.ndarray) -> None:
+    """Fill the block of `frame`. In memory order, a large model's state costs a third of one taken out of turn."""
+    for state in states:
         if table.rows[frame // LANES, state] == 0:
-            _fill_state(table, frame // LANES, state)
+            _fill_state(table, frame // LANES, as_int(state))
 
 
 @kernel
@@ -123,9 +127,17 @@ def _fill_state(table: ScoreTable, block: int, state: int) -> int:
     if table.shelved[shelf, 0] != codebook or table.shelved[shelf, 1] != block:
         table.shelved[shelf, 0], table.shelved[shelf, 1] = codebook, block
         _shelve_densities(table, block, first, end, base)
-    total, weights = splat(0), mixtures.weight_starts[state]
-    for index in range(end - first):
-        total = total + splat(mixtures.weights[as_index(weights + index)]) * load(table.densities, base + index)
+        _select(table, shelf, base, end - first)
+    weights, count = mixtures.weight_starts[state], table.selected[shelf, 0]
+    # Two sums in flight, for the same reason as below.
+    total, other = splat(0), splat(0)
+    for place in range(1, count + 1):
+        index = table.selected[as_index(shelf), as_index(place)]
+        total, other = (
+            other,
+            total + splat(mixtures.weights[as_index(weights + index)]) * load(table.densities, base + index),
+        )
+    total = total + other
     row = _claim_row(table, block, state)
     store(table.values, row, load(table.densities, base - 1) + lanes.log(total))
     return row
@@ -153,6 +165,31 @@ def _shelve_densities(table: ScoreTable, block: int, first: int, end: int, base:
     store(table.densities, base - 1, peak)
     for row in range(base, base + end - first):
         store(table.densities, row, lanes.exp(load(table.densities, row) - peak))
+
+
+@inline_kernel
+def _select(table: ScoreTable, shelf: int, base: int, size: int) -> None:
+    """List the Gaussians that are among a frame's `top` best, and zero them in the other frames."""
+    selects = shelf > 0 and 0 < table.top < size
+    ranks, count = len(table.densities) - table.shelf_rows, 0
+    if selects:
+        for rank in range(table.top):
+            store(table.densities, ranks + rank, splat(0))
+        for index in range(size):
+            value = load(table.densities, base + index)
+            for rank in range(table.top):
+                held = load(table.densities, ranks + rank)
+                store(table.densities, ranks + rank, maximum(held, value))
+                value = lanes.minimum(held, value)
+    for index in range(size):
+        if selects:
+            kept = lanes.zero_below(load(table.densities, base + index), load(table.densities, ranks + table.top - 1))
+            store(table.densities, base + index, kept)
+            if not lanes.any_positive(kept):
+                continue
+        count += 1
+        table.selected[shelf, count] = index
+    table.selected[shelf, 0] = count
 
 
 @inline_kernel

@@ -12,7 +12,9 @@ from .trellis import Posteriors
 # A Gaussian's variance starts from this many frames of its codebook's average, which keeps rare ones broad.
 _VARIANCE_PRIOR_FRAMES = 10.0
 _MIN_GAUSSIAN_FRAMES = 2.0
-_WEIGHT_PRIOR_FRAMES = 0.05
+# A state's weights start from this many frames of all the states that share its codebook.
+_WEIGHT_PRIOR_FRAMES = 10.0
+_MIN_WEIGHT_FRAMES = 0.05
 _MIN_SHARE = 1e-3  # of a frame, below which a Gaussian's sums are not worth touching
 _STAY_RANGE = (0.05, 0.97)
 
@@ -59,7 +61,9 @@ class Statistics:
         prior = np.repeat(average, mixtures.codebook_sizes, axis=0)
         variances = (counts * variances + _VARIANCE_PRIOR_FRAMES * prior) / (counts + _VARIANCE_PRIOR_FRAMES)
         seen = counts >= _MIN_GAUSSIAN_FRAMES
-        weights = self.weight_counts + _WEIGHT_PRIOR_FRAMES
+        pooled = np.bincount(mixtures.weight_gaussians, self.weight_counts, len(counts))
+        pooled = pooled / np.repeat(np.maximum(np.add.reduceat(pooled, firsts), 1e-10), mixtures.codebook_sizes)
+        weights = self.weight_counts + _WEIGHT_PRIOR_FRAMES * pooled[mixtures.weight_gaussians] + _MIN_WEIGHT_FRAMES
         weights /= np.add.reduceat(weights, mixtures.weight_starts[:-1])[mixtures.weight_states]
         return replace(
             mixtures,

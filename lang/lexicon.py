@@ -41,7 +41,7 @@ def read_lexicon(path: Path, language: Language | None = None) -> list[Entry]:
             line = " ".join(cells.groups())
         spelling, *phones = (field.strip('"') or field for field in line.split())
         word = fold_word(re.sub(r"(?<=.)\(\d+\)$", "", spelling))
-        while phones and _NOT_A_PHONE.fullmatch(phones[0]):
+        while len(phones) > 1 and _NOT_A_PHONE.fullmatch(phones[0]):
             del phones[0]
         if phones[-1:] == ["sp"]:
             del phones[-1]  # HTK's short pause; silence is optional after every word here

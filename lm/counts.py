@@ -11,7 +11,7 @@ import numpy as np
 from ..base.errors import SyllavoxError
 from ..base.kernels import allocating_kernel, kernel
 from ..base.progress import track
-from ..base.storage import starts_of
+from ..base.ranges import starts_of
 from .model import END, MARKERS, START, UNKNOWN
 
 MAX_TOKENS = 1_000_000_000
@@ -47,7 +47,13 @@ def tokenize(
             stream.append(END)
             if len(stream) > MAX_TOKENS:
                 raise SyllavoxError(f"the text has more than {MAX_TOKENS:,} words")
-    tokens, seen = np.frombuffer(stream, np.int32), list(ids)
+    return number_tokens(list(ids), np.frombuffer(stream, np.int32), max_words, accept)
+
+
+def number_tokens(
+    seen: list[str], tokens: np.ndarray, max_words: int | None = None, accept: Callable[[str], object] | None = None
+) -> TokenStream:
+    """Renumber `tokens`, which index `seen`, in place and by frequency."""
     frequencies = _frequencies(tokens, len(seen)).tolist()
     ranked = sorted(range(len(MARKERS), len(seen)), key=lambda word: (-frequencies[word], seen[word]))
     kept = [UNKNOWN, START, END, *islice((word for word in ranked if not accept or accept(seen[word])), max_words)]

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..base.kernels import allocating_kernel
-from ..base.storage import starts_of
+from ..base.ranges import starts_of
 from ..lang.language import Pronunciation
 from ..lang.letter_to_sound import Automaton, LetterToSound
 from .counts import TokenStream
 from .kneser_ney import estimate
-from .model import END, MARKERS, ROOT, START, NgramModel, Trie, advance, shorten
+from .model import END, MARKERS, ROOT, START, NgramModel, Trie, advance_all, shorten
 
 _MAX_PHONES = 2  # per letter
 _ALIGNMENT_ROUNDS = 8
@@ -93,26 +93,18 @@ def _as_automaton(model: NgramModel) -> LetterToSound:
     histories = np.concatenate([[ROOT], np.flatnonzero(np.diff(trie.child_starts))])
     nodes = np.arange(END, len(trie.words))
     parents = model.parents()[nodes]
-    scores, targets = _follow_all(trie, parents, trie.words[nodes])
+    scores, targets = advance_all(trie, parents, trie.words[nodes])
+    backoffs, targets = _shorten_all(trie, targets)
     fallback_scores, fallbacks = _shorten_all(trie, trie.suffixes[histories[1:]])
     automaton = Automaton(
         np.append(np.searchsorted(parents, histories), len(nodes)).astype(np.int32),
         (trie.words[nodes] - END).astype(np.int16),
-        scores,
+        scores + backoffs,
         np.searchsorted(histories, targets).astype(np.int32),
         np.searchsorted(histories, [ROOT, *fallbacks]).astype(np.int32),
         np.array([0, *(fallback_scores + trie.backoffs[histories[1:]])], np.float32),
     )
     return LetterToSound(model.vocabulary[END:], automaton, int(np.searchsorted(histories, START)))
-
-
-@allocating_kernel
-def _follow_all(trie: Trie, histories: np.ndarray, words: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    scores, targets = np.empty(len(words), np.float32), np.empty_like(histories)
-    for index in range(len(words)):
-        scores[index], targets[index] = advance(trie, histories[index], words[index])
-    backoffs, targets = _shorten_all(trie, targets)
-    return scores + backoffs, targets
 
 
 @allocating_kernel

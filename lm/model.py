@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..base.kernels import inline_kernel, kernel
+from ..base.kernels import allocating_kernel, inline_kernel, kernel
 
 MARKERS = ("<unk>", "<s>", "</s>")
 UNKNOWN, START, END = range(3)
@@ -144,6 +144,14 @@ def _longest_suffix(trie: Trie, history: int, word: int) -> int:
         history = trie.suffixes[history]
         node = find_child(trie, history, word)
     return node
+
+
+@allocating_kernel
+def advance_all(trie: Trie, histories: np.ndarray, words: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    scores, following = np.empty(len(words), np.float32), np.empty_like(histories)
+    for index in range(len(words)):
+        scores[index], following[index] = advance(trie, histories[index], words[index])
+    return scores, following
 
 
 @kernel

@@ -5,7 +5,8 @@ from pathlib import Path
 import numpy as np
 
 from ..base.kernels import kernel
-from ..base.storage import loading_arrays, pack_strings, require, save_arrays, starts_of, unpack_strings
+from ..base.ranges import starts_of
+from ..base.storage import loading_arrays, pack_strings, require, save_arrays, unpack_strings
 from .model import MARKERS, MAX_ORDER, NgramModel
 
 # Log probabilities are rounded to multiples of this, in nats: 3% of a probability on average.

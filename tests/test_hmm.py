@@ -8,7 +8,7 @@ import pytest
 from scipy.special import logsumexp
 from scipy.stats import norm
 
-from syllavox.base.storage import starts_of
+from syllavox.base.ranges import starts_of
 from syllavox.hmm.graph import Links, link_units
 from syllavox.hmm.mixtures import Mixtures, share_gaussians
 from syllavox.hmm.nbest import best_paths
@@ -242,3 +242,15 @@ def test_similar_values_are_clustered_first():
     centres = np.array([0, 10, 0.1, 10.3, 30])
     moments = 100 * np.column_stack([np.ones(5), centres, centres**2 + 1])[:, None]
     assert cluster_values(moments, gaussian_log_likelihood(np.array([0.01])))[:2] == [[0, 2], [1, 3]]
+
+
+@pytest.mark.parametrize("top", [1, 3])
+def test_selection_keeps_each_frames_best_gaussians_of_a_shared_codebook(top):
+    generator = np.random.default_rng(0)
+    mixtures, features = random_mixtures(generator, [40, 9], [0, 0, 1]), generator.normal(size=(20, DIMENSION))
+    table = score_table(mixtures, features, top=top)
+    for state, count in enumerate([top, top, 9]):
+        components = plain_components(mixtures, features, state)
+        best = np.argsort(np.log(mixtures.weights[mixtures.weight_states == state]) - components, axis=1)[:, :count]
+        expected = logsumexp(np.take_along_axis(components, best, axis=1), axis=1)
+        np.testing.assert_allclose([score(table, frame, state) for frame in range(20)], expected, atol=1e-4)

@@ -13,6 +13,7 @@ from syllavox.lm import counts
 from syllavox.lm.arpa import read_arpa, write_arpa
 from syllavox.lm.counts import tokenize
 from syllavox.lm.kneser_ney import estimate
+from syllavox.lm.mixing import mix
 from syllavox.lm.model import LN_10
 from syllavox.lm.packed import SCORE_STEP, load_packed, save_packed
 from syllavox.lm.perplexity import measure_perplexity
@@ -186,3 +187,18 @@ def test_four_sentences_from_the_command_line(cli, tmp_path):
     assert "already exists" in cli("lm", "build", text, "--lang", "en", "-o", arpa).err
     assert cli("lm", "build", text, "--lang", "en", "-o", text, "--force").code == 1
     assert text.read_text() == "\n".join(SENTENCES)
+
+
+def test_a_mixture_is_exact_for_listed_ngrams_and_sums_to_one():
+    stream = tokenize(TRAINING, 60)
+    cut = np.flatnonzero(stream.tokens == 1)[100]
+    small, large = (
+        estimate(counts.TokenStream(stream.vocabulary, part), order)
+        for part, order in zip(np.split(stream.tokens, [cut]), (3, 2), strict=True)
+    )
+    mixed = mix([small, large], [1, 3])
+    for sentence in TRAINING[:20]:
+        expected = 0.25 * np.exp(small.word_scores(sentence)) + 0.75 * np.exp(large.word_scores(sentence))
+        np.testing.assert_allclose(np.exp(mixed.word_scores(sentence)), expected, rtol=1e-4)
+        total = sum(math.exp(mixed.word_scores([*sentence, word])[-2]) for word in mixed.vocabulary)
+        assert total == pytest.approx(1, abs=1e-4)

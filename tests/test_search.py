@@ -13,10 +13,12 @@ from syllavox.asr.phones import PhoneSet
 from syllavox.asr.search import first_pass
 from syllavox.asr.search.decoder import Decoder
 from syllavox.asr.settings import SearchSettings
+from syllavox.asr.syllables import SyllableTying
 from syllavox.asr.tying import Tying
 from syllavox.hmm.mixtures import Mixtures
 from syllavox.hmm.scores import score, score_table
 from syllavox.hmm.trees import Questions, find_leaves, gaussian_log_likelihood, grow_forest
+from syllavox.lang import get_language
 from syllavox.lm.arpa import read_arpa
 from syllavox.lm.counts import tokenize
 from syllavox.lm.external import KenLM
@@ -31,7 +33,7 @@ VARIANTS = {
     "see": [("c", "b")],
     "sea": [("c", "b")],
 }
-LEXICON = Lexicon.build(VARIANTS, PHONES)
+LEXICON = Lexicon.build(VARIANTS, PHONES, get_language("en"))
 EXHAUSTIVE = SearchSettings(
     lm_weight=1.5, word_penalty=-1.5, silence_penalty=0.7, beam=math.inf, max_states=10**9, boundary_slack=10**6
 )
@@ -168,3 +170,26 @@ def test_any_length_and_any_beam_give_ordered_words(frames, beam, max_states):
         times = [0, *(frame for span in sentence.spans for frame in (span.start, span.end)), frames]
         assert times == sorted(times)
         assert math.isfinite(sentence.score) and all(0 <= span.confidence <= 1 for span in sentence.spans)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_skip_paths_equal_pronunciations_that_lack_the_phone(seed):
+    generator, english = np.random.default_rng(seed), get_language("en")
+    phones = PhoneSet.of(["AA", "K", "S"])
+    plain = Tying.monophones(phones)
+    # A drop rate of 1 costs nothing, as a variant does not.
+    skipping = SyllableTying(phones, "none", plain.forest, drop_rates=np.array([0, 0, 1, 0], np.float32))
+    mixtures = Mixtures.single(generator.normal(size=(12, 3)), np.full((12, 3), 0.5))
+    full = {"skox": [("S", "K", "AA", "K", "S")], "ah": [("AA",)], "kak": [("K", "AA", "K")]}
+    dropped = full | {"skox": [("S", *first, "AA", *second, "S") for first in ("K", "") for second in ("K", "")]}
+    lm = estimate(tokenize([["skox", "ah"], ["kak", "skox"]]), 2)
+    features = mixtures.means[np.repeat([9, 10, 11, 3, 4, 5, 9, 10, 11], 2)] + generator.normal(size=(18, 3)) * seed / 4
+    found, expected = (
+        Decoder(
+            AcousticModel(tying, mixtures, np.full(12, 0.5)), Lexicon.build(words, phones, english), lm, EXHAUSTIVE
+        ).decode(features, 4)
+        for tying, words in ((skipping, full), (plain, dropped))
+    )
+    assert summary(found.sentences) == summary(expected.sentences)
+    assert found.first_pass_words == expected.first_pass_words
+    assert seed or found.first_pass_words == ["skox"]

@@ -17,8 +17,8 @@ def wer(cli, corpus, model):
 @pytest.mark.parametrize(
     ("options", "facts"),
     [
-        ("--type mono", {"context": "none", "states": 120}),
-        ("--context word-internal --states 124", {"context": "word-internal", "states": 124}),
+        ("--type mono", {"context": "none", "units": "phones", "states": 57}),
+        ("--context word-internal --mixtures 2", {"context": "word-internal"}),
         ("--method baum-welch --features mfcc25", {"context": "cross-word", "features": 25}),
     ],
 )

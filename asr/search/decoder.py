@@ -61,7 +61,9 @@ class Decoder:
         self._idle: list[FirstPass] = []
 
     def decode(self, features: np.ndarray, nbest: int = 1) -> Decoding:
-        return self.search(score_table(self._acoustic.mixtures, features, self._pools), nbest)
+        return self.search(
+            score_table(self._acoustic.mixtures, features, self._pools, int(self._settings.top_gaussians)), nbest
+        )
 
     def search(self, table: ScoreTable, nbest: int = 1) -> Decoding:
         settings, lexicon = self._settings, self._lexicon

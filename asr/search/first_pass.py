@@ -10,7 +10,7 @@ import numpy as np
 
 from ...base.kernels import allocating_kernel, as_float32, as_index, as_int, inline_kernel, kernel
 from ...hmm.lanes import LANES
-from ...hmm.scores import ScoreTable, score, score_every_state
+from ...hmm.scores import ScoreTable, score, score_states
 from ...lm.model import ROOT, START, Trie
 from ..phones import SILENCE, STATES_PER_PHONE
 from ..settings import SearchSettings
@@ -43,8 +43,8 @@ _DEPARTURE = np.dtype([("branch", np.int32), ("origin", np.int32), ("left", np.i
 
 _NONE = as_float32(-np.inf)
 _HISTOGRAM_BINS, _HISTOGRAM_SPAN = 512, 512.0
-_BUSY_SHARE = 0.1  # with this many live HMMs per column, most states will be wanted within a block
-_FIRST_BRANCHES = 1 << 21
+_BUSY_SHARE = 0.1  # with this many live HMMs per state, most states will be wanted within a block
+_FIRST_BRANCHES = 1 << 20
 _FIRST_INSTANCES = 1 << 15
 _FIRST_ENDS_PER_FRAME = 1 << 8
 _DONE, _TREES_FULL, _SCRATCH_FULL = range(3)
@@ -118,8 +118,8 @@ def _search(
     live, first_end, end_count = as_int(0), as_int(0), as_int(1)
     best, width = as_float32(0), as_float32(beams.states)
     for frame in range(table.frame_count + 1):
-        if frame % LANES == 0 and frame < table.frame_count and live > _BUSY_SHARE * len(network.stay_scores):
-            score_every_state(table, frame)
+        if frame % LANES == 0 and frame < table.frame_count and live > _BUSY_SHARE * len(network.states):
+            score_states(table, frame, network.states)
         live, departures, best = _advance(trees, network, table, scratch, frame, live, best, width)
         word_floor = as_float32(-width * beams.word_share)
         departures, end_count = _end_words(
@@ -304,8 +304,10 @@ def _enter(
     width: float,
 ) -> tuple[int, float]:
     """Take each departure into the first state of its branch's children. Gives -1 live if something is full."""
-    for index in range(departures):
+    index, skips_from = 0, departures
+    while index < departures:
         departure = scratch.departures[index]
+        index += 1
         parent = trees.branches[as_index(departure.branch)]
         if parent.children < 0:
             if not has_room(trees, network):
@@ -317,6 +319,12 @@ def _enter(
             value = without_lm + branch.lookahead
             if value < -width and live > 0:
                 break
+            if value + branch.skip > -width and index <= skips_from:
+                if departures == len(scratch.departures):
+                    return -1, best
+                skip = scratch.departures[departures]
+                skip.branch, skip.origin, skip.score = child, departure.origin, value + branch.skip
+                departures += 1
             hmm = (
                 network.opening_hmms[as_index(departure.left), as_index(branch.hmm)] if parent.depth < 0 else branch.hmm
             )

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...base.kernels import inline_kernel, kernel
-from ...base.storage import starts_of
+from ...base.ranges import starts_of, unique_rows
 from ...hmm.scores import Pools
 from ...lm.model import ROOT, Trie
 from ..lexicon import Lexicon
@@ -26,6 +26,7 @@ BRANCH = np.dtype(
         ("child_count", np.int32),
         ("hmm", np.int32),  # at depth 0, a column of `opening_hmms`
         ("lookahead", np.float32),
+        ("skip", np.float32),  # the score for passing straight to its children
         ("instance", np.int32),  # the first of its live HMM instances, or -1
         ("depth", np.int16),  # -1 for the root, which has no HMM
         ("ends_word", np.bool_),
@@ -39,6 +40,7 @@ class Network(NamedTuple):
     """What trees are grown from. Segments with the same key share a branch; keys are odd where a word ends."""
 
     entry_starts: np.ndarray
+    skip_scores: np.ndarray
     keys: np.ndarray
     key_hmms: np.ndarray  # per key // 2, as `hmm` of a branch
     opening_hmms: np.ndarray  # (phone before the word, opening)
@@ -48,6 +50,7 @@ class Network(NamedTuple):
     last_phones: np.ndarray
     entry_lm_words: np.ndarray
     lm_word_entries: np.ndarray  # per LM word, its first entry and the one after its last
+    states: np.ndarray  # all that the words can need
 
 
 class Weights(NamedTuple):
@@ -85,10 +88,14 @@ def build_network(
     _, examples, head_kinds = np.unique(segments.slots[heads], return_index=True, return_inverse=True)
     lefts = np.arange(segments.phone_count)
     by_left = table[segments.slots[heads[examples], None] + lefts * segments.left_steps[heads[examples], None]]
-    openings, kind_openings = _unique_rows(by_left)
+    openings, kind_openings = unique_rows(by_left)
     keys = table[segments.slots]
     keys[heads] = len(hmm_columns) + kind_openings[head_kinds]
-    keys *= 2
+    key_hmms = np.concatenate([np.arange(len(hmm_columns)), np.arange(len(openings))], dtype=np.int32)
+    if segments.models is not None:
+        pairs, keys = np.unique(segments.models.astype(np.int64) * len(key_hmms) + keys, return_inverse=True)
+        key_hmms = key_hmms[pairs % len(key_hmms)]
+    keys = 2 * keys.astype(np.int32)
     keys[segments.entry_starts[1:] - 1] += 1
     known = np.flatnonzero(lm_words >= 0)
     lm_word_entries = np.zeros((lm_size, 2), np.int32)
@@ -97,8 +104,9 @@ def build_network(
         stay = np.append(stay, np.add.reduceat(stay[pools.states] * pools.weights, pools.starts[:-1]))
     network = Network(
         segments.entry_starts,
+        segments.skip_scores,
         keys,
-        np.concatenate([np.arange(len(hmm_columns)), np.arange(len(openings))], dtype=np.int32),
+        key_hmms,
         np.ascontiguousarray(openings.T),
         hmm_columns,
         np.log(stay, dtype=np.float32),
@@ -106,6 +114,7 @@ def build_network(
         segments.last_phones,
         lm_words[lexicon.entry_words],
         lm_word_entries,
+        segments.used_states(),
     )
     return network, pools
 
@@ -115,9 +124,9 @@ def _pool_right_contexts(segments: Segments) -> tuple[np.ndarray, np.ndarray, Po
     tails, phones = np.flatnonzero(segments.right_steps), np.arange(segments.phone_count)
     tails = tails[np.unique(segments.slots[tails], return_index=True)[1]]
     slots = np.unique(segments.slots[tails, None] + phones * segments.left_steps[tails, None])
-    fans, slot_fans = _unique_rows(segments.table[slots[:, None] + phones])
+    fans, slot_fans = unique_rows(segments.table[slots[:, None] + phones])
     choices = np.sort(segments.hmm_states[fans].transpose(0, 2, 1).reshape(-1, len(phones)), axis=1)
-    members, choice_pools = _unique_rows(choices)
+    members, choice_pools = unique_rows(choices)
     distinct = np.diff(members, axis=1, prepend=-1) != 0
     shares = np.diff(np.flatnonzero(distinct), append=distinct.size) / len(phones)
     pools = Pools(starts_of(distinct.sum(axis=1)), members[distinct], shares.astype(np.float32))
@@ -125,13 +134,6 @@ def _pool_right_contexts(segments: Segments) -> tuple[np.ndarray, np.ndarray, Po
     table = segments.table.copy()
     table[slots] = len(segments.hmm_states) + slot_fans
     return table, np.concatenate([segments.hmm_states, fan_columns], dtype=np.int32), pools
-
-
-def _unique_rows(rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Like `np.unique(rows, axis=0, return_inverse=True)` in another order, and many times faster."""
-    as_bytes = np.ascontiguousarray(rows).view(f"V{rows.shape[1] * rows.itemsize}").ravel()
-    _, examples, inverse = np.unique(as_bytes, return_index=True, return_inverse=True)
-    return rows[examples], inverse
 
 
 @inline_kernel
@@ -174,12 +176,13 @@ def grow(trees: Trees, network: Network, number: int) -> None:
     first = end = trees.used[0]
     for index in range(parent.end - parent.first):
         spare[index] = successors[parent.first + index]
-        key = spare[index].key = network.keys[network.entry_starts[spare[index].entry] + parent.depth + 1]
+        segment = network.entry_starts[spare[index].entry] + parent.depth + 1
+        key = spare[index].key = network.keys[segment]
         if trees.key_branches[key] < 0:
             trees.key_branches[key] = end
             child = branches[end]
             child.end, child.children, child.instance, child.depth = 0, -1, -1, parent.depth + 1
-            child.hmm, child.ends_word = network.key_hmms[key >> 1], key & 1
+            child.hmm, child.ends_word, child.skip = network.key_hmms[key >> 1], key & 1, network.skip_scores[segment]
             child.lookahead, child.backed_off = -np.inf, parent.backed_off
             end += 1
         child = branches[trees.key_branches[key]]

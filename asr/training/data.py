@@ -7,7 +7,7 @@ from typing import IO
 
 import numpy as np
 
-from ...audio.files import load_sound
+from ...audio.files import change_speed, load_sound
 from ...audio.mfcc import FrontEnd
 from ...base.errors import SyllavoxError
 from ...base.parallel import map_in_order
@@ -15,6 +15,7 @@ from ...base.progress import track
 from ...corpora import Utterance
 
 MAX_UTTERANCE_SECONDS = 300
+PERTURBED_SPEEDS = (0.9, 1.0, 1.1)
 # Work is shared out in pieces that depend on the data alone, so the model does not depend on the jobs.
 _SHARD_FRAMES = 40_000
 _MAX_SHARDS = 48
@@ -45,13 +46,14 @@ class Skipped:
 def extract_examples(
     transcripts: Sequence[tuple[Utterance, np.ndarray]],
     front_end: FrontEnd,
+    speeds: Sequence[float],
     store: IO[bytes],
     skipped: Skipped,
     jobs: int,
 ) -> list[Example]:
     """Write every utterance's features to `store`, and map them back into memory."""
 
-    def extract(utterance: Utterance) -> np.ndarray | str:
+    def extract(utterance: Utterance) -> list[np.ndarray] | str:
         try:
             sound = load_sound(utterance.audio, front_end.sample_rate)
         except SyllavoxError as error:
@@ -60,7 +62,7 @@ def extract_examples(
             return f"{utterance.audio} is longer than {MAX_UTTERANCE_SECONDS} seconds; cut it into sentences"
         if len(sound.samples) == 0 or np.ptp(sound.samples) == 0:
             return f"{utterance.audio} is silent"
-        return front_end.features(sound.samples)
+        return [front_end.features(change_speed(sound.samples, speed)) for speed in speeds]
 
     spans, total = [], 0
     outcomes = map_in_order(extract, [utterance for utterance, _ in transcripts], jobs)
@@ -68,10 +70,11 @@ def extract_examples(
         if isinstance(outcome, str):
             skipped.add(utterance, outcome)
             skipped.unreadable = True
-        else:
-            store.write(outcome.tobytes())
-            spans.append((utterance, words, slice(total, total + len(outcome))))
-            total += len(outcome)
+            continue
+        for copy in outcome:
+            store.write(copy.tobytes())
+            spans.append((utterance, words, slice(total, total + len(copy))))
+            total += len(copy)
     if not spans:
         raise SyllavoxError("no utterance is left to train on")
     store.flush()

@@ -2,10 +2,10 @@
 
 import logging
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Literal
 
 import numpy as np
 
@@ -13,130 +13,147 @@ from ...audio.mfcc import FrontEnd
 from ...base.errors import SyllavoxError, naming_file
 from ...corpora import Utterance
 from ...lang import Language
-from ...lang.language import Variants
-from ...lang.lexicon import group_variants, read_lexicon
+from ...lang.lexicon import Entry, group_variants, read_lexicon
 from ...lm.counts import tokenize
 from ...lm.kneser_ney import estimate
 from ...lm.model import MARKERS, NgramModel
+from ...lm.subwords import Cutter, cut_stream
 from ..lexicon import Lexicon, check_overlap, pronounce_all
-from ..model import AcousticModel, Model
+from ..model import Model
 from ..phones import MAX_PHONES, MAX_SYMBOLS, PhoneSet
 from ..settings import SearchSettings
 from .data import Skipped, extract_examples, frame_count
-from .monophones import starting_examples, train_monophones
-from .reestimation import Method, Stage, Trainer
-from .triphones import tie_triphones
-
-ModelType = Literal["mono", "tri"]
+from .ladder import Design, Ladder
+from .monophones import starting_examples
+from .reestimation import Trainer
 
 _VARIANCE_FLOOR = 0.01  # of the variance of all frames
-_MONOPHONE_GAUSSIANS_PER_STATE = 64
 
 log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
-class TrainingOptions:
-    type: ModelType = "tri"
-    context: Literal["cross-word", "word-internal"] = "cross-word"
-    method: Method = "viterbi"
-    states: int | None = None  # these two follow from the amount of speech, unless given
-    gaussians: int | None = None
+class Materials:
+    """What a model is trained from. Without `lm`, a trigram is made from the transcripts."""
+
+    utterances: Sequence[Utterance]
+    language: Language
+    lm: NgramModel | None = None
+    lexicon_file: Path | None = None
     front_end: FrontEnd = field(default_factory=FrontEnd)
-    jobs: int = 1
+    speeds: Sequence[float] = (1.0,)  # each recording is used once at each
 
 
-def train(
-    utterances: Sequence[Utterance],
-    language: Language,
-    options: TrainingOptions,
-    *,
-    lm: NgramModel | None = None,
-    lexicon_file: Path | None = None,
-    skipped: Skipped | None = None,
-) -> Model:
-    """Train a recogniser. Without `lm`, a trigram is made from the transcripts."""
-    skipped = skipped or Skipped()
-    given = group_variants(read_lexicon(lexicon_file)) if lexicon_file else {}
-    phones, speaks_language = _phone_set(given, language, lexicon_file)
+def train(materials: Materials, design: Design, jobs: int = 1, skipped: Skipped | None = None) -> Model:
+    with training_session(materials, jobs, skipped) as session:
+        return session.train(design)
+
+
+@dataclass(frozen=True)
+class Session:
+    """Speech made ready, from which several designs can be trained."""
+
+    materials: Materials
+    lm: NgramModel
+    lexicon: Lexicon
+    has_syllables: bool
+    trainer: Trainer
+    ladder: Ladder
+    skipped: Skipped
+
+    def train(self, design: Design) -> Model:
+        materials = self.materials
+        if design.type == "ptms" and not self.has_syllables:
+            raise SyllavoxError(
+                f"{materials.lexicon_file}: syllable models need the phones of {materials.language.code}"
+            )
+        acoustic = self.ladder.train(design)
+        aligned = list(self.trainer.align(acoustic))
+        used = {example.utterance for example in aligned}
+        for example in self.trainer.examples:
+            if example.utterance not in used:
+                self.skipped.add(example.utterance, f"{example.utterance.audio} does not align with its transcript")
+        training = {
+            "type": design.type,
+            "utterances": len(used),
+            "speakers": len({utterance.speaker for utterance in used}),
+            "hours": round(_hours(frame_count(aligned), materials.front_end) / len(materials.speeds), 3),
+        }
+        return Model(
+            materials.language.code, materials.front_end, acoustic, self.lexicon, self.lm, SearchSettings(), training
+        )
+
+
+@contextmanager
+def training_session(materials: Materials, jobs: int = 1, skipped: Skipped | None = None) -> Iterator[Session]:
+    skipped, path = skipped or Skipped(), materials.lexicon_file
+    entries = read_lexicon(path, materials.language) if path else []
+    given = group_variants(entries)
+    phones, speaks_language = _phone_set(entries, materials.language, path)
+    language = materials.language.with_dictionary(given) if speaks_language else materials.language
     fallback = language if speaks_language else None
-    sentences = [language.normalize(utterance.text) for utterance in utterances]
-    spoken = Lexicon.build(
-        pronounce_all(sorted({word for words in sentences for word in words}), given, fallback), phones
-    )
-    transcripts = []
-    for utterance, words in zip(utterances, sentences, strict=True):
-        if missing := [word for word in words if word not in spoken.word_ids]:
-            skipped.add(utterance, f"no pronunciation for {missing[0]!r}")
+
+    def lexicon_of(words: Sequence[str]) -> Lexicon:
+        return Lexicon.build(pronounce_all(words, given, fallback), phones, language)
+
+    sentences = {}
+    for utterance in materials.utterances:
+        words = language.normalize(utterance.text)
+        if missing := [word for word in words if word not in given and not (fallback and language.can_say(word))]:
+            skipped.add(utterance, f"no pronunciation for {missing[0][:40]!r}")
         elif not words:
             skipped.add(utterance, "the transcript has no words")
         else:
-            transcripts.append((utterance, np.array([spoken.word_ids[word] for word in words], np.int32)))
-    if not transcripts:
+            sentences[utterance] = words
+    if not sentences:
         raise SyllavoxError("no utterance is left to train on")
 
-    lm = lm or estimate(tokenize(sentences, accept=spoken.word_ids.get))
-    lm_words = lm.vocabulary[len(MARKERS) :]
-    lexicon = Lexicon.build(pronounce_all(lm_words, given, fallback), phones)
-    check_overlap(lm_words, lexicon.words, "the language model", lexicon_file or f"the {language.code} lexicon")
+    lm = materials.lm
+    if lm is None:
+        stream = tokenize(sentences.values())
+        lm = estimate(
+            cut_stream(stream, language.subword_units, language) if fallback and language.subword_units else stream
+        )
+    lexicon = lexicon_of(lm.vocabulary[len(MARKERS) :])
+    check_overlap(
+        lm.vocabulary[len(MARKERS) :], lexicon.words, "the language model", path or f"the {language.code} lexicon"
+    )
 
+    # Training uses the LM's units, so that words begin and end where they will in the search.
+    if cutter := Cutter.of_model(lm, language):
+        sentences = {utterance: cutter.cut(words) for utterance, words in sentences.items()}
+    spoken = lexicon_of(sorted({word for words in sentences.values() for word in words}))
+    transcripts = [
+        (utterance, np.array([spoken.word_ids[word] for word in words], np.int32))
+        for utterance, words in sentences.items()
+    ]
     with naming_file(tempfile.gettempdir()), tempfile.TemporaryFile() as store:
-        examples = extract_examples(transcripts, options.front_end, store, skipped, options.jobs)
+        examples = extract_examples(transcripts, materials.front_end, materials.speeds, store, skipped, jobs)
         variance = np.concatenate([example.features for example in starting_examples(examples)]).var(axis=0)
-        trainer = Trainer(examples, spoken, np.maximum(_VARIANCE_FLOOR * variance, 1e-6), options.jobs)
-        acoustic = train_acoustic_model(trainer, phones, language, options)
-        aligned = trainer.align(acoustic)
-    for example in examples:
-        if example not in aligned:
-            skipped.add(example.utterance, f"{example.utterance.audio} does not align with its transcript")
-    training = {
-        "type": options.type,
-        "utterances": len(aligned),
-        "speakers": len({example.utterance.speaker for example in aligned}),
-        "hours": round(_hours(frame_count(list(aligned)), options), 3),
-    }
-    return Model(language.code, options.front_end, acoustic, lexicon, lm, SearchSettings(), training)
+        trainer = Trainer(examples, spoken, np.maximum(_VARIANCE_FLOOR * variance, 1e-6), jobs)
+        # Copies at other speeds teach less than new speech would.
+        hours = _hours(frame_count(examples), materials.front_end) / len(materials.speeds) ** 0.7
+        yield Session(
+            materials, lm, lexicon, speaks_language, trainer, Ladder(trainer, phones, language, hours), skipped
+        )
 
 
-def train_acoustic_model(
-    trainer: Trainer, phones: PhoneSet, language: Language, options: TrainingOptions
-) -> AcousticModel:
-    hours = _hours(frame_count(trainer.examples), options)
-    states, gaussians = (options.states or round(900 * hours**0.46), options.gaussians or round(4_200 * hours**0.78))
-    model = train_monophones(trainer, phones)
-    if options.type == "mono":
-        gaussians = options.gaussians or min(gaussians, _MONOPHONE_GAUSSIANS_PER_STATE * model.mixtures.state_count)
-        return trainer.run(Stage("all the speech", 16, options.method, gaussians), model)
-    # Small triphones first: their alignment is sharper than the monophones', and grows better trees.
-    for stage, stage_states in (
-        (Stage("first triphones", 7, "viterbi", gaussians // 4), states // 2),
-        (Stage("triphones", 18, options.method, gaussians, realign_every=5), states),
-    ):
-        alignments = trainer.align(model)
-        model = tie_triphones(trainer, alignments, phones, language.phone_classes, options.context, stage_states)
-        model = trainer.run(stage, model, alignments)
-    return model
+def _hours(frames: int, front_end: FrontEnd) -> float:
+    return frames * front_end.shift_seconds / 3600
 
 
-def _hours(frames: int, options: TrainingOptions) -> float:
-    return frames * options.front_end.shift_seconds / 3600
-
-
-def _phone_set(given: Variants, language: Language, path: Path | None) -> tuple[PhoneSet, bool]:
+def _phone_set(entries: Sequence[Entry], language: Language, path: Path | None) -> tuple[PhoneSet, bool]:
     """The phones to train, and whether they are the language's, which can then pronounce the other words."""
-    symbols = {symbol for variants in given.values() for pronunciation in variants for symbol in pronunciation}
     standard = PhoneSet.of(language.symbols)
-    foreign = sorted(symbol for symbol in symbols if standard.find(symbol) is None)
-    if not foreign:
+    foreign = next(((entry, symbol) for entry in entries for symbol in entry.phones if not standard.find(symbol)), None)
+    if foreign is None:
         return standard, True
-    phones = PhoneSet.of(symbols)
+    phones = PhoneSet.of(symbol for entry in entries for symbol in entry.phones)
     if len(phones.phones) > MAX_PHONES or len(phones.symbols) > MAX_SYMBOLS:
         raise SyllavoxError(f"{path}: has {len(phones.phones)} phones; the limit is {MAX_PHONES}")
-    entry = next(entry for entry in read_lexicon(path) if set(entry.phones) & set(foreign)) if path else None
-    if entry:
-        symbol = next(symbol for symbol in entry.phones if symbol in foreign)
-        log.warning(
-            f"{path}:{entry.line}: {entry.word!r} has the phone {symbol!r}, which {language.code} lacks; "
-            "the model gets this lexicon's phones and only its words"
-        )
+    entry, symbol = foreign
+    log.warning(
+        f"{path}:{entry.line}: {entry.word!r} has the phone {symbol!r}, which {language.code} lacks; "
+        "the model gets this lexicon's phones and only its words"
+    )
     return phones, False

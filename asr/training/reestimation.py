@@ -1,6 +1,7 @@
 """The expectation-maximisation loop that every kind of model goes through."""
 
 import logging
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
@@ -32,6 +33,7 @@ class Stage:
     iterations: int
     method: Method = "viterbi"
     gaussians: int = 0  # to grow to by splitting
+    mixtures: int = 0  # or to this many for each state
     realign_every: int = 4  # Viterbi iterations; those between reuse the alignment, at a fraction of the cost
     beams: Sequence[float] = BEAMS
 
@@ -60,11 +62,14 @@ class Trainer:
             previous = per_frame
             mixtures = statistics.updated_mixtures(model.mixtures, self.variance_floor)
             stay = statistics.updated_stay(mixtures, model.stay)
-            if stage.gaussians > initial and iteration < growing:
-                total = round(initial * (stage.gaussians / initial) ** ((iteration + 1) / growing))
-                mixtures = mixtures.split(
-                    share_gaussians(statistics.occupancies(mixtures), total, _MIN_FRAMES_PER_GAUSSIAN)
-                )
+            if iteration < growing and (stage.mixtures or stage.gaussians > initial):
+                occupancies, progress = statistics.occupancies(mixtures), (iteration + 1) / growing
+                if stage.mixtures:
+                    sizes = np.minimum(math.ceil(stage.mixtures**progress), occupancies // _MIN_FRAMES_PER_GAUSSIAN)
+                else:
+                    total = round(initial * (stage.gaussians / initial) ** progress)
+                    sizes = share_gaussians(occupancies, total, _MIN_FRAMES_PER_GAUSSIAN)
+                mixtures = mixtures.split(sizes)
             model = replace(model, mixtures=mixtures, stay=stay)
         return model
 

@@ -4,11 +4,10 @@ python -m syllavox.models.en.recipe CORPORA
 """
 
 import argparse
-from dataclasses import replace
 from pathlib import Path
 
-from ...asr.settings import SearchSettings
-from ...asr.training.pipeline import TrainingOptions, train
+from ...asr.training.ladder import Design
+from ...asr.training.pipeline import Materials, train
 from ...base.parallel import available_cores
 from ...cli.console import set_up_console
 from ...corpora import read_corpus
@@ -18,7 +17,6 @@ from ...lm.kneser_ney import estimate
 from ...lm.text import read_sentences
 
 WORDS, NGRAMS = 90_000, 9_000_000
-SEARCH = SearchSettings(lm_weight=15.0, word_penalty=3.0)  # tuned on en-dev
 
 
 def main() -> None:
@@ -32,8 +30,7 @@ def main() -> None:
     utterances = [utterance for name in ("en-5h", "en-more") for utterance in read_corpus(args.corpora / name)]
     sentences = read_sentences([args.corpora / "en-text"], english)
     lm = estimate(tokenize(sentences, WORDS, accept=english.can_say), 3, NGRAMS)
-    model = train(utterances, english, TrainingOptions(jobs=args.jobs), lm=lm)
-    replace(model, search=SEARCH).save(args.output, force=True)
+    train(Materials(utterances, english, lm), Design(), args.jobs).save(args.output, force=True)
 
 
 if __name__ == "__main__":

@@ -1,0 +1,109 @@
+"""The kinds of acoustic model, each trained from the one below it."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from ...lang import Language
+from ..model import AcousticModel
+from ..phones import PhoneSet
+from ..syllables import SyllableTying
+from ..tying import Context
+from .monophones import train_monophones
+from .reestimation import Alignments, Method, Stage, Trainer
+from .tied_mixtures import TRIAL_DROP_RATE, add_left_contexts, drop_rates, share_codebooks, untie_syllables
+from .triphones import tie_triphones
+
+ModelType = Literal["mono", "tri", "ptm", "ptms"]
+SyllableVariant = Literal["plain", "ut", "lc"]
+
+CODEBOOK_SIZE = 64
+
+
+@dataclass(frozen=True)
+class Design:
+    """What to train. Sizes that are None follow from the amount of speech."""
+
+    type: ModelType = "tri"
+    context: Literal["cross-word", "word-internal"] = "cross-word"
+    method: Method = "viterbi"
+    states: int | None = None
+    gaussians: int | None = None  # in all, shared out by need
+    mixtures: int | None = None  # or the same number for each state or codebook
+    variant: SyllableVariant = "lc"
+    skips: bool = False
+
+
+class Ladder:
+    """Keeps the lower rungs, so that several designs on the same speech share their training."""
+
+    def __init__(self, trainer: Trainer, phones: PhoneSet, language: Language, hours: float) -> None:
+        self._trainer, self._phones, self._classes = trainer, phones, language.phone_classes
+        # Fitted on held-out speakers at 0.5 and 5 hours: too many states cost more than too many Gaussians.
+        self._states = round(max(200, min(520 * hours, 860 * hours**0.46)))
+        self._gaussians = round(4_200 * hours**0.78)
+        self._trained: dict[Design, AcousticModel] = {}
+
+    def train(self, design: Design) -> AcousticModel:
+        if design not in self._trained:
+            build = {"mono": self._mono, "tri": self._tri, "ptm": self._ptm, "ptms": self._ptms}[design.type]
+            self._trained[design] = build(design)
+        return self._trained[design]
+
+    @cached_property
+    def _flat_start(self) -> AcousticModel:
+        return train_monophones(self._trainer, self._phones)
+
+    @cached_property
+    def _alignments(self) -> Alignments:
+        """From small triphones, which place the phones more sharply than monophones and so grow better trees."""
+        rough = self._trainer.align(self._flat_start)
+        model = self._tie(rough, "cross-word", self._states // 2)
+        return self._trainer.align(
+            self._trainer.run(Stage("first triphones", 7, gaussians=self._gaussians // 4), model, rough)
+        )
+
+    def _tie(self, alignments: Alignments, context: Context, states: int | None) -> AcousticModel:
+        return tie_triphones(self._trainer, alignments, self._phones, self._classes, context, states or self._states)
+
+    def _mono(self, design: Design) -> AcousticModel:
+        mixtures = design.mixtures or (0 if design.gaussians else CODEBOOK_SIZE)
+        stage = Stage("large monophones", 14, design.method, design.gaussians or 0, mixtures, realign_every=14)
+        # The flat start may already have more Gaussians than were asked for.
+        start = self._tie(self._alignments, "none", 1)
+        return self._trainer.run(stage, start, self._alignments)
+
+    def _tri(self, design: Design) -> AcousticModel:
+        stage = Stage("triphones", 18, design.method, design.gaussians or self._gaussians, design.mixtures or 0, 5)
+        return self._trainer.run(stage, self._tie(self._alignments, design.context, design.states), self._alignments)
+
+    def _codebooks(self, design: Design) -> AcousticModel:
+        return self.train(Design("mono", gaussians=design.gaussians, mixtures=design.mixtures))
+
+    def _ptm(self, design: Design) -> AcousticModel:
+        tying = self._tie(self._alignments, design.context, design.states).tying
+        model = share_codebooks(self._codebooks(design), tying)
+        return self._trainer.run(Stage("tied mixtures", 8, design.method), model, self._alignments)
+
+    def _ptms(self, design: Design) -> AcousticModel:
+        trainer, lexicon, alignments = self._trainer, self._trainer.lexicon, self._alignments
+        if design.skips:
+            # Align once with every phone droppable, and keep the drops that the speech bears out.
+            model = self.train(replace(design, skips=False))
+            assert isinstance(model.tying, SyllableTying)
+            trial = replace(model.tying, drop_rates=np.full(self._phones.edge, TRIAL_DROP_RATE))
+            rates = drop_rates(trainer.align(replace(model, tying=trial)), lexicon, trial)
+            model = replace(model, tying=replace(trial, drop_rates=rates))
+            return trainer.run(Stage("syllables with skips", 2, design.method), model)
+        below = replace(design, context="word-internal", variant="ut" if design.variant == "lc" else "plain")
+        if design.variant == "lc":
+            model = add_left_contexts(self.train(below), alignments, lexicon, design.context)
+        elif design.variant == "ut":
+            model = untie_syllables(self.train(below), alignments, lexicon)
+        else:
+            forest = self._tie(alignments, "cross-word", design.states).tying.forest
+            model = share_codebooks(self._codebooks(design), SyllableTying(self._phones, "none", forest))
+        iterations = 8 if design.variant == "lc" else 4
+        return trainer.run(Stage(f"syllables ({design.variant})", iterations, design.method), model, alignments)

@@ -1,0 +1,47 @@
+"""Linear interpolation of n-gram models that share a vocabulary."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..base.ranges import starts_of
+from .model import ROOT, NgramModel, advance_all
+
+
+def mix(models: Sequence[NgramModel], weights: Sequence[float]) -> NgramModel:
+    """Exact for every n-gram that some model lists; back-off weights are set to share out the rest."""
+    vocabulary, order = models[0].vocabulary, max(model.order for model in models)
+    if any(model.vocabulary != vocabulary for model in models):
+        raise ValueError("the models must have the same vocabulary")
+    log_weights = np.log(np.divide(weights, sum(weights)), dtype=np.float32)[:, None]
+    own_parents = [model.parents() for model in models]
+    # For each model: where its n-grams of the order below went, and its history for each merged n-gram.
+    places = [np.zeros(1, np.int64) for _ in models]
+    histories = [np.full(1, ROOT, np.int32) for _ in models]
+    parents, words, scores = [], [], []
+    for level in range(order):
+        keys = []
+        for model, parent_of, place in zip(models, own_parents, places, strict=True):
+            bounds = [ROOT, *starts_of([*model.sizes, *[0] * order])]
+            nodes = slice(bounds[level + 1], bounds[level + 2])
+            keys.append(place[parent_of[nodes] - bounds[level]] * len(vocabulary) + model.trie.words[nodes])
+        merged = np.unique(np.concatenate(keys))
+        places = [np.searchsorted(merged, own) for own in keys]
+        parents.append(merged // len(vocabulary))
+        words.append((merged % len(vocabulary)).astype(np.int32))
+        steps = [
+            advance_all(model.trie, own[parents[-1]], words[-1]) for model, own in zip(models, histories, strict=True)
+        ]
+        histories = [following for _, following in steps]
+        scores.append(np.logaddexp.reduce([own for own, _ in steps] + log_weights, axis=0))
+    mixed = NgramModel.from_orders(vocabulary, parents, words, scores, [np.zeros(len(level)) for level in words])
+    trie, starts = mixed.trie, starts_of(list(mixed.sizes))
+    for level in range(1, order):
+        below = slice(starts[level - 1], starts[level])
+        lower_scores, _ = advance_all(trie, trie.suffixes[below][parents[level]], words[level])
+        left, left_below = (
+            np.maximum(1 - np.bincount(parents[level], np.exp(each, dtype=np.float64), len(words[level - 1])), 1e-6)
+            for each in (scores[level], lower_scores)
+        )
+        trie.backoffs[below] = np.log(left / left_below)
+    return mixed

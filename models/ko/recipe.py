@@ -1,0 +1,82 @@
+"""Rebuild the bundled Korean model from the folder that holds ko-open and ko-text.
+
+python -m syllavox.models.ko.recipe CORPORA EVALUATION
+
+EVALUATION holds ko-dev and ko-test. Other speakers read a few of their sentences, which must stay out of the LM.
+"""
+
+import argparse
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from ...asr.settings import SearchSettings
+from ...asr.training.data import PERTURBED_SPEEDS
+from ...asr.training.ladder import Design
+from ...asr.training.pipeline import Materials, train
+from ...base.parallel import available_cores
+from ...cli.console import set_up_console
+from ...corpora import Utterance, read_corpus
+from ...lang import get_language
+from ...lm.counts import TokenStream, tokenize
+from ...lm.kneser_ney import estimate
+from ...lm.mixing import mix
+from ...lm.model import START, NgramModel
+from ...lm.subwords import cut_stream
+from ...lm.text import read_sentences
+
+# Chosen on ko-dev.
+UNITS = 60_000
+WIKIPEDIA_STRIDE = 12  # one file in so many: its style is far from speech, and more adds little
+WEIGHTS = {"wikipedia": 0.25, "everyday": 0.55, "transcripts": 0.2}
+NGRAMS_PER_SOURCE = 3_500_000
+DESIGN = Design()
+SEARCH = SearchSettings()
+
+
+def build_lm(corpora: Path, held_out: Iterable[Utterance], pieces: int) -> NgramModel:
+    """A trigram for each kind of text, mixed. With no `pieces`, the units are whole words."""
+    korean, sentence_counts = get_language("ko"), []
+    banned = {"".join(words) for each in held_out for words in korean.sentences(each.text)}
+    sources = {
+        "wikipedia": read_sentences(sorted(corpora.glob("ko-text/*wiki*"))[::WIKIPEDIA_STRIDE], korean, "lines"),
+        "everyday": read_sentences([corpora / "ko-text" / "dictionary-examples.txt"], korean, "lines"),
+        "transcripts": (words for each in read_corpus(corpora / "ko-open") for words in korean.sentences(each.text)),
+    }
+
+    def all_sentences() -> Iterator[list[str]]:
+        for sentences in sources.values():
+            sentence_counts.append(0)
+            for words in sentences:
+                if "".join(words) not in banned:
+                    sentence_counts[-1] += 1
+                    yield words
+
+    stream = tokenize(all_sentences(), None if pieces else UNITS, korean.can_say)
+    if pieces:
+        stream = cut_stream(stream, pieces, korean, UNITS)
+    parts = np.split(stream.tokens, np.flatnonzero(stream.tokens == START)[np.cumsum(sentence_counts[:-1])])
+    models = [estimate(TokenStream(stream.vocabulary, part), 3, NGRAMS_PER_SOURCE) for part in parts]
+    return mix(models, [WEIGHTS[name] for name in sources])
+
+
+def main() -> None:
+    korean = get_language("ko")
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("corpora", type=Path)
+    parser.add_argument("evaluation", type=Path)
+    parser.add_argument("-o", "--output", type=Path, default=Path(__file__).parent)
+    parser.add_argument("--subwords", type=int, default=korean.subword_units)
+    parser.add_argument("--jobs", type=int, default=available_cores())
+    args = parser.parse_args()
+    set_up_console()
+    held_out = [each for name in ("ko-dev", "ko-test") for each in read_corpus(args.evaluation / name)]
+    lm = build_lm(args.corpora, held_out, args.subwords)
+    materials = Materials(read_corpus(args.corpora / "ko-open"), korean, lm, speeds=PERTURBED_SPEEDS)
+    replace(train(materials, DESIGN, args.jobs), search=SEARCH).save(args.output, force=True)
+
+
+if __name__ == "__main__":
+    main()
