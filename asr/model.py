@@ -7,35 +7,24 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, get_args
 
-import numpy as np
-
 from ..audio.mfcc import FrontEnd
 from ..base.errors import SyllavoxError
-from ..base.ranges import starts_of
-from ..base.storage import check_writable, loading_arrays, replacing, require, require_indices, save_arrays
+from ..base.storage import check_writable, replacing, require
 from ..base.textfiles import read_lines
-from ..hmm.mixtures import Mixtures
-from ..hmm.trees import Forest, Questions
 from ..lm.model import NgramModel
 from ..lm.packed import load_packed, save_packed
+from .acoustic import AcousticModel, load_acoustic, save_acoustic
 from .lexicon import Lexicon
-from .phones import MARK, MAX_PHONES, MAX_SYMBOLS, SILENCE_SYMBOL, STATES_PER_PHONE, PhoneSet
+from .phones import MAX_PHONES, MAX_SYMBOLS, SILENCE_SYMBOL, PhoneSet
 from .settings import SearchSettings
-from .syllables import NO_SYMBOL, SyllableTying
-from .tying import Context, Tying
+from .syllables import SyllableTying
+from .tying import Context
 
 FORMAT = "syllavox-recognizer"
 FORMAT_VERSION = 1
 BUNDLED = Path(__file__).parent.parent / "models"
 
 _FILES = {"model.json", "acoustic.npz", "lexicon.npz", "lm.npz"}
-
-
-@dataclass(frozen=True)
-class AcousticModel:
-    tying: Tying
-    mixtures: Mixtures
-    stay: np.ndarray  # each tied state's self-loop probability
 
 
 @dataclass(frozen=True)
@@ -81,7 +70,7 @@ class Model:
         with replacing(folder) as scratch:
             scratch.mkdir()
             (scratch / "model.json").write_text(json.dumps(description, indent=1, ensure_ascii=False) + "\n", "utf-8")
-            _save_acoustic(self.acoustic, scratch / "acoustic.npz")
+            save_acoustic(self.acoustic, scratch / "acoustic.npz")
             self.lexicon.save(scratch / "lexicon.npz")
             save_packed(self.lm, scratch / "lm.npz")
             # Whatever else was kept beside the old model stays.
@@ -106,7 +95,7 @@ class Model:
             language, training = str(description["language"]), dict(description["training"])
         except (ValueError, LookupError, TypeError) as error:
             raise SyllavoxError(f"{path}: damaged ({error})") from error
-        acoustic = _load_acoustic(folder / "acoustic.npz", phones, context, front_end.dimension)
+        acoustic = load_acoustic(folder / "acoustic.npz", phones, context, front_end.dimension)
         lexicon = Lexicon.load(folder / "lexicon.npz", phones)
         return cls(language, front_end, acoustic, lexicon, load_packed(folder / "lm.npz"), search, training)
 
@@ -137,74 +126,3 @@ def _copy(source: Path, target: Path) -> None:
         shutil.copytree(source, target, symlinks=True)
     else:
         shutil.copy2(source, target, follow_symlinks=False)
-
-
-def _save_acoustic(model: AcousticModel, path: Path) -> None:
-    mixtures, forest = model.mixtures, model.tying.forest
-    # Half precision moves a mean by under 1% of a standard deviation; deviations, unlike variances, fit its range.
-    arrays = {
-        "means": mixtures.means.astype(np.float16),
-        "deviations": np.sqrt(mixtures.variances).astype(np.float16),
-        "codebook_sizes": mixtures.codebook_sizes,
-        "state_codebooks": mixtures.state_codebooks,
-        "log_weights": np.log(mixtures.weights).astype(np.float16),
-        "stay": model.stay.astype(np.float32),
-        "question_factors": forest.questions.factors,
-        "question_members": forest.questions.members,
-        "asked": forest.asked,
-        "answers": forest.answers,
-    }
-    if isinstance(tying := model.tying, SyllableTying):
-        arrays |= {"untied": tying.untied, "first_hmms": tying.first_hmms, "drop_rates": tying.drop_rates}
-    save_arrays(path, arrays)
-
-
-def _load_acoustic(path: Path, phones: PhoneSet, context: Context, dimension: int) -> AcousticModel:
-    with loading_arrays(path) as stored:
-        means, deviations, log_weights, stay = (
-            stored[name].astype(np.float32) for name in ("means", "deviations", "log_weights", "stay")
-        )
-        sizes, codebooks, factors, asked, answers = (
-            stored[name].astype(np.int32)
-            for name in ("codebook_sizes", "state_codebooks", "question_factors", "asked", "answers")
-        )
-        require(sizes.ndim == 1 and sizes.min() > 0, "codebook sizes")
-        require(means.shape == deviations.shape == (sizes.sum(), dimension), "Gaussian shapes")
-        require(np.isfinite(means).all() and np.isfinite(deviations).all() and deviations.min() > 0, "Gaussians")
-        require_indices(codebooks, len(sizes), "codebooks")
-        require(log_weights.shape == (sizes[codebooks].sum(),) and (np.abs(log_weights) < 25).all(), "weights")
-        require(stay.ndim == 1 and stay.shape == codebooks.shape and ((stay > 0) & (stay < 1)).all(), "transitions")
-        forest = Forest(Questions(factors, stored["question_members"].astype(bool)), asked, answers)
-        _check_forest(forest, phones)
-        tying = Tying(phones, context, forest)
-        if "untied" in stored:
-            untied, first_hmms = (stored[name].astype(np.int32) for name in ("untied", "first_hmms"))
-            tying = SyllableTying(phones, context, forest, untied, first_hmms, stored["drop_rates"].astype(np.float32))
-            _check_syllables(tying)
-        require(tying.state_count == len(stay), "number of states")
-    mixtures = Mixtures(means, deviations * deviations, starts_of(sizes), codebooks, np.exp(log_weights))
-    return AcousticModel(tying, mixtures, stay)
-
-
-def _check_forest(forest: Forest, phones: PhoneSet) -> None:
-    (factors, members), nodes = forest.questions, len(forest.asked)
-    require(forest.asked.ndim == 1 and forest.answers.shape == (nodes, 3), "trees")
-    require(nodes >= len(phones.phones) * STATES_PER_PHONE, "trees")
-    require(factors.ndim == 1 and members.ndim == 2 and len(members) == len(factors), "questions")
-    require(len(factors) == 0 or members.shape[1] >= phones.value_count, "questions")
-    require_indices(factors, MARK + 1, "questions")
-    require_indices(forest.asked + 1, len(factors) + 1, "questions")
-    inner = forest.asked >= 0
-    require_indices(forest.answers[~inner], forest.leaf_count, "leaves")
-    require_indices(forest.answers[inner], nodes, "trees")
-    require((forest.answers[inner] > np.flatnonzero(inner)[:, None]).all(), "trees")
-
-
-def _check_syllables(tying: SyllableTying) -> None:
-    untied, rates, phones = tying.untied, tying.drop_rates, tying.phones
-    require(untied.ndim == 2 and len(np.unique(untied, axis=0)) == len(untied), "untied syllables")
-    require_indices(untied - NO_SYMBOL, len(phones.symbols) + 1, "untied syllables")
-    require(len(untied) == 0 or tying.first_hmms.shape == (len(untied), phones.edge + 1), "untied states")
-    require(len(untied) == len(tying.first_hmms) and (tying.lengths > 0).all(), "untied states")
-    require_indices(tying.first_hmms, 1 << 24, "untied states")
-    require(rates.shape in ((0,), (phones.edge,)) and ((rates >= 0) & (rates <= 1)).all(), "drop rates")

@@ -12,6 +12,7 @@ _BATCH_FRAMES = 256  # keeps a batch's spectra in the processor's cache
 _LIFTER = 22
 _PRE_EMPHASIS = 0.97
 _DELTA_REACH = 2
+_MIN_DEVIATION = 0.05
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,8 @@ class FrontEnd:
     floor_db: float = 60.0
     # The mean is taken over frames this close to the loud ones, so it does not depend on the share of pauses.
     speech_db: float = 30.0
+    # Also scale each dimension to unit variance over those frames: noise shrinks the range of cepstra.
+    unit_variance: bool = False
 
     def __post_init__(self) -> None:
         counts = (self.sample_rate, self.filters, self.cepstra, self.deltas)
@@ -72,7 +75,8 @@ class FrontEnd:
         parts = [static]
         for _ in range(self.deltas):
             parts.append(delta(parts[-1]))
-        return np.hstack([static, *(part if self.energy_deltas else part[:, 1:] for part in parts[1:])])
+        features = np.hstack([static, *(part if self.energy_deltas else part[:, 1:] for part in parts[1:])])
+        return features / np.maximum(features[speech].std(axis=0), _MIN_DEVIATION) if self.unit_variance else features
 
     def band_energies(self, samples: np.ndarray) -> np.ndarray:
         """Per frame, the total energy and then each mel band's. The last frame is padded with zeros."""
@@ -118,6 +122,8 @@ class FrontEnd:
 
 FRONT_ENDS = {
     "mfcc39": FrontEnd(),
+    # For few speakers on mixed microphones, where it pays to hide what differs between recordings.
+    "robust": FrontEnd(floor_db=42.0, speech_db=25.0, unit_variance=True),
     # Kim & Lee's set-up: 12 cepstra, their first differences and normalised log energy.
     "mfcc25": FrontEnd(deltas=1, energy_deltas=False),
 }

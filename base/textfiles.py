@@ -73,7 +73,8 @@ def _detect_encoding(stream: BinaryIO, path: Path) -> str:
 def _guess_code_page(sample: bytes, path: Path) -> str:
     # Statistical detectors go wrong on a few lines, so the two clear cases come first.
     runs = re.findall(rb"[\x80-\xff]+", sample)
-    if sum(len(run) == 1 for run in runs) >= 0.7 * len(runs):
+    kana = re.search(rb"[\x81-\x83]", sample)  # these open Shift-JIS characters and are all but unused in CP1252
+    if not kana and sum(len(run) == 1 for run in runs) >= 0.7 * len(runs):
         return "cp1252"
     korean = re.findall(r"[^\x00-\x7f]", sample.decode("cp949", errors="replace"))
     common = [character for character in korean if b"\xb0" <= character.encode("cp949", "replace") < b"\xc9"]
@@ -97,14 +98,17 @@ def read_table(
     """
     lines = enumerate(read_lines(path), 1)
     separator, header = _find_header(lines, columns, required, path)
+    records: list[tuple[int, str]] = []
     for number, line in lines:
+        # A spreadsheet quotes a cell that holds a line break. A text may also just begin with a quotation mark.
+        last = records[-1][1] if records else ""
+        is_open = last.count('"') % 2 and f'{separator}"' in separator + last
+        if is_open and (line.count(separator) < len(header) - 1 or (separator != "\t" and line.count('"') % 2)):
+            records[-1] = (records[-1][0], f"{last} {line}")
+        else:
+            records.append((number, line))
+    for number, line in records:
         cells = _split_row(line, separator)
-        # A spreadsheet quotes a cell that holds a line break.
-        while separator != "\t" and line.count('"') % 2 and f'{separator}"' in line:
-            if (following := next(lines, None)) is None:
-                raise SyllavoxError(f"{path}:{number}: a quotation mark is never closed")
-            line = f"{line} {following[1]}"
-            cells = _split_row(line, separator)
         # Unquoted separators can only belong to a text in the last column.
         cells[len(header) - 1 :] = [separator.join(cells[len(header) - 1 :]).rstrip(separator)]
         row = dict(zip(header, map(str.strip, cells), strict=False))
@@ -132,6 +136,6 @@ def _column_of(cell: str, columns: Mapping[str, Sequence[str]]) -> str:
 
 def _split_row(line: str, separator: str) -> list[str]:
     try:
-        return next(csv.reader([line.replace(f'{separator} "', f'{separator}"')], delimiter=separator, strict=True))
+        return next(csv.reader([line], delimiter=separator, strict=True))
     except csv.Error:
         return line.split(separator)  # the quotation marks are part of the text

@@ -85,7 +85,7 @@ def main() -> None:
     parser.add_argument("--train", type=Path, nargs="+", required=True)
     parser.add_argument("--dev", type=Path, required=True)
     parser.add_argument("--test", type=Path, required=True)
-    parser.add_argument("--lm-of", required=True, help="the model whose language and LM to use")
+    parser.add_argument("--lm-of", required=True, help="the model whose language, LM, front end and beams to use")
     parser.add_argument("--closed-vocabulary", type=Path, nargs="+", metavar="TEXT")
     parser.add_argument("--systems", nargs="+", choices=SYSTEMS, default=list(SYSTEMS))
     parser.add_argument("--jobs", type=int, default=1)
@@ -104,7 +104,8 @@ def main() -> None:
             lm = closed_vocabulary_lm(args.closed_vocabulary, training, dev + test, language)
         with training_session(Materials(training, language, lm, front_end=lender.front_end), args.jobs) as session:
             for name in remaining:
-                results[name] = measure(session.train(SYSTEMS[name]), dev, test, args.jobs)
+                model = session.model_of(session.ladder.train(SYSTEMS[name]), {})
+                results[name] = measure(replace(model, search=lender.search), dev, test, args.jobs)
                 saved.write_text(json.dumps(results))
     title = f"{args.test.name}, {'closed' if args.closed_vocabulary else 'open'} vocabulary"
     write_table(results, args.output / "table.md")

@@ -38,7 +38,7 @@ def train(
     skips: Annotated[bool, typer.Option("--skips", help="For ptms: let phones be dropped inside a syllable.")] = False,
     perturb: Annotated[bool, typer.Option("--perturb", help="Also train on the speech 10% slower and faster.")] = False,
     method: Annotated[Literal["viterbi", "baum-welch"], typer.Option(help="For the last stage.")] = "viterbi",
-    features: Annotated[Literal["mfcc39", "mfcc25"], typer.Option(help="The front end.")] = "mfcc39",
+    features: Annotated[Literal["mfcc39", "mfcc25", "robust"], typer.Option(help="The front end.")] = "mfcc39",
     states: Annotated[int | None, typer.Option(min=1, max=100_000, metavar="N", help="Most tied states.")] = None,
     gaussians: Annotated[
         int | None, typer.Option(min=1, max=2_000_000, metavar="N", help="Most Gaussians in all.")

@@ -49,6 +49,10 @@ def test_the_mean_is_taken_out(samples):
     np.testing.assert_allclose(steady[:, :13].mean(axis=0), 0, atol=1e-3)
 
 
+def test_the_robust_front_end_gives_speech_unit_variance(samples):
+    np.testing.assert_allclose(FRONT_ENDS["robust"].features(samples[4_000:9_000]).std(axis=0), 1, atol=1e-3)
+
+
 def test_level_and_offset_change_nothing(samples):
     np.testing.assert_allclose(FrontEnd().features(samples * 0.01 + 0.003), FrontEnd().features(samples), atol=0.01)
 

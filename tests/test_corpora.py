@@ -20,6 +20,15 @@ def test_tables_as_people_save_them(tmp_path, table):
     assert [(u.audio.relative_to(tmp_path).as_posix(), u.speaker, u.text) for u in read_corpus(tmp_path)] == ROWS
 
 
+def test_quotation_marks_and_line_breaks_in_a_tab_separated_text(tmp_path):
+    (tmp_path / "corpus.tsv").write_text('audio\ttext\n1.wav\t"two\nlines"\n2.wav\t"Never closed\n3.wav\tnor opened"\n')
+    assert [(u.text, u.place[-1]) for u in read_corpus(tmp_path)] == [
+        ("two lines", "2"),
+        ('"Never closed', "4"),
+        ('nor opened"', "5"),
+    ]
+
+
 def test_librispeech_folders(tmp_path):
     chapter = tmp_path / "train" / "19" / "198"
     chapter.mkdir(parents=True)

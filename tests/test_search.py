@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 from support import DATA, random_sentences
 
+from syllavox.asr.acoustic import AcousticModel
 from syllavox.asr.lexicon import Lexicon
-from syllavox.asr.model import AcousticModel
 from syllavox.asr.phones import PhoneSet
 from syllavox.asr.search import first_pass
 from syllavox.asr.search.decoder import Decoder

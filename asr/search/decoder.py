@@ -11,8 +11,8 @@ from ...hmm.scores import ScoreTable, score_table
 from ...hmm.trellis import Trellis, viterbi
 from ...lm.external import NO_SCORER, KenLM
 from ...lm.model import MARKERS, NgramModel
+from ..acoustic import AcousticModel
 from ..lexicon import Lexicon
-from ..model import AcousticModel
 from ..phones import SILENCE, STATES_PER_PHONE
 from ..settings import SearchSettings
 from ..word_graph import Expansion, expand
@@ -42,6 +42,13 @@ class Decoding:
     second_pass_seconds: float  # of this thread's processor time
 
 
+def _lm_numbers(words: list[str], lm: NgramModel) -> np.ndarray:
+    """Each word's number in the LM, or -1. A model's own lexicon is usually in the LM's order, which saves hashing."""
+    if words[1:] == lm.vocabulary[len(MARKERS) :]:
+        return np.arange(len(MARKERS) - 1, len(lm.vocabulary), dtype=np.int32)
+    return np.array([lm.word_ids.get(word, -1) for word in words], np.int32)
+
+
 class Decoder:
     """May be used from several threads at once."""
 
@@ -55,7 +62,7 @@ class Decoder:
     ) -> None:
         self._acoustic, self._lexicon, self._lm, self._settings, self._kenlm = (acoustic, lexicon, lm, settings, kenlm)
         self._segments = acoustic.tying.segments(lexicon)
-        lm_words = np.array([lm.word_ids.get(word, -1) for word in lexicon.words], np.int32)
+        lm_words = _lm_numbers(lexicon.words, lm)
         lm_words[lm_words < len(MARKERS)] = lm_words[SILENCE] = -1
         self._network, self._pools = build_network(self._segments, lexicon, lm_words, len(lm.vocabulary), acoustic.stay)
         self._idle: list[FirstPass] = []

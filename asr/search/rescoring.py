@@ -52,45 +52,58 @@ def first_pass_entries(ends: np.ndarray, lm: Trie, settings: SearchSettings) -> 
 
 
 def build_word_graph(ends: np.ndarray, lm: Trie, external: ExternalScorer, settings: SearchSettings) -> WordGraph:
-    frames = int(ends["end"][-1])
-    beam, limit = (settings.beam * settings.trellis_beam_share, frames * settings.max_states // _STATES_PER_SURVIVOR)
+    frames, slack = int(ends["end"][-1]), int(settings.boundary_slack)
+    budget, beam = frames * int(settings.max_states), settings.beam * settings.graph_beam_share
+    survivors = _survivors(ends, lm, settings, budget // _STATES_PER_SURVIVOR)
+    max_histories = max(4, int(settings.max_states) // _STATES_PER_HISTORY)
+    lattice = _expand_histories(survivors, lm, external, weights_of(settings), beam, max_histories, slack)
+    links = _least(lattice.losses, beam, budget // _STATES_PER_LINK)
+    nodes, examples = _merge_points(lattice, links, min(frames, max(_SAME_PLACE_FRAMES, slack)))
+    links = links[lattice.entries[links] != SILENCE]
+    sources, targets, entries = nodes[lattice.sources[links]], nodes[lattice.targets[links]], lattice.entries[links]
+    arcs = _distinct(targets, sources, entries)
+    return WordGraph(
+        sources[arcs],
+        targets[arcs],
+        entries[arcs],
+        lattice.lm_scores[links[arcs]],
+        int(nodes[0]),
+        lattice.closing_scores[examples],
+    )
+
+
+def _survivors(ends: np.ndarray, lm: Trie, settings: SearchSettings, limit: int) -> np.ndarray:
+    beam = settings.beam * settings.trellis_beam_share
     while len(survivors := ends[_inside_beam(ends, lm, weights_of(settings), beam)]) > limit and beam > 1:
         beam = 0.8 * min(beam, 1000.0)
-    # Different previous words often lead to the same word in the same place.
-    survivors = survivors[
-        np.lexsort((-survivors["acoustic"], survivors["entry"], survivors["start"], survivors["end"]))
-    ]
-    survivors = survivors[_changes(survivors["entry"], survivors["start"], survivors["end"])]
-    beam = settings.beam * settings.graph_beam_share
-    max_histories = max(4, settings.max_states // _STATES_PER_HISTORY)
-    lattice = _expand_histories(
-        survivors, lm, external, weights_of(settings), beam, max_histories, settings.boundary_slack
-    )
-    kept = _least(lattice.losses, beam, frames * settings.max_states // _STATES_PER_LINK)
-    sources, targets, entries = lattice.sources[kept], lattice.targets[kept], lattice.entries[kept]
+    # Different previous words often lead to the same word in the same place; the best of those stays.
+    survivors = survivors[np.argsort(-survivors["acoustic"], kind="stable")]
+    return survivors[_distinct(survivors["entry"], survivors["start"], survivors["end"])]
 
-    # Points become one node if they share a history and lie close, or have only silence between them.
+
+def _merge_points(lattice: _Lattice, links: np.ndarray, gap: int) -> tuple[np.ndarray, np.ndarray]:
+    """Points with one history become a node if they lie close, or have only silence between them.
+
+    Gives the node of each point, and a point of each node.
+    """
+    pauses = links[lattice.entries[links] == SILENCE]
     reach = lattice.frames.astype(np.int64)
-    np.maximum.at(reach, sources[entries == SILENCE], lattice.frames[targets[entries == SILENCE]])
-    points = np.unique(np.concatenate([[0], sources, targets]))
+    np.maximum.at(reach, lattice.sources[pauses], lattice.frames[lattice.targets[pauses]])
+    points = np.unique(np.concatenate([[0], lattice.sources[links], lattice.targets[links]]))
     points = points[np.lexsort((lattice.frames[points], lattice.histories[points]))]
-    gap = min(frames, max(_SAME_PLACE_FRAMES, settings.boundary_slack))
-    offsets = np.cumsum(_changes(lattice.histories[points])) * (2 * frames + 1)
-    apart = np.append(
-        True, (offsets + lattice.frames[points])[1:] > np.maximum.accumulate(offsets + reach[points])[:-1] + gap
-    )
+    # The histories are laid end to end on one time line, far enough apart never to merge.
+    offsets = np.cumsum(_changes(lattice.histories[points])) * (reach.max() + gap + 1)
+    reached = np.maximum.accumulate(offsets + reach[points])
+    apart = np.append(True, (offsets + lattice.frames[points])[1:] > reached[:-1] + gap)
     nodes = np.zeros(len(lattice.frames), np.int64)
     nodes[points] = np.cumsum(apart) - 1
-    order = np.lexsort((nodes[targets], nodes[sources], entries))
-    order = order[_changes(nodes[targets[order]], nodes[sources[order]], entries[order]) & (entries[order] != SILENCE)]
-    return WordGraph(
-        nodes[sources[order]],
-        nodes[targets[order]],
-        entries[order],
-        lattice.lm_scores[kept][order],
-        int(nodes[0]),
-        lattice.closing_scores[points[apart]],
-    )
+    return nodes, points[apart]
+
+
+def _distinct(*columns: np.ndarray) -> np.ndarray:
+    """The first of each set of equal rows, sorted by the last column first."""
+    order = np.lexsort(columns)
+    return order[_changes(*(column[order] for column in columns))]
 
 
 def _least(losses: np.ndarray, beam: float, count: int) -> np.ndarray:

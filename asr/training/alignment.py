@@ -8,8 +8,8 @@ import numpy as np
 from ...hmm.graph import StateGraph
 from ...hmm.scores import ScoreTable, score_table
 from ...hmm.trellis import Posteriors, Trellis, forward_backward, viterbi
+from ..acoustic import AcousticModel
 from ..lexicon import Lexicon
-from ..model import AcousticModel
 from ..phones import SILENCE, STATES_PER_PHONE
 from ..word_graph import Expansion, WordGraph, expand
 from .data import Example

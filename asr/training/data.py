@@ -14,7 +14,7 @@ from ...base.parallel import map_in_order
 from ...base.progress import track
 from ...corpora import Utterance
 
-MAX_UTTERANCE_SECONDS = 300
+MAX_UTTERANCE_SECONDS = 120  # the flat start prunes nothing, so its memory grows with the square of this
 PERTURBED_SPEEDS = (0.9, 1.0, 1.1)
 # Work is shared out in pieces that depend on the data alone, so the model does not depend on the jobs.
 _SHARD_FRAMES = 40_000

@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from ...lang import Language
-from ..model import AcousticModel
+from ..acoustic import AcousticModel
 from ..phones import PhoneSet
 from ..syllables import SyllableTying
 from ..tying import Context
@@ -71,9 +71,7 @@ class Ladder:
     def _mono(self, design: Design) -> AcousticModel:
         mixtures = design.mixtures or (0 if design.gaussians else CODEBOOK_SIZE)
         stage = Stage("large monophones", 14, design.method, design.gaussians or 0, mixtures, realign_every=14)
-        # The flat start may already have more Gaussians than were asked for.
-        start = self._tie(self._alignments, "none", 1)
-        return self._trainer.run(stage, start, self._alignments)
+        return self._trainer.run(stage, self._tie(self._alignments, "none", 1), self._alignments)
 
     def _tri(self, design: Design) -> AcousticModel:
         stage = Stage("triphones", 18, design.method, design.gaussians or self._gaussians, design.mixtures or 0, 5)
@@ -105,5 +103,5 @@ class Ladder:
         else:
             forest = self._tie(alignments, "cross-word", design.states).tying.forest
             model = share_codebooks(self._codebooks(design), SyllableTying(self._phones, "none", forest))
-        iterations = 8 if design.variant == "lc" else 4
-        return trainer.run(Stage(f"syllables ({design.variant})", iterations, design.method), model, alignments)
+        # Every variant ends up with the iterations of the rungs below it, and a realignment of its own.
+        return trainer.run(Stage(f"syllables ({design.variant})", 4, design.method, realign_every=3), model, alignments)

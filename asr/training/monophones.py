@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...hmm.mixtures import Mixtures
-from ..model import AcousticModel
+from ..acoustic import AcousticModel
 from ..phones import STATES_PER_PHONE, PhoneSet
 from ..tying import Tying
 from .data import Example

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -18,6 +19,7 @@ from ...lm.counts import tokenize
 from ...lm.kneser_ney import estimate
 from ...lm.model import MARKERS, NgramModel
 from ...lm.subwords import Cutter, cut_stream
+from ..acoustic import AcousticModel
 from ..lexicon import Lexicon, check_overlap, pronounce_all
 from ..model import Model
 from ..phones import MAX_PHONES, MAX_SYMBOLS, PhoneSet
@@ -79,9 +81,11 @@ class Session:
             "speakers": len({utterance.speaker for utterance in used}),
             "hours": round(_hours(frame_count(aligned), materials.front_end) / len(materials.speeds), 3),
         }
-        return Model(
-            materials.language.code, materials.front_end, acoustic, self.lexicon, self.lm, SearchSettings(), training
-        )
+        return self.model_of(acoustic, training)
+
+    def model_of(self, acoustic: AcousticModel, training: dict[str, Any]) -> Model:
+        language, front_end = self.materials.language.code, self.materials.front_end
+        return Model(language, front_end, acoustic, self.lexicon, self.lm, SearchSettings(), training)
 
 
 @contextmanager
@@ -120,7 +124,7 @@ def training_session(materials: Materials, jobs: int = 1, skipped: Skipped | Non
     )
 
     # Training uses the LM's units, so that words begin and end where they will in the search.
-    if cutter := Cutter.of_model(lm, language):
+    if fallback and (cutter := Cutter.of_model(lm, language)):
         sentences = {utterance: cutter.cut(words) for utterance, words in sentences.items()}
     spoken = lexicon_of(sorted({word for words in sentences.values() for word in words}))
     transcripts = [

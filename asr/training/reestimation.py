@@ -13,8 +13,8 @@ from ...base.parallel import map_in_order
 from ...base.progress import track
 from ...hmm.mixtures import share_gaussians
 from ...hmm.statistics import Statistics
+from ..acoustic import AcousticModel
 from ..lexicon import Lexicon
-from ..model import AcousticModel
 from .alignment import BEAMS, Aligner, Alignment
 from .data import Example, shards
 

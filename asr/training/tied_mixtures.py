@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..acoustic import AcousticModel
 from ..lexicon import Lexicon
-from ..model import AcousticModel
 from ..phones import SILENCE, STATES_PER_PHONE
 from ..syllables import Syllables, SyllableTying, droppable
 from ..tying import Context, Tying

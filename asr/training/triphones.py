@@ -7,8 +7,8 @@ import numpy as np
 from ...hmm.mixtures import Mixtures
 from ...hmm.statistics import add_moments, mean_and_variance
 from ...hmm.trees import LogLikelihood, Questions, cluster_values, find_leaves, gaussian_log_likelihood, grow_forest
+from ..acoustic import AcousticModel
 from ..lexicon import Lexicon
-from ..model import AcousticModel
 from ..phones import BEGINS_WORD, ENDS_WORD, LEFT, MARK, POSITION, RIGHT, SILENCE, STATES_PER_PHONE, PhoneSet
 from ..tying import Context, Tying
 from .alignment import Alignment, neighbours

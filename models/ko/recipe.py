@@ -16,6 +16,7 @@ from ...asr.settings import SearchSettings
 from ...asr.training.data import PERTURBED_SPEEDS
 from ...asr.training.ladder import Design
 from ...asr.training.pipeline import Materials, train
+from ...audio.mfcc import FRONT_ENDS
 from ...base.parallel import available_cores
 from ...cli.console import set_up_console
 from ...corpora import Utterance, read_corpus
@@ -30,10 +31,10 @@ from ...lm.text import read_sentences
 # Chosen on ko-dev.
 UNITS = 60_000
 WIKIPEDIA_STRIDE = 12  # one file in so many: its style is far from speech, and more adds little
-WEIGHTS = {"wikipedia": 0.25, "everyday": 0.55, "transcripts": 0.2}
+WEIGHTS = {"wikipedia": 0.15, "everyday": 0.55, "transcripts": 0.3}
 NGRAMS_PER_SOURCE = 3_500_000
 DESIGN = Design()
-SEARCH = SearchSettings()
+SEARCH = SearchSettings(lm_weight=12.0, word_penalty=-3.0, beam=130.0, max_states=4_000, graph_beam_share=0.4)
 
 
 def build_lm(corpora: Path, held_out: Iterable[Utterance], pieces: int) -> NgramModel:
@@ -74,7 +75,9 @@ def main() -> None:
     set_up_console()
     held_out = [each for name in ("ko-dev", "ko-test") for each in read_corpus(args.evaluation / name)]
     lm = build_lm(args.corpora, held_out, args.subwords)
-    materials = Materials(read_corpus(args.corpora / "ko-open"), korean, lm, speeds=PERTURBED_SPEEDS)
+    materials = Materials(
+        read_corpus(args.corpora / "ko-open"), korean, lm, front_end=FRONT_ENDS["robust"], speeds=PERTURBED_SPEEDS
+    )
     replace(train(materials, DESIGN, args.jobs), search=SEARCH).save(args.output, force=True)
 
 
