@@ -92,6 +92,14 @@ def score(table: ScoreTable, frame: int, column: int) -> float:
 
 
 @kernel
+def forget(table: ScoreTable, frame: int) -> None:
+    """Give up the scores of the block of `frame`, which must be the only block filled, and reuse their memory."""
+    for column in range(table.rows.shape[1]):
+        table.rows[frame // LANES, column] = 0
+    table.rows_used[0] = 1
+
+
+@kernel
 def score_states(table: ScoreTable, frame: int, states: np.ndarray) -> None:
     """Fill the block of `frame`. In memory order, a large model's state costs a third of one taken out of turn."""
     for state in states:

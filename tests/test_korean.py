@@ -135,15 +135,18 @@ def test_the_pronunciation_list(corpora):
     assert sum(said(spelling) in accepted.split() for spelling, accepted in rows) >= 0.95 * len(rows)
 
 
-def test_units_keep_their_sound_and_join_back():
-    words = [
-        noun + particle for noun in ("학교", "한국", "사람", "부엌") for particle in ("에서", "이다", "만", "도", "을")
-    ]
-    cutter = Cutter.of_model(estimate(cut_stream(tokenize([words] * 3), 6, korean)), korean)
+def test_units_carry_their_sound_in_the_word():
+    cutter = Cutter({(False, "한국"): 1, (False, "부엌"): 1, (True, "에서"): 1}, korean)
     assert cutter.cut(["한국에서", "부엌만"]) == ["한국/한구", "+에서/게서", "부엌/부엉", "+만/만"]
-    unseen = ["사람에서", "낯선이다", "학교"]
-    assert [word for word, _ in join_units(cutter.cut(unseen))] == unseen
     assert sum((korean.pronounce(unit)[0] for unit in cutter.cut(["한국이다"])), ()) == phones_of("한구기다")
+
+
+def test_learned_units_are_the_shared_parts_and_join_back():
+    words = [f"{first}{second}{ending}" for first in "가나다라마" for second in "국산물" for ending in ("에서", "부터")]
+    cutter = Cutter.of_model(estimate(cut_stream(tokenize([words]), 17, korean)), korean)
+    unseen = ["학교에서", "낯선부터", "책"]
+    assert [cutter.pieces(word)[-1] for word in unseen] == ["에서", "부터", "책"]
+    assert [word for word, _ in join_units(cutter.cut(unseen))] == unseen
 
 
 @pytest.mark.parametrize("subwords", [None, 0, 3])

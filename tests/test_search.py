@@ -193,3 +193,10 @@ def test_skip_paths_equal_pronunciations_that_lack_the_phone(seed):
     assert summary(found.sentences) == summary(expected.sentences)
     assert found.first_pass_words == expected.first_pass_words
     assert seed or found.first_pass_words == ["skox"]
+
+
+def test_the_first_pass_holds_one_block_of_scores_at_a_time():
+    model, lm, features = random_case(0, "word-internal", 2, frames=400)
+    decoder, table = Decoder(model, LEXICON, lm, EXHAUSTIVE), score_table(model.mixtures, features)
+    first_pass.FirstPass(decoder._network, lm.trie, EXHAUSTIVE).run(table)
+    assert not table.rows[:-1].any() and 1 < table.rows_used[0] <= len(model.stay) + 1

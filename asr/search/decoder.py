@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from ...hmm.scores import ScoreTable, score_table
+from ...hmm.scores import score_table
 from ...hmm.trellis import Trellis, viterbi
 from ...lm.external import NO_SCORER, KenLM
 from ...lm.model import MARKERS, NgramModel
@@ -68,11 +68,7 @@ class Decoder:
         self._idle: list[FirstPass] = []
 
     def decode(self, features: np.ndarray, nbest: int = 1) -> Decoding:
-        return self.search(
-            score_table(self._acoustic.mixtures, features, self._pools, int(self._settings.top_gaussians)), nbest
-        )
-
-    def search(self, table: ScoreTable, nbest: int = 1) -> Decoding:
+        table = score_table(self._acoustic.mixtures, features, self._pools, int(self._settings.top_gaussians))
         settings, lexicon = self._settings, self._lexicon
         try:
             first_pass = self._idle.pop()

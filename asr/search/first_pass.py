@@ -10,7 +10,7 @@ import numpy as np
 
 from ...base.kernels import allocating_kernel, as_float32, as_index, as_int, inline_kernel, kernel
 from ...hmm.lanes import LANES
-from ...hmm.scores import ScoreTable, score, score_states
+from ...hmm.scores import ScoreTable, forget, score, score_states
 from ...lm.model import ROOT, START, Trie
 from ..phones import SILENCE, STATES_PER_PHONE
 from ..settings import SearchSettings
@@ -45,6 +45,7 @@ _NONE = as_float32(-np.inf)
 _HISTOGRAM_BINS, _HISTOGRAM_SPAN = 512, 512.0
 _BUSY_SHARE = 0.1  # with this many live HMMs per state, most states will be wanted within a block
 _FIRST_BRANCHES = 1 << 20
+_KEPT_SHARE = 0.35  # fuller trees are dropped, so that the next utterance has room
 _FIRST_INSTANCES = 1 << 15
 _FIRST_ENDS_PER_FRAME = 1 << 8
 _DONE, _TREES_FULL, _SCRATCH_FULL = range(3)
@@ -81,6 +82,8 @@ class FirstPass:
         """The word trellis, in order of end frame."""
         settings = self.settings
         beams = _Beams(float(settings.beam), float(settings.word_beam_share), int(settings.max_states))
+        if self._trees.used[0] > _KEPT_SHARE * len(self._trees.branches):
+            self._trees = Trees.empty(self.network, _FIRST_BRANCHES)
         fresh, scale = self._trees.used[0] == 0, 1
         while True:
             scratch = self._scratch(_FIRST_INSTANCES * scale, _FIRST_ENDS_PER_FRAME * scale * (table.frame_count + 1))
@@ -90,6 +93,7 @@ class FirstPass:
             # Earlier utterances may have filled the trees; only if this one alone does must they get larger.
             capacity = len(self._trees.branches) * (2 if status == _TREES_FULL and fresh else 1)
             self._trees, fresh = Trees.empty(self.network, capacity), True
+            table.rows[:] = 0
             scale *= 4 if status == _SCRATCH_FULL else 1
 
     def _scratch(self, instances: int, ends: int) -> _Scratch:
@@ -118,8 +122,11 @@ def _search(
     live, first_end, end_count = as_int(0), as_int(0), as_int(1)
     best, width = as_float32(0), as_float32(beams.states)
     for frame in range(table.frame_count + 1):
-        if frame % LANES == 0 and frame < table.frame_count and live > _BUSY_SHARE * len(network.states):
-            score_states(table, frame, network.states)
+        if frame % LANES == 0 and 0 < frame < table.frame_count:
+            # Pass 2 wants few of the scores again, and keeping them all takes 2 MB a second.
+            forget(table, frame - 1)
+            if live > _BUSY_SHARE * len(network.states):
+                score_states(table, frame, network.states)
         live, departures, best = _advance(trees, network, table, scratch, frame, live, best, width)
         word_floor = as_float32(-width * beams.word_share)
         departures, end_count = _end_words(

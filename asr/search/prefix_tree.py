@@ -72,7 +72,7 @@ class Trees(NamedTuple):
         return cls(
             np.full(len(network.lm_word_entries) + 1, -1, np.int32),
             np.empty(capacity, BRANCH),
-            np.empty(2 * capacity, SUCCESSOR),
+            np.empty(3 * capacity, SUCCESSOR),
             np.zeros(2, np.int64),
             np.full(2 * len(network.key_hmms), -1, np.int32),
             np.empty(len(network.last_phones), SUCCESSOR),
