@@ -107,6 +107,7 @@ def main() -> None:
                 model = session.model_of(session.ladder.train(SYSTEMS[name]), {})
                 results[name] = measure(replace(model, search=lender.search), dev, test, args.jobs)
                 saved.write_text(json.dumps(results))
+    results = {name: results[name] for name in SYSTEMS if name in results}
     title = f"{args.test.name}, {'closed' if args.closed_vocabulary else 'open'} vocabulary"
     write_table(results, args.output / "table.md")
     write_plot(results, title, args.output / "plot.png")

@@ -28,9 +28,9 @@ def train(
         Path | None, typer.Option(metavar="FILE", help="Pronunciations that override the language's.")
     ] = None,
     context: Annotated[
-        Literal["cross-word", "word-internal"],
-        typer.Option(help="How far triphones, or a syllable's left context, look."),
-    ] = "cross-word",
+        Literal["cross-word", "word-internal"] | None,
+        typer.Option(help="How far context reaches.  [default: word-internal for ptms, else cross-word]"),
+    ] = None,
     variant: Annotated[
         Literal["plain", "ut", "lc"] | None,
         typer.Option(help="For ptms: frequent syllables tied, untied, or untied with left context.  [default: lc]"),
@@ -78,6 +78,7 @@ def train(
         FRONT_ENDS[features],
         PERTURBED_SPEEDS if perturb else (1.0,),
     )
+    context = context or ("word-internal" if model_type == "ptms" else "cross-word")
     design, skipped = (
         Design(model_type, context, method, states, gaussians, mixtures, variant or "lc", skips),
         Skipped(),

@@ -19,6 +19,8 @@ def wer(cli, corpus, model):
     [
         ("--type mono", {"context": "none", "units": "phones", "states": 57}),
         ("--context word-internal --mixtures 2", {"context": "word-internal"}),
+        ("--type ptms --mixtures 4", {"units": "syllables", "context": "word-internal"}),
+        ("--type ptm --mixtures 4 --perturb", {"units": "phones", "context": "cross-word"}),
         ("--method baum-welch --features mfcc25", {"context": "cross-word", "features": 25}),
     ],
 )
