@@ -2,7 +2,7 @@
 
     python benchmarks/syllable_models.py --train ko-open ko-research --dev ko-dev --test ko-test --lm-of ko -o DIR
 
-Every system is trained from the same alignments, gets its LM weight from the same grid on the dev
+Every system is trained from the same alignments, climbs to its best LM weight on the dev
 set, and is then run on the test set at each cap on active states. DIR receives `results.json`,
 `table.md` and `plot.png`; systems already in `results.json` are not run again.
 
@@ -31,7 +31,7 @@ from syllavox.lm.counts import TokenStream, tokenize
 from syllavox.lm.kneser_ney import estimate
 from syllavox.lm.text import read_sentences
 
-SYLLABLES = Design("ptms", "word-internal")
+SYLLABLES = Design("ptms")
 SYSTEMS = {
     "monophones": Design("mono"),
     "CTM16": Design("tri", "cross-word", mixtures=16),
@@ -44,8 +44,10 @@ SYSTEMS = {
     # The paper's two open ends.
     "PTMS(LC) cross-word": replace(SYLLABLES, context="cross-word"),
     "PTMS(LC) skips": replace(SYLLABLES, skips=True),
+    "PTM(CT) top 8": Design("ptm", "cross-word"),
 }
-LM_WEIGHTS = (9, 12, 15)
+TOP_GAUSSIANS = {"PTM(CT) top 8": 8}
+LM_WEIGHT_START, LM_WEIGHT_STEP = 10, 2
 TUNING_CAP = 1_500
 CLOSED_WORDS = 13_000
 
@@ -69,8 +71,10 @@ def measure(model: Model, dev, test, jobs: int) -> dict:
     def run(utterances, weight, cap, jobs):
         return evaluate(Recognizer(model, lm_weight=weight, max_states=cap), utterances, jobs).as_dict()
 
-    tuning = {weight: run(dev, weight, TUNING_CAP, jobs)["pass2"] for weight in LM_WEIGHTS}
-    weight = min(tuning, key=lambda weight: tuning[weight]["cer"])
+    tuning, weight = {}, LM_WEIGHT_START
+    while untried := {weight - LM_WEIGHT_STEP, weight, weight + LM_WEIGHT_STEP} - {0, *tuning}:
+        tuning |= {each: run(dev, each, TUNING_CAP, jobs)["pass2"] for each in sorted(untried)}
+        weight = min(tuning, key=lambda weight: tuning[weight]["cer"])
     facts = model.describe()
     return {
         "size": [facts[name] for name in ("models", "states", "gaussians")],
@@ -105,7 +109,8 @@ def main() -> None:
         with training_session(Materials(training, language, lm, front_end=lender.front_end), args.jobs) as session:
             for name in remaining:
                 model = session.model_of(session.ladder.train(SYSTEMS[name]), {})
-                results[name] = measure(replace(model, search=lender.search), dev, test, args.jobs)
+                search = replace(lender.search, top_gaussians=TOP_GAUSSIANS.get(name, 0))
+                results[name] = measure(replace(model, search=search), dev, test, args.jobs)
                 saved.write_text(json.dumps(results))
     results = {name: results[name] for name in SYSTEMS if name in results}
     title = f"{args.test.name}, {'closed' if args.closed_vocabulary else 'open'} vocabulary"

@@ -78,11 +78,8 @@ def train(
         FRONT_ENDS[features],
         PERTURBED_SPEEDS if perturb else (1.0,),
     )
-    context = context or ("word-internal" if model_type == "ptms" else "cross-word")
-    design, skipped = (
-        Design(model_type, context, method, states, gaussians, mixtures, variant or "lc", skips),
-        Skipped(),
-    )
+    design = Design(model_type, context, method, states, gaussians, mixtures, variant or "lc", skips)
+    skipped = Skipped()
     model = pipeline.train(materials, design, options.jobs_or_cores(jobs), skipped)
     model.save(output, force=force)
     log.info(f"wrote {output}, from {model.training['utterances']} of {len(utterances)} utterances")

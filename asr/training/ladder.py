@@ -27,13 +27,17 @@ class Design:
     """What to train. Sizes that are None follow from the amount of speech."""
 
     type: ModelType = "tri"
-    context: Literal["cross-word", "word-internal"] = "cross-word"
+    context: Literal["cross-word", "word-internal"] | None = None  # word-internal for syllables, else cross-word
     method: Method = "viterbi"
     states: int | None = None
     gaussians: int | None = None  # in all, shared out by need
     mixtures: int | None = None  # or the same number for each state or codebook
     variant: SyllableVariant = "lc"
     skips: bool = False
+
+    @property
+    def reach(self) -> Literal["cross-word", "word-internal"]:
+        return self.context or ("word-internal" if self.type == "ptms" else "cross-word")
 
 
 class Ladder:
@@ -45,8 +49,10 @@ class Ladder:
         self._states = round(max(200, min(520 * hours, 860 * hours**0.46)))
         self._gaussians = round(4_200 * hours**0.78)
         self._trained: dict[Design, AcousticModel] = {}
+        self._tied: dict[tuple[Context, int], AcousticModel] = {}
 
     def train(self, design: Design) -> AcousticModel:
+        design = replace(design, context=design.reach)
         if design not in self._trained:
             build = {"mono": self._mono, "tri": self._tri, "ptm": self._ptm, "ptms": self._ptms}[design.type]
             self._trained[design] = build(design)
@@ -60,28 +66,31 @@ class Ladder:
     def _alignments(self) -> Alignments:
         """From small triphones, which place the phones more sharply than monophones and so grow better trees."""
         rough = self._trainer.align(self._flat_start)
-        model = self._tie(rough, "cross-word", self._states // 2)
+        model = tie_triphones(self._trainer, rough, self._phones, self._classes, "cross-word", self._states // 2)
         return self._trainer.align(
             self._trainer.run(Stage("first triphones", 7, gaussians=self._gaussians // 4), model, rough)
         )
 
-    def _tie(self, alignments: Alignments, context: Context, states: int | None) -> AcousticModel:
-        return tie_triphones(self._trainer, alignments, self._phones, self._classes, context, states or self._states)
+    def _tie(self, context: Context, states: int | None) -> AcousticModel:
+        key = context, states or self._states
+        if key not in self._tied:
+            self._tied[key] = tie_triphones(self._trainer, self._alignments, self._phones, self._classes, *key)
+        return self._tied[key]
 
     def _mono(self, design: Design) -> AcousticModel:
         mixtures = design.mixtures or (0 if design.gaussians else CODEBOOK_SIZE)
         stage = Stage("large monophones", 14, design.method, design.gaussians or 0, mixtures, realign_every=14)
-        return self._trainer.run(stage, self._tie(self._alignments, "none", 1), self._alignments)
+        return self._trainer.run(stage, self._tie("none", 1), self._alignments)
 
     def _tri(self, design: Design) -> AcousticModel:
         stage = Stage("triphones", 18, design.method, design.gaussians or self._gaussians, design.mixtures or 0, 5)
-        return self._trainer.run(stage, self._tie(self._alignments, design.context, design.states), self._alignments)
+        return self._trainer.run(stage, self._tie(design.reach, design.states), self._alignments)
 
     def _codebooks(self, design: Design) -> AcousticModel:
         return self.train(Design("mono", gaussians=design.gaussians, mixtures=design.mixtures))
 
     def _ptm(self, design: Design) -> AcousticModel:
-        tying = self._tie(self._alignments, design.context, design.states).tying
+        tying = self._tie(design.reach, design.states).tying
         model = share_codebooks(self._codebooks(design), tying)
         return self._trainer.run(Stage("tied mixtures", 8, design.method), model, self._alignments)
 
@@ -97,11 +106,11 @@ class Ladder:
             return trainer.run(Stage("syllables with skips", 2, design.method), model)
         below = replace(design, context="word-internal", variant="ut" if design.variant == "lc" else "plain")
         if design.variant == "lc":
-            model = add_left_contexts(self.train(below), alignments, lexicon, design.context)
+            model = add_left_contexts(self.train(below), alignments, lexicon, design.reach)
         elif design.variant == "ut":
             model = untie_syllables(self.train(below), alignments, lexicon)
         else:
-            forest = self._tie(alignments, "cross-word", design.states).tying.forest
+            forest = self._tie("cross-word", design.states).tying.forest
             model = share_codebooks(self._codebooks(design), SyllableTying(self._phones, "none", forest))
         # Every variant ends up with the iterations of the rungs below it, and a realignment of its own.
         return trainer.run(Stage(f"syllables ({design.variant})", 4, design.method, realign_every=3), model, alignments)
