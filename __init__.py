@@ -1,4 +1,4 @@
-"""Syllavox: speech recognition with hidden Markov models."""
+"""Syllavox: speech recognition and synthesis with hidden Markov models."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
@@ -8,14 +8,19 @@ from .base.errors import SyllavoxError
 if TYPE_CHECKING:
     from .asr.recognizer import Recognizer
     from .asr.results import Hypothesis, Result, Word
+    from .synth.speech import Span, Speech
+    from .synth.voice import Voice
 
 __version__ = "0.1.0"
-__all__ = ["Hypothesis", "Recognizer", "Result", "SyllavoxError", "Word"]
+__all__ = ["Hypothesis", "Recognizer", "Result", "Span", "Speech", "SyllavoxError", "Voice", "Word"]
 
 _HOMES = {
     "Hypothesis": ".asr.results",
     "Recognizer": ".asr.recognizer",
     "Result": ".asr.results",
+    "Span": ".synth.speech",
+    "Speech": ".synth.speech",
+    "Voice": ".synth.voice",
     "Word": ".asr.results",
 }
 

@@ -8,7 +8,7 @@ import numpy as np
 from ..base.ranges import starts_of
 from ..base.storage import loading_arrays, require, require_indices, save_arrays
 from ..hmm.mixtures import Mixtures
-from ..hmm.trees import Forest, Questions
+from ..hmm.tree_storage import forest_arrays, load_forest
 from .phones import MARK, STATES_PER_PHONE, PhoneSet
 from .syllables import NO_SYMBOL, SyllableTying
 from .tying import Context, Tying
@@ -22,7 +22,7 @@ class AcousticModel:
 
 
 def save_acoustic(model: AcousticModel, path: Path) -> None:
-    mixtures, forest = model.mixtures, model.tying.forest
+    mixtures = model.mixtures
     # Half precision moves a mean by under 1% of a standard deviation; deviations, unlike variances, fit its range.
     arrays = {
         "means": mixtures.means.astype(np.float16),
@@ -31,10 +31,7 @@ def save_acoustic(model: AcousticModel, path: Path) -> None:
         "state_codebooks": mixtures.state_codebooks,
         "log_weights": np.log(mixtures.weights).astype(np.float16),
         "stay": model.stay.astype(np.float32),
-        "question_factors": forest.questions.factors,
-        "question_members": forest.questions.members,
-        "asked": forest.asked,
-        "answers": forest.answers,
+        **forest_arrays(model.tying.forest),
     }
     if isinstance(tying := model.tying, SyllableTying):
         arrays |= {"untied": tying.untied, "first_hmms": tying.first_hmms, "drop_rates": tying.drop_rates}
@@ -46,18 +43,14 @@ def load_acoustic(path: Path, phones: PhoneSet, context: Context, dimension: int
         means, deviations, log_weights, stay = (
             stored[name].astype(np.float32) for name in ("means", "deviations", "log_weights", "stay")
         )
-        sizes, codebooks, factors, asked, answers = (
-            stored[name].astype(np.int32)
-            for name in ("codebook_sizes", "state_codebooks", "question_factors", "asked", "answers")
-        )
+        sizes, codebooks = (stored[name].astype(np.int32) for name in ("codebook_sizes", "state_codebooks"))
         require(sizes.ndim == 1 and sizes.min() > 0, "codebook sizes")
         require(means.shape == deviations.shape == (sizes.sum(), dimension), "Gaussian shapes")
         require(np.isfinite(means).all() and np.isfinite(deviations).all() and deviations.min() > 0, "Gaussians")
         require_indices(codebooks, len(sizes), "codebooks")
         require(log_weights.shape == (sizes[codebooks].sum(),) and (np.abs(log_weights) < 25).all(), "weights")
         require(stay.ndim == 1 and stay.shape == codebooks.shape and ((stay > 0) & (stay < 1)).all(), "transitions")
-        forest = Forest(Questions(factors, stored["question_members"].astype(bool)), asked, answers)
-        _check_forest(forest, phones)
+        forest = load_forest(stored, len(phones.phones) * STATES_PER_PHONE, MARK + 1)
         tying = Tying(phones, context, forest)
         if "untied" in stored:
             untied, first_hmms = (stored[name].astype(np.int32) for name in ("untied", "first_hmms"))
@@ -66,20 +59,6 @@ def load_acoustic(path: Path, phones: PhoneSet, context: Context, dimension: int
         require(tying.state_count == len(stay), "number of states")
     mixtures = Mixtures(means, deviations * deviations, starts_of(sizes), codebooks, np.exp(log_weights))
     return AcousticModel(tying, mixtures, stay)
-
-
-def _check_forest(forest: Forest, phones: PhoneSet) -> None:
-    (factors, members), nodes = forest.questions, len(forest.asked)
-    require(forest.asked.ndim == 1 and forest.answers.shape == (nodes, 3), "trees")
-    require(nodes >= len(phones.phones) * STATES_PER_PHONE, "trees")
-    require(factors.ndim == 1 and members.ndim == 2 and len(members) == len(factors), "questions")
-    require(len(factors) == 0 or members.shape[1] >= phones.value_count, "questions")
-    require_indices(factors, MARK + 1, "questions")
-    require_indices(forest.asked + 1, len(factors) + 1, "questions")
-    inner = forest.asked >= 0
-    require_indices(forest.answers[~inner], forest.leaf_count, "leaves")
-    require_indices(forest.answers[inner], nodes, "trees")
-    require((forest.answers[inner] > np.flatnonzero(inner)[:, None]).all(), "trees")
 
 
 def _check_syllables(tying: SyllableTying) -> None:

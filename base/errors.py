@@ -9,6 +9,10 @@ class SyllavoxError(Exception):
     """Bad input. The message is one line that names the file and the cause."""
 
 
+class NothingToSayError(SyllavoxError):
+    """An empty text. Only the caller knows where it came from."""
+
+
 @contextmanager
 def naming_file(path: str | PathLike[str]) -> Iterator[None]:
     """Turn the operating system's complaints into a `SyllavoxError` about `path`."""

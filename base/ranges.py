@@ -27,3 +27,10 @@ def unique_rows(rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     as_bytes = np.ascontiguousarray(rows).view(f"V{rows.shape[1] * rows.itemsize}").ravel()
     _, examples, inverse = np.unique(as_bytes, return_index=True, return_inverse=True)
     return rows[examples], inverse
+
+
+def sum_rows(rows: np.ndarray, groups: np.ndarray, count: int) -> np.ndarray:
+    """The sum of the rows of each of `count` groups."""
+    from scipy.sparse import csr_array
+
+    return csr_array((np.ones(len(groups)), (groups, np.arange(len(groups)))), shape=(count, len(groups))) @ rows

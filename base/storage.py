@@ -22,6 +22,13 @@ def check_writable(path: Path, force: bool) -> None:
         tempfile.TemporaryFile(dir=parent).close()
 
 
+def check_new_file(path: Path, force: bool, inputs: Iterable[Path | None] = ()) -> None:
+    """Even with `force`, a folder or one of the `inputs` is never replaced."""
+    if path.is_dir() or (path.exists() and any(each and each.exists() and path.samefile(each) for each in inputs)):
+        raise SyllavoxError(f"{path}: is a folder or one of the inputs; choose another name")
+    check_writable(path, force)
+
+
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """Yield a temporary name; the file or folder made there then takes the place of `path`."""

@@ -12,11 +12,20 @@ import typer
 
 from .. import __version__
 from ..base.errors import SyllavoxError
-from . import accuracy, decode, info, lm, pronounce, train
+from . import accuracy, decode, info, lm, pronounce, speak, train, train_voice
 from .console import set_up_console
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
-for command in (decode.decode, train.train, accuracy.evaluate, accuracy.score, pronounce.pronounce, info.info):
+for command in (
+    decode.decode,
+    speak.speak,
+    train.train,
+    train_voice.train_voice,
+    accuracy.evaluate,
+    accuracy.score,
+    pronounce.pronounce,
+    info.info,
+):
     app.command()(command)
 app.add_typer(lm.app, name="lm")
 
@@ -31,7 +40,7 @@ def _print_version(wanted: bool) -> None:
 def _options(
     version: Annotated[bool, typer.Option("--version", callback=_print_version, help="Print the version.")] = False,
 ) -> None:
-    """Speech recognition with hidden Markov models."""
+    """Speech recognition and synthesis with hidden Markov models."""
 
 
 def main() -> None:

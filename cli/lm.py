@@ -8,7 +8,6 @@ from typing import Annotated, Literal
 
 import typer
 
-from ..base.errors import SyllavoxError
 from ..lang import get_language
 from . import options
 
@@ -43,7 +42,7 @@ def build(
     force: options.Force = False,
 ) -> None:
     """Estimate a Kneser-Ney model from text."""
-    from ..base.storage import check_writable
+    from ..base.storage import check_new_file
     from ..lm.arpa import write_arpa
     from ..lm.counts import tokenize
     from ..lm.kneser_ney import estimate
@@ -53,9 +52,7 @@ def build(
     language = get_language(lang)
     if subwords and not language.subword_units:
         raise typer.BadParameter(f"{lang} has no subword units", param_hint="--subwords")
-    check_writable(output, force)
-    if output.is_dir() or (output.exists() and any(map(output.samefile, text_files(texts)))):
-        raise SyllavoxError(f"{output}: is a folder or one of the texts; choose another name")
+    check_new_file(output, force, text_files(texts))
     pieces, sentences = (
         language.subword_units if subwords is None else subwords,
         read_sentences(texts, language, layout),

@@ -1,8 +1,9 @@
 """Options that several commands share."""
 
 import math
+from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
@@ -28,6 +29,17 @@ def _finite(value: float | None) -> float | None:
     return value
 
 
+def within(low: float, high: float) -> Callable[[float | None], float | None]:
+    """A check that, unlike `min` and `max`, also refuses NaN."""
+
+    def check(value: float | None) -> float | None:
+        if value is not None and not low <= value <= high:
+            raise typer.BadParameter(f"must be from {low} to {high}")
+        return value
+
+    return check
+
+
 def jobs_or_cores(jobs: int | None) -> int:
     return jobs or available_cores()
 
@@ -46,6 +58,11 @@ Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 ModelName = Annotated[
     str, typer.Option("--model", metavar="LANG|DIR", help="A bundled model, or a trained one's folder.")
 ]
+VoiceName = Annotated[str, typer.Option("--voice", metavar="LANG|PATH", help="A bundled voice, or a voice file.")]
+Excitation = Annotated[
+    Literal["pulse", "mixed", "two-band"] | None, typer.Option(help="The source of the sound.  [default: the voice's]")
+]
+Dictionary = Annotated[Path | None, typer.Option("--lexicon", metavar="FILE", help="Pronunciations that come first.")]
 SearchLm = Annotated[
     Path | None, typer.Option("--lm", metavar="FILE", help="An ARPA LM, or a KenLM binary for pass 2.")
 ]

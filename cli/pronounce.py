@@ -21,7 +21,7 @@ def pronounce(
     ] = None,
     syllables: Annotated[bool, typer.Option("--syllables", help="Put a full stop between syllables.")] = False,
     respell: Annotated[bool, typer.Option("--respell", help="Print the text as it sounds, in its own script.")] = False,
-    lexicon: Annotated[Path | None, typer.Option(metavar="FILE", help="Pronunciations that come first.")] = None,
+    lexicon: options.Dictionary = None,
 ) -> None:
     """Print text, a tab, and its phones."""
     language, failed = get_language(lang), False

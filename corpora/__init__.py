@@ -5,20 +5,21 @@ from pathlib import Path
 from ..base.errors import SyllavoxError
 from .common_voice import find_common_voice_table, is_common_voice_table, read_common_voice
 from .librispeech import read_librispeech
+from .single_speaker import read_arctic, read_ljspeech
 from .table import find_table, read_corpus_table
 from .utterance import Utterance
 
 
 def read_corpus(path: Path) -> list[Utterance]:
-    """The utterances of a table, or of a folder: with `corpus.tsv`, or Common Voice, LibriSpeech or Zeroth-Korean."""
+    """The utterances of a table, or of a folder in any layout that this package reads."""
     if not path.exists():
         raise SyllavoxError(f"{path}: no such file or directory")
     table = (find_table(path) or find_common_voice_table(path)) if path.is_dir() else path
     if table:
         utterances = read_common_voice(table) if is_common_voice_table(table) else read_corpus_table(table)
     else:
-        utterances = read_librispeech(path)
+        utterances = read_ljspeech(path) or read_arctic(path) or read_librispeech(path)
     if not utterances:
-        cause = "lists no utterances" if table else "holds no corpus.tsv, Common Voice table or .trans.txt file"
+        cause = "lists no utterances" if table else "holds no corpus.tsv, and is in no known corpus layout"
         raise SyllavoxError(f"{table or path}: {cause}")
     return utterances

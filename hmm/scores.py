@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..base.kernels import as_index, as_int, inline_kernel, kernel
+from ..base.kernels import allocating_kernel, as_index, as_int, inline_kernel, kernel
 from . import lanes
 from .lanes import LANES, empty_rows, load, maximum, splat, store
 from .mixtures import MixtureArrays, Mixtures
@@ -80,6 +80,16 @@ def fixed_table(scores: np.ndarray) -> ScoreTable:
     padded = np.pad(scores, ((0, -frames % LANES), (0, 0)))
     table.values[1:] = padded.reshape(-1, LANES, states).transpose(0, 2, 1).reshape(-1, LANES)
     return table
+
+
+@allocating_kernel
+def scores_of(table: ScoreTable, columns: np.ndarray) -> np.ndarray:
+    """Of shape (frames, columns)."""
+    scores = np.empty((table.frame_count, len(columns)), np.float32)
+    for frame in range(table.frame_count):
+        for index in range(len(columns)):
+            scores[frame, index] = score(table, frame, columns[index])
+    return scores
 
 
 @inline_kernel

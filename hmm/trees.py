@@ -4,12 +4,13 @@ A context is a row of small integers, one per factor, whatever the factors mean.
 """
 
 import heapq
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from ..base.kernels import allocating_kernel, kernel
+from ..base.kernels import allocating_kernel, inline_kernel, kernel
+from ..base.ranges import starts_of
 from .statistics import mean_and_variance
 
 UNKNOWN = -1  # a factor with this value follows the branch that had more training frames
@@ -18,10 +19,24 @@ LogLikelihood = Callable[[np.ndarray], np.ndarray]
 
 
 class Questions(NamedTuple):
-    """Question `q` asks whether `members[q, context[factors[q]]]` holds."""
+    """Question `q` asks whether `members[q, context[factors[q]]]` holds. A value beyond the table is no member."""
 
     factors: np.ndarray
     members: np.ndarray
+
+    @classmethod
+    def of(cls, asked: Sequence[tuple[int, Sequence[int]]], value_count: int = 1) -> "Questions":
+        """From pairs of a factor and the values that answer yes."""
+        width = max(value_count, 1 + max((max(values, default=0) for _, values in asked), default=0))
+        members = np.zeros((len(asked), width), bool)
+        for row, (_, values) in zip(members, asked, strict=True):
+            row[list(values)] = True
+        return cls(np.array([factor for factor, _ in asked], np.int32), members)
+
+    def joined(self, other: "Questions") -> "Questions":
+        width = max(self.members.shape[1], other.members.shape[1])
+        members = [np.pad(each.members, ((0, 0), (0, width - each.members.shape[1]))) for each in (self, other)]
+        return Questions(np.append(self.factors, other.factors), np.vstack(members))
 
 
 class Forest(NamedTuple):
@@ -40,6 +55,17 @@ class Forest(NamedTuple):
     @property
     def leaf_count(self) -> int:
         return int((self.asked < 0).sum())
+
+    @property
+    def tree_count(self) -> int:
+        """Every node that is not a root is one of the two children of another."""
+        return 2 * self.leaf_count - len(self.asked)
+
+    def trimmed(self) -> "Forest":
+        """The same trees, without the questions that they never ask."""
+        used = np.unique(self.asked[self.asked >= 0])
+        asked = np.where(self.asked >= 0, np.searchsorted(used, self.asked), -1).astype(np.int32)
+        return Forest(Questions(self.questions.factors[used], self.questions.members[used]), asked, self.answers)
 
     def leaf_trees(self) -> np.ndarray:
         """The tree that each leaf belongs to."""
@@ -68,19 +94,24 @@ def grow_forest(
     questions: Questions,
     log_likelihood: LogLikelihood,
     *,
-    tree_count: int,
+    start: Forest,
     max_leaves: int,
     min_frames: float,
     min_gain: float = 0.0,
 ) -> Forest:
     """Make the split with the highest gain, over all trees, until `max_leaves` or no split qualifies.
 
-    Item `i` belongs to `trees[i]` and has `contexts[i]`, with no unknown factor, and `moments[i]`.
-    The builder only adds moments up and reads column 0 as a frame count: `log_likelihood` gives
-    the rest their meaning. Leaves are numbered tree by tree.
+    The trees grow on from the leaves of `start`. Item `i` belongs to `trees[i]` and has
+    `contexts[i]`, with no unknown factor, and `moments[i]`. The builder only adds moments up and
+    reads column 0 as a frame count: `log_likelihood` gives the rest their meaning. Leaves are
+    numbered tree by tree.
     """
-    members = [np.flatnonzero(trees == tree) for tree in range(tree_count)]
-    owners, asked, answers = list(range(tree_count)), [-1] * tree_count, [(0, 0, 0)] * tree_count
+    asked, answers = start.asked.tolist(), start.answers.tolist()
+    first_leaves = np.flatnonzero(start.asked < 0).tolist()
+    leaves, leaf_trees = find_leaves(start, trees, contexts), start.leaf_trees()
+    by_leaf = np.split(np.argsort(leaves, kind="stable"), starts_of(np.bincount(leaves, minlength=len(leaf_trees)))[1:])
+    members = {node: by_leaf[answers[node][0]] for node in first_leaves}
+    owners = {node: leaf_trees[answers[node][0]] for node in first_leaves}
     candidates: list[tuple[float, int, int, bool]] = []
 
     def consider(node: int) -> None:
@@ -96,24 +127,24 @@ def grow_forest(
                 no, yes = sides[allowed[best], :, 0]
                 heapq.heappush(candidates, (-gains[best], node, int(allowed[best]), yes > no))
 
-    for root in range(tree_count):
-        consider(root)
-    for _ in range(max_leaves - tree_count):
+    for node in first_leaves:
+        consider(node)
+    for _ in range(max_leaves - len(first_leaves)):
         if not candidates:
             break
         _, node, question, mostly_yes = heapq.heappop(candidates)
-        says_yes = questions.members[question, contexts[members[node], questions.factors[question]]]
-        child = len(members)
-        asked[node], answers[node] = question, (child, child + 1, child + int(mostly_yes))
+        items, child = members.pop(node), len(asked)
+        says_yes = np.isin(contexts[items, questions.factors[question]], np.flatnonzero(questions.members[question]))
+        asked[node] = len(start.questions.factors) + question
+        answers[node] = (child, child + 1, child + int(mostly_yes))
         for side in (~says_yes, says_yes):
-            members.append(members[node][side])
-            owners.append(owners[node])
+            members[len(asked)], owners[len(asked)] = items[side], owners[node]
             asked.append(-1)
             answers.append((0, 0, 0))
-            consider(len(members) - 1)
-    for number, (_, leaf) in enumerate(sorted((owners[node], node) for node in range(len(asked)) if asked[node] < 0)):
+            consider(len(asked) - 1)
+    for number, (_, leaf) in enumerate(sorted((owners[node], node) for node in members)):
         answers[leaf] = (number, number, number)
-    return Forest(questions, np.array(asked, np.int32), np.array(answers, np.int32))
+    return Forest(start.questions.joined(questions), np.array(asked, np.int32), np.array(answers, np.int32))
 
 
 def cluster_values(moments: np.ndarray, log_likelihood: LogLikelihood) -> list[list[int]]:
@@ -147,24 +178,51 @@ def _find_leaves(forest: Forest, trees: np.ndarray, contexts: np.ndarray, leaves
         while forest.asked[node] >= 0:
             question = forest.asked[node]
             value = contexts[item, forest.questions.factors[question]]
-            node = forest.answers[node, 2 if value == UNKNOWN else int(forest.questions.members[question, value])]
+            says_yes = 0 <= value < forest.questions.members.shape[1] and forest.questions.members[question, value]
+            node = forest.answers[node, 2 if value == UNKNOWN else int(says_yes)]
         leaves[item] = forest.answers[node, 0]
 
 
 @allocating_kernel
 def _sum_sides(items: np.ndarray, contexts: np.ndarray, moments: np.ndarray, questions: Questions) -> np.ndarray:
-    """Moments of shape (questions, no or yes, columns). Summing by value first spares a pass per question."""
-    by_value = np.zeros((contexts.shape[1], questions.members.shape[1], moments.shape[1]))
+    """Moments of shape (questions, no or yes, columns).
+
+    Summing by value first spares a pass per question. The side that holds value 0, the commonest
+    in most factors, is what the other side leaves of the total.
+    """
+    factors, width = contexts.shape[1], questions.members.shape[1]
+    slots = np.full((factors, width), -1, np.int32)
+    met, met_counts = np.empty((factors, width), np.int32), np.zeros(factors, np.int32)
+    by_value = np.empty((factors * min(width, len(items)), moments.shape[1]))
+    total, beyond, used = np.zeros(moments.shape[1]), np.zeros((factors, moments.shape[1])), 0
     for item in items:
-        for factor in range(contexts.shape[1]):
-            for column in range(moments.shape[1]):
-                by_value[factor, contexts[item, factor], column] += moments[item, column]
+        _add_row(total, moments[item])
+        for factor in range(factors):
+            value = contexts[item, factor]
+            if value >= width:
+                _add_row(beyond[factor], moments[item])
+            elif value > 0:
+                if slots[factor, value] < 0:
+                    slots[factor, value], met[factor, met_counts[factor]] = used, value
+                    by_value[used] = 0
+                    met_counts[factor] += 1
+                    used += 1
+                _add_row(by_value[slots[factor, value]], moments[item])
     sides = np.zeros((len(questions.factors), 2, moments.shape[1]))
     for question in range(len(sides)):
-        factor = questions.factors[question]
-        for value in range(by_value.shape[1]):
-            if by_value[factor, value, 0] > 0:
-                side = int(questions.members[question, value])
-                for column in range(moments.shape[1]):
-                    sides[question, side, column] += by_value[factor, value, column]
+        factor, zero_side = questions.factors[question], int(questions.members[question, 0])
+        summed, rest = sides[question, 1 - zero_side], sides[question, zero_side]
+        if zero_side:
+            _add_row(summed, beyond[factor])
+        for value in met[factor, : met_counts[factor]]:
+            if questions.members[question, value] != zero_side:
+                _add_row(summed, by_value[slots[factor, value]])
+        for column in range(len(total)):
+            rest[column] = total[column] - summed[column]
     return sides
+
+
+@inline_kernel
+def _add_row(total: np.ndarray, row: np.ndarray) -> None:
+    for column in range(len(row)):
+        total[column] += row[column]

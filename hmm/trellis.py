@@ -157,7 +157,7 @@ def _forward(graph: StateGraph, table: ScoreTable, beam: float, adds_paths: bool
                 loops = arc < graph.arc_starts[node]
                 target = node if loops else graph.arc_targets[arc]
                 value = forward[token] + (graph.stay_scores[node] if loops else graph.arc_scores[arc])
-                if loops or value > floor:
+                if value > (-np.inf if loops else floor):
                     if arriving[target] == -np.inf:
                         reached[count] = target
                         count += 1

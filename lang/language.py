@@ -13,10 +13,26 @@ def split_mark(symbol: str) -> tuple[str, str]:
     return (symbol[:-1], symbol[-1]) if len(symbol) > 1 and symbol[-1] in "0123456789" else (symbol, "")
 
 
+# How strongly the text parts a word from the next, short of a pause.
+TIGHT_BREAK, WORD_BREAK, GROUP_BREAK = 1, 2, 3
+# The roles of words that every language has. It may number others, below `MAX_ROLES`.
+CONTENT_WORD, QUESTION_WORD = 0, 1
+MAX_ROLES = 8
+
+
 class SpokenWord(NamedTuple):
     word: str
     phones: Pronunciation  # none if it cannot be said
     respelling: str | None  # in the language's own script, where that can show the sound
+    role: int = CONTENT_WORD
+    strength: int = WORD_BREAK  # of the break after it
+
+
+class Clause(NamedTuple):
+    """The words up to a punctuation mark."""
+
+    words: list[SpokenWord]
+    mark: str  # one of , ; . ? ! stands for its kind; the last three end a sentence
 
 
 class Language(ABC):
@@ -40,6 +56,10 @@ class Language(ABC):
         """The words as they are spoken, a sentence at a time. What cannot be said stays, to be reported."""
 
     @abstractmethod
+    def clauses(self, paragraph: str) -> Iterator[Clause]:
+        """Running text as it is read aloud, with whatever words do to their neighbours."""
+
+    @abstractmethod
     def can_say(self, word: str) -> bool:
         """A quick test of whether `guess` can pronounce a normalised word."""
 
@@ -58,9 +78,7 @@ class Language(ABC):
         return self.dictionary.get(word) or self.guess(word)
 
     def read_aloud(self, text: str, /) -> Iterator[SpokenWord]:
-        """Running text, with whatever words do to their neighbours."""
-        for word in self.normalize(text):
-            yield SpokenWord(word, next(iter(self.pronounce(word)), ()), None)
+        return (word for clause in self.clauses(text) for word in clause.words)
 
     def phones_from(self, fields: Pronunciation) -> Pronunciation:
         """The phones that a lexicon line means by what follows its word."""

@@ -42,11 +42,7 @@ def read_sentences(paths: Iterable[Path], language: Language, layout: Layout = "
     """The normalised sentences of text files and folders. Words that cannot be said stay, and are reported."""
     files, seen, unsayable = text_files(paths), set[str](), 0
     for path in track(files, "reading text"):
-        lines = (line.replace("<s>", "").replace("</s>", "") if "s>" in line else line for line in read_lines(path))
-        sample = list(islice(lines, _SAMPLE_LINES))
-        wrapped = looks_wrapped(sample) if layout == "auto" else layout == "wrapped"
-        numbered = enumerate(chain(sample, lines), 1)
-        for number, paragraph in _paragraphs(numbered) if wrapped else numbered:
+        for number, paragraph in _numbered_paragraphs(path, layout):
             for sentence in language.sentences(paragraph):
                 for word in () if seen.issuperset(sentence) else sentence:
                     if word not in seen and not language.can_say(word):
@@ -59,6 +55,18 @@ def read_sentences(paths: Iterable[Path], language: Language, layout: Layout = "
         raise SyllavoxError(f"{files[0]}: holds no words")
     if unsayable > _MAX_REPORTS:
         log.warning(f"{unsayable - _MAX_REPORTS:,} more words cannot be pronounced")
+
+
+def read_paragraphs(path: Path) -> Iterator[str]:
+    return (paragraph for _, paragraph in _numbered_paragraphs(path, "auto"))
+
+
+def _numbered_paragraphs(path: Path, layout: Layout) -> Iterator[tuple[int, str]]:
+    lines = (line.replace("<s>", "").replace("</s>", "") if "s>" in line else line for line in read_lines(path))
+    sample = list(islice(lines, _SAMPLE_LINES))
+    wrapped = looks_wrapped(sample) if layout == "auto" else layout == "wrapped"
+    numbered = enumerate(chain(sample, lines), 1)
+    yield from _paragraphs(numbered) if wrapped else numbered
 
 
 def looks_wrapped(lines: Sequence[str]) -> bool:

@@ -14,7 +14,15 @@ from syllavox.hmm.mixtures import Mixtures, share_gaussians
 from syllavox.hmm.nbest import best_paths
 from syllavox.hmm.scores import Pools, fixed_table, score, score_table
 from syllavox.hmm.statistics import Statistics, add_moments
-from syllavox.hmm.trees import UNKNOWN, Questions, cluster_values, find_leaves, gaussian_log_likelihood, grow_forest
+from syllavox.hmm.trees import (
+    UNKNOWN,
+    Forest,
+    Questions,
+    cluster_values,
+    find_leaves,
+    gaussian_log_likelihood,
+    grow_forest,
+)
 from syllavox.hmm.trellis import Posteriors, forward_backward, viterbi
 
 DIMENSION = 5
@@ -220,7 +228,7 @@ def tree_items():
 
 def test_trees_find_the_contexts_that_matter(tree_items):
     trees, contexts = tree_items[:2]
-    forest = grow_forest(*tree_items, tree_count=2, max_leaves=99, min_frames=10, min_gain=30)
+    forest = grow_forest(*tree_items, start=Forest.of_stumps(2), max_leaves=99, min_frames=10, min_gain=30)
     groups = [
         (tree, not tree and left < 2, not tree and right == 3)
         for tree, (left, right) in zip(trees, contexts, strict=True)
@@ -235,7 +243,7 @@ def test_trees_find_the_contexts_that_matter(tree_items):
     ("limits", "leaves"), [({"max_leaves": 3, "min_frames": 10}, 3), ({"max_leaves": 99, "min_frames": 901}, 2)]
 )
 def test_trees_stop_at_their_limits(tree_items, limits, leaves):
-    assert grow_forest(*tree_items, tree_count=2, **limits).leaf_count == leaves
+    assert grow_forest(*tree_items, start=Forest.of_stumps(2), **limits).leaf_count == leaves
 
 
 def test_similar_values_are_clustered_first():

@@ -17,7 +17,7 @@ from syllavox.asr.syllables import SyllableTying
 from syllavox.asr.tying import Tying
 from syllavox.hmm.mixtures import Mixtures
 from syllavox.hmm.scores import score, score_table
-from syllavox.hmm.trees import Questions, find_leaves, gaussian_log_likelihood, grow_forest
+from syllavox.hmm.trees import Forest, Questions, find_leaves, gaussian_log_likelihood, grow_forest
 from syllavox.lang import get_language
 from syllavox.lm.arpa import read_arpa
 from syllavox.lm.counts import tokenize
@@ -51,7 +51,7 @@ def random_acoustic_model(generator, context):
         moments,
         questions,
         gaussian_log_likelihood(np.array([0.1])),
-        tree_count=12,
+        start=Forest.of_stumps(12),
         max_leaves=12 if context == "none" else 150,
         min_frames=1,
         min_gain=1e-6,

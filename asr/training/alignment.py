@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...hmm.graph import StateGraph
-from ...hmm.scores import ScoreTable, score_table
+from ...hmm.scores import ScoreTable, score_table, scores_of
 from ...hmm.trellis import Posteriors, Trellis, forward_backward, viterbi
 from ..acoustic import AcousticModel
 from ..lexicon import Lexicon
@@ -56,6 +56,12 @@ class Aligner:
         phones = self._model.tying.phones.symbol_phones[self._lexicon.symbols[alignment.segments]]
         states = self._segments.hmm_states[self._segments.hmms(alignment.segments, *neighbours(phones))]
         return Posteriors.of_runs(states.ravel(), alignment.durations.ravel())
+
+    def misfit(self, example: Example, alignment: Alignment) -> np.ndarray:
+        """Per frame, how much better the transcript's best-fitting state does than the aligned one."""
+        states, places = np.unique(self.hard_posteriors(alignment).states, return_inverse=True)
+        scores = scores_of(score_table(self._model.mixtures, example.features), states)
+        return scores.max(axis=1) - scores[np.arange(len(scores)), places]
 
     def _search(
         self, example: Example, search: Callable[[StateGraph, ScoreTable, float], Trellis]

@@ -63,13 +63,15 @@ class Ladder:
         return train_monophones(self._trainer, self._phones)
 
     @cached_property
-    def _alignments(self) -> Alignments:
-        """From small triphones, which place the phones more sharply than monophones and so grow better trees."""
+    def first_triphones(self) -> AcousticModel:
+        """Small triphones, which place the phones more sharply than monophones and so grow better trees."""
         rough = self._trainer.align(self._flat_start)
         model = tie_triphones(self._trainer, rough, self._phones, self._classes, "cross-word", self._states // 2)
-        return self._trainer.align(
-            self._trainer.run(Stage("first triphones", 7, gaussians=self._gaussians // 4), model, rough)
-        )
+        return self._trainer.run(Stage("first triphones", 7, gaussians=self._gaussians // 4), model, rough)
+
+    @cached_property
+    def _alignments(self) -> Alignments:
+        return self._trainer.align(self.first_triphones)
 
     def _tie(self, context: Context, states: int | None) -> AcousticModel:
         key = context, states or self._states

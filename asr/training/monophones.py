@@ -16,6 +16,7 @@ from .reestimation import Stage, Trainer
 INITIAL_STAY = 0.65
 _START_FRAMES = 150_000  # 25 minutes teach the first models all that they can learn
 _GAUSSIANS_PER_STATE = 5
+_VARIANCE_FLOOR = 0.01  # of the variance of all frames
 
 
 def starting_examples(examples: Sequence[Example]) -> list[Example]:
@@ -28,6 +29,11 @@ def starting_examples(examples: Sequence[Example]) -> list[Example]:
     ordered = [example for _, example in sorted(ranked, key=lambda pair: pair[0])]
     frames = np.cumsum([len(example.features) for example in ordered])
     return ordered[: int(np.searchsorted(frames, _START_FRAMES)) + 1]
+
+
+def variance_floor(examples: Sequence[Example]) -> np.ndarray:
+    variance = np.concatenate([example.features for example in starting_examples(examples)]).var(axis=0)
+    return np.maximum(_VARIANCE_FLOOR * variance, 1e-6)
 
 
 def train_monophones(trainer: Trainer, phones: PhoneSet) -> AcousticModel:

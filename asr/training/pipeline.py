@@ -26,10 +26,8 @@ from ..phones import MAX_PHONES, MAX_SYMBOLS, PhoneSet
 from ..settings import SearchSettings
 from .data import Skipped, extract_examples, frame_count
 from .ladder import Design, Ladder
-from .monophones import starting_examples
+from .monophones import variance_floor
 from .reestimation import Trainer
-
-_VARIANCE_FLOOR = 0.01  # of the variance of all frames
 
 log = logging.getLogger(__name__)
 
@@ -133,8 +131,7 @@ def training_session(materials: Materials, jobs: int = 1, skipped: Skipped | Non
     ]
     with naming_file(tempfile.gettempdir()), tempfile.TemporaryFile() as store:
         examples = extract_examples(transcripts, materials.front_end, materials.speeds, store, skipped, jobs)
-        variance = np.concatenate([example.features for example in starting_examples(examples)]).var(axis=0)
-        trainer = Trainer(examples, spoken, np.maximum(_VARIANCE_FLOOR * variance, 1e-6), jobs)
+        trainer = Trainer(examples, spoken, variance_floor(examples), jobs)
         # Copies at other speeds teach less than new speech would.
         hours = _hours(frame_count(examples), materials.front_end) / len(materials.speeds) ** 0.7
         yield Session(

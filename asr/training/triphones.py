@@ -4,9 +4,18 @@ from collections.abc import Iterable, Mapping
 
 import numpy as np
 
+from ...base.ranges import sum_rows
 from ...hmm.mixtures import Mixtures
 from ...hmm.statistics import add_moments, mean_and_variance
-from ...hmm.trees import LogLikelihood, Questions, cluster_values, find_leaves, gaussian_log_likelihood, grow_forest
+from ...hmm.trees import (
+    Forest,
+    LogLikelihood,
+    Questions,
+    cluster_values,
+    find_leaves,
+    gaussian_log_likelihood,
+    grow_forest,
+)
 from ..acoustic import AcousticModel
 from ..lexicon import Lexicon
 from ..phones import BEGINS_WORD, ENDS_WORD, LEFT, MARK, POSITION, RIGHT, SILENCE, STATES_PER_PHONE, PhoneSet
@@ -32,18 +41,18 @@ def tie_triphones(
     trees, contexts, moments = _context_moments(alignments, trainer.lexicon, phones, context)
     log_likelihood = gaussian_log_likelihood(trainer.variance_floor)
     tree_count = len(phones.phones) * STATES_PER_PHONE
-    questions = _questions(phones, classes, _sum_rows(moments, trees, tree_count), log_likelihood)
+    questions = _questions(phones, classes, sum_rows(moments, trees, tree_count), log_likelihood)
     forest = grow_forest(
         trees,
         contexts,
         moments,
         questions,
         log_likelihood,
-        tree_count=tree_count,
+        start=Forest.of_stumps(tree_count),
         max_leaves=states,
         min_frames=_MIN_FRAMES_PER_STATE,
     )
-    leaves = _sum_rows(moments, find_leaves(forest, trees, contexts), forest.leaf_count)
+    leaves = sum_rows(moments, find_leaves(forest, trees, contexts), forest.leaf_count)
     means, variances = mean_and_variance(leaves + _PRIOR_FRAMES * leaves.sum(axis=0) / leaves[:, 0].sum())
     mixtures = Mixtures.single(means, np.maximum(variances, trainer.variance_floor))
     return AcousticModel(Tying(phones, context, forest), mixtures, np.full(len(means), INITIAL_STAY))
@@ -90,11 +99,4 @@ def _questions(
     asked = [(side, values) for values in sets for side in (LEFT, RIGHT)]
     asked += [(POSITION, values) for values in ([BEGINS_WORD, both], [ENDS_WORD, both], [0], [both])]
     asked += [(MARK, [mark]) for mark in np.unique(phones.symbol_marks[phones.symbol_marks >= 0])]
-    members = np.zeros((len(asked), phones.value_count), bool)
-    for row, (_, values) in zip(members, asked, strict=True):
-        row[values] = True
-    return Questions(np.array([factor for factor, _ in asked], np.int32), members)
-
-
-def _sum_rows(moments: np.ndarray, groups: np.ndarray, count: int) -> np.ndarray:
-    return np.column_stack([np.bincount(groups, column, count) for column in moments.T])
+    return Questions.of(asked, phones.value_count)

@@ -7,8 +7,8 @@ from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ..language import Language, Pronunciation
-from . import phones, text
+from ..language import Clause, Language, Pronunciation, SpokenWord
+from . import grammar, phones, text
 
 if TYPE_CHECKING:
     from ..letter_to_sound import LetterToSound
@@ -17,6 +17,7 @@ DICTIONARY = Path(__file__).parent / "dictionary.txt.xz"
 LETTER_TO_SOUND = Path(__file__).parent / "letter_to_sound.npz"
 
 _SAYABLE = re.compile("'?[a-z][a-z']{0,59}")
+_LONGEST_INITIALISM = 4  # longer words in capitals are said as words
 
 
 class English(Language):
@@ -26,6 +27,27 @@ class English(Language):
 
     def sentences(self, paragraph: str) -> Iterator[list[str]]:
         return text.sentences(paragraph)
+
+    def clauses(self, paragraph: str) -> Iterator[Clause]:
+        for written, mark in text.clauses(paragraph):
+            words = ["", *(each.word for each in written), ""]
+            yield Clause([self._in_context(each, words[at], words[at + 2]) for at, each in enumerate(written)], mark)
+
+    def _in_context(self, written: text.Written, before: str, after: str) -> SpokenWord:
+        word = written.word
+        said = next(iter(self.pronounce(word)), ())
+        if said and word not in self.dictionary:
+            unlisted = written.capitals and len(word) <= _LONGEST_INITIALISM and word not in _cmudict()
+            if written.dotted or unlisted or (word == "a" and (len(after) < 2 or (len(before) == 1 and before != "i"))):
+                return SpokenWord(word, self._spell(word), None)
+            if word == "the" and after and (following := self.pronounce(after)):
+                said = ("DH", "IY0" if following[0][0][:-1] in phones.CLASSES["vowel"] else "AH0")
+            said = grammar.homograph(word, before, after) or said
+        return SpokenWord(word, said, None, grammar.role(word), grammar.strength(word, after))
+
+    def _spell(self, word: str) -> Pronunciation:
+        # A letter's name is its last variant.
+        return tuple(phone for letter in word.replace("'", "") for phone in self.guess(letter)[-1])
 
     def can_say(self, word: str) -> bool:
         return bool(_SAYABLE.fullmatch(word))
@@ -38,8 +60,7 @@ class English(Language):
         if word.endswith("'s"):
             return [phones.with_s_ending(stem) for stem in self.pronounce(word[:-2])]
         said = _letter_to_sound().pronounce(word) if set(word) & set("aeiouy") else ()
-        # What cannot be a word is spelled out; a letter's name is its last variant.
-        return [said or tuple(phone for letter in word.replace("'", "") for phone in self.guess(letter)[-1])]
+        return [said or self._spell(word)]
 
     def syllabify(self, pronunciation: Pronunciation, /) -> list[Pronunciation]:
         return phones.syllabify(pronunciation)

@@ -4,8 +4,9 @@ import re
 import unicodedata
 from collections.abc import Iterator
 from functools import lru_cache
+from typing import NamedTuple
 
-from ..symbols import SYMBOLS
+from ..symbols import SYMBOLS, mark_of
 from .numerals import spell_numerals
 
 # A title's full stop never ends a sentence. Spellings follow LibriSpeech's transcripts.
@@ -31,18 +32,53 @@ _STOP = re.compile(r"[.!?…][\"'”’)\]_*]*$")
 _INITIALS = re.compile(r"\W*(?:[A-HJ-Z]\.|(?:[A-Za-z]\.){2,})")
 _DIGIT = re.compile(r"[0-9]")
 _STREET = re.compile(r"(?<=[a-z] )([A-Z][a-z]+|\d+[a-z]{2}) (St|Dr)\b(?!\.? [A-Z])")
+_INNER_PAUSE = re.compile(r"--+|[—–;]|,(?=[A-Za-z])")
+_ENDING = re.compile(r"[\W_]{1,12}$")
+_LETTERS_ONLY = re.compile(r"\W*(?:[A-Za-z]\.)+[A-Za-z]\W*")
 
 
-def sentences(paragraph: str) -> Iterator[list[str]]:
+class Written(NamedTuple):
+    word: str
+    dotted: bool  # one of the letters of U.S.A.
+    capitals: bool
+
+
+def _tokens(paragraph: str) -> list[str]:
     if not paragraph.isascii():
         paragraph = unicodedata.normalize("NFKC", re.sub("(?=[¼-¾])", " ", paragraph)).replace("⁄", "/")
     if " St" in paragraph or " Dr" in paragraph:
         paragraph = _STREET.sub(lambda found: f"{found[1]} {'Street' if found[2] == 'St' else 'Drive'}", paragraph)
     if _DIGIT.search(paragraph):
         paragraph = spell_numerals(paragraph)
+    return paragraph.split()
+
+
+def clauses(paragraph: str) -> Iterator[tuple[list[Written], str]]:
+    """The words up to each punctuation mark, and that mark."""
+    tokens = [part for token in _tokens(paragraph) for part in _INNER_PAUSE.sub(r"\g<0> ", token).split()]
+    shouted = paragraph.isupper() and len(tokens) > 1
+    words: list[Written] = []
+    for token, following in zip(tokens, [*tokens[1:], ""], strict=False):
+        if words and token.startswith("("):
+            yield words, ","
+            words = []
+        spoken, _, stops = _read_token(token)
+        letters = bool(_LETTERS_ONLY.fullmatch(token))
+        words += [Written(word, letters, token.isupper() and not shouted) for word in spoken]
+        ending = _ENDING.search(token.replace("--", "—") if token != "-" else "—")
+        punctuation = ending[0] if ending else ""
+        # After an abbreviation or a quotation, a lower-case word carries the sentence on.
+        carries_on = following[:1].islower() and (token[-1] not in ".?!" or token[:-1].lower() in _ABBREVIATIONS)
+        mark = "," if stops and carries_on else mark_of(punctuation if stops else punctuation.replace(".", ""))
+        if words and (mark or not following):
+            yield words, mark or "."
+            words = []
+
+
+def sentences(paragraph: str) -> Iterator[list[str]]:
     sentence: list[str] = []
     stopped = False
-    for words, capital, stops in map(_read_token, paragraph.split()):
+    for words, capital, stops in map(_read_token, _tokens(paragraph)):
         # A lower-case word carries the sentence on, as after a quoted question.
         if stopped and capital and sentence:
             yield sentence

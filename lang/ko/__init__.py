@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 from functools import cache
 from itertools import accumulate, groupby, pairwise
 
-from ..language import Language, Pronunciation, SpokenWord, Variants
+from ..language import Clause, Language, Pronunciation, SpokenWord, Variants
 from ..units import parse_unit
-from . import phones, text
+from . import grammar, phones, text
 from .hangul import Syllable, is_hangul
 from .junctions import from_spelling
 from .morphology import Analyser
@@ -54,12 +54,17 @@ class Korean(Language):
             return []
         return [phones.phones_of(self._respell([word])[0] if unit.spoken is None else unit.spoken)]
 
-    def read_aloud(self, written: str, /) -> Iterator[SpokenWord]:
-        for phrase in text.phrases(written, self._readings):
-            for sayable, run in groupby(phrase, self.can_say):
-                words = list(run)
-                for word, spoken in zip(words, self._respell(words) if sayable else [""] * len(words), strict=True):
-                    yield SpokenWord(word, phones.phones_of(spoken), spoken)
+    def clauses(self, paragraph: str) -> Iterator[Clause]:
+        for words, mark in text.phrases(paragraph, self._readings):
+            respelled: list[str] = []
+            for sayable, group in groupby(words, self.can_say):
+                run = list(group)
+                respelled += self._respell(run) if sayable else [""] * len(run)
+            spoken = [
+                SpokenWord(word, phones.phones_of(said), said, grammar.role(word), grammar.strength(word, after))
+                for word, said, after in zip(words, respelled, [*words[1:], ""], strict=True)
+            ]
+            yield Clause(spoken, mark)
 
     def respell_quickly(self, word: str) -> str:
         return self._apply_rules([word], from_spelling(word))[0]

@@ -39,12 +39,12 @@ _PATTERNS = [
 _AFTER_L_ENDING = re.compile("(?<=.)(?=수록|지라도|지언정|진대|세라|밖에|게요?$|걸요?$)")
 
 
-def from_spelling(word: str, *, guess_sino: bool = True) -> list[Junction]:
+def from_spelling(word: str, *, with_guesses: bool = True) -> list[Junction]:
     junctions = [Junction.PLAIN] * (len(word) - 1)
     for pattern, junction in _PATTERNS:
         for gap in pattern.finditer(word):
             junctions[gap.start() - 1] |= junction
-    if guess_sino:
+    if with_guesses:
         for gap in _AFTER_L_ENDING.finditer(word):
             if word[gap.start() - 1] in "할될을볼갈줄올릴":
                 junctions[gap.start() - 1] |= Junction.TENSE

@@ -45,7 +45,7 @@ class Analyser:
         """One for each gap between syllables of a phrase, the spaces included."""
         text = "".join(words)
         junctions = [
-            junction for word in words for junction in (*from_spelling(word, guess_sino=False), Junction.CONTENT)
+            junction for word in words for junction in (*from_spelling(word, with_guesses=False), Junction.CONTENT)
         ]
         spaces = set(accumulate(map(len, words)))
         morphemes = list(self._morphemes(" ".join(words)))

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterator, Mapping
 
-from ..symbols import SYMBOLS
+from ..symbols import SYMBOLS, mark_of
 from .numerals import spell_numerals
 
 _LATIN_NAMES = (
@@ -22,7 +22,7 @@ _DIGIT = re.compile("[0-9]")
 _UNHEARD = re.compile("(?<=[가-힣])[\"'”’」』》〉)\\]]+(?=[가-힣])|\\(\\W*\\)|[\u00ad\u200b-\u200d\ufe0f]")
 _WORD = re.compile(f"[가-힣]+|[^\\W_가-힣]+|[{SYMBOLS}]")
 _SENTENCE_END = re.compile("[.!?…。]+[\"'”’」』)\\]]*(?:\\s|$)")
-_PAUSE = re.compile("[.,!?…。;:—()]")
+_PAUSE = re.compile("([.,!?。;:—()][.,!?。;:—()\"'”’\\s]*)")
 
 
 def sentences(paragraph: str, readings: Mapping[str, str]) -> Iterator[list[str]]:
@@ -31,9 +31,12 @@ def sentences(paragraph: str, readings: Mapping[str, str]) -> Iterator[list[str]
             yield words
 
 
-def phrases(text: str, readings: Mapping[str, str]) -> Iterator[list[str]]:
-    """Runs of words with no punctuation between them, which are said in one breath."""
-    return filter(None, map(_WORD.findall, _PAUSE.split(_written_out(text, readings))))
+def phrases(text: str, readings: Mapping[str, str]) -> Iterator[tuple[list[str], str]]:
+    """Runs of words with no punctuation between them, which are said in one breath, and the mark after each."""
+    parts = _PAUSE.split(_written_out(text, readings) + ".")
+    for run, punctuation in zip(parts[::2], parts[1::2], strict=False):
+        if words := _WORD.findall(run):
+            yield words, mark_of(punctuation)
 
 
 def _written_out(text: str, readings: Mapping[str, str]) -> str:

@@ -1,0 +1,51 @@
+"""Writing sound piece by piece, to a file or a pipe."""
+
+import struct
+from collections.abc import Iterable
+from itertools import chain
+from pathlib import Path
+from typing import BinaryIO
+
+import numpy as np
+import soundfile
+
+from ..base.errors import SyllavoxError
+from ..base.storage import replacing
+
+_FORMATS = {".flac": "FLAC", ".ogg": "OGG", ".mp3": "MP3", ".aiff": "AIFF"}
+_MAX_WAV_BYTES = 0xFFFFFFFF - 36
+_HELD_SECONDS = 60
+
+
+def write_sound(path: Path, pieces: Iterable[np.ndarray], rate: int) -> None:
+    """WAV, unless the extension names another format. The file appears only when it is whole."""
+    kind = _FORMATS.get(path.suffix.lower(), "WAV")
+    with replacing(path) as scratch:
+        try:
+            with soundfile.SoundFile(scratch, "w", rate, 1, format=kind) as file:
+                for piece in pieces:
+                    if kind == "WAV" and 2 * (file.frames + len(piece)) > _MAX_WAV_BYTES:
+                        raise SyllavoxError(f"{path}: a WAV file cannot pass 4 GB; name a .flac file")
+                    file.write(_as_integers(piece))
+        except soundfile.LibsndfileError as error:
+            raise SyllavoxError(f"{path}: cannot be written ({error.error_string.rstrip('.').lower()})") from error
+
+
+def pipe_wav(stream: BinaryIO, pieces: Iterable[np.ndarray], rate: int) -> None:
+    """Short sound gets its true length in the header. Longer sound flows at once, with the length left open."""
+    chunks, held, size = (_as_integers(piece).astype("<i2").tobytes() for piece in pieces), [], 0
+    for chunk in chunks:
+        held.append(chunk)
+        size += len(chunk)
+        if size > 2 * rate * _HELD_SECONDS:
+            size = _MAX_WAV_BYTES
+            break
+    layout = (b"fmt ", 16, 1, 1, rate, 2 * rate, 2, 16)
+    stream.write(struct.pack("<4sI4s4sIHHIIHH4sI", b"RIFF", size + 36, b"WAVE", *layout, b"data", size))
+    for chunk in chain(held, chunks):
+        stream.write(chunk)
+        stream.flush()
+
+
+def _as_integers(samples: np.ndarray) -> np.ndarray:
+    return np.rint(np.clip(samples, -1, 1) * 32_767).astype(np.int16)

@@ -1,0 +1,1 @@
+"""Speech synthesis from hidden Markov models."""

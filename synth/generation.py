@@ -1,0 +1,81 @@
+"""From labels to a value of every stream for each frame."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .contexts import Labels
+from .model import F0, SPECTRUM, Style, UnitModels, VoiceModel
+from .timing import state_durations
+from .trajectories import Equations, restore_variance
+
+_FULL_VARIANCE_FRAMES = 250  # a shorter stretch of speech is owed only part of a sentence's variance
+
+
+@dataclass(frozen=True)
+class States:
+    """The Gaussians of a sentence's states, in order."""
+
+    units: np.ndarray  # the label that each belongs to
+    voiced: np.ndarray
+    gaussians: dict[str, tuple[np.ndarray, np.ndarray]]  # means and variances, by stream
+    duration_means: np.ndarray
+    duration_variances: np.ndarray
+
+    @classmethod
+    def of(cls, models: UnitModels, contexts: np.ndarray) -> "States":
+        leaves = {name: tied.leaves(contexts) for name, tied in models.streams.items()}
+        weights, timing = models.streams[F0].weights, models.durations.leaves(contexts)
+        assert weights is not None
+        return cls(
+            np.repeat(np.arange(len(contexts)), models.state_count),
+            weights[leaves[F0]] > 0.5,
+            {name: (tied.means[leaves[name]], tied.variances[leaves[name]]) for name, tied in models.streams.items()},
+            models.durations.means[timing].ravel(),
+            models.durations.variances[timing].ravel(),
+        )
+
+
+class Generator:
+    """One sentence. Streams are generated when asked for, since an excitation needs only some."""
+
+    def __init__(self, model: VoiceModel, labels: Labels, style: Style) -> None:
+        self._model, self._labels, self._style = model, labels, style
+        self.states = States.of(model.phones, labels.contexts)
+        pauses = labels.pauses[self.states.units]
+        self.durations = np.empty(len(pauses), int)
+        # Pauses vary so much that they would take up the whole of a change of rate.
+        for group in (pauses, ~pauses):
+            means, variances = self.states.duration_means[group], self.states.duration_variances[group]
+            self.durations[group] = state_durations(means, variances, style.rate)
+        self._frame_states = np.repeat(np.arange(len(pauses)), self.durations)
+        self._speech = ~pauses[self._frame_states]
+        self.voiced = self.states.voiced[self._frame_states]
+
+    def spectrum(self) -> np.ndarray:
+        frames = self._trajectory(SPECTRUM, np.ones(len(self.voiced), bool), self._style.sharpening == "gv")
+        if self._style.sharpening == "postfilter":
+            return self._model.spectrum.postfilter(frames, self._style.postfilter)
+        return frames
+
+    def f0(self) -> np.ndarray:
+        """In hertz; 0 where unvoiced."""
+        return np.exp(np.clip(self.voiced_stream(F0)[:, 0], 0, 10)) * self.voiced
+
+    def voiced_stream(self, name: str) -> np.ndarray:
+        values = self._trajectory(name, self.voiced, self._style.sharpening != "none")
+        frames = np.zeros((len(self.voiced), values.shape[1]))
+        frames[self.voiced] = values
+        return frames
+
+    def _trajectory(self, name: str, present: np.ndarray, restores: bool) -> np.ndarray:
+        equations = Equations.of(*self.states.gaussians[name], self._frame_states, present, self._model.windows(name))
+        values, counted = equations.solve(), self._speech[present]
+        if not restores or name not in self._model.global_variances or counted.sum() < 2:
+            return values
+        target = self._model.global_variances[name]
+        leaf = target.leaves(self._labels.contexts[:1])[0]
+        means, share = target.means[leaf], min(1, self._speech.sum() / _FULL_VARIANCE_FRAMES)
+        if share < 1:
+            means = means**share * values[counted].var(axis=0) ** (1 - share)
+        return restore_variance(equations, values, counted, means, target.variances[leaf])

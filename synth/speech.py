@@ -1,0 +1,44 @@
+"""What a voice returns."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
+
+import numpy as np
+
+from ..audio.writing import write_sound
+
+
+@dataclass(frozen=True)
+class Span:
+    """A word or phone, and its times in seconds from the start of the text."""
+
+    text: str
+    start: float
+    end: float
+
+
+@dataclass(frozen=True, eq=False)
+class Speech:
+    samples: np.ndarray  # float32, one channel, between -1 and 1
+    sample_rate: int
+    words: tuple[Span, ...]
+    phones: tuple[Span, ...]
+
+    @property
+    def duration(self) -> float:
+        return len(self.samples) / self.sample_rate
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Write 16-bit WAV, or FLAC, Ogg or MP3 if the name ends so. An existing file is replaced."""
+        write_sound(Path(path), [self.samples], self.sample_rate)
+
+
+def joined(parts: Sequence[Speech]) -> Speech:
+    return Speech(
+        np.concatenate([part.samples for part in parts]),
+        parts[0].sample_rate,
+        tuple(word for part in parts for word in part.words),
+        tuple(phone for part in parts for phone in part.phones),
+    )

@@ -1,0 +1,39 @@
+"""What a voice's trees may ask."""
+
+import re
+from collections.abc import Iterable
+
+import numpy as np
+
+from ...hmm.trees import Questions
+from ..contexts import TONE_NAMES, Labeller
+
+_FINE_CLASS = 6  # phones; boundary phones are asked only about classes this small (Lim & Lee, 2012)
+_SMALL_VALUE = 8  # larger counts are only compared
+
+_HOLDS_PHONES = re.compile(r"(phone|onset|vowel)([-+]\d)?")
+_BOUNDARY_PHONE = re.compile(rf"({'|'.join(TONE_NAMES.values())}) phone([-+]\d)?")
+_NOT_FOR_PHONES = re.compile(r"word-internal.*|word edges|onset.*|syllable([-+]\d)?")
+
+
+def phone_questions(labeller: Labeller, contexts: np.ndarray) -> Questions:
+    return questions_on([name for name in labeller.factors if not _NOT_FOR_PHONES.fullmatch(name)], labeller, contexts)
+
+
+def questions_on(factors: Iterable[str], labeller: Labeller, contexts: np.ndarray) -> Questions:
+    """About the values that `factors` take in `contexts`."""
+    phones = labeller.phones
+    classes = [list(map(phones.phones.index, members)) for members in labeller.language.phone_classes.values()]
+    asked = []
+    for name in factors:
+        factor = labeller.factors.index(name)
+        seen = np.unique(contexts[:, factor]).tolist()
+        if _HOLDS_PHONES.fullmatch(name):
+            sets = classes + [[value] for value in seen]
+        elif _BOUNDARY_PHONE.fullmatch(name):
+            sets = [members for members in classes if len(members) <= _FINE_CLASS]
+        else:
+            sets = [list(range(value + 1)) for value in seen[:-1]]
+            sets += [[value] for value in seen[1:-1] if value <= _SMALL_VALUE]
+        asked += [(factor, values) for values in sets if len(seen) > 1 and not set(values).isdisjoint(seen)]
+    return Questions.of(asked)

@@ -1,0 +1,109 @@
+"""Finding the phones and pauses of each recording, with a recogniser or from a flat start."""
+
+import tempfile
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...asr.acoustic import AcousticModel
+from ...asr.lexicon import Lexicon
+from ...asr.model import Model
+from ...asr.phones import SILENCE, PhoneSet
+from ...asr.training.alignment import Aligner, Alignment
+from ...asr.training.data import Example, Skipped, extract_examples, frame_count
+from ...asr.training.ladder import Ladder
+from ...asr.training.monophones import variance_floor
+from ...asr.training.reestimation import Trainer
+from ...audio.mfcc import FrontEnd
+from ...base.errors import SyllavoxError, naming_file
+from ...base.parallel import map_in_order
+from ...corpora import Utterance
+from ...lang.language import Language, Pronunciation
+
+Choices = tuple[Pronunciation, ...]  # the ways to say one word
+
+_MAX_SPEECH_SECONDS = 60  # a recording is scored against all of its states at once
+_MISFIT_DEVIATIONS = 5
+_MIN_MISFIT = 2.5  # per frame; below this a transcript is right, however well the others fit
+
+
+@dataclass(frozen=True)
+class Segmentation:
+    pronunciations: list[Pronunciation]  # the one that was heard, for each word
+    phone_times: list[np.ndarray]  # for each word, its phones' starts and its end, in seconds
+
+
+def segment(
+    transcripts: Mapping[Utterance, Sequence[Choices]],
+    phones: PhoneSet,
+    language: Language,
+    recogniser: Model | None,
+    skipped: Skipped,
+    jobs: int,
+) -> dict[Utterance, Segmentation]:
+    """Recordings that do not match their transcripts are reported and left out."""
+    names = {choices: str(choices) for words in transcripts.values() for choices in words}
+    lexicon = Lexicon.build({name: choices for choices, name in names.items()}, phones, language)
+    numbered = [
+        (utterance, np.array([lexicon.word_ids[names[choices]] for choices in words], np.int32))
+        for utterance, words in transcripts.items()
+    ]
+    front_end = recogniser.front_end if recogniser else FrontEnd()
+    with naming_file(tempfile.gettempdir()), tempfile.TemporaryFile() as store:
+        examples = extract_examples(numbered, front_end, (1.0,), store, skipped, jobs)
+        if recogniser:
+            model = recogniser.acoustic
+        else:
+            trainer = Trainer(examples, lexicon, variance_floor(examples), jobs)
+            hours = frame_count(examples) * front_end.shift_seconds / 3600
+            model = Ladder(trainer, phones, language, hours).first_triphones
+        found = {
+            example.utterance: _segmentation(alignment, lexicon, phones, front_end)
+            for example, alignment in _matching(examples, model, lexicon, skipped, jobs)
+        }
+    for utterance, segmentation in list(found.items()):
+        if sum(times[-1] - times[0] for times in segmentation.phone_times) > _MAX_SPEECH_SECONDS:
+            skipped.add(utterance, f"{utterance.audio} has over {_MAX_SPEECH_SECONDS} seconds of speech; cut it")
+            del found[utterance]
+    if not found:
+        raise SyllavoxError("no utterance is left to train on")
+    return found
+
+
+def _matching(
+    examples: Sequence[Example], model: AcousticModel, lexicon: Lexicon, skipped: Skipped, jobs: int
+) -> Iterator[tuple[Example, Alignment]]:
+    aligner = Aligner(model, lexicon)
+
+    def judge(example: Example) -> tuple[Alignment | None, float]:
+        if (alignment := aligner.align(example)) is None:
+            return None, np.inf
+        # Pauses add their misfit but not their length: speech that the transcript lacks ends up in them.
+        spoken = alignment.durations[alignment.segments != SILENCE].sum()
+        return alignment, float(aligner.misfit(example, alignment).sum() / spoken)
+
+    outcomes = list(map_in_order(judge, examples, jobs))
+    misfits = np.array([misfit for alignment, misfit in outcomes if alignment] or [0.0])
+    usual = np.median(misfits)
+    limit = max(usual + _MISFIT_DEVIATIONS * 1.48 * np.median(np.abs(misfits - usual)), _MIN_MISFIT)
+    for example, (alignment, misfit) in zip(examples, outcomes, strict=True):
+        if alignment and misfit <= limit:
+            yield example, alignment
+        else:
+            skipped.add(example.utterance, f"{example.utterance.audio} does not match its transcript")
+
+
+def _segmentation(alignment: Alignment, lexicon: Lexicon, phones: PhoneSet, front_end: FrontEnd) -> Segmentation:
+    frames = np.append(0, np.cumsum(alignment.durations.sum(axis=1)))
+    times = frames * front_end.shift_seconds + (front_end.window_seconds - front_end.shift_seconds) / 2
+    entries = np.searchsorted(lexicon.entry_starts, alignment.segments, "right") - 1
+    pronunciations, phone_times = [], []
+    for first in np.flatnonzero((lexicon.entry_starts[entries] == alignment.segments) & (entries != SILENCE)):
+        start, end = lexicon.entry_starts[entries[first] : entries[first] + 2]
+        pronunciations.append(tuple(phones.symbols[symbol] for symbol in lexicon.symbols[start:end]))
+        # A syllable model may drop a phone, which then takes no time.
+        onward = alignment.segments[first:]
+        heard = onward[: np.argmax(onward == end - 1) + 1]
+        phone_times.append(times[first + np.searchsorted(heard, range(start, end + 1))])
+    return Segmentation(pronunciations, phone_times)

@@ -1,0 +1,154 @@
+"""A voice on disk: one `.npz` of arrays, among them a description in JSON."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import asdict
+from os import PathLike
+from pathlib import Path
+
+import numpy as np
+
+from ..asr.model import BUNDLED
+from ..asr.phones import MAX_SYMBOLS, PhoneSet
+from ..base.errors import SyllavoxError
+from ..base.storage import check_writable, loading_arrays, replacing, require, save_arrays
+from ..hmm.streams import TiedGaussians
+from ..hmm.tree_storage import forest_arrays, load_forest
+from ..lang import get_language
+from .analysis.voicing import BAND_EDGES
+from .contexts import Labeller, factor_names
+from .model import BANDS, F0, MVF, SPECTRUM, Style, UnitModels, VoiceModel
+from .phrasing import CLASSES, Phrasing
+from .spectra import Spectrum
+from .trajectories import WINDOWS
+
+FORMAT = "syllavox-voice"
+FORMAT_VERSION = 1
+
+_BUNDLED_NAME = "voice.npz"
+_MAX_STATES = 20
+
+
+def bundled_voices() -> list[str]:
+    return sorted(path.parent.name for path in BUNDLED.glob(f"*/{_BUNDLED_NAME}"))
+
+
+def find_voice(name: str | PathLike[str]) -> Path:
+    if name in bundled_voices():
+        return BUNDLED / name / _BUNDLED_NAME
+    if not Path(name).is_file():
+        raise SyllavoxError(f"{name}: not a voice file; the bundled voices are {', '.join(bundled_voices())}")
+    return Path(name)
+
+
+def check_voice_target(path: Path, force: bool) -> None:
+    """Even with `force`, only a voice is ever replaced."""
+    if path.exists() and not _is_archive(path):
+        raise SyllavoxError(f"{path}: exists and is not a voice; choose a new name")
+    check_writable(path, force)
+
+
+def _is_archive(path: Path) -> bool:
+    try:
+        with loading_arrays(path) as stored:
+            return "description" in stored
+    except SyllavoxError:
+        return False
+
+
+def save_voice(model: VoiceModel, path: Path, *, force: bool = False) -> None:
+    check_voice_target(path, force)
+    with replacing(path) as scratch:
+        save_arrays(scratch, voice_arrays(model))
+
+
+def voice_arrays(model: VoiceModel) -> dict[str, np.ndarray]:
+    description = {
+        "format": FORMAT,
+        "version": FORMAT_VERSION,
+        "language": model.labeller.language.code,
+        "symbols": model.labeller.phones.symbols,
+        "factors": model.labeller.factors,
+        "spectrum": asdict(model.spectrum),
+        "style": asdict(model.style),
+        "training": model.training,
+    }
+    parts = {
+        "phones/durations": model.phones.durations,
+        **{f"phones/{name}": tied for name, tied in model.phones.streams.items()},
+        **{f"variance/{name}": tied for name, tied in model.global_variances.items()},
+        "phrasing/pauses": model.phrasing.pauses,
+        "phrasing/tones": model.phrasing.tones,
+    }
+    arrays = {"description": np.frombuffer(json.dumps(description, ensure_ascii=False).encode(), np.uint8)}
+    for name, tied in parts.items():
+        arrays |= _tied_arrays(tied, f"{name}/") if tied else {}
+    return arrays
+
+
+def _tied_arrays(tied: TiedGaussians, prefix: str) -> dict[str, np.ndarray]:
+    # A byte holds a variance to 3% over twelve powers of ten. Columns compress better than rows.
+    logs = np.log(tied.variances)
+    low, step = logs.min(axis=0), np.maximum(np.ptp(logs, axis=0) / 255, 0.05)
+    centre = tied.means.mean(axis=0)
+    arrays = {
+        "means": (tied.means - centre).T.astype(np.float16),
+        "variances": np.rint((logs - low) / step).T.astype(np.uint8),
+        "scales": np.array([centre, low, step], np.float32),
+        **({} if tied.weights is None else {"weights": tied.weights.astype(np.float16)}),
+        **forest_arrays(tied.forest.trimmed()),
+    }
+    return {prefix + name: array for name, array in arrays.items()}
+
+
+def load_voice(name: str | PathLike[str]) -> VoiceModel:
+    """A bundled voice by its language code, or a file."""
+    path = find_voice(name)
+    if not _is_archive(path):
+        raise SyllavoxError(f"{path}: not a voice, or cut off; copy it again, or make one with train-voice")
+    with loading_arrays(path) as stored:
+        description = json.loads(stored["description"].tobytes())
+        require(description["format"] == FORMAT, "format name")
+        if description["version"] > FORMAT_VERSION:
+            raise SyllavoxError(f"{path}: format version {description['version']} needs a newer Syllavox")
+        language = get_language(str(description["language"]))
+        labeller = Labeller(language, PhoneSet(tuple(description["symbols"])), tuple(description["factors"]))
+        require(0 < len(labeller.phones.symbols) <= MAX_SYMBOLS, "symbols")
+        require(all(isinstance(symbol, str) for symbol in labeller.phones.symbols), "symbols")
+        require(labeller.factors and set(labeller.factors) <= set(factor_names(language)), "factors")
+        spectrum, reader = Spectrum(**description["spectrum"]), _Reader(stored, len(labeller.factors))
+        sizes = {SPECTRUM: spectrum.size, F0: 1, BANDS: len(BAND_EDGES) + 1, MVF: 1}
+        return VoiceModel(
+            labeller,
+            spectrum,
+            reader.units("phones", sizes),
+            {name: tied for name, size in sizes.items() if (tied := reader.optional(f"variance/{name}", size))},
+            Phrasing(reader.tied("phrasing/pauses", 1, CLASSES), reader.optional("phrasing/tones", CLASSES)),
+            Style(**description["style"]),
+            dict(description["training"]),
+        )
+
+
+class _Reader:
+    def __init__(self, stored: Mapping[str, np.ndarray], factor_count: int) -> None:
+        self._stored, self._factor_count = stored, factor_count
+
+    def units(self, kind: str, sizes: Mapping[str, int]) -> UnitModels:
+        states = len(self._stored[f"{kind}/durations/means"])
+        require(0 < states <= _MAX_STATES, "number of states")
+        streams = {name: self.tied(f"{kind}/{name}", states, len(WINDOWS) * size) for name, size in sizes.items()}
+        require(streams[F0].weights is not None, "F0")
+        return UnitModels(self.tied(f"{kind}/durations", 1, states), streams)
+
+    def optional(self, name: str, dimension: int) -> TiedGaussians | None:
+        return self.tied(name, 1, dimension) if f"{name}/means" in self._stored else None
+
+    def tied(self, name: str, trees: int, dimension: int) -> TiedGaussians:
+        stored, forest = self._stored, load_forest(self._stored, trees, self._factor_count, f"{name}/")
+        means, steps, scales = (stored[f"{name}/{part}"].astype(float) for part in ("means", "variances", "scales"))
+        require(means.shape == steps.shape == (dimension, forest.leaf_count) and scales.shape == (3, dimension), name)
+        means, logs = means.T + scales[0], scales[1] + steps.T * scales[2]
+        require((np.abs(means) < 1e4).all() and (np.abs(logs) < 80).all(), name)
+        weights = stored[f"{name}/weights"].astype(float) if f"{name}/weights" in stored else None
+        require(weights is None or weights.shape == (forest.leaf_count,), name)
+        return TiedGaussians(forest, np.ascontiguousarray(means), np.exp(logs, order="C"), weights)
