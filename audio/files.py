@@ -16,6 +16,9 @@ Audio = str | PathLike[str] | tuple[np.ndarray, int]
 
 MIN_RATE, MAX_RATE = 4_000, 768_000
 MAX_HOURS = 12
+EXTENSIONS = frozenset(
+    [".wav", ".wave", ".flac", ".mp3", ".ogg", ".oga", ".opus", ".aif", ".aiff", ".au", ".sph", ".caf", ".w64", ".rf64"]
+)
 _BLOCK_FRAMES = 1 << 14
 
 
@@ -41,6 +44,12 @@ def load_sound(audio: Audio, rate: int) -> Sound:
         except soundfile.LibsndfileError as error:
             cause = error.error_string.rstrip(".").removeprefix("Error : ").lower()
             raise SyllavoxError(f"{audio}: cannot be read as sound ({cause})") from error
+
+
+def sound_files(folder: Path) -> list[Path]:
+    """The files below `folder` whose names say that they hold sound, in order. Hidden ones are passed over."""
+    found = (path for path in folder.rglob("*") if path.suffix.lower() in EXTENSIONS and path.is_file())
+    return sorted(path for path in found if not any(part.startswith(".") for part in path.relative_to(folder).parts))
 
 
 def change_speed(samples: np.ndarray, speed: float) -> np.ndarray:

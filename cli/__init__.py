@@ -12,7 +12,7 @@ import typer
 
 from .. import __version__
 from ..base.errors import SyllavoxError
-from . import accuracy, decode, info, lm, pronounce, speak, train, train_voice
+from . import accuracy, decode, exchange, info, lm, pronounce, speak, train, train_voice
 from .console import set_up_console
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -25,6 +25,7 @@ for command in (
     accuracy.score,
     pronounce.pronounce,
     info.info,
+    exchange.export,
 ):
     app.command()(command)
 app.add_typer(lm.app, name="lm")

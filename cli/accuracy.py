@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Sequence
+from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -21,6 +22,12 @@ _SCORE_HEADINGS = [*_WORD_HEADINGS, "95% interval", "CER"]
 def evaluate(
     corpus: Annotated[Path, typer.Argument(metavar="CORPUS", help="A corpus folder or table.")],
     model: options.ModelName = "en",
+    voice: Annotated[
+        str | None, typer.Option(metavar="LANG|PATH", help="Compare this voice with the recordings instead.")
+    ] = None,
+    plot: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="With --voice: draw the first sentence's spectrogram and pitch.")
+    ] = None,
     lm: options.SearchLm = None,
     lexicon: options.SearchLexicon = None,
     beam: options.Beam = None,
@@ -30,8 +37,13 @@ def evaluate(
     top_gaussians: options.TopGaussians = None,
     jobs: options.Jobs = None,
     as_json: options.Json = False,
+    force: options.Force = False,
 ) -> None:
     """Decode a corpus; print the accuracy after each pass, and xRT."""
+    if voice:
+        raise typer.Exit(int(not _evaluate_voice(voice, corpus, plot, force, options.jobs_or_cores(jobs), as_json)))
+    if plot:
+        raise typer.BadParameter("needs --voice", param_hint="--plot")
     from ..asr.recognizer import Recognizer
     from ..corpora import read_corpus
     from ..eval import recognition
@@ -58,6 +70,30 @@ def evaluate(
             ["pass 2", *_score_cells(outcome.second_pass), f"{outcome.xrt:.4f}"],
         )
     raise typer.Exit(int(outcome.unreadable > 0))
+
+
+def _evaluate_voice(name: str, corpus: Path, plot: Path | None, force: bool, jobs: int, as_json: bool) -> bool:
+    """Whether every utterance could be compared."""
+    from ..audio.files import load_sound
+    from ..base.storage import check_new_file
+    from ..corpora import read_corpus
+    from ..eval.plots import plot_speech
+    from ..eval.synthesis import evaluate_voice
+    from ..synth.analysis import RATE
+    from ..synth.voice import Voice
+
+    voice, utterances = Voice(name), read_corpus(corpus)
+    if plot:
+        check_new_file(plot, force, (corpus, Path(name)))
+        first = utterances[0]
+        spoken = voice.speak(first.text, sample_rate=RATE).samples
+        plot_speech({"recorded": load_sound(first.audio, RATE).samples, "spoken": spoken}, plot)
+    figures = asdict(evaluate_voice(voice, utterances, jobs))
+    if as_json:
+        print(json.dumps(figures))
+    else:
+        _print_table(*([measure, f"{value:.4g}"] for measure, value in figures.items()))
+    return bool(figures["utterances"] == len(utterances))
 
 
 def score(

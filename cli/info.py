@@ -1,6 +1,7 @@
 """`syllavox info`."""
 
 import json
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -9,13 +10,15 @@ from . import options
 
 
 def info(
-    model: Annotated[str, typer.Argument(metavar="MODEL", help="A bundled model, or a trained one's folder.")],
+    model: Annotated[str, typer.Argument(metavar="MODEL", help="A bundled model, a model folder or a voice file.")],
+    voice: Annotated[bool, typer.Option("--voice", help="Take a language code to mean its voice.")] = False,
     as_json: options.Json = False,
 ) -> None:
-    """Describe a model."""
+    """Describe a recogniser or a voice."""
     from ..asr.model import Model
+    from ..synth.voice_file import load_voice
 
-    facts = Model.load(model).describe()
+    facts = (load_voice(model) if voice or Path(model).is_file() else Model.load(model)).describe()
     if as_json:
         print(json.dumps(facts, ensure_ascii=False))
         return

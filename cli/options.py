@@ -51,6 +51,9 @@ OptionalLang = Annotated[
     str | None,
     typer.Option("--lang", metavar="LANG", callback=_known_language, help="Also spell out numbers and abbreviations."),
 ]
+LangUnlessLabels = Annotated[
+    str | None, typer.Option("--lang", metavar="LANG", callback=_known_language, help="Not needed with --labels.")
+]
 Jobs = Annotated[int | None, typer.Option(min=1, max=1024, metavar="N", help="Threads.  [default: all cores]")]
 Force = Annotated[bool, typer.Option("--force", help="Replace the output if it exists.")]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
@@ -58,9 +61,15 @@ Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 ModelName = Annotated[
     str, typer.Option("--model", metavar="LANG|DIR", help="A bundled model, or a trained one's folder.")
 ]
-VoiceName = Annotated[str, typer.Option("--voice", metavar="LANG|PATH", help="A bundled voice, or a voice file.")]
+VoiceName = Annotated[
+    str, typer.Option("--voice", metavar="LANG|PATH", help="A bundled voice, a voice file or an .htsvoice.")
+]
 Excitation = Annotated[
     Literal["pulse", "mixed", "two-band"] | None, typer.Option(help="The source of the sound.  [default: the voice's]")
+]
+Units = Annotated[
+    Literal["initial-final", "syllable", "auto"] | None,
+    typer.Option(help="Models of phones, of syllables, or by how common a syllable's context is."),
 ]
 Dictionary = Annotated[Path | None, typer.Option("--lexicon", metavar="FILE", help="Pronunciations that come first.")]
 SearchLm = Annotated[

@@ -3,12 +3,11 @@
 import json
 import logging
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import asdict
-from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal, TextIO
+from typing import TYPE_CHECKING, Annotated, Any, Literal, NamedTuple, TextIO
 
 import typer
 
@@ -25,14 +24,17 @@ log = logging.getLogger(__name__)
 
 
 def speak(
-    output: Annotated[
-        Path, typer.Option("-o", "--output", metavar="PATH", help="A sound file, - for standard output, or a folder.")
-    ],
     text: Annotated[str | None, typer.Argument(metavar="[TEXT]", help="What to say.")] = None,
+    output: Annotated[
+        Path | None,
+        typer.Option("-o", "--output", metavar="PATH", help="A sound file, - for standard output, or a folder."),
+    ] = None,
     file: Annotated[Path | None, typer.Option(metavar="TEXTFILE", help="Say this file; - is standard input.")] = None,
     lines: Annotated[
         Path | None, typer.Option(metavar="TEXTFILE", help="Say each line into the folder: 0001.wav, 0002.wav...")
     ] = None,
+    labels: Annotated[Path | None, typer.Option(metavar="FILE", help="Say these HTS full-context labels.")] = None,
+    print_labels: Annotated[bool, typer.Option("--print-labels", help="Print the labels instead of speaking.")] = False,
     voice: options.VoiceName = "en",
     rate: Annotated[float, typer.Option(callback=options.within(0.25, 4), help="2 is twice as fast.")] = 1,
     pitch: Annotated[float, typer.Option(callback=options.within(-24, 24), help="Semitones up or down.")] = 0,
@@ -45,6 +47,7 @@ def speak(
         Literal["gv", "postfilter", "none"] | None,
         typer.Option(help="Against a muffled sound.  [default: the voice's]"),
     ] = None,
+    units: options.Units = None,
     lexicon: options.Dictionary = None,
     times: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Write word and phone times, a JSON line for each sentence.")
@@ -52,50 +55,71 @@ def speak(
     force: options.Force = False,
 ) -> None:
     """Turn text into speech."""
-    if [text, file, lines].count(None) != 2:
-        raise typer.BadParameter("give one of TEXT, --file and --lines")
-    piped = str(output) == "-"
-    if piped and (lines or sys.stdout.isatty()):
+    if [text, file, lines, labels].count(None) != 3:
+        raise typer.BadParameter("give one of TEXT, --file, --lines and --labels")
+    if (output is None) != print_labels or (print_labels and (lines or labels)):
+        raise typer.BadParameter("give -o, or else --print-labels with TEXT or --file")
+    if str(output) == "-" and (lines or sys.stdout.isatty()):
         raise typer.BadParameter("--lines needs a folder" if lines else "pipe it to a player", param_hint="-o")
-    from ..audio.writing import pipe_wav, write_sound
-    from ..base.storage import check_new_file, replacing
+    from ..base.storage import check_new_file
     from ..lm.text import read_paragraphs
     from ..synth.voice import Voice
 
-    speaker = Voice(voice, excitation=excitation, sharpening=sharpening, lexicon=lexicon)
-    say = partial(speaker.stream, rate=rate, pitch=pitch, volume=volume, sample_rate=sample_rate)
+    speaker = Voice(voice, excitation=excitation, sharpening=sharpening, units=units, lexicon=lexicon)
+    paragraphs = read_paragraphs(file) if file else text or ""
+    if output is None:
+        print(*(label for sentence in speaker.labels(paragraphs) for label in sentence), sep="\n")
+        return
+    delivery: dict[str, Any] = {"rate": rate, "pitch": pitch, "volume": volume, "sample_rate": sample_rate}
     if lines:
-        texts = {output / f"{number:04}.wav": each for number, each in enumerate(_filled_lines(lines), 1)}
+        filled = [(number, line) for number, line in enumerate(read_lines(lines), 1) if line.strip()]
+        if not filled:
+            raise SyllavoxError(f"{lines}: holds no text")
+        jobs = [
+            _Job(output / f"{count:04}.wav", f"{lines}:{number}: ", speaker.stream(line, **delivery))
+            for count, (number, line) in enumerate(filled, 1)
+        ]
+    elif labels:
+        jobs = [_Job(output, "", [speaker.speak_labels(labels, **delivery)])]
     else:
-        texts = {output: (f"{file}: " if file else "", read_paragraphs(file) if file else text or "")}
-    for target in [*([] if piped else texts), *([times] if times else [])]:
-        check_new_file(target, force, inputs=(file, lines, lexicon, Path(voice)))
-    failed = False
+        jobs = [_Job(output, f"{file}: " if file else "", speaker.stream(paragraphs, **delivery))]
+    targets = [job.target for job in jobs if str(job.target) != "-"]
+    if times and times.resolve() in map(Path.resolve, targets):
+        raise typer.BadParameter("is also the sound's name", param_hint="--times")
+    for target in [*targets, *([times] if times else [])]:
+        check_new_file(target, force, inputs=(file, lines, labels, lexicon, Path(voice)))
+    raise typer.Exit(int(not _write(jobs, sample_rate or speaker.sample_rate, times)))
+
+
+class _Job(NamedTuple):
+    target: Path
+    place: str  # of its text, for messages
+    sentences: Iterable["Speech"]
+
+
+def _write(jobs: Sequence[_Job], rate: int, times: Path | None) -> bool:
+    """Whether every text had something to say."""
+    from ..audio.writing import pipe_wav, write_sound
+    from ..base.storage import replacing
+
+    failures = 0
     with ExitStack() as stack:
         record = (
             stack.enter_context(stack.enter_context(replacing(times)).open("w", encoding="utf-8")) if times else None
         )
-        for target, (place, words) in texts.items():
-            samples = _noting_times(say(words), target, record)
+        for job in jobs:
+            samples = _noting_times(job.sentences, job.target, record)
             try:
-                if piped:
-                    pipe_wav(sys.stdout.buffer, samples, sample_rate or speaker.sample_rate)
+                if str(job.target) == "-":
+                    pipe_wav(sys.stdout.buffer, samples, rate)
                 else:
-                    write_sound(target, samples, sample_rate or speaker.sample_rate)
+                    write_sound(job.target, samples, rate)
             except NothingToSayError as error:
-                if not lines:
-                    raise SyllavoxError(f"{place}{error}") from error
-                log.error(f"{place}{error}")
-                failed = True
-    raise typer.Exit(int(failed))
-
-
-def _filled_lines(path: Path) -> list[tuple[str, str | Iterable[str]]]:
-    """Each after its place, for messages."""
-    filled = [(f"{path}:{number}: ", line) for number, line in enumerate(read_lines(path), 1) if line.strip()]
-    if not filled:
-        raise SyllavoxError(f"{path}: holds no text")
-    return list(filled)
+                log.error(f"{job.place}{error}")
+                failures += 1
+        if failures == len(jobs):
+            raise typer.Exit(1)  # which leaves no file of times
+    return not failures
 
 
 def _noting_times(sentences: Iterable["Speech"], target: Path, record: TextIO | None) -> Iterator["np.ndarray"]:

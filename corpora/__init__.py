@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from ..base.errors import SyllavoxError
+from .aishell import read_aishell
 from .common_voice import find_common_voice_table, is_common_voice_table, read_common_voice
 from .librispeech import read_librispeech
 from .single_speaker import read_arctic, read_ljspeech
@@ -18,7 +19,7 @@ def read_corpus(path: Path) -> list[Utterance]:
     if table:
         utterances = read_common_voice(table) if is_common_voice_table(table) else read_corpus_table(table)
     else:
-        utterances = read_ljspeech(path) or read_arctic(path) or read_librispeech(path)
+        utterances = read_ljspeech(path) or read_arctic(path) or read_aishell(path) or read_librispeech(path)
     if not utterances:
         cause = "lists no utterances" if table else "holds no corpus.tsv, and is in no known corpus layout"
         raise SyllavoxError(f"{table or path}: {cause}")

@@ -43,6 +43,8 @@ class Language(ABC):
     phone_classes: Mapping[str, tuple[str, ...]]
     # How many pieces of words an LM uses by default; 0 if it takes whole words. See `lang.units`.
     subword_units = 0
+    # If so, the pitch at the end of a word is the word's own, and no boundary tone.
+    has_lexical_tones = False
 
     def __init__(self, dictionary: Variants | None = None) -> None:
         self.dictionary = dictionary or {}

@@ -5,6 +5,7 @@ Phones make syllables, words, groups, phrases and the sentence. A group ends at 
 after; 0 means that there is none, except among phones, where 0 is silence.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
 
@@ -37,6 +38,7 @@ class Labels:
     pauses: np.ndarray
     words: np.ndarray  # the word of the sentence that each belongs to; -1 for none
     opens_syllable: np.ndarray  # true of a pause too
+    word_texts: Sequence[str] = ()
 
 
 @dataclass(frozen=True)
@@ -54,7 +56,7 @@ class Labeller:
     def label(self, sentence: Sentence) -> Labels:
         names, columns, words, opens = _columns(sentence, self.language, self.phones)
         contexts = np.column_stack([columns[name] for name in self.factors]).astype(np.int32)
-        return Labels(names, contexts, words < 0, words, opens)
+        return Labels(names, contexts, words < 0, words, opens, [word.text for word in sentence])
 
 
 @cache

@@ -14,6 +14,7 @@ import numpy as np
 
 from ..base.kernels import allocating_kernel
 from .analysis.voicing import CUTOFF_STEP, CUTOFFS, band_shares, low_pass_power
+from .spectra.fir import filter_frames
 
 Excitation = Literal["pulse", "mixed", "two-band"]
 
@@ -47,6 +48,14 @@ def two_band_source(f0: np.ndarray, highest_voiced: np.ndarray, rate: int, shift
     chosen = np.eye(len(CUTOFFS))[np.abs(highest_voiced[:, None] - CUTOFFS).argmin(axis=1)]
     jitter = _MAX_JITTER * np.clip(1 - highest_voiced / (2 * CUTOFF_STEP), 0, 1)
     return _excite(_bank("two-band"), _periods(f0, rate), jitter, chosen, chosen, shift)
+
+
+def low_pass_source(f0: np.ndarray, taps: np.ndarray, rate: int, shift: int) -> np.ndarray:
+    """The mixed excitation of HTS voices: pulses through each frame's symmetric filter, and noise in what it stops."""
+    size = 1 << (2 * shift + taps.shape[1]).bit_length()
+    cosines = np.cos(np.outer(np.arange(taps.shape[1]) - taps.shape[1] // 2, np.linspace(0, np.pi, size // 2 + 1)))
+    noise = pulse_source(0 * f0, rate, shift)
+    return noise + filter_frames(pulse_source(f0, rate, shift) - noise, taps @ cosines).reshape(noise.shape)
 
 
 def _periods(f0: np.ndarray, rate: int) -> np.ndarray:

@@ -1,14 +1,17 @@
 """From labels to a value of every stream for each frame."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
 
+from ..base.errors import SyllavoxError
 from .contexts import Labels
-from .model import F0, SPECTRUM, Style, UnitModels, VoiceModel
+from .model import F0, LOW_PASS, SPECTRUM, Style, UnitModels, Units, VoiceModel
 from .timing import state_durations
 from .trajectories import Equations, restore_variance
 
+_MAX_FRAMES = 180_000
 _FULL_VARIANCE_FRAMES = 250  # a shorter stretch of speech is owed only part of a sentence's variance
 
 
@@ -35,19 +38,56 @@ class States:
             models.durations.variances[timing].ravel(),
         )
 
+    @classmethod
+    def mixed(cls, model: VoiceModel, labels: Labels, whole: np.ndarray) -> "States":
+        """A syllable's first label stands for all of it where `whole` holds; elsewhere each phone has its own."""
+        assert model.syllables
+        firsts, singles = np.flatnonzero(whole & labels.opens_syllable), np.flatnonzero(~whole)
+        parts = cls.of(model.syllables, labels.contexts[firsts]), cls.of(model.phones, labels.contexts[singles])
+        units = np.append(firsts[parts[0].units], singles[parts[1].units])
+        order = np.argsort(units, kind="stable")
+
+        def merged(arrays: Iterable[np.ndarray]) -> np.ndarray:
+            return np.concatenate(list(arrays))[order]
+
+        return cls(
+            units[order],
+            merged(part.voiced for part in parts),
+            {
+                name: (
+                    merged(part.gaussians[name][0] for part in parts),
+                    merged(part.gaussians[name][1] for part in parts),
+                )
+                for name in model.phones.streams
+            },
+            merged(part.duration_means for part in parts),
+            merged(part.duration_variances for part in parts),
+        )
+
+
+def whole_syllables(model: VoiceModel, labels: Labels, units: Units) -> np.ndarray:
+    """For each label, whether its syllable is spoken by one model."""
+    if model.selection is None or units == "initial-final":
+        return np.zeros(len(labels.names), bool)
+    common = model.selection.takes_syllable(labels.contexts[labels.opens_syllable]) | (units == "syllable")
+    return common[np.cumsum(labels.opens_syllable) - 1] & ~labels.pauses
+
 
 class Generator:
     """One sentence. Streams are generated when asked for, since an excitation needs only some."""
 
     def __init__(self, model: VoiceModel, labels: Labels, style: Style) -> None:
         self._model, self._labels, self._style = model, labels, style
-        self.states = States.of(model.phones, labels.contexts)
+        whole = whole_syllables(model, labels, style.units)
+        self.states = States.mixed(model, labels, whole) if whole.any() else States.of(model.phones, labels.contexts)
         pauses = labels.pauses[self.states.units]
         self.durations = np.empty(len(pauses), int)
         # Pauses vary so much that they would take up the whole of a change of rate.
-        for group in (pauses, ~pauses):
+        for group in (slice(None),) if model.follows_hts else (pauses, ~pauses):
             means, variances = self.states.duration_means[group], self.states.duration_variances[group]
-            self.durations[group] = state_durations(means, variances, style.rate)
+            if means.sum() / style.rate > _MAX_FRAMES:
+                raise SyllavoxError("a sentence would last over 15 minutes; cut it, or else the voice is damaged")
+            self.durations[group] = state_durations(np.maximum(means, 0), variances, style.rate)
         self._frame_states = np.repeat(np.arange(len(pauses)), self.durations)
         self._speech = ~pauses[self._frame_states]
         self.voiced = self.states.voiced[self._frame_states]
@@ -68,6 +108,9 @@ class Generator:
         frames[self.voiced] = values
         return frames
 
+    def low_pass(self) -> np.ndarray:
+        return self._trajectory(LOW_PASS, np.ones(len(self.voiced), bool), restores=False)
+
     def _trajectory(self, name: str, present: np.ndarray, restores: bool) -> np.ndarray:
         equations = Equations.of(*self.states.gaussians[name], self._frame_states, present, self._model.windows(name))
         values, counted = equations.solve(), self._speech[present]
@@ -76,6 +119,6 @@ class Generator:
         target = self._model.global_variances[name]
         leaf = target.leaves(self._labels.contexts[:1])[0]
         means, share = target.means[leaf], min(1, self._speech.sum() / _FULL_VARIANCE_FRAMES)
-        if share < 1:
+        if share < 1 and not self._model.follows_hts:
             means = means**share * values[counted].var(axis=0) ** (1 - share)
         return restore_variance(equations, values, counted, means, target.variances[leaf])

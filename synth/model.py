@@ -9,14 +9,19 @@ from ..hmm.streams import TiedGaussians
 from .analysis import RATE, SHIFT
 from .contexts import Labeller
 from .excitation import Excitation
+from .hts.labels import LabelQuestions
 from .phrasing import Phrasing
+from .selection import UnitSelection
 from .spectra import Spectrum
 from .trajectories import WINDOWS
 
 # The streams: the spectrum, log F0, five band strengths, and the maximum voiced frequency in kilohertz.
 SPECTRUM, F0, BANDS, MVF = "spectrum", "f0", "bands", "mvf"
+LOW_PASS = "low-pass"  # what an HTS voice may have instead: the taps of the filter that its pulses go through
+MAX_STATES = 20
 
 Sharpening = Literal["gv", "postfilter", "none"]
+Units = Literal["initial-final", "syllable", "auto"]  # initials and finals are Mandarin's phones
 
 
 @dataclass(frozen=True)
@@ -42,38 +47,50 @@ class Style:
     sharpening: Sharpening = "gv"
     postfilter: float = 0.4
     rate: float = 1.0
+    units: Units = "initial-final"
 
     def __post_init__(self) -> None:
-        if self.excitation not in get_args(Excitation):
-            raise ValueError(f"excitation must be one of {', '.join(get_args(Excitation))}")
-        if self.sharpening not in get_args(Sharpening):
-            raise ValueError(f"sharpening must be one of {', '.join(get_args(Sharpening))}")
+        for name, kind in (("excitation", Excitation), ("sharpening", Sharpening), ("units", Units)):
+            if getattr(self, name) not in get_args(kind):
+                raise ValueError(f"{name} must be one of {', '.join(get_args(kind))}")
         if not (0 <= self.postfilter <= 1 and 0.01 <= self.rate <= 100):
             raise ValueError("bad postfilter or rate")
 
 
 @dataclass(frozen=True)
 class VoiceModel:
-    labeller: Labeller
+    labeller: Labeller | LabelQuestions  # for text, or for full-context labels
     spectrum: Spectrum
     phones: UnitModels
     # For each stream that has one: the Gaussian of a sentence's variance.
     global_variances: dict[str, TiedGaussians]
-    phrasing: Phrasing
+    phrasing: Phrasing | None
     style: Style = field(default_factory=Style)
     training: dict[str, Any] = field(default_factory=dict)  # what it was trained on, for people to read
+    syllables: UnitModels | None = None
+    selection: UnitSelection | None = None
+    # Only a voice from an `.htsvoice` sets these.
     sample_rate: int = RATE
     shift: int = SHIFT
+    hts_windows: dict[str, np.ndarray] = field(default_factory=dict)
+
+    @property
+    def follows_hts(self) -> bool:
+        """Whether to generate exactly as hts_engine does."""
+        return bool(self.hts_windows)
 
     def windows(self, stream: str) -> np.ndarray:
-        return WINDOWS
+        return self.hts_windows.get(stream, WINDOWS)
 
     def describe(self) -> dict[str, Any]:
-        return {
-            "language": self.labeller.language.code,
+        facts = {
+            "language": self.labeller.language.code if isinstance(self.labeller, Labeller) else "full-context labels",
             "spectrum": f"{self.spectrum.kind} {self.spectrum.order}",
             "sample_rate": self.sample_rate,
             "leaves": self.phones.leaf_counts(),
+            "syllables": self.syllables and self.syllables.leaf_counts(),
+            "threshold": self.selection and round(self.selection.threshold, 3),
             "style": asdict(self.style),
-            "training": self.training,
+            "training": self.training or None,
         }
+        return {name: value for name, value in facts.items() if value is not None}

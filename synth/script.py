@@ -40,7 +40,7 @@ def read_script(paragraph: str, language: Language, skip: Callable[[str], None])
         marked = _TONE_MARKUP.sub(lambda found: f" {found[3] or _TONE_NAMES[found[2].lower()]}{found[1]} ", passage)
         sentence: Sentence = []
         for clause in language.clauses(_LONG_WORD.sub(r"\1 ", marked)):
-            sentence += _clause_words(clause, skip)
+            sentence += _clause_words(clause, language, skip)
             if clause.mark in ".?!":
                 yield from _bounded(sentence)
                 sentence = []
@@ -57,7 +57,7 @@ def _passages(paragraph: str) -> Iterator[str]:
     yield paragraph[start:]
 
 
-def _clause_words(clause: Clause, skip: Callable[[str], None]) -> Sentence:
+def _clause_words(clause: Clause, language: Language, skip: Callable[[str], None]) -> Sentence:
     words: Sentence = []
     for word in clause.words:
         if word.phones:
@@ -68,7 +68,11 @@ def _clause_words(clause: Clause, skip: Callable[[str], None]) -> Sentence:
             skip(word.word)
     if words:
         # Few corpora hold enough questions to learn this from.
-        rises = clause.mark == "?" and all(word.role != QUESTION_WORD for word in words[:3])
+        rises = (
+            clause.mark == "?"
+            and not language.has_lexical_tones
+            and all(word.role != QUESTION_WORD for word in words[:3])
+        )
         words[-1] = words[-1]._replace(
             strength=PAUSE if clause.mark == "," else LONG_PAUSE, tone=words[-1].tone or RISING * rises
         )

@@ -2,24 +2,31 @@
 
 import logging
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
+from typing import Any, TypeVar
 
 import numpy as np
 import soxr
 
 from ..asr.lexicon import read_variants
 from ..base.errors import NothingToSayError, SyllavoxError
-from .contexts import Labels
+from .contexts import Labeller, Labels
 from .excitation import Excitation
 from .generation import Generator
-from .model import Sharpening, VoiceModel
-from .script import Sentence, read_script
+from .hts import japanese
+from .hts.labels import read_labels
+from .hts.writing import label_lines
+from .model import Sharpening, Units, VoiceModel
+from .script import read_script
 from .speech import Span, Speech, joined
-from .vocoder import limited, vocode
+from .vocoder import excitations, limited, vocode
 from .voice_file import load_voice
+
+Item = TypeVar("Item")
+SentenceReader = Callable[[str, Callable[[str], None]], Iterator[Item]]
 
 RANGES = {"rate": (0.25, 4), "pitch": (-24, 24), "volume": (0, 10), "sample_rate": (8_000, 192_000)}
 
@@ -32,8 +39,8 @@ log = logging.getLogger(__name__)
 class Voice:
     """Turns text into speech. The same text gives the same samples, and threads may share a voice.
 
-    `voice` is a bundled language code or a voice file. `excitation` and `sharpening` override the
-    voice's own, and `lexicon` is a file of pronunciations that come first.
+    `voice` is a bundled language code, a voice file or an `.htsvoice`. `excitation`, `sharpening`
+    and `units` override the voice's own, and `lexicon` is a file of pronunciations that come first.
     """
 
     def __init__(
@@ -42,21 +49,26 @@ class Voice:
         *,
         excitation: Excitation | None = None,
         sharpening: Sharpening | None = None,
+        units: Units | None = None,
         lexicon: str | PathLike[str] | None = None,
     ) -> None:
         self._model = model = voice if isinstance(voice, VoiceModel) else load_voice(voice)
+        self._name = "the voice" if isinstance(voice, VoiceModel) else str(voice)
+        chosen: dict[str, Any] = {"excitation": excitation, "sharpening": sharpening, "units": units}
         try:
-            self._style = replace(
-                model.style,
-                excitation=excitation or model.style.excitation,
-                sharpening=sharpening or model.style.sharpening,
-            )
+            self._style = replace(model.style, **{name: value for name, value in chosen.items() if value})
         except ValueError as error:
             raise SyllavoxError(str(error)) from error
-        self._language = model.labeller.language
-        if lexicon:
-            variants = read_variants(Path(lexicon), model.labeller.phones, self._language)
-            self._language = self._language.with_dictionary(variants)
+        if self._style.excitation not in excitations(model):
+            raise SyllavoxError(f"{self._name}: its excitations are {' and '.join(excitations(model))}")
+        if self._style.units != "initial-final" and model.syllables is None:
+            raise SyllavoxError(f"{self._name}: has no syllable models; train it with --units auto")
+        self._labeller = labeller = model.labeller
+        if lexicon and not isinstance(labeller, Labeller):
+            raise SyllavoxError(f"{self._name}: takes no lexicon")
+        if lexicon and isinstance(labeller, Labeller):
+            variants = read_variants(Path(lexicon), labeller.phones, labeller.language)
+            self._labeller = replace(labeller, language=labeller.language.with_dictionary(variants))
 
     @property
     def sample_rate(self) -> int:
@@ -78,50 +90,98 @@ class Voice:
         sample_rate: int | None = None,
     ) -> Iterator[Speech]:
         """The same, a sentence at a time, in bounded memory. `text` may also be paragraphs, read as they are needed."""
-        sample_rate = self.sample_rate if sample_rate is None else sample_rate
-        for name, value in zip(RANGES, (rate, pitch, volume, sample_rate), strict=True):
-            if not RANGES[name][0] <= value <= RANGES[name][1]:
-                raise SyllavoxError("{} must be from {} to {}".format(name, *RANGES[name]))
-        return self._render(self._labelled(text), rate, pitch, volume, int(sample_rate))
+        return self._render(self._labelled(text), rate, pitch, volume, sample_rate)
 
-    def _labelled(self, text: str | Iterable[str]) -> Iterator[tuple[Sentence, Labels]]:
-        labeller, skipped, spoke = self._model.labeller, 0, False
+    def speak_labels(
+        self,
+        path: str | PathLike[str],
+        *,
+        rate: float = 1,
+        pitch: float = 0,
+        volume: float = 1,
+        sample_rate: int | None = None,
+    ) -> Speech:
+        """Speak a file of HTS full-context labels, with an `.htsvoice` or a voice trained from labels."""
+        if isinstance(self._labeller, Labeller):
+            raise SyllavoxError(f"{self._name}: speaks text; labels need an .htsvoice or a voice trained from labels")
+        labels = self._labeller.label(read_labels(Path(path)).labels)
+        return next(self._render([labels], rate, pitch, volume, sample_rate))
 
-        def skip(word: str) -> None:
-            nonlocal skipped
-            skipped += 1
-            if skipped <= _MAX_WARNINGS:
-                log.warning(f"skipped {word[:40]!r}, which this voice cannot say")
+    def labels(self, text: str | Iterable[str]) -> Iterator[list[str]]:
+        """For each sentence, the full-context labels that this voice takes as an `.htsvoice`."""
+        if isinstance(self._labeller, Labeller):
+            return map(label_lines, self._labelled(text))
+        return _each_sentence(text, self._japanese())
 
-        for paragraph in _BLANK_LINE.split(text) if isinstance(text, str) else text:
-            for written in read_script(paragraph, self._language, skip):
-                sentence, spoke = self._model.phrasing.predict(written, labeller), True
-                yield sentence, labeller.label(sentence)
-        if skipped > _MAX_WARNINGS:
-            log.warning(f"skipped {skipped - _MAX_WARNINGS:,} more")
-        if not spoke:
-            raise NothingToSayError("the text holds no words that this voice can say")
+    def _japanese(self) -> SentenceReader[list[str]]:
+        if isinstance(self._labeller, Labeller) or self._labeller.format != japanese.LABEL_FORMAT:
+            raise SyllavoxError(f"{self._name}: has no front end for text; give it full-context labels with --labels")
+        return japanese.japanese_labels
+
+    def _labelled(self, text: str | Iterable[str]) -> Iterator[Labels]:
+        labeller, phrasing = self._labeller, self._model.phrasing
+        if not isinstance(labeller, Labeller):
+            return map(labeller.label, self.labels(text))
+        assert phrasing
+        sentences = _each_sentence(text, lambda paragraph, skip: read_script(paragraph, labeller.language, skip))
+        return (labeller.label(phrasing.predict(sentence, labeller)) for sentence in sentences)
 
     def _render(
-        self, sentences: Iterable[tuple[Sentence, Labels]], rate: float, pitch: float, volume: float, sample_rate: int
+        self, sentences: Iterable[Labels], rate: float, pitch: float, volume: float, sample_rate: int | None
     ) -> Iterator[Speech]:
-        model, style, elapsed = self._model, replace(self._style, rate=self._style.rate * rate), 0
-        for sentence, labels in sentences:
-            generator = Generator(model, labels, style)
-            samples = vocode(model, generator, style.excitation, pitch) * np.float32(volume)
+        model, target = self._model, self.sample_rate if sample_rate is None else sample_rate
+        for name, value in zip(RANGES, (rate, pitch, volume, target), strict=True):
+            if not RANGES[name][0] <= value <= RANGES[name][1]:
+                raise SyllavoxError("{} must be from {} to {}".format(name, *RANGES[name]))
+        style, elapsed = replace(self._style, rate=self._style.rate * rate), 0
+
+        def render(labels: Labels) -> Speech:
+            nonlocal elapsed
+            with np.errstate(all="ignore"):
+                generator = Generator(model, labels, style)
+                samples = vocode(model, generator, style.excitation, pitch) * np.float32(volume)
             if not np.isfinite(samples).all():
-                raise SyllavoxError("the voice is damaged: its filter overflows")
-            if sample_rate != model.sample_rate:
-                samples = soxr.resample(samples, model.sample_rate, sample_rate)
-            frames = np.bincount(generator.states.units, generator.durations, len(labels.names))
-            times = elapsed / sample_rate + np.append(0, np.cumsum(frames)) * model.shift / model.sample_rate
-            yield Speech(limited(samples), sample_rate, *_spans(sentence, labels, times.round(3).tolist()))
+                raise SyllavoxError(f"{self._name}: damaged (its filter overflows)")
+            if target != model.sample_rate:
+                samples = soxr.resample(samples, model.sample_rate, target)
+            lengths = np.bincount(generator.states.units, generator.durations, len(labels.names)) * model.shift
+            times = elapsed / target + np.append(0, np.cumsum(lengths)) / model.sample_rate
             elapsed += len(samples)
+            return Speech(limited(samples), int(target), *_spans(labels, times.round(3).tolist()))
+
+        return map(render, sentences)
 
 
-def _spans(sentence: Sentence, labels: Labels, times: list[float]) -> tuple[tuple[Span, ...], tuple[Span, ...]]:
-    units = [np.flatnonzero(labels.words == index) for index in range(len(sentence))]
-    return (
-        tuple(Span(word.text, times[own[0]], times[own[-1] + 1]) for word, own in zip(sentence, units, strict=True)),
-        tuple(Span(labels.names[unit], times[unit], times[unit + 1]) for unit in np.flatnonzero(~labels.pauses)),
-    )
+def _each_sentence(text: str | Iterable[str], read: SentenceReader[Item]) -> Iterator[Item]:
+    """Warns of what cannot be said, and refuses a text with nothing else."""
+    skipped, spoke = 0, False
+
+    def skip(word: str) -> None:
+        nonlocal skipped
+        skipped += 1
+        if skipped <= _MAX_WARNINGS:
+            log.warning(f"skipped {word[:40]!r}, which this voice cannot say")
+
+    for paragraph in _BLANK_LINE.split(text) if isinstance(text, str) else text:
+        # Bytes of the command line that are not UTF-8 arrive as lone surrogates.
+        for sentence in read(paragraph.encode(errors="replace").decode().replace("\0", " "), skip):
+            spoke = True
+            yield sentence
+    if skipped > _MAX_WARNINGS:
+        log.warning(f"skipped {skipped - _MAX_WARNINGS:,} more")
+    if not spoke:
+        raise NothingToSayError("the text holds no words that this voice can say")
+
+
+def _spans(labels: Labels, times: list[float]) -> tuple[tuple[Span, ...], tuple[Span, ...]]:
+    """The words and the phones. A syllable model gives its time to its first label, and is shown as one phone."""
+    words, phones = [], []
+    for index, text in enumerate(labels.word_texts):
+        own = np.flatnonzero(labels.words == index)
+        words.append(Span(text, times[own[0]], times[own[-1] + 1]))
+    for unit in np.flatnonzero(~labels.pauses):
+        if times[unit] < times[unit + 1]:
+            phones.append(Span(labels.names[unit], times[unit], times[unit + 1]))
+        else:
+            phones[-1] = replace(phones[-1], text=f"{phones[-1].text} {labels.names[unit]}")
+    return tuple(words), tuple(phones)

@@ -2,23 +2,27 @@
 
 import json
 from collections.abc import Mapping
-from dataclasses import asdict
+from dataclasses import asdict, fields
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from ..asr.model import BUNDLED
 from ..asr.phones import MAX_SYMBOLS, PhoneSet
 from ..base.errors import SyllavoxError
-from ..base.storage import check_writable, loading_arrays, replacing, require, save_arrays
+from ..base.storage import check_writable, loading_arrays, replacing, require, require_indices, save_arrays
 from ..hmm.streams import TiedGaussians
 from ..hmm.tree_storage import forest_arrays, load_forest
-from ..lang import get_language
+from ..lang import get_language, language_codes
 from .analysis.voicing import BAND_EDGES
 from .contexts import Labeller, factor_names
-from .model import BANDS, F0, MVF, SPECTRUM, Style, UnitModels, VoiceModel
+from .hts.labels import LabelQuestions
+from .hts.reading import is_hts_voice, read_hts_voice
+from .model import BANDS, F0, MAX_STATES, MVF, SPECTRUM, Style, UnitModels, VoiceModel
 from .phrasing import CLASSES, Phrasing
+from .selection import UnitSelection
 from .spectra import Spectrum
 from .trajectories import WINDOWS
 
@@ -26,7 +30,6 @@ FORMAT = "syllavox-voice"
 FORMAT_VERSION = 1
 
 _BUNDLED_NAME = "voice.npz"
-_MAX_STATES = 20
 
 
 def bundled_voices() -> list[str]:
@@ -66,24 +69,45 @@ def voice_arrays(model: VoiceModel) -> dict[str, np.ndarray]:
     description = {
         "format": FORMAT,
         "version": FORMAT_VERSION,
-        "language": model.labeller.language.code,
-        "symbols": model.labeller.phones.symbols,
-        "factors": model.labeller.factors,
+        **_labeller_description(model.labeller),
         "spectrum": asdict(model.spectrum),
         "style": asdict(model.style),
         "training": model.training,
     }
     parts = {
-        "phones/durations": model.phones.durations,
-        **{f"phones/{name}": tied for name, tied in model.phones.streams.items()},
+        **{
+            f"{kind}/{name}": tied
+            for kind, units in (("phones", model.phones), ("syllables", model.syllables))
+            for name, tied in ({"durations": units.durations, **units.streams} if units else {}).items()
+        },
         **{f"variance/{name}": tied for name, tied in model.global_variances.items()},
-        "phrasing/pauses": model.phrasing.pauses,
-        "phrasing/tones": model.phrasing.tones,
+        **(
+            {"phrasing/pauses": model.phrasing.pauses, "phrasing/tones": model.phrasing.tones} if model.phrasing else {}
+        ),
     }
     arrays = {"description": np.frombuffer(json.dumps(description, ensure_ascii=False).encode(), np.uint8)}
     for name, tied in parts.items():
         arrays |= _tied_arrays(tied, f"{name}/") if tied else {}
+    for name, value in (vars(model.selection) if model.selection else {}).items():
+        arrays[f"selection/{name}"] = np.atleast_1d(value)
     return arrays
+
+
+def _labeller_description(labeller: Labeller | LabelQuestions) -> dict[str, object]:
+    if isinstance(labeller, LabelQuestions):
+        return {"language": None, "factors": labeller.factors, "pauses": labeller.pauses}
+    return {"language": labeller.language.code, "symbols": labeller.phones.symbols, "factors": labeller.factors}
+
+
+def _labeller(description: Mapping[str, Any]) -> Labeller | LabelQuestions:
+    if description["language"] is None:
+        patterns = [tuple(map(str, group)) for group in (description["pauses"], *description["factors"])]
+        return LabelQuestions(tuple(patterns[1:]), patterns[0])
+    require(description["language"] in language_codes(), "language; it may need a newer Syllavox")
+    language, symbols, factors = get_language(description["language"]), description["symbols"], description["factors"]
+    require(0 < len(symbols) <= MAX_SYMBOLS and all(isinstance(symbol, str) for symbol in symbols), "symbols")
+    require(factors and set(factors) <= set(factor_names(language)), "factors")
+    return Labeller(language, PhoneSet(tuple(symbols)), tuple(factors))
 
 
 def _tied_arrays(tied: TiedGaussians, prefix: str) -> dict[str, np.ndarray]:
@@ -104,6 +128,8 @@ def _tied_arrays(tied: TiedGaussians, prefix: str) -> dict[str, np.ndarray]:
 def load_voice(name: str | PathLike[str]) -> VoiceModel:
     """A bundled voice by its language code, or a file."""
     path = find_voice(name)
+    if is_hts_voice(path):
+        return read_hts_voice(path)
     if not _is_archive(path):
         raise SyllavoxError(f"{path}: not a voice, or cut off; copy it again, or make one with train-voice")
     with loading_arrays(path) as stored:
@@ -111,11 +137,7 @@ def load_voice(name: str | PathLike[str]) -> VoiceModel:
         require(description["format"] == FORMAT, "format name")
         if description["version"] > FORMAT_VERSION:
             raise SyllavoxError(f"{path}: format version {description['version']} needs a newer Syllavox")
-        language = get_language(str(description["language"]))
-        labeller = Labeller(language, PhoneSet(tuple(description["symbols"])), tuple(description["factors"]))
-        require(0 < len(labeller.phones.symbols) <= MAX_SYMBOLS, "symbols")
-        require(all(isinstance(symbol, str) for symbol in labeller.phones.symbols), "symbols")
-        require(labeller.factors and set(labeller.factors) <= set(factor_names(language)), "factors")
+        labeller, style = _labeller(description), Style(**description["style"])
         spectrum, reader = Spectrum(**description["spectrum"]), _Reader(stored, len(labeller.factors))
         sizes = {SPECTRUM: spectrum.size, F0: 1, BANDS: len(BAND_EDGES) + 1, MVF: 1}
         return VoiceModel(
@@ -123,9 +145,11 @@ def load_voice(name: str | PathLike[str]) -> VoiceModel:
             spectrum,
             reader.units("phones", sizes),
             {name: tied for name, size in sizes.items() if (tied := reader.optional(f"variance/{name}", size))},
-            Phrasing(reader.tied("phrasing/pauses", 1, CLASSES), reader.optional("phrasing/tones", CLASSES)),
-            Style(**description["style"]),
+            reader.phrasing() if isinstance(labeller, Labeller) else None,
+            style,
             dict(description["training"]),
+            reader.units("syllables", sizes) if style.units != "initial-final" else None,
+            reader.selection() if style.units != "initial-final" else None,
         )
 
 
@@ -135,10 +159,23 @@ class _Reader:
 
     def units(self, kind: str, sizes: Mapping[str, int]) -> UnitModels:
         states = len(self._stored[f"{kind}/durations/means"])
-        require(0 < states <= _MAX_STATES, "number of states")
+        require(0 < states <= MAX_STATES, "number of states")
         streams = {name: self.tied(f"{kind}/{name}", states, len(WINDOWS) * size) for name, size in sizes.items()}
         require(streams[F0].weights is not None, "F0")
         return UnitModels(self.tied(f"{kind}/durations", 1, states), streams)
+
+    def phrasing(self) -> Phrasing:
+        return Phrasing(self.tied("phrasing/pauses", 1, CLASSES), self.optional("phrasing/tones", CLASSES))
+
+    def selection(self) -> UnitSelection:
+        factors, shares, quantiles, threshold = (
+            self._stored[f"selection/{each.name}"] for each in fields(UnitSelection)
+        )
+        require(
+            shares.ndim == 2 and shares.size and factors.shape == shares.shape[:1] and quantiles.ndim == 1, "selection"
+        )
+        require_indices(factors, self._factor_count, "selection")
+        return UnitSelection(factors.astype(int), shares.astype(float), quantiles.astype(float), float(threshold[0]))
 
     def optional(self, name: str, dimension: int) -> TiedGaussians | None:
         return self.tied(name, 1, dimension) if f"{name}/means" in self._stored else None

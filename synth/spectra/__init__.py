@@ -5,19 +5,19 @@ from typing import Literal, get_args
 
 import numpy as np
 
-from . import lsp, mel_cepstrum
+from . import cwm, lsp, mel_cepstrum
 from .mlsa import mlsa_filter
 
-SpectrumKind = Literal["mcep", "lsp"]
+SpectrumKind = Literal["mcep", "lsp", "cwm"]
 
-DEFAULT_ORDERS = {"mcep": 34, "lsp": 18}
+DEFAULT_ORDERS = {"mcep": 34, "lsp": 18, "cwm": 20}
 MAX_ORDER = 80
 
 
 @dataclass(frozen=True)
 class Spectrum:
     kind: SpectrumKind = "mcep"
-    order: int = DEFAULT_ORDERS["mcep"]
+    order: int = DEFAULT_ORDERS["mcep"]  # for cwm, the number of Gaussians
     alpha: float = mel_cepstrum.ALPHA
 
     def __post_init__(self) -> None:
@@ -30,21 +30,20 @@ class Spectrum:
 
     @property
     def size(self) -> int:
-        return self.order + 1
-
-    def from_envelope(self, log_envelope: np.ndarray) -> np.ndarray:
-        if self.kind == "lsp":
-            return lsp.from_envelope(log_envelope, self.order)
-        return mel_cepstrum.from_envelope(log_envelope, self.order, self.alpha)
+        return 3 * self.order if self.kind == "cwm" else self.order + 1
 
     def to_envelope(self, frames: np.ndarray) -> np.ndarray:
-        return lsp.to_envelope(frames) if self.kind == "lsp" else mel_cepstrum.to_envelope(frames, self.alpha)
+        if self.kind == "mcep":
+            return mel_cepstrum.to_envelope(frames, self.alpha)
+        return lsp.to_envelope(frames) if self.kind == "lsp" else cwm.to_envelope(frames)
 
     def postfilter(self, frames: np.ndarray, strength: float) -> np.ndarray:
-        if self.kind == "lsp":
-            return lsp.postfilter(frames, strength)
-        return mel_cepstrum.postfilter(frames, strength, self.alpha)
+        if self.kind == "mcep":
+            return mel_cepstrum.postfilter(frames, strength, self.alpha)
+        return lsp.postfilter(frames, strength) if self.kind == "lsp" else cwm.postfilter(frames, strength)
 
     def filter(self, source: np.ndarray, frames: np.ndarray) -> np.ndarray:
         """Samples from a source of shape (frames, shift)."""
-        return lsp.lsp_filter(source, frames) if self.kind == "lsp" else mlsa_filter(source, frames, self.alpha)
+        if self.kind == "mcep":
+            return mlsa_filter(source, frames, self.alpha)
+        return lsp.lsp_filter(source, frames) if self.kind == "lsp" else cwm.wavelet_filter(source, frames)

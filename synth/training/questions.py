@@ -9,11 +9,20 @@ from ...hmm.trees import Questions
 from ..contexts import TONE_NAMES, Labeller
 
 _FINE_CLASS = 6  # phones; boundary phones are asked only about classes this small (Lim & Lee, 2012)
+_COMMON_SYLLABLE = 20  # times heard, to be asked about by name
 _SMALL_VALUE = 8  # larger counts are only compared
 
 _HOLDS_PHONES = re.compile(r"(phone|onset|vowel)([-+]\d)?")
 _BOUNDARY_PHONE = re.compile(rf"({'|'.join(TONE_NAMES.values())}) phone([-+]\d)?")
 _NOT_FOR_PHONES = re.compile(r"word-internal.*|word edges|onset.*|syllable([-+]\d)?")
+_NOT_FOR_SYLLABLES = re.compile(r".*phone.*|word edges|tone([-+]\d)?")
+_SYLLABLE = re.compile(r"syllable([-+]\d)?")
+
+
+def syllable_questions(labeller: Labeller, contexts: np.ndarray) -> Questions:
+    return questions_on(
+        [name for name in labeller.factors if not _NOT_FOR_SYLLABLES.fullmatch(name)], labeller, contexts
+    )
 
 
 def phone_questions(labeller: Labeller, contexts: np.ndarray) -> Questions:
@@ -30,6 +39,8 @@ def questions_on(factors: Iterable[str], labeller: Labeller, contexts: np.ndarra
         seen = np.unique(contexts[:, factor]).tolist()
         if _HOLDS_PHONES.fullmatch(name):
             sets = classes + [[value] for value in seen]
+        elif _SYLLABLE.fullmatch(name):
+            sets = [[value] for value in np.flatnonzero(np.bincount(contexts[:, factor]) >= _COMMON_SYLLABLE)]
         elif _BOUNDARY_PHONE.fullmatch(name):
             sets = [members for members in classes if len(members) <= _FINE_CLASS]
         else:

@@ -1,7 +1,7 @@
 """Training unit models: forward-backward with explicit durations, and MDL trees for each stream and state."""
 
 import logging
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -22,7 +22,7 @@ from ...hmm.streams import (
 )
 from ...hmm.trees import Forest, Questions, grow_forest
 from ...hmm.trellis import Posteriors, forward_backward
-from ..model import F0, SPECTRUM, UnitModels
+from ..model import BANDS, F0, MVF, SPECTRUM, UnitModels
 from ..trajectories import with_dynamics
 
 DURATIONS = "durations"
@@ -35,6 +35,8 @@ _VARIANCE_FLOOR = 0.01  # of the variance of all frames
 _DURATION_VARIANCE_FLOOR = 0.5
 _PRIOR_FRAMES = 2.0
 _MIN_LEAF_FRAMES, _MIN_LEAF_UNITS = 20, 8
+# MDL takes frames to be independent. Those of the slowly moving streams are far from it.
+_MDL_WEIGHTS = {SPECTRUM: 0.5, F0: 2.0, BANDS: 2.0, MVF: 4.0, DURATIONS: 1.0}
 _MAX_LEAVES = 50_000
 
 log = logging.getLogger(__name__)
@@ -46,7 +48,7 @@ class Passage:
 
     streams: Mapping[str, np.ndarray]
     contexts: np.ndarray
-    unit_frames: np.ndarray  # a first guess
+    unit_frames: np.ndarray  # a first guess: for each unit, or of shape (units, states)
 
 
 @dataclass(frozen=True)
@@ -66,7 +68,8 @@ class UnitTrainer:
         self._passages, self._states, self._jobs = passages, states, jobs
         self._contexts = np.vstack([passage.contexts for passage in passages])
         self._starts = starts_of([len(passage.contexts) for passage in passages])
-        self._durations = np.repeat(np.concatenate([each.unit_frames for each in passages]) / states, states)
+        frames = np.concatenate([each.unit_frames for each in passages]).astype(float)
+        self._durations = (frames if frames.ndim == 2 else np.repeat(frames / states, states)).ravel()
         self._moments = {
             name: np.empty((len(self._durations), self._rows(passages[0], name).shape[1]))
             for name in passages[0].streams
@@ -78,22 +81,24 @@ class UnitTrainer:
         } | {DURATIONS: np.full(states, _DURATION_VARIANCE_FLOOR)}
 
     def train(
-        self, name: str, growth: Growth, iterations: int, streams: Iterable[str] = _ALIGNING_STREAMS
+        self, name: str, growth: Growth, iterations: int, *, every_stream: bool = False, slack: int = _SLACK_FRAMES
     ) -> UnitModels:
         """Grow trees on the statistics at hand, then re-estimate their leaves."""
-        names = [*streams, DURATIONS]
+        names = [*(self._moments if every_stream else _ALIGNING_STREAMS), DURATIONS]
         grown = map_in_order(lambda stream: self._grow(stream, growth), names, self._jobs)
         forests = dict(zip(names, track(grown, f"{name}: trees", len(names)), strict=True))
         leaves = {stream: unit_leaves(forest, self._contexts) for stream, forest in forests.items()}
         models = self._maximise(forests, leaves)
         for iteration in track(range(iterations), name):
-            log.debug(f"{name} {iteration + 1}: {self._expect(models):.3f} per frame, {models.leaf_counts()}")
+            per_frame = self._expect(models, slack)
+            log.debug(f"{name} {iteration + 1}: {per_frame:.3f} per frame, {models.leaf_counts()}")
             models = self._maximise(forests, leaves)
         return models
 
     def state_frames(self) -> list[np.ndarray]:
-        """For each passage, the expected frames of each unit and state."""
-        return np.split(self._durations.reshape(-1, self._states), self._starts[1:-1])
+        """For each passage, the frames of each unit and state."""
+        expected = np.split(self._durations, self._starts[1:-1] * self._states)
+        return [np.diff(np.rint(np.cumsum(each)).astype(int), prepend=0).reshape(-1, self._states) for each in expected]
 
     def _items(self, stream: str) -> np.ndarray:
         if stream == DURATIONS:
@@ -114,7 +119,9 @@ class UnitTrainer:
             start=growth.starts.get(stream) or Forest.of_stumps(trees),
             max_leaves=_MAX_LEAVES,
             min_frames=_MIN_LEAF_UNITS if stream == DURATIONS else _MIN_LEAF_FRAMES,
-            min_gain=growth.mdl_factor * description_length(len(floor), moments[:, 0].sum() / trees),
+            min_gain=growth.mdl_factor
+            * _MDL_WEIGHTS[stream]
+            * description_length(len(floor), moments[:, 0].sum() / trees),
         )
 
     def _maximise(self, forests: Mapping[str, Forest], leaves: Mapping[str, np.ndarray]) -> UnitModels:
@@ -135,7 +142,7 @@ class UnitTrainer:
     def _rows(passage: Passage, stream: str) -> np.ndarray:
         return moment_rows(with_dynamics(passage.streams[stream]), stream != SPECTRUM)
 
-    def _expect(self, models: UnitModels | None) -> float:
+    def _expect(self, models: UnitModels | None, slack: int = 0) -> float:
         """Renew the statistics; with no `models`, along the durations at hand. Gives the log likelihood per frame."""
 
         def renew(index: int) -> tuple[float, int]:
@@ -143,7 +150,7 @@ class UnitTrainer:
             rows = {name: self._rows(passage, name) for name in passage.streams}
             edges = np.rint(np.append(0, np.cumsum(self._durations[own]))).astype(int)
             edges[-1] = frames = len(rows[SPECTRUM])
-            found = self._posteriors(models, passage, rows, edges[:: self._states]) if models else None
+            found = self._posteriors(models, passage, rows, edges[:: self._states], slack) if models else None
             posteriors, log_likelihood = found or (Posteriors.of_runs(np.arange(len(edges) - 1), np.diff(edges)), 0.0)
             shares = csr_array((posteriors.weights, (posteriors.states, posteriors.frames)), (len(edges) - 1, frames))
             shares = shares.multiply(1 / shares.sum(axis=0)).tocsr().astype(float)
@@ -156,14 +163,14 @@ class UnitTrainer:
         return float(total / max(frames, 1))
 
     def _posteriors(
-        self, models: UnitModels, passage: Passage, rows: Mapping[str, np.ndarray], unit_edges: np.ndarray
+        self, models: UnitModels, passage: Passage, rows: Mapping[str, np.ndarray], unit_edges: np.ndarray, slack: int
     ) -> tuple[Posteriors, float] | None:
         streams = [models.streams[name] for name in _ALIGNING_STREAMS]
         weights = np.hstack([tied.score_rows(tied.leaves(passage.contexts)) for tied in streams]).astype(np.float32)
         observed = np.hstack([rows[name] for name in _ALIGNING_STREAMS])
         scores = np.full((len(observed), len(weights)), -_OUT_OF_REACH, np.float32)
         for unit in range(len(passage.contexts)):
-            near = slice(max(unit_edges[unit] - _SLACK_FRAMES, 0), unit_edges[unit + 1] + _SLACK_FRAMES)
+            near = slice(max(unit_edges[unit] - slack, 0), unit_edges[unit + 1] + slack)
             states = slice(unit * self._states, (unit + 1) * self._states)
             scores[near, states] = observed[near] @ weights[states].T
         timing = models.durations.leaves(passage.contexts)

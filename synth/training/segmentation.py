@@ -23,7 +23,7 @@ from ...lang.language import Language, Pronunciation
 
 Choices = tuple[Pronunciation, ...]  # the ways to say one word
 
-_MAX_SPEECH_SECONDS = 60  # a recording is scored against all of its states at once
+MAX_SPEECH_SECONDS = 60  # a recording is scored against all of its states at once
 _MISFIT_DEVIATIONS = 5
 _MIN_MISFIT = 2.5  # per frame; below this a transcript is right, however well the others fit
 
@@ -63,8 +63,8 @@ def segment(
             for example, alignment in _matching(examples, model, lexicon, skipped, jobs)
         }
     for utterance, segmentation in list(found.items()):
-        if sum(times[-1] - times[0] for times in segmentation.phone_times) > _MAX_SPEECH_SECONDS:
-            skipped.add(utterance, f"{utterance.audio} has over {_MAX_SPEECH_SECONDS} seconds of speech; cut it")
+        if sum(times[-1] - times[0] for times in segmentation.phone_times) > MAX_SPEECH_SECONDS:
+            skipped.add(utterance, f"{utterance.audio} has over {MAX_SPEECH_SECONDS} seconds of speech; cut it")
             del found[utterance]
     if not found:
         raise SyllavoxError("no utterance is left to train on")

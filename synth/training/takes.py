@@ -14,10 +14,14 @@ from ..analysis.pitch import track_pitch
 from ..analysis.voicing import measure_voicing
 from ..model import BANDS, F0, MVF, SPECTRUM
 from ..script import FALLING, LEVEL, LONG_PAUSE, PAUSE, RISING, SENTENCE_BREAK, Sentence
-from ..spectra import Spectrum
+from ..spectra import Spectrum, lsp, mel_cepstrum
+from ..spectra.cwm_fitting import coarse_amplitudes
 from .segmentation import Segmentation
 
 SPEECH_LEVEL = 10 ** (-24 / 20)  # root mean square, which leaves room for the peaks
+# Wavelets are fitted to this stream once a mel-cepstrum has found the states.
+ENVELOPE = "envelope"
+_ALIGNING_ORDER = 24
 
 # In frames. A shorter silence is part of the next phone, such as the closure of a stop.
 _EDGE_PAUSE, _SHORTEST_PAUSE, _LONG_PAUSE, _LONGEST_PAUSE = 30, 14, 60, 90
@@ -51,9 +55,16 @@ def prepare_take(
 def analyse(samples: np.ndarray, spectrum: Spectrum) -> dict[str, np.ndarray]:
     """Each stream, of shape (frames, size). All but the spectrum are NaN where unvoiced."""
     f0 = track_pitch(samples)
-    strengths, highest = measure_voicing(samples, f0)
+    envelope, (strengths, highest) = log_envelope(samples, f0), measure_voicing(samples, f0)
+    if spectrum.kind == "cwm":
+        spectra = {
+            SPECTRUM: mel_cepstrum.from_envelope(envelope, _ALIGNING_ORDER),
+            ENVELOPE: coarse_amplitudes(envelope),
+        }
+    else:
+        spectra = {SPECTRUM: (lsp if spectrum.kind == "lsp" else mel_cepstrum).from_envelope(envelope, spectrum.order)}
     streams = {
-        SPECTRUM: spectrum.from_envelope(log_envelope(samples, f0)),
+        **spectra,
         F0: np.log(np.where(f0 > 0, f0, np.nan))[:, None],
         BANDS: strengths,
         MVF: highest[:, None] / 1_000,

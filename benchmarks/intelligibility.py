@@ -1,0 +1,53 @@
+"""How many of a voice's words a neural recogniser gets wrong.
+
+    python benchmarks/intelligibility.py en-test --lang en --festival --recordings
+    python benchmarks/intelligibility.py ko-sentences.txt --lang ko
+
+SENTENCES is a text file, or a corpus whose first 50 sentences of 6 to 20 words are used.
+`--festival` needs Debian's festival and festvox-us-slt-hts.
+"""
+
+import argparse
+import subprocess
+import tempfile
+from pathlib import Path
+
+from listeners import RATE, listen, sentences_of, summary
+
+from syllavox import Voice
+from syllavox.audio.files import load_sound
+from syllavox.base.textfiles import read_lines
+
+
+def festival(text: str):
+    with tempfile.NamedTemporaryFile(suffix=".wav") as file:
+        command = ["text2wave", "-eval", "(voice_cmu_us_slt_arctic_hts)", "-o", file.name]
+        subprocess.run(command, input=text, text=True, check=True)
+        return load_sound(file.name, RATE).samples
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("sentences", type=Path)
+    parser.add_argument("--lang", required=True)
+    parser.add_argument("--voice", nargs="+", help="[default: the bundled one]")
+    parser.add_argument("--festival", action="store_true")
+    parser.add_argument("--recordings", action="store_true", help="also the corpus's own")
+    args = parser.parse_args()
+    utterances = sentences_of(args.sentences) if args.sentences.is_dir() else []
+    # Festival would spell out a text in capitals.
+    texts = [each.text.capitalize() for each in utterances] or list(filter(None, read_lines(args.sentences)))
+    speakers = {}
+    for name in args.voice or [args.lang]:
+        voice = Voice(name)
+        speakers[f"syllavox {name}"] = [voice.speak(text, sample_rate=RATE).samples for text in texts]
+    if args.festival:
+        speakers["Festival, HTS slt"] = list(map(festival, texts))
+    if args.recordings:
+        speakers["recordings"] = [load_sound(each.audio, RATE).samples for each in utterances]
+    for name, recordings in speakers.items():
+        print(f"{name}: {summary(listen(recordings, texts, args.lang)[0], args.lang)}", flush=True)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,1 @@
+"""What HTS users already have: full-context labels, question files and `.htsvoice` files."""

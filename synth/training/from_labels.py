@@ -1,0 +1,119 @@
+"""Training from HTS full-context labels and a question file, for any language."""
+
+import logging
+from collections.abc import Mapping
+from pathlib import Path
+
+import numpy as np
+
+from ...asr.training.data import Skipped
+from ...audio.files import load_sound, sound_files
+from ...base.errors import SyllavoxError
+from ...base.parallel import map_in_order
+from ...base.progress import track
+from ...corpora import Utterance, read_corpus
+from ...hmm.trees import Questions
+from ..analysis import FRAMES_PER_SECOND, RATE, SHIFT, frame_count
+from ..hts.labels import LabelFile, LabelQuestions, centre_phone, read_labels
+from ..hts.question_file import read_questions
+from ..model import VoiceModel
+from ..spectra import Spectrum
+from .design import VoiceDesign
+from .reestimation import Growth, Passage
+from .segmentation import MAX_SPEECH_SECONDS
+from .takes import SPEECH_LEVEL, analyse
+from .units import MONOPHONE_MDL_FACTOR, PHONE_STATES, global_variances, summary, train_phones
+
+_SPARE_FRAMES = 40  # by which labels may outlast their sound
+_SPEECH_DB = 30  # below the loudest frame
+_NAMED_QUESTIONS = 20
+
+log = logging.getLogger(__name__)
+
+
+def labelled_recordings(corpus: Path, labels: Path) -> dict[Utterance, Path]:
+    """Each recording of a folder or a table, with the `.lab` file of the same name."""
+    if not labels.is_dir():
+        raise SyllavoxError(f"{labels}: not a folder")
+    files = {path.stem: path for path in labels.rglob("*") if path.suffix.lower() == ".lab"}
+    sounds = sound_files(corpus) if corpus.is_dir() else [utterance.audio for utterance in read_corpus(corpus)]
+    if not any(sound.stem in files for sound in sounds):
+        raise SyllavoxError(f"{labels}: no .lab file is named as a recording of {corpus} is")
+    return {Utterance(each, "", "", str(each)): files.get(each.stem, labels / f"{each.stem}.lab") for each in sounds}
+
+
+def train_from_labels(
+    recordings: Mapping[Utterance, Path], question_file: Path, design: VoiceDesign, jobs: int, skipped: Skipped
+) -> VoiceModel:
+    """`recordings` gives each one's label file. Times in it are a first guess; without them training starts flat."""
+    files = {}
+    for utterance, path in recordings.items():
+        try:
+            files[utterance] = read_labels(path)
+        except SyllavoxError as error:
+            skipped.add(utterance, str(error))
+            skipped.unreadable = True
+    if not files:
+        raise SyllavoxError("no utterance is left to train on")
+    every_label = [label for file in files.values() for label in file.labels]
+    questions = read_questions(question_file, every_label)
+    identities = [(f"*-{phone}+*",) for phone in sorted(set(map(centre_phone, every_label)))]
+    labeller = LabelQuestions((*(patterns for _, patterns in questions), *identities))
+    labels = {utterance: labeller.label(file.labels) for utterance, file in files.items()}
+    matched = np.any([each.contexts.any(axis=0) for each in labels.values()], axis=0)
+    _report_unmatched([name for (name, _), ever in zip(questions, matched, strict=False) if not ever], question_file)
+    if not matched[: len(questions)].any():
+        raise SyllavoxError(f"{question_file}: no question matches any label")
+
+    def prepare(utterance: Utterance) -> Passage | SyllavoxError:
+        try:
+            return _passage(utterance, files[utterance], labels[utterance].contexts, design.spectrum)
+        except SyllavoxError as error:
+            return error
+
+    passages, used = [], []
+    for utterance, outcome in zip(
+        files, track(map_in_order(prepare, files, jobs), "analysis", len(files)), strict=True
+    ):
+        if isinstance(outcome, SyllavoxError):
+            skipped.add(utterance, str(outcome))
+            skipped.unreadable = True
+        else:
+            passages.append(outcome)
+            used.append(labels[utterance])
+    if not passages:
+        raise SyllavoxError("no utterance is left to train on")
+    asked = [(factor, [1]) for factor in np.flatnonzero(matched).tolist()]
+    first = Growth(Questions.of(asked[-len(identities) :]), MONOPHONE_MDL_FACTOR)
+    untimed = any(file.ends is None for file in files.values())
+    phones, passages = train_phones(
+        passages, first, Growth(Questions.of(asked), design.mdl_factor), design, jobs, untimed
+    )
+    training = summary(passages) | {"start": "flat" if untimed else "timed labels"}
+    return VoiceModel(labeller, design.spectrum, phones, global_variances(passages, used), None, design.style, training)
+
+
+def _report_unmatched(names: list[str], path: Path) -> None:
+    if names:
+        shown = ", ".join(names[:_NAMED_QUESTIONS]) + ", ..." * (len(names) > _NAMED_QUESTIONS)
+        log.warning(f"{path}: no label matches {len(names)} of the questions: {shown}")
+
+
+def _passage(utterance: Utterance, file: LabelFile, contexts: np.ndarray, spectrum: Spectrum) -> Passage:
+    sound = load_sound(utterance.audio, RATE)
+    frames, units = frame_count(sound.samples), len(file.labels)
+    if sound.duration > MAX_SPEECH_SECONDS or not sound.samples.any():
+        raise SyllavoxError(f"{utterance.audio} is silent, or longer than {MAX_SPEECH_SECONDS} seconds")
+    if frames < PHONE_STATES * units or (file.ends and file.ends[-1] * FRAMES_PER_SECOND > frames + _SPARE_FRAMES):
+        raise SyllavoxError(f"{utterance.audio} is too short for its labels")
+    samples = np.pad(sound.samples - sound.samples.mean(), (0, frames * SHIFT - len(sound.samples)))
+    power = (samples.reshape(frames, SHIFT).astype(float) ** 2).mean(axis=1) + 1e-30
+    loud = np.flatnonzero(power >= power.max() / 10 ** (_SPEECH_DB / 10))
+    if file.ends:
+        ends = np.minimum(np.maximum.accumulate(file.ends) * FRAMES_PER_SECOND, frames)
+    else:
+        # The first and last labels are silences, and the rest share the speech evenly.
+        ends = np.append(np.linspace(loud[0], loud[-1], units - 1), frames)
+    unit_frames = np.diff(np.rint(ends).astype(int), prepend=0)
+    samples = samples[: max(unit_frames.sum(), 1) * SHIFT] * np.float32(SPEECH_LEVEL / np.sqrt(power[loud].mean()))
+    return Passage(analyse(samples, spectrum), contexts, unit_frames)

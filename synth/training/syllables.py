@@ -1,0 +1,78 @@
+"""Syllable models, and the threshold that chooses between them and smaller units (Duan et al.)."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ..contexts import Labeller, Labels
+from ..model import SPECTRUM, UnitModels
+from ..selection import UnitSelection
+from ..timing import state_durations
+from ..trajectories import WINDOWS, Equations
+from .design import VoiceDesign
+from .questions import questions_on, syllable_questions
+from .reestimation import Growth, Passage, UnitTrainer
+from .units import MONOPHONE_MDL_FACTOR, train_in_context
+
+SYLLABLE_STATES = 10
+
+# The contexts of the paper's Table 3: a syllable, its neighbours, their tones, and places and sizes in the prosody.
+_COUNTED = re.compile(r"(syllable|accent)([-+]1)?|syllables? (in|from end of|of) (word|group|phrase)([-+]1)?")
+_HELD_OUT_STRIDE = 10
+_POOR_SHARE = 0.1  # of held-out syllables, by distortion; the paper had listeners pick them
+_HANDLED_SHARE = 0.9  # the paper's r
+_PAPER_THRESHOLD = 0.704  # for a corpus too small to hold anything out
+
+
+def train_syllables(
+    phone_passages: Sequence[Passage], labels: Sequence[Labels], labeller: Labeller, design: VoiceDesign, jobs: int
+) -> tuple[UnitModels, UnitSelection]:
+    passages = list(map(_as_syllables, phone_passages, labels))
+    spoken = [~each.pauses[each.opens_syllable] for each in labels]
+    contexts = np.vstack([passage.contexts for passage in passages])
+    factors = [number for number, name in enumerate(labeller.factors) if _COUNTED.fullmatch(name)]
+    selection = UnitSelection.count(contexts[np.concatenate(spoken)], factors, design.threshold or 0)
+    first = Growth(questions_on(["onset", "vowel"], labeller, contexts), MONOPHONE_MDL_FACTOR)
+    growth = Growth(syllable_questions(labeller, contexts), design.mdl_factor)
+
+    def train(some: Sequence[Passage]) -> UnitModels:
+        trainer = UnitTrainer(some, SYLLABLE_STATES, jobs)
+        trainer.train("syllables", first, 2)
+        return train_in_context(trainer, growth)
+
+    if design.threshold is None and design.units == "auto" and len(passages) >= _HELD_OUT_STRIDE:
+        held_out = range(_HELD_OUT_STRIDE - 1, len(passages), _HELD_OUT_STRIDE)
+        trial = train([passage for index, passage in enumerate(passages) if index not in held_out])
+        distortions = np.concatenate([_distortions(trial, passages[index])[spoken[index]] for index in held_out])
+        rows = np.vstack([passages[index].contexts[spoken[index]] for index in held_out])
+        selection = replace(selection, threshold=derive_threshold(selection.ranks(rows), distortions))
+    elif design.threshold is None:
+        selection = replace(selection, threshold=_PAPER_THRESHOLD)
+    return train(passages), selection
+
+
+def derive_threshold(ranks: np.ndarray, distortions: np.ndarray) -> float:
+    """Section 3.2: the lowest C that hands most of the poor syllables to the smaller units."""
+    poor = distortions >= np.quantile(distortions, 1 - _POOR_SHARE)
+    return float(np.quantile(ranks[poor], _HANDLED_SHARE))
+
+
+def _as_syllables(passage: Passage, labels: Labels) -> Passage:
+    firsts = np.flatnonzero(labels.opens_syllable)
+    return Passage(passage.streams, passage.contexts[firsts], np.add.reduceat(passage.unit_frames.sum(axis=1), firsts))
+
+
+def _distortions(models: UnitModels, passage: Passage) -> np.ndarray:
+    """For each syllable, spoken at its recorded length, the mean distance from the recorded spectrum."""
+    recorded, tied, timing = passage.streams[SPECTRUM], models.streams[SPECTRUM], models.durations
+    leaves, distortions = tied.leaves(passage.contexts).reshape(-1, SYLLABLE_STATES), []
+    ends = np.cumsum(passage.unit_frames)
+    for own, leaf, frames, end in zip(leaves, timing.leaves(passage.contexts), passage.unit_frames, ends, strict=True):
+        durations = state_durations(timing.means[leaf], timing.variances[leaf], timing.means[leaf].sum() / frames)
+        states = np.repeat(np.arange(SYLLABLE_STATES), durations)[:frames]
+        equations = Equations.of(tied.means[own], tied.variances[own], states, np.ones(len(states), bool), WINDOWS)
+        errors = equations.solve() - recorded[end - frames :][: len(states)]
+        distortions.append(np.linalg.norm(errors[:, 1:], axis=1).mean())
+    return np.array(distortions)
