@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..base.kernels import allocating_kernel, inline_kernel, kernel
+from ..base.kernels import inline_kernel, kernel
 from ..base.ranges import starts_of
 from .statistics import mean_and_variance
 
@@ -113,11 +113,15 @@ def grow_forest(
     members = {node: by_leaf[answers[node][0]] for node in first_leaves}
     owners = {node: leaf_trees[answers[node][0]] for node in first_leaves}
     candidates: list[tuple[float, int, int, bool]] = []
+    # Factors that no question asks about would only cost time.
+    factors, renumbered = np.unique(questions.factors, return_inverse=True)
+    compact, columns = Questions(renumbered.astype(np.int32), questions.members), np.ascontiguousarray(contexts[:, factors])
+    scratch, sides = _Scratch.of(columns, moments.shape[1]), np.empty((len(renumbered), 2, moments.shape[1]))
 
     def consider(node: int) -> None:
-        if len(members[node]) < 2:
+        if len(members[node]) < 2 or not len(sides):
             return
-        sides = _sum_sides(members[node], contexts, moments, questions)
+        _sum_sides(members[node], columns, moments, compact, scratch, sides)
         allowed = np.flatnonzero(sides[:, :, 0].min(axis=1) >= max(min_frames, 1e-6))
         if len(allowed):
             gains = log_likelihood(sides[allowed]).sum(axis=1) - log_likelihood(sides[0].sum(axis=0))
@@ -183,43 +187,51 @@ def _find_leaves(forest: Forest, trees: np.ndarray, contexts: np.ndarray, leaves
         leaves[item] = forest.answers[node, 0]
 
 
-@allocating_kernel
-def _sum_sides(items: np.ndarray, contexts: np.ndarray, moments: np.ndarray, questions: Questions) -> np.ndarray:
-    """Moments of shape (questions, no or yes, columns).
+class _Scratch(NamedTuple):
+    starts: np.ndarray  # each factor's first slot; a slot stands for one of its values
+    sums: np.ndarray  # per slot
+    is_met: np.ndarray
+    met: np.ndarray  # from a factor's first slot on: the values met
+    met_counts: np.ndarray
+
+    @classmethod
+    def of(cls, contexts: np.ndarray, columns: int) -> "_Scratch":
+        starts = starts_of(contexts.max(axis=0, initial=0).astype(int) + 1)
+        slots = starts[-1]
+        return cls(starts, np.empty((slots + 1, columns)), np.zeros(slots, bool), np.empty(slots, np.int32), 0 * starts)
+
+
+@kernel
+def _sum_sides(
+    items: np.ndarray, contexts: np.ndarray, moments: np.ndarray, questions: Questions, scratch: _Scratch, sides: np.ndarray
+) -> None:
+    """Fill `sides`, of shape (questions, no or yes, columns), with sums of moments.
 
     Summing by value first spares a pass per question. The side that holds value 0, the commonest
     in most factors, is what the other side leaves of the total.
     """
-    factors, width = contexts.shape[1], questions.members.shape[1]
-    slots = np.full((factors, width), -1, np.int32)
-    met, met_counts = np.empty((factors, width), np.int32), np.zeros(factors, np.int32)
-    by_value = np.empty((factors * min(width, len(items)), moments.shape[1]))
-    total, beyond, used = np.zeros(moments.shape[1]), np.zeros((factors, moments.shape[1])), 0
+    starts, sums, is_met, met, met_counts = scratch
+    total = sums[-1]
+    total[:], is_met[:], met_counts[:] = 0, False, 0
     for item in items:
         _add_row(total, moments[item])
-        for factor in range(factors):
+        for factor in range(contexts.shape[1]):
             value = contexts[item, factor]
-            if value >= width:
-                _add_row(beyond[factor], moments[item])
-            elif value > 0:
-                if slots[factor, value] < 0:
-                    slots[factor, value], met[factor, met_counts[factor]] = used, value
-                    by_value[used] = 0
+            if value > 0:
+                slot = starts[factor] + value
+                if not is_met[slot]:
+                    is_met[slot], met[starts[factor] + met_counts[factor]], sums[slot] = True, value, 0
                     met_counts[factor] += 1
-                    used += 1
-                _add_row(by_value[slots[factor, value]], moments[item])
-    sides = np.zeros((len(questions.factors), 2, moments.shape[1]))
+                _add_row(sums[slot], moments[item])
     for question in range(len(sides)):
-        factor, zero_side = questions.factors[question], int(questions.members[question, 0])
-        summed, rest = sides[question, 1 - zero_side], sides[question, zero_side]
-        if zero_side:
-            _add_row(summed, beyond[factor])
-        for value in met[factor, : met_counts[factor]]:
-            if questions.members[question, value] != zero_side:
-                _add_row(summed, by_value[slots[factor, value]])
+        factor, members = questions.factors[question], questions.members[question]
+        summed, rest = sides[question, 1 - int(members[0])], sides[question, int(members[0])]
+        summed[:] = 0
+        for value in met[starts[factor] : starts[factor] + met_counts[factor]]:
+            if (value < len(members) and members[value]) != members[0]:
+                _add_row(summed, sums[starts[factor] + value])
         for column in range(len(total)):
             rest[column] = total[column] - summed[column]
-    return sides
 
 
 @inline_kernel

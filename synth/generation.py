@@ -121,4 +121,4 @@ class Generator:
         means, share = target.means[leaf], min(1, self._speech.sum() / _FULL_VARIANCE_FRAMES)
         if share < 1 and not self._model.follows_hts:
             means = means**share * values[counted].var(axis=0) ** (1 - share)
-        return restore_variance(equations, values, counted, means, target.variances[leaf])
+        return restore_variance(equations, values, counted, means, target.variances[leaf], -1 if self._model.follows_hts else 1)

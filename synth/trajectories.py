@@ -48,9 +48,12 @@ class Equations:
 
 
 def restore_variance(
-    equations: Equations, values: np.ndarray, counted: np.ndarray, means: np.ndarray, variances: np.ndarray
+    equations: Equations, values: np.ndarray, counted: np.ndarray, means: np.ndarray, variances: np.ndarray, sign: int = 1
 ) -> np.ndarray:
-    """Scale the `counted` frames to a variance of `means`, then take a few diagonal Newton steps, as HTS does."""
+    """Scale the `counted` frames to a variance of `means`, then take a few diagonal Newton steps.
+
+    hts_engine 1.10 takes the same steps away from the optimum. A `sign` of -1 gives its results.
+    """
     if counted.sum() < 2:
         return values
     values, centre = values.copy(), values[counted].mean(axis=0)
@@ -60,7 +63,7 @@ def restore_variance(
         direction, objective = _newton_step(equations.band, equations.right, values, counted, means, variances, weight)
         if previous is not None:
             steps *= np.where(objective < previous, _SHRINK, np.where(objective > previous, _GROW, 1))
-        values += steps * direction
+        values += sign * steps * direction
         previous = objective
     return values
 

@@ -28,9 +28,9 @@ from ..trajectories import with_dynamics
 DURATIONS = "durations"
 
 _ALIGNING_STREAMS = (SPECTRUM, F0)
-_BEAMS = (1_000.0, 9_000.0)
-_SLACK_FRAMES = 20  # how far a unit may move in one iteration
-_OUT_OF_REACH = 1e4
+_BEAMS = (300.0, 2_000.0)
+_SLACK_FRAMES = 15  # how far a unit may move in one iteration
+_OUT_OF_REACH = 1e8  # what a frame costs beyond that
 _VARIANCE_FLOOR = 0.01  # of the variance of all frames
 _DURATION_VARIANCE_FLOOR = 0.5
 _PRIOR_FRAMES = 2.0
@@ -177,6 +177,7 @@ class UnitTrainer:
         graph = timed_chain(models.durations.means[timing].ravel(), models.durations.variances[timing].ravel())
         table = fixed_table(scores)
         for beam in _BEAMS:
-            if (trellis := forward_backward(graph, table, beam)).complete:
+            trellis = forward_backward(graph, table, beam)
+            if trellis.complete and trellis.log_likelihood > -_OUT_OF_REACH / 2:
                 return trellis.posteriors(), trellis.log_likelihood
         return None
