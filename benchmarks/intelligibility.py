@@ -2,8 +2,9 @@
 
     python benchmarks/intelligibility.py en-test --lang en --festival --recordings
     python benchmarks/intelligibility.py ko-sentences.txt --lang ko
+    python benchmarks/intelligibility.py zh-s0252 --lang zh
 
-SENTENCES is a text file, or a corpus whose first 50 sentences of 6 to 20 words are used.
+SENTENCES is a text file, or a corpus whose first 50 sentences of middling length are used.
 `--festival` needs Debian's festival and festvox-us-slt-hts.
 """
 

@@ -1,5 +1,6 @@
 """Neural recognisers that stand in for listeners. They need `torch` and `transformers`."""
 
+import re
 from collections.abc import Sequence
 from functools import cache
 
@@ -11,24 +12,35 @@ from syllavox.lang import get_language
 
 RATE = 16_000
 _BATCH = 8
+_FIRST_NEWS = 120  # each speaker begins with commands, numbers and titles
 
 
 def sentences_of(corpus, count: int = 50) -> list:
-    """The first utterances of 6 to 20 words."""
-    return [each for each in read_corpus(corpus) if 6 <= len(each.text.split()) <= 20][:count]
+    """The first utterances of 6 to 20 words; or in AISHELL, the first news sentences of 8 to 25 characters."""
+    utterances = read_corpus(corpus)
+    news = [each for each in utterances[_FIRST_NEWS:] if re.fullmatch("[\u4e00-\u9fff]{8,25}", each.text)]
+    return (news or [each for each in utterances if 6 <= len(each.text.split()) <= 20])[:count]
 
 
 def listen(recordings: Sequence[np.ndarray], texts: Sequence[str], language: str) -> tuple[Score, list[str]]:
     """wav2vec2-base-960h hears English, and whisper-small the rest."""
     heard = _wav2vec2(recordings) if language == "en" else _whisper(recordings, language)
-    tokens = get_language(language).normalize
+    tokens = _toneless_syllables if language == "zh" else get_language(language).normalize
     return score_pairs(Pair("", tokens(text), tokens(line)) for text, line in zip(texts, heard, strict=True)), heard
 
 
 def summary(score: Score, language: str) -> str:
     if language == "ko":
         return "CER {:.1%} ({:.1%} to {:.1%})".format(score.characters.error_rate, *score.cer_interval)
-    return "WER {:.1%} ({:.1%} to {:.1%})".format(score.words.error_rate, *score.wer_interval)
+    measure = "toneless syllable errors" if language == "zh" else "WER"
+    return "{} {:.1%} ({:.1%} to {:.1%})".format(measure, score.words.error_rate, *score.wer_interval)
+
+
+def _toneless_syllables(text: str) -> list[str]:
+    """By pypinyin's own reading, so that a slip of our front end counts against the voice."""
+    from pypinyin import lazy_pinyin
+
+    return lazy_pinyin("".join(get_language("zh").normalize(text)))
 
 
 @cache

@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+from tables import markdown
+
 CAPS = (800, 1_000, 1_500, 2_000)
 # Word accuracy after the 2-gram and 3-gram passes, and xRT, from the paper's Tables 3 to 5.
 # Its Tables 3 and 5 disagree on PTM(CT) at 1,500 (93.04 and 93.64); this is Table 3's.
@@ -24,10 +26,6 @@ PAPER = {
         2_000: (88.04, 93.65, 1.04),
     },
 }
-
-
-def _markdown(headings: list[str], rows: list[list[object]]) -> str:
-    return "".join(f"| {' | '.join(map(str, row))} |\n" for row in (headings, ["---"] * len(headings), *rows))
 
 
 def _percent(value: float, interval: list[float]) -> str:
@@ -55,9 +53,9 @@ def write_table(results: dict, path: Path) -> None:
             )
     by_pass = [f"{figure}, {order}-gram" for figure in ("word accuracy", "CER", "xRT") for order in (2, 3)]
     path.write_text(
-        _markdown(["system", "models", "states", "Gaussians", "LM weight", "dev CER"], sizes)
+        markdown(["system", "models", "states", "Gaussians", "LM weight", "dev CER"], sizes)
         + "\n"
-        + _markdown(["system", "active states", *by_pass, "paper: 2-gram / 3-gram / xRT"], runs),
+        + markdown(["system", "active states", *by_pass, "paper: 2-gram / 3-gram / xRT"], runs),
         encoding="utf-8",
     )
 

@@ -69,3 +69,16 @@ def tone_model(tone_corpus, tmp_path_factory):
     folder = tmp_path_factory.mktemp("models") / "tones"
     train(Materials(read_corpus(tone_corpus), get_language("en")), Design()).save(folder)
     return folder
+
+
+@pytest.fixture(scope="session")
+def tone_voice(tone_corpus, tmp_path_factory):
+    from syllavox.corpora import read_corpus
+    from syllavox.lang import get_language
+    from syllavox.synth.training.design import VoiceDesign
+    from syllavox.synth.training.pipeline import Recordings
+    from syllavox.synth.voice_file import save_voice
+
+    path = tmp_path_factory.mktemp("voices") / "tones"
+    save_voice(Recordings.of(read_corpus(tone_corpus), get_language("en")).train(VoiceDesign()), path)
+    return path
