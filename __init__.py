@@ -4,21 +4,37 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from .base.errors import SyllavoxError
+from .base.spans import Span
 
 if TYPE_CHECKING:
     from .asr.recognizer import Recognizer
-    from .asr.results import Hypothesis, Result, Word
-    from .synth.speech import Span, Speech
+    from .asr.results import Alignment, Hypothesis, Result, Word
+    from .asr.streaming import Stream, Update
+    from .synth.speech import Speech
     from .synth.voice import Voice
 
 __version__ = "0.1.0"
-__all__ = ["Hypothesis", "Recognizer", "Result", "Span", "Speech", "SyllavoxError", "Voice", "Word"]
+__all__ = [
+    "Alignment",
+    "Hypothesis",
+    "Recognizer",
+    "Result",
+    "Span",
+    "Speech",
+    "Stream",
+    "SyllavoxError",
+    "Update",
+    "Voice",
+    "Word",
+]
 
 _HOMES = {
+    "Alignment": ".asr.results",
     "Hypothesis": ".asr.results",
     "Recognizer": ".asr.recognizer",
     "Result": ".asr.results",
-    "Span": ".synth.speech",
+    "Stream": ".asr.streaming",
+    "Update": ".asr.streaming",
     "Speech": ".synth.speech",
     "Voice": ".synth.voice",
     "Word": ".asr.results",

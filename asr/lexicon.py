@@ -44,6 +44,18 @@ class Lexicon:
                 opens += [place == 0 for syllable in syllables for place in range(len(syllable))]
         return cls(words, starts_of(counts), starts_of(lengths), np.array(symbols, np.int32), np.array(opens))
 
+    def joined(self, other: "Lexicon") -> "Lexicon":
+        """With the words of `other` after its own."""
+        variants, lengths = (
+            np.append(np.diff(own), np.diff(more)[1:])
+            for own, more in ((self.word_starts, other.word_starts), (self.entry_starts, other.entry_starts))
+        )
+        symbols, opens = (
+            np.append(self.symbols, other.symbols[1:]),
+            np.append(self.opens_syllable, other.opens_syllable[1:]),
+        )
+        return Lexicon(self.words + other.words[1:], starts_of(variants), starts_of(lengths), symbols, opens)
+
     @cached_property
     def word_ids(self) -> dict[str, int]:
         return {word: index for index, word in enumerate(self.words)}

@@ -2,7 +2,7 @@
 
 import json
 import shutil
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from os import PathLike
 from pathlib import Path
 from typing import Any, get_args
@@ -14,6 +14,7 @@ from ..base.textfiles import read_lines
 from ..lm.model import NgramModel
 from ..lm.packed import load_packed, save_packed
 from .acoustic import AcousticModel, load_acoustic, save_acoustic
+from .confidence import Calibration
 from .lexicon import Lexicon
 from .phones import MAX_PHONES, MAX_SYMBOLS, SILENCE_SYMBOL, PhoneSet
 from .settings import SearchSettings
@@ -36,6 +37,7 @@ class Model:
     lm: NgramModel
     search: SearchSettings
     training: dict[str, Any]  # what it was trained on, for people to read
+    calibration: Calibration = field(default_factory=Calibration)
 
     def describe(self) -> dict[str, Any]:
         tying, mixtures = self.acoustic.tying, self.acoustic.mixtures
@@ -65,6 +67,7 @@ class Model:
             "symbols": tying.phones.symbols,
             "front_end": asdict(self.front_end),
             "search": asdict(self.search),
+            "confidence": asdict(self.calibration),
             "training": self.training,
         }
         with replacing(folder) as scratch:
@@ -93,11 +96,14 @@ class Model:
             require(len(phones.phones) <= MAX_PHONES and context in get_args(Context), "phones or context")
             front_end, search = FrontEnd(**description["front_end"]), SearchSettings(**description["search"])
             language, training = str(description["language"]), dict(description["training"])
+            calibration = Calibration(**description.get("confidence", {}))
         except (ValueError, LookupError, TypeError) as error:
             raise SyllavoxError(f"{path}: damaged ({error})") from error
         acoustic = load_acoustic(folder / "acoustic.npz", phones, context, front_end.dimension)
         lexicon = Lexicon.load(folder / "lexicon.npz", phones)
-        return cls(language, front_end, acoustic, lexicon, load_packed(folder / "lm.npz"), search, training)
+        return cls(
+            language, front_end, acoustic, lexicon, load_packed(folder / "lm.npz"), search, training, calibration
+        )
 
 
 def bundled_models() -> list[str]:

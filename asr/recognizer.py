@@ -1,27 +1,45 @@
 """Sound in, words out."""
 
+import logging
+import math
 import time
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cache
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from ..audio.files import Audio, load_sound
+from ..audio.files import Audio, Converter, open_source
 from ..audio.pauses import cut_at_pauses
+from ..audio.sources import Source
 from ..base.errors import SyllavoxError
+from ..base.parallel import map_in_order
+from ..base.progress import track
 from ..lang import get_language
 from ..lang.units import join_units
 from ..lm.arpa import read_arpa
 from ..lm.external import KenLM, is_kenlm_binary
+from ..lm.grammar import read_grammar
 from ..lm.model import MARKERS, NgramModel
 from .lexicon import Lexicon, check_overlap, pronounce_all, read_variants
 from .model import Model
-from .results import Hypothesis, Result, Word
-from .search.decoder import Decoder, Sentence
+from .pieces import PieceDecoder
+from .results import Alignment, Hypothesis, Result
+from .search.decoder import Decoder
+from .search.grammar_search import GrammarDecoder
+from .settings import SearchSettings
+from .streaming import Stream
+from .vocabulary import Pronouncer, Words, add_words
 
 MAX_NBEST = 1_000
+
+_LONG_SECONDS = 120
+_TELEPHONE_RATE = 8_000
+
+log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -39,7 +57,9 @@ class Recognizer:
 
     `model` is a bundled model's language code or a folder made by `syllavox train`. `lm` is an ARPA
     file that replaces the model's LM, or a KenLM binary that replaces it in the second pass.
-    `lexicon` replaces the model's lexicon. The other options replace the model's tuned settings.
+    `lexicon` replaces the model's lexicon. `words` is a file or a list of words and phrases to add
+    or favour. `grammar` is a JSGF file or a list of phrases, and nothing else is then recognised.
+    The other options replace the model's tuned settings.
     """
 
     def __init__(
@@ -48,6 +68,8 @@ class Recognizer:
         *,
         lm: str | PathLike[str] | None = None,
         lexicon: str | PathLike[str] | None = None,
+        words: Words | None = None,
+        grammar: str | PathLike[str] | None = None,
         beam: float | None = None,
         max_states: int | None = None,
         lm_weight: float | None = None,
@@ -62,76 +84,102 @@ class Recognizer:
             "word_penalty": word_penalty,
             "top_gaussians": top_gaussians,
         }
-        settings = replace(loaded.search, **{name: value for name, value in changes.items() if value is not None})
-        binary = Path(lm) if lm is not None and is_kenlm_binary(Path(lm)) else None
-        ngrams = loaded.lm if lm is None or binary else read_arpa(Path(lm))
-        words = loaded.lexicon
-        if ngrams is not loaded.lm or lexicon is not None:
-            words = self._lexicon_for(ngrams, lexicon, "the model's LM" if ngrams is loaded.lm else lm)
-        kenlm = KenLM(binary, ngrams.vocabulary) if binary else None
-        if kenlm:
-            known = [word for number, word in enumerate(ngrams.vocabulary) if kenlm.knows(number)]
-            check_overlap(words.words[1:], known, "the lexicon", binary)
-        self._decoder = Decoder(loaded.acoustic, words, ngrams, settings, kenlm)
+        try:
+            settings = replace(loaded.search, **{name: value for name, value in changes.items() if value is not None})
+        except ValueError as error:
+            raise SyllavoxError(str(error)) from error
+        if grammar is not None and (lm is not None or words is not None):
+            raise SyllavoxError(f"{grammar}: a grammar takes the place of an LM and of added words")
+        language, phones = get_language(loaded.language), loaded.acoustic.tying.phones
+        self._given = read_variants(Path(lexicon), phones, language) if lexicon is not None else None
+        self._pronouncer = Pronouncer(loaded, self._given)
+        search = (
+            self._within(Path(grammar), settings) if grammar is not None else self._open(lm, lexicon, words, settings)
+        )
+        self._decoder = PieceDecoder(loaded.front_end, search, loaded.calibration)
 
     @property
     def language(self) -> str:
         return self._model.language
 
-    def decode(self, audio: Audio, *, nbest: int = 1) -> Result:
-        """Recognise a sound file, or `(samples, rate)`. Raises `SyllavoxError` if it cannot be read."""
-        return decode_passes(self, audio, nbest).result
+    def decode(self, audio: Audio, *, nbest: int = 1, jobs: int = 1) -> Result:
+        """Recognise a sound file of any length, or `(samples, rate)`. `jobs` threads share a long one."""
+        return decode_passes(self, audio, nbest, jobs).result
 
-    def _lexicon_for(self, ngrams: NgramModel, path: str | PathLike[str] | None, lm_name: object) -> Lexicon:
+    def stream(self, rate: int = 16_000, *, partials: bool = True) -> Stream:
+        """Start recognising live sound. Without `partials` only final results are worked out."""
+        return Stream(self._decoder, rate, partials)
+
+    def align(self, audio: Audio, text: str, *, jobs: int = 1) -> Alignment:
+        """Find when each word, syllable and phone of `text` is said."""
+        from .aligning.aligner import align
+
+        return align(self._model, self._pronouncer, audio, text, jobs)
+
+    def _within(self, path: Path, settings: SearchSettings) -> GrammarDecoder:
+        spell = cache(lambda text, line: self._pronouncer.spell(text, f"{path}:{line}"))
+        grammar = read_grammar(path, spell)
+        return GrammarDecoder(self._model.acoustic, self._pronouncer.lexicon(grammar.words), grammar, settings, path)
+
+    def _open(
+        self, lm: str | PathLike[str] | None, lexicon: object, own: Words | None, settings: SearchSettings
+    ) -> Decoder:
+        model = self._model
+        binary = Path(lm) if lm is not None and is_kenlm_binary(Path(lm)) else None
+        ngrams, words = model.lm if lm is None or binary else read_arpa(Path(lm)), model.lexicon
+        if ngrams is not model.lm or lexicon is not None:
+            words = self._lexicon_for(ngrams, lexicon, "the model's LM" if ngrams is model.lm else lm)
+        if own is not None and binary:
+            raise SyllavoxError(f"{binary}: words cannot be added to a KenLM binary")
+        if own is not None:
+            ngrams, words = add_words(own, ngrams, words, self._pronouncer)
+        kenlm = KenLM(binary, ngrams.vocabulary) if binary else None
+        if kenlm:
+            known = [word for number, word in enumerate(ngrams.vocabulary) if kenlm.knows(number)]
+            check_overlap(words.words[1:], known, "the lexicon", binary)
+        return Decoder(model.acoustic, words, ngrams, settings, kenlm)
+
+    def _lexicon_for(self, ngrams: NgramModel, path: object, lm_name: object) -> Lexicon:
         phones, lm_words = self._model.acoustic.tying.phones, ngrams.vocabulary[len(MARKERS) :]
         language = get_language(self.language)
-        if path is not None:
-            variants = read_variants(Path(path), phones, language)
-            check_overlap(lm_words, variants, lm_name, path)
-            return Lexicon.build(pronounce_all(lm_words, variants, None), phones, language)
+        if self._given is not None:
+            check_overlap(lm_words, self._given, lm_name, path)
+            return Lexicon.build(pronounce_all(lm_words, self._given, None), phones, language)
         known = {word: self._model.lexicon.pronunciations(word, phones) for word in lm_words}
         lexicon = Lexicon.build(pronounce_all(lm_words, known, language), phones, language)
         check_overlap(lm_words, lexicon.words, lm_name, f"the {self.language} lexicon")
         return lexicon
 
 
-def decode_passes(recognizer: Recognizer, audio: Audio, nbest: int = 1) -> Passes:
+def decode_passes(recognizer: Recognizer, audio: Audio, nbest: int = 1, jobs: int = 1) -> Passes:
     if not 1 <= nbest <= MAX_NBEST:
         raise SyllavoxError(f"nbest must be from 1 to {MAX_NBEST}, not {nbest}")
-    started, front_end = time.thread_time(), recognizer._model.front_end
-    sound = load_sound(audio, front_end.sample_rate)
-    hypotheses, first_words, second_seconds = [Hypothesis((), 0.0)], [], 0.0
-    for piece in cut_at_pauses(sound.samples, front_end.sample_rate):
-        samples = sound.samples[piece]
-        if len(samples) == 0 or np.ptp(samples) == 0:
-            continue
-        decoding = recognizer._decoder.decode(front_end.features(samples), nbest)
-        offset = piece.start / front_end.sample_rate
-        endings = [
-            _in_seconds(sentence, offset, front_end.shift_seconds, sound.duration) for sentence in decoding.sentences
-        ]
-        hypotheses = _best_joins(hypotheses, endings, nbest)
-        first_words += decoding.first_pass_words
-        second_seconds += decoding.second_pass_seconds
-    first_seconds = time.thread_time() - started - second_seconds
-    return Passes(
-        Result(sound.duration, tuple(hypotheses)),
-        " ".join(word for word, _ in join_units(first_words)),
-        first_seconds,
-        second_seconds,
-    )
+    started, decoder = time.thread_time(), recognizer._decoder
+    rate, hypotheses, first_words = decoder.front_end.sample_rate, [Hypothesis((), 0.0)], []
+    elsewhere, second_seconds, narrow = 0.0, 0.0, []
+    with open_source(audio) as source:
+        converter = Converter(source.name, source.rate, rate)
+        blocks = converter.convert_all(source.blocks)
+        if (source.seconds or 0) > _LONG_SECONDS:
+            blocks = _with_progress(blocks, converter, source)
+        for outcome in map_in_order(lambda piece: decoder.decode(piece, nbest), cut_at_pauses(blocks, rate), jobs):
+            hypotheses = _best_joins(hypotheses, outcome.hypotheses, nbest)
+            first_words += outcome.first_pass_words
+            elsewhere += outcome.seconds * (jobs > 1)
+            second_seconds += outcome.second_pass_seconds
+            narrow += [outcome.narrow] * bool(outcome.first_pass_words)
+    if narrow and (all(narrow) or source.rate <= _TELEPHONE_RATE < rate):
+        log.warning(f"{source.name}: has only the telephone's band, up to 4 kHz; expect many more errors")
+    first_seconds = time.thread_time() - started + elsewhere - second_seconds
+    first_text = " ".join(word for word, _ in join_units(first_words))
+    return Passes(Result(converter.duration, tuple(hypotheses)), first_text, first_seconds, second_seconds)
 
 
-def _in_seconds(sentence: Sentence, offset: float, shift: float, duration: float) -> Hypothesis:
-    def seconds(frame: int) -> float:
-        return min(round(offset + frame * shift, 3), duration)
-
-    words = []
-    for word, units in join_units(span.word for span in sentence.spans):
-        spans = sentence.spans[units]
-        confidence = round(min(span.confidence for span in spans), 3)
-        words.append(Word(word, seconds(spans[0].start), seconds(spans[-1].end), confidence))
-    return Hypothesis(tuple(words), sentence.score)
+def _with_progress(blocks: Iterator[np.ndarray], converter: Converter, source: Source) -> Iterator[np.ndarray]:
+    for minute in track(range(math.ceil((source.seconds or 0) / 60)), f"minutes of {source.name}"):
+        while converter.duration < 60 * (minute + 1) and (block := next(blocks, None)) is not None:
+            yield block
+    yield from blocks
 
 
 def _best_joins(beginnings: list[Hypothesis], endings: list[Hypothesis], count: int) -> list[Hypothesis]:

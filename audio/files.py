@@ -1,25 +1,62 @@
 """Reading sound at the rate and channel count that a model wants."""
 
-import os
 from collections.abc import Iterator
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
 
 import numpy as np
-import soundfile
 import soxr
 
-from ..base.errors import SyllavoxError, naming_file
-
-Audio = str | PathLike[str] | tuple[np.ndarray, int]
+from ..base.errors import SyllavoxError
+from .sources import Source, file_source
 
 MIN_RATE, MAX_RATE = 4_000, 768_000
-MAX_HOURS = 12
+MAX_HOURS = 12  # for sound that is held whole
 EXTENSIONS = frozenset(
-    [".wav", ".wave", ".flac", ".mp3", ".ogg", ".oga", ".opus", ".aif", ".aiff", ".au", ".sph", ".caf", ".w64", ".rf64"]
+    [
+        ".wav",
+        ".wave",
+        ".flac",
+        ".mp3",
+        ".ogg",
+        ".oga",
+        ".opus",
+        ".aif",
+        ".aiff",
+        ".au",
+        ".sph",
+        ".caf",
+        ".w64",
+        ".rf64",
+        ".m4a",
+        ".aac",
+        ".wma",
+        ".amr",
+        ".mp4",
+        ".mov",
+        ".mkv",
+        ".webm",
+        ".avi",
+    ]
 )
-_BLOCK_FRAMES = 1 << 14
+_CANCELLED = 0.01  # of the loudest channel's power; channels in opposite phase leave no more in their mean
+
+
+@dataclass(frozen=True)
+class Excerpt:
+    """Part of a file, in seconds."""
+
+    path: Path
+    start: float
+    end: float | None
+
+    def __str__(self) -> str:
+        return f"{self.path} from {self.start:g} s"
+
+
+Audio = str | PathLike[str] | tuple[np.ndarray, int] | Excerpt
 
 
 @dataclass(frozen=True)
@@ -28,22 +65,55 @@ class Sound:
     duration: float  # seconds of the original
 
 
-def load_sound(audio: Audio, rate: int) -> Sound:
-    """Read a file, or take `(samples, rate)`, and give one channel at `rate`."""
+class Converter:
+    """From blocks at a source's rate to one channel at `rate`."""
+
+    def __init__(self, name: str, source_rate: float, rate: int) -> None:
+        if not MIN_RATE <= source_rate <= MAX_RATE:
+            raise SyllavoxError(f"{name}: a sample rate of {source_rate} Hz is outside {MIN_RATE} to {MAX_RATE}")
+        self._name, self._source_rate, self._frames = name, source_rate, 0
+        self._resampler = soxr.ResampleStream(source_rate, rate, 1) if source_rate != rate else None
+
+    @property
+    def duration(self) -> float:
+        """Of what has been converted so far."""
+        return self._frames / self._source_rate
+
+    def convert(self, block: np.ndarray, last: bool = False) -> np.ndarray:
+        if not np.isfinite(block).all():
+            raise SyllavoxError(f"{self._name}: some samples are NaN or infinite")
+        self._frames += len(block)
+        mono = block[:, 0]
+        if block.shape[1] > 1 and len(block):
+            mono, powers = block.mean(axis=1), block.var(axis=0)
+            mono = block[:, powers.argmax()] if mono.var() < _CANCELLED * powers.max() / block.shape[1] else mono
+        mono = np.ascontiguousarray(mono, np.float32)
+        return self._resampler.resample_chunk(mono, last) if self._resampler else mono
+
+    def convert_all(self, blocks: Iterator[np.ndarray]) -> Iterator[np.ndarray]:
+        yield from map(self.convert, blocks)
+        yield self.convert(np.empty((0, 1), np.float32), last=True)
+
+
+def open_source(audio: Audio) -> AbstractContextManager[Source]:
     if isinstance(audio, tuple):
-        return _convert(iter([_as_columns(np.asarray(audio[0]))]), audio[1], rate, "samples")
+        return nullcontext(Source("samples", audio[1], iter([as_columns(np.asarray(audio[0]))])))
+    if isinstance(audio, Excerpt):
+        return file_source(audio.path, audio.start, audio.end)
     if not isinstance(audio, str | PathLike):
         raise SyllavoxError(f"audio must be a path or (samples, rate), not {type(audio).__name__}")
-    # Handing over an open file makes libsndfile go by the content and not by the extension.
-    with naming_file(audio), Path(audio).open("rb") as stream:
-        if Path(audio).is_file() and Path(audio).stat().st_size == 0:
-            raise SyllavoxError(f"{audio}: the file is empty")
-        try:
-            with soundfile.SoundFile(os.dup(stream.fileno())) as file:
-                return _convert(_blocks(file), file.samplerate, rate, str(audio))
-        except soundfile.LibsndfileError as error:
-            cause = error.error_string.rstrip(".").removeprefix("Error : ").lower()
-            raise SyllavoxError(f"{audio}: cannot be read as sound ({cause})") from error
+    return file_source(audio)
+
+
+def load_sound(audio: Audio, rate: int) -> Sound:
+    """Read a file, or take `(samples, rate)`, and give one channel at `rate`."""
+    with open_source(audio) as source:
+        converter, pieces = Converter(source.name, source.rate, rate), []
+        for piece in converter.convert_all(source.blocks):
+            if converter.duration > MAX_HOURS * 3600:
+                raise SyllavoxError(f"{source.name}: longer than {MAX_HOURS} hours; cut it into parts")
+            pieces.append(piece)
+    return Sound(np.concatenate(pieces), converter.duration)
 
 
 def sound_files(folder: Path) -> list[Path]:
@@ -57,12 +127,7 @@ def change_speed(samples: np.ndarray, speed: float) -> np.ndarray:
     return samples if speed == 1 else soxr.resample(samples, 1_000 * speed, 1_000)
 
 
-def _blocks(file: soundfile.SoundFile) -> Iterator[np.ndarray]:
-    while len(block := file.read(_BLOCK_FRAMES, dtype="float32", always_2d=True)):
-        yield block
-
-
-def _as_columns(samples: np.ndarray) -> np.ndarray:
+def as_columns(samples: np.ndarray) -> np.ndarray:
     if samples.ndim not in (1, 2) or samples.dtype.kind not in "iuf":
         raise SyllavoxError("samples: expected numbers, shaped (frames,) or (frames, channels)")
     if samples.ndim == 1:
@@ -70,21 +135,3 @@ def _as_columns(samples: np.ndarray) -> np.ndarray:
     elif 0 < samples.shape[0] < samples.shape[1]:
         samples = samples.T
     return samples.astype(np.float32)  # the scale is free: the front end evens out the level
-
-
-def _convert(blocks: Iterator[np.ndarray], source_rate: float, rate: int, name: str) -> Sound:
-    if not MIN_RATE <= source_rate <= MAX_RATE:
-        raise SyllavoxError(f"{name}: a sample rate of {source_rate} Hz is outside {MIN_RATE} to {MAX_RATE}")
-    resampler = soxr.ResampleStream(source_rate, rate, 1) if source_rate != rate else None
-    pieces, frames = [np.empty(0, np.float32)], 0
-    for block in blocks:
-        frames += len(block)
-        if frames > MAX_HOURS * 3600 * source_rate:
-            raise SyllavoxError(f"{name}: longer than {MAX_HOURS} hours; cut it into parts")
-        if not np.isfinite(block).all():
-            raise SyllavoxError(f"{name}: some samples are NaN or infinite")
-        mono = block[:, 0] if block.shape[1] == 1 else block.mean(axis=1)
-        pieces.append(resampler.resample_chunk(np.ascontiguousarray(mono)) if resampler else mono)
-    if resampler:
-        pieces.append(resampler.resample_chunk(pieces[0], last=True))
-    return Sound(np.concatenate(pieces), frames / source_rate)

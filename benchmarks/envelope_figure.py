@@ -19,15 +19,26 @@ def plot_state_envelopes(voices: dict[str, VoiceModel], utterance, path: Path) -
     envelopes = {}
     for name, model in voices.items():
         labeller = model.labeller
-        labels = labeller.label(model.phrasing.predict(next(read_script(utterance.text, labeller.language, print)), labeller))
-        vowels = [unit for unit, phone in enumerate(labels.names) if phone.rstrip("012345") in labeller.language.phone_classes["vowel"]]
+        labels = labeller.label(
+            model.phrasing.predict(next(read_script(utterance.text, labeller.language, print)), labeller)
+        )
+        vowels = [
+            unit
+            for unit, phone in enumerate(labels.names)
+            if phone.rstrip("012345") in labeller.language.phone_classes["vowel"]
+        ]
         unit = ([unit for unit in vowels if labels.names[unit].endswith("1")][1:] or vowels[1:] or vowels)[0]
         means = States.of(model.phones, labels.contexts[unit : unit + 1]).gaussians[SPECTRUM][0]
         envelopes[name] = model.spectrum.to_envelope(means[2:3, : model.spectrum.size])[0]
     speech = Voice(model).speak(utterance.text)
-    phone, recorded = speech.phones[(~labels.pauses[:unit]).sum()], Analysis.of(load_sound(utterance.audio, RATE).samples)
+    phone, recorded = (
+        speech.phones[(~labels.pauses[:unit]).sum()],
+        Analysis.of(load_sound(utterance.audio, RATE).samples),
+    )
     real, made = warp(recorded, Analysis.of(speech.samples))
-    envelopes["recorded"] = recorded.envelope[real[np.searchsorted(made, (phone.start + phone.end) / 2 * FRAMES_PER_SECOND)]]
+    envelopes["recorded"] = recorded.envelope[
+        real[np.searchsorted(made, (phone.start + phone.end) / 2 * FRAMES_PER_SECOND)]
+    ]
     figure = new_figure(8, 3.6)
     axes = figure.subplots()
     for (name, envelope), colour in zip(envelopes.items(), ("C3", "C0", "black"), strict=True):

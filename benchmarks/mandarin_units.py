@@ -50,7 +50,9 @@ def main() -> None:
         for units in ("initial-final", "syllable", "auto"):
             score = evaluate_voice(Voice(model, units=units, sharpening="none"), test, args.jobs)
             name = f"auto, C = {model.selection.threshold:.0%}" if units == "auto" else units
-            rows.append([model.training["minutes"], name, f"{syllable_share(model, test, units):.0%}", *cells(score)[:6]])
+            rows.append(
+                [model.training["minutes"], name, f"{syllable_share(model, test, units):.0%}", *cells(score)[:6]]
+            )
     print(markdown(["minutes", "units", "by syllable models", *HEADINGS[:6]], rows))
 
 

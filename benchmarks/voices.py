@@ -115,7 +115,9 @@ def main() -> None:
     parser.add_argument("-o", "--output", type=Path, required=True)
     args = parser.parse_args()
     set_up_console()
-    training, test = (read_corpus(args.corpus), read_corpus(args.test)) if args.test else split(read_corpus(args.corpus))
+    training, test = (
+        (read_corpus(args.corpus), read_corpus(args.test)) if args.test else split(read_corpus(args.corpus))
+    )
 
     @cache
     def recordings(borrows: bool) -> Recordings:
@@ -132,20 +134,28 @@ def main() -> None:
 
     rows, names = {}, []
     for name, style in (row for comparison in args.compare for row in COMPARISONS[comparison]):
-        label = name if style.get("excitation", BASE.excitation) == BASE.excitation else f"{name}, {style['excitation']}"
+        label = (
+            name if style.get("excitation", BASE.excitation) == BASE.excitation else f"{name}, {style['excitation']}"
+        )
         if label not in rows:
             voice = Voice(trained(name), **style)
             score = evaluate_voice(voice, test, args.jobs)
             rows[label] = [label, *cells(score)]
             if args.listen:
                 texts = [each.text for each in test]
-                rows[label].append(summary(listen([voice.speak(t).samples for t in texts], texts, args.lang)[0], args.lang))
+                rows[label].append(
+                    summary(listen([voice.speak(t).samples for t in texts], texts, args.lang)[0], args.lang)
+                )
             names.append(name)
     tables = [
         markdown(["voice", *HEADINGS, *["listener"] * args.listen], rows.values()),
         f"From peak to dip, the recordings have {score.recorded_contrast_db:.2f} dB.\n",
         markdown(
-            ["leaves / kB of Gaussians / kB of trees", *load_voice(trained(names[0])).phones.leaf_counts(), "file (kB)"],
+            [
+                "leaves / kB of Gaussians / kB of trees",
+                *load_voice(trained(names[0])).phones.leaf_counts(),
+                "file (kB)",
+            ],
             [size_row(name, trained(name)) for name in dict.fromkeys(names)],
         ),
     ]

@@ -12,18 +12,20 @@ import typer
 
 from .. import __version__
 from ..base.errors import SyllavoxError
-from . import accuracy, decode, exchange, info, lm, pronounce, speak, train, train_voice
+from . import accuracy, align, check, decode, exchange, info, lm, pronounce, speak, train, train_voice
 from .console import set_up_console
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 for command in (
     decode.decode,
+    align.align,
     speak.speak,
     train.train,
     train_voice.train_voice,
     accuracy.evaluate,
     accuracy.score,
     pronounce.pronounce,
+    check.check,
     info.info,
     exchange.export,
 ):

@@ -10,6 +10,7 @@ import typer
 
 from ..lang import get_language
 from . import options
+from .outputs import write_text
 
 if TYPE_CHECKING:
     from ..eval.edits import Edits
@@ -20,6 +21,7 @@ _SCORE_HEADINGS = [*_WORD_HEADINGS, "95% interval", "CER"]
 
 
 def evaluate(
+    context: typer.Context,
     corpus: Annotated[Path, typer.Argument(metavar="CORPUS", help="A corpus folder or table.")],
     model: options.ModelName = "en",
     voice: Annotated[
@@ -28,6 +30,11 @@ def evaluate(
     plot: Annotated[
         Path | None, typer.Option(metavar="FILE", help="With --voice: draw the first sentence's spectrogram and pitch.")
     ] = None,
+    report: Annotated[
+        Path | None, typer.Option(metavar="FILE.html", help="Write a page of errors and confusions.")
+    ] = None,
+    words: options.OwnWords = None,
+    grammar: options.GrammarFile = None,
     lm: options.SearchLm = None,
     lexicon: options.SearchLexicon = None,
     beam: options.Beam = None,
@@ -40,26 +47,23 @@ def evaluate(
     force: options.Force = False,
 ) -> None:
     """Decode a corpus; print the accuracy after each pass, and xRT."""
+    if voice and report:
+        raise typer.BadParameter("is for recognisers", param_hint="--report")
     if voice:
         raise typer.Exit(int(not _evaluate_voice(voice, corpus, plot, force, options.jobs_or_cores(jobs), as_json)))
     if plot:
         raise typer.BadParameter("needs --voice", param_hint="--plot")
-    from ..asr.recognizer import Recognizer
+    from ..base.storage import check_new_file
     from ..corpora import read_corpus
     from ..eval import recognition
+    from ..eval.report import html_report
 
     utterances = read_corpus(corpus)
-    recognizer = Recognizer(
-        model,
-        lm=lm,
-        lexicon=lexicon,
-        beam=beam,
-        max_states=max_states,
-        lm_weight=lm_weight,
-        word_penalty=word_penalty,
-        top_gaussians=top_gaussians,
-    )
-    outcome = recognition.evaluate(recognizer, utterances, options.jobs_or_cores(jobs))
+    if report:
+        check_new_file(report, force, (corpus, words, grammar, lm, lexicon))
+    outcome = recognition.evaluate(options.recognizer_of(context), utterances, options.jobs_or_cores(jobs))
+    if report:
+        write_text(report, html_report(outcome, f"{Path(model).name} on {corpus.resolve().name}"))
     if as_json:
         print(json.dumps(outcome.as_dict(), ensure_ascii=False))
     else:
@@ -87,7 +91,7 @@ def _evaluate_voice(name: str, corpus: Path, plot: Path | None, force: bool, job
         check_new_file(plot, force, (corpus, Path(name)))
         first = utterances[0]
         spoken = voice.speak(first.text, sample_rate=RATE).samples
-        plot_speech({"recorded": load_sound(first.audio, RATE).samples, "spoken": spoken}, plot)
+        plot_speech({"recorded": load_sound(first.sound, RATE).samples, "spoken": spoken}, plot)
     figures = asdict(evaluate_voice(voice, utterances, jobs))
     if as_json:
         print(json.dumps(figures))

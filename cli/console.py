@@ -3,6 +3,7 @@
 import io
 import logging
 import sys
+import threading
 import time
 from collections.abc import Iterable, Iterator
 from typing import Any
@@ -10,6 +11,7 @@ from typing import Any
 from ..base.progress import set_display
 
 _QUIET_SECONDS = 10  # between progress lines, when they go to a file
+_BAR = threading.Lock()
 
 
 class _Messages(logging.Handler):
@@ -31,10 +33,17 @@ def set_up_console() -> None:
 
 def _bar(items: Iterable[Any], description: str, total: int | None) -> Iterator[Any]:
     from rich.console import Console
+    from rich.markup import escape
     from rich.progress import Progress
 
-    with Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as progress:
-        yield from progress.track(items, total, description=description)
+    if not _BAR.acquire(blocking=False):  # a terminal has room for one; inner loops and other threads go without
+        yield from items
+        return
+    try:
+        with Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as progress:
+            yield from progress.track(items, total, description=escape(description))
+    finally:
+        _BAR.release()
 
 
 def _lines(items: Iterable[Any], description: str, total: int | None) -> Iterator[Any]:

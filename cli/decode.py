@@ -1,8 +1,8 @@
 """`syllavox decode`."""
 
-import json
 import logging
-from dataclasses import asdict
+from collections.abc import Iterator
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
@@ -10,20 +10,37 @@ import typer
 from ..base.errors import SyllavoxError
 from ..base.parallel import map_in_order
 from . import options
+from .live import listen
+from .outputs import output_paths, write_text
 
 if TYPE_CHECKING:
     from ..asr.results import Result
 
-Format = Literal["text", "jsonl", "trn"]
+Format = Literal["text", "jsonl", "trn", "ctm", "srt", "vtt", "textgrid"]
+
+_WHOLE_FILES = ("srt", "vtt", "textgrid")
 
 log = logging.getLogger(__name__)
 
 
 def decode(
-    audio: Annotated[list[str], typer.Argument(metavar="AUDIO...", help="Sound files.")],
+    context: typer.Context,
+    audio: Annotated[
+        list[str] | None, typer.Argument(metavar="AUDIO...", help="Sound files or folders; - is standard input.")
+    ] = None,
     model: options.ModelName = "en",
-    output_format: Annotated[Format, typer.Option("--format", help="One line for each file.")] = "text",
+    output_format: Annotated[Format, typer.Option("--format")] = "text",
+    output: Annotated[
+        Path | None, typer.Option("-o", "--output", metavar="PATH", help="A file; or for several recordings, a folder.")
+    ] = None,
     nbest: Annotated[int, typer.Option(min=1, max=1000, metavar="N", help="Give up to N sentences, best first.")] = 1,
+    mic: Annotated[bool, typer.Option("--mic", help="Listen to the microphone until Ctrl-C.")] = False,
+    raw_rate: Annotated[
+        int, typer.Option(min=4_000, max=768_000, metavar="HZ", help="Of 16-bit samples piped in with no header.")
+    ] = 16_000,
+    partials: Annotated[bool, typer.Option("--partials", help="For live sound: print every update as JSON.")] = False,
+    words: options.OwnWords = None,
+    grammar: options.GrammarFile = None,
     lm: options.SearchLm = None,
     lexicon: options.SearchLexicon = None,
     beam: options.Beam = None,
@@ -32,55 +49,63 @@ def decode(
     word_penalty: options.WordPenalty = None,
     top_gaussians: options.TopGaussians = None,
     jobs: options.Jobs = None,
+    force: options.Force = False,
 ) -> None:
     """Turn speech into text."""
-    if nbest > 1 and output_format == "trn":
-        raise typer.BadParameter("trn holds one sentence for each file", param_hint="--nbest")
-    from ..asr.recognizer import Recognizer
+    live = mic or "-" in (audio or [])
+    if len(audio or []) + mic != 1 and (live or not audio):
+        raise typer.BadParameter("give sound files, or - alone, or --mic")
+    if nbest > 1 and (live or output_format not in ("text", "jsonl")):
+        raise typer.BadParameter("is for files, as text or jsonl", param_hint="--nbest")
+    if partials and not live:
+        raise typer.BadParameter("is for - and --mic", param_hint="--partials")
+    from ..base.storage import check_new_file
 
-    recognizer = Recognizer(
-        model,
-        lm=lm,
-        lexicon=lexicon,
-        beam=beam,
-        max_states=max_states,
-        lm_weight=lm_weight,
-        word_penalty=word_penalty,
-        top_gaussians=top_gaussians,
-    )
+    names = list(_expanded(audio or ["microphone"])) if not live else ["microphone" if mic else "-"]
+    several = (names != audio and not live) or len(names) > 1
+    if len(names) > 1 and output_format in _WHOLE_FILES and not output:
+        raise typer.BadParameter(f"several recordings as {output_format} need -o DIR")
+    targets: list[Path | None] = [output] * len(names)
+    if output and (several or output.is_dir()):
+        targets = [*output_paths(list(map(Path, names)), output, output_format)]
+    for target, name in zip(targets, names, strict=True) if output else ():
+        check_new_file(target or Path(), force, (Path(name), words, grammar, lm, lexicon))
+    recognizer, threads = options.recognizer_of(context), options.jobs_or_cores(jobs)
+    if live:
+        prints = "jsonl" if partials else "text" if output_format == "text" and not output else None
+        result = listen(recognizer, mic, raw_rate, prints)
+        if output or not prints:
+            _write(result.format(output_format, names[0]), targets[0])
+        return
 
     def attempt(path: str) -> "Result | SyllavoxError":
         try:
-            return recognizer.decode(path, nbest=nbest)
+            return recognizer.decode(path, nbest=nbest, jobs=max(threads // len(names), 1))
         except SyllavoxError as error:
             return error
 
     failed = False
-    outcomes = map_in_order(attempt, audio, min(len(audio), options.jobs_or_cores(jobs)))
-    for path, outcome in zip(audio, outcomes, strict=True):
+    for name, target, outcome in zip(
+        names, targets, map_in_order(attempt, names, min(len(names), threads)), strict=True
+    ):
         if isinstance(outcome, SyllavoxError):
             log.error(str(outcome))
             failed = True
         else:
-            print(_formatted(path, outcome, output_format, nbest > 1), flush=True)
+            _write(outcome.format(output_format, name, nbest=nbest > 1), target)
     raise typer.Exit(int(failed))
 
 
-def _formatted(path: str, result: "Result", output_format: Format, with_nbest: bool) -> str:
-    if output_format == "trn":
-        from ..eval.transcripts import utterance_name
+def _expanded(names: list[str]) -> Iterator[str]:
+    """A folder with no sound in it stays, to be reported in its turn."""
+    from ..audio.files import sound_files
 
-        return f"{result.text} ({utterance_name(path)})".lstrip()
-    if output_format == "jsonl":
-        record = {
-            "audio": path,
-            "duration": result.duration,
-            "text": result.text,
-            "words": [*map(asdict, result.words)],
-        }
-        if with_nbest:
-            record["nbest"] = [{"text": each.text, "score": round(each.score, 2)} for each in result.nbest]
-        return json.dumps(record, ensure_ascii=False)
-    if with_nbest:
-        return "\n".join(f"{rank}\t{each.score:.2f}\t{each.text}" for rank, each in enumerate(result.nbest, 1))
-    return result.text
+    for name in names:
+        yield from (Path(name).is_dir() and list(map(str, sound_files(Path(name))))) or [name]
+
+
+def _write(text: str, target: Path | None) -> None:
+    if target and str(target) != "-":
+        write_text(target, text)
+    else:
+        print(text, end="", flush=True)

@@ -11,7 +11,7 @@ import typer
 from ..lang import get_language
 from . import options
 
-app = typer.Typer(no_args_is_help=True, rich_markup_mode=None, help="Build and measure n-gram language models.")
+app = typer.Typer(no_args_is_help=True, rich_markup_mode=None, help="Build, mix and measure n-gram language models.")
 
 Texts = Annotated[list[Path], typer.Argument(metavar="TEXT...", help="Text files, or folders of .txt files.")]
 Layout = Annotated[
@@ -61,6 +61,39 @@ def build(
     model = estimate(cut_stream(stream, pieces, language, max_words) if pieces else stream, order, max_ngrams)
     write_arpa(model, output)
     log.info(f"wrote {output}: " + ", ".join(f"{size:,} {n}-grams" for n, size in enumerate(model.sizes, 1)))
+
+
+@app.command()
+def mix(
+    texts: Texts,
+    output: Annotated[Path, typer.Option("-o", "--output", metavar="FILE", help="The ARPA file; .gz compresses.")],
+    lang: Annotated[
+        str | None,
+        typer.Option("--lang", metavar="LANG", callback=options.known_language, help="[default: the model's]"),
+    ] = None,
+    model: Annotated[
+        str | None,
+        typer.Option(metavar="LANG|DIR", help="The model whose LM to start from.  [default: --lang, else en]"),
+    ] = None,
+    weight: Annotated[float, typer.Option(callback=options.within(0.01, 0.99), help="The share of your text.")] = 0.3,
+    layout: Layout = "auto",
+    force: options.Force = False,
+) -> None:
+    """Interpolate your own text with a model's LM."""
+    from ..asr.model import Model
+    from ..base.storage import check_new_file
+    from ..lm.arpa import write_arpa
+    from ..lm.mixing import mix_with_text
+    from ..lm.text import read_sentences, text_files
+
+    check_new_file(output, force, text_files(texts))
+    base = Model.load(model or (lang or "en").lower())
+    if lang and lang.lower() != base.language:
+        raise typer.BadParameter(f"the model's language is {base.language}", param_hint="--lang")
+    language = get_language(base.language)
+    mixed = mix_with_text(base.lm, read_sentences(texts, language, layout), language, weight)
+    write_arpa(mixed, output)
+    log.info(f"wrote {output}, with {len(mixed.vocabulary) - len(base.lm.vocabulary):,} new words")
 
 
 @app.command()

@@ -3,15 +3,18 @@
 import math
 from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
 from ..base.parallel import available_cores
 from ..lang import language_codes
 
+if TYPE_CHECKING:
+    from ..asr.recognizer import Recognizer
 
-def _known_language(code: str | None) -> str | None:
+
+def known_language(code: str | None) -> str | None:
     if code is not None and code.lower() not in language_codes():
         raise typer.BadParameter(f"choose from {', '.join(language_codes())}")
     return code
@@ -40,19 +43,30 @@ def within(low: float, high: float) -> Callable[[float | None], float | None]:
     return check
 
 
+def recognizer_of(context: typer.Context) -> "Recognizer":
+    """From the options that `decode` and `evaluate` share."""
+    from ..asr.recognizer import Recognizer
+
+    given = context.params
+    if given["grammar"] and (given["lm"] or given["words"]):
+        raise typer.BadParameter("takes the place of --lm and --words", param_hint="--grammar")
+    names = ("lm", "lexicon", "words", "grammar", "beam", "max_states", "lm_weight", "word_penalty", "top_gaussians")
+    return Recognizer(given["model"], **{name: given[name] for name in names})
+
+
 def jobs_or_cores(jobs: int | None) -> int:
     return jobs or available_cores()
 
 
 Lang = Annotated[
-    str, typer.Option("--lang", metavar="LANG", callback=_known_language, help="Language code, such as en.")
+    str, typer.Option("--lang", metavar="LANG", callback=known_language, help="Language code, such as en.")
 ]
 OptionalLang = Annotated[
     str | None,
-    typer.Option("--lang", metavar="LANG", callback=_known_language, help="Also spell out numbers and abbreviations."),
+    typer.Option("--lang", metavar="LANG", callback=known_language, help="Also spell out numbers and abbreviations."),
 ]
 LangUnlessLabels = Annotated[
-    str | None, typer.Option("--lang", metavar="LANG", callback=_known_language, help="Not needed with --labels.")
+    str | None, typer.Option("--lang", metavar="LANG", callback=known_language, help="Not needed with --labels.")
 ]
 Jobs = Annotated[int | None, typer.Option(min=1, max=1024, metavar="N", help="Threads.  [default: all cores]")]
 Force = Annotated[bool, typer.Option("--force", help="Replace the output if it exists.")]
@@ -72,6 +86,10 @@ Units = Annotated[
     typer.Option(help="Models of phones, of syllables, or by how common a syllable's context is."),
 ]
 Dictionary = Annotated[Path | None, typer.Option("--lexicon", metavar="FILE", help="Pronunciations that come first.")]
+OwnWords = Annotated[Path | None, typer.Option(metavar="FILE", help="Words and phrases to add or favour, one a line.")]
+GrammarFile = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="Hear only this JSGF grammar or list of phrases.")
+]
 SearchLm = Annotated[
     Path | None, typer.Option("--lm", metavar="FILE", help="An ARPA LM, or a KenLM binary for pass 2.")
 ]

@@ -5,10 +5,14 @@ from pathlib import Path
 from ..base.errors import SyllavoxError
 from .aishell import read_aishell
 from .common_voice import find_common_voice_table, is_common_voice_table, read_common_voice
+from .kaldi import read_kaldi
 from .librispeech import read_librispeech
+from .loose_files import read_loose_files
 from .single_speaker import read_arctic, read_ljspeech
 from .table import find_table, read_corpus_table
 from .utterance import Utterance
+
+_LAYOUTS = (read_kaldi, read_ljspeech, read_arctic, read_aishell, read_librispeech, read_loose_files)
 
 
 def read_corpus(path: Path) -> list[Utterance]:
@@ -19,7 +23,7 @@ def read_corpus(path: Path) -> list[Utterance]:
     if table:
         utterances = read_common_voice(table) if is_common_voice_table(table) else read_corpus_table(table)
     else:
-        utterances = read_ljspeech(path) or read_arctic(path) or read_aishell(path) or read_librispeech(path)
+        utterances = next(filter(None, (read(path) for read in _LAYOUTS)), [])
     if not utterances:
         cause = "lists no utterances" if table else "holds no corpus.tsv, and is in no known corpus layout"
         raise SyllavoxError(f"{table or path}: {cause}")

@@ -1,11 +1,14 @@
 """Pictures of speech. They need the extra `plot`."""
 
+import warnings
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from ..asr.results import Alignment
+from ..audio.files import Audio, load_sound
 from ..base.errors import SyllavoxError
 from ..base.storage import replacing
 from ..synth.analysis import FRAMES_PER_SECOND, RATE, SHIFT, stretches
@@ -13,19 +16,26 @@ from ..synth.analysis.pitch import track_pitch
 
 _WINDOW = 320
 _RANGE_DB = 80
+_PLOTTED_SECONDS = 30
+_INCHES_PER_SECOND = 4
 
 
-def new_figure(width: float, height: float) -> Any:
+def require_matplotlib() -> Any:
     try:
         from matplotlib.figure import Figure
     except ImportError as error:
         raise SyllavoxError("plots need matplotlib: pip install 'syllavox[plot]'") from error
-    return Figure(figsize=(width, height), layout="constrained")
+    return Figure
+
+
+def new_figure(width: float, height: float) -> Any:
+    return require_matplotlib()(figsize=(width, height), layout="constrained")
 
 
 def save_figure(figure: Any, path: Path) -> None:
     kind = path.suffix.lower().removeprefix(".")
-    with replacing(path) as scratch:
+    with replacing(path) as scratch, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph")  # the default font has no Hangul; the phones are still legible
         figure.savefig(scratch, format=kind if kind in ("svg", "pdf") else "png", dpi=90)
 
 
@@ -48,4 +58,25 @@ def plot_speech(recordings: Mapping[str, np.ndarray], path: Path) -> None:
         pitch.plot(np.arange(len(f0)) / FRAMES_PER_SECOND, np.where(f0 > 0, f0, np.nan), label=name)
     pitch.set(xlabel="seconds", ylabel="F0 (Hz)", xlim=(0, max(map(len, recordings.values())) / RATE))
     pitch.legend(frameon=False)
+    save_figure(figure, path)
+
+
+def plot_alignment(audio: Audio, alignment: Alignment, path: Path) -> None:
+    """The spectrogram above the tiers, for the first half minute. Disagreements are shaded."""
+    samples = load_sound(audio, RATE).samples[: _PLOTTED_SECONDS * RATE]
+    seconds, tiers = len(samples) / RATE, alignment.tiers()
+    doubts = tiers.pop("mismatches")
+    figure = new_figure(max(8, _INCHES_PER_SECOND * seconds), 4.6)
+    top, *rows = figure.subplots(1 + len(tiers), sharex=True, height_ratios=[6] + [1] * len(tiers))
+    draw_spectrogram(top, samples)
+    for axes, (name, spans) in zip(rows, tiers.items(), strict=True):
+        shown = [span for span in spans if span.end <= seconds + 0.01]
+        axes.vlines([edge for span in shown for edge in (span.start, span.end)], 0, 1, color="C0", linewidth=0.7)
+        for span in shown:
+            style = {"ha": "center", "va": "center", "size": 10 if name == "words" else 7, "parse_math": False}
+            axes.text((span.start + span.end) / 2, 0.5, span.text, in_layout=False, **style)
+        axes.set(yticks=[0.5], yticklabels=[name], ylim=(0, 1))
+    for doubt in doubts:
+        top.axvspan(doubt.start, doubt.end, color="C3", alpha=0.25)
+    rows[-1].set(xlabel="seconds", xlim=(0, seconds))
     save_figure(figure, path)

@@ -28,6 +28,8 @@ class Evaluation:
     second_pass: Score
     first_pass_xrt: float
     xrt: float
+    names: list[str]  # of the recordings
+    pairs: list[Pair]  # after the second pass
 
     def as_dict(self) -> dict[str, Any]:
         return {
@@ -43,7 +45,7 @@ def evaluate(recognizer: Recognizer, utterances: Sequence[Utterance], jobs: int 
 
     def decode(utterance: Utterance) -> Passes | None:
         try:
-            return decode_passes(recognizer, utterance.audio)
+            return decode_passes(recognizer, utterance.sound)
         except SyllavoxError as error:
             log.warning(str(error))
             return None
@@ -69,4 +71,6 @@ def evaluate(recognizer: Recognizer, utterances: Sequence[Utterance], jobs: int 
         score_pairs(second_pairs),
         first / seconds,
         both / seconds,
+        [utterance.audio.name for utterance, _ in decoded],
+        second_pairs,
     )

@@ -10,9 +10,9 @@ from ..audio.files import load_sound
 from ..base.errors import SyllavoxError
 from ..base.parallel import map_in_order
 from ..base.progress import track
+from ..base.spans import Span
 from ..corpora import Utterance
 from ..synth.analysis import FRAMES_PER_SECOND, RATE
-from ..synth.speech import Span
 from ..synth.voice import Voice
 from .distances import Analysis, log_spectral_distance, mel_cepstral_distortion, peak_contrast, symmetric_kl, warp
 
@@ -72,7 +72,7 @@ def evaluate_voice(voice: Voice, utterances: Sequence[Utterance], jobs: int = 1)
 
     def measure(utterance: Utterance) -> dict[str, np.ndarray] | None:
         try:
-            recorded, spoken = load_sound(utterance.audio, RATE), voice.speak(utterance.text, sample_rate=RATE)
+            recorded, spoken = load_sound(utterance.sound, RATE), voice.speak(utterance.text, sample_rate=RATE)
             if not recorded.samples.any() or max(recorded.duration, spoken.duration) > MAX_SECONDS:
                 raise SyllavoxError(f"{utterance.audio} is silent, or longer than {MAX_SECONDS} seconds")
         except SyllavoxError as error:

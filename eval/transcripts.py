@@ -5,8 +5,9 @@ import logging
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
-from pathlib import Path, PurePath
+from pathlib import Path
 
+from ..asr.results import utterance_name
 from ..base.errors import SyllavoxError
 from ..base.textfiles import read_lines
 from ..corpora import read_corpus
@@ -22,11 +23,6 @@ class Transcript:
     name: str | None  # plain lines have none, and pair by order
     speaker: str
     text: str
-
-
-def utterance_name(audio: str | PurePath) -> str:
-    """The file's name without folder and extension, made safe for a trn line."""
-    return re.sub(r"[()\s]", "_", PurePath(str(audio).replace("\\", "/")).stem)
 
 
 def read_transcripts(path: Path) -> list[Transcript]:

@@ -115,7 +115,10 @@ def grow_forest(
     candidates: list[tuple[float, int, int, bool]] = []
     # Factors that no question asks about would only cost time.
     factors, renumbered = np.unique(questions.factors, return_inverse=True)
-    compact, columns = Questions(renumbered.astype(np.int32), questions.members), np.ascontiguousarray(contexts[:, factors])
+    compact, columns = (
+        Questions(renumbered.astype(np.int32), questions.members),
+        np.ascontiguousarray(contexts[:, factors]),
+    )
     scratch, sides = _Scratch.of(columns, moments.shape[1]), np.empty((len(renumbered), 2, moments.shape[1]))
 
     def consider(node: int) -> None:
@@ -203,7 +206,12 @@ class _Scratch(NamedTuple):
 
 @kernel
 def _sum_sides(
-    items: np.ndarray, contexts: np.ndarray, moments: np.ndarray, questions: Questions, scratch: _Scratch, sides: np.ndarray
+    items: np.ndarray,
+    contexts: np.ndarray,
+    moments: np.ndarray,
+    questions: Questions,
+    scratch: _Scratch,
+    sides: np.ndarray,
 ) -> None:
     """Fill `sides`, of shape (questions, no or yes, columns), with sums of moments.
 

@@ -73,6 +73,10 @@ class Language(ABC):
     def syllabify(self, phones: Pronunciation, /) -> list[Pronunciation]:
         """`phones` cut into syllables."""
 
+    def must_guess(self, word: str) -> bool:
+        """Whether neither a dictionary nor a firm rule gives the word's sound."""
+        return False
+
     def normalize(self, text: str) -> list[str]:
         return [word for sentence in self.sentences(text) for word in sentence]
 

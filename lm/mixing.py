@@ -1,15 +1,36 @@
-"""Linear interpolation of n-gram models that share a vocabulary."""
+"""Linear interpolation of n-gram models."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
 from ..base.ranges import starts_of
+from ..lang import Language
+from ..lang.units import parse_unit
+from .counts import TokenStream, tokenize
+from .kneser_ney import estimate
 from .model import ROOT, NgramModel, advance_all
+from .subwords import Cutter
+from .vocabulary import with_words
+
+_MAX_OWN_ORDER = 3
+
+
+def mix_with_text(model: NgramModel, sentences: Iterable[list[str]], language: Language, weight: float) -> NgramModel:
+    """`model` interpolated with one estimated from `sentences`, which get `weight`. Their new words join it."""
+    cutter = Cutter.of_model(model, language)
+    stream = tokenize(
+        map(cutter.cut, sentences) if cutter else sentences,
+        accept=lambda word: language.can_say(parse_unit(word).spelling),
+    )
+    model = with_words(model, stream.vocabulary)
+    numbers = np.array([model.word_ids[word] for word in stream.vocabulary], stream.tokens.dtype)
+    own = estimate(TokenStream(model.vocabulary, numbers[stream.tokens]), min(model.order, _MAX_OWN_ORDER))
+    return mix([model, own], [1 - weight, weight])
 
 
 def mix(models: Sequence[NgramModel], weights: Sequence[float]) -> NgramModel:
-    """Exact for every n-gram that some model lists; back-off weights are set to share out the rest."""
+    """The models share a vocabulary. Exact for every n-gram that some model lists; back-offs share out the rest."""
     vocabulary, order = models[0].vocabulary, max(model.order for model in models)
     if any(model.vocabulary != vocabulary for model in models):
         raise ValueError("the models must have the same vocabulary")

@@ -7,9 +7,10 @@ import numpy as np
 
 from ..base.errors import SyllavoxError
 from .contexts import Labels
+from .hts.variance import hts_variance
 from .model import F0, LOW_PASS, SPECTRUM, Style, UnitModels, Units, VoiceModel
 from .timing import state_durations
-from .trajectories import Equations, restore_variance
+from .trajectories import Equations, with_variance
 
 _MAX_FRAMES = 180_000
 _FULL_VARIANCE_FRAMES = 250  # a shorter stretch of speech is owed only part of a sentence's variance
@@ -118,7 +119,7 @@ class Generator:
             return values
         target = self._model.global_variances[name]
         leaf = target.leaves(self._labels.contexts[:1])[0]
-        means, share = target.means[leaf], min(1, self._speech.sum() / _FULL_VARIANCE_FRAMES)
-        if share < 1 and not self._model.follows_hts:
-            means = means**share * values[counted].var(axis=0) ** (1 - share)
-        return restore_variance(equations, values, counted, means, target.variances[leaf], -1 if self._model.follows_hts else 1)
+        if self._model.follows_hts:
+            return hts_variance(equations, values, counted, target.means[leaf], target.variances[leaf])
+        share = min(1, self._speech.sum() / _FULL_VARIANCE_FRAMES)
+        return with_variance(values, counted, target.means[leaf] ** share * values[counted].var(axis=0) ** (1 - share))

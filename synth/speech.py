@@ -8,22 +8,14 @@ from pathlib import Path
 import numpy as np
 
 from ..audio.writing import write_sound
-
-
-@dataclass(frozen=True)
-class Span:
-    """A word or phone, and its times in seconds from the start of the text."""
-
-    text: str
-    start: float
-    end: float
+from ..base.spans import Span
 
 
 @dataclass(frozen=True, eq=False)
 class Speech:
     samples: np.ndarray  # float32, one channel, between -1 and 1
     sample_rate: int
-    words: tuple[Span, ...]
+    words: tuple[Span, ...]  # timed from the start of the whole text
     phones: tuple[Span, ...]
 
     @property

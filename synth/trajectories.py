@@ -1,7 +1,8 @@
 """Smooth trajectories from Gaussians of values and their differences.
 
-Parameter generation (Tokuda et al., 2000) solves W'PW c = W'Pm, which is banded. Global variance
-(Toda & Tokuda, 2007) then restores the spread that averaging took away.
+Parameter generation (Tokuda et al., 2000) solves W'PW c = W'Pm, which is banded. Scaling to the
+global variance (Toda & Tokuda, 2007; Silén et al., 2012) then restores the spread that averaging
+took away.
 """
 
 from dataclasses import dataclass
@@ -11,9 +12,6 @@ import numpy as np
 from ..base.kernels import allocating_kernel
 
 WINDOWS = np.array([[0, 1, 0], [-0.5, 0, 0.5], [1, -2, 1]])
-
-_STEPS = 5
-_FIRST_STEP, _SHRINK, _GROW = 0.1, 0.5, 1.2
 
 
 def with_dynamics(values: np.ndarray) -> np.ndarray:
@@ -47,25 +45,12 @@ class Equations:
         return _solve(self.band.copy(), self.right.copy())
 
 
-def restore_variance(
-    equations: Equations, values: np.ndarray, counted: np.ndarray, means: np.ndarray, variances: np.ndarray, sign: int = 1
-) -> np.ndarray:
-    """Scale the `counted` frames to a variance of `means`, then take a few diagonal Newton steps.
-
-    hts_engine 1.10 takes the same steps away from the optimum. A `sign` of -1 gives its results.
-    """
-    if counted.sum() < 2:
-        return values
-    values, centre = values.copy(), values[counted].mean(axis=0)
-    values[counted] = centre + (values[counted] - centre) * np.sqrt(means / (values[counted].var(axis=0) + 1e-20))
-    weight, steps, previous = 1 / (equations.window_count * len(values)), np.full(len(means), _FIRST_STEP), None
-    for _ in range(_STEPS):
-        direction, objective = _newton_step(equations.band, equations.right, values, counted, means, variances, weight)
-        if previous is not None:
-            steps *= np.where(objective < previous, _SHRINK, np.where(objective > previous, _GROW, 1))
-        values += sign * steps * direction
-        previous = objective
-    return values
+def with_variance(values: np.ndarray, counted: np.ndarray, variances: np.ndarray) -> np.ndarray:
+    """The `counted` frames, scaled about their mean."""
+    scaled, chosen = values.copy(), values[counted]
+    centre = chosen.mean(axis=0)
+    scaled[counted] = centre + (chosen - centre) * np.sqrt(variances / (chosen.var(axis=0) + 1e-20))
+    return scaled
 
 
 @allocating_kernel
@@ -109,38 +94,3 @@ def _solve(band: np.ndarray, values: np.ndarray) -> np.ndarray:
         for d in range(dimensions):
             values[frame, d] /= band[frame, 0, d]
     return values
-
-
-@allocating_kernel
-def _newton_step(
-    band: np.ndarray,
-    right: np.ndarray,
-    values: np.ndarray,
-    counted: np.ndarray,
-    means: np.ndarray,
-    variances: np.ndarray,
-    weight: float,
-) -> tuple[np.ndarray, np.ndarray]:
-    """The direction for each value, and the objective for each dimension."""
-    frames, width, dimensions = band.shape
-    centre, spread, share = np.zeros(dimensions), np.zeros(dimensions), 1 / counted.sum()
-    for frame in range(frames):
-        if counted[frame]:
-            for d in range(dimensions):
-                centre[d] += share * values[frame, d]
-                spread[d] += share * values[frame, d] ** 2
-    excess = spread - centre * centre - means
-    objective, direction, product = -0.5 * excess * excess / variances, np.zeros_like(values), np.empty(dimensions)
-    for frame in range(frames):
-        product[:] = 0
-        for other in range(max(0, frame - width + 1), min(frames, frame + width)):
-            entries = band[min(frame, other), abs(frame - other)]
-            for d in range(dimensions):
-                product[d] += entries[d] * values[other, d]
-        for d in range(dimensions):
-            objective[d] += weight * values[frame, d] * (right[frame, d] - 0.5 * product[d])
-            offset = values[frame, d] - centre[d]
-            gradient = weight * (right[frame, d] - product[d]) - 2 * excess[d] * offset / (variances[d] * frames)
-            bend = 2 * ((frames - 1) * excess[d] + 2 * offset * offset) / (variances[d] * frames * frames)
-            direction[frame, d] = counted[frame] * gradient / (weight * band[frame, 0, d] + bend)
-    return direction, objective

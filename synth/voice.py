@@ -13,6 +13,7 @@ import soxr
 
 from ..asr.lexicon import read_variants
 from ..base.errors import NothingToSayError, SyllavoxError
+from ..base.spans import Span
 from .contexts import Labeller, Labels
 from .excitation import Excitation
 from .generation import Generator
@@ -21,7 +22,7 @@ from .hts.labels import read_labels
 from .hts.writing import label_lines
 from .model import Sharpening, Units, VoiceModel
 from .script import read_script
-from .speech import Span, Speech, joined
+from .speech import Speech, joined
 from .vocoder import excitations, limited, vocode
 from .voice_file import load_voice
 

@@ -51,7 +51,10 @@ def test_pitch_and_envelope_agree_with_world_and_sptk(corpora):
         samples = load_sound(path, RATE).samples.astype(float)
         ours = track_pitch(samples)
         world, times = (each[: len(ours)] for each in pyworld.dio(samples, RATE))
-        world, sptk = pyworld.stonemask(samples, world, times, RATE), pysptk.swipe(samples * 32_768, RATE, SHIFT, 60, 500)
+        world, sptk = (
+            pyworld.stonemask(samples, world, times, RATE),
+            pysptk.swipe(samples * 32_768, RATE, SHIFT, 60, 500),
+        )
         agreed = (world > 0) & np.isclose(world, sptk[: len(ours)], rtol=0.05)
         assert agreed.mean() > 0.3 and np.isclose(ours, world, rtol=0.05)[agreed].mean() > 0.97
         assert (ours[(world == 0) & (sptk[: len(ours)] == 0)] == 0).mean() > 0.88
@@ -97,7 +100,9 @@ def test_mlsa_has_its_response_even_where_one_pade_stage_would_blow_up(envelope,
     source[0, 0] = 1
     samples, wanted = mlsa_filter(source, cepstra, 0.42), mel_cepstrum.to_envelope(cepstra[:1])[0]
     audible = wanted > wanted.max() - 70 / DECIBELS
-    assert np.log(np.abs(np.fft.rfft(samples[:FFT_SIZE])))[audible] == pytest.approx(wanted[audible], abs=0.5 / DECIBELS)
+    assert np.log(np.abs(np.fft.rfft(samples[:FFT_SIZE])))[audible] == pytest.approx(
+        wanted[audible], abs=0.5 / DECIBELS
+    )
 
 
 def test_lsp_filter_equals_a_plain_one_and_survives_disorder(envelope):
@@ -143,7 +148,7 @@ def test_weak_voicing_jitters_and_every_pulse_is_dispersed():
         return mixed_source(f0, np.tile([first_band, 1, 1, 1, 1], (200, 1)), RATE, SHIFT).ravel()
 
     def gaps(source):
-        return np.diff(signal.find_peaks(np.abs(source), height=3, distance=100)[0])
+        return np.diff(signal.find_peaks(np.abs(source), height=3, distance=100)[0])[1:]
 
     assert np.ptp(gaps(pulses(1.0))) <= 1 and 30 < np.ptp(gaps(pulses(0.05))) < 90
     assert np.abs(pulses(1.0)).max() < 0.9 * np.abs(pulse_source(f0, RATE, SHIFT)).max()

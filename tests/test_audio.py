@@ -1,5 +1,3 @@
-from itertools import pairwise
-
 import numpy as np
 import pytest
 import python_speech_features as reference
@@ -98,7 +96,8 @@ def test_long_sound_is_cut_in_its_pauses():
     noise = np.random.default_rng(0).normal(size=130 * RATE)
     for pause in (25, 51, 80, 111):
         noise[pause * RATE : (pause + 1) * RATE] *= 0.01
-    pieces = list(cut_at_pauses(noise, RATE))
-    assert [piece.stop // RATE for piece in pieces] == [25, 51, 80, 111, 130]
-    assert all(before.stop == after.start for before, after in pairwise(pieces))
-    assert max(piece.stop - piece.start for piece in pieces) <= MAX_PIECE_SECONDS * RATE
+    for blocks in (1, 777):
+        pieces = list(cut_at_pauses(np.array_split(noise, blocks), RATE))
+        assert [piece.start // RATE for piece in pieces] == [0, 25, 51, 80, 111]
+        assert np.array_equal(np.concatenate([piece.samples for piece in pieces]), noise)
+        assert max(len(piece.samples) for piece in pieces) <= MAX_PIECE_SECONDS * RATE

@@ -10,13 +10,13 @@ from pathlib import Path
 import numpy as np
 import pytest
 import soundfile
-
 from support import tone_speech
+
 from syllavox import SyllavoxError, Voice
 from syllavox.audio.files import load_sound
+from syllavox.eval.distances import Analysis, mel_cepstral_distortion
 from syllavox.eval.synthesis import compare
 from syllavox.lang import get_language
-from syllavox.eval.distances import Analysis, mel_cepstral_distortion
 from syllavox.synth.generation import Generator
 from syllavox.synth.hts.labels import LabelQuestions, parse_labels, read_labels
 from syllavox.synth.hts.question_file import read_questions
@@ -24,7 +24,7 @@ from syllavox.synth.hts.reading import LOG_FULL_SCALE
 from syllavox.synth.voice_file import load_voice
 
 SLT = Path("/usr/share/festival/voices/us/cmu_us_slt_arctic_hts/hts/cmu_us_slt_arctic_hts.htsvoice")
-ENGLISH = "pau hh ax l ow dh eh r m ay f r eh n d pau".split()
+ENGLISH = ["pau", "hh", "ax", "l", "ow", "dh", "eh", "r", "m", "ay", "f", "r", "eh", "n", "d", "pau"]
 
 
 def full_context(phones):
@@ -47,7 +47,10 @@ def japanese_voice():
 @pytest.fixture(params=["slt", "japanese", "exported"])
 def voice_and_labels(request, cli, tmp_path):
     if request.param == "slt":
-        voice, labels = SLT if SLT.exists() else pytest.skip("needs festvox-us-slt-hts"), "\n".join(full_context(ENGLISH))
+        voice, labels = (
+            SLT if SLT.exists() else pytest.skip("needs festvox-us-slt-hts"),
+            "\n".join(full_context(ENGLISH)),
+        )
     elif request.param == "japanese":
         voice = request.getfixturevalue("japanese_voice")
         labels = cli("speak", "今日は、いい天気ですね。", "--voice", voice, "--print-labels").out
@@ -101,7 +104,7 @@ def test_damaged_voices_are_refused_or_still_speak(japanese_voice, tmp_path):
     (tmp_path / "a.lab").write_text("\n".join(full_context(["sil", "a", "sil"])))
     for size in (0, 8, 700, len(content) // 2, len(content) - 50):
         path.write_bytes(content[:size])
-        with pytest.raises(SyllavoxError, match="v.htsvoice: .*cut off"):
+        with pytest.raises(SyllavoxError, match=r"v\.htsvoice: .*cut off"):
             Voice(path)
     refused = 0
     for limit in [1_100] * 25 + [len(content)] * 15:
@@ -141,7 +144,6 @@ def test_question_files_of_hts_and_merlin(tmp_path):
 @pytest.mark.parametrize("timed", [True, False])
 def test_training_from_labels(cli, tmp_path, timed):
 
-
     generator = np.random.default_rng(0)
     for number in range(24):
         word = ("stop", "left", "seven")[number % 3]
@@ -150,7 +152,9 @@ def test_training_from_labels(cli, tmp_path, timed):
         edges = (1e7 * np.array([0, *np.linspace(start, end, len(phones) + 1), len(samples) / 16_000])).astype(int)
         times = [f"{edges[at]} {edges[at + 1]} " * timed for at in range(len(phones) + 2)]
         soundfile.write(tmp_path / f"{number}.wav", samples, 16_000)
-        (tmp_path / f"{number}.lab").write_text("\n".join(map(str.__add__, times, full_context(["sil", *phones, "sil"]))))
+        (tmp_path / f"{number}.lab").write_text(
+            "\n".join(map(str.__add__, times, full_context(["sil", *phones, "sil"])))
+        )
     (tmp_path / "q.hed").write_text('QS "L-S" {*^S-*}\nQS "C-Click" {*-q+*}\n')
     run = cli("train-voice", tmp_path, "--labels", tmp_path, "--questions", tmp_path / "q.hed", "-o", tmp_path / "v")
     assert run.code == 0 and "no label matches 1 of the questions: C-Click" in run.err

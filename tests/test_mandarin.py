@@ -123,7 +123,9 @@ def test_one_voice_mixes_both_units(cli, corpus, tmp_path):
     assert (model.phones.state_count, model.syllables.state_count) == (5, 10) and 0 < model.selection.threshold < 1
     assert cli("train-voice", corpus, "--lang", "zh", "--threshold", "0.02", "-o", tmp_path / "set").code == 0
     text = "你好中国朋友学习。妈妈骂马吗"
-    spoken = {units: Voice(tmp_path / "set", units=units).speak(text) for units in ("syllable", "initial-final", "auto")}
+    spoken = {
+        units: Voice(tmp_path / "set", units=units).speak(text) for units in ("syllable", "initial-final", "auto")
+    }
     assert [phone.text for phone in spoken["syllable"].phones[:2]] == ["n i2", "h ao3"]
     assert len(spoken["syllable"].phones) < len(spoken["auto"].phones) < len(spoken["initial-final"].phones)
 
@@ -140,4 +142,6 @@ def test_a_recogniser_from_the_aishell_layout(cli, corpus, tmp_path):
     assert {each.speaker for each in read_corpus(tmp_path / "data")} == {"s0", "s1", "s2"}
     assert cli("train", tmp_path / "data", "--lang", "zh", "-o", tmp_path / "model").code == 0
     (held_out,) = read_corpus(tmp_path / "data" / "wav" / "test")
-    assert "".join(cli("decode", held_out.audio, "--model", tmp_path / "model").out.split()) == held_out.text.replace(" ", "")
+    assert "".join(cli("decode", held_out.audio, "--model", tmp_path / "model").out.split()) == held_out.text.replace(
+        " ", ""
+    )

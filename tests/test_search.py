@@ -115,7 +115,7 @@ def random_case(seed, context, order, frames=17):
 
 def summary(sentences):
     return [
-        (tuple(span.word for span in sentence.spans), pytest.approx(sentence.score, abs=1e-3)) for sentence in sentences
+        (tuple(span.word for span in sentence.words), pytest.approx(sentence.score, abs=1e-3)) for sentence in sentences
     ]
 
 
@@ -167,9 +167,9 @@ def test_any_length_and_any_beam_give_ordered_words(frames, beam, max_states):
     model, lm, features = random_case(frames, "cross-word", 3, frames)
     settings = SearchSettings(lm_weight=1, beam=beam, max_states=max_states)
     for sentence in Decoder(model, LEXICON, lm, settings).decode(features, 2).sentences:
-        times = [0, *(frame for span in sentence.spans for frame in (span.start, span.end)), frames]
+        times = [0, *(frame for span in sentence.words for frame in (span.start, span.end)), frames]
         assert times == sorted(times)
-        assert math.isfinite(sentence.score) and all(0 <= span.confidence <= 1 for span in sentence.spans)
+        assert math.isfinite(sentence.score) and all(0 <= span.share <= 1 for span in sentence.words)
 
 
 @pytest.mark.parametrize("seed", range(6))

@@ -95,7 +95,11 @@ def test_rate_pitch_volume_and_sample_rate(voice):
 @pytest.mark.parametrize("sharpening", ["gv", "postfilter", "none"])
 def test_nothing_clips_or_is_nan(excitation, sharpening):
     voice = Voice("en", excitation=excitation, sharpening=sharpening)
-    for text, options in ((TEXT, {"volume": 10, "pitch": -24}), ("Oh", {"rate": 4, "pitch": 24}), ("Shh", {"rate": 0.25})):
+    for text, options in (
+        (TEXT, {"volume": 10, "pitch": -24}),
+        ("Oh", {"rate": 4, "pitch": 24}),
+        ("Shh", {"rate": 0.25}),
+    ):
         assert 1e-3 < np.abs(voice.speak(text, **options).samples).max() < 0.99
 
 
@@ -137,7 +141,7 @@ def test_the_korean_factors_of_the_two_band_paper():
     labeller = Labeller.of(get_language("ko"))
     (sentence,) = script("한 학교에↗, 갔다", "ko")
     labels = labeller.label(sentence)
-    assert labels.names == "pau h a N h a K G jo e pau g a T D a pau".split()
+    assert labels.names == ["pau", "h", "a", "N", "h", "a", "K", "G", "jo", "e", "pau", "g", "a", "T", "D", "a", "pau"]
     wanted = {
         "phone in syllable": 2, "syllable in word": 2, "syllables of word": 3, "break before syllable": 0,
         "break after syllable": 0, "break before word": 1, "break after word": 4, "tone": 0, "tone+1": RISING,
@@ -163,7 +167,10 @@ def test_files_lines_and_times(cli, voice, tmp_path):
     assert run.code == 1 and "text.txt:3: " in run.errors[0] and "skipped 'да'" in run.err
     assert sorted(path.name for path in (tmp_path / "out").iterdir()) == ["0001.wav", "0003.wav"]
     assert soundfile.read(tmp_path / "out" / "0001.wav")[0] == pytest.approx(voice.speak("Good day").samples, abs=1e-4)
-    assert [word["text"] for word in json.loads((tmp_path / "times").read_text().splitlines()[0])["words"]] == ["good", "day"]
+    assert [word["text"] for word in json.loads((tmp_path / "times").read_text().splitlines()[0])["words"]] == [
+        "good",
+        "day",
+    ]
     assert cli("speak", "--file", tmp_path / "text.txt", "-o", tmp_path / "all.flac").code == 0
     assert soundfile.info(tmp_path / "all.flac").format == "FLAC"
 
@@ -201,7 +208,9 @@ def test_damaged_voices_are_refused_or_still_speak(tone_voice, tmp_path):
 
 def test_distances_of_known_differences():
     cepstra = np.zeros((1, 25))
-    assert mel_cepstral_distortion(cepstra, cepstra + np.eye(25)[[0]] + 0.1 * np.eye(25)[[3]]) == pytest.approx(0.6142, 1e-3)
+    assert mel_cepstral_distortion(cepstra, cepstra + np.eye(25)[[0]] + 0.1 * np.eye(25)[[3]]) == pytest.approx(
+        0.6142, 1e-3
+    )
     assert log_spectral_distance(cepstra, cepstra + np.log(2)) == pytest.approx(6.0206, 1e-3)
     p, q = np.array([[0.5, 0.5]]), np.array([[0.9, 0.1]])
     assert symmetric_kl(0.5 * np.log(7 * p), 0.5 * np.log(q)) == pytest.approx(((p - q) * np.log(p / q)).sum())
@@ -210,7 +219,9 @@ def test_distances_of_known_differences():
 
 
 def test_evaluating_a_voice_on_held_out_speech(cli, corpora, tmp_path):
-    rows = (corpora / "slt-test" / "corpus.tsv").read_text().replace("audio/", f"{corpora}/slt-test/audio/").splitlines()
+    rows = (
+        (corpora / "slt-test" / "corpus.tsv").read_text().replace("audio/", f"{corpora}/slt-test/audio/").splitlines()
+    )
     (tmp_path / "corpus.tsv").write_text("\n".join(rows[:5]))
     figures = json.loads(cli("evaluate", tmp_path, "--voice", "en", "--json", "--plot", tmp_path / "a.png").out)
     assert 3 < figures["mcd_db"] < 6.5 and figures["f0_cents"] < 200 and figures["voicing_error"] < 0.1

@@ -12,7 +12,7 @@ from syllavox.hmm.streams import TiedGaussians, description_length, moment_rows,
 from syllavox.hmm.trees import Forest, Questions, find_leaves, grow_forest
 from syllavox.hmm.trellis import forward_backward
 from syllavox.synth.timing import state_durations
-from syllavox.synth.trajectories import WINDOWS, Equations, restore_variance, with_dynamics
+from syllavox.synth.trajectories import WINDOWS, Equations, with_dynamics, with_variance
 
 
 def test_timed_chain_equals_a_sum_over_all_durations():
@@ -22,7 +22,9 @@ def test_timed_chain_equals_a_sum_over_all_durations():
     for durations in map(np.array, product(range(1, frames), repeat=3)):
         if durations.sum() == frames:
             below, above, start = (norm.sf(edge, means, deviations) for edge in (durations - 0.5, durations + 0.5, 0.5))
-            path = np.exp(scores[range(frames), np.repeat(range(3), durations)].sum()) * ((below - above) / start).prod()
+            path = (
+                np.exp(scores[range(frames), np.repeat(range(3), durations)].sum()) * ((below - above) / start).prod()
+            )
             total, occupancy = total + path, occupancy + path * durations
     trellis = forward_backward(timed_chain(means, deviations**2), fixed_table(scores))
     assert trellis.log_likelihood == pytest.approx(np.log(total), abs=1e-4)
@@ -96,8 +98,8 @@ def test_generation_undoes_the_dynamics_and_global_variance_widens_it():
     everywhere = np.ones(300, bool)
     equations = Equations.of(with_dynamics(values), np.ones((300, 6)), np.arange(300), everywhere, WINDOWS)
     assert equations.solve() == pytest.approx(values)
-    wider = restore_variance(equations, values, everywhere, np.array([1.0, 2.0]), np.full(2, 1e-3))
-    assert wider.var(axis=0) == pytest.approx([1, 2], rel=0.02)
+    wider = with_variance(values, everywhere, np.array([1.0, 2.0]))
+    assert wider.var(axis=0) == pytest.approx([1, 2]) and wider.mean(axis=0) == pytest.approx(values.mean(axis=0))
 
 
 @pytest.mark.parametrize("rate", [0.25, 0.8, 1.5, 4, 100])

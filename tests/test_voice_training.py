@@ -43,7 +43,9 @@ def recogniser_states(model, words):
 
 def test_the_voice_ties_states_as_the_recogniser_does():
     model, labeller = Model.load("en"), Labeller.of(ENGLISH)
-    words = sentence("the cat and the bat sat at that fat mat and then the cats sang a sad song about the same old things")
+    words = sentence(
+        "the cat and the bat sat at that fat mat and then the cats sang a sad song about the same old things"
+    )
     leaves = unit_leaves(borrow_trees(model.acoustic.tying, labeller), labeller.label(words).contexts).reshape(-1, 5)
     states = recogniser_states(model, words)
     for own, lent in enumerate(LENDING_STATES):
@@ -70,7 +72,8 @@ def test_each_spectrum_learns_what_the_phones_sound_like(cli, tone_corpus, tone_
     first, *others = read_corpus(tone_test_corpus)[:4]
     speech = Voice(tmp_path / "v").speak(first.text)
     right, *wrong = (
-        compare(soundfile.read(each.audio)[0], speech.samples, speech.phones)["mcd_db"].mean() for each in (first, *others)
+        compare(soundfile.read(each.audio)[0], speech.samples, speech.phones)["mcd_db"].mean()
+        for each in (first, *others)
     )
     assert right < 0.85 * min(wrong)
     assert len(cli("export", tmp_path / "v", "--to", "htsvoice", "-o", tmp_path / "x").errors) == (spectrum != "mcep")
@@ -85,7 +88,9 @@ def test_jobs_do_not_change_the_voice(cli, tone_corpus, tone_voice, tmp_path):
 def test_a_take_is_trimmed_levelled_and_marked(tmp_path):
     glides = [np.geomspace(150, 220, 60), np.full(60, 180.0), np.geomspace(220, 150, 60)]
     rising, level, falling = (0.003 * pulse_source(f0, RATE, 80).ravel() for f0 in glides)
-    soundfile.write(tmp_path / "a.wav", np.concatenate([np.zeros(RATE), rising, level, np.zeros(2 * RATE), falling]), RATE)
+    soundfile.write(
+        tmp_path / "a.wav", np.concatenate([np.zeros(RATE), rising, level, np.zeros(2 * RATE), falling]), RATE
+    )
     (tmp_path / "corpus.tsv").write_text("audio\ttext\na.wav\toh, oh oh\n")
     found = Segmentation([("OW1",)] * 3, [np.array([1, 1.3]), np.array([1.3, 1.6]), np.array([3.6, 3.9])])
     take = prepare_take(read_corpus(tmp_path)[0], sentence("oh, oh oh"), found, ENGLISH, Spectrum())
@@ -125,8 +130,16 @@ def test_ljspeech_and_arctic_layouts(tmp_path):
         (tmp_path / folder).mkdir(parents=True)
     (tmp_path / "lj" / "metadata.csv").write_text('LJ1|"In 1850|"In eighteen fifty\r\n\r\nLJ2|Yes, no\r\n', "utf-8-sig")
     (tmp_path / "arctic" / "etc" / "txt.done.data").write_text('( a0001 "Say \\"no\\"." )\n')
-    found = [(each.audio.relative_to(tmp_path).as_posix(), each.text) for name in ("lj", "arctic") for each in read_corpus(tmp_path / name)]
-    assert found == [("lj/wavs/LJ1.wav", '"In eighteen fifty'), ("lj/wavs/LJ2.wav", "Yes, no"), ("arctic/wav/a0001.wav", 'Say "no".')]
+    found = [
+        (each.audio.relative_to(tmp_path).as_posix(), each.text)
+        for name in ("lj", "arctic")
+        for each in read_corpus(tmp_path / name)
+    ]
+    assert found == [
+        ("lj/wavs/LJ1.wav", '"In eighteen fifty'),
+        ("lj/wavs/LJ2.wav", "Yes, no"),
+        ("arctic/wav/a0001.wav", 'Say "no".'),
+    ]
 
 
 def test_wrong_calls(cli, tone_corpus, tone_model, tone_voice, tmp_path):
@@ -137,4 +150,7 @@ def test_wrong_calls(cli, tone_corpus, tone_model, tone_voice, tmp_path):
     (tmp_path / "notes").write_text("mine")
     assert "--force" in cli(*call, tmp_path / "old").errors[0]
     assert "not a voice" in cli(*call, tmp_path / "notes", "--force").errors[0]
-    assert "phones of ko" in cli("train-voice", tone_corpus, "--lang", "ko", "--from", tone_model, "-o", tmp_path / "v").errors[0]
+    assert (
+        "phones of ko"
+        in cli("train-voice", tone_corpus, "--lang", "ko", "--from", tone_model, "-o", tmp_path / "v").errors[0]
+    )

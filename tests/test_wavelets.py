@@ -53,7 +53,9 @@ def test_the_kernel_equals_the_formulas(speech):
     shares, divergence = _Target(envelopes).shares(Peaks(frequencies, widths**-2, areas))
     each = parts(frequencies, widths, areas)
     weighted, offsets = envelopes[:, None] * each / each.sum(axis=1, keepdims=True), STEPS - frequencies[..., None]
-    assert shares == pytest.approx(np.array([(weighted * offsets**n).sum(axis=2) for n in range(3)]), rel=1e-3, abs=1e-3)
+    assert shares == pytest.approx(
+        np.array([(weighted * offsets**n).sum(axis=2) for n in range(3)]), rel=1e-3, abs=1e-3
+    )
     plain = (envelopes * np.log(envelopes / each.sum(axis=1)) - envelopes).sum() + areas.sum()
     assert divergence == pytest.approx(plain, rel=1e-3)
 

@@ -2,44 +2,25 @@
 
 import time
 from contextlib import nullcontext
-from dataclasses import dataclass
-from itertools import pairwise
+from dataclasses import replace
 
 import numpy as np
 
-from ...hmm.scores import score_table
-from ...hmm.trellis import Trellis, viterbi
+from ...hmm.scores import ScoreTable, score_table
+from ...hmm.trellis import viterbi
 from ...lm.external import NO_SCORER, KenLM
 from ...lm.model import MARKERS, NgramModel
 from ..acoustic import AcousticModel
 from ..lexicon import Lexicon
-from ..phones import SILENCE, STATES_PER_PHONE
+from ..phones import SILENCE
 from ..settings import SearchSettings
-from ..word_graph import Expansion, expand
+from ..word_graph import expand
 from .first_pass import FirstPass
 from .prefix_tree import build_network
 from .rescoring import build_word_graph, first_pass_entries
+from .second_pass import NOTHING, Decoding, best_sentences
 
-
-@dataclass(frozen=True)
-class Span:
-    word: str
-    start: int  # frames
-    end: int
-    confidence: float
-
-
-@dataclass(frozen=True)
-class Sentence:
-    spans: list[Span]
-    score: float
-
-
-@dataclass(frozen=True)
-class Decoding:
-    sentences: list[Sentence]  # best first; never empty
-    first_pass_words: list[str]
-    second_pass_seconds: float  # of this thread's processor time
+_GUESSING_BEAM_SHARE, _GUESSING_STATES = 0.7, 1_000
 
 
 def _lm_numbers(words: list[str], lm: NgramModel) -> np.ndarray:
@@ -68,61 +49,35 @@ class Decoder:
         self._idle: list[FirstPass] = []
 
     def decode(self, features: np.ndarray, nbest: int = 1) -> Decoding:
-        table = score_table(self._acoustic.mixtures, features, self._pools, int(self._settings.top_gaussians))
-        settings, lexicon = self._settings, self._lexicon
-        try:
-            first_pass = self._idle.pop()
-        except IndexError:
-            first_pass = FirstPass(self._network, self._lm.trie, settings)
-        ends = first_pass.run(table)
-        self._idle.append(first_pass)
+        settings = self._settings
+        table, ends = self._first_pass(features, settings)
         if len(ends) == 1:
-            return Decoding([Sentence([], 0.0)], [], 0.0)
+            return NOTHING
         started = time.thread_time()
-        first_words = [
-            lexicon.words[lexicon.entry_words[entry]]
-            for entry in first_pass_entries(ends, self._lm.trie, settings)
-            if entry
-        ]
         with self._kenlm.scorer() if self._kenlm else nullcontext(NO_SCORER) as external:
             words = build_word_graph(ends, self._lm.trie, external, settings)
         expansion = expand(words, self._segments, self._acoustic.stay, -settings.silence_penalty)
         trellis = viterbi(expansion.graph, table, settings.beam * settings.second_beam_share)
-        sentences = [
-            Sentence(self._spans(expansion, trellis, path), score)
-            for score, path in self._paths(expansion, trellis, nbest)
-        ]
-        return Decoding(sentences, first_words, time.thread_time() - started)
+        sentences = best_sentences(expansion, trellis, self._lexicon, settings.lm_weight, nbest)
+        return Decoding(sentences, self._first_words(ends), time.thread_time() - started)
 
-    def _paths(self, expansion: Expansion, trellis: Trellis, count: int) -> list[tuple[float, np.ndarray]]:
-        if count == 1:
-            return [(trellis.log_likelihood, trellis.best_path())]
-        from ...hmm.nbest import best_paths
+    def guess(self, features: np.ndarray) -> list[str]:
+        """The first pass alone, with narrow beams."""
+        own = self._settings
+        narrow = replace(own, beam=_GUESSING_BEAM_SHARE * own.beam, max_states=min(own.max_states, _GUESSING_STATES))
+        return self._first_words(self._first_pass(features, narrow)[1])
 
-        labels = np.full(len(expansion.graph.states), -1)
-        opening = np.flatnonzero(self._opens_word(expansion) & (expansion.unit_entries != SILENCE))
-        labels[opening * STATES_PER_PHONE] = self._lexicon.entry_words[expansion.unit_entries[opening]]
-        return best_paths(trellis, labels, count)
+    def _first_pass(self, features: np.ndarray, settings: SearchSettings) -> tuple[ScoreTable, np.ndarray]:
+        table = score_table(self._acoustic.mixtures, features, self._pools, int(settings.top_gaussians))
+        try:
+            first_pass = self._idle.pop()
+        except IndexError:
+            first_pass = FirstPass(self._network, self._lm.trie, settings)
+        first_pass.settings = settings  # its trees depend on the weights alone
+        ends = first_pass.run(table)
+        self._idle.append(first_pass)
+        return table, ends
 
-    def _opens_word(self, expansion: Expansion) -> np.ndarray:
-        return expansion.unit_segments == self._lexicon.entry_starts[expansion.unit_entries]
-
-    def _spans(self, expansion: Expansion, trellis: Trellis, path: np.ndarray) -> list[Span]:
-        unit_words = self._lexicon.entry_words[expansion.unit_entries]
-        units, frames = expansion.visits(path)
-        opens = self._opens_word(expansion)[units]
-        bounds = pairwise([*frames[opens].tolist(), len(path)])
-        return [
-            Span(self._lexicon.words[word], start, end, self._confidence(trellis, unit_words, word, (start + end) // 2))
-            for word, (start, end) in zip(unit_words[units[opens]].tolist(), bounds, strict=True)
-            if word != SILENCE
-        ]
-
-    def _confidence(self, trellis: Trellis, unit_words: np.ndarray, word: int, frame: int) -> float:
-        """The word's share among the best paths through each word that covers `frame`."""
-        tokens = slice(*trellis.tokens.frame_starts[frame : frame + 2])
-        totals = trellis.tokens.forward[tokens] + trellis.backward[0][tokens]
-        rivals, owners = np.unique(unit_words[trellis.tokens.nodes[tokens] // STATES_PER_PHONE], return_inverse=True)
-        shares = np.zeros(len(rivals))
-        np.maximum.at(shares, owners, np.exp((totals - totals.max()) / self._settings.lm_weight))
-        return float(shares[rivals == word].sum() / shares.sum())
+    def _first_words(self, ends: np.ndarray) -> list[str]:
+        entries = first_pass_entries(ends, self._lm.trie, self._settings)
+        return [self._lexicon.words[self._lexicon.entry_words[entry]] for entry in entries if entry]

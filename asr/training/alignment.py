@@ -6,9 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...hmm.graph import StateGraph
-from ...hmm.scores import ScoreTable, score_table, scores_of
+from ...hmm.scores import ScoreTable, score_table
 from ...hmm.trellis import Posteriors, Trellis, forward_backward, viterbi
 from ..acoustic import AcousticModel
+from ..fit import misfit
 from ..lexicon import Lexicon
 from ..phones import SILENCE, STATES_PER_PHONE
 from ..word_graph import Expansion, WordGraph, expand
@@ -58,10 +59,7 @@ class Aligner:
         return Posteriors.of_runs(states.ravel(), alignment.durations.ravel())
 
     def misfit(self, example: Example, alignment: Alignment) -> np.ndarray:
-        """Per frame, how much better the transcript's best-fitting state does than the aligned one."""
-        states, places = np.unique(self.hard_posteriors(alignment).states, return_inverse=True)
-        scores = scores_of(score_table(self._model.mixtures, example.features), states)
-        return scores.max(axis=1) - scores[np.arange(len(scores)), places]
+        return misfit(score_table(self._model.mixtures, example.features), self.hard_posteriors(alignment).states)
 
     def _search(
         self, example: Example, search: Callable[[StateGraph, ScoreTable, float], Trellis]

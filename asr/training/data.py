@@ -13,8 +13,8 @@ from ...base.errors import SyllavoxError
 from ...base.parallel import map_in_order
 from ...base.progress import track
 from ...corpora import Utterance
+from ...corpora.utterance import MAX_UTTERANCE_SECONDS
 
-MAX_UTTERANCE_SECONDS = 120  # the flat start prunes nothing, so its memory grows with the square of this
 PERTURBED_SPEEDS = (0.9, 1.0, 1.1)
 # Work is shared out in pieces that depend on the data alone, so the model does not depend on the jobs.
 _SHARD_FRAMES = 40_000
@@ -55,7 +55,7 @@ def extract_examples(
 
     def extract(utterance: Utterance) -> list[np.ndarray] | str:
         try:
-            sound = load_sound(utterance.audio, front_end.sample_rate)
+            sound = load_sound(utterance.sound, front_end.sample_rate)
         except SyllavoxError as error:
             return str(error)
         if sound.duration > MAX_UTTERANCE_SECONDS:

@@ -49,6 +49,9 @@ class English(Language):
         # A letter's name is its last variant.
         return tuple(phone for letter in word.replace("'", "") for phone in self.guess(letter)[-1])
 
+    def must_guess(self, word: str) -> bool:
+        return not any(each in self.dictionary or each in _cmudict() for each in (word, word.removesuffix("'s")))
+
     def can_say(self, word: str) -> bool:
         return bool(_SAYABLE.fullmatch(word))
 

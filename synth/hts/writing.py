@@ -66,7 +66,12 @@ def write_hts_voice(model: VoiceModel, path: Path) -> None:
             spans.append(f"{len(data)}-{len(data) + len(part) - 1}")
             data += part
         positions[key] = ",".join(spans)
-    blocks: dict[str, Mapping[str, object]] = {"GLOBAL": _global_settings(model), "STREAM": settings, "POSITION": positions, "DATA": {}}
+    blocks: dict[str, Mapping[str, object]] = {
+        "GLOBAL": _global_settings(model),
+        "STREAM": settings,
+        "POSITION": positions,
+        "DATA": {},
+    }
     header = "".join(
         f"[{block}]\n" + "".join(f"{key}:{value}\n" for key, value in fields.items())
         for block, fields in blocks.items()

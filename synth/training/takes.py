@@ -39,7 +39,7 @@ class Take:
 def prepare_take(
     utterance: Utterance, written: Sentence, found: Segmentation, language: Language, spectrum: Spectrum
 ) -> Take:
-    samples, bounds, pauses = _trimmed(load_sound(utterance.audio, RATE).samples, found)
+    samples, bounds, pauses = _trimmed(load_sound(utterance.sound, RATE).samples, found)
     streams = analyse(samples, spectrum)
     sentence, unit_frames = [], [_EDGE_PAUSE]
     for word, phones, edges, pause in zip(written, found.pronunciations, bounds, pauses, strict=True):

@@ -1,0 +1,1 @@
+"""Forced alignment of a recording with its text."""

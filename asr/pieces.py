@@ -1,0 +1,76 @@
+"""From one piece of sound to timed words."""
+
+import time
+from dataclasses import dataclass
+from itertools import accumulate, pairwise
+
+import numpy as np
+
+from ..audio.activity import judge_activity
+from ..audio.mfcc import FrontEnd
+from ..audio.pauses import Piece
+from ..lang.units import join_units
+from .confidence import Calibration
+from .results import Hypothesis, Word
+from .search.decoder import Decoder
+from .search.grammar_search import GrammarDecoder
+from .search.second_pass import NOTHING, Sentence
+
+_NO_CONTEXT = np.empty(0, np.float32)
+
+
+@dataclass(frozen=True)
+class Outcome:
+    hypotheses: list[Hypothesis]
+    first_pass_words: list[str]
+    seconds: float  # of processor time
+    second_pass_seconds: float
+    narrow: bool
+
+
+@dataclass(frozen=True)
+class PieceDecoder:
+    front_end: FrontEnd
+    search: Decoder | GrammarDecoder
+    calibration: Calibration
+
+    def decode(self, piece: Piece, nbest: int, context: np.ndarray = _NO_CONTEXT) -> Outcome:
+        """`context` is earlier sound of the same source, to normalise the features by."""
+        started, activity = time.thread_time(), judge_activity(piece.samples, self.front_end.sample_rate)
+        decoding = NOTHING if activity.steady else self.search.decode(self._features(piece.samples, context), nbest)
+        hypotheses = [self._in_seconds(sentence, piece) for sentence in decoding.sentences]
+        seconds = time.thread_time() - started
+        return Outcome(hypotheses, decoding.first_pass_words, seconds, decoding.second_pass_seconds, activity.narrow)
+
+    def guess(self, samples: np.ndarray, context: np.ndarray) -> str:
+        """A quick reading of an utterance that is still going on."""
+        return " ".join(word for word, _ in join_units(self.search.guess(self._features(samples, context))))
+
+    def _features(self, samples: np.ndarray, context: np.ndarray) -> np.ndarray:
+        frames = len(context) // self.front_end.shift * (len(samples) > self.front_end.sample_rate // 10)
+        return self.front_end.features(np.append(context[: frames * self.front_end.shift], samples))[frames:]
+
+    def _in_seconds(self, sentence: Sentence, piece: Piece) -> Hypothesis:
+        rate, shift = self.front_end.sample_rate, self.front_end.shift
+
+        def seconds(frame: float) -> float:
+            # Rounding down, and sparing the sample that resampling may add, keeps times inside the sound.
+            return (piece.start + int(min(frame * shift, len(piece.samples) - 1))) * 1_000 // rate / 1_000
+
+        texts, frames, shares = [], list[tuple[float, float]](), []
+        for text, units in join_units(each.word for each in sentence.words):
+            heard, parts = sentence.words[units], text.split()
+            # A phrase's words share its time by their lengths.
+            edges = heard[0].start + np.array([0, *accumulate(map(len, parts))]) / sum(map(len, parts)) * (
+                heard[-1].end - heard[0].start
+            )
+            texts += parts
+            frames += pairwise(edges.round().tolist())
+            shares += [min(each.share for each in heard)] * len(parts)
+        lengths = np.array([end - start for start, end in frames]) * shift / rate
+        confidences = self.calibration.confidences(np.array(shares), lengths).round(3).tolist()
+        words = (
+            Word(text, seconds(start), seconds(end), sure)
+            for text, (start, end), sure in zip(texts, frames, confidences, strict=True)
+        )
+        return Hypothesis(tuple(words), sentence.score)

@@ -1,0 +1,102 @@
+"""Recognition of sound as it arrives."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..audio.endpoints import STEPS_PER_SECOND, Endpointer
+from ..audio.files import Converter, as_columns
+from ..audio.pauses import Piece
+from ..base.errors import SyllavoxError
+from .pieces import PieceDecoder
+from .results import Hypothesis, Result, Word
+
+_CONTEXT_SECONDS = 8  # of earlier utterances, which steady the normalisation of a short one
+_PARTIAL_STEPS = 40
+_PARTIAL_GROWTH = 1.15  # each partial result starts afresh, so they thin out as an utterance grows
+
+
+@dataclass(frozen=True)
+class Update:
+    """A partial update replaces the one before it. A final one closes its utterance, and has its words."""
+
+    final: bool
+    text: str
+    words: tuple[Word, ...] = ()
+
+
+class Stream:
+    """Made by `Recognizer.stream`. The sizes of the chunks make no difference to the final text."""
+
+    def __init__(self, decoder: PieceDecoder, rate: int, partials: bool, name: str = "stream") -> None:
+        self._decoder, self._partials, self._name = decoder, partials, name
+        model_rate = decoder.front_end.sample_rate
+        self._converter, self._endpointer = Converter(name, rate, model_rate), Endpointer(model_rate)
+        self._block = int(rate) // STEPS_PER_SECOND
+        self._bytes, self._waiting = b"", np.empty((0, 1), np.float32)
+        self._converted = self._context = np.empty(0, np.float32)
+        self._words: list[Word] = []
+        self._score, self._next_partial, self._partial, self._finished = 0.0, 0.0, "", False
+
+    @property
+    def result(self) -> Result:
+        """All the final words so far."""
+        return Result(self._converter.duration, (Hypothesis(tuple(self._words), self._score),))
+
+    def feed(self, chunk: np.ndarray | bytes) -> list[Update]:
+        """Samples shaped (frames,) or (frames, channels), or the bytes of 16-bit little-endian samples."""
+        if self._finished:
+            raise SyllavoxError(f"{self._name}: has been finished")
+        if isinstance(chunk, bytes | bytearray | memoryview):
+            held = self._bytes + bytes(chunk)
+            chunk, self._bytes = np.frombuffer(held, "<i2", len(held) // 2), held[len(held) // 2 * 2 :]
+        samples = np.asarray(chunk)
+        # A short chunk has fewer frames than channels, and must not be taken for a transposed one.
+        columns = samples.astype(np.float32) if samples.ndim == 2 else as_columns(samples)
+        if len(self._waiting) and columns.shape[1] != self._waiting.shape[1]:
+            raise SyllavoxError(f"{self._name}: the number of channels changed")
+        waiting = np.concatenate([self._waiting, columns]) if len(self._waiting) else columns
+        whole = len(waiting) - len(waiting) % self._block
+        self._waiting, updates = waiting[whole:], list[Update]()
+        for start in range(0, whole, self._block):
+            updates += self._listen(self._converter.convert(waiting[start : start + self._block]))
+        return updates + list(self._guess())
+
+    def finish(self) -> list[Update]:
+        """Decode what is left."""
+        if self._finished:
+            return []
+        self._finished = True
+        updates = list(self._listen(self._converter.convert(self._waiting, last=True)))
+        held = self._endpointer.held()
+        return updates + list(self._close(Piece(held.start, np.append(held.samples, self._converted))))
+
+    def _listen(self, samples: np.ndarray) -> Iterator[Update]:
+        self._converted, step = np.append(self._converted, samples), self._endpointer.step
+        while len(self._converted) >= step:
+            piece, self._converted = self._endpointer.push(self._converted[:step]), self._converted[step:]
+            if piece:
+                yield from self._close(piece)
+
+    def _close(self, piece: Piece) -> Iterator[Update]:
+        outcome = self._decoder.decode(piece, 1, self._context)
+        best = outcome.hypotheses[0]
+        if best.words:
+            self._context = np.append(self._context, piece.samples)[
+                -_CONTEXT_SECONDS * self._decoder.front_end.sample_rate :
+            ]
+            self._words += best.words
+            self._score += best.score
+        if best.words or self._partial:
+            yield Update(True, best.text, best.words)
+        self._next_partial, self._partial = 0, ""
+
+    def _guess(self) -> Iterator[Update]:
+        steps = self._endpointer.spoken_steps
+        if self._partials and steps > self._next_partial:
+            self._next_partial = max(steps + _PARTIAL_STEPS, steps * _PARTIAL_GROWTH)
+            text = self._decoder.guess(self._endpointer.held().samples, self._context)
+            if text != self._partial:
+                self._partial = text
+                yield Update(False, text)

@@ -1,0 +1,12 @@
+"""A labelled stretch of time."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Span:
+    """A word, syllable or phone, and its times in seconds."""
+
+    text: str
+    start: float
+    end: float

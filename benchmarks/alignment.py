@@ -1,0 +1,67 @@
+"""Agreement of word boundaries with another aligner's TextGrids. It needs praatio.
+
+    python benchmarks/alignment.py en-more TEXTGRIDS
+
+TEXTGRIDS holds, at any depth, a file for some of the corpus's recordings, with a tier `words`.
+With `--joined`, an hour of them is also aligned as one file.
+"""
+
+import argparse
+import time
+from pathlib import Path
+
+import numpy as np
+from praatio import textgrid
+
+from syllavox import Recognizer, Span
+from syllavox.audio.files import load_sound
+from syllavox.base.edit_paths import pair_tokens
+from syllavox.corpora import read_corpus
+
+RATE = 16_000
+
+
+def errors(ours, theirs) -> list[float]:
+    """Of the start and the end of each word that both have."""
+    path, equal = pair_tokens([word.text for word in ours], [word.text for word in theirs])
+    return [
+        abs(error) for a, b in path[equal] for error in (ours[a].start - theirs[b].start, ours[a].end - theirs[b].end)
+    ]
+
+
+def report(name: str, found: list[float], doubted: float) -> None:
+    within = ", ".join(
+        f"{(np.array(found) <= limit / 1e3 + 1e-6).mean():.1%} within {limit} ms" for limit in (20, 50, 100)
+    )
+    print(f"{name}: {len(found):,} boundaries, {within}; {doubted:.2%} of the time is flagged", flush=True)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("corpus", type=Path)
+    parser.add_argument("textgrids", type=Path)
+    parser.add_argument("--model", default="en")
+    parser.add_argument("--joined", action="store_true")
+    args = parser.parse_args()
+    grids, recognizer = {path.stem: path for path in args.textgrids.rglob("*.TextGrid")}, Recognizer(args.model)
+    found, doubted, seconds, sounds, texts, spans = [], 0.0, 0.0, [], [], []
+    for utterance in (each for each in read_corpus(args.corpus) if each.audio.stem in grids):
+        entries = textgrid.openTextgrid(str(grids[utterance.audio.stem]), False).getTier("words").entries
+        samples = load_sound(utterance.sound, RATE).samples
+        ours = recognizer.align((samples, RATE), utterance.text)
+        found += errors(ours.words, [Span(label, start, end) for start, end, label in entries])
+        if seconds < 3_600:
+            sounds.append(samples)
+            texts.append(utterance.text)
+            spans += [Span(label, seconds + start, seconds + end) for start, end, label in entries]
+        doubted, seconds = doubted + sum(span.end - span.start for span in ours.mismatches), seconds + ours.duration
+    report("file by file", found, doubted / seconds)
+    if args.joined:
+        started = time.thread_time()
+        ours = recognizer.align((np.concatenate(sounds), RATE), " ".join(texts))
+        name = f"{ours.duration / 60:.0f} minutes as one file, in {time.thread_time() - started:.0f} s"
+        report(name, errors(ours.words, spans), sum(span.end - span.start for span in ours.mismatches) / ours.duration)
+
+
+if __name__ == "__main__":
+    main()

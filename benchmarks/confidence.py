@@ -1,0 +1,70 @@
+"""Fit the word confidences on one corpus and judge them on another.
+
+    python benchmarks/confidence.py en-dev en-test
+
+The weights that it prints go under "confidence" in a model's model.json.
+"""
+
+import argparse
+import json
+from dataclasses import asdict, replace
+from pathlib import Path
+
+import numpy as np
+from scipy.stats import rankdata
+
+from syllavox import Recognizer
+from syllavox.asr.confidence import Calibration, evidence
+from syllavox.asr.model import Model
+from syllavox.base.edit_paths import GAP, pair_tokens
+from syllavox.corpora import read_corpus
+from syllavox.lang import get_language
+
+
+def judged_words(recognizer: Recognizer, corpus: Path):
+    """For each utterance: its words' confidences, their lengths, and whether each is right."""
+    for utterance in read_corpus(corpus):
+        words = recognizer.decode(utterance.sound).words
+        said = get_language(recognizer.language).normalize(utterance.text)
+        path, equal = pair_tokens(said, [word.word for word in words])
+        confidences, lengths = np.array([(word.confidence, word.end - word.start) for word in words]).reshape(-1, 2).T
+        yield confidences, lengths, equal[path[:, 1] != GAP]
+
+
+def fit(rows: np.ndarray, right: np.ndarray) -> np.ndarray:
+    weights = np.zeros(rows.shape[1])
+    for _ in range(30):
+        chances = 1 / (1 + np.exp(-rows @ weights))
+        weights += np.linalg.solve(rows.T * (chances * (1 - chances)) @ rows, rows.T @ (right - chances))
+    return weights
+
+
+def area_under_roc(scores: np.ndarray, right: np.ndarray) -> float:
+    return (rankdata(scores)[right].mean() - (right.sum() + 1) / 2) / (~right).sum()
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("dev", type=Path)
+    parser.add_argument("test", type=Path, nargs="?")
+    parser.add_argument("--model", default="en")
+    args = parser.parse_args()
+    # With these weights a confidence is the bare posterior.
+    recognizer, calibration = Recognizer(replace(Model.load(args.model), calibration=Calibration(0, 1, 0, 0))), None
+    for corpus in filter(None, (args.dev, args.test)):
+        words = list(judged_words(recognizer, corpus))
+        shares, _, right = map(np.concatenate, zip(*words, strict=True))
+        if calibration is None:
+            calibration = Calibration(*fit(np.vstack([evidence(*each[:2]) for each in words]), right).round(2).tolist())
+            print(json.dumps(asdict(calibration)))
+        chances = np.concatenate([calibration.confidences(*each[:2]) for each in words])
+        bins = np.minimum((10 * chances).astype(int), 9)
+        print(
+            f"{corpus.name}: area under the ROC curve {area_under_roc(chances, right):.3f} "
+            f"(bare posteriors {area_under_roc(shares, right):.3f}); "
+            f"calibration error {np.abs(np.bincount(bins, chances - right)).sum() / len(right):.3f}"
+        )
+
+
+if __name__ == "__main__":
+    main()

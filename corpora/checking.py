@@ -1,0 +1,75 @@
+"""What a corpus holds and what is wrong with it, before training starts."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..audio.files import load_sound
+from ..base.errors import SyllavoxError
+from ..base.parallel import map_in_order
+from ..base.progress import track
+from ..lang.language import Language, split_mark
+from .utterance import MAX_UTTERANCE_SECONDS, Utterance
+
+RARE_PHONE_COUNT = 20
+
+_RATE = 8_000  # enough to tell silence from sound
+
+
+@dataclass(frozen=True)
+class Findings:
+    """Each list holds lines that begin with the place of the fault. Words and phones come with their counts."""
+
+    utterances: int
+    hours: float
+    speakers: dict[str, float]  # minutes of each
+    unusable_audio: list[str]
+    missing_transcripts: list[str]
+    unpronounceable: list[str]
+    unknown_words: dict[str, int]  # in no dictionary, so pronounced by a guess
+    rare_phones: dict[str, int]
+
+    @property
+    def faults(self) -> int:
+        return len(self.unusable_audio) + len(self.missing_transcripts) + len(self.unpronounceable)
+
+
+def check_corpus(utterances: Sequence[Utterance], language: Language, jobs: int = 1) -> Findings:
+    minutes: dict[str, float] = {}
+    unusable, missing, unsayable = [], [], []
+    words: Counter[str] = Counter()
+    measured = track(map_in_order(_measure, utterances, jobs), "checking", len(utterances))
+    for (seconds, fault), utterance in zip(measured, utterances, strict=True):
+        minutes[utterance.speaker] = minutes.get(utterance.speaker, 0) + seconds / 60
+        spoken = language.normalize(utterance.text)
+        words.update(spoken)
+        unusable += [f"{utterance.place}: {fault}"] * bool(fault)
+        missing += [f"{utterance.place}: {utterance.audio.name} has no transcript"] * (not spoken)
+        mute = (word for word in spoken if word not in language.dictionary and not language.can_say(word))
+        unsayable += [f"{utterance.place}: cannot pronounce {word[:40]!r}" for word in dict.fromkeys(mute)]
+    phones = Counter(dict.fromkeys((split_mark(symbol)[0] for symbol in language.symbols), 0))
+    for word, count in words.items():
+        for symbol in next(iter(language.pronounce(word)), ()):
+            phones[split_mark(symbol)[0]] += count
+    return Findings(
+        len(utterances),
+        round(sum(minutes.values()) / 60, 3),
+        {speaker: round(total, 1) for speaker, total in sorted(minutes.items())},
+        unusable,
+        missing,
+        unsayable,
+        {word: count for word, count in words.most_common() if language.can_say(word) and language.must_guess(word)},
+        {phone: count for phone, count in reversed(phones.most_common()) if count < RARE_PHONE_COUNT},
+    )
+
+
+def _measure(utterance: Utterance) -> tuple[float, str]:
+    try:
+        sound = load_sound(utterance.sound, _RATE)
+    except SyllavoxError as error:
+        return 0, str(error)
+    if sound.duration > MAX_UTTERANCE_SECONDS:
+        return sound.duration, f"{utterance.sound} is longer than {MAX_UTTERANCE_SECONDS} seconds"
+    return sound.duration, "" if len(sound.samples) and np.ptp(sound.samples) else f"{utterance.sound} is silent"
