@@ -36,9 +36,10 @@ def streamed(recognizer: Recognizer, samples: np.ndarray) -> str:
                 waits.append(((start + CHUNK) / RATE - update.words[-1].end, time.thread_time() - before))
     stream.finish()
     (sound, work), (slow_sound, slow_work) = np.quantile(waits, [0.5, 0.95], axis=0)
+    xrt = (time.thread_time() - started) * RATE / len(samples)
     print(
         f"stream: a final result follows its last word by {sound:.2f} s of sound (95%: {slow_sound:.2f}), and takes "
-        f"{work:.2f} s to work out (95%: {slow_work:.2f}); {(time.thread_time() - started) * RATE / len(samples):.3f} xRT"
+        f"{work:.2f} s to work out (95%: {slow_work:.2f}); {xrt:.3f} xRT"
     )
     return stream.result.text
 

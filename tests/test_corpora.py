@@ -1,6 +1,11 @@
+import json
+
+import numpy as np
 import pytest
+import soundfile
 
 from syllavox import SyllavoxError
+from syllavox.audio.files import load_sound
 from syllavox.corpora import read_corpus
 
 ROWS = [("a/1.wav", "ann", '"Yes," she said'), ("a/2.wav", "bo", "no; never")]
@@ -74,3 +79,58 @@ def test_common_voice_folders(tmp_path):
         assert [(u.audio, u.speaker, u.text) for u in read_corpus(corpus)] == [
             (tmp_path / "clips" / clip, "abc", '"가자" 했다.')
         ]
+
+
+@pytest.fixture
+def kaldi(tmp_path):
+    folder = tmp_path / "data" / "train"
+    folder.mkdir(parents=True)
+    soundfile.write(tmp_path / "long one.wav", np.arange(32_000) / 32_768, 16_000)
+    (folder / "wav.scp").write_text("r1 long one.wav\n")
+    (folder / "segments").write_text("u1 r1 0.5 1.0\nu2 r1 1.5 -1\n")
+    (folder / "text").write_text("u1 안녕 하세요\r\n\r\nu2\t반갑습니다\r\n", encoding="cp949")
+    (folder / "utt2spk").write_text("u1 kim\nu2 lee\n")
+    return folder
+
+
+def test_kaldi_folders(kaldi):
+    utterances = read_corpus(kaldi)
+    assert [(each.speaker, each.text) for each in utterances] == [("kim", "안녕 하세요"), ("lee", "반갑습니다")]
+    for utterance, first in zip(utterances, (8_000, 24_000), strict=True):
+        assert (32_768 * load_sound(utterance.sound, 16_000).samples).tolist() == list(range(first, first + 8_000))
+
+
+def test_a_command_in_wav_scp_is_never_run(kaldi, tmp_path):
+    (kaldi / "wav.scp").write_text(f"r1 touch {tmp_path}/ran |\n")
+    with pytest.raises(SyllavoxError, match=r"wav\.scp:1: commands are never run"):
+        read_corpus(kaldi)
+    (kaldi / "wav.scp").write_text("r1 flac -c -d -s /speech/a.flac |\n")
+    assert read_corpus(kaldi)[0].audio.as_posix() == "/speech/a.flac" and not (tmp_path / "ran").exists()
+
+
+def test_loose_files_and_their_check(cli, tmp_path):
+    texts = {"ann/a.TXT": "0 46797 Go to Zorblatt.", "ann/b.lab": "10 20 да", "bo/c.txt": "no", "bo/e.txt": "hush"}
+    for name in ("ann/a", "ann/b", "bo/c", "bo/d", "bo/e"):
+        (tmp_path / name).parent.mkdir(exist_ok=True)
+        soundfile.write(tmp_path / f"{name}.wav", np.sin(np.arange(8_000 * 36)) * (name != "bo/e"), 8_000)
+    for name, text in texts.items():
+        (tmp_path / name).write_text(text, encoding="utf-16")
+    (tmp_path / "bo" / "c.wav").write_text("not sound")
+    assert [each.text for each in read_corpus(tmp_path)] == ["Go to Zorblatt.", "10 20 да", "no", "", "hush"]
+    run = cli("check", tmp_path, "--json")
+    found = json.loads(run.out)
+    assert run.code == 1 and (found["language"], found["hours"], found["speakers"]) == (
+        "en",
+        0.04,
+        {"ann": 1.2, "bo": 1.2},
+    )
+    assert [len(found[name]) for name in ("unusable_audio", "missing_transcripts", "unpronounceable")] == [2, 1, 1]
+    assert found["unknown_words"] == {"zorblatt": 1} and (found["rare_phones"]["ZH"], found["rare_phones"]["OW"]) == (
+        0,
+        2,
+    )
+    assert "d.wav has no transcript" in cli("check", tmp_path).out
+
+
+def test_a_sound_corpus_passes_its_check(cli, tone_corpus):
+    assert cli("check", tone_corpus).code == 0

@@ -37,7 +37,7 @@ _BEAMS = (200.0, 800.0, 4_000.0)
 _SILENCE_SCORE = -1.0
 _LONGEST_STRETCH = 12_000  # frames; longer ones have no anchor, and cannot be the text
 _WINDOW_FRAMES = 60
-_MAX_MISFIT = 6.5  # per frame, over a window
+_MAX_MISFIT = 7.5  # per frame, over a window
 _NEAR_FRAMES = 100  # disagreements this close are one
 _NAMED_WORDS = 5
 

@@ -17,7 +17,7 @@ from ..word_graph import WordGraph, expand
 from .second_pass import NOTHING, Decoding, best_sentences
 
 _WINDOW_FRAMES = 50
-MAX_MISFIT = 6.0  # per frame, in the worst window
+_MAX_MISFIT = 8.5  # per frame, in the worst window; on the dev sets few right sentences pass 7, and wrong ones 11
 _MAX_JUNCTIONS = 2_000_000  # pairs of a word and the next
 
 
@@ -39,19 +39,15 @@ class GrammarDecoder:
         self._expansion = expand(graph, segments, acoustic.stay, -settings.silence_penalty)
 
     def decode(self, features: np.ndarray, nbest: int = 1) -> Decoding:
-        decoding, worst = self.judged(features, nbest)
-        return decoding if worst <= MAX_MISFIT else NOTHING
-
-    def judged(self, features: np.ndarray, nbest: int = 1) -> tuple[Decoding, float]:
-        """The grammar's best sentences, and the misfit of the first."""
         settings, graph = self._settings, self._expansion.graph
         table = score_table(self._acoustic.mixtures, features, top=int(settings.top_gaussians))
         trellis = viterbi(graph, table, settings.beam * settings.second_beam_share)
         if not trellis.complete:
-            return NOTHING, np.inf
+            return NOTHING
+        if running_mean(misfit(table, graph.states[trellis.best_path()]), _WINDOW_FRAMES).max() > _MAX_MISFIT:
+            return NOTHING
         sentences = best_sentences(self._expansion, trellis, self._lexicon, settings.lm_weight, nbest)
-        worst = running_mean(misfit(table, graph.states[trellis.best_path()]), _WINDOW_FRAMES).max()
-        return Decoding(sentences, [each.word for each in sentences[0].words], 0.0), float(worst)
+        return Decoding(sentences, [each.word for each in sentences[0].words], 0.0)
 
     def guess(self, features: np.ndarray) -> list[str]:
         """The words so far, though the sentence may be unfinished."""

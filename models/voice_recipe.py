@@ -1,0 +1,38 @@
+"""Rebuild a bundled voice from the folder that holds its corpus.
+
+python -m syllavox.models.voice_recipe en|ko|zh CORPORA
+"""
+
+import argparse
+from dataclasses import replace
+from pathlib import Path
+
+from ..base.parallel import available_cores
+from ..cli.console import set_up_console
+from ..corpora import read_corpus
+from ..lang import get_language
+from ..synth.training.design import VoiceDesign
+from ..synth.training.pipeline import Recordings
+from ..synth.voice_file import save_voice
+
+CORPORA = {"en": "en-slt", "ko": "ko-voice", "zh": "zh-words"}
+# Words said alone are slower than running speech.
+RATES = {"zh": 1.25}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("lang", choices=CORPORA)
+    parser.add_argument("corpora", type=Path)
+    parser.add_argument("-o", "--output", type=Path)
+    parser.add_argument("--jobs", type=int, default=available_cores())
+    args = parser.parse_args()
+    set_up_console()
+    utterances = read_corpus(args.corpora / CORPORA[args.lang])
+    model = Recordings.of(utterances, get_language(args.lang), jobs=args.jobs).train(VoiceDesign())
+    model = replace(model, style=replace(model.style, rate=RATES.get(args.lang, 1.0)))
+    save_voice(model, args.output or Path(__file__).parent / args.lang / "voice.npz", force=True)
+
+
+if __name__ == "__main__":
+    main()
