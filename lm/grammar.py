@@ -90,7 +90,7 @@ class _Network:
 
     def _link(self, source: int, target: int, word: str | None = None, score: float = 0.0) -> int:
         self._size += 1
-        _check_size(self._size // 4, self._path)
+        _check_size(self._size // 2, self._path)
         self._arcs[source].append(_Arc(target, word, score))
         return target
 

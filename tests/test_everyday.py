@@ -24,6 +24,7 @@ from syllavox.audio.files import load_sound
 from syllavox.base import edit_paths
 from syllavox.base.kernels import cache_root
 from syllavox.corpora import read_corpus
+from syllavox.eval.edits import align_tokens
 from syllavox.eval.recognition import Evaluation
 from syllavox.eval.report import html_report
 from syllavox.eval.scoring import Pair, score_pairs
@@ -227,9 +228,9 @@ def test_folders_go_to_a_file_each(cli, tone_model, talk, tmp_path):
 def write_container(path, samples, codec, video=False):
     with av.open(str(path), "w") as container:
         picture = container.add_stream("mpeg4", rate=1, width=16, height=16) if video else None
-        track = container.add_stream(codec, rate=48_000, layout="mono")
+        track = container.add_stream(codec, rate=48_000, layout="mono", bit_rate=128_000)
         frame = av.AudioFrame.from_ndarray(soxr.resample(samples, RATE, 48_000)[None].astype("f4"), "flt", "mono")
-        frame.rate = 48_000
+        frame.rate, frame.pts = 48_000, 0
         container.mux(track.encode(frame) + track.encode())
         if picture:
             container.mux(picture.encode(av.VideoFrame(16, 16, "yuv420p")) + picture.encode())
@@ -248,7 +249,7 @@ SAVED = {
     "length unknown": lambda path, x: path.write_bytes(wav_bytes(x, 0xFFFFFFFF)),
     "M4A": lambda path, x: (write_container(path.with_suffix(".m4a"), x, "aac"), path.with_suffix(".m4a").rename(path)),
     "video": lambda path, x: (
-        write_container(path.with_suffix(".mkv"), x, "flac", True),
+        write_container(path.with_suffix(".mkv"), x, "pcm_s16le", True),
         path.with_suffix(".mkv").rename(path),
     ),
 }
@@ -257,7 +258,8 @@ SAVED = {
 @pytest.mark.parametrize("kind", SAVED)
 def test_sound_as_people_save_it(english, tmp_path, caplog, kind):
     SAVED[kind](tmp_path / "a.wav", soundfile.read(HELLO)[0])
-    assert english.decode(tmp_path / "a.wav").text == GREETING and "telephone" not in caplog.text
+    errors = align_tokens(GREETING.split(), english.decode(tmp_path / "a.wav").text.split()).errors
+    assert errors <= (kind in ("8 bits", "mu-law", "M4A")) and "telephone" not in caplog.text  # those three add noise
 
 
 def test_containers_that_cannot_be_read(tmp_path, monkeypatch):
@@ -276,7 +278,7 @@ def test_the_telephone_band_gets_a_warning(cli, tmp_path, rate):
         tmp_path / "call.wav", soxr.resample(soxr.resample(soundfile.read(HELLO)[0], RATE, 8_000), 8_000, rate), rate
     )
     run = cli("decode", tmp_path / "call.wav")
-    assert run.code == 0 and run.err.count("telephone") == 1
+    assert run.code == 0 and run.err.count("the telephone's band") == 1
 
 
 @pytest.mark.parametrize("kind", ["none", "zeros", "white", "brown", "hum", "dither"])

@@ -202,3 +202,23 @@ def test_a_mixture_is_exact_for_listed_ngrams_and_sums_to_one():
         np.testing.assert_allclose(np.exp(mixed.word_scores(sentence)), expected, rtol=1e-4)
         total = sum(math.exp(mixed.word_scores([*sentence, word])[-2]) for word in mixed.vocabulary)
         assert total == pytest.approx(1, abs=1e-4)
+
+
+def test_randomly_damaged_arpa_files_are_refused_or_sound(tmp_path):
+    generator, path, refused = np.random.default_rng(0), tmp_path / "lm.arpa", 0
+    write_arpa(estimate(tokenize(random_sentences(0, 30, list("abcde")))), path)
+    lines = path.read_text().splitlines()
+    for _ in range(300):
+        damaged, (first, second) = list(lines), generator.integers(0, len(lines), 2)
+        fields = damaged[first].split() or [""]
+        fields[generator.integers(len(fields))] = generator.choice(["", "nan", "1e999", "z", "<s>", "a b", "7", "-1"])
+        damaged[first] = generator.choice([" ".join(fields), damaged[second], ""])
+        path.write_text("\n".join(damaged))
+        try:
+            model = read_arpa(path)
+        except SyllavoxError as error:
+            refused += str(error).startswith(str(path))
+            continue
+        assert model.trie.words.max() < len(model.vocabulary) and model.trie.child_starts[-1] == len(model.trie.words)
+        assert np.isfinite(model.word_scores("abcabde")).all()
+    assert 100 < refused < 300

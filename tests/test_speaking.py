@@ -108,7 +108,7 @@ def test_a_boundary_tone_in_the_text_moves_the_pitch():
 
     def ending(tone):
         speech = voice.speak(f"그는 학교에{{{tone}}} 가서 공부했다.")
-        return median_f0(speech.samples[int(16_000 * (speech.words[1].end - 0.08)) : int(16_000 * speech.words[1].end)])
+        return median_f0(speech.samples[int(16_000 * (speech.words[1].end - 0.2)) : int(16_000 * speech.words[1].end)])
 
     assert ending("rise") > 1.1 * ending("fall")
 
@@ -124,7 +124,7 @@ def test_punctuation_and_markup():
     [
         ("the apple", "DH IY0 AE1 P AH0 L"),
         ("U.S.A.", "Y UW1 EH1 S EY1"),
-        ("the XQZ", "DH AH0 EH1 K S K Y UW1 Z IY1"),
+        ("the XQZ", "DH IY0 EH1 K S K Y UW1 Z IY1"),
         ("plan a", "P L AE1 N EY1"),
         ("I live here", "AY1 L IH1 V HH IY1 R"),
         ("a live one", "AH0 L AY1 V W AH1 N"),

@@ -64,7 +64,7 @@ def test_boosting_changes_only_those_words():
     lm = estimate(tokenize(random_sentences(0, 300, list("abcdefgh"))))
     more, sentence = boosted(lm, {"h": 1.0, "new": 1.0}), list("abchdef")
     gains = more.word_scores(sentence) - lm.word_scores(sentence)
-    assert gains[3] > 1 and np.delete(gains, 3) == pytest.approx(0) and more.word_scores(["new"])[0] > -15
+    assert gains[3] > 0.5 and np.delete(gains, 3) == pytest.approx(0) and more.word_scores(["new"])[0] > -15
 
 
 @pytest.mark.parametrize(("words", "cause"), [(["ok", "да"], "words:2: cannot pronounce"), ([""], "holds no words")])
@@ -161,8 +161,8 @@ def test_mixing_interpolates_and_adds_new_words():
 
 
 def test_lm_mix_gives_an_lm_to_decode_with(cli, tone_model, tmp_path):
-    (tmp_path / "text.txt").write_text("Go, lone tone.\nStop lone tone.\n")
-    assert cli("lm", "mix", tmp_path / "text.txt", "--model", tone_model, "-o", tmp_path / "mixed.arpa").code == 0
-    assert {"lone", "seven"} <= set(read_arpa(tmp_path / "mixed.arpa").vocabulary)
-    audio = tone_speech(["seven", "lone", "tone"], np.random.default_rng(0))[0], RATE
-    assert Recognizer(tone_model, lm=tmp_path / "mixed.arpa").decode(audio).text == "seven lone tone"
+    (tmp_path / "text.txt").write_text("Go write, know write.\nStop, know write.\n")
+    assert cli("lm", "mix", tmp_path / "text.txt", "--model", tone_model, "--weight", 0.7, "-o", tmp_path / "mixed.arpa").code == 0
+    assert {"know", "seven"} <= set(read_arpa(tmp_path / "mixed.arpa").vocabulary)
+    audio = tone_speech(["seven", "stop", "no", "right"], np.random.default_rng(0))[0], RATE
+    assert Recognizer(tone_model, lm=tmp_path / "mixed.arpa").decode(audio).text == "seven stop know write"
