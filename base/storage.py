@@ -16,10 +16,17 @@ from .errors import SyllavoxError, naming_file
 def check_writable(path: Path, force: bool) -> None:
     """Refuse before the long work starts if its result could not be put at `path`."""
     with naming_file(path):
+        _refuse_special(path)
         if path.exists() and not force and not (path.is_dir() and not any(path.iterdir())):
             raise SyllavoxError(f"{path}: already exists; pass --force to replace it")
         parent = next(folder for folder in path.resolve().parents if folder.exists())
         tempfile.TemporaryFile(dir=parent).close()
+
+
+def _refuse_special(path: Path) -> None:
+    """Renaming onto a device or a pipe would destroy it."""
+    if path.exists() and not (path.is_file() or path.is_dir()):
+        raise SyllavoxError(f"{path}: is a device or a pipe, not a file")
 
 
 def check_new_file(path: Path, force: bool, inputs: Iterable[Path | None] = ()) -> None:
@@ -33,6 +40,7 @@ def check_new_file(path: Path, force: bool, inputs: Iterable[Path | None] = ()) 
 def replacing(path: Path) -> Iterator[Path]:
     """Yield a temporary name; the file or folder made there then takes the place of `path`."""
     with naming_file(path):
+        _refuse_special(path)
         target = path.resolve()
         target.parent.mkdir(parents=True, exist_ok=True)
         scratch = Path(tempfile.mkdtemp(prefix=f".{target.name}.", dir=target.parent))

@@ -53,6 +53,13 @@ def test_a_failed_write_leaves_the_old_file_and_no_litter(tmp_path):
     assert {path.name: path.read_text() for path in tmp_path.iterdir()} == {"kept": "old"}
 
 
+def test_a_pipe_or_device_is_never_replaced(tmp_path):
+    os.mkfifo(tmp_path / "pipe")
+    with pytest.raises(SyllavoxError, match="device or a pipe"), replacing(tmp_path / "pipe"):
+        pass
+    assert (tmp_path / "pipe").is_fifo()
+
+
 def test_pickled_arrays_are_refused(tmp_path):
     np.savez(tmp_path / "arrays.npz", means=np.array([{}], object))
     with pytest.raises(SyllavoxError, match="damaged"), loading_arrays(tmp_path / "arrays.npz") as stored:

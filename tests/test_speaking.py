@@ -137,6 +137,18 @@ def test_english_is_read_in_context(text, phones):
     assert " ".join(phone for word in script(text)[0] for phone in word.phones) == phones
 
 
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("Chapter XIV, on Henry VIII and Elizabeth II", "chapter fourteen on henry the eighth and elizabeth the second"),
+        ("the book I read", "the book i read"),
+        ("e.g. example.com", "for example example dot com"),
+    ],
+)
+def test_english_is_read_as_a_person_would(text, words):
+    assert " ".join(word.text for word in script(text)[0]) == words
+
+
 def test_the_korean_factors_of_the_two_band_paper():
     labeller = Labeller.of(get_language("ko"))
     (sentence,) = script("한 학교에↗, 갔다", "ko")

@@ -4,8 +4,10 @@ import re
 import unicodedata
 from collections.abc import Iterator
 from functools import lru_cache
+from itertools import pairwise
 from typing import NamedTuple
 
+from ..numbers import NumeralRules
 from ..symbols import SYMBOLS, mark_of
 from .numerals import spell_numerals
 
@@ -37,6 +39,26 @@ _ENDING = re.compile(r"[\W_]{1,12}$")
 _LETTERS_ONLY = re.compile(r"\W*(?:[A-Za-z]\.)+[A-Za-z]\W*")
 
 
+_ROMAN = "(?=[IVXL])(?:XL|L?X{0,3})(?:IX|IV|V?I{0,3})"
+_ROMAN_DIGITS = {"I": 1, "V": 5, "X": 10, "L": 50}
+
+
+def _roman(numeral: str) -> int:
+    values = [_ROMAN_DIGITS[letter] for letter in numeral]
+    return sum(-value if value < after else value for value, after in pairwise([*values, 0]))
+
+
+# What a reader says and a transcript would not write.
+_READ_ALOUD = NumeralRules(
+    (r"\be\.g\.", lambda: "for example"),
+    (r"\bi\.e\.", lambda: "that is"),
+    (r"(?<=\bwww)\.|(?<=\w)\.(?=(?:com|org|net|edu|gov|io)\b)", lambda: " dot "),
+    (r"(?<=[\w ])=(?=[\w ])", lambda: " equals "),
+    (rf"\b((?i:chapter|part|book|act|scene|volume|section)|War) ({_ROMAN})\b(?<! I(?= [a-z]))", lambda word, numeral: f"{word} {_roman(numeral)}"),
+    (rf"\b([A-Z][a-z]+) (?=[IVX]{{2}})({_ROMAN})\b", lambda name, numeral: f"{name} the {_roman(numeral)}th"),
+)
+
+
 class Written(NamedTuple):
     word: str
     dotted: bool  # one of the letters of U.S.A.
@@ -55,7 +77,7 @@ def _tokens(paragraph: str) -> list[str]:
 
 def clauses(paragraph: str) -> Iterator[tuple[list[Written], str]]:
     """The words up to each punctuation mark, and that mark."""
-    tokens = [part for token in _tokens(paragraph) for part in _INNER_PAUSE.sub(r"\g<0> ", token).split()]
+    tokens = [part for token in _tokens(_READ_ALOUD(paragraph)) for part in _INNER_PAUSE.sub(r"\g<0> ", token).split()]
     shouted = paragraph.isupper() and len(tokens) > 1
     words: list[Written] = []
     for token, following in zip(tokens, [*tokens[1:], ""], strict=False):
