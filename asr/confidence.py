@@ -21,10 +21,10 @@ def evidence(shares: np.ndarray, seconds: np.ndarray) -> np.ndarray:
 class Calibration:
     """The weights of a logistic regression on `evidence`. These were fitted to the English model on en-dev."""
 
-    bias: float = 0.0
-    share: float = 1.0
-    neighbours: float = 0.0
-    length: float = 0.0
+    bias: float = -1.34
+    share: float = 1.21
+    neighbours: float = 0.12
+    length: float = -0.62
 
     def __post_init__(self) -> None:
         if not all(abs(weight) < 100 for weight in astuple(self)):

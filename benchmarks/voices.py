@@ -52,7 +52,8 @@ COMPARISONS = {
     "excitations": [("mcep 24", PLAIN | {"excitation": kind}) for kind in ("pulse", "mixed", "two-band")],
     "tones": [(name, PLAIN) for name in ("mcep 24", "no boundary tones")],
     "trees": [(name, PLAIN) for name in DESIGNS if name == "mcep 24" or name.startswith("recogniser")],
-    "wavelets": [(name, PLAIN) for name in ("mcep 24", "CWM", "CWM, no continuity")],
+    # Noise in the source would ripple the envelopes whose contrast is measured.
+    "wavelets": [(name, PLAIN | {"excitation": "pulse"}) for name in ("mcep 24", "CWM", "CWM, no continuity")],
 }
 MEASURES = {
     "mcd_db": ("MCD (dB)", ".2f"),
