@@ -1,6 +1,6 @@
 """The weights and beams of the search. A model stores the ones tuned for it."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from math import isfinite, isnan
 
 
@@ -22,6 +22,12 @@ class SearchSettings:
     boundary_slack: int = 0
     # Gaussians of a shared codebook that count in a frame; 0 for all.
     top_gaussians: int = 0
+    # Fitting the features to the speaker: 0 never, 1 for a repeat of pass 2, 2 by a quick decode beforehand.
+    adaptation: int = 0
+
+    def widened(self, factor: float) -> "SearchSettings":
+        """The states inside a beam grow much faster than it does."""
+        return replace(self, beam=round(self.beam * factor, 1), max_states=max(round(self.max_states * factor**4), 10))
 
     def __post_init__(self) -> None:
         for field in fields(self):
@@ -29,6 +35,7 @@ class SearchSettings:
             if not isinstance(value, int | float) or isnan(value) or not (isfinite(value) or field.name == "beam"):
                 raise ValueError(f"{field.name} must be a number, not {value!r}")
             if value <= 0 and not (
-                field.name.endswith("penalty") or (value == 0 and field.name in ("boundary_slack", "top_gaussians"))
+                field.name.endswith("penalty")
+                or (value == 0 and field.name in ("boundary_slack", "top_gaussians", "adaptation"))
             ):
                 raise ValueError(f"{field.name} must be above 0, not {value}")

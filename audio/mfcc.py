@@ -1,6 +1,6 @@
 """Mel-frequency cepstra, defined as python_speech_features defines them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 
 import numpy as np
@@ -13,6 +13,7 @@ _LIFTER = 22
 _PRE_EMPHASIS = 0.97
 _DELTA_REACH = 2
 _MIN_DEVIATION = 0.05
+_SPLICED_FRAMES = 9
 
 
 @dataclass(frozen=True)
@@ -37,8 +38,11 @@ class FrontEnd:
     speech_db: float = 30.0
     # Also scale each dimension to unit variance over those frames: noise shrinks the range of cepstra.
     unit_variance: bool = False
+    # If given, its rows take the place of the differences: each weighs the `spliced` cepstra.
+    projection: tuple[tuple[float, ...], ...] = field(default=(), hash=False, repr=False)
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "projection", tuple(map(tuple, self.projection)))
         counts = (self.sample_rate, self.filters, self.cepstra, self.deltas)
         if not (
             all(isinstance(count, int) for count in counts)
@@ -51,6 +55,9 @@ class FrontEnd:
             and 0 < self.speech_db <= 200
         ):
             raise ValueError("bad front end")
+        shape, weights = (self.dimension, _SPLICED_FRAMES * self.cepstra), np.array(self.projection, float)
+        if self.projection and not (weights.shape == shape and (np.abs(weights) < 1e6).all()):
+            raise ValueError("bad projection")
 
     @property
     def dimension(self) -> int:
@@ -76,7 +83,11 @@ class FrontEnd:
         for _ in range(self.deltas):
             parts.append(delta(parts[-1]))
         features = np.hstack([static, *(part if self.energy_deltas else part[:, 1:] for part in parts[1:])])
-        return features / np.maximum(features[speech].std(axis=0), _MIN_DEVIATION) if self.unit_variance else features
+        if self.unit_variance:
+            features /= np.maximum(features[speech].std(axis=0), _MIN_DEVIATION)
+        if self.projection:
+            _project(spliced(features[:, : self.cepstra]), np.array(self.projection, np.float32), features)
+        return features
 
     def band_energies(self, samples: np.ndarray) -> np.ndarray:
         """Per frame, the total energy and then each mel band's. The last frame is padded with zeros."""
@@ -127,6 +138,12 @@ FRONT_ENDS = {
     # Kim & Lee's set-up: 12 cepstra, their first differences and normalised log energy.
     "mfcc25": FrontEnd(deltas=1, energy_deltas=False),
 }
+
+
+def spliced(cepstra: np.ndarray) -> np.ndarray:
+    """Each frame with four on either side; the edge frames repeat."""
+    padded = np.pad(cepstra, ((_SPLICED_FRAMES // 2,) * 2, (0, 0)), mode="edge")
+    return np.hstack([padded[offset : offset + len(cepstra)] for offset in range(_SPLICED_FRAMES)])
 
 
 def delta(features: np.ndarray) -> np.ndarray:

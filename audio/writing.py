@@ -28,7 +28,9 @@ def write_sound(path: Path, pieces: Iterable[np.ndarray], rate: int) -> None:
                         raise SyllavoxError(f"{path}: a WAV file cannot pass 4 GB; name a .flac file")
                     file.write(_as_integers(piece))
         except soundfile.LibsndfileError as error:
-            raise SyllavoxError(f"{path}: cannot be written ({error.error_string.removeprefix('Error : ').rstrip('.')})") from error
+            raise SyllavoxError(
+                f"{path}: cannot be written ({error.error_string.removeprefix('Error : ').rstrip('.')})"
+            ) from error
 
 
 def pipe_wav(stream: BinaryIO, pieces: Iterable[np.ndarray], rate: int) -> None:

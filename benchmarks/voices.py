@@ -52,8 +52,9 @@ COMPARISONS = {
     "excitations": [("mcep 24", PLAIN | {"excitation": kind}) for kind in ("pulse", "mixed", "two-band")],
     "tones": [(name, PLAIN) for name in ("mcep 24", "no boundary tones")],
     "trees": [(name, PLAIN) for name in DESIGNS if name == "mcep 24" or name.startswith("recogniser")],
-    # Noise in the source would ripple the envelopes whose contrast is measured.
-    "wavelets": [(name, PLAIN | {"excitation": "pulse"}) for name in ("mcep 24", "CWM", "CWM, no continuity")],
+    "wavelets": [(name, PLAIN) for name in ("mcep 24", "CWM", "CWM, no continuity")],
+    # Noise in the source ripples the envelopes whose contrast is measured.
+    "wavelet-pulses": [(name, PLAIN | {"excitation": "pulse"}) for name in ("mcep 24", "CWM")],
 }
 MEASURES = {
     "mcd_db": ("MCD (dB)", ".2f"),

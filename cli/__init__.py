@@ -12,7 +12,7 @@ import typer
 
 from .. import __version__
 from ..base.errors import SyllavoxError
-from . import accuracy, align, check, decode, exchange, info, lm, pronounce, speak, train, train_voice
+from . import accuracy, align, check, decode, exchange, info, lm, pronounce, refine, speak, train, train_voice
 from .console import set_up_console
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -22,6 +22,8 @@ for command in (
     speak.speak,
     train.train,
     train_voice.train_voice,
+    refine.adapt,
+    refine.tune,
     accuracy.evaluate,
     accuracy.score,
     pronounce.pronounce,

@@ -39,6 +39,10 @@ def train(
     perturb: Annotated[bool, typer.Option("--perturb", help="Also train on the speech 10% slower and faster.")] = False,
     method: Annotated[Literal["viterbi", "baum-welch"], typer.Option(help="For the last stage.")] = "viterbi",
     features: Annotated[Literal["mfcc39", "mfcc25", "robust"], typer.Option(help="The front end.")] = "mfcc39",
+    space: Annotated[
+        Literal["plain", "lda", "sat"],
+        typer.Option(help="Cepstra with differences; LDA and MLLT; or those with speaker-adaptive training."),
+    ] = "plain",
     states: Annotated[int | None, typer.Option(min=1, max=100_000, metavar="N", help="Most tied states.")] = None,
     gaussians: Annotated[
         int | None, typer.Option(min=1, max=2_000_000, metavar="N", help="Most Gaussians in all.")
@@ -77,6 +81,7 @@ def train(
         lexicon,
         FRONT_ENDS[features],
         PERTURBED_SPEEDS if perturb else (1.0,),
+        space,
     )
     design = Design(model_type, context, method, states, gaussians, mixtures, variant or "lc", skips)
     skipped = Skipped()

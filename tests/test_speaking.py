@@ -140,7 +140,10 @@ def test_english_is_read_in_context(text, phones):
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        ("Chapter XIV, on Henry VIII and Elizabeth II", "chapter fourteen on henry the eighth and elizabeth the second"),
+        (
+            "Chapter XIV, on Henry VIII and Elizabeth II",
+            "chapter fourteen on henry the eighth and elizabeth the second",
+        ),
         ("the book I read", "the book i read"),
         ("e.g. example.com", "for example example dot com"),
     ],

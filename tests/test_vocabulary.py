@@ -162,7 +162,12 @@ def test_mixing_interpolates_and_adds_new_words():
 
 def test_lm_mix_gives_an_lm_to_decode_with(cli, tone_model, tmp_path):
     (tmp_path / "text.txt").write_text("Go write, know write.\nStop, know write.\n")
-    assert cli("lm", "mix", tmp_path / "text.txt", "--model", tone_model, "--weight", 0.7, "-o", tmp_path / "mixed.arpa").code == 0
+    assert (
+        cli(
+            "lm", "mix", tmp_path / "text.txt", "--model", tone_model, "--weight", 0.7, "-o", tmp_path / "mixed.arpa"
+        ).code
+        == 0
+    )
     assert {"know", "seven"} <= set(read_arpa(tmp_path / "mixed.arpa").vocabulary)
     audio = tone_speech(["seven", "stop", "no", "right"], np.random.default_rng(0))[0], RATE
     assert Recognizer(tone_model, lm=tmp_path / "mixed.arpa").decode(audio).text == "seven stop know write"

@@ -3,24 +3,34 @@
 import time
 from contextlib import nullcontext
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from ...hmm.scores import ScoreTable, score_table
-from ...hmm.trellis import viterbi
+from ...hmm.transforms import apply_affine
+from ...hmm.trellis import Trellis, viterbi
 from ...lm.external import NO_SCORER, KenLM
 from ...lm.model import MARKERS, NgramModel
 from ..acoustic import AcousticModel
+from ..adaptation import Adapter
 from ..lexicon import Lexicon
 from ..phones import SILENCE
 from ..settings import SearchSettings
-from ..word_graph import expand
+from ..word_graph import Expansion, expand
 from .first_pass import FirstPass
 from .prefix_tree import build_network
 from .rescoring import build_word_graph, first_pass_entries
 from .second_pass import NOTHING, Decoding, best_sentences
 
-_GUESSING_BEAM_SHARE, _GUESSING_STATES = 0.7, 1_000
+_QUICK_BEAM_SHARE, _QUICK_STATES = 0.7, 1_000
+
+
+class _Found(NamedTuple):
+    ends: np.ndarray
+    expansion: Expansion
+    trellis: Trellis
+    seconds: float  # of the second pass
 
 
 def _lm_numbers(words: list[str], lm: NgramModel) -> np.ndarray:
@@ -47,25 +57,47 @@ class Decoder:
         lm_words[lm_words < len(MARKERS)] = lm_words[SILENCE] = -1
         self._network, self._pools = build_network(self._segments, lexicon, lm_words, len(lm.vocabulary), acoustic.stay)
         self._idle: list[FirstPass] = []
+        self._adapter = Adapter(acoustic, self._segments)
+        self._quick = replace(
+            settings, beam=_QUICK_BEAM_SHARE * settings.beam, max_states=min(settings.max_states, _QUICK_STATES)
+        )
 
     def decode(self, features: np.ndarray, nbest: int = 1) -> Decoding:
         settings = self._settings
+        if settings.adaptation > 1:
+            features = self._adapted(features, self._search(features, self._quick))
+        if (found := self._search(features, settings)) is None:
+            return NOTHING
+        started, trellis = time.thread_time(), found.trellis
+        if settings.adaptation == 1:
+            table = score_table(
+                self._acoustic.mixtures, self._adapted(features, found), top=int(settings.top_gaussians)
+            )
+            trellis = viterbi(trellis.graph, table, settings.beam * settings.second_beam_share)
+        sentences = best_sentences(found.expansion, trellis, self._lexicon, settings.lm_weight, nbest)
+        return Decoding(sentences, self._first_words(found.ends), found.seconds + time.thread_time() - started)
+
+    def guess(self, features: np.ndarray) -> list[str]:
+        """The first pass alone, with narrow beams."""
+        return self._first_words(self._first_pass(features, self._quick)[1])
+
+    def _adapted(self, features: np.ndarray, found: _Found | None) -> np.ndarray:
+        if found is None:
+            return features
+        states = found.trellis.graph.states[found.trellis.best_path()]
+        transform = self._adapter.transform([self._adapter.statistics(features, states)])
+        return features if transform is None else apply_affine(transform, features)
+
+    def _search(self, features: np.ndarray, settings: SearchSettings) -> _Found | None:
         table, ends = self._first_pass(features, settings)
         if len(ends) == 1:
-            return NOTHING
+            return None
         started = time.thread_time()
         with self._kenlm.scorer() if self._kenlm else nullcontext(NO_SCORER) as external:
             words = build_word_graph(ends, self._lm.trie, external, settings)
         expansion = expand(words, self._segments, self._acoustic.stay, -settings.silence_penalty)
         trellis = viterbi(expansion.graph, table, settings.beam * settings.second_beam_share)
-        sentences = best_sentences(expansion, trellis, self._lexicon, settings.lm_weight, nbest)
-        return Decoding(sentences, self._first_words(ends), time.thread_time() - started)
-
-    def guess(self, features: np.ndarray) -> list[str]:
-        """The first pass alone, with narrow beams."""
-        own = self._settings
-        narrow = replace(own, beam=_GUESSING_BEAM_SHARE * own.beam, max_states=min(own.max_states, _GUESSING_STATES))
-        return self._first_words(self._first_pass(features, narrow)[1])
+        return _Found(ends, expansion, trellis, time.thread_time() - started)
 
     def _first_pass(self, features: np.ndarray, settings: SearchSettings) -> tuple[ScoreTable, np.ndarray]:
         table = score_table(self._acoustic.mixtures, features, self._pools, int(settings.top_gaussians))

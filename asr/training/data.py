@@ -1,7 +1,7 @@
 """Training speech: features on disk, with their transcripts."""
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import IO
 
@@ -14,6 +14,7 @@ from ...base.parallel import map_in_order
 from ...base.progress import track
 from ...corpora import Utterance
 from ...corpora.utterance import MAX_UTTERANCE_SECONDS
+from ...lang import Language
 
 PERTURBED_SPEEDS = (0.9, 1.0, 1.1)
 # Work is shared out in pieces that depend on the data alone, so the model does not depend on the jobs.
@@ -28,6 +29,7 @@ class Example:
     utterance: Utterance
     words: np.ndarray  # numbers in the training lexicon
     features: np.ndarray  # a view of the feature file
+    speed: float
 
 
 class Skipped:
@@ -41,6 +43,29 @@ class Skipped:
         if utterance not in self.causes:
             self.causes[utterance] = cause
             log.warning(f"{utterance.place}: skipped: {cause}")
+
+    def add_unaligned(self, examples: Iterable[Example], aligned: Iterable[Example]) -> None:
+        used = {example.utterance for example in aligned}
+        for example in examples:
+            if example.utterance not in used:
+                self.add(example.utterance, f"{example.utterance.audio} does not align with its transcript")
+
+
+def spoken_words(
+    utterances: Iterable[Utterance], language: Language, can_say: Callable[[str], bool], skipped: Skipped
+) -> dict[Utterance, list[str]]:
+    sentences = {}
+    for utterance in utterances:
+        words = language.normalize(utterance.text)
+        if missing := [word for word in words if not can_say(word)]:
+            skipped.add(utterance, f"no pronunciation for {missing[0][:40]!r}")
+        elif not words:
+            skipped.add(utterance, "the transcript has no words")
+        else:
+            sentences[utterance] = words
+    if not sentences:
+        raise SyllavoxError("no utterance is left to train on")
+    return sentences
 
 
 def extract_examples(
@@ -71,19 +96,23 @@ def extract_examples(
             skipped.add(utterance, outcome)
             skipped.unreadable = True
             continue
-        for copy in outcome:
+        for copy, speed in zip(outcome, speeds, strict=True):
             store.write(copy.tobytes())
-            spans.append((utterance, words, slice(total, total + len(copy))))
+            spans.append((utterance, words, slice(total, total + len(copy)), speed))
             total += len(copy)
     if not spans:
         raise SyllavoxError("no utterance is left to train on")
     store.flush()
-    features = np.asarray(np.memmap(store, np.float32, "r", shape=(total, front_end.dimension)))
-    return [Example(utterance, words, features[span]) for utterance, words, span in spans]
+    features = np.asarray(np.memmap(store, np.float32, "r+", shape=(total, front_end.dimension)))
+    return [Example(utterance, words, features[span], speed) for utterance, words, span, speed in spans]
 
 
 def frame_count(examples: Sequence[Example]) -> int:
     return sum(len(example.features) for example in examples)
+
+
+def hours_of(frames: int, front_end: FrontEnd) -> float:
+    return frames * front_end.shift_seconds / 3600
 
 
 def shards(examples: Sequence[Example]) -> list[Sequence[Example]]:

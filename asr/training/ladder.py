@@ -11,7 +11,8 @@ from ..acoustic import AcousticModel
 from ..phones import PhoneSet
 from ..syllables import SyllableTying
 from ..tying import Context
-from .monophones import train_monophones
+from .feature_space import normalise_speakers, project_by_lda, rotate_by_mllt
+from .monophones import train_monophones, variance_floor
 from .reestimation import Alignments, Method, Stage, Trainer
 from .tied_mixtures import TRIAL_DROP_RATE, add_left_contexts, drop_rates, share_codebooks, untie_syllables
 from .triphones import tie_triphones
@@ -19,7 +20,11 @@ from .triphones import tie_triphones
 ModelType = Literal["mono", "tri", "ptm", "ptms"]
 SyllableVariant = Literal["plain", "ut", "lc"]
 
+# Cepstra with differences; or their projection by LDA and MLLT; or that, with speaker-adaptive training.
+FeatureSpace = Literal["plain", "lda", "sat"]
+
 CODEBOOK_SIZE = 64
+_TRANSFORM_ROUNDS = 3
 
 
 @dataclass(frozen=True)
@@ -43,8 +48,18 @@ class Design:
 class Ladder:
     """Keeps the lower rungs, so that several designs on the same speech share their training."""
 
-    def __init__(self, trainer: Trainer, phones: PhoneSet, language: Language, hours: float) -> None:
+    def __init__(
+        self,
+        trainer: Trainer,
+        phones: PhoneSet,
+        language: Language,
+        hours: float,
+        space: FeatureSpace = "plain",
+        cepstra: int = 0,
+    ) -> None:
         self._trainer, self._phones, self._classes = trainer, phones, language.phone_classes
+        self._space, self._cepstra = space, cepstra
+        self.projection: tuple[tuple[float, ...], ...] = ()  # for the front end, once a model is trained
         # Fitted on held-out speakers at 0.5 and 5 hours: too many states cost more than too many Gaussians.
         self._states = round(max(200, min(520 * hours, 860 * hours**0.46)))
         self._gaussians = round(4_200 * hours**0.78)
@@ -54,6 +69,7 @@ class Ladder:
     def train(self, design: Design) -> AcousticModel:
         design = replace(design, context=design.reach)
         if design not in self._trained:
+            _ = self._alignments  # first, since it may replace the trainer
             build = {"mono": self._mono, "tri": self._tri, "ptm": self._ptm, "ptms": self._ptms}[design.type]
             self._trained[design] = build(design)
         return self._trained[design]
@@ -65,13 +81,30 @@ class Ladder:
     @cached_property
     def first_triphones(self) -> AcousticModel:
         """Small triphones, which place the phones more sharply than monophones and so grow better trees."""
-        rough = self._trainer.align(self._flat_start)
-        model = tie_triphones(self._trainer, rough, self._phones, self._classes, "cross-word", self._states // 2)
-        return self._trainer.run(Stage("first triphones", 7, gaussians=self._gaussians // 4), model, rough)
+        return self._small_triphones("first triphones", self._trainer.align(self._flat_start), 4)
+
+    def _small_triphones(self, name: str, alignments: Alignments, realign_every: int) -> AcousticModel:
+        model = tie_triphones(self._trainer, alignments, self._phones, self._classes, "cross-word", self._states // 2)
+        stage = Stage(name, 7, gaussians=self._gaussians // 4, realign_every=realign_every)
+        return self._trainer.run(stage, model, alignments)
 
     @cached_property
     def _alignments(self) -> Alignments:
-        return self._trainer.align(self.first_triphones)
+        """In the final feature space, which this sets up."""
+        alignments = self._trainer.align(self.first_triphones)
+        if self._space == "plain":
+            return alignments
+        projection = project_by_lda(self._trainer, self.first_triphones, alignments, self._cepstra)
+        self._trainer = replace(self._trainer, variance_floor=variance_floor(self._trainer.examples))
+        model = self._small_triphones("LDA", alignments, 7)
+        for _ in range(_TRANSFORM_ROUNDS):
+            rotation, model = rotate_by_mllt(self._trainer, model, alignments)
+            projection, model = rotation @ projection, self._trainer.run(Stage("MLLT", 1), model, alignments)
+        self.projection = tuple(map(tuple, projection.round(6).tolist()))
+        for _ in range(_TRANSFORM_ROUNDS * (self._space == "sat")):
+            normalise_speakers(self._trainer, model, alignments)
+            model = self._trainer.run(Stage("speaker-adaptive training", 1), model, alignments)
+        return self._trainer.align(model)
 
     def _tie(self, context: Context, states: int | None) -> AcousticModel:
         key = context, states or self._states

@@ -4,7 +4,7 @@ import logging
 import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -24,8 +24,8 @@ from ..lexicon import Lexicon, check_overlap, pronounce_all
 from ..model import Model
 from ..phones import MAX_PHONES, MAX_SYMBOLS, PhoneSet
 from ..settings import SearchSettings
-from .data import Skipped, extract_examples, frame_count
-from .ladder import Design, Ladder
+from .data import Skipped, extract_examples, frame_count, hours_of, spoken_words
+from .ladder import Design, FeatureSpace, Ladder
 from .monophones import variance_floor
 from .reestimation import Trainer
 
@@ -42,6 +42,7 @@ class Materials:
     lexicon_file: Path | None = None
     front_end: FrontEnd = field(default_factory=FrontEnd)
     speeds: Sequence[float] = (1.0,)  # each recording is used once at each
+    space: FeatureSpace = "plain"
 
 
 def train(materials: Materials, design: Design, jobs: int = 1, skipped: Skipped | None = None) -> Model:
@@ -70,20 +71,19 @@ class Session:
         acoustic = self.ladder.train(design)
         aligned = list(self.trainer.align(acoustic))
         used = {example.utterance for example in aligned}
-        for example in self.trainer.examples:
-            if example.utterance not in used:
-                self.skipped.add(example.utterance, f"{example.utterance.audio} does not align with its transcript")
+        self.skipped.add_unaligned(self.trainer.examples, aligned)
         training = {
             "type": design.type,
             "utterances": len(used),
             "speakers": len({utterance.speaker for utterance in used}),
-            "hours": round(_hours(frame_count(aligned), materials.front_end) / len(materials.speeds), 3),
+            "hours": round(hours_of(frame_count(aligned), materials.front_end) / len(materials.speeds), 3),
         }
         return self.model_of(acoustic, training)
 
     def model_of(self, acoustic: AcousticModel, training: dict[str, Any]) -> Model:
-        language, front_end = self.materials.language.code, self.materials.front_end
-        return Model(language, front_end, acoustic, self.lexicon, self.lm, SearchSettings(), training)
+        front_end = replace(self.materials.front_end, projection=self.ladder.projection)
+        search = SearchSettings(adaptation=2 * (self.materials.space == "sat"))
+        return Model(self.materials.language.code, front_end, acoustic, self.lexicon, self.lm, search, training)
 
 
 @contextmanager
@@ -98,18 +98,12 @@ def training_session(materials: Materials, jobs: int = 1, skipped: Skipped | Non
     def lexicon_of(words: Sequence[str]) -> Lexicon:
         return Lexicon.build(pronounce_all(words, given, fallback), phones, language)
 
-    sentences = {}
-    for utterance in materials.utterances:
-        words = language.normalize(utterance.text)
-        if missing := [word for word in words if word not in given and not (fallback and language.can_say(word))]:
-            skipped.add(utterance, f"no pronunciation for {missing[0][:40]!r}")
-        elif not words:
-            skipped.add(utterance, "the transcript has no words")
-        else:
-            sentences[utterance] = words
-    if not sentences:
-        raise SyllavoxError("no utterance is left to train on")
-
+    sentences = spoken_words(
+        materials.utterances,
+        language,
+        lambda word: word in given or (speaks_language and language.can_say(word)),
+        skipped,
+    )
     lm = materials.lm
     if lm is None:
         stream = tokenize(sentences.values())
@@ -133,14 +127,16 @@ def training_session(materials: Materials, jobs: int = 1, skipped: Skipped | Non
         examples = extract_examples(transcripts, materials.front_end, materials.speeds, store, skipped, jobs)
         trainer = Trainer(examples, spoken, variance_floor(examples), jobs)
         # Copies at other speeds teach less than new speech would.
-        hours = _hours(frame_count(examples), materials.front_end) / len(materials.speeds) ** 0.7
+        hours = hours_of(frame_count(examples), materials.front_end) / len(materials.speeds) ** 0.7
         yield Session(
-            materials, lm, lexicon, speaks_language, trainer, Ladder(trainer, phones, language, hours), skipped
+            materials,
+            lm,
+            lexicon,
+            speaks_language,
+            trainer,
+            Ladder(trainer, phones, language, hours, materials.space, materials.front_end.cepstra),
+            skipped,
         )
-
-
-def _hours(frames: int, front_end: FrontEnd) -> float:
-    return frames * front_end.shift_seconds / 3600
 
 
 def _phone_set(entries: Sequence[Entry], language: Language, path: Path | None) -> tuple[PhoneSet, bool]:

@@ -54,7 +54,10 @@ _READ_ALOUD = NumeralRules(
     (r"\bi\.e\.", lambda: "that is"),
     (r"(?<=\bwww)\.|(?<=\w)\.(?=(?:com|org|net|edu|gov|io)\b)", lambda: " dot "),
     (r"(?<=[\w ])=(?=[\w ])", lambda: " equals "),
-    (rf"\b((?i:chapter|part|book|act|scene|volume|section)|War) ({_ROMAN})\b(?<! I(?= [a-z]))", lambda word, numeral: f"{word} {_roman(numeral)}"),
+    (
+        rf"\b((?i:chapter|part|book|act|scene|volume|section)|War) ({_ROMAN})\b(?<! I(?= [a-z]))",
+        lambda word, numeral: f"{word} {_roman(numeral)}",
+    ),
     (rf"\b([A-Z][a-z]+) (?=[IVX]{{2}})({_ROMAN})\b", lambda name, numeral: f"{name} the {_roman(numeral)}th"),
 )
 

@@ -11,7 +11,7 @@ from ...asr.lexicon import Lexicon
 from ...asr.model import Model
 from ...asr.phones import SILENCE, PhoneSet
 from ...asr.training.alignment import Aligner, Alignment
-from ...asr.training.data import Example, Skipped, extract_examples, frame_count
+from ...asr.training.data import Example, Skipped, extract_examples, frame_count, hours_of
 from ...asr.training.ladder import Ladder
 from ...asr.training.monophones import variance_floor
 from ...asr.training.reestimation import Trainer
@@ -56,7 +56,7 @@ def segment(
             model = recogniser.acoustic
         else:
             trainer = Trainer(examples, lexicon, variance_floor(examples), jobs)
-            hours = frame_count(examples) * front_end.shift_seconds / 3600
+            hours = hours_of(frame_count(examples), front_end)
             model = Ladder(trainer, phones, language, hours).first_triphones
         found = {
             example.utterance: _segmentation(alignment, lexicon, phones, front_end)

@@ -1,0 +1,119 @@
+"""Feature transforms, adaptation and tuning."""
+
+import json
+import shutil
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy.linalg import eigh
+from scipy.stats import norm
+
+from syllavox import Recognizer
+from syllavox.asr.model import Model
+from syllavox.asr.settings import SearchSettings
+from syllavox.corpora import read_corpus
+from syllavox.eval.recognition import evaluate
+from syllavox.eval.tuning import climb
+from syllavox.hmm.mixtures import Mixtures
+from syllavox.hmm.statistics import add_moments
+from syllavox.hmm.transforms import RowStatistics, apply_affine, best_gaussians, lda, mllr
+
+WARP = np.array([[1.2, 0.3, 0, 0.5], [-0.2, 0.9, 0.1, -1], [0, 0.2, 1.1, 0]])
+
+
+@pytest.fixture(scope="module")
+def sample():
+    """A model of single Gaussians, and frames drawn from it with their states."""
+    generator = np.random.default_rng(0)
+    model = Mixtures.single(generator.normal(0, 3, (20, 3)), generator.uniform(0.2, 2, (20, 3)))
+    states = generator.integers(0, 20, 20_000).astype(np.int32)
+    return model, generator.normal(model.means[states], np.sqrt(model.variances[states])).astype(np.float32), states
+
+
+def test_lda_equals_the_generalised_eigenproblem(sample):
+    _, frames, states = sample
+    frames = apply_affine(WARP, frames)
+    means = np.array([frames[states == state].mean(axis=0) for state in range(20)])[states]
+    wanted = eigh(np.cov(means.T, bias=True), np.cov((frames - means).T, bias=True))[1][:, ::-1][:, :2].T
+    found = lda([(frames[:999], states[:999]), (frames[999:], states[999:])], 20, 2)
+    assert np.abs(found) == pytest.approx(np.abs(wanted), abs=2e-3)
+
+
+def test_fmllr_undoes_a_warp_and_its_prior_holds_it_back(sample):
+    model, frames, states = sample
+    warped, prior = apply_affine(WARP, frames), RowStatistics.fmllr_prior(model)
+    statistics = RowStatistics.for_fmllr(model, warped, states)
+    assert np.abs(apply_affine(statistics.solve(), warped) - frames).mean() < 0.03
+    assert prior.solve() == pytest.approx(np.eye(3, 4), abs=1e-4)
+    assert (statistics * 1e-4 + prior * 500).solve() == pytest.approx(np.eye(3, 4), abs=0.02)
+
+
+def test_mllt_takes_the_correlation_out_of_the_states(sample):
+    model, frames, states = sample
+    mixing = WARP[:, :3]
+    mixed = Mixtures.single(model.means @ mixing.T, model.variances @ (mixing**2).T)
+    frames = (frames @ mixing.T).astype(np.float32)
+    residuals = frames - mixed.means[states]
+    turned = residuals @ RowStatistics.for_mllt(mixed, frames, states).solve().T
+    before, after = (np.abs(np.corrcoef(each.T) - np.eye(3)).max() for each in (residuals, turned))
+    assert after < 0.05 and before > 0.15
+
+
+def test_mllr_finds_a_warp_of_the_means(sample):
+    model, frames, states = sample
+    moments = np.zeros((20, 7))
+    add_moments(moments, states, apply_affine(WARP, frames))
+    assert mllr(model, moments, 1) == pytest.approx(WARP, abs=0.03)
+
+
+def test_best_gaussians_equal_a_plain_search(sample):
+    model, frames, _ = sample
+    weights = np.random.default_rng(1).dirichlet(np.ones(10), 3)
+    shared = Mixtures(model.means, model.variances, np.array([0, 10, 20]), np.array([1, 0, 1]), weights.ravel())
+    states = (np.arange(300) % 3).astype(np.int32)
+    members = 10 * shared.state_codebooks[states, None] + np.arange(10)
+    scores = norm.logpdf(frames[:300, None], model.means[members], np.sqrt(model.variances[members])).sum(axis=2)
+    wanted = members[np.arange(300), (scores + np.log(weights[states])).argmax(axis=1)]
+    assert np.array_equal(best_gaussians(shared.arrays, frames[:300], states), wanted)
+
+
+@pytest.mark.parametrize(("kind", "space"), [("tri", "lda"), ("tri", "sat"), ("ptm", "sat"), ("ptms", "lda")])
+def test_every_kind_of_model_trains_in_every_space(cli, tone_corpus, tone_test_corpus, tmp_path, kind, space):
+    assert cli("train", tone_corpus, "--lang", "en", "--type", kind, "--space", space, "-o", tmp_path / "m").code == 0
+    model = Model.load(tmp_path / "m")
+    assert np.shape(model.front_end.projection) == (39, 117) and bool(model.search.adaptation) == (space == "sat")
+    assert evaluate(Recognizer(model), read_corpus(tone_test_corpus)).second_pass.words.error_rate < 0.1
+
+
+def test_adaptation_in_the_search_raises_the_score_and_spares_short_sound(corpora):
+    model = Model.load("en")
+    plain, adapting = (Recognizer(replace(model, search=replace(model.search, adaptation=n))) for n in (0, 2))
+    audio = read_corpus(corpora / "en-dev")[0].audio
+    assert adapting.decode(audio).nbest[0].score > plain.decode(audio).nbest[0].score + 200
+    short = next(each.audio for each in read_corpus(corpora / "an4-test") if each.text.lower() in ("yes", "no", "go"))
+    assert adapting.decode(short) == plain.decode(short)
+
+
+def test_adapting_to_a_speaker_cuts_her_errors(cli, corpora, tmp_path):
+    assert cli("adapt", "en", corpora / "slt-mini", "-o", tmp_path / "hers").code == 0
+    test = read_corpus(corpora / "slt-test")[:25]
+    before, after = (evaluate(Recognizer(each), test, 2).second_pass.words.errors for each in ("en", tmp_path / "hers"))
+    assert after < before
+
+
+def test_climbing_finds_the_weights_and_the_narrowest_harmless_beam():
+    def errors(settings):
+        return 1 + abs(settings.lm_weight - 10.5) + abs(settings.word_penalty - 11) + (settings.beam < 120)
+
+    best = climb(SearchSettings(), errors)
+    assert (best.lm_weight, best.word_penalty) == (10.5, 11) and 120 <= best.beam < 140 and best.max_states < 3_000
+
+
+def test_tune_mends_a_bad_setting_in_place(cli, tone_model, tone_test_corpus, tmp_path):
+    shutil.copytree(tone_model, tmp_path / "m")
+    description = json.loads((tmp_path / "m" / "model.json").read_text())
+    description["search"]["beam"] = 2_000
+    (tmp_path / "m" / "model.json").write_text(json.dumps(description))
+    assert cli("tune", tmp_path / "m", tone_test_corpus).code == 0
+    assert Model.load(tmp_path / "m").search.beam < 1_500 and cli("tune", "en", tone_test_corpus).code == 2
