@@ -16,6 +16,8 @@ from .search.decoder import Decoder
 from .search.grammar_search import GrammarDecoder
 from .search.second_pass import NOTHING, Sentence
 
+NARROW_WARNING = "has only the telephone's band, up to 4 kHz; expect many more errors"
+
 _NO_CONTEXT = np.empty(0, np.float32)
 
 

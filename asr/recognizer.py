@@ -26,7 +26,7 @@ from ..lm.grammar import read_grammar
 from ..lm.model import MARKERS, NgramModel
 from .lexicon import Lexicon, check_overlap, pronounce_all, read_variants
 from .model import Model
-from .pieces import PieceDecoder
+from .pieces import NARROW_WARNING, PieceDecoder
 from .results import Alignment, Hypothesis, Result
 from .search.decoder import Decoder
 from .search.grammar_search import GrammarDecoder
@@ -169,7 +169,7 @@ def decode_passes(recognizer: Recognizer, audio: Audio, nbest: int = 1, jobs: in
             second_seconds += outcome.second_pass_seconds
             narrow += [outcome.narrow] * bool(outcome.first_pass_words)
     if narrow and (all(narrow) or source.rate <= _TELEPHONE_RATE < rate):
-        log.warning(f"{source.name}: has only the telephone's band, up to 4 kHz; expect many more errors")
+        log.warning(f"{source.name}: {NARROW_WARNING}")
     first_seconds = time.thread_time() - started + elsewhere - second_seconds
     first_text = " ".join(word for word, _ in join_units(first_words))
     return Passes(Result(converter.duration, tuple(hypotheses)), first_text, first_seconds, second_seconds)

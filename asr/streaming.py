@@ -1,5 +1,6 @@
 """Recognition of sound as it arrives."""
 
+import logging
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -9,12 +10,15 @@ from ..audio.endpoints import STEPS_PER_SECOND, Endpointer
 from ..audio.files import Converter, as_columns
 from ..audio.pauses import Piece
 from ..base.errors import SyllavoxError
-from .pieces import PieceDecoder
+from .pieces import NARROW_WARNING, PieceDecoder
 from .results import Hypothesis, Result, Word
 
+_NAME = "live sound"
 _CONTEXT_SECONDS = 8  # of earlier utterances, which steady the normalisation of a short one
 _PARTIAL_STEPS = 40
 _PARTIAL_GROWTH = 1.15  # each partial result starts afresh, so they thin out as an utterance grows
+
+log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -29,10 +33,10 @@ class Update:
 class Stream:
     """Made by `Recognizer.stream`. The sizes of the chunks make no difference to the final text."""
 
-    def __init__(self, decoder: PieceDecoder, rate: int, partials: bool, name: str = "stream") -> None:
-        self._decoder, self._partials, self._name = decoder, partials, name
+    def __init__(self, decoder: PieceDecoder, rate: int, partials: bool) -> None:
+        self._decoder, self._partials = decoder, partials
         model_rate = decoder.front_end.sample_rate
-        self._converter, self._endpointer = Converter(name, rate, model_rate), Endpointer(model_rate)
+        self._converter, self._endpointer = Converter(_NAME, rate, model_rate), Endpointer(model_rate)
         self._block = int(rate) // STEPS_PER_SECOND
         self._bytes, self._waiting = b"", np.empty((0, 1), np.float32)
         self._converted = self._context = np.empty(0, np.float32)
@@ -47,7 +51,7 @@ class Stream:
     def feed(self, chunk: np.ndarray | bytes) -> list[Update]:
         """Samples shaped (frames,) or (frames, channels), or the bytes of 16-bit little-endian samples."""
         if self._finished:
-            raise SyllavoxError(f"{self._name}: has been finished")
+            raise SyllavoxError(f"{_NAME}: has been finished")
         if isinstance(chunk, bytes | bytearray | memoryview):
             held = self._bytes + bytes(chunk)
             chunk, self._bytes = np.frombuffer(held, "<i2", len(held) // 2), held[len(held) // 2 * 2 :]
@@ -55,7 +59,7 @@ class Stream:
         # A short chunk has fewer frames than channels, and must not be taken for a transposed one.
         columns = samples.astype(np.float32) if samples.ndim == 2 else as_columns(samples)
         if len(self._waiting) and columns.shape[1] != self._waiting.shape[1]:
-            raise SyllavoxError(f"{self._name}: the number of channels changed")
+            raise SyllavoxError(f"{_NAME}: the number of channels changed")
         waiting = np.concatenate([self._waiting, columns]) if len(self._waiting) else columns
         whole = len(waiting) - len(waiting) % self._block
         self._waiting, updates = waiting[whole:], list[Update]()
@@ -82,6 +86,8 @@ class Stream:
     def _close(self, piece: Piece) -> Iterator[Update]:
         outcome = self._decoder.decode(piece, 1, self._context)
         best = outcome.hypotheses[0]
+        if best.words and outcome.narrow and not self._words:
+            log.warning(f"{_NAME}: {NARROW_WARNING}")
         if best.words:
             self._context = np.append(self._context, piece.samples)[
                 -_CONTEXT_SECONDS * self._decoder.front_end.sample_rate :

@@ -79,6 +79,8 @@ def decode(
         return
 
     def attempt(path: str) -> "Result | SyllavoxError":
+        if Path(path).is_dir():
+            return SyllavoxError(f"{path}: holds no sound files")
         try:
             return recognizer.decode(path, nbest=nbest, jobs=max(threads // len(names), 1))
         except SyllavoxError as error:

@@ -41,6 +41,12 @@ def test_pitch_follows_a_glide_in_noise(low, high):
     assert not tracked[:30].any() and not tracked[-30:].any()
 
 
+def test_mains_hum_is_not_a_voice():
+    samples = np.pad(vowel(np.full(100, 230.0)), 100 * SHIFT)
+    tracked = track_pitch(samples + 0.015 * np.sin(2 * np.pi * 60 * np.arange(len(samples)) / RATE))
+    assert tracked[110:190] == pytest.approx(230, rel=0.02) and not tracked[:90].any()
+
+
 @pytest.mark.parametrize("samples", [np.zeros(0), np.zeros(1), np.zeros(4_000), np.ones(3)])
 def test_pitch_of_next_to_nothing(samples):
     assert track_pitch(samples).tolist() == [0] * -(-len(samples) // SHIFT)

@@ -94,10 +94,10 @@ def test_bad_samples_are_refused(audio, cause):
 
 def test_long_sound_is_cut_in_its_pauses():
     noise = np.random.default_rng(0).normal(size=130 * RATE)
-    for pause in (25, 51, 80, 111):
+    for pause in (pauses := range(11, 130, 12)):
         noise[pause * RATE : (pause + 1) * RATE] *= 0.01
     for blocks in (1, 777):
         pieces = list(cut_at_pauses(np.array_split(noise, blocks), RATE))
-        assert [piece.start // RATE for piece in pieces] == [0, 25, 51, 80, 111]
+        assert [piece.start // RATE for piece in pieces] == [0, *pauses]
         assert np.array_equal(np.concatenate([piece.samples for piece in pieces]), noise)
         assert max(len(piece.samples) for piece in pieces) <= MAX_PIECE_SECONDS * RATE

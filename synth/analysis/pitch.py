@@ -19,7 +19,9 @@ _PASS_BAND = (60, 1_200)
 _WINDOW = 120  # samples, or one and a half periods if that is more
 _BINS_PER_OCTAVE = 24
 _BINS = int(_BINS_PER_OCTAVE * np.log2(MAX_F0 / MIN_F0)) + 1  # states; the next one is "unvoiced"
-_QUIET_POWER = 10 ** (-42 / 10)  # of the loud frames; weaker periodicity is hum
+# Periodicity no stronger than the background is hum. The background's power, against the loud samples, is kept in:
+_QUIET_POWER = (10 ** (-42 / 10), 10 ** (-20 / 10))
+_HUM_FRAMES = 10
 # In units of correlation.
 _VOICING_THRESHOLD = 0.5
 _OCTAVE_COST = 0.04  # every multiple of the period correlates too
@@ -42,7 +44,10 @@ def track_pitch(samples: np.ndarray) -> np.ndarray:
     loud = np.quantile(low.astype(float) ** 2, 0.98)
     if not frames or loud < 1e-20:
         return np.zeros(frames)
-    strengths, f0 = _peaks(low / np.float32(np.sqrt(loud)), margin, shift, frames)
+    low /= np.float32(np.sqrt(loud))
+    powers = [part.var() for part in np.array_split(low[margin : 1 - margin], 1 + frames // _HUM_FRAMES)]
+    quiet = float(np.clip(3 * np.quantile(powers, 0.05), *_QUIET_POWER))
+    strengths, f0 = _peaks(low, margin, shift, frames, quiet)
     octaves = np.log2(MIN_F0) + np.arange(_BINS) / _BINS_PER_OCTAVE
     scores = strengths + _OCTAVE_COST * (octaves - octaves.mean())
     first = _best_track(scores, f0)
@@ -70,7 +75,7 @@ def _graph() -> StateGraph:
 
 
 @allocating_kernel
-def _peaks(low: np.ndarray, margin: int, shift: int, frames: int) -> tuple[np.ndarray, np.ndarray]:
+def _peaks(low: np.ndarray, margin: int, shift: int, frames: int, quiet: float) -> tuple[np.ndarray, np.ndarray]:
     """The height and the frequency of the correlation's peak in each frame and bin."""
     strengths, f0 = np.full((frames, _BINS), -10.0, np.float32), np.zeros((frames, _BINS), np.float32)
     shortest, longest = int(_LOW_RATE / MAX_F0) - 1, int(_LOW_RATE / MIN_F0) + 1
@@ -85,7 +90,7 @@ def _peaks(low: np.ndarray, margin: int, shift: int, frames: int) -> tuple[np.nd
             for index in range(size):
                 product += early[index] * late[index]
             both = (energy[start + size] - energy[start]) * (energy[start + lag + size] - energy[start + lag])
-            correlation[lag] = product / (np.sqrt(max(both, 0.0)) + size * _QUIET_POWER)
+            correlation[lag] = product / (np.sqrt(max(both, 0.0)) + size * quiet)
         for lag in range(shortest + 1, longest):
             before, here, after = correlation[lag - 1], correlation[lag], correlation[lag + 1]
             if here > 0 and here > before and here >= after:
