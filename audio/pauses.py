@@ -10,7 +10,7 @@ MAX_PIECE_SECONDS = 40  # sound up to this long stays whole
 # Longer sound is cut into pieces of about a sentence, which is what the LM expects.
 _SHORTEST_SECONDS, _LONGEST_SECONDS = 4, 16
 _STEPS_PER_SECOND = 100
-_PAUSE_STEPS = 80
+_GAP_STEPS, _PAUSE_STEPS = 16, 80
 
 
 class Piece(NamedTuple):
@@ -36,8 +36,9 @@ def cut_at_pauses(blocks: Iterable[np.ndarray], rate: int) -> Iterator[Piece]:
 
 
 def quietest_point(samples: np.ndarray, rate: int) -> int:
-    """The middle of the longest and deepest pause."""
+    """The middle of a gap between words, and of a long pause if there is one."""
     step = rate // _STEPS_PER_SECOND
-    steps = samples[: len(samples) - len(samples) % step].reshape(-1, step)
-    energy = np.convolve(steps.std(axis=1, dtype=np.float64), np.hanning(_PAUSE_STEPS), mode="valid")
-    return (int(energy.argmin()) + _PAUSE_STEPS // 2) * step
+    levels = samples[: len(samples) - len(samples) % step].reshape(-1, step).std(axis=1, dtype=np.float64)
+    window = np.hanning(_PAUSE_STEPS) / _PAUSE_STEPS
+    window += np.pad(2 * np.hanning(_GAP_STEPS) / _GAP_STEPS, (_PAUSE_STEPS - _GAP_STEPS) // 2)
+    return (int(np.convolve(levels, window, mode="valid").argmin()) + _PAUSE_STEPS // 2) * step

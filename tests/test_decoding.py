@@ -54,13 +54,14 @@ def test_samples_at_another_rate_in_stereo_integers(tone_model, speech):
 def test_unreadable_files_are_named_and_the_rest_decoded(decode, wav, tmp_path):
     (tmp_path / "empty.wav").touch()
     (tmp_path / "text.wav").write_text("this is no sound")
-    run = decode(tmp_path / "gone.wav", wav, tmp_path / "empty.wav", tmp_path / "text.wav", tmp_path, wav)
+    (tmp_path / "bare").mkdir()
+    run = decode(tmp_path / "gone.wav", wav, tmp_path / "empty.wav", tmp_path / "text.wav", tmp_path / "bare", wav)
     assert (run.code, run.out) == (1, "number seven go left\n" * 2)
     causes = [
         "gone.wav: no such file",
         "empty.wav: the file is empty",
         "text.wav: cannot be read as sound",
-        "is a directory",
+        "bare: holds no sound files",
     ]
     assert all(cause in line for cause, line in zip(causes, run.errors, strict=True))
 
