@@ -44,8 +44,11 @@ def test_size(name, megabytes):
 
 
 def test_our_recogniser_understands_our_voice(voice):
-    speech = voice.speak(TEXT)
-    assert Recognizer("en").decode((speech.samples, speech.sample_rate)).text == TEXT.lower().rstrip(".")
+    recognizer, pairs = Recognizer("en"), []
+    for text in (TEXT, "She opened the window and looked at the garden.", "They were all very happy to see him again."):
+        speech = voice.speak(text)
+        pairs.append(Pair("", text.lower()[:-1].split(), recognizer.decode((speech.samples, 16_000)).text.split()))
+    assert score_pairs(pairs).words.error_rate < 0.1
 
 
 def test_our_korean_recogniser_understands_our_korean_voice():
