@@ -4,6 +4,7 @@ import codecs
 import csv
 import gzip
 import io
+import logging
 import re
 import sys
 import zlib
@@ -22,6 +23,9 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _HEADER_SEARCH_LINES = 20
+_SURE_CHARACTERS = 12  # half of the common Chinese characters share their bytes with Hangul
+
+log = logging.getLogger(__name__)
 
 
 def read_lines(path: Path) -> Iterator[str]:
@@ -33,7 +37,7 @@ def read_lines(path: Path) -> Iterator[str]:
                 stream.seek(0)
                 for line in io.TextIOWrapper(stream, encoding):
                     # Files joined with `cat` carry byte-order marks inside; DOS ends a file with Ctrl-Z.
-                    yield line.rstrip("\n\x1a").lstrip("\ufeff")
+                    yield line.replace("\0", "").rstrip("\n\x1a").lstrip("\ufeff")
         except UnicodeError as error:
             raise SyllavoxError(f"{path}: mixed or unknown encoding; save it as UTF-8") from error
         except (EOFError, zlib.error) as error:
@@ -55,7 +59,7 @@ def _detect_encoding(stream: BinaryIO, path: Path) -> str:
     for mark, encoding in _MARKS:
         if chunk.startswith(mark):
             return encoding
-    if b"\0" in chunk:
+    if b"\0" in chunk and not _is_padded_utf8(chunk):
         even, odd = chunk[0::2].count(0), chunk[1::2].count(0)
         if max(even, odd) > 4 * min(even, odd) and b"\0\0\0" not in chunk:
             return "utf-16-be" if even > odd else "utf-16-le"
@@ -70,6 +74,12 @@ def _detect_encoding(stream: BinaryIO, path: Path) -> str:
     return "utf-8"
 
 
+def _is_padded_utf8(chunk: bytes) -> bool:
+    """Fixed-width exports leave a few zero bytes. UTF-16 has many more, or else is no UTF-8."""
+    text = chunk.decode(errors="replace")[:-1]
+    return 10 * chunk.count(0) < len(chunk) and not re.search("[\ufffd\x01-\x08]", text)
+
+
 def _guess_code_page(sample: bytes, path: Path) -> str:
     # Statistical detectors go wrong on a few lines, so the two clear cases come first.
     runs = re.findall(rb"[\x80-\xff]+", sample)
@@ -79,6 +89,8 @@ def _guess_code_page(sample: bytes, path: Path) -> str:
     korean = re.findall(r"[^\x00-\x7f]", sample.decode("cp949", errors="replace"))
     common = [character for character in korean if b"\xb0" <= character.encode("cp949", "replace") < b"\xc9"]
     if "\ufffd" not in korean and len(common) >= 0.85 * len(korean):
+        if len(korean) < _SURE_CHARACTERS:
+            log.warning(f"{path}: read as Korean CP949, though it may be Chinese GB18030; save it as UTF-8")
         return "cp949"
     from charset_normalizer import from_bytes
 

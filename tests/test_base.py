@@ -45,6 +45,17 @@ def test_other_files_are_refused_by_name(tmp_path, data, cause):
         list(read_lines(tmp_path / "odd"))
 
 
+def test_stray_zero_bytes_do_not_make_utf16(tmp_path):
+    (tmp_path / "text").write_bytes("turn on the café lights\0\nstop\n".encode())
+    assert list(read_lines(tmp_path / "text")) == ["turn on the café lights", "stop"]
+
+
+def test_a_few_characters_of_either_code_page_get_a_warning(tmp_path, caplog):
+    (tmp_path / "text").write_bytes("北京\n".encode("gb18030"))
+    list(read_lines(tmp_path / "text"))
+    assert "may be Chinese" in caplog.text
+
+
 def test_a_failed_write_leaves_the_old_file_and_no_litter(tmp_path):
     (tmp_path / "kept").write_text("old")
     with pytest.raises(SyllavoxError, match="kept: no space"), replacing(tmp_path / "kept") as scratch:
