@@ -1,7 +1,7 @@
 """`syllavox decode`."""
 
 import logging
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
@@ -61,20 +61,16 @@ def decode(
         raise typer.BadParameter("is for - and --mic", param_hint="--partials")
     from ..base.storage import check_new_file
 
-    names = list(_expanded(audio or ["microphone"])) if not live else ["microphone" if mic else "-"]
-    several = (names != audio and not live) or len(names) > 1
-    if len(names) > 1 and output_format in _WHOLE_FILES and not output:
-        raise typer.BadParameter(f"several recordings as {output_format} need -o DIR")
-    targets: list[Path | None] = [output] * len(names)
-    if output and (several or output.is_dir()):
-        targets = [*output_paths(list(map(Path, names)), output, output_format)]
-    for target, name in zip(targets, names, strict=True) if output else ():
-        check_new_file(target or Path(), force, (Path(name), words, grammar, lm, lexicon))
+    names = ["microphone"] if mic else list(_expanded(audio or []))
+    targets = _targets(names, output, output_format, into_folder=not live and names != audio)
+    for target, name in zip(targets, names, strict=True):
+        if target:
+            check_new_file(target, force, (Path(name), words, grammar, lm, lexicon))
     recognizer, threads = options.recognizer_of(context), options.jobs_or_cores(jobs)
     if live:
-        prints = "jsonl" if partials else "text" if output_format == "text" and not output else None
+        prints = "jsonl" if partials else "text" if output_format == "text" and not targets[0] else None
         result = listen(recognizer, mic, raw_rate, prints)
-        if output or not prints:
+        if targets[0] or not prints:
             _write(result.format(output_format, names[0]), targets[0])
         return
 
@@ -106,8 +102,19 @@ def _expanded(names: list[str]) -> Iterator[str]:
         yield from (Path(name).is_dir() and list(map(str, sound_files(Path(name))))) or [name]
 
 
+def _targets(names: list[str], output: Path | None, output_format: Format, into_folder: bool) -> Sequence[Path | None]:
+    """Where each recording's result goes; None is standard output."""
+    if output is None or str(output) == "-":
+        if len(names) > 1 and output_format in _WHOLE_FILES:
+            raise typer.BadParameter(f"several recordings as {output_format} need -o DIR")
+        return [None] * len(names)
+    if into_folder or len(names) > 1 or output.is_dir():
+        return output_paths(list(map(Path, names)), output, output_format)
+    return [output]
+
+
 def _write(text: str, target: Path | None) -> None:
-    if target and str(target) != "-":
+    if target:
         write_text(target, text)
     else:
         print(text, end="", flush=True)
