@@ -2,7 +2,7 @@
 
 import json
 import logging
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -66,7 +66,9 @@ def build(
 @app.command()
 def mix(
     texts: Texts,
-    output: Annotated[Path, typer.Option("-o", "--output", metavar="FILE", help="The ARPA file; .gz compresses.")],
+    output: Annotated[
+        Path, typer.Option("-o", "--output", metavar="PATH", help="An ARPA file; or with no extension, a model folder.")
+    ],
     lang: Annotated[
         str | None,
         typer.Option("--lang", metavar="LANG", callback=options.known_language, help="[default: the model's]"),
@@ -80,19 +82,27 @@ def mix(
     force: options.Force = False,
 ) -> None:
     """Interpolate your own text with a model's LM."""
-    from ..asr.model import Model
+    from ..asr.model import Model, check_model_target
+    from ..asr.vocabulary import Pronouncer
     from ..base.storage import check_new_file
     from ..lm.arpa import write_arpa
     from ..lm.mixing import mix_with_text
     from ..lm.text import read_sentences, text_files
 
-    check_new_file(output, force, text_files(texts))
+    if output.suffix:
+        check_new_file(output, force, text_files(texts))
+    else:
+        check_model_target(output, force)
     base = Model.load(model or (lang or "en").lower())
     if lang and lang.lower() != base.language:
         raise typer.BadParameter(f"the model's language is {base.language}", param_hint="--lang")
     language = get_language(base.language)
     mixed = mix_with_text(base.lm, read_sentences(texts, language, layout), language, weight)
-    write_arpa(mixed, output)
+    if output.suffix:
+        write_arpa(mixed, output)
+    else:
+        added = Pronouncer(base).lexicon(mixed.vocabulary[len(base.lm.vocabulary) :])
+        replace(base, lm=mixed, lexicon=base.lexicon.joined(added)).save(output, force=force)
     log.info(f"wrote {output}, with {len(mixed.vocabulary) - len(base.lm.vocabulary):,} new words")
 
 

@@ -171,3 +171,7 @@ def test_lm_mix_gives_an_lm_to_decode_with(cli, tone_model, tmp_path):
     assert {"know", "seven"} <= set(read_arpa(tmp_path / "mixed.arpa").vocabulary)
     audio = tone_speech(["seven", "stop", "no", "right"], np.random.default_rng(0))[0], RATE
     assert Recognizer(tone_model, lm=tmp_path / "mixed.arpa").decode(audio).text == "seven stop know write"
+    assert (
+        cli("lm", "mix", tmp_path / "text.txt", "--model", tone_model, "--weight", 0.7, "-o", tmp_path / "m").code == 0
+    )
+    assert Recognizer(tmp_path / "m").decode(audio).text == "seven stop know write"
