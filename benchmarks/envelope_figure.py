@@ -1,17 +1,27 @@
 """Figure 4 of Hojo et al.: one state's envelope in each voice, beside the recording."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from syllavox import Voice
 from syllavox.audio.files import load_sound
-from syllavox.eval.distances import Analysis, warp
+from syllavox.eval.distances import Analysis, peak_contrast, warp
 from syllavox.eval.plots import new_figure, save_figure
 from syllavox.synth.analysis import FRAMES_PER_SECOND, RATE
-from syllavox.synth.generation import States
+from syllavox.synth.generation import Generator, States
 from syllavox.synth.model import SPECTRUM, VoiceModel
 from syllavox.synth.script import read_script
+
+
+def generated_contrast(model: VoiceModel, utterances) -> float:
+    """From peak to dip in the envelopes that the voice generates for voiced frames, before any sound is made."""
+    labeller, style, contrasts = model.labeller, replace(model.style, sharpening="none"), []
+    for sentence in (each for utterance in utterances for each in read_script(utterance.text, labeller.language, str)):
+        generator = Generator(model, labeller.label(model.phrasing.predict(sentence, labeller)), style)
+        contrasts.append(peak_contrast(model.spectrum.to_envelope(generator.spectrum()[generator.voiced])))
+    return np.concatenate(contrasts).mean()
 
 
 def plot_state_envelopes(voices: dict[str, VoiceModel], utterance, path: Path) -> None:

@@ -13,7 +13,7 @@ from functools import cache
 from pathlib import Path
 
 import numpy as np
-from envelope_figure import plot_state_envelopes
+from envelope_figure import generated_contrast, plot_state_envelopes
 from listeners import listen, summary
 from tables import markdown
 
@@ -165,6 +165,10 @@ def main() -> None:
         tables.append(markdown(["vocoder", *HEADINGS[:3]], copy_synthesis(test)))
     if "wavelets" in args.compare:
         voices = {name: load_voice(trained(name)) for name in ("CWM", "mcep 24")}
+        contrasts = [
+            [name, f"{generated_contrast(load_voice(trained(name)), test):.2f}"] for name, _ in COMPARISONS["wavelets"]
+        ]
+        tables.append(markdown(["voice", "peak to dip of the generated envelopes (dB)"], contrasts))
         plot_state_envelopes(voices, test[0], args.output / "envelopes.png")
     (args.output / "table.md").write_text("\n".join(tables), encoding="utf-8")
     print(*tables, sep="\n")

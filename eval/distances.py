@@ -11,6 +11,7 @@ from ..synth.spectra import mel_cepstrum
 
 _DECIBELS = 20 / np.log(10)
 _ORDER = 24
+_PEAKS = 4
 _LOUD_DB = 35  # below the loudest frame; the level is measured over the rest
 
 
@@ -49,10 +50,14 @@ def symmetric_kl(first: np.ndarray, second: np.ndarray) -> np.ndarray:
 
 
 def peak_contrast(envelope: np.ndarray) -> np.ndarray:
-    """For each frame, the mean height in decibels between a peak of the envelope and the dip next to it."""
-    steps = np.diff(envelope, axis=1)
-    turns = (steps[:, 1:] * steps[:, :-1] < 0).sum(axis=1)
-    return _DECIBELS * np.abs(steps).sum(axis=1) / (turns + 1)
+    """For each frame, by how many decibels its four clearest peaks stand above the dips that bound them, on average.
+
+    Tilt adds nothing, ripples do not dilute it, and a peak that is missing counts as flat.
+    """
+    from scipy.signal import find_peaks
+
+    prominences = (find_peaks(frame, prominence=0)[1]["prominences"] for frame in envelope)
+    return np.array([_DECIBELS * np.sort(each)[-_PEAKS:].sum() / _PEAKS for each in prominences])
 
 
 def warp(first: Analysis, second: Analysis) -> tuple[np.ndarray, np.ndarray]:

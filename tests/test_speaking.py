@@ -13,7 +13,13 @@ from support import ROOT
 
 from syllavox import Recognizer, SyllavoxError, Voice
 from syllavox.base.storage import save_arrays
-from syllavox.eval.distances import cheapest_path, log_spectral_distance, mel_cepstral_distortion, symmetric_kl
+from syllavox.eval.distances import (
+    cheapest_path,
+    log_spectral_distance,
+    mel_cepstral_distortion,
+    peak_contrast,
+    symmetric_kl,
+)
 from syllavox.eval.scoring import Pair, score_pairs
 from syllavox.lang import get_language
 from syllavox.synth.analysis.pitch import track_pitch
@@ -230,6 +236,8 @@ def test_distances_of_known_differences():
         0.6142, 1e-3
     )
     assert log_spectral_distance(cepstra, cepstra + np.log(2)) == pytest.approx(6.0206, 1e-3)
+    tilted = np.array([[9.0, 5, 6, 4, 4.5, 0], [5, 4, 3, 2, 1, 0]]) * np.log(10) / 20
+    assert peak_contrast(tilted) == pytest.approx([1.5 / 4, 0])
     p, q = np.array([[0.5, 0.5]]), np.array([[0.9, 0.1]])
     assert symmetric_kl(0.5 * np.log(7 * p), 0.5 * np.log(q)) == pytest.approx(((p - q) * np.log(p / q)).sum())
     path = cheapest_path(np.array([[0.0], [0], [5], [9]]), np.array([[0.0], [5], [5], [9]]))
