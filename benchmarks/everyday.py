@@ -58,7 +58,8 @@ def growth(samples: np.ndarray, model: str) -> None:
     _, brief, long = costs
     print(
         f"3 hours against 18 minutes: {long.peak_megabytes / brief.peak_megabytes:.2f} times the memory "
-        f"({long.peak_megabytes:.0f} against {brief.peak_megabytes:.0f} MB), {long.cpu_seconds / brief.cpu_seconds:.1f} times the time"
+        f"({long.peak_megabytes:.0f} against {brief.peak_megabytes:.0f} MB), "
+        f"{long.cpu_seconds / brief.cpu_seconds:.1f} times the time"
     )
 
 
