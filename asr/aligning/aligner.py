@@ -26,6 +26,7 @@ from ..phones import SILENCE, STATES_PER_PHONE
 from ..results import Alignment
 from ..search.decoder import Decoder
 from ..search.second_pass import Heard
+from ..training.alignment import SILENCE_SCORE
 from ..vocabulary import Pronouncer
 from ..word_graph import WordGraph, expand
 from .anchors import Stretch, find_stretches
@@ -34,7 +35,6 @@ MAX_HOURS = 6
 MAX_WORDS = 100_000
 
 _BEAMS = (200.0, 800.0, 4_000.0)
-_SILENCE_SCORE = -1.0
 _LONGEST_STRETCH = 12_000  # frames; longer ones have no anchor, and cannot be the text
 _WINDOW_FRAMES = 60
 _MAX_MISFIT = 7.5  # per frame, over a window
@@ -152,7 +152,7 @@ class _Job:
         frames, acoustic, usual = stretch.frames, self._model.acoustic, self._usual_segments(stretch)
         if len(usual) * STATES_PER_PHONE * 0.7 <= len(frames) <= _LONGEST_STRETCH:
             words = WordGraph.of_transcript(self._words[stretch.words.start : stretch.words.stop], self.lexicon)
-            expansion = expand(words, self._segments, acoustic.stay, _SILENCE_SCORE)
+            expansion = expand(words, self._segments, acoustic.stay, SILENCE_SCORE)
             table = score_table(acoustic.mixtures, self._features[frames.start : frames.stop])
             for beam in _BEAMS:
                 if (trellis := viterbi(expansion.graph, table, beam)).complete:

@@ -17,7 +17,7 @@ from .data import Example
 
 # The second beam is tried when the first loses every path to the end.
 BEAMS = (120.0, 500.0)
-_SILENCE_SCORE = -1.0
+SILENCE_SCORE = -1.0
 
 
 @dataclass(frozen=True)
@@ -65,7 +65,7 @@ class Aligner:
         self, example: Example, search: Callable[[StateGraph, ScoreTable, float], Trellis]
     ) -> tuple[Expansion, Trellis]:
         words = WordGraph.of_transcript(example.words, self._lexicon)
-        expansion = expand(words, self._segments, self._model.stay, _SILENCE_SCORE)
+        expansion = expand(words, self._segments, self._model.stay, SILENCE_SCORE)
         table = score_table(self._model.mixtures, example.features)
         for beam in self._beams:
             if (trellis := search(expansion.graph, table, beam)).complete:

@@ -44,6 +44,10 @@ class Skipped:
             self.causes[utterance] = cause
             log.warning(f"{utterance.place}: skipped: {cause}")
 
+    def add_unreadable(self, utterance: Utterance, cause: str) -> None:
+        self.add(utterance, cause)
+        self.unreadable = True
+
     def add_unaligned(self, examples: Iterable[Example], aligned: Iterable[Example]) -> None:
         used = {example.utterance for example in aligned}
         for example in examples:
@@ -93,8 +97,7 @@ def extract_examples(
     outcomes = map_in_order(extract, [utterance for utterance, _ in transcripts], jobs)
     for outcome, (utterance, words) in zip(track(outcomes, "features", len(transcripts)), transcripts, strict=True):
         if isinstance(outcome, str):
-            skipped.add(utterance, outcome)
-            skipped.unreadable = True
+            skipped.add_unreadable(utterance, outcome)
             continue
         for copy, speed in zip(outcome, speeds, strict=True):
             store.write(copy.tobytes())

@@ -51,8 +51,7 @@ def train_from_labels(
         try:
             files[utterance] = read_labels(path)
         except SyllavoxError as error:
-            skipped.add(utterance, str(error))
-            skipped.unreadable = True
+            skipped.add_unreadable(utterance, str(error))
     if not files:
         raise SyllavoxError("no utterance is left to train on")
     every_label = [label for file in files.values() for label in file.labels]
@@ -76,8 +75,7 @@ def train_from_labels(
         files, track(map_in_order(prepare, files, jobs), "analysis", len(files)), strict=True
     ):
         if isinstance(outcome, SyllavoxError):
-            skipped.add(utterance, str(outcome))
-            skipped.unreadable = True
+            skipped.add_unreadable(utterance, str(outcome))
         else:
             passages.append(outcome)
             used.append(labels[utterance])

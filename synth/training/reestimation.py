@@ -61,6 +61,11 @@ class Growth:
     frozen: bool = False
 
 
+def _is_multi_space(stream: str) -> bool:
+    """Whether it has no value in unvoiced frames."""
+    return stream not in (SPECTRUM, DURATIONS)
+
+
 class UnitTrainer:
     """Holds the statistics of every state of every unit, so that trees can be grown at any point."""
 
@@ -76,7 +81,7 @@ class UnitTrainer:
         }
         self._expect(None)
         self._floors = {
-            name: np.maximum(_VARIANCE_FLOOR * pooled_variance(moments.sum(axis=0), name != SPECTRUM), 1e-8)
+            name: np.maximum(_VARIANCE_FLOOR * pooled_variance(moments.sum(axis=0), _is_multi_space(name)), 1e-8)
             for name, moments in self._moments.items()
         } | {DURATIONS: np.full(states, _DURATION_VARIANCE_FLOOR)}
 
@@ -109,7 +114,7 @@ class UnitTrainer:
         if growth.frozen and stream in growth.starts:
             return growth.starts[stream]
         moments, trees = self._items(stream), 1 if stream == DURATIONS else self._states
-        floor, multi_space = self._floors[stream], stream not in (SPECTRUM, DURATIONS)
+        floor, multi_space = self._floors[stream], _is_multi_space(stream)
         return grow_forest(
             np.tile(np.arange(trees), len(self._contexts)),
             np.repeat(self._contexts.astype(np.int16), trees, axis=0),
@@ -127,12 +132,7 @@ class UnitTrainer:
     def _maximise(self, forests: Mapping[str, Forest], leaves: Mapping[str, np.ndarray]) -> UnitModels:
         tied = {
             name: TiedGaussians.estimate(
-                forest,
-                leaves[name],
-                self._items(name),
-                self._floors[name],
-                name not in (SPECTRUM, DURATIONS),
-                _PRIOR_FRAMES,
+                forest, leaves[name], self._items(name), self._floors[name], _is_multi_space(name), _PRIOR_FRAMES
             )
             for name, forest in forests.items()
         }
@@ -140,7 +140,7 @@ class UnitTrainer:
 
     @staticmethod
     def _rows(passage: Passage, stream: str) -> np.ndarray:
-        return moment_rows(with_dynamics(passage.streams[stream]), stream != SPECTRUM)
+        return moment_rows(with_dynamics(passage.streams[stream]), _is_multi_space(stream))
 
     def _expect(self, models: UnitModels | None, slack: int = 0) -> float:
         """Renew the statistics; with no `models`, along the durations at hand. Gives the log likelihood per frame."""
