@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
@@ -14,6 +14,10 @@ from ..base.storage import loading_arrays, pack_strings, require, require_indice
 from ..lang.language import Language, Pronunciation, Variants
 from ..lang.lexicon import MAX_PHONES_PER_WORD, group_variants, read_lexicon
 from .phones import BEGINS_WORD, ENDS_WORD, SILENCE, SILENCE_SYMBOL, PhoneSet
+
+# How often a pronunciation is used against its word's commonest; then against the usual, how often
+# it is followed by a word, followed by a pause, preceded by a word, and preceded by a pause.
+VARIANT, THEN_WORD, THEN_PAUSE, AFTER_WORD, AFTER_PAUSE = range(HABITS := 5)
 
 log = logging.getLogger(__name__)
 
@@ -27,6 +31,7 @@ class Lexicon:
     entry_starts: np.ndarray  # each entry's first segment, and the total
     symbols: np.ndarray  # per segment
     opens_syllable: np.ndarray
+    habits: np.ndarray | None = None  # per entry, if they were learnt: log ratios, in the columns below
 
     @classmethod
     def build(cls, variants: Variants, phones: PhoneSet, language: Language) -> "Lexicon":
@@ -54,7 +59,23 @@ class Lexicon:
             np.append(self.symbols, other.symbols[1:]),
             np.append(self.opens_syllable, other.opens_syllable[1:]),
         )
-        return Lexicon(self.words + other.words[1:], starts_of(variants), starts_of(lengths), symbols, opens)
+        habits = None if self.habits is None else np.pad(self.habits, ((0, len(lengths) - len(self.habits)), (0, 0)))
+        return Lexicon(self.words + other.words[1:], starts_of(variants), starts_of(lengths), symbols, opens, habits)
+
+    def with_habits_of(self, other: "Lexicon") -> "Lexicon":
+        """For the pronunciations that both have. The two must be in the same phones."""
+        if other.habits is None:
+            return self
+        habits = np.zeros((len(self.entry_words), HABITS), np.float32)
+        for known in np.flatnonzero(other.habits.any(axis=1)).tolist():
+            word = self.word_ids.get(other.words[other.entry_words[known]], SILENCE)
+            for entry in range(*self.word_starts[word : word + 2]):
+                if np.array_equal(self.symbols_of(entry), other.symbols_of(known)):
+                    habits[entry] = other.habits[known]
+        return replace(self, habits=habits)
+
+    def symbols_of(self, entry: int) -> np.ndarray:
+        return self.symbols[self.entry_starts[entry] : self.entry_starts[entry + 1]]
 
     @cached_property
     def word_ids(self) -> dict[str, int]:
@@ -76,10 +97,7 @@ class Lexicon:
         if not (number := self.word_ids.get(word)):
             return []
         return [
-            tuple(
-                phones.symbols[symbol]
-                for symbol in self.symbols[self.entry_starts[entry] : self.entry_starts[entry + 1]]
-            )
+            tuple(phones.symbols[symbol] for symbol in self.symbols_of(entry))
             for entry in range(self.word_starts[number], self.word_starts[number + 1])
         ]
 
@@ -91,7 +109,7 @@ class Lexicon:
             "symbols": self.symbols.astype(np.int16),
             "opens_syllable": np.packbits(self.opens_syllable),
         }
-        save_arrays(path, arrays)
+        save_arrays(path, arrays if self.habits is None else arrays | {"habits": self.habits.T.astype(np.float16)})
 
     @classmethod
     def load(cls, path: Path, phones: PhoneSet) -> "Lexicon":
@@ -105,7 +123,9 @@ class Lexicon:
             require_indices(symbols, len(phones.symbols), "phones")
             opens = np.unpackbits(stored["opens_syllable"], count=len(symbols)).astype(bool)
             require(opens[starts_of(lengths)[:-1]].all(), "syllables")
-        return cls(words, starts_of(variants), starts_of(lengths), symbols, opens)
+            habits = stored["habits"].T.astype(np.float32) if "habits" in stored else None
+            require(habits is None or (habits.shape == (len(lengths), HABITS) and (abs(habits) < 50).all()), "habits")
+        return cls(words, starts_of(variants), starts_of(lengths), symbols, opens, habits)
 
 
 def read_variants(path: Path, phones: PhoneSet, language: Language) -> dict[str, list[Pronunciation]]:

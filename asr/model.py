@@ -1,15 +1,16 @@
 """A recogniser's parts, and the folder that holds them."""
 
 import json
-import shutil
 from dataclasses import asdict, dataclass, field
 from os import PathLike
 from pathlib import Path
 from typing import Any, get_args
 
+from ..audio.htk_mfcc import HtkCepstra, HtkFrontEnd
 from ..audio.mfcc import FrontEnd
+from ..audio.network import Network
 from ..base.errors import SyllavoxError
-from ..base.storage import check_writable, replacing, require
+from ..base.storage import check_folder_target, replacing_folder, require
 from ..base.textfiles import read_lines
 from ..lm.model import NgramModel
 from ..lm.packed import load_packed, save_packed
@@ -24,8 +25,6 @@ from .tying import Context
 FORMAT = "syllavox-recognizer"
 FORMAT_VERSION = 1
 BUNDLED = Path(__file__).parent.parent / "models"
-
-_FILES = {"model.json", "acoustic.npz", "lexicon.npz", "lm.npz"}
 
 
 @dataclass(frozen=True)
@@ -65,21 +64,18 @@ class Model:
             "language": self.language,
             "context": tying.context,
             "symbols": tying.phones.symbols,
-            "front_end": asdict(self.front_end),
+            "front_end": self.front_end.settings(),
             "search": asdict(self.search),
             "confidence": asdict(self.calibration),
             "training": self.training,
         }
-        with replacing(folder) as scratch:
-            scratch.mkdir()
+        with replacing_folder(folder, {"network.npz"}) as scratch:
             (scratch / "model.json").write_text(json.dumps(description, indent=1, ensure_ascii=False) + "\n", "utf-8")
             save_acoustic(self.acoustic, scratch / "acoustic.npz")
+            if self.front_end.network:
+                self.front_end.network.save(scratch / "network.npz")
             self.lexicon.save(scratch / "lexicon.npz")
             save_packed(self.lm, scratch / "lm.npz")
-            # Whatever else was kept beside the old model stays.
-            for other in folder.iterdir() if folder.exists() else ():
-                if other.name not in _FILES:
-                    _copy(other, scratch / other.name)
 
     @classmethod
     def load(cls, name: str | PathLike[str]) -> "Model":
@@ -94,7 +90,10 @@ class Model:
             phones, context = PhoneSet(tuple(description["symbols"])), description["context"]
             require(phones.symbols[0] == SILENCE_SYMBOL and len(phones.symbols) <= MAX_SYMBOLS, "symbols")
             require(len(phones.phones) <= MAX_PHONES and context in get_args(Context), "phones or context")
-            front_end, search = FrontEnd(**description["front_end"]), SearchSettings(**description["search"])
+            front_end, search = (
+                read_front_end(dict(description["front_end"]), folder),
+                SearchSettings(**description["search"]),
+            )
             language, training = str(description["language"]), dict(description["training"])
             calibration = Calibration(**description.get("confidence", {}))
         except (ValueError, LookupError, TypeError) as error:
@@ -121,14 +120,12 @@ def find_model(name: str | PathLike[str]) -> Path:
 
 
 def check_model_target(folder: Path, force: bool) -> None:
-    """Even with `force`, only a model is ever replaced."""
-    if folder.exists() and not (folder.is_dir() and ((folder / "model.json").exists() or not any(folder.iterdir()))):
-        raise SyllavoxError(f"{folder}: exists and is not a model; choose a new folder")
-    check_writable(folder, force)
+    check_folder_target(folder, force, "model.json", "a model")
 
 
-def _copy(source: Path, target: Path) -> None:
-    if source.is_dir() and not source.is_symlink():
-        shutil.copytree(source, target, symlinks=True)
-    else:
-        shutil.copy2(source, target, follow_symlinks=False)
+def read_front_end(settings: dict[str, Any], folder: Path) -> FrontEnd:
+    """From `FrontEnd.settings`."""
+    network = Network.load(folder / "network.npz") if settings.pop("network", False) else None
+    if cepstra := settings.pop("htk", None):
+        return HtkFrontEnd(**settings, htk=HtkCepstra(**cepstra))
+    return FrontEnd(**settings, network=network)

@@ -9,6 +9,7 @@ import numpy as np
 from ..audio.activity import judge_activity
 from ..audio.mfcc import FrontEnd
 from ..audio.pauses import Piece
+from ..hmm.transforms import apply_affine
 from ..lang.units import join_units
 from .confidence import Calibration
 from .results import Hypothesis, Word
@@ -35,11 +36,14 @@ class PieceDecoder:
     front_end: FrontEnd
     search: Decoder | GrammarDecoder
     calibration: Calibration
+    speaker_transform: np.ndarray | None = None  # takes the place of adapting to each piece
 
     def decode(self, piece: Piece, nbest: int, context: np.ndarray = _NO_CONTEXT) -> Outcome:
         """`context` is earlier sound of the same source, to normalise the features by."""
         started, activity = time.thread_time(), judge_activity(piece.samples, self.front_end.sample_rate)
-        decoding = NOTHING if activity.steady else self.search.decode(self._features(piece.samples, context), nbest)
+        decoding, adapt = NOTHING, self.speaker_transform is None
+        if not activity.steady:
+            decoding = self.search.decode(self._features(piece.samples, context), nbest, adapt)
         hypotheses = [self._in_seconds(sentence, piece) for sentence in decoding.sentences]
         seconds = time.thread_time() - started
         return Outcome(hypotheses, decoding.first_pass_words, seconds, decoding.second_pass_seconds, activity.narrow)
@@ -48,9 +52,14 @@ class PieceDecoder:
         """A quick reading of an utterance that is still going on."""
         return " ".join(word for word, _ in join_units(self.search.guess(self._features(samples, context))))
 
+    def speech_features(self, piece: Piece) -> np.ndarray | None:
+        steady = judge_activity(piece.samples, self.front_end.sample_rate).steady
+        return None if steady else self._features(piece.samples, _NO_CONTEXT)
+
     def _features(self, samples: np.ndarray, context: np.ndarray) -> np.ndarray:
         frames = len(context) // self.front_end.shift * (len(samples) > self.front_end.sample_rate // 10)
-        return self.front_end.features(np.append(context[: frames * self.front_end.shift], samples))[frames:]
+        features = self.front_end.features(np.append(context[: frames * self.front_end.shift], samples))[frames:]
+        return features if self.speaker_transform is None else apply_affine(self.speaker_transform, features)
 
     def _in_seconds(self, sentence: Sentence, piece: Piece) -> Hypothesis:
         rate, shift = self.front_end.sample_rate, self.front_end.shift

@@ -3,9 +3,11 @@
 import logging
 import math
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from copy import copy
 from dataclasses import dataclass, replace
 from functools import cache
+from itertools import chain
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -30,13 +32,15 @@ from .pieces import NARROW_WARNING, PieceDecoder
 from .results import Alignment, Hypothesis, Result
 from .search.decoder import Decoder
 from .search.grammar_search import GrammarDecoder
-from .settings import SearchSettings
+from .search.lattices import slf
+from .settings import Preset, SearchSettings
 from .streaming import Stream
 from .vocabulary import Pronouncer, Words, add_words
 
 MAX_NBEST = 1_000
 
 _LONG_SECONDS = 120
+_SPEAKER_SECONDS = 120
 _TELEPHONE_RATE = 8_000
 
 log = logging.getLogger(__name__)
@@ -59,13 +63,14 @@ class Recognizer:
     file that replaces the model's LM, or a KenLM binary that replaces it in the second pass.
     `lexicon` replaces the model's lexicon. `words` is a file or a list of words and phrases to add
     or favour. `grammar` is a JSGF file or a list of phrases, and nothing else is then recognised.
-    The other options replace the model's tuned settings.
+    `preset` trades speed for accuracy. The other options replace the model's tuned settings.
     """
 
     def __init__(
         self,
         model: str | PathLike[str] | Model = "en",
         *,
+        preset: Preset = "default",
         lm: str | PathLike[str] | None = None,
         lexicon: str | PathLike[str] | None = None,
         words: Words | None = None,
@@ -85,7 +90,9 @@ class Recognizer:
             "top_gaussians": top_gaussians,
         }
         try:
-            settings = replace(loaded.search, **{name: value for name, value in changes.items() if value is not None})
+            settings = replace(
+                loaded.search.preset(preset), **{name: value for name, value in changes.items() if value is not None}
+            )
         except ValueError as error:
             raise SyllavoxError(str(error)) from error
         if grammar is not None and (lm is not None or words is not None):
@@ -105,6 +112,20 @@ class Recognizer:
     def decode(self, audio: Audio, *, nbest: int = 1, jobs: int = 1) -> Result:
         """Recognise a sound file of any length, or `(samples, rate)`. `jobs` threads share a long one."""
         return decode_passes(self, audio, nbest, jobs).result
+
+    def for_speaker(self, recordings: Iterable[Audio]) -> "Recognizer":
+        """A recogniser fitted to whoever speaks in the first two minutes of `recordings`. It needs no transcripts."""
+        search, statistics, frames = self._decoder.search, [], 0
+        if not isinstance(search, Decoder):
+            return self
+        general = replace(self._decoder, speaker_transform=None)
+        for _, features in chain.from_iterable(_speech_features(general, audio) for audio in recordings):
+            statistics += search.speaker_statistics(features)
+            if (frames := frames + len(features)) * general.front_end.shift_seconds >= _SPEAKER_SECONDS:
+                break
+        fitted = copy(self)
+        fitted._decoder = replace(general, speaker_transform=search.adapter.transform(statistics))
+        return fitted
 
     def stream(self, rate: int = 16_000, *, partials: bool = True) -> Stream:
         """Start recognising live sound. Without `partials` only final results are worked out."""
@@ -129,6 +150,7 @@ class Recognizer:
         ngrams, words = model.lm if lm is None or binary else read_arpa(Path(lm)), model.lexicon
         if ngrams is not model.lm or lexicon is not None:
             words = self._lexicon_for(ngrams, lexicon, "the model's LM" if ngrams is model.lm else lm)
+            words = words.with_habits_of(model.lexicon)
         if own is not None and binary:
             raise SyllavoxError(f"{binary}: words cannot be added to a KenLM binary")
         if own is not None:
@@ -173,6 +195,27 @@ def decode_passes(recognizer: Recognizer, audio: Audio, nbest: int = 1, jobs: in
     first_seconds = time.thread_time() - started + elsewhere - second_seconds
     first_text = " ".join(word for word, _ in join_units(first_words))
     return Passes(Result(converter.duration, tuple(hypotheses)), first_text, first_seconds, second_seconds)
+
+
+def lattice_text(recognizer: Recognizer, audio: Audio, name: str) -> str:
+    decoder, lattices = recognizer._decoder, []
+    if not isinstance(decoder.search, Decoder):
+        raise SyllavoxError(f"{name}: a grammar gives no lattice")
+    for start, features in _speech_features(decoder, audio):
+        if lattice := decoder.search.lattice(features):
+            lattices.append(
+                lattice._replace(times=[start + frame * decoder.front_end.shift_seconds for frame in lattice.times])
+            )
+    return slf(name, lattices, decoder.search.settings)
+
+
+def _speech_features(decoder: PieceDecoder, audio: Audio) -> Iterator[tuple[float, np.ndarray]]:
+    """Of each piece, with the second at which it starts."""
+    rate = decoder.front_end.sample_rate
+    with open_source(audio) as source:
+        for piece in cut_at_pauses(Converter(source.name, source.rate, rate).convert_all(source.blocks), rate):
+            if (features := decoder.speech_features(piece)) is not None:
+                yield piece.start / rate, features
 
 
 def _with_progress(blocks: Iterator[np.ndarray], converter: Converter, source: Source) -> Iterator[np.ndarray]:

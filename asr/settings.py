@@ -2,6 +2,12 @@
 
 from dataclasses import dataclass, fields, replace
 from math import isfinite, isnan
+from typing import Literal, get_args
+
+Adaptation = Literal["none", "second-pass", "both-passes"]
+Preset = Literal["fast", "default", "accurate"]
+
+_FAST_WIDTH, _ACCURATE_WIDTH = 0.8, 1.25
 
 
 @dataclass(frozen=True)
@@ -22,20 +28,36 @@ class SearchSettings:
     boundary_slack: int = 0
     # Gaussians of a shared codebook that count in a frame; 0 for all.
     top_gaussians: int = 0
-    # Fitting the features to the speaker: 0 never, 1 for a repeat of pass 2, 2 by a quick decode beforehand.
-    adaptation: int = 0
+    score_stride: int = 1  # pass 1 scores one frame in so many, and repeats its scores
+    entry_stride: int = 1  # and lets a phone begin in one frame in so many
+    habit_share: float = 1.0  # of the LM weight, for the probabilities of pronunciations and pauses
+    # Fitting the features to the speaker: for a repeat of pass 2, or by a quick decode before both passes.
+    adaptation: Adaptation = "none"
+
+    def preset(self, name: Preset) -> "SearchSettings":
+        if name not in get_args(Preset):
+            raise ValueError(f"preset must be one of {', '.join(get_args(Preset))}, not {name!r}")
+        if name == "fast":
+            return replace(self.widened(_FAST_WIDTH), score_stride=max(self.score_stride, 2), entry_stride=2)
+        return replace(self.widened(_ACCURATE_WIDTH), adaptation="both-passes") if name == "accurate" else self
 
     def widened(self, factor: float) -> "SearchSettings":
         """The states inside a beam grow much faster than it does."""
         return replace(self, beam=round(self.beam * factor, 1), max_states=max(round(self.max_states * factor**4), 10))
 
     def __post_init__(self) -> None:
-        for field in fields(self):
+        if self.adaptation not in get_args(Adaptation):
+            raise ValueError(f"adaptation must be one of {', '.join(get_args(Adaptation))}, not {self.adaptation!r}")
+        for field in (field for field in fields(self) if field.name != "adaptation"):
             value = getattr(self, field.name)
             if not isinstance(value, int | float) or isnan(value) or not (isfinite(value) or field.name == "beam"):
                 raise ValueError(f"{field.name} must be a number, not {value!r}")
             if value <= 0 and not (
                 field.name.endswith("penalty")
-                or (value == 0 and field.name in ("boundary_slack", "top_gaussians", "adaptation"))
+                or (value == 0 and field.name in ("boundary_slack", "top_gaussians", "habit_share"))
             ):
                 raise ValueError(f"{field.name} must be above 0, not {value}")
+
+
+# A network's features change slowly, so its frames repeat each other's evidence and the LM must weigh more.
+FOR_NEURAL_FEATURES = SearchSettings(lm_weight=20.0, beam=260.0, max_states=3_500, word_beam_share=0.7, score_stride=2)

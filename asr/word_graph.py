@@ -9,7 +9,7 @@ import numpy as np
 
 from ..base.ranges import matches, spread
 from ..hmm.graph import Links, StateGraph, link_units
-from .lexicon import Lexicon
+from .lexicon import AFTER_PAUSE, AFTER_WORD, THEN_PAUSE, THEN_WORD, VARIANT, Lexicon
 from .phones import SILENCE, STATES_PER_PHONE
 from .tying import Segments
 
@@ -46,11 +46,16 @@ class Expansion:
         return path[frames] // STATES_PER_PHONE, frames
 
 
-def expand(words: WordGraph, segments: Segments, stay: np.ndarray, silence_score: float) -> Expansion:
+def expand(
+    words: WordGraph, segments: Segments, stay: np.ndarray, silence_score: float, habits: np.ndarray | None = None
+) -> Expansion:
+    """`habits` are a lexicon's, on the scale of the other scores."""
     nodes, phones = np.arange(len(words.final_scores)), segments.phone_count
     sources, targets = np.append(words.sources, nodes), np.append(words.targets, nodes)
     entries = np.append(words.entries, np.full(len(nodes), SILENCE))
     scores = np.append(words.scores, np.full(len(nodes), silence_score))
+    if habits is not None:
+        scores = scores + habits[entries, VARIANT]
     firsts, lasts = segments.first_phones[entries], segments.last_phones[entries]
 
     # A piece is a segment of an arc. It is copied for each neighbour that it can meet.
@@ -77,6 +82,11 @@ def expand(words: WordGraph, segments: Segments, stay: np.ndarray, silence_score
     in_junctions, in_units = ports(heads[pieces], sources[copy_arcs], left, firsts[copy_arcs])
     out_junctions, out_units = ports(tails[pieces], targets[copy_arcs], lasts[copy_arcs], right)
     leaving, entering = matches(out_junctions, in_junctions)
+    crossing = scores[unit_arcs[in_units[entering]]]
+    if habits is not None:
+        before, after = entries[unit_arcs[out_units[leaving]]], entries[unit_arcs[in_units[entering]]]
+        crossing += habits[before, np.where(after == SILENCE, THEN_PAUSE, THEN_WORD)]
+        crossing += habits[after, np.where(before == SILENCE, AFTER_PAUSE, AFTER_WORD)]
     inner = np.flatnonzero(~tails[unit_pieces])
     inner_from, inner_to = matches(unit_pieces[inner] + 1, unit_pieces)
     skips = segments.skip_scores[piece_segments[unit_pieces[inner] + 1]]
@@ -85,7 +95,7 @@ def expand(words: WordGraph, segments: Segments, stay: np.ndarray, silence_score
     links = Links(
         np.concatenate([out_units[leaving], inner[inner_from], inner[skipping[skip_from]]]),
         np.concatenate([in_units[entering], inner_to, skip_to]),
-        np.concatenate([scores[unit_arcs[in_units[entering]]], np.zeros(len(inner_to)), skips[skipping[skip_from]]]),
+        np.concatenate([crossing, np.zeros(len(inner_to)), skips[skipping[skip_from]]]),
     )
 
     entry_scores, exit_scores = np.full((2, unit_count), -np.inf)

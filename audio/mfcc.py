@@ -1,12 +1,13 @@
 """Mel-frequency cepstra, defined as python_speech_features defines them."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields, replace
 from functools import cache
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ..base.kernels import kernel
+from .network import BANDS, Network
 
 _BATCH_FRAMES = 256  # keeps a batch's spectra in the processor's cache
 _LIFTER = 22
@@ -14,6 +15,7 @@ _PRE_EMPHASIS = 0.97
 _DELTA_REACH = 2
 _MIN_DEVIATION = 0.05
 _SPLICED_FRAMES = 9
+_BAND_DEVIATION = 3.0  # roughly, of a log band energy
 
 
 @dataclass(frozen=True)
@@ -40,6 +42,8 @@ class FrontEnd:
     unit_variance: bool = False
     # If given, its rows take the place of the differences: each weighs the `spliced` cepstra.
     projection: tuple[tuple[float, ...], ...] = field(default=(), hash=False, repr=False)
+    # If given, it makes the features from the log bands, and no cepstra are taken.
+    network: Network | None = field(default=None, compare=False, repr=False)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "projection", tuple(map(tuple, self.projection)))
@@ -58,26 +62,47 @@ class FrontEnd:
         shape, weights = (self.dimension, _SPLICED_FRAMES * self.cepstra), np.array(self.projection, float)
         if self.projection and not (weights.shape == shape and (np.abs(weights) < 1e6).all()):
             raise ValueError("bad projection")
+        if self.network and self.filters != BANDS:
+            raise ValueError("bad number of filters for a network")
+
+    def settings(self) -> dict[str, object]:
+        """For JSON. Of the network, only whether there is one."""
+        return {each.name: getattr(self, each.name) for each in fields(self)} | {"network": bool(self.network)}
+
+    def rotated(self, matrix: np.ndarray) -> "FrontEnd":
+        """With `matrix` applied to the output of its network or projection."""
+        if self.network:
+            return replace(self, network=self.network.projected(matrix))
+        return replace(self, projection=tuple((matrix @ self.projection).round(6).tolist()))
 
     @property
     def dimension(self) -> int:
+        if self.network:
+            return self.network.dimension
         return self.cepstra + self.deltas * (self.cepstra - (not self.energy_deltas))
 
     @property
     def shift(self) -> int:
         return round(self.shift_seconds * self.sample_rate)
 
+    @property
+    def band_centres(self) -> np.ndarray:
+        return self._corners_hz[1:-1]
+
+    @property
+    def _corners_hz(self) -> np.ndarray:
+        low, high = np.log1p(np.array([self.low_hz, self.high_hz]) / 700)
+        return 700 * np.expm1(np.linspace(low, high, self.filters + 2))
+
     def features(self, samples: np.ndarray) -> np.ndarray:
         """Normalised features, float32 of shape (frames, dimension). Level and offset have no effect."""
         if len(samples) == 0:
             return np.empty((0, self.dimension), np.float32)
-        centred = samples - samples.mean(dtype=np.float64).astype(np.float32)
-        bands = self.band_energies(centred / max(np.abs(centred).max(), 1e-30))
-        energy = bands[:, 0]
-        loud = max(float(np.quantile(energy, 0.95)), 1e-10)
-        speech = energy >= min(loud * 10 ** (-self.speech_db / 10), energy.max())
-        widths = self._filterbank().sum(axis=1)
-        static = self.cepstra_of(bands + np.float32(loud * 10 ** (-self.floor_db / 10)) * widths / widths[0])
+        bands = self.levelled_bands(samples)
+        if self.network:
+            return self.network.features(self.log_bands(bands))
+        floored, speech = self._floored(bands)
+        static = self.cepstra_of(floored)
         static -= static[speech].mean(axis=0)
         parts = [static]
         for _ in range(self.deltas):
@@ -88,6 +113,24 @@ class FrontEnd:
         if self.projection:
             _project(spliced(features[:, : self.cepstra]), np.array(self.projection, np.float32), features)
         return features
+
+    def levelled_bands(self, samples: np.ndarray) -> np.ndarray:
+        centred = samples - samples.mean(dtype=np.float64).astype(np.float32)
+        return self.band_energies(centred / max(np.abs(centred).max(), 1e-30))
+
+    def log_bands(self, bands: np.ndarray) -> np.ndarray:
+        """A network's input, from the output of `band_energies`."""
+        floored, speech = self._floored(bands)
+        logs = np.log(floored[:, 1:])
+        return (logs - logs[speech].mean(axis=0)) / np.float32(_BAND_DEVIATION)
+
+    def _floored(self, bands: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The bands over their noise floor, and which frames are loud enough to count as speech."""
+        energy = bands[:, 0]
+        loud = max(float(np.quantile(energy, 0.95)), 1e-10)
+        speech = energy >= min(loud * 10 ** (-self.speech_db / 10), energy.max())
+        widths = self._filterbank().sum(axis=1)
+        return bands + np.float32(loud * 10 ** (-self.floor_db / 10)) * widths / widths[0], speech
 
     def band_energies(self, samples: np.ndarray) -> np.ndarray:
         """Per frame, the total energy and then each mel band's. The last frame is padded with zeros."""
@@ -124,8 +167,7 @@ class FrontEnd:
     @cache  # noqa: B019 (a process sees only a few front ends)
     def _filterbank(self) -> np.ndarray:
         size = 1 << (round(self.window_seconds * self.sample_rate) - 1).bit_length()
-        low, high = np.log1p(np.array([self.low_hz, self.high_hz]) / 700)
-        corners = np.floor((size + 1) * 700 * np.expm1(np.linspace(low, high, self.filters + 2)) / self.sample_rate)
+        corners = np.floor((size + 1) * self._corners_hz / self.sample_rate)
         bins = np.arange(size // 2 + 1)
         triangles = [np.interp(bins, corners[band : band + 3], [0, 1, 0]) for band in range(self.filters)]
         return (np.array([np.ones(len(bins)), *triangles]) / size).astype(np.float32)

@@ -4,7 +4,7 @@ import shutil
 import tempfile
 import zipfile
 import zlib
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -54,6 +54,28 @@ def replacing(path: Path) -> Iterator[Path]:
             if old.exists() and not target.exists():
                 old.rename(target)
             shutil.rmtree(scratch, ignore_errors=True)
+
+
+def check_folder_target(folder: Path, force: bool, marker: str, what: str) -> None:
+    """Even with `force`, only a folder of the same kind, which holds `marker`, is ever replaced."""
+    if folder.exists() and not (folder.is_dir() and ((folder / marker).exists() or not any(folder.iterdir()))):
+        raise SyllavoxError(f"{folder}: exists and is not {what}; choose a new folder")
+    check_writable(folder, force)
+
+
+@contextmanager
+def replacing_folder(folder: Path, optional: Collection[str] = ()) -> Iterator[Path]:
+    """Yield an empty folder to fill. Whatever else the old one held stays, but for our own `optional` files."""
+    with replacing(folder) as scratch:
+        scratch.mkdir()
+        yield scratch
+        for other in folder.iterdir() if folder.exists() else ():
+            if other.name in optional or (scratch / other.name).exists():
+                continue
+            if other.is_dir() and not other.is_symlink():
+                shutil.copytree(other, scratch / other.name, symlinks=True)
+            else:
+                shutil.copy2(other, scratch / other.name, follow_symlinks=False)
 
 
 def save_arrays(path: Path, arrays: Mapping[str, np.ndarray]) -> None:

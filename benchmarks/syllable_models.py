@@ -1,6 +1,7 @@
 """Kim & Lee's experiment: triphones, tied mixtures and syllable models, by accuracy against speed.
 
-    python benchmarks/syllable_models.py --train ko-open ko-research --dev ko-dev --test ko-test --lm-of ko -o DIR
+    python benchmarks/syllable_models.py --train ko-open ko-research --dev ko-dev --test ko-test \\
+        --lm-of ko --features robust -o DIR
 
 Every system is trained from the same alignments, climbs to its best LM weight on the dev
 set, and is then run on the test set at each cap on active states. DIR receives `results.json`,
@@ -17,19 +18,22 @@ from collections import Counter
 from dataclasses import replace
 from pathlib import Path
 
-from syllable_report import CAPS, write_plot, write_table
+from syllable_report import caps_of, write_plot, write_table
 
 from syllavox.asr.model import Model
 from syllavox.asr.recognizer import Recognizer
+from syllavox.asr.settings import SearchSettings
 from syllavox.asr.training.ladder import Design
 from syllavox.asr.training.pipeline import Materials, training_session
+from syllavox.audio.mfcc import FRONT_ENDS
+from syllavox.base.workspace import Workspace
 from syllavox.cli.console import set_up_console
 from syllavox.corpora import read_corpus
 from syllavox.eval.recognition import evaluate
 from syllavox.lang import get_language
-from syllavox.lm.counts import TokenStream, tokenize
 from syllavox.lm.kneser_ney import estimate
 from syllavox.lm.text import read_sentences
+from syllavox.lm.tokens import TokenStream, tokenize
 
 SYLLABLES = Design("ptms")
 SYSTEMS = {
@@ -46,9 +50,11 @@ SYSTEMS = {
     "PTMS(LC) skips": replace(SYLLABLES, skips=True),
     "PTM(CT) top 8": Design("ptm", "cross-word"),
 }
+# For cepstra; the bundled models' own settings suit their networks.
+SEARCHES = {"en": SearchSettings(), "ko": SearchSettings(word_penalty=-3.0, beam=130.0, graph_beam_share=0.4)}
 TOP_GAUSSIANS = {"PTM(CT) top 8": 8}
-LM_WEIGHT_START, LM_WEIGHT_STEP = 10, 2
-TUNING_CAP = 1_500
+LM_WEIGHT_STARTS, LM_WEIGHT_STEP = {"mono": 6, "tri": 10, "ptm": 8, "ptms": 8}, 2
+TUNING_CAP = 800
 CLOSED_WORDS = 13_000
 
 
@@ -67,20 +73,20 @@ def closed_vocabulary_lm(texts, training, held_out, language):
     return estimate(TokenStream(stream.vocabulary + sorted(chosen - set(stream.vocabulary)), stream.tokens))
 
 
-def measure(model: Model, dev, test, jobs: int) -> dict:
+def measure(name: str, model: Model, dev, test, jobs: int) -> dict:
     def run(utterances, weight, cap, jobs):
         return evaluate(Recognizer(model, lm_weight=weight, max_states=cap), utterances, jobs).as_dict()
 
-    tuning, weight = {}, LM_WEIGHT_START
+    tuning, weight = {}, LM_WEIGHT_STARTS[SYSTEMS[name].type]
     while untried := {weight - LM_WEIGHT_STEP, weight, weight + LM_WEIGHT_STEP} - {0, *tuning}:
         tuning |= {each: run(dev, each, TUNING_CAP, jobs)["pass2"] for each in sorted(untried)}
         weight = min(tuning, key=lambda weight: tuning[weight]["cer"])
     facts = model.describe()
     return {
-        "size": [facts[name] for name in ("models", "states", "gaussians")],
+        "size": [facts[fact] for fact in ("models", "states", "gaussians")],
         "lm_weight": weight,
         "dev": tuning[weight],
-        "test": {str(cap): run(test, weight, cap, 1) for cap in CAPS},
+        "test": {str(cap): run(test, weight, cap, 1) for cap in caps_of(name)},
     }
 
 
@@ -89,7 +95,8 @@ def main() -> None:
     parser.add_argument("--train", type=Path, nargs="+", required=True)
     parser.add_argument("--dev", type=Path, required=True)
     parser.add_argument("--test", type=Path, required=True)
-    parser.add_argument("--lm-of", required=True, help="the model whose language, LM, front end and beams to use")
+    parser.add_argument("--lm-of", required=True, help="the model whose language and LM to use")
+    parser.add_argument("--features", choices=FRONT_ENDS, default="mfcc39")
     parser.add_argument("--closed-vocabulary", type=Path, nargs="+", metavar="TEXT")
     parser.add_argument("--systems", nargs="+", choices=SYSTEMS, default=list(SYSTEMS))
     parser.add_argument("--jobs", type=int, default=1)
@@ -106,11 +113,16 @@ def main() -> None:
         dev, test = read_corpus(args.dev), read_corpus(args.test)
         if args.closed_vocabulary:
             lm = closed_vocabulary_lm(args.closed_vocabulary, training, dev + test, language)
-        with training_session(Materials(training, language, lm, front_end=lender.front_end), args.jobs) as session:
+        materials, checkpoints = (
+            Materials(training, language, lm, front_end=FRONT_ENDS[args.features]),
+            args.output / "checkpoints",
+        )
+        checkpoints.mkdir(exist_ok=True)
+        with training_session(materials, args.jobs, workspace=Workspace(checkpoints)) as session:
             for name in remaining:
                 model = session.model_of(session.ladder.train(SYSTEMS[name]), {})
-                search = replace(lender.search, top_gaussians=TOP_GAUSSIANS.get(name, 0))
-                results[name] = measure(replace(model, search=search), dev, test, args.jobs)
+                search = replace(SEARCHES[lender.language], top_gaussians=TOP_GAUSSIANS.get(name, 0))
+                results[name] = measure(name, replace(model, search=search), dev, test, args.jobs)
                 saved.write_text(json.dumps(results))
     results = {name: results[name] for name in SYSTEMS if name in results}
     title = f"{args.test.name}, {'closed' if args.closed_vocabulary else 'open'} vocabulary"

@@ -28,6 +28,11 @@ PAPER = {
 }
 
 
+def caps_of(name: str) -> tuple[int, ...]:
+    """As in the paper, only the main systems run at every cap."""
+    return CAPS if name in ("CTM16", "PTM(CT)", "PTMS(LC)") else CAPS[::2]
+
+
 def _percent(value: float, interval: list[float]) -> str:
     return f"{100 * value:.1f} ± {50 * (interval[1] - interval[0]):.1f}"
 
@@ -38,7 +43,7 @@ def write_table(results: dict, path: Path) -> None:
     for name, result in results.items():
         dev = result["dev"]
         sizes.append([name, *(f"{size:,}" for size in result["size"]), result["lm_weight"], f"{100 * dev['cer']:.1f}"])
-        for cap in CAPS:
+        for cap in caps_of(name):
             passes = [result["test"][str(cap)][key] for key in ("pass1", "pass2")]
             paper = PAPER.get(name, {}).get(cap)
             runs.append(
@@ -67,7 +72,7 @@ def write_plot(results: dict, title: str, path: Path) -> None:
     ours, theirs = figure.subplots(1, 2)
     for number, (name, result) in enumerate(results.items()):
         style = {"color": f"C{number}", "marker": "s" if name.startswith("PTMS") else "o", "markersize": 4}
-        runs = [result["test"][str(cap)]["pass2"] for cap in CAPS]
+        runs = [result["test"][str(cap)]["pass2"] for cap in caps_of(name)]
         margins = [50 * (run["wer_interval"][1] - run["wer_interval"][0]) for run in runs]
         points = [run["xrt"] for run in runs], [100 * run["word_accuracy"] for run in runs]
         ours.errorbar(*points, margins, fmt="none", ecolor=style["color"], alpha=0.25)

@@ -32,6 +32,7 @@ for command in (
     exchange.export,
 ):
     app.command()(command)
+app.command("import")(exchange.import_model)
 app.add_typer(lm.app, name="lm")
 
 

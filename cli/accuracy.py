@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from ..base.parallel import Jobs
 from ..lang import get_language
 from . import options
 from .outputs import write_text
@@ -33,6 +34,8 @@ def evaluate(
     report: Annotated[
         Path | None, typer.Option(metavar="FILE.html", help="Write a page of errors and confusions.")
     ] = None,
+    by_speaker: Annotated[bool, typer.Option("--by-speaker", help="Adapt to each speaker first.")] = False,
+    preset: options.Preset = "default",
     words: options.OwnWords = None,
     grammar: options.GrammarFile = None,
     lm: options.SearchLm = None,
@@ -43,6 +46,7 @@ def evaluate(
     word_penalty: options.WordPenalty = None,
     top_gaussians: options.TopGaussians = None,
     jobs: options.Jobs = None,
+    scheduler: options.Scheduler = None,
     as_json: options.Json = False,
     force: options.Force = False,
 ) -> None:
@@ -50,7 +54,7 @@ def evaluate(
     if voice and report:
         raise typer.BadParameter("is for recognisers", param_hint="--report")
     if voice:
-        raise typer.Exit(int(not _evaluate_voice(voice, corpus, plot, force, options.jobs_or_cores(jobs), as_json)))
+        raise typer.Exit(int(not _evaluate_voice(voice, corpus, plot, force, options.jobs_of(context), as_json)))
     if plot:
         raise typer.BadParameter("needs --voice", param_hint="--plot")
     from ..base.storage import check_new_file
@@ -61,7 +65,7 @@ def evaluate(
     utterances = read_corpus(corpus)
     if report:
         check_new_file(report, force, (corpus, words, grammar, lm, lexicon))
-    outcome = recognition.evaluate(options.recognizer_of(context), utterances, options.jobs_or_cores(jobs))
+    outcome = recognition.evaluate(options.recognizer_of(context), utterances, options.jobs_of(context), by_speaker)
     if report:
         write_text(report, html_report(outcome, f"{Path(model).name} on {corpus.resolve().name}"))
     if as_json:
@@ -76,7 +80,7 @@ def evaluate(
     raise typer.Exit(int(outcome.unreadable > 0))
 
 
-def _evaluate_voice(name: str, corpus: Path, plot: Path | None, force: bool, jobs: int, as_json: bool) -> bool:
+def _evaluate_voice(name: str, corpus: Path, plot: Path | None, force: bool, jobs: Jobs, as_json: bool) -> bool:
     """Whether every utterance could be compared."""
     from ..audio.files import load_sound
     from ..base.storage import check_new_file

@@ -2,8 +2,9 @@
 
 import logging
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import Annotated, Literal
 
 import typer
 
@@ -13,12 +14,9 @@ from . import options
 from .live import listen
 from .outputs import output_paths, write_text
 
-if TYPE_CHECKING:
-    from ..asr.results import Result
+Format = Literal["text", "jsonl", "trn", "ctm", "srt", "vtt", "textgrid", "slf"]
 
-Format = Literal["text", "jsonl", "trn", "ctm", "srt", "vtt", "textgrid"]
-
-_WHOLE_FILES = ("srt", "vtt", "textgrid")
+_WHOLE_FILES = ("srt", "vtt", "textgrid", "slf")
 
 log = logging.getLogger(__name__)
 
@@ -39,6 +37,10 @@ def decode(
         int, typer.Option(min=4_000, max=768_000, metavar="HZ", help="Of 16-bit samples piped in with no header.")
     ] = 16_000,
     partials: Annotated[bool, typer.Option("--partials", help="For live sound: print every update as JSON.")] = False,
+    same_speaker: Annotated[
+        bool, typer.Option("--same-speaker", help="One person speaks in all the files: adapt to them first.")
+    ] = False,
+    preset: options.Preset = "default",
     words: options.OwnWords = None,
     grammar: options.GrammarFile = None,
     lm: options.SearchLm = None,
@@ -49,6 +51,7 @@ def decode(
     word_penalty: options.WordPenalty = None,
     top_gaussians: options.TopGaussians = None,
     jobs: options.Jobs = None,
+    scheduler: options.Scheduler = None,
     force: options.Force = False,
 ) -> None:
     """Turn speech into text."""
@@ -59,6 +62,9 @@ def decode(
         raise typer.BadParameter("is for files, as text or jsonl", param_hint="--nbest")
     if partials and not live:
         raise typer.BadParameter("is for - and --mic", param_hint="--partials")
+    if live and (same_speaker or scheduler or output_format == "slf"):
+        raise typer.BadParameter("--same-speaker, --scheduler and --format slf are for files")
+    from ..asr.recognizer import lattice_text
     from ..base.storage import check_new_file
 
     names = ["microphone"] if mic else list(_expanded(audio or []))
@@ -66,7 +72,7 @@ def decode(
     for target, name in zip(targets, names, strict=True):
         if target:
             check_new_file(target, force, (Path(name), words, grammar, lm, lexicon))
-    recognizer, threads = options.recognizer_of(context), options.jobs_or_cores(jobs)
+    recognizer, workers = options.recognizer_of(context), options.jobs_of(context)
     if live:
         prints = "jsonl" if partials else "text" if output_format == "text" and not targets[0] else None
         result = listen(recognizer, mic, raw_rate, prints)
@@ -74,24 +80,41 @@ def decode(
             _write(result.format(output_format, names[0]), targets[0])
         return
 
-    def attempt(path: str) -> "Result | SyllavoxError":
+    if same_speaker:
+        recognizer = recognizer.for_speaker(name for name in names if _opens(name))
+    threads = max(workers // len(names), 1) if isinstance(workers, int) else 1
+
+    def attempt(item: tuple[str, str]) -> str | SyllavoxError:
+        name, path = item
         if Path(path).is_dir():
-            return SyllavoxError(f"{path}: holds no sound files")
+            return SyllavoxError(f"{name}: holds no sound files")
         try:
-            return recognizer.decode(path, nbest=nbest, jobs=max(threads // len(names), 1))
+            if output_format == "slf":
+                return lattice_text(recognizer, path, name)
+            return recognizer.decode(path, nbest=nbest, jobs=threads).format(output_format, name, nbest=nbest > 1)
         except SyllavoxError as error:
             return error
 
-    failed = False
-    for name, target, outcome in zip(
-        names, targets, map_in_order(attempt, names, min(len(names), threads)), strict=True
+    # A cluster's workers have other working folders.
+    items, failed = [(name, str(Path(name).absolute()) if scheduler else name) for name in names], False
+    for target, outcome in zip(
+        targets, map_in_order(attempt, items, workers if scheduler or names[1:] else 1), strict=True
     ):
         if isinstance(outcome, SyllavoxError):
             log.error(str(outcome))
             failed = True
         else:
-            _write(outcome.format(output_format, name, nbest=nbest > 1), target)
+            _write(outcome, target)
     raise typer.Exit(int(failed))
+
+
+def _opens(name: str) -> bool:
+    """A file that does not is reported in its turn."""
+    from ..audio.files import open_source
+
+    with suppress(SyllavoxError), open_source(name):
+        return True
+    return False
 
 
 def _expanded(names: list[str]) -> Iterator[str]:

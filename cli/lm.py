@@ -43,23 +43,27 @@ def build(
 ) -> None:
     """Estimate a Kneser-Ney model from text."""
     from ..base.storage import check_new_file
-    from ..lm.arpa import write_arpa
-    from ..lm.counts import tokenize
+    from ..base.workspace import file_stamps, workspace_for
+    from ..lm.arpa_writing import write_arpa
     from ..lm.kneser_ney import estimate
     from ..lm.subwords import cut_stream
-    from ..lm.text import read_sentences, text_files
+    from ..lm.text import SentenceReader, text_files
+    from ..lm.tokens import TokenStream, tokenize_files
 
     language = get_language(lang)
     if subwords and not language.subword_units:
         raise typer.BadParameter(f"{lang} has no subword units", param_hint="--subwords")
-    check_new_file(output, force, text_files(texts))
-    pieces, sentences = (
-        language.subword_units if subwords is None else subwords,
-        read_sentences(texts, language, layout),
-    )
-    stream = tokenize(sentences, None if pieces else max_words, language.can_say)
-    model = estimate(cut_stream(stream, pieces, language, max_words) if pieces else stream, order, max_ngrams)
-    write_arpa(model, output)
+    check_new_file(output, force, files := text_files(texts))
+    pieces = language.subword_units if subwords is None else subwords
+    with workspace_for(output) as workspace:
+        workspace.begin(file_stamps(files), lang, order, max_words, max_ngrams, pieces, layout)
+
+        def stream() -> TokenStream:
+            whole = tokenize_files(files, SentenceReader(language, layout), None if pieces else max_words, workspace)
+            return cut_stream(whole, pieces, language, max_words) if pieces else whole
+
+        model = estimate(stream(), order, max_ngrams, workspace)
+        write_arpa(model, output)
     log.info(f"wrote {output}: " + ", ".join(f"{size:,} {n}-grams" for n, size in enumerate(model.sizes, 1)))
 
 
@@ -85,7 +89,7 @@ def mix(
     from ..asr.model import Model, check_model_target
     from ..asr.vocabulary import Pronouncer
     from ..base.storage import check_new_file
-    from ..lm.arpa import write_arpa
+    from ..lm.arpa_writing import write_arpa
     from ..lm.mixing import mix_with_text
     from ..lm.text import read_sentences, text_files
 

@@ -2,11 +2,14 @@
 
 import math
 from collections.abc import Callable
+from contextlib import closing
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
+from ..base import parallel
+from ..base.cluster import Cluster
 from ..base.parallel import available_cores
 from ..lang import language_codes
 
@@ -51,11 +54,17 @@ def recognizer_of(context: typer.Context) -> "Recognizer":
     if given["grammar"] and (given["lm"] or given["words"]):
         raise typer.BadParameter("takes the place of --lm and --words", param_hint="--grammar")
     names = ("lm", "lexicon", "words", "grammar", "beam", "max_states", "lm_weight", "word_penalty", "top_gaussians")
-    return Recognizer(given["model"], **{name: given[name] for name in names})
+    return Recognizer(given["model"], preset=given["preset"], **{name: given[name] for name in names})
 
 
 def jobs_or_cores(jobs: int | None) -> int:
     return jobs or available_cores()
+
+
+def jobs_of(context: typer.Context) -> parallel.Jobs:
+    """From `--jobs` and `--scheduler`."""
+    threads, address = jobs_or_cores(context.params["jobs"]), context.params["scheduler"]
+    return context.with_resource(closing(Cluster(address, threads))) if address else threads
 
 
 Lang = Annotated[
@@ -69,6 +78,7 @@ LangUnlessLabels = Annotated[
     str | None, typer.Option("--lang", metavar="LANG", callback=known_language, help="Not needed with --labels.")
 ]
 Jobs = Annotated[int | None, typer.Option(min=1, max=1024, metavar="N", help="Threads.  [default: all cores]")]
+Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Work on this Dask scheduler's workers.")]
 Force = Annotated[bool, typer.Option("--force", help="Replace the output if it exists.")]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 
@@ -96,6 +106,7 @@ SearchLm = Annotated[
 SearchLexicon = Annotated[
     Path | None, typer.Option("--lexicon", metavar="FILE", help="Use only these words and pronunciations.")
 ]
+Preset = Annotated[Literal["fast", "default", "accurate"], typer.Option(help="Speed against accuracy.")]
 Beam = Annotated[
     float | None, typer.Option(callback=_positive, help="Wider is slower and more exact.  [default: the model's]")
 ]

@@ -2,21 +2,18 @@
 
 import logging
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import Annotated, Literal
 
 import typer
 
-from ..lang import get_language
+from ..lang import Language, get_language
 from . import options
-
-if TYPE_CHECKING:
-    from ..asr.training.data import Skipped
-    from ..synth.training.pipeline import Recordings
 
 log = logging.getLogger(__name__)
 
 
 def train_voice(
+    context: typer.Context,
     corpus: Annotated[Path, typer.Argument(metavar="CORPUS", help="One speaker's corpus folder or table.")],
     output: Annotated[Path, typer.Option("-o", "--output", metavar="PATH", help="The voice file to make.")],
     lang: options.LangUnlessLabels = None,
@@ -54,6 +51,7 @@ def train_voice(
     ] = None,
     questions: Annotated[Path | None, typer.Option(metavar="FILE", help="The HTS questions about them.")] = None,
     jobs: options.Jobs = None,
+    scheduler: options.Scheduler = None,
     force: options.Force = False,
 ) -> None:
     """Make a voice from one speaker's recordings, with their transcripts or their labels."""
@@ -65,10 +63,14 @@ def train_voice(
         raise typer.BadParameter("--from, --lexicon and --units are not for --labels")
     if threshold is not None and units not in (None, "auto"):
         raise typer.BadParameter("is for --units auto", param_hint="--threshold")
+    from ..asr.model import Model
     from ..asr.training.data import Skipped
+    from ..base.workspace import file_stamps, workspace_for
+    from ..corpora import read_corpus
     from ..synth.spectra import DEFAULT_ORDERS, Spectrum
     from ..synth.training.design import VoiceDesign
     from ..synth.training.from_labels import labelled_recordings, train_from_labels
+    from ..synth.training.pipeline import Recordings
     from ..synth.voice_file import check_voice_target, save_voice
 
     try:
@@ -86,29 +88,40 @@ def train_voice(
         threshold=threshold,
         continuity=continuity,
     )
-    skipped, threads = Skipped(), options.jobs_or_cores(jobs)
-    if labels and questions:
-        model = train_from_labels(labelled_recordings(corpus, labels), questions, design, threads, skipped)
-    else:
-        model = _recordings(corpus, lang or "", lexicon, recogniser, threads, skipped).train(design)
-    save_voice(model, output, force=force)
+    skipped = Skipped()
+    with workspace_for(output) as workspace:
+        workers = options.jobs_of(context)
+        if labels and questions:
+            recordings = labelled_recordings(corpus, labels)
+            workspace.begin(
+                file_stamps([questions, *recordings.values(), *(each.audio for each in recordings)]), design
+            )
+            model = train_from_labels(recordings, questions, design, workers, skipped, workspace)
+        else:
+            utterances = read_corpus(corpus)
+            workspace.begin(
+                file_stamps(filter(None, [lexicon, *(each.audio for each in utterances)])),
+                utterances,
+                design,
+                recogniser,
+            )
+            if (speakers := len({utterance.speaker for utterance in utterances})) > 1:
+                log.warning(f"{corpus}: has {speakers} speakers; the voice will be a blur of them")
+            language, lender = _language(lang or "", lexicon), Model.load(recogniser) if recogniser else None
+            model = Recordings.of(utterances, language, lender, workers, skipped, workspace).train(design)
+        save_voice(model, output, force=force)
     used = model.training["utterances"]
     log.info(f"wrote {output}, from {used} of {used + len(skipped.causes)} utterances")
     raise typer.Exit(int(skipped.unreadable))
 
 
-def _recordings(
-    corpus: Path, lang: str, lexicon: Path | None, recogniser: str | None, jobs: int, skipped: "Skipped"
-) -> "Recordings":
+def _language(code: str, lexicon: Path | None) -> Language:
     from ..asr.lexicon import read_variants
-    from ..asr.model import Model
     from ..asr.phones import PhoneSet
-    from ..corpora import read_corpus
-    from ..synth.training.pipeline import Recordings
 
-    language, utterances = get_language(lang), read_corpus(corpus)
-    if lexicon:
-        language = language.with_dictionary(read_variants(lexicon, PhoneSet.of(language.symbols), language))
-    if (speakers := len({utterance.speaker for utterance in utterances})) > 1:
-        log.warning(f"{corpus}: has {speakers} speakers; the voice will be a blur of them")
-    return Recordings.of(utterances, language, Model.load(recogniser) if recogniser else None, jobs, skipped)
+    language = get_language(code)
+    return (
+        language.with_dictionary(read_variants(lexicon, PhoneSet.of(language.symbols), language))
+        if lexicon
+        else language
+    )

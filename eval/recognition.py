@@ -1,15 +1,18 @@
 """Accuracy after each pass, and speed, on a corpus."""
 
 import logging
+import time
 from collections.abc import Sequence
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from itertools import chain
 from typing import Any
 
 import numpy as np
 
 from ..asr.recognizer import Passes, Recognizer, decode_passes
 from ..base.errors import SyllavoxError
-from ..base.parallel import map_in_order
+from ..base.parallel import Jobs, map_in_order
 from ..base.progress import track
 from ..corpora import Utterance
 from ..lang import get_language
@@ -40,19 +43,34 @@ class Evaluation:
         }
 
 
-def evaluate(recognizer: Recognizer, utterances: Sequence[Utterance], jobs: int = 1) -> Evaluation:
+def evaluate(
+    recognizer: Recognizer, utterances: Sequence[Utterance], jobs: Jobs = 1, by_speaker: bool = False
+) -> Evaluation:
     """Unreadable files are named and left out. Loading and compiling are not timed."""
 
-    def decode(utterance: Utterance) -> Passes | None:
-        try:
-            return decode_passes(recognizer, utterance.sound)
-        except SyllavoxError as error:
-            log.warning(str(error))
-            return None
+    def decode(group: Sequence[Utterance]) -> list[Passes | str]:
+        started, fitted, outcomes = time.thread_time(), recognizer, list[Passes | str]()
+        with suppress(SyllavoxError):
+            fitted = recognizer.for_speaker(each.sound for each in group) if by_speaker else recognizer
+        share = (time.thread_time() - started) / len(group)
+        for utterance in group:
+            try:
+                passes = decode_passes(fitted, utterance.sound)
+                outcomes.append(replace(passes, first_pass_seconds=passes.first_pass_seconds + share))
+            except SyllavoxError as error:
+                outcomes.append(str(error))
+        return outcomes
 
+    groups: dict[object, list[Utterance]] = {}
+    for number, utterance in enumerate(utterances):
+        groups.setdefault(utterance.speaker if by_speaker else number, []).append(utterance)
     recognizer.decode((np.random.default_rng(0).normal(size=4_000), 16_000))
-    outcomes = track(map_in_order(decode, utterances, jobs), "decoding", len(utterances))
-    decoded = [(utterance, passes) for passes, utterance in zip(outcomes, utterances, strict=True) if passes]
+    outcomes, decoded = track(map_in_order(decode, groups.values(), jobs), "decoding", len(groups)), []
+    for outcome, utterance in zip(chain.from_iterable(outcomes), chain(*groups.values()), strict=True):
+        if isinstance(outcome, str):
+            log.warning(outcome)
+        else:
+            decoded.append((utterance, outcome))
     seconds = sum(passes.result.duration for _, passes in decoded)
     if not seconds:
         raise SyllavoxError(f"{utterances[0].place}: no recording of this corpus could be read")

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..audio.files import load_sound
 from ..base.errors import SyllavoxError
-from ..base.parallel import map_in_order
+from ..base.parallel import Jobs, map_in_order
 from ..base.progress import track
 from ..base.spans import Span
 from ..corpora import Utterance
@@ -67,20 +67,24 @@ def summarise(comparisons: Sequence[dict[str, np.ndarray]]) -> VoiceScore:
     return VoiceScore(len(comparisons), **figures)
 
 
-def evaluate_voice(voice: Voice, utterances: Sequence[Utterance], jobs: int = 1) -> VoiceScore:
+def evaluate_voice(voice: Voice, utterances: Sequence[Utterance], jobs: Jobs = 1) -> VoiceScore:
     """Utterances that cannot be read or said are reported and left out."""
 
-    def measure(utterance: Utterance) -> dict[str, np.ndarray] | None:
+    def measure(utterance: Utterance) -> dict[str, np.ndarray] | str:
         try:
             recorded, spoken = load_sound(utterance.sound, RATE), voice.speak(utterance.text, sample_rate=RATE)
             if not recorded.samples.any() or max(recorded.duration, spoken.duration) > MAX_SECONDS:
                 raise SyllavoxError(f"{utterance.audio} is silent, or longer than {MAX_SECONDS} seconds")
         except SyllavoxError as error:
-            log.error(f"{utterance.place}: {error}")
-            return None
+            return f"{utterance.place}: {error}"
         return compare(recorded.samples, spoken.samples, spoken.phones)
 
-    comparisons = list(filter(None, track(map_in_order(measure, utterances, jobs), "speaking", len(utterances))))
+    comparisons = []
+    for outcome in track(map_in_order(measure, utterances, jobs), "speaking", len(utterances)):
+        if isinstance(outcome, str):
+            log.error(outcome)
+        else:
+            comparisons.append(outcome)
     if not comparisons:
         raise SyllavoxError("no utterance is left to compare")
     return summarise(comparisons)

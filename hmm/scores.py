@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..base import lanes
 from ..base.kernels import allocating_kernel, as_index, as_int, inline_kernel, kernel
-from . import lanes
-from .lanes import LANES, empty_rows, load, maximum, splat, store
+from ..base.lanes import LANES, empty_rows, load, maximum, splat, store
 from .mixtures import MixtureArrays, Mixtures
 
 

@@ -1,7 +1,7 @@
 """Accumulate, merge, update. Statistics add up, so any split of the data gives the same model."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
@@ -34,13 +34,8 @@ class Statistics:
             np.zeros((gaussians, 1 + 2 * dimension)), np.zeros(len(mixtures.weights)), np.zeros(mixtures.state_count)
         )
 
-    def __iadd__(self, other: "Statistics") -> "Statistics":
-        self.moments += other.moments
-        self.weight_counts += other.weight_counts
-        self.stay_counts += other.stay_counts
-        self.log_likelihood += other.log_likelihood
-        self.frames += other.frames
-        return self
+    def __add__(self, other: "Statistics") -> "Statistics":
+        return Statistics(*(getattr(self, each.name) + getattr(other, each.name) for each in fields(self)))
 
     def accumulate(self, mixtures: Mixtures, features: np.ndarray, posteriors: Posteriors) -> None:
         self.frames += len(features)

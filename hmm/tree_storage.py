@@ -15,11 +15,14 @@ def forest_arrays(forest: Forest, prefix: str = "") -> dict[str, np.ndarray]:
     return {prefix + name: array for name, array in zip(_NAMES, arrays, strict=True)}
 
 
-def load_forest(stored: Mapping[str, np.ndarray], tree_count: int, factor_count: int, prefix: str = "") -> Forest:
+def forest_of(stored: Mapping[str, np.ndarray], prefix: str = "") -> Forest:
     factors, members, asked, answers = (stored[prefix + name] for name in _NAMES)
     questions = Questions(factors.astype(np.int32), members.astype(bool))
-    forest = Forest(questions, asked.astype(np.int32), answers.astype(np.int32))
-    check_forest(forest, tree_count, factor_count)
+    return Forest(questions, asked.astype(np.int32), answers.astype(np.int32))
+
+
+def load_forest(stored: Mapping[str, np.ndarray], tree_count: int, factor_count: int, prefix: str = "") -> Forest:
+    check_forest(forest := forest_of(stored, prefix), tree_count, factor_count)
     return forest
 
 

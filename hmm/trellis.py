@@ -98,17 +98,21 @@ def viterbi(graph: StateGraph, table: ScoreTable, beam: float = math.inf) -> Tre
     return _run(graph, table, beam, adds_paths=False)
 
 
-def forward_backward(graph: StateGraph, table: ScoreTable, beam: float = math.inf) -> Trellis:
-    """The sum of all paths to each node and frame, within `beam` of the frame's best."""
-    return _run(graph, table, beam, adds_paths=True)
+def forward_backward(graph: StateGraph, table: ScoreTable, beam: float = math.inf, scale: float = 1.0) -> Trellis:
+    """The sum of all paths to each node and frame, within `beam` of the frame's best.
+
+    Every score, and the beam, is first multiplied by `scale`.
+    """
+    scaled = {name: scale * getattr(graph, name) for name in graph._fields if name.endswith("_scores")}
+    return _run(graph._replace(**scaled), table, scale * beam, adds_paths=True, scale=scale)
 
 
-def _run(graph: StateGraph, table: ScoreTable, beam: float, adds_paths: bool) -> Trellis:
+def _run(graph: StateGraph, table: ScoreTable, beam: float, adds_paths: bool, scale: float = 1.0) -> Trellis:
     if table.frame_count == 0:
         raise ValueError("a trellis needs at least one frame")
     width = len(graph.states) if math.isinf(beam) else _FIRST_TOKENS_PER_FRAME
     while True:
-        tokens = _forward(graph, table, float(beam), adds_paths, table.frame_count * width)
+        tokens = _forward(graph, table, float(beam), adds_paths, float(scale), table.frame_count * width)
         if tokens.frame_starts[-1] >= 0:
             return Trellis(graph, tokens, adds_paths)
         width *= 4
@@ -121,7 +125,9 @@ def _combine(a: float, b: float, adds_paths: bool) -> float:
 
 
 @allocating_kernel
-def _forward(graph: StateGraph, table: ScoreTable, beam: float, adds_paths: bool, capacity: int) -> Tokens:
+def _forward(
+    graph: StateGraph, table: ScoreTable, beam: float, adds_paths: bool, scale: float, capacity: int
+) -> Tokens:
     """The last of `frame_starts` is -1 if `capacity` tokens were too few."""
     starts = np.full(table.frame_count + 1, -1, np.int64)
     nodes, origins = np.empty(capacity, np.int32), np.empty(capacity, np.int32)
@@ -140,11 +146,11 @@ def _forward(graph: StateGraph, table: ScoreTable, beam: float, adds_paths: bool
         best = -np.inf
         for index in range(count):
             node = reached[index]
-            best = max(best, arriving[node] + score(table, frame, graph.states[node]))
+            best = max(best, arriving[node] + scale * score(table, frame, graph.states[node]))
         floor = best - beam
         for index in range(count):
             node = reached[index]
-            emission = score(table, frame, graph.states[node])
+            emission = scale * score(table, frame, graph.states[node])
             if arriving[node] + emission >= floor:
                 nodes[used], origins[used] = node, sources[node]
                 emissions[used], forward[used] = emission, arriving[node] + emission

@@ -1,6 +1,5 @@
 """ARPA files, plain or gzipped."""
 
-import gzip
 import math
 import re
 from array import array
@@ -12,13 +11,11 @@ from pathlib import Path
 import numpy as np
 
 from ..base.errors import SyllavoxError
-from ..base.storage import replacing
 from ..base.textfiles import read_lines
 from ..lang.lexicon import fold_word
 from .model import LN_10, MARKERS, MAX_ORDER, NEVER, NgramModel
 
 _PREAMBLE_LINES = 1_000
-_WRITE_BATCH = 1 << 16
 
 Lines = Iterator[tuple[int, str]]
 
@@ -28,36 +25,6 @@ class _Section:
     ids: array = field(default_factory=lambda: array("i"))
     scores: array = field(default_factory=lambda: array("f"))
     backoffs: array = field(default_factory=lambda: array("f"))
-
-
-def write_arpa(model: NgramModel, path: Path) -> None:
-    """Write `model`; a name that ends in `.gz` is compressed."""
-    trie, parents = model.trie, model.parents()
-    spellings = np.array(model.vocabulary, object)
-    with replacing(path) as scratch, scratch.open("wb") as raw:
-        zipped = path.suffix.lower() == ".gz"
-        with gzip.GzipFile("", "wb", compresslevel=4, fileobj=raw, mtime=0) if zipped else raw as file:
-            header = "".join(f"ngram {order}={size}\n" for order, size in enumerate(model.sizes, 1))
-            file.write(f"\\data\\\n{header}".encode())
-            first = 0
-            for order, size in enumerate(model.sizes, 1):
-                file.write(f"\n\\{order}-grams:\n".encode())
-                for start in range(first, first + size, _WRITE_BATCH):
-                    nodes = np.arange(start, min(start + _WRITE_BATCH, first + size))
-                    ngrams, owners = spellings[trie.words[nodes]], nodes
-                    for _ in range(order - 1):
-                        owners = parents[owners]
-                        ngrams = spellings[trie.words[owners]] + " " + ngrams
-                    columns = [_log10_column(trie.scores[nodes]), ngrams]
-                    if order < model.order:
-                        columns.append(_log10_column(trie.backoffs[nodes]))
-                    file.write(("\n".join(map("\t".join, zip(*columns, strict=True))) + "\n").encode())
-                first += size
-            file.write(b"\n\\end\\\n")
-
-
-def _log10_column(scores: np.ndarray) -> list[str]:
-    return [f"{score:.7g}" for score in (scores / LN_10).tolist()]
 
 
 def read_arpa(path: Path) -> NgramModel:

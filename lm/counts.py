@@ -1,32 +1,22 @@
-"""Counting n-grams into sorted arrays."""
+"""Counting n-grams into sorted pieces, which may wait on disk."""
 
-from array import array
-from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from itertools import count, islice
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
-from ..base.errors import SyllavoxError
 from ..base.kernels import allocating_kernel, kernel
 from ..base.progress import track
 from ..base.ranges import starts_of
-from .model import END, MARKERS, START, UNKNOWN
-
-MAX_TOKENS = 1_000_000_000
-_BATCH_TOKENS = 1 << 23
-
-
-@dataclass(frozen=True)
-class TokenStream:
-    vocabulary: list[str]  # the markers, then the words from common to rare
-    tokens: np.ndarray  # every sentence between START and END
+from ..base.workspace import NO_CHECKPOINTS, Arrays, Workspace, digest
+from .model import END
+from .tokens import BATCH_TOKENS, TokenStream, frequencies_of
 
 
-@dataclass(frozen=True)
-class Counts:
-    """The n-grams of one order, sorted. `parents` and `suffixes` index the order below."""
+class Counts(NamedTuple):
+    """Some n-grams of one order, sorted. `parents` and `suffixes` index the order below."""
 
     parents: np.ndarray  # the n-gram without its last word
     suffixes: np.ndarray  # the n-gram without its first word
@@ -34,69 +24,75 @@ class Counts:
     counts: np.ndarray
 
 
-def tokenize(
-    sentences: Iterable[list[str]], max_words: int | None = None, accept: Callable[[str], object] | None = None
-) -> TokenStream:
-    """Number the commonest `max_words` words that `accept` passes; the others become `<unk>`."""
-    ids: defaultdict[str, int] = defaultdict(count(len(MARKERS)).__next__, zip(MARKERS, count()))
-    stream = array("i")
-    for sentence in sentences:
-        if sentence:
-            stream.append(START)
-            stream.extend(map(ids.__getitem__, sentence))
-            stream.append(END)
-            if len(stream) > MAX_TOKENS:
-                raise SyllavoxError(f"the text has more than {MAX_TOKENS:,} words")
-    return number_tokens(list(ids), np.frombuffer(stream, np.int32), max_words, accept)
+@dataclass(frozen=True)
+class Order:
+    """All the n-grams of one length. The children of one parent lie in one piece."""
+
+    starts: np.ndarray
+    pieces: list[Callable[[], Arrays]]
+
+    def __len__(self) -> int:
+        return int(self.starts[-1])
+
+    def __iter__(self) -> Iterator[tuple[slice, Counts]]:
+        for start, end, piece in zip(self.starts, self.starts[1:], self.pieces, strict=False):
+            if end > start:
+                yield slice(start, end), Counts(**piece())
+
+    def column(self, name: str) -> np.ndarray:
+        whole = np.empty(len(self), np.int32)
+        for span, piece in self:
+            whole[span] = getattr(piece, name)
+        return whole
 
 
-def number_tokens(
-    seen: list[str], tokens: np.ndarray, max_words: int | None = None, accept: Callable[[str], object] | None = None
-) -> TokenStream:
-    """Renumber `tokens`, which index `seen`, in place and by frequency."""
-    frequencies = _frequencies(tokens, len(seen)).tolist()
-    ranked = sorted(range(len(MARKERS), len(seen)), key=lambda word: (-frequencies[word], seen[word]))
-    kept = [UNKNOWN, START, END, *islice((word for word in ranked if not accept or accept(seen[word])), max_words)]
-    renumbered = np.full(len(seen), UNKNOWN, np.int32)
-    renumbered[kept] = np.arange(len(kept))
-    for start in range(0, len(tokens), _BATCH_TOKENS):
-        tokens[start : start + _BATCH_TOKENS] = renumbered[tokens[start : start + _BATCH_TOKENS]]
-    return TokenStream([seen[word] for word in kept], tokens)
-
-
-def count_ngrams(stream: TokenStream, order: int) -> list[Counts]:
-    """Counts for orders 1 to `order`. Sorting a range of first words at a time bounds the scratch memory."""
+def count_ngrams(stream: TokenStream, order: int, workspace: Workspace = NO_CHECKPOINTS) -> list[Order]:
+    """Orders 1 to `order`. A piece is a range of first words, which bounds the scratch memory."""
     tokens, size = stream.tokens, len(stream.vocabulary)
-    frequencies = _frequencies(tokens, size)
-    pieces: list[list[np.ndarray]] = [[] for _ in range(order - 1)]
-    for low, high in track(list(_word_ranges(frequencies)), "counting n-grams"):
-        positions, sizes, first = (_positions_by_word(tokens, low, high, frequencies), frequencies[low:high], low)
-        for level in pieces:
-            positions, ngrams = _extend(tokens, positions, sizes.astype(np.int32), size)
-            ngrams[0] += first
-            sizes, first = ngrams[2], sum(piece.shape[1] for piece in level)
-            level.append(ngrams)
+    frequencies, key = frequencies_of(tokens, size), workspace.key_of("counts", tokens, size, order, BATCH_TOKENS)
+
+    def count(low: int, high: int) -> Arrays:
+        positions, sizes, levels = _positions_by_word(tokens, low, high, frequencies), frequencies[low:high], {}
+        for length in range(2, order + 1):
+            positions, levels[f"{length}"] = _extend(tokens, positions, sizes.astype(np.int32), size)
+            sizes = levels[f"{length}"][2]
+        return levels
+
+    ranges = list(_word_ranges(frequencies)) if order > 1 else []
+    counted = [
+        workspace.spilled(digest(key, low), partial(count, low, high))
+        for low, high in track(ranges, "counting n-grams")
+    ]
     nothing = np.zeros(size, np.int32)
-    orders = [Counts(nothing, nothing, np.arange(size, dtype=np.int32), frequencies.astype(np.int32))]
-    while pieces:
-        parents, words, counts = np.concatenate(pieces.pop(0), axis=1)
-        below, suffixes = orders[-1], np.empty_like(words)
-        _find_suffixes(parents, words, below.suffixes, starts_of(np.bincount(below.parents)), below.words, suffixes)
-        orders.append(Counts(parents, suffixes, words, counts))
+    unigrams = Counts(nothing, nothing, np.arange(size, dtype=np.int32), frequencies.astype(np.int32))
+    orders, firsts = [Order(np.array([0, size]), [unigrams._asdict])], np.array([low for low, _ in ranges])
+    for length in range(2, order + 1):
+        link = partial(_linked, *_search_arrays(orders[-1], len(orders[-2]) if orders[1:] else 1))
+        pieces, sizes = list[Callable[[], Arrays]](), []
+        for first, levels in zip(firsts, counted, strict=False):
+            sizes.append((ngrams := levels()[f"{length}"]).shape[1])
+            pieces.append(workspace.spilled(digest(key, length, len(pieces)), partial(link, ngrams, first)))
+        orders.append(Order(firsts := starts_of(sizes), pieces))
     return orders
 
 
-def _frequencies(tokens: np.ndarray, size: int) -> np.ndarray:
-    total = np.zeros(size, np.int64)
-    for start in range(0, len(tokens), _BATCH_TOKENS):
-        total += np.bincount(tokens[start : start + _BATCH_TOKENS], minlength=size)
-    return total
+def _search_arrays(order: Order, parent_count: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    starts = starts_of(np.bincount(order.column("parents"), minlength=parent_count))
+    return order.column("suffixes"), starts, order.column("words")
+
+
+def _linked(
+    suffixes_below: np.ndarray, starts: np.ndarray, words_below: np.ndarray, ngrams: np.ndarray, first: int
+) -> Arrays:
+    parents, suffixes = ngrams[0] + np.int32(first), np.empty_like(ngrams[0])
+    _find_suffixes(parents, ngrams[1], suffixes_below, starts, words_below, suffixes)
+    return Counts(parents, suffixes, ngrams[1], ngrams[2])._asdict()
 
 
 def _word_ranges(frequencies: np.ndarray) -> Iterator[tuple[int, int]]:
     ends, low = np.cumsum(frequencies), 0
     while low < len(frequencies):
-        high = max(low + 1, int(np.searchsorted(ends, ends[low] - frequencies[low] + _BATCH_TOKENS, "right")))
+        high = max(low + 1, int(np.searchsorted(ends, ends[low] - frequencies[low] + BATCH_TOKENS, "right")))
         yield low, high
         low = high
 

@@ -46,10 +46,14 @@ class KenLM:
             self._model = kenlm.Model(str(path))
         except OSError as error:
             raise SyllavoxError(f"{path}: KenLM cannot load it; it is damaged or from another version") from error
-        self._new_state = kenlm.State
+        self._new_state, self._source = kenlm.State, (path, vocabulary)
         self._spellings = [
             word.upper() if word not in self._model and word.upper() in self._model else word for word in vocabulary
         ]
+
+    def __reduce__(self) -> tuple[object, ...]:
+        """A cluster's worker opens the file itself."""
+        return KenLM, self._source
 
     def knows(self, word: int) -> bool:
         return self._spellings[word] in self._model

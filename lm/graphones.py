@@ -8,9 +8,9 @@ from ..base.kernels import allocating_kernel
 from ..base.ranges import starts_of
 from ..lang.language import Pronunciation
 from ..lang.letter_to_sound import Automaton, LetterToSound
-from .counts import TokenStream
 from .kneser_ney import estimate
 from .model import END, MARKERS, ROOT, START, NgramModel, Trie, advance_all, shorten
+from .tokens import TokenStream
 
 _MAX_PHONES = 2  # per letter
 _ALIGNMENT_ROUNDS = 8

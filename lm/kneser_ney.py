@@ -8,54 +8,86 @@ longer the only gaps. So a pruned n-gram hands its whole count down and the mode
 again, as in Siivola, Hirsimäki & Virpioja (2007).
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
 from ..base.errors import SyllavoxError
-from .counts import Counts, TokenStream, count_ngrams
+from ..base.workspace import NO_CHECKPOINTS, Workspace
+from .counts import Counts, Order, count_ngrams
 from .model import END, NEVER, START, NgramModel
+from .tokens import TokenStream
 
 # For counts of 0, 1, 2 and more, where the text is too small to estimate discounts from.
 _FALLBACK_DISCOUNTS = np.array([0, 0.5, 1.0, 1.5], np.float32)
 
 
-@dataclass(frozen=True)
+@dataclass
 class _Level:
-    probabilities: np.ndarray
-    gammas: np.ndarray  # the weight of the order below, per history
+    """One order. The highest is far the largest, and holds no number for each n-gram."""
+
+    ngrams: Order
+    kept: np.ndarray
+    adjusted: np.ndarray | None = None
+    discounts: np.ndarray | None = None
+    gammas: np.ndarray | None = None  # the weight of the order below, per history
+    below: np.ndarray | None = None  # that order's probabilities
+
+    def pieces(self) -> Iterator[tuple[slice, Counts, np.ndarray]]:
+        """Each with its adjusted counts."""
+        for span, piece in self.ngrams:
+            yield span, piece, piece.counts if self.adjusted is None else self.adjusted[span]
+
+    def interpolated(self) -> Iterator[tuple[slice, Counts, np.ndarray]]:
+        """Each piece with its probabilities. Fills in `gammas` on the way."""
+        assert self.discounts is not None and self.below is not None
+        self.gammas = np.ones(len(self.below), np.float32)
+        for span, piece, counts in self.pieces():
+            taken = np.where(self.kept[span], self.discounts[np.minimum(counts, 3)], counts.astype(np.float32))
+            parents, gammas = piece.parents - piece.parents[0], self.gammas[piece.parents[0] : piece.parents[-1] + 1]
+            totals = np.bincount(parents, counts).astype(np.float32)
+            np.divide(np.bincount(parents, taken), totals, out=gammas, where=totals > 0)
+            own = (counts.astype(np.float32) - taken) / totals[parents]
+            yield span, piece, own + gammas[parents] * self.below[piece.suffixes]
 
 
-def estimate(stream: TokenStream, order: int = 3, max_ngrams: int | None = None) -> NgramModel:
-    """An n-gram model of `stream`, with at most `max_ngrams` n-grams longer than one word."""
-    if len(stream.vocabulary) <= END + 1:
+def estimate(
+    stream: TokenStream, order: int = 3, max_ngrams: int | None = None, workspace: Workspace = NO_CHECKPOINTS
+) -> NgramModel:
+    """An n-gram model of `stream`, with at most `max_ngrams` n-grams longer than one word.
+
+    With a `workspace` the counts wait there, and not in memory.
+    """
+    if len(vocabulary := stream.vocabulary) <= END + 1:
         raise SyllavoxError("the text holds no words")
-    orders = count_ngrams(stream, order)
-    kept = [np.ones(len(level.words), bool) for level in orders]
-    adjusted = _adjusted_counts(orders, kept)
-    discounts = [_discounts(counts) for counts in adjusted]
-    levels = _interpolate(orders, adjusted, discounts, kept)
-    if max_ngrams is not None and sum(map(len, kept[1:])) > max_ngrams:
-        kept = _most_useful(orders, levels, discounts, max_ngrams)
-        del levels, adjusted
-        levels = _interpolate(orders, _adjusted_counts(orders, kept), discounts, kept)
-    return _assemble(stream.vocabulary, orders, levels, kept)
+    levels = [_Level(each, np.ones(len(each), bool)) for each in count_ngrams(stream, order, workspace) if len(each)]
+    del stream
+    _adjust_counts(levels)
+    for level in levels:
+        level.discounts = _discounts(level)
+    if max_ngrams is not None and sum(len(level.kept) for level in levels[1:]) > max_ngrams:
+        _keep_most_useful(levels, max_ngrams)
+        _adjust_counts(levels)
+    return _assemble(vocabulary, [level for level in levels if level.kept.any()])
 
 
-def _adjusted_counts(orders: list[Counts], kept: list[np.ndarray]) -> list[np.ndarray]:
-    adjusted = [orders[-1].counts.copy()]
-    for index in range(len(orders) - 1, 0, -1):
-        handed_down = np.where(kept[index], 1, adjusted[0])
-        below = orders[index - 1].counts
-        counts = np.bincount(orders[index].suffixes, handed_down, len(below)).astype(np.int32)
+def _adjust_counts(levels: list[_Level]) -> None:
+    for above, level in zip(levels[:0:-1], levels[-2::-1], strict=True):
+        level.adjusted = np.zeros(len(level.kept), np.int32)
+        for span, piece, counts in above.pieces():
+            np.add.at(level.adjusted, piece.suffixes, np.where(above.kept[span], np.int32(1), counts))
         # Nothing precedes an n-gram that opens a sentence, so it keeps its own count.
-        adjusted.insert(0, np.where(counts == 0, below, counts))
-    adjusted[0][START] = 0
-    return adjusted
+        for _, piece, counts in level.pieces():
+            np.copyto(counts, piece.counts, where=counts == 0)
+    if levels[0].adjusted is None:
+        levels[0].adjusted = levels[0].ngrams.column("counts")
+    levels[0].adjusted[START] = 0
 
 
-def _discounts(counts: np.ndarray) -> np.ndarray:
-    seen = np.array([np.count_nonzero(counts == times) for times in (1, 2, 3, 4)])
+def _discounts(level: _Level) -> np.ndarray:
+    seen = np.sum([np.bincount(np.minimum(counts, 5), minlength=6)[1:5] for *_, counts in level.pieces()], axis=0)
     if not seen.all():
         return _FALLBACK_DISCOUNTS
     times = np.arange(1, 4)
@@ -63,56 +95,63 @@ def _discounts(counts: np.ndarray) -> np.ndarray:
     return np.array([0, *discounts], np.float32) if (discounts > 0).all() else _FALLBACK_DISCOUNTS
 
 
-def _interpolate(
-    orders: list[Counts], adjusted: list[np.ndarray], discounts: list[np.ndarray], kept: list[np.ndarray]
-) -> list[_Level]:
-    below = np.array([1 / (len(orders[0].words) - 1)], np.float32)  # uniform over all but <s>
-    levels = []
-    for level, counts, discount, keep in zip(orders, adjusted, discounts, kept, strict=True):
-        taken = np.where(keep, discount[np.minimum(counts, 3)], counts.astype(np.float32))
-        totals = np.bincount(level.parents, counts, len(below)).astype(np.float32)
-        gammas = np.ones(len(below), np.float32)
-        np.divide(np.bincount(level.parents, taken, len(below)), totals, out=gammas, where=totals > 0)
-        own = (counts.astype(np.float32) - taken) / totals[level.parents]
-        below = own + gammas[level.parents] * below[level.suffixes]
-        levels.append(_Level(below, gammas))
-    return levels
+def _all_interpolated(levels: list[_Level]) -> Iterator[tuple[int, slice, Counts, np.ndarray]]:
+    """Every piece from the lowest order up, with its level's number."""
+    below = np.array([1 / (len(levels[0].kept) - 1)], np.float32)  # uniform over all but <s>
+    for index, level in enumerate(levels):
+        level.below, below = below, np.empty(len(level.kept) * (level is not levels[-1]), np.float32)
+        for span, piece, probabilities in level.interpolated():
+            if len(below):
+                below[span] = probabilities
+            yield index, span, piece, probabilities
 
 
-def _most_useful(
-    orders: list[Counts], levels: list[_Level], discounts: list[np.ndarray], budget: int
-) -> list[np.ndarray]:
-    """Keep the n-grams whose loss would cost the text the most likelihood (after Stolcke, 1998).
+def _keep_most_useful(levels: list[_Level], budget: int) -> None:
+    """Keep the n-grams whose loss would cost the text the most likelihood (entropy pruning, after Stolcke, 1998).
 
     With its context's count `n`, an n-gram is expected `n p` times, and `n q` times by the order
     below; its worth is the Poisson divergence between the two.
     """
-    worths = []
-    for index in range(1, len(orders)):
-        level = orders[index]
-        context_counts = orders[index - 1].counts[level.parents].astype(np.float32)
-        backed_off = levels[index].gammas[level.parents] * levels[index - 1].probabilities[level.suffixes]
-        expected = level.counts.astype(np.float32) - discounts[index][np.minimum(level.counts, 3)]
-        expected += context_counts * backed_off
-        lower = context_counts * levels[index - 1].probabilities[level.suffixes]
-        worths.append(np.where(expected > lower, expected * np.log(expected / lower) - expected + lower, 0))
-    for index in range(len(worths) - 1, 0, -1):
+    sizes = [len(level.kept) for level in levels]
+    worths, seen = np.split(everything := np.empty(sum(sizes), np.float32), np.cumsum(sizes[:-1])), np.empty(0)
+    for index, span, piece, _ in _all_interpolated(levels):
+        if index:
+            level = levels[index]
+            assert level.below is not None and level.gammas is not None and level.discounts is not None
+            seen = seen if span.start else levels[index - 1].ngrams.column("counts").astype(np.float32)
+            lower = seen[piece.parents] * level.below[piece.suffixes]
+            expected = piece.counts.astype(np.float32) - level.discounts[np.minimum(piece.counts, 3)]
+            expected += lower * level.gammas[piece.parents]
+            worths[index][span] = np.where(expected > lower, expected * np.log(expected / lower) - expected + lower, 0)
+    for index in range(len(levels) - 1, 1, -1):
         # An n-gram needs its history, and KenLM's tools expect its suffix too.
-        np.maximum.at(worths[index - 1], orders[index + 1].parents, worths[index])
-        np.maximum.at(worths[index - 1], orders[index + 1].suffixes, worths[index])
-    everything = np.concatenate(worths)
-    everything.partition(len(everything) - budget - 1)
-    threshold = everything[len(everything) - budget - 1]
-    return [np.ones(len(orders[0].words), bool), *(worth > threshold for worth in worths)]
+        for span, piece in levels[index].ngrams:
+            np.maximum.at(worths[index - 1], piece.parents, worths[index][span])
+            np.maximum.at(worths[index - 1], piece.suffixes, worths[index][span])
+    threshold = np.partition(everything[sizes[0] :], -budget - 1)[-budget - 1]
+    for level, worth in zip(levels[1:], worths[1:], strict=True):
+        level.kept = worth > threshold
 
 
-def _assemble(vocabulary: list[str], orders: list[Counts], levels: list[_Level], kept: list[np.ndarray]) -> NgramModel:
-    order = max(index + 1 for index, keep in enumerate(kept) if keep.any())
-    parents, backoffs = [orders[0].parents], []
-    for index in range(1, order):
-        parents.append((np.cumsum(kept[index - 1], dtype=np.int32) - 1)[orders[index].parents[kept[index]]])
-        backoffs.append(np.log(levels[index].gammas[kept[index - 1]]))
-    words = [orders[index].words[kept[index]] for index in range(order)]
-    scores = [np.log(levels[index].probabilities[kept[index]]) for index in range(order)]
-    scores[0][START] = NEVER
-    return NgramModel.from_orders(vocabulary, parents, words, scores, backoffs)
+def _assemble(vocabulary: list[str], levels: list[_Level]) -> NgramModel:
+    sizes = [int(level.kept.sum()) for level in levels]
+    words, scores, filled = np.empty(sum(sizes), np.int32), np.empty(sum(sizes), np.float32), 0
+    children = [np.zeros(len(level.kept), np.int32) for level in levels[:-1]]
+    for index, span, piece, probabilities in _all_interpolated(levels):
+        kept = levels[index].kept[span]
+        own, filled = slice(filled, filled + kept.sum()), filled + kept.sum()
+        words[own], scores[own] = piece.words[kept], np.log(probabilities[kept])
+        if index:
+            np.add.at(children[index - 1], piece.parents[kept], np.int32(1))
+    scores[START] = NEVER
+    backoffs = [np.log(above.gammas[level.kept]) for level, above in pairwise(levels) if above.gammas is not None]
+    children = [counts[level.kept] for counts, level in zip(children, levels, strict=False)]
+    nothing = [np.zeros(sizes[0], np.int32)]
+    return NgramModel.build(
+        vocabulary,
+        sizes,
+        words,
+        scores,
+        np.concatenate(backoffs or nothing, dtype=np.float32, casting="unsafe"),
+        np.concatenate(children or nothing),
+    )

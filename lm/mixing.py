@@ -7,10 +7,10 @@ import numpy as np
 from ..base.ranges import starts_of
 from ..lang import Language
 from ..lang.units import parse_unit
-from .counts import TokenStream, tokenize
 from .kneser_ney import estimate
 from .model import ROOT, NgramModel, advance_all
 from .subwords import Cutter
+from .tokens import TokenStream, tokenize
 from .vocabulary import with_words
 
 _MAX_OWN_ORDER = 3

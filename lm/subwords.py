@@ -11,8 +11,8 @@ from ..base.progress import track
 from ..base.ranges import spread
 from ..lang import Language
 from ..lang.units import parse_unit, units_of
-from .counts import TokenStream, number_tokens
 from .model import MARKERS, NgramModel
+from .tokens import TokenStream, number_tokens
 
 _LONGEST_PIECE = 6
 _LEARNING_WORDS = 150_000  # the commonest; rarer words are made of the same pieces

@@ -38,23 +38,36 @@ def text_files(paths: Iterable[Path]) -> list[Path]:
     return files
 
 
-def read_sentences(paths: Iterable[Path], language: Language, layout: Layout = "auto") -> Iterator[list[str]]:
-    """The normalised sentences of text files and folders. Words that cannot be said stay, and are reported."""
-    files, seen, unsayable = text_files(paths), set[str](), 0
-    for path in track(files, "reading text"):
-        for number, paragraph in _numbered_paragraphs(path, layout):
-            for sentence in language.sentences(paragraph):
-                for word in () if seen.issuperset(sentence) else sentence:
-                    if word not in seen and not language.can_say(word):
-                        unsayable += 1
-                        if unsayable <= _MAX_REPORTS:
+class SentenceReader:
+    """Words that cannot be said stay, and the first few are reported."""
+
+    def __init__(self, language: Language, layout: Layout = "auto") -> None:
+        self.language, self.layout, self.seen, self._unsayable = language, layout, set[str](), 0
+
+    def sentences(self, path: Path) -> Iterator[list[str]]:
+        for number, paragraph in _numbered_paragraphs(path, self.layout):
+            for sentence in self.language.sentences(paragraph):
+                for word in () if self.seen.issuperset(sentence) else sentence:
+                    if word not in self.seen and not self.language.can_say(word):
+                        self._unsayable += 1
+                        if self._unsayable <= _MAX_REPORTS:
                             log.warning(f"{path}:{number}: cannot pronounce {word[:40]!r}")
-                    seen.add(word)
+                    self.seen.add(word)
                 yield sentence
-    if not seen:
-        raise SyllavoxError(f"{files[0]}: holds no words")
-    if unsayable > _MAX_REPORTS:
-        log.warning(f"{unsayable - _MAX_REPORTS:,} more words cannot be pronounced")
+
+    def finish(self, first: Path, found_words: bool) -> None:
+        if not found_words:
+            raise SyllavoxError(f"{first}: holds no words")
+        if self._unsayable > _MAX_REPORTS:
+            log.warning(f"{self._unsayable - _MAX_REPORTS:,} more words cannot be pronounced")
+
+
+def read_sentences(paths: Iterable[Path], language: Language, layout: Layout = "auto") -> Iterator[list[str]]:
+    """The normalised sentences of text files and folders."""
+    files, reader = text_files(paths), SentenceReader(language, layout)
+    for path in track(files, "reading text"):
+        yield from reader.sentences(path)
+    reader.finish(files[0], bool(reader.seen))
 
 
 def read_paragraphs(path: Path) -> Iterator[str]:

@@ -9,15 +9,21 @@ import pytest
 from scipy.linalg import eigh
 from scipy.stats import norm
 
-from syllavox import Recognizer
+from syllavox import Recognizer, SyllavoxError
+from syllavox.asr.lexicon import AFTER_PAUSE, THEN_PAUSE, VARIANT, Lexicon
 from syllavox.asr.model import Model
+from syllavox.asr.phones import PhoneSet
 from syllavox.asr.settings import SearchSettings
+from syllavox.asr.training.alignment import Alignment
+from syllavox.asr.training.discriminative import extended_baum_welch
+from syllavox.asr.training.habits import with_habits
 from syllavox.corpora import read_corpus
 from syllavox.eval.recognition import evaluate
 from syllavox.eval.tuning import climb
 from syllavox.hmm.mixtures import Mixtures
 from syllavox.hmm.statistics import add_moments
 from syllavox.hmm.transforms import RowStatistics, apply_affine, best_gaussians, lda, mllr
+from syllavox.lang import get_language
 
 WARP = np.array([[1.2, 0.3, 0, 0.5], [-0.2, 0.9, 0.1, -1], [0, 0.2, 1.1, 0]])
 
@@ -78,17 +84,57 @@ def test_best_gaussians_equal_a_plain_search(sample):
     assert np.array_equal(best_gaussians(shared.arrays, frames[:300], states), wanted)
 
 
-@pytest.mark.parametrize(("kind", "space"), [("tri", "lda"), ("tri", "sat"), ("ptm", "sat"), ("ptms", "lda")])
-def test_every_kind_of_model_trains_in_every_space(cli, tone_corpus, tone_test_corpus, tmp_path, kind, space):
-    assert cli("train", tone_corpus, "--lang", "en", "--type", kind, "--space", space, "-o", tmp_path / "m").code == 0
+@pytest.mark.parametrize("options", ["--space plain --sat", "--type ptm --sat --augment --mmi", "--type ptms --mmi"])
+def test_every_kind_of_model_trains_in_every_way(cli, tone_corpus, tone_test_corpus, tmp_path, options):
+    assert cli("train", tone_corpus, "--lang", "en", *options.split(), "-o", tmp_path / "m").code == 0
     model = Model.load(tmp_path / "m")
-    assert np.shape(model.front_end.projection) == (39, 117) and bool(model.search.adaptation) == (space == "sat")
+    assert np.shape(model.front_end.projection) == ((0,) if "plain" in options else (39, 117))
+    assert model.search.adaptation == ("both-passes" if "--sat" in options else "none")
     assert evaluate(Recognizer(model), read_corpus(tone_test_corpus)).second_pass.words.error_rate < 0.1
+
+
+def test_mmi_moves_a_gaussian_away_from_its_rivals_and_keeps_variances_positive():
+    model = Mixtures.single(np.zeros((3, 1)), np.ones((3, 1)))
+    right = np.array([[500, 0, 500]] * 3, float)
+    rivals = right + np.array([[0, 0, 0], [100, 200, 500], [5, 0, 50_000]])
+    moved = extended_baum_welch(model, right, rivals, np.array([1e-9]))
+    assert (moved.means[0, 0], moved.variances[0, 0]) == pytest.approx((0, 1))
+    assert moved.means[1, 0] == pytest.approx(-200 / (-100 + 100 + 2 * 600 + 1))
+    assert 0.4 < moved.variances[2, 0] < 1
+
+
+def test_habits_are_counted_from_alignments():
+    lexicon = Lexicon.build({"a": [("a",), ("b",)], "c": [("c",)]}, PhoneSet.of("abc"), get_language("en"))
+    said = [[0, 1, 0, 3, 2, 3, 0], [1, 0, 3, 1, 0, 3]]  # as entries, which have one segment each
+    habits = np.exp(with_habits(lexicon, {n: Alignment(np.array(each), None) for n, each in enumerate(said)}).habits)
+    assert habits[1:, VARIANT] == pytest.approx([1, 2 / 4, 1])
+    # Three of six junctions have a pause, all after entry 1 and before entry 3.
+    assert habits[1:, THEN_PAUSE] == pytest.approx([4.5 / 6 * 2, 1.5 / 4 * 2, 1.5 / 5 * 2])
+    assert habits[3, AFTER_PAUSE] == pytest.approx(6 / (3 * 0.75 + 0.375 + 3))
+    assert habits[0] == pytest.approx(1)
+
+
+def test_a_speaker_is_adapted_to_over_several_files(cli, corpora):
+    files = [each.audio for each in read_corpus(corpora / "slt-test")[:6]]
+    general = Recognizer("en")
+    hers = general.for_speaker(files[:5])
+    assert hers.decode(files[5]).nbest[0].score > general.decode(files[5]).nbest[0].score + 100
+    run = cli("decode", "--same-speaker", "absent.wav", *files[:5])
+    assert len(run.errors) == 1 and run.out.splitlines() == [hers.decode(file).text for file in files[:5]]
+
+
+def test_presets_widen_the_search():
+    fast, default, accurate = map(SearchSettings().preset, ("fast", "default", "accurate"))
+    assert default == SearchSettings() and fast.beam < default.beam < accurate.beam
+    with pytest.raises(SyllavoxError, match="preset must be one of"):
+        Recognizer(preset="quick")
 
 
 def test_adaptation_in_the_search_raises_the_score_and_spares_short_sound(corpora):
     model = Model.load("en")
-    plain, adapting = (Recognizer(replace(model, search=replace(model.search, adaptation=n))) for n in (0, 2))
+    plain, adapting = (
+        Recognizer(replace(model, search=replace(model.search, adaptation=n))) for n in ("none", "both-passes")
+    )
     audio = read_corpus(corpora / "en-dev")[0].audio
     assert adapting.decode(audio).nbest[0].score > plain.decode(audio).nbest[0].score + 200
     short = next(each.audio for each in read_corpus(corpora / "an4-test") if each.text.lower() in ("yes", "no", "go"))

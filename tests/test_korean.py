@@ -12,9 +12,9 @@ from syllavox.lang.ko.hangul import CODAS, ONSETS, Syllable
 from syllavox.lang.ko.phones import hangul_of, phones_of
 from syllavox.lang.ko.sandhi import Junction, respell
 from syllavox.lang.units import join_units
-from syllavox.lm.counts import tokenize
 from syllavox.lm.kneser_ney import estimate
 from syllavox.lm.subwords import Cutter, cut_stream
+from syllavox.lm.tokens import tokenize
 
 korean = get_language("ko")
 

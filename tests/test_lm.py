@@ -10,14 +10,15 @@ from support import random_sentences
 from syllavox import SyllavoxError
 from syllavox.lang import get_language
 from syllavox.lm import counts
-from syllavox.lm.arpa import read_arpa, write_arpa
-from syllavox.lm.counts import tokenize
+from syllavox.lm.arpa import read_arpa
+from syllavox.lm.arpa_writing import write_arpa
 from syllavox.lm.kneser_ney import estimate
 from syllavox.lm.mixing import mix
 from syllavox.lm.model import LN_10
 from syllavox.lm.packed import SCORE_STEP, load_packed, save_packed
 from syllavox.lm.perplexity import measure_perplexity
 from syllavox.lm.text import read_sentences
+from syllavox.lm.tokens import tokenize
 
 WORDS = [f"w{number}" for number in range(400)]
 TRAINING, HELD_OUT = random_sentences(0, 1_500, WORDS), random_sentences(1, 60, [*WORDS, "unseen"])
@@ -57,7 +58,7 @@ def plain_kneser_ney(sentences, order):
 
 @pytest.mark.parametrize("order", [1, 2, 3, 4, 5])
 def test_estimates_equal_the_formulas(order, monkeypatch):
-    monkeypatch.setattr(counts, "_BATCH_TOKENS", 700)
+    monkeypatch.setattr(counts, "BATCH_TOKENS", 700)
     model, probability = estimate(tokenize(TRAINING), order), plain_kneser_ney(TRAINING, order)
     for sentence in HELD_OUT[:20]:
         padded = ("<s>", *sentence, "</s>")

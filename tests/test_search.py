@@ -2,13 +2,14 @@
 
 import math
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 import pytest
 from support import DATA, random_sentences
 
 from syllavox.asr.acoustic import AcousticModel
-from syllavox.asr.lexicon import Lexicon
+from syllavox.asr.lexicon import AFTER_PAUSE, AFTER_WORD, THEN_PAUSE, THEN_WORD, VARIANT, Lexicon
 from syllavox.asr.phones import PhoneSet
 from syllavox.asr.search import first_pass
 from syllavox.asr.search.decoder import Decoder
@@ -20,9 +21,9 @@ from syllavox.hmm.scores import score, score_table
 from syllavox.hmm.trees import Forest, Questions, find_leaves, gaussian_log_likelihood, grow_forest
 from syllavox.lang import get_language
 from syllavox.lm.arpa import read_arpa
-from syllavox.lm.counts import tokenize
 from syllavox.lm.external import KenLM
 from syllavox.lm.kneser_ney import estimate
+from syllavox.lm.tokens import tokenize
 
 PHONES = PhoneSet.of("abc")
 # A one-phone word, variants, homophones, and a word that begins another.
@@ -87,7 +88,19 @@ def states_of(form, tying):
     return find_leaves(tying.forest, np.array(trees), np.array(contexts))
 
 
-def brute_force(model, lm, settings, features):
+def habit_score(form, habits):
+    entries = [
+        LEXICON.word_starts[LEXICON.word_ids[word]] + VARIANTS[word].index(phones) if word else 0
+        for word, phones in form
+    ]
+    joins = (
+        habits[first, THEN_WORD if second else THEN_PAUSE] + habits[second, AFTER_WORD if first else AFTER_PAUSE]
+        for first, second in pairwise(entries)
+    )
+    return habits[entries, VARIANT].sum() + sum(joins)
+
+
+def brute_force(model, lm, settings, features, habits=None):
     """Each sentence's best score, best first."""
     table = score_table(model.mixtures, features)
     scores = np.array(
@@ -103,6 +116,7 @@ def brute_force(model, lm, settings, features):
         words = tuple(word for word, _ in form if word)
         total = column[-1] + leave[-1] + settings.lm_weight * lm.word_scores(words).sum()
         total -= settings.word_penalty * len(words) + settings.silence_penalty * (len(form) - len(words))
+        total += 0 if habits is None else settings.lm_weight * habit_score(form, habits)
         best[words] = max(total, best.get(words, -np.inf))
     return sorted(best.items(), key=lambda item: -item[1])
 
@@ -133,6 +147,32 @@ def test_both_passes_equal_brute_force(seed, order, context):
         )
         assert all(dict(expected)[words] == total for words, total in summary(found))
         assert len({words for words, _ in summary(found)}) == count
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_pronunciation_and_pause_probabilities_equal_brute_force(seed):
+    model, lm, features = random_case(seed, "cross-word", 3)
+    habits = np.random.default_rng(seed).normal(size=(7, 5)).astype(np.float32)
+    habits[0] = 0
+    found = Decoder(model, replace(LEXICON, habits=habits), lm, EXHAUSTIVE).decode(features, 5).sentences
+    assert summary(found) == brute_force(model, lm, EXHAUSTIVE, features, habits)[:5]
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_best_path_of_a_lattice_has_the_best_sentence(seed):
+    model, lm, features = random_case(seed, "word-internal", 2)
+    settings = replace(EXHAUSTIVE, boundary_slack=0)
+    lattice, best = Decoder(model, LEXICON, lm, settings).lattice(features), {0: (0, ())}
+    for link in sorted(lattice.links, key=lambda link: link.source):
+        total, words = best[link.source]
+        total += link.acoustic + settings.lm_weight * link.lm - settings.word_penalty * (link.word != "!NULL")
+        best[link.target] = max(
+            best.get(link.target, (-math.inf,)), (total, words + (link.word,) * (link.word in VARIANTS))
+        )
+    total, words = best[len(lattice.times) - 1]
+    expected = brute_force(model, lm, settings, features)
+    assert dict(expected)[words] == pytest.approx(expected[0][1], abs=1e-3)
+    assert lattice.times[-1] == len(features)
 
 
 @pytest.mark.parametrize("seed", range(10))
@@ -198,5 +238,5 @@ def test_skip_paths_equal_pronunciations_that_lack_the_phone(seed):
 def test_the_first_pass_holds_one_block_of_scores_at_a_time():
     model, lm, features = random_case(0, "word-internal", 2, frames=400)
     decoder, table = Decoder(model, LEXICON, lm, EXHAUSTIVE), score_table(model.mixtures, features)
-    first_pass.FirstPass(decoder._network, lm.trie, EXHAUSTIVE).run(table)
+    first_pass.FirstPass(decoder._network, lm.trie, EXHAUSTIVE).run(table, 400)
     assert not table.rows[:-1].any() and 1 < table.rows_used[0] <= len(model.stay) + 1

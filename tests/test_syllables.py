@@ -10,6 +10,7 @@ from syllavox.asr.lexicon import Lexicon
 from syllavox.asr.model import Model
 from syllavox.asr.search.prefix_tree import build_network
 from syllavox.asr.training.alignment import Alignment
+from syllavox.asr.training.data import Copy
 from syllavox.asr.training.ladder import Design
 from syllavox.asr.training.pipeline import Materials, training_session
 from syllavox.asr.training.tied_mixtures import drop_rates
@@ -24,7 +25,9 @@ PLAIN, UT = replace(LC, variant="plain"), replace(LC, variant="ut")
 
 @pytest.fixture(scope="module")
 def session(tone_corpus):
-    with training_session(Materials(read_corpus(tone_corpus), english, speeds=(0.98, 1, 1.02))) as session:
+    with training_session(
+        Materials(read_corpus(tone_corpus), english, copies=[Copy(0.98), Copy(), Copy(1.02)])
+    ) as session:
         yield session
 
 

@@ -11,10 +11,10 @@ from syllavox import Recognizer, SyllavoxError, Voice
 from syllavox.asr.model import Model
 from syllavox.lang import get_language
 from syllavox.lm.arpa import read_arpa
-from syllavox.lm.counts import tokenize
 from syllavox.lm.grammar import read_grammar
 from syllavox.lm.kneser_ney import estimate
 from syllavox.lm.mixing import mix_with_text
+from syllavox.lm.tokens import tokenize
 from syllavox.lm.vocabulary import boosted
 
 JSGF = """#JSGF V1.0 UTF-8 en;

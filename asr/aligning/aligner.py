@@ -17,8 +17,8 @@ from ...base.spans import Span
 from ...hmm.scores import score_table
 from ...hmm.trellis import viterbi
 from ...lang.language import Pronunciation
-from ...lm.counts import tokenize
 from ...lm.kneser_ney import estimate
+from ...lm.tokens import tokenize
 from ..fit import misfit, running_mean
 from ..lexicon import Lexicon
 from ..model import Model

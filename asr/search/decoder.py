@@ -8,20 +8,21 @@ from typing import NamedTuple
 import numpy as np
 
 from ...hmm.scores import ScoreTable, score_table
-from ...hmm.transforms import apply_affine
-from ...hmm.trellis import Trellis, viterbi
+from ...hmm.transforms import RowStatistics, apply_affine
+from ...hmm.trellis import Trellis
 from ...lm.external import NO_SCORER, KenLM
 from ...lm.model import MARKERS, NgramModel
 from ..acoustic import AcousticModel
 from ..adaptation import Adapter
-from ..lexicon import Lexicon
+from ..lexicon import VARIANT, Lexicon
 from ..phones import SILENCE
 from ..settings import SearchSettings
-from ..word_graph import Expansion, expand
+from ..word_graph import Expansion, WordGraph, expand
 from .first_pass import FirstPass
+from .lattices import Lattice, word_lattice
 from .prefix_tree import build_network
-from .rescoring import build_word_graph, first_pass_entries
-from .second_pass import NOTHING, Decoding, best_sentences
+from .rescoring import HistoryLattice, build_word_graph, first_pass_entries, rescore
+from .second_pass import NOTHING, Decoding, best_sentences, search_graph, weighted_habits
 
 _QUICK_BEAM_SHARE, _QUICK_STATES = 0.7, 1_000
 
@@ -51,65 +52,102 @@ class Decoder:
         settings: SearchSettings,
         kenlm: KenLM | None = None,
     ) -> None:
-        self._acoustic, self._lexicon, self._lm, self._settings, self._kenlm = (acoustic, lexicon, lm, settings, kenlm)
+        self._acoustic, self._lexicon, self._lm, self.settings, self._kenlm = (acoustic, lexicon, lm, settings, kenlm)
         self._segments = acoustic.tying.segments(lexicon)
         lm_words = _lm_numbers(lexicon.words, lm)
         lm_words[lm_words < len(MARKERS)] = lm_words[SILENCE] = -1
-        self._network, self._pools = build_network(self._segments, lexicon, lm_words, len(lm.vocabulary), acoustic.stay)
+        self._habits = weighted_habits(lexicon, settings)
+        variants = (
+            np.zeros(len(lexicon.entry_words), np.float32) if self._habits is None else self._habits[:, VARIANT].copy()
+        )
+        self._network, self._pools = build_network(
+            self._segments, lexicon, lm_words, len(lm.vocabulary), acoustic.stay, variants
+        )
         self._idle: list[FirstPass] = []
-        self._adapter = Adapter(acoustic, self._segments)
+        self.adapter = Adapter(acoustic, self._segments)
         self._quick = replace(
             settings, beam=_QUICK_BEAM_SHARE * settings.beam, max_states=min(settings.max_states, _QUICK_STATES)
         )
 
-    def decode(self, features: np.ndarray, nbest: int = 1) -> Decoding:
-        settings = self._settings
-        if settings.adaptation > 1:
+    def __getstate__(self) -> dict[str, object]:
+        """For a cluster, whose workers grow their own trees."""
+        return vars(self) | {"_idle": []}
+
+    def decode(self, features: np.ndarray, nbest: int = 1, adapt: bool = True) -> Decoding:
+        settings, adaptation = self.settings, self.settings.adaptation if adapt else "none"
+        if adaptation == "both-passes":
             features = self._adapted(features, self._search(features, self._quick))
         if (found := self._search(features, settings)) is None:
             return NOTHING
         started, trellis = time.thread_time(), found.trellis
-        if settings.adaptation == 1:
-            table = score_table(
-                self._acoustic.mixtures, self._adapted(features, found), top=int(settings.top_gaussians)
-            )
-            trellis = viterbi(trellis.graph, table, settings.beam * settings.second_beam_share)
+        if adaptation == "second-pass":
+            trellis = search_graph(trellis.graph, self._table(self._adapted(features, found)), settings)
         sentences = best_sentences(found.expansion, trellis, self._lexicon, settings.lm_weight, nbest)
         return Decoding(sentences, self._first_words(found.ends), found.seconds + time.thread_time() - started)
 
     def guess(self, features: np.ndarray) -> list[str]:
         """The first pass alone, with narrow beams."""
-        return self._first_words(self._first_pass(features, self._quick)[1])
+        return self._first_words(self._first_pass(features, self._quick))
+
+    def speaker_statistics(self, features: np.ndarray) -> list[RowStatistics]:
+        """For `adapter`, from a quick decode."""
+        return self._statistics(features, self._search(features, self._quick))
+
+    def lattice(self, features: np.ndarray) -> Lattice | None:
+        """What pass 2 would choose from, with the acoustic scores of pass 1."""
+        if self.settings.adaptation == "both-passes":
+            features = self._adapted(features, self._search(features, self._quick))
+        if len(ends := self._first_pass(features, self.settings)) == 1:
+            return None
+        return word_lattice(*self._rescored(ends, self.settings), self._lexicon, self.settings)
+
+    def word_graph(self, features: np.ndarray) -> WordGraph | None:
+        ends = self._first_pass(features, self.settings)
+        return build_word_graph(*self._rescored(ends, self.settings), self.settings) if len(ends) > 1 else None
+
+    def _statistics(self, features: np.ndarray, found: _Found | None) -> list[RowStatistics]:
+        if found is None:
+            return []
+        return [self.adapter.statistics(features, found.trellis.graph.states[found.trellis.best_path()])]
 
     def _adapted(self, features: np.ndarray, found: _Found | None) -> np.ndarray:
-        if found is None:
-            return features
-        states = found.trellis.graph.states[found.trellis.best_path()]
-        transform = self._adapter.transform([self._adapter.statistics(features, states)])
+        transform = self.adapter.transform(self._statistics(features, found))
         return features if transform is None else apply_affine(transform, features)
 
     def _search(self, features: np.ndarray, settings: SearchSettings) -> _Found | None:
-        table, ends = self._first_pass(features, settings)
+        ends = self._first_pass(features, settings)
         if len(ends) == 1:
             return None
         started = time.thread_time()
-        with self._kenlm.scorer() if self._kenlm else nullcontext(NO_SCORER) as external:
-            words = build_word_graph(ends, self._lm.trie, external, settings)
-        expansion = expand(words, self._segments, self._acoustic.stay, -settings.silence_penalty)
-        trellis = viterbi(expansion.graph, table, settings.beam * settings.second_beam_share)
-        return _Found(ends, expansion, trellis, time.thread_time() - started)
+        words = build_word_graph(*self._rescored(ends, settings), settings)
+        expansion = expand(words, self._segments, self._acoustic.stay, -settings.silence_penalty, self._habits)
+        return _Found(
+            ends,
+            expansion,
+            search_graph(expansion.graph, self._table(features), settings),
+            time.thread_time() - started,
+        )
 
-    def _first_pass(self, features: np.ndarray, settings: SearchSettings) -> tuple[ScoreTable, np.ndarray]:
-        table = score_table(self._acoustic.mixtures, features, self._pools, int(settings.top_gaussians))
+    def _rescored(self, ends: np.ndarray, settings: SearchSettings) -> tuple[HistoryLattice, np.ndarray]:
+        with self._kenlm.scorer() if self._kenlm else nullcontext(NO_SCORER) as external:
+            return rescore(ends, self._lm.trie, external, settings)
+
+    def _table(self, features: np.ndarray) -> ScoreTable:
+        return score_table(self._acoustic.mixtures, features, top=int(self.settings.top_gaussians))
+
+    def _first_pass(self, features: np.ndarray, settings: SearchSettings) -> np.ndarray:
+        table = score_table(
+            self._acoustic.mixtures, features[:: int(settings.score_stride)], self._pools, int(settings.top_gaussians)
+        )
         try:
             first_pass = self._idle.pop()
         except IndexError:
             first_pass = FirstPass(self._network, self._lm.trie, settings)
         first_pass.settings = settings  # its trees depend on the weights alone
-        ends = first_pass.run(table)
+        ends = first_pass.run(table, len(features))
         self._idle.append(first_pass)
-        return table, ends
+        return ends
 
     def _first_words(self, ends: np.ndarray) -> list[str]:
-        entries = first_pass_entries(ends, self._lm.trie, self._settings)
+        entries = first_pass_entries(ends, self._lm.trie, self.settings)
         return [self._lexicon.words[self._lexicon.entry_words[entry]] for entry in entries if entry]

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...base.kernels import allocating_kernel, as_float32, as_index, as_int, inline_kernel, kernel
-from ...hmm.lanes import LANES
+from ...base.lanes import LANES
 from ...hmm.scores import ScoreTable, forget, score, score_states
 from ...lm.model import ROOT, START, Trie
 from ..phones import SILENCE, STATES_PER_PHONE
@@ -55,6 +55,10 @@ class _Beams(NamedTuple):
     states: float
     word_share: float
     max_states: int
+    keeps_scores: bool
+    frames: int
+    score_stride: int
+    entry_stride: int
 
 
 class _Scratch(NamedTuple):
@@ -78,22 +82,30 @@ class FirstPass:
     def __post_init__(self) -> None:
         self._trees = Trees.empty(self.network, _FIRST_BRANCHES)
 
-    def run(self, table: ScoreTable) -> np.ndarray:
-        """The word trellis, in order of end frame."""
+    def run(self, table: ScoreTable, frames: int, keep_scores: bool = False) -> np.ndarray:
+        """The word trellis, in order of end frame. `table` holds one of the `frames` in every `score_stride`."""
         settings = self.settings
-        beams = _Beams(float(settings.beam), float(settings.word_beam_share), int(settings.max_states))
+        beams = _Beams(
+            float(settings.beam),
+            float(settings.word_beam_share),
+            int(settings.max_states),
+            keep_scores,
+            frames,
+            int(settings.score_stride),
+            int(settings.entry_stride),
+        )
         if self._trees.used[0] > _KEPT_SHARE * len(self._trees.branches):
             self._trees = Trees.empty(self.network, _FIRST_BRANCHES)
         fresh, scale = self._trees.used[0] == 0, 1
         while True:
-            scratch = self._scratch(_FIRST_INSTANCES * scale, _FIRST_ENDS_PER_FRAME * scale * (table.frame_count + 1))
+            scratch = self._scratch(_FIRST_INSTANCES * scale, _FIRST_ENDS_PER_FRAME * scale * (frames + 1))
             status, count = _search(self._trees, self.network, self.lm, weights_of(settings), beams, table, scratch)
             if status == _DONE:
                 return scratch.ends[:count].copy()
             # Earlier utterances may have filled the trees; only if this one alone does must they get larger.
             capacity = len(self._trees.branches) * (2 if status == _TREES_FULL and fresh else 1)
             self._trees, fresh = Trees.empty(self.network, capacity), True
-            table.rows[:] = 0
+            table.rows[:], table.rows_used[0] = 0, 1
             scale *= 4 if status == _SCRATCH_FULL else 1
 
     def _scratch(self, instances: int, ends: int) -> _Scratch:
@@ -121,22 +133,26 @@ def _search(
     start.score = start.acoustic = 0
     live, first_end, end_count = as_int(0), as_int(0), as_int(1)
     best, width = as_float32(0), as_float32(beams.states)
-    for frame in range(table.frame_count + 1):
-        if frame % LANES == 0 and 0 < frame < table.frame_count:
+    for frame in range(beams.frames + 1):
+        row = frame // beams.score_stride if frame < beams.frames else -1
+        if frame % (LANES * beams.score_stride) == 0 and row > 0:
             # Pass 2 wants few of the scores again, and keeping them all takes 2 MB a second.
-            forget(table, frame - 1)
+            if not beams.keeps_scores:
+                forget(table, row - 1)
             if live > _BUSY_SHARE * len(network.states):
-                score_states(table, frame, network.states)
-        live, departures, best = _advance(trees, network, table, scratch, frame, live, best, width)
+                score_states(table, row, network.states)
+        live, departures, best = _advance(trees, network, table, scratch, row, live, best, width)
+        if frame % beams.entry_stride and row >= 0 and live:
+            continue
         word_floor = as_float32(-width * beams.word_share)
         departures, end_count = _end_words(
             trees, network, lm, weights, scratch, frame, departures, end_count, word_floor
         )
         if departures < 0:
             return _SCRATCH_FULL, 0
-        if frame < table.frame_count:
+        if row >= 0:
             departures = _begin_words(trees, network, lm, weights, scratch, departures, first_end, end_count)
-            live, best = _enter(trees, network, table, scratch, frame, departures, live, best, width)
+            live, best = _enter(trees, network, table, scratch, row, departures, live, best, width)
             if departures < 0 or live < 0:
                 return (_SCRATCH_FULL if has_room(trees, network) else _TREES_FULL), 0
             width = _beam_width(scratch, live, best, beams)
@@ -157,7 +173,7 @@ def _advance(
     last_best: float,
     width: float,
 ) -> tuple[int, int, float]:
-    """Prune the last frame's states, note the paths that leave an HMM, and move the rest into `frame`."""
+    """Prune the last frame's states, note the paths that leave an HMM, and move the rest into `frame`, if not -1."""
     stay, leave, order = network.stay_scores, network.leave_scores, scratch.order
     floor, best, kept, departures = max(last_best - width, as_float32(-1e30)), _NONE, 0, 0
     for place in range(live):
@@ -176,7 +192,7 @@ def _advance(
         departure = scratch.departures[as_index(departures)]
         departure.branch, departure.origin, departure.score = (instance.branch, instance.origins[2], s2 + leave[c2])
         departures += s2 > _NONE
-        if frame == table.frame_count:
+        if frame < 0:
             continue
         stays, moves = s2 + stay[c2], s1 + leave[c1]
         instance.origins[2] = instance.origins[1] if moves > stays else instance.origins[2]
@@ -241,6 +257,7 @@ def _end_words(
             end.history = before.history if successor.entry == SILENCE else network.entry_lm_words[successor.entry]
             end.score = without_lm + successor.score
             end.acoustic = without_lm - before.score - branch.backed_off * weights.lm * lm.backoffs[before.history]
+            end.acoustic += network.variant_scores[successor.entry]
             count += 1
     return kept, count
 

@@ -14,7 +14,7 @@ from ..fit import misfit, running_mean
 from ..lexicon import Lexicon
 from ..settings import SearchSettings
 from ..word_graph import WordGraph, expand
-from .second_pass import NOTHING, Decoding, best_sentences
+from .second_pass import NOTHING, Decoding, best_sentences, search_graph
 
 _WINDOW_FRAMES = 50
 _MAX_MISFIT = 8.5  # per frame, in the worst window; on the dev sets few right sentences pass 7, and wrong ones 11
@@ -38,10 +38,11 @@ class GrammarDecoder:
         graph = WordGraph(sources, targets, entries, scores, 0, np.where(grammar.final, 0, -np.inf))
         self._expansion = expand(graph, segments, acoustic.stay, -settings.silence_penalty)
 
-    def decode(self, features: np.ndarray, nbest: int = 1) -> Decoding:
+    def decode(self, features: np.ndarray, nbest: int = 1, adapt: bool = True) -> Decoding:
+        """Commands are too short to adapt to, whatever `adapt` says."""
         settings, graph = self._settings, self._expansion.graph
         table = score_table(self._acoustic.mixtures, features, top=int(settings.top_gaussians))
-        trellis = viterbi(graph, table, settings.beam * settings.second_beam_share)
+        trellis = search_graph(graph, table, settings)
         if not trellis.complete:
             return NOTHING
         if running_mean(misfit(table, graph.states[trellis.best_path()]), _WINDOW_FRAMES).max() > _MAX_MISFIT:

@@ -49,6 +49,7 @@ class Network(NamedTuple):
     leave_scores: np.ndarray
     last_phones: np.ndarray
     entry_lm_words: np.ndarray
+    variant_scores: np.ndarray
     lm_word_entries: np.ndarray  # per LM word, its first entry and the one after its last
     states: np.ndarray  # all that the words can need
 
@@ -80,7 +81,12 @@ class Trees(NamedTuple):
 
 
 def build_network(
-    segments: Segments, lexicon: Lexicon, lm_words: np.ndarray, lm_size: int, stay: np.ndarray
+    segments: Segments,
+    lexicon: Lexicon,
+    lm_words: np.ndarray,
+    lm_size: int,
+    stay: np.ndarray,
+    variant_scores: np.ndarray,
 ) -> tuple[Network, Pools]:
     """`lm_words` gives each lexicon word's number in the LM, or -1."""
     table, hmm_columns, pools = _pool_right_contexts(segments)
@@ -113,6 +119,7 @@ def build_network(
         np.log1p(-stay, dtype=np.float32),
         segments.last_phones,
         lm_words[lexicon.entry_words],
+        variant_scores,
         lm_word_entries,
         segments.used_states(),
     )
@@ -156,7 +163,7 @@ def plant(trees: Trees, network: Network, lm: Trie, weights: Weights, history: i
         for entry in range(network.lm_word_entries[lm.words[node], 0], network.lm_word_entries[lm.words[node], 1]):
             trees.successors[end].entry, trees.successors[end].score = (
                 entry,
-                weights.lm * lm.scores[node] + weights.word,
+                weights.lm * lm.scores[node] + weights.word + network.variant_scores[entry],
             )
             end += 1
     root = trees.roots[history] = trees.used[0]

@@ -27,7 +27,7 @@ _ROUNDING = 0.1  # added to beams, so that the best path stays whole
 _SAME_PLACE_FRAMES = 10  # a history met again this soon is the same node
 
 
-class _Lattice(NamedTuple):
+class HistoryLattice(NamedTuple):
     """Points are (frame, history) pairs; point 0 is the start."""
 
     frames: np.ndarray
@@ -36,7 +36,8 @@ class _Lattice(NamedTuple):
     sources: np.ndarray
     targets: np.ndarray
     entries: np.ndarray
-    lm_scores: np.ndarray
+    lm_scores: np.ndarray  # weighted, with the penalty
+    acoustic_scores: np.ndarray
     losses: np.ndarray  # how far the best path through a link lies below the best of all
 
 
@@ -51,13 +52,19 @@ def first_pass_entries(ends: np.ndarray, lm: Trie, settings: SearchSettings) -> 
     return entries[::-1]
 
 
-def build_word_graph(ends: np.ndarray, lm: Trie, external: ExternalScorer, settings: SearchSettings) -> WordGraph:
-    frames, slack = int(ends["end"][-1]), int(settings.boundary_slack)
-    budget, beam = frames * int(settings.max_states), settings.beam * settings.graph_beam_share
+def rescore(
+    ends: np.ndarray, lm: Trie, external: ExternalScorer, settings: SearchSettings
+) -> tuple[HistoryLattice, np.ndarray]:
+    """Also gives the links that lie inside the beam."""
+    budget, beam = int(ends["end"][-1]) * int(settings.max_states), settings.beam * settings.graph_beam_share
     survivors = _survivors(ends, lm, settings, budget // _STATES_PER_SURVIVOR)
-    max_histories = max(4, int(settings.max_states) // _STATES_PER_HISTORY)
+    max_histories, slack = max(4, int(settings.max_states) // _STATES_PER_HISTORY), int(settings.boundary_slack)
     lattice = _expand_histories(survivors, lm, external, weights_of(settings), beam, max_histories, slack)
-    links = _least(lattice.losses, beam, budget // _STATES_PER_LINK)
+    return lattice, _least(lattice.losses, beam, budget // _STATES_PER_LINK)
+
+
+def build_word_graph(lattice: HistoryLattice, links: np.ndarray, settings: SearchSettings) -> WordGraph:
+    frames, slack = int(lattice.frames[-1]), int(settings.boundary_slack)
     nodes, examples = _merge_points(lattice, links, min(frames, max(_SAME_PLACE_FRAMES, slack)))
     links = links[lattice.entries[links] != SILENCE]
     sources, targets, entries = nodes[lattice.sources[links]], nodes[lattice.targets[links]], lattice.entries[links]
@@ -81,7 +88,7 @@ def _survivors(ends: np.ndarray, lm: Trie, settings: SearchSettings, limit: int)
     return survivors[_distinct(survivors["entry"], survivors["start"], survivors["end"])]
 
 
-def _merge_points(lattice: _Lattice, links: np.ndarray, gap: int) -> tuple[np.ndarray, np.ndarray]:
+def _merge_points(lattice: HistoryLattice, links: np.ndarray, gap: int) -> tuple[np.ndarray, np.ndarray]:
     """Points with one history become a node if they lie close, or have only silence between them.
 
     Gives the node of each point, and a point of each node.
@@ -170,7 +177,7 @@ def _follow(lm: Trie, external: ExternalScorer, history: int, word: int) -> tupl
 @allocating_kernel
 def _expand_histories(
     ends: np.ndarray, lm: Trie, external: ExternalScorer, weights: Weights, beam: float, max_histories: int, slack: int
-) -> _Lattice:
+) -> HistoryLattice:
     last_frame = ends[-1].end
     capacity = 16 * len(ends)
     while True:
@@ -237,7 +244,7 @@ def _expand_histories(
         onward = gains[link] + backward[targets[link]]
         backward[sources[link]] = max(backward[sources[link]], onward)
         losses[link] = best - forward[sources[link]] - onward
-    return _Lattice(
+    return HistoryLattice(
         point_frames[:points],
         histories[:points],
         closing,
@@ -245,6 +252,7 @@ def _expand_histories(
         targets[:links],
         entries[:links],
         lm_scores[:links],
+        gains[:links] - lm_scores[:links],
         losses,
     )
 

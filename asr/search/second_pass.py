@@ -6,9 +6,12 @@ from itertools import pairwise
 import numpy as np
 
 from ...base.kernels import allocating_kernel
-from ...hmm.trellis import Trellis
+from ...hmm.graph import StateGraph
+from ...hmm.scores import ScoreTable
+from ...hmm.trellis import Trellis, viterbi
 from ..lexicon import Lexicon
 from ..phones import SILENCE, STATES_PER_PHONE
+from ..settings import SearchSettings
 from ..word_graph import Expansion
 
 
@@ -34,6 +37,14 @@ class Decoding:
 
 
 NOTHING = Decoding([Sentence([], 0.0)], [], 0.0)
+
+
+def weighted_habits(lexicon: Lexicon, settings: SearchSettings) -> np.ndarray | None:
+    return None if lexicon.habits is None else lexicon.habits * np.float32(settings.lm_weight * settings.habit_share)
+
+
+def search_graph(graph: StateGraph, table: ScoreTable, settings: SearchSettings) -> Trellis:
+    return viterbi(graph, table, settings.beam * settings.second_beam_share)
 
 
 def best_sentences(

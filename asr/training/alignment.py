@@ -1,10 +1,11 @@
 """Aligning a transcript with its recording."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
+from ...base.workspace import Arrays
 from ...hmm.graph import StateGraph
 from ...hmm.scores import ScoreTable, score_table
 from ...hmm.trellis import Posteriors, Trellis, forward_backward, viterbi
@@ -28,6 +29,24 @@ class Alignment:
     durations: np.ndarray  # frames, of shape (segments, STATES_PER_PHONE)
 
 
+Alignments = dict[Example, Alignment]
+
+
+def pack_alignments(found: Iterable[Alignment | None]) -> Arrays:
+    nothing = Alignment(np.empty(0, np.int32), np.empty((0, STATES_PER_PHONE), np.int16))
+    alignments = [each or nothing for each in found]
+    return {
+        "lengths": np.array([len(each.segments) for each in alignments]),
+        "segments": np.concatenate([each.segments for each in alignments], dtype=np.int32),
+        "durations": np.concatenate([each.durations for each in alignments], dtype=np.int32),
+    }
+
+
+def unpack_alignments(examples: Sequence[Example], packed: Arrays) -> Alignments:
+    parts = (np.split(packed[name], np.cumsum(packed["lengths"])[:-1]) for name in ("segments", "durations"))
+    return {example: Alignment(*own) for example, *own in zip(examples, *parts, strict=True) if len(own[0])}
+
+
 def neighbours(phones: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The phone before and the phone after each one of an utterance."""
     return np.append(SILENCE, phones[:-1]), np.append(phones[1:], SILENCE)
@@ -38,9 +57,9 @@ class Aligner:
         self._model, self._lexicon, self._beams = model, lexicon, beams
         self._segments = model.tying.segments(lexicon)
 
-    def align(self, example: Example) -> Alignment | None:
+    def align(self, words: np.ndarray, features: np.ndarray) -> Alignment | None:
         """The best path, or None if the transcript does not fit."""
-        expansion, trellis = self._search(example, viterbi)
+        expansion, trellis = self._search(words, features, viterbi)
         if not trellis.complete:
             return None
         path = trellis.best_path()
@@ -48,9 +67,9 @@ class Aligner:
         units, _ = expansion.visits(path)
         return Alignment(expansion.unit_segments[units], np.diff(changes).reshape(-1, STATES_PER_PHONE))
 
-    def soft_posteriors(self, example: Example) -> Posteriors | None:
+    def soft_posteriors(self, words: np.ndarray, features: np.ndarray) -> Posteriors | None:
         """State occupancy over all paths, for Baum-Welch."""
-        _, trellis = self._search(example, forward_backward)
+        _, trellis = self._search(words, features, forward_backward)
         return trellis.posteriors() if trellis.complete else None
 
     def hard_posteriors(self, alignment: Alignment) -> Posteriors:
@@ -58,15 +77,16 @@ class Aligner:
         states = self._segments.hmm_states[self._segments.hmms(alignment.segments, *neighbours(phones))]
         return Posteriors.of_runs(states.ravel(), alignment.durations.ravel())
 
-    def misfit(self, example: Example, alignment: Alignment) -> np.ndarray:
-        return misfit(score_table(self._model.mixtures, example.features), self.hard_posteriors(alignment).states)
+    def misfit(self, features: np.ndarray, alignment: Alignment) -> np.ndarray:
+        return misfit(score_table(self._model.mixtures, features), self.hard_posteriors(alignment).states)
 
     def _search(
-        self, example: Example, search: Callable[[StateGraph, ScoreTable, float], Trellis]
+        self, words: np.ndarray, features: np.ndarray, search: Callable[[StateGraph, ScoreTable, float], Trellis]
     ) -> tuple[Expansion, Trellis]:
-        words = WordGraph.of_transcript(example.words, self._lexicon)
-        expansion = expand(words, self._segments, self._model.stay, SILENCE_SCORE)
-        table = score_table(self._model.mixtures, example.features)
+        expansion = expand(
+            WordGraph.of_transcript(words, self._lexicon), self._segments, self._model.stay, SILENCE_SCORE
+        )
+        table = score_table(self._model.mixtures, features)
         for beam in self._beams:
             if (trellis := search(expansion.graph, table, beam)).complete:
                 break

@@ -1,35 +1,50 @@
-"""Training speech: features on disk, with their transcripts."""
+"""The utterances that training uses, and those that it cannot."""
 
 import logging
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from typing import IO
+from typing import NamedTuple
 
 import numpy as np
 
-from ...audio.files import change_speed, load_sound
 from ...audio.mfcc import FrontEnd
 from ...base.errors import SyllavoxError
-from ...base.parallel import map_in_order
-from ...base.progress import track
 from ...corpora import Utterance
-from ...corpora.utterance import MAX_UTTERANCE_SECONDS
 from ...lang import Language
 
-PERTURBED_SPEEDS = (0.9, 1.0, 1.1)
 # Work is shared out in pieces that depend on the data alone, so the model does not depend on the jobs.
 _SHARD_FRAMES = 40_000
-_MAX_SHARDS = 48
+_FEW_SHARDS, _LARGEST_SHARD_FRAMES = 48, 1_000_000
 
 log = logging.getLogger(__name__)
+
+
+class Copy(NamedTuple):
+    """How a recording is changed for training."""
+
+    speed: float = 1.0
+    degraded: bool = False  # by noise or a room
+
+
+Talker = tuple[str, Copy]  # a speaker's changed copies count as other speakers
+AS_RECORDED = Copy()
+
+
+def copies_for(perturb: bool, augment: bool) -> tuple[Copy, ...]:
+    return (AS_RECORDED, *[Copy(0.9), Copy(1.1)] * perturb, *[Copy(degraded=True)] * augment)
 
 
 @dataclass(frozen=True, eq=False)
 class Example:
     utterance: Utterance
     words: np.ndarray  # numbers in the training lexicon
-    features: np.ndarray  # a view of the feature file
-    speed: float
+    copy: Copy
+    start: int  # its first frame in a file of features
+    frames: int
+
+    @property
+    def talker(self) -> Talker:
+        return self.utterance.speaker, self.copy
 
 
 class Skipped:
@@ -72,46 +87,8 @@ def spoken_words(
     return sentences
 
 
-def extract_examples(
-    transcripts: Sequence[tuple[Utterance, np.ndarray]],
-    front_end: FrontEnd,
-    speeds: Sequence[float],
-    store: IO[bytes],
-    skipped: Skipped,
-    jobs: int,
-) -> list[Example]:
-    """Write every utterance's features to `store`, and map them back into memory."""
-
-    def extract(utterance: Utterance) -> list[np.ndarray] | str:
-        try:
-            sound = load_sound(utterance.sound, front_end.sample_rate)
-        except SyllavoxError as error:
-            return str(error)
-        if sound.duration > MAX_UTTERANCE_SECONDS:
-            return f"{utterance.audio} is longer than {MAX_UTTERANCE_SECONDS} seconds; cut it into sentences"
-        if len(sound.samples) == 0 or np.ptp(sound.samples) == 0:
-            return f"{utterance.audio} is silent"
-        return [front_end.features(change_speed(sound.samples, speed)) for speed in speeds]
-
-    spans, total = [], 0
-    outcomes = map_in_order(extract, [utterance for utterance, _ in transcripts], jobs)
-    for outcome, (utterance, words) in zip(track(outcomes, "features", len(transcripts)), transcripts, strict=True):
-        if isinstance(outcome, str):
-            skipped.add_unreadable(utterance, outcome)
-            continue
-        for copy, speed in zip(outcome, speeds, strict=True):
-            store.write(copy.tobytes())
-            spans.append((utterance, words, slice(total, total + len(copy)), speed))
-            total += len(copy)
-    if not spans:
-        raise SyllavoxError("no utterance is left to train on")
-    store.flush()
-    features = np.asarray(np.memmap(store, np.float32, "r+", shape=(total, front_end.dimension)))
-    return [Example(utterance, words, features[span], speed) for utterance, words, span, speed in spans]
-
-
 def frame_count(examples: Sequence[Example]) -> int:
-    return sum(len(example.features) for example in examples)
+    return sum(example.frames for example in examples)
 
 
 def hours_of(frames: int, front_end: FrontEnd) -> float:
@@ -119,5 +96,6 @@ def hours_of(frames: int, front_end: FrontEnd) -> float:
 
 
 def shards(examples: Sequence[Example]) -> list[Sequence[Example]]:
-    count = min(len(examples), _MAX_SHARDS, 1 + frame_count(examples) // _SHARD_FRAMES)
+    frames = frame_count(examples)
+    count = min(len(examples), 1 + frames // _SHARD_FRAMES, max(_FEW_SHARDS, frames // _LARGEST_SHARD_FRAMES))
     return [examples[len(examples) * shard // count : len(examples) * (shard + 1) // count] for shard in range(count)]

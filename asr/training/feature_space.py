@@ -1,74 +1,153 @@
-"""Better features for the later stages: LDA with MLLT, and a transform for each speaker (Anastasakos et al., 1996).
+"""The features that the final model is trained on: cepstra, or better ones learnt from a first alignment."""
 
-The examples' features are rewritten in place, so alignments and shards stay valid.
-"""
-
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from functools import reduce
 from operator import add
+from typing import Literal
 
 import numpy as np
 
-from ...audio.mfcc import spliced
+from ...audio.mfcc import FrontEnd, spliced
+from ...audio.network import BANDS, Network
 from ...base.parallel import map_in_order
-from ...hmm.transforms import RowStatistics, apply_affine, lda
+from ...base.workspace import Arrays, digest
+from ...hmm.transforms import RowStatistics, lda
 from ..acoustic import AcousticModel
 from ..adaptation import Adapter
-from .alignment import Aligner
-from .data import Example
-from .reestimation import Alignments, Trainer
+from ..settings import FOR_NEURAL_FEATURES, SearchSettings
+from .alignment import Aligner, Alignments
+from .backpropagation import random_network
+from .data import Talker, frame_count
+from .features import Features, derive_features
+from .ladder import Plan
+from .monophones import variance_floor
+from .network_training import lessons_of, network_features, train_network
+from .reestimation import Aligned, Stage, Trainer
 
-_MLLT_FRAMES = 400_000  # 39 rows need no more
-
-
-def project_by_lda(trainer: Trainer, model: AcousticModel, alignments: Alignments, cepstra: int) -> np.ndarray:
-    """Replace the features by a projection of spliced cepstra that parts the states of `model`; gives it."""
-    labelled = (
-        (spliced(example.features[:, :cepstra]), states) for example, states in _states(trainer, model, alignments)
-    )
-    projection = lda(labelled, model.mixtures.state_count, model.mixtures.means.shape[1])
-    _rewrite(trainer, lambda example: spliced(example.features[:, :cepstra]) @ projection.T.astype(np.float32))
-    return projection
+_TRANSFORM_ROUNDS = 3
+_LDA_FRAMES, _MLLT_FRAMES = 2_000_000, 400_000  # so few numbers need no more
+_STEP_SIZE, _BORROWED_STEP_SIZE = 0.003, 0.001
 
 
-def rotate_by_mllt(trainer: Trainer, model: AcousticModel, alignments: Alignments) -> tuple[np.ndarray, AcousticModel]:
-    """Gives the transform, and the model with its means turned to match."""
-    stride = 1 + sum(len(example.features) for example in alignments) // _MLLT_FRAMES
-    some = dict(list(alignments.items())[::stride])
-    parts = map_in_order(
-        lambda each: RowStatistics.for_mllt(model.mixtures, each[0].features, each[1]),
-        _states(trainer, model, some),
+@dataclass(frozen=True)
+class Space:
+    # Cepstra with differences; spliced cepstra under LDA and MLLT; or the bottleneck of a network, under the same.
+    kind: Literal["plain", "lda", "neural"] = "plain"
+    speaker_adaptive: bool = False  # each speaker gets an fMLLR transform (Anastasakos et al., 1996)
+    borrowed: Network | None = None  # to start from, whatever its language
+    epochs: float | None = None  # of the network; None to follow from the amount of speech
+    step_size: float | None = None
+    disguised_share: float = 0.5
+
+    def search_settings(self) -> SearchSettings:
+        settings = FOR_NEURAL_FEATURES if self.kind == "neural" else SearchSettings()
+        return replace(settings, adaptation="both-passes" if self.speaker_adaptive else "none")
+
+    def enter(self, front_end: FrontEnd, trainer: Trainer, plan: Plan) -> tuple[FrontEnd, Trainer, Alignments]:
+        """From cepstra and no alignments, to the front end of this space, its features and good alignments."""
+        model = plan.first_triphones(trainer)
+        alignments = trainer.align(model)
+        if self.kind == "plain" and not self.speaker_adaptive:
+            return front_end, trainer, alignments
+        if self.kind != "plain":
+            learn = self._by_network if self.kind == "neural" else _by_lda
+            front_end, features = learn(front_end, trainer, plan, model, alignments)
+            trainer = _on(trainer, features)
+            model = plan.small_triphones(trainer, alignments, "triphones on the new features")
+            for _ in range(_TRANSFORM_ROUNDS):
+                rotation = _mllt(trainer, model, alignments)
+                front_end, trainer = front_end.rotated(rotation), _on(trainer, trainer.features.rotated(rotation))
+                turned = replace(model.mixtures, means=model.mixtures.means @ rotation.T)
+                model = trainer.run(Stage("MLLT", 1), replace(model, mixtures=turned), alignments)
+        for _ in range(_TRANSFORM_ROUNDS * self.speaker_adaptive):
+            trainer = _on(trainer, _normalised(trainer, model, alignments))
+            model = trainer.run(Stage("speaker-adaptive training", 1), model, alignments)
+        return front_end, trainer, trainer.align(model)
+
+    def _by_network(
+        self, front_end: FrontEnd, trainer: Trainer, plan: Plan, model: AcousticModel, alignments: Alignments
+    ) -> tuple[FrontEnd, Features]:
+        lessons = lessons_of(trainer, replace(FrontEnd(), filters=BANDS))
+        start = self.borrowed or random_network(FrontEnd().dimension, np.random.default_rng(0))
+        epochs = self.epochs or 8 / max(plan.hours, 0.1) ** 0.4
+        step_size = self.step_size or (_BORROWED_STEP_SIZE if self.borrowed else _STEP_SIZE)
+        network = train_network(start, lessons, trainer, model, alignments, epochs, step_size)
+        features = network_features(network, lessons, trainer, self.disguised_share)
+        projection = _lda(replace(trainer, features=features), model, alignments, cepstra=0)
+        return replace(lessons.front_end, network=network).rotated(projection), features.rotated(projection)
+
+
+def _by_lda(
+    front_end: FrontEnd, trainer: Trainer, plan: Plan, model: AcousticModel, alignments: Alignments
+) -> tuple[FrontEnd, Features]:
+    cepstra, old = front_end.cepstra, trainer.features
+    projection = _lda(trainer, model, alignments, cepstra).astype(np.float32)
+    features = derive_features(
+        "LDA",
+        lambda example: spliced(old.of(example)[:, :cepstra]) @ projection.T,
+        trainer.examples,
+        trainer.workspace,
+        digest(old.key, projection),
         trainer.jobs,
     )
-    rotation = reduce(add, parts).solve()
-    _rewrite(trainer, lambda example: example.features @ rotation.T.astype(np.float32))
-    mixtures = replace(model.mixtures, means=model.mixtures.means @ rotation.T)
-    return rotation, replace(model, mixtures=mixtures)
+    return replace(front_end, projection=tuple(projection.tolist())), features
 
 
-def normalise_speakers(trainer: Trainer, model: AcousticModel, alignments: Alignments) -> None:
-    """Move each speaker's features towards `model`. A copy at another speed counts as another speaker."""
-    speakers: dict[tuple[str, float], list[Example]] = {}
-    for example in trainer.examples:
-        speakers.setdefault((example.utterance.speaker, example.speed), []).append(example)
-    adapter = Adapter(model, model.tying.segments(trainer.lexicon))
-
-    def normalise(examples: Sequence[Example]) -> None:
-        aligned = {example: alignments[example] for example in examples if example in alignments}
-        statistics = (adapter.statistics(each.features, states) for each, states in _states(trainer, model, aligned))
-        if (transform := adapter.transform(statistics)) is not None:
-            for example in examples:
-                example.features[:] = apply_affine(transform, example.features)
-
-    list(map_in_order(normalise, speakers.values(), trainer.jobs))
+def _on(trainer: Trainer, features: Features) -> Trainer:
+    return replace(trainer, features=features, variance_floor=variance_floor(trainer.examples, features))
 
 
-def _states(trainer: Trainer, model: AcousticModel, alignments: Alignments) -> Iterator[tuple[Example, np.ndarray]]:
-    aligner = Aligner(model, trainer.lexicon)
-    return ((example, aligner.hard_posteriors(alignment).states) for example, alignment in alignments.items())
+def _lda(trainer: Trainer, model: AcousticModel, alignments: Alignments, cepstra: int) -> np.ndarray:
+    """The projection that parts the states best: of so many spliced cepstra, or with 0 of the features as they are."""
+
+    def compute() -> Arrays:
+        some = list(_thinned(alignments, _LDA_FRAMES).items())
+        labelled = _labelled(trainer.features, Aligner(model, trainer.lexicon), some)
+        inputs = ((spliced(frames[:, :cepstra]) if cepstra else frames, states) for frames, states in labelled)
+        return {"projection": lda(inputs, model.mixtures.state_count, trainer.features.dimension)}
+
+    key = trainer.key_of("LDA", model.tying, cepstra, alignments=alignments)
+    return trainer.workspace.remembered(key, compute)["projection"]
 
 
-def _rewrite(trainer: Trainer, change: Callable[[Example], np.ndarray]) -> None:
-    for example, features in zip(trainer.examples, map_in_order(change, trainer.examples, trainer.jobs), strict=True):
-        example.features[:] = features
+def _mllt(trainer: Trainer, model: AcousticModel, alignments: Alignments) -> np.ndarray:
+    aligner, features = Aligner(model, trainer.lexicon), trainer.features
+
+    def accumulate(shard: Aligned) -> RowStatistics:
+        return reduce(
+            add, (RowStatistics.for_mllt(model.mixtures, *each) for each in _labelled(features, aligner, shard))
+        )
+
+    return trainer.workspace.remembered(
+        trainer.key_of("MLLT", model, alignments=alignments),
+        lambda: {"rotation": trainer.summed(accumulate, _thinned(alignments, _MLLT_FRAMES)).solve()},
+    )["rotation"]
+
+
+def _normalised(trainer: Trainer, model: AcousticModel, alignments: Alignments) -> Features:
+    """With each talker's features moved further towards `model`."""
+    talkers: dict[Talker, Aligned] = {}
+    for example, alignment in alignments.items():
+        talkers.setdefault(example.talker, []).append((example, alignment))
+    aligner, features = Aligner(model, trainer.lexicon), trainer.features
+    adapter, identity = Adapter(model, model.tying.segments(trainer.lexicon)), np.eye(features.dimension + 1)
+
+    def transform_of(aligned: Aligned) -> np.ndarray:
+        found = adapter.transform(adapter.statistics(*each) for each in _labelled(features, aligner, aligned))
+        earlier = features.talker_transforms.get(aligned[0][0].talker, identity[:-1])
+        return earlier if found is None else found @ np.vstack([earlier, identity[-1]])
+
+    transforms = trainer.workspace.remembered(
+        trainer.key_of("fMLLR", model, alignments=alignments),
+        lambda: {"transforms": np.array(list(map_in_order(transform_of, talkers.values(), trainer.jobs)), np.float32)},
+    )["transforms"]
+    return replace(features, talker_transforms=dict(zip(talkers, transforms, strict=True)))
+
+
+def _thinned(alignments: Alignments, frames: int) -> Alignments:
+    return dict(list(alignments.items())[:: 1 + frame_count(list(alignments)) // frames])
+
+
+def _labelled(features: Features, aligner: Aligner, aligned: Aligned) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+    return ((features.of(example), aligner.hard_posteriors(alignment).states) for example, alignment in aligned)

@@ -1,30 +1,26 @@
 """The kinds of acoustic model, each trained from the one below it."""
 
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Literal
 
 import numpy as np
 
-from ...lang import Language
 from ..acoustic import AcousticModel
 from ..phones import PhoneSet
 from ..syllables import SyllableTying
 from ..tying import Context
-from .feature_space import normalise_speakers, project_by_lda, rotate_by_mllt
-from .monophones import train_monophones, variance_floor
-from .reestimation import Alignments, Method, Stage, Trainer
+from .alignment import Alignments
+from .discriminative import train_mmi
+from .monophones import train_monophones
+from .reestimation import Method, Stage, Trainer
 from .tied_mixtures import TRIAL_DROP_RATE, add_left_contexts, drop_rates, share_codebooks, untie_syllables
 from .triphones import tie_triphones
 
 ModelType = Literal["mono", "tri", "ptm", "ptms"]
 SyllableVariant = Literal["plain", "ut", "lc"]
 
-# Cepstra with differences; or their projection by LDA and MLLT; or that, with speaker-adaptive training.
-FeatureSpace = Literal["plain", "lda", "sat"]
-
 CODEBOOK_SIZE = 64
-_TRANSFORM_ROUNDS = 3
 
 
 @dataclass(frozen=True)
@@ -39,77 +35,68 @@ class Design:
     mixtures: int | None = None  # or the same number for each state or codebook
     variant: SyllableVariant = "lc"
     skips: bool = False
+    mmi: bool = False
 
     @property
     def reach(self) -> Literal["cross-word", "word-internal"]:
         return self.context or ("word-internal" if self.type == "ptms" else "cross-word")
 
 
+@dataclass(frozen=True)
+class Plan:
+    """The phones to model, and the sizes that suit the amount of speech."""
+
+    phones: PhoneSet
+    classes: Mapping[str, Iterable[str]]
+    hours: float
+
+    # Fitted on held-out speakers at 0.5 and 5 hours: too many states cost more than too many Gaussians.
+    @property
+    def states(self) -> int:
+        return round(max(200, min(520 * self.hours, 860 * self.hours**0.46)))
+
+    @property
+    def gaussians(self) -> int:
+        return round(4_200 * self.hours**0.78)
+
+    def first_triphones(self, trainer: Trainer) -> AcousticModel:
+        """From nothing. They place the phones more sharply than monophones, and so grow better trees."""
+        return self.small_triphones(
+            trainer, trainer.align(train_monophones(trainer, self.phones)), "first triphones", 4
+        )
+
+    def small_triphones(
+        self, trainer: Trainer, alignments: Alignments, name: str, realign_every: int = 7
+    ) -> AcousticModel:
+        model = tie_triphones(trainer, alignments, self.phones, self.classes, "cross-word", self.states // 2)
+        return trainer.run(
+            Stage(name, 7, gaussians=self.gaussians // 4, realign_every=realign_every), model, alignments
+        )
+
+
 class Ladder:
     """Keeps the lower rungs, so that several designs on the same speech share their training."""
 
-    def __init__(
-        self,
-        trainer: Trainer,
-        phones: PhoneSet,
-        language: Language,
-        hours: float,
-        space: FeatureSpace = "plain",
-        cepstra: int = 0,
-    ) -> None:
-        self._trainer, self._phones, self._classes = trainer, phones, language.phone_classes
-        self._space, self._cepstra = space, cepstra
-        self.projection: tuple[tuple[float, ...], ...] = ()  # for the front end, once a model is trained
-        # Fitted on held-out speakers at 0.5 and 5 hours: too many states cost more than too many Gaussians.
-        self._states = round(max(200, min(520 * hours, 860 * hours**0.46)))
-        self._gaussians = round(4_200 * hours**0.78)
+    def __init__(self, trainer: Trainer, plan: Plan, alignments: Alignments) -> None:
+        self._trainer, self._plan, self._alignments = trainer, plan, alignments
         self._trained: dict[Design, AcousticModel] = {}
         self._tied: dict[tuple[Context, int], AcousticModel] = {}
 
     def train(self, design: Design) -> AcousticModel:
         design = replace(design, context=design.reach)
         if design not in self._trained:
-            _ = self._alignments  # first, since it may replace the trainer
             build = {"mono": self._mono, "tri": self._tri, "ptm": self._ptm, "ptms": self._ptms}[design.type]
-            self._trained[design] = build(design)
+            self._trained[design] = (
+                train_mmi(self._trainer, self.train(replace(design, mmi=False))) if design.mmi else build(design)
+            )
         return self._trained[design]
 
-    @cached_property
-    def _flat_start(self) -> AcousticModel:
-        return train_monophones(self._trainer, self._phones)
-
-    @cached_property
-    def first_triphones(self) -> AcousticModel:
-        """Small triphones, which place the phones more sharply than monophones and so grow better trees."""
-        return self._small_triphones("first triphones", self._trainer.align(self._flat_start), 4)
-
-    def _small_triphones(self, name: str, alignments: Alignments, realign_every: int) -> AcousticModel:
-        model = tie_triphones(self._trainer, alignments, self._phones, self._classes, "cross-word", self._states // 2)
-        stage = Stage(name, 7, gaussians=self._gaussians // 4, realign_every=realign_every)
-        return self._trainer.run(stage, model, alignments)
-
-    @cached_property
-    def _alignments(self) -> Alignments:
-        """In the final feature space, which this sets up."""
-        alignments = self._trainer.align(self.first_triphones)
-        if self._space == "plain":
-            return alignments
-        projection = project_by_lda(self._trainer, self.first_triphones, alignments, self._cepstra)
-        self._trainer = replace(self._trainer, variance_floor=variance_floor(self._trainer.examples))
-        model = self._small_triphones("LDA", alignments, 7)
-        for _ in range(_TRANSFORM_ROUNDS):
-            rotation, model = rotate_by_mllt(self._trainer, model, alignments)
-            projection, model = rotation @ projection, self._trainer.run(Stage("MLLT", 1), model, alignments)
-        self.projection = tuple(map(tuple, projection.round(6).tolist()))
-        for _ in range(_TRANSFORM_ROUNDS * (self._space == "sat")):
-            normalise_speakers(self._trainer, model, alignments)
-            model = self._trainer.run(Stage("speaker-adaptive training", 1), model, alignments)
-        return self._trainer.align(model)
-
     def _tie(self, context: Context, states: int | None) -> AcousticModel:
-        key = context, states or self._states
+        key = context, states or self._plan.states
         if key not in self._tied:
-            self._tied[key] = tie_triphones(self._trainer, self._alignments, self._phones, self._classes, *key)
+            self._tied[key] = tie_triphones(
+                self._trainer, self._alignments, self._plan.phones, self._plan.classes, *key
+            )
         return self._tied[key]
 
     def _mono(self, design: Design) -> AcousticModel:
@@ -118,7 +105,7 @@ class Ladder:
         return self._trainer.run(stage, self._tie("none", 1), self._alignments)
 
     def _tri(self, design: Design) -> AcousticModel:
-        stage = Stage("triphones", 18, design.method, design.gaussians or self._gaussians, design.mixtures or 0, 5)
+        stage = Stage("triphones", 18, design.method, design.gaussians or self._plan.gaussians, design.mixtures or 0, 5)
         return self._trainer.run(stage, self._tie(design.reach, design.states), self._alignments)
 
     def _codebooks(self, design: Design) -> AcousticModel:
@@ -135,7 +122,7 @@ class Ladder:
             # Align once with every phone droppable, and keep the drops that the speech bears out.
             model = self.train(replace(design, skips=False))
             assert isinstance(model.tying, SyllableTying)
-            trial = replace(model.tying, drop_rates=np.full(self._phones.edge, TRIAL_DROP_RATE))
+            trial = replace(model.tying, drop_rates=np.full(self._plan.phones.edge, TRIAL_DROP_RATE))
             rates = drop_rates(trainer.align(replace(model, tying=trial)), lexicon, trial)
             model = replace(model, tying=replace(trial, drop_rates=rates))
             return trainer.run(Stage("syllables with skips", 2, design.method), model)
@@ -146,6 +133,6 @@ class Ladder:
             model = untie_syllables(self.train(below), alignments, lexicon)
         else:
             forest = self._tie("cross-word", design.states).tying.forest
-            model = share_codebooks(self._codebooks(design), SyllableTying(self._phones, "none", forest))
+            model = share_codebooks(self._codebooks(design), SyllableTying(self._plan.phones, "none", forest))
         # Every variant ends up with the iterations of the rungs below it, and a realignment of its own.
         return trainer.run(Stage(f"syllables ({design.variant})", 4, design.method, realign_every=3), model, alignments)

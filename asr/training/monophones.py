@@ -11,6 +11,7 @@ from ..acoustic import AcousticModel
 from ..phones import STATES_PER_PHONE, PhoneSet
 from ..tying import Tying
 from .data import Example
+from .features import Features
 from .reestimation import Stage, Trainer
 
 INITIAL_STAY = 0.65
@@ -23,16 +24,16 @@ def starting_examples(examples: Sequence[Example]) -> list[Example]:
     """The speakers' shortest utterances, which leave the least doubt about where each phone lies."""
     turns: dict[str, int] = {}
     ranked = []
-    for example in sorted(examples, key=lambda example: len(example.features)):
-        turns[example.utterance.speaker] = turns.get(example.utterance.speaker, 0) + len(example.features)
+    for example in sorted(examples, key=lambda example: example.frames):
+        turns[example.utterance.speaker] = turns.get(example.utterance.speaker, 0) + example.frames
         ranked.append((turns[example.utterance.speaker], example))
     ordered = [example for _, example in sorted(ranked, key=lambda pair: pair[0])]
-    frames = np.cumsum([len(example.features) for example in ordered])
+    frames = np.cumsum([example.frames for example in ordered])
     return ordered[: int(np.searchsorted(frames, _START_FRAMES)) + 1]
 
 
-def variance_floor(examples: Sequence[Example]) -> np.ndarray:
-    variance = np.concatenate([example.features for example in starting_examples(examples)]).var(axis=0)
+def variance_floor(examples: Sequence[Example], features: Features) -> np.ndarray:
+    variance = np.concatenate(list(map(features.of, starting_examples(examples)))).var(axis=0)
     return np.maximum(_VARIANCE_FLOOR * variance, 1e-6)
 
 
@@ -40,7 +41,7 @@ def train_monophones(trainer: Trainer, phones: PhoneSet) -> AcousticModel:
     trainer = replace(trainer, examples=starting_examples(trainer.examples))
     tying = Tying.monophones(phones)
     states = tying.forest.leaf_count
-    frames = np.concatenate([example.features for example in trainer.examples])
+    frames = np.concatenate(list(map(trainer.features.of, trainer.examples)))
     means, variances = (np.tile(moment, (states, 1)) for moment in (frames.mean(axis=0), frames.var(axis=0)))
     # Starting silence on the quietest frames keeps speech phones from learning the pauses.
     means[:STATES_PER_PHONE] = frames[frames[:, 0] <= np.quantile(frames[:, 0], 0.1)].mean(axis=0)

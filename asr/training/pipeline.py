@@ -1,7 +1,6 @@
 """Everything that `syllavox train` does, in order."""
 
 import logging
-import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
@@ -11,21 +10,26 @@ from typing import Any
 import numpy as np
 
 from ...audio.mfcc import FrontEnd
-from ...base.errors import SyllavoxError, naming_file
+from ...base.errors import SyllavoxError
+from ...base.parallel import Jobs
+from ...base.workspace import NO_CHECKPOINTS, Workspace, file_stamps, passing_workspace
 from ...corpora import Utterance
 from ...lang import Language
 from ...lang.lexicon import Entry, group_variants, read_lexicon
-from ...lm.counts import tokenize
+from ...lang.phone_classes import read_phone_classes
 from ...lm.kneser_ney import estimate
 from ...lm.model import MARKERS, NgramModel
 from ...lm.subwords import Cutter, cut_stream
+from ...lm.tokens import tokenize
 from ..acoustic import AcousticModel
 from ..lexicon import Lexicon, check_overlap, pronounce_all
 from ..model import Model
 from ..phones import MAX_PHONES, MAX_SYMBOLS, PhoneSet
-from ..settings import SearchSettings
-from .data import Skipped, extract_examples, frame_count, hours_of, spoken_words
-from .ladder import Design, FeatureSpace, Ladder
+from .data import AS_RECORDED, Copy, Skipped, frame_count, hours_of, spoken_words
+from .feature_space import Space
+from .features import extract_examples
+from .habits import with_habits
+from .ladder import Design, Ladder, Plan
 from .monophones import variance_floor
 from .reestimation import Trainer
 
@@ -41,12 +45,23 @@ class Materials:
     lm: NgramModel | None = None
     lexicon_file: Path | None = None
     front_end: FrontEnd = field(default_factory=FrontEnd)
-    speeds: Sequence[float] = (1.0,)  # each recording is used once at each
-    space: FeatureSpace = "plain"
+    copies: Sequence[Copy] = (AS_RECORDED,)  # each recording is used once as each
+    space: Space = field(default_factory=Space)
+    phone_class_file: Path | None = None  # takes the place of the language's classes
 
 
-def train(materials: Materials, design: Design, jobs: int = 1, skipped: Skipped | None = None) -> Model:
-    with training_session(materials, jobs, skipped) as session:
+def train(
+    materials: Materials,
+    design: Design,
+    jobs: Jobs = 1,
+    skipped: Skipped | None = None,
+    workspace: Workspace = NO_CHECKPOINTS,
+) -> Model:
+    """With a `workspace`, a second call carries on where the first was stopped."""
+    if workspace is not NO_CHECKPOINTS:
+        stamps = file_stamps(filter(None, [materials.lexicon_file, *(each.audio for each in materials.utterances)]))
+        workspace.begin(stamps, materials.utterances, materials.front_end, materials.copies, materials.space, design)
+    with training_session(materials, jobs, skipped, workspace) as session:
         return session.train(design)
 
 
@@ -58,6 +73,7 @@ class Session:
     lm: NgramModel
     lexicon: Lexicon
     has_syllables: bool
+    front_end: FrontEnd
     trainer: Trainer
     ladder: Ladder
     skipped: Skipped
@@ -65,34 +81,36 @@ class Session:
     def train(self, design: Design) -> Model:
         materials = self.materials
         if design.type == "ptms" and not self.has_syllables:
-            raise SyllavoxError(
-                f"{materials.lexicon_file}: syllable models need the phones of {materials.language.code}"
-            )
+            raise SyllavoxError(f"{materials.lexicon_file}: syllable models need a language's own phones")
         acoustic = self.ladder.train(design)
-        aligned = list(self.trainer.align(acoustic))
+        alignments = self.trainer.align(acoustic)
+        aligned = list(alignments)
         used = {example.utterance for example in aligned}
         self.skipped.add_unaligned(self.trainer.examples, aligned)
         training = {
             "type": design.type,
             "utterances": len(used),
             "speakers": len({utterance.speaker for utterance in used}),
-            "hours": round(hours_of(frame_count(aligned), materials.front_end) / len(materials.speeds), 3),
+            "hours": round(hours_of(frame_count(aligned), materials.front_end) / len(materials.copies), 3),
         }
-        return self.model_of(acoustic, training)
+        lexicon = self.lexicon.with_habits_of(with_habits(self.trainer.lexicon, alignments))
+        return replace(self.model_of(acoustic, training), lexicon=lexicon)
 
     def model_of(self, acoustic: AcousticModel, training: dict[str, Any]) -> Model:
-        front_end = replace(self.materials.front_end, projection=self.ladder.projection)
-        search = SearchSettings(adaptation=2 * (self.materials.space == "sat"))
-        return Model(self.materials.language.code, front_end, acoustic, self.lexicon, self.lm, search, training)
+        search = self.materials.space.search_settings()
+        return Model(self.materials.language.code, self.front_end, acoustic, self.lexicon, self.lm, search, training)
 
 
 @contextmanager
-def training_session(materials: Materials, jobs: int = 1, skipped: Skipped | None = None) -> Iterator[Session]:
+def training_session(
+    materials: Materials, jobs: Jobs = 1, skipped: Skipped | None = None, workspace: Workspace = NO_CHECKPOINTS
+) -> Iterator[Session]:
     skipped, path = skipped or Skipped(), materials.lexicon_file
     entries = read_lexicon(path, materials.language) if path else []
     given = group_variants(entries)
     phones, speaks_language = _phone_set(entries, materials.language, path)
     language = materials.language.with_dictionary(given) if speaks_language else materials.language
+    classes = read_phone_classes(file, phones.find) if (file := materials.phone_class_file) else language.phone_classes
     fallback = language if speaks_language else None
 
     def lexicon_of(words: Sequence[str]) -> Lexicon:
@@ -123,19 +141,17 @@ def training_session(materials: Materials, jobs: int = 1, skipped: Skipped | Non
         (utterance, np.array([spoken.word_ids[word] for word in words], np.int32))
         for utterance, words in sentences.items()
     ]
-    with naming_file(tempfile.gettempdir()), tempfile.TemporaryFile() as store:
-        examples = extract_examples(transcripts, materials.front_end, materials.speeds, store, skipped, jobs)
-        trainer = Trainer(examples, spoken, variance_floor(examples), jobs)
-        # Copies at other speeds teach less than new speech would.
-        hours = hours_of(frame_count(examples), materials.front_end) / len(materials.speeds) ** 0.7
+    with passing_workspace(workspace) as workspace:
+        examples, features = extract_examples(
+            transcripts, materials.front_end, workspace, skipped, jobs, materials.copies
+        )
+        trainer = Trainer(examples, features, spoken, variance_floor(examples, features), workspace, jobs)
+        # Changed copies teach less than new speech would.
+        hours = hours_of(frame_count(examples), materials.front_end) / len(materials.copies) ** 0.7
+        plan = Plan(phones, classes, hours)
+        front_end, trainer, alignments = materials.space.enter(materials.front_end, trainer, plan)
         yield Session(
-            materials,
-            lm,
-            lexicon,
-            speaks_language,
-            trainer,
-            Ladder(trainer, phones, language, hours, materials.space, materials.front_end.cepstra),
-            skipped,
+            materials, lm, lexicon, speaks_language, front_end, trainer, Ladder(trainer, plan, alignments), skipped
         )
 
 
@@ -148,6 +164,8 @@ def _phone_set(entries: Sequence[Entry], language: Language, path: Path | None) 
     phones = PhoneSet.of(symbol for entry in entries for symbol in entry.phones)
     if len(phones.phones) > MAX_PHONES or len(phones.symbols) > MAX_SYMBOLS:
         raise SyllavoxError(f"{path}: has {len(phones.phones)} phones; the limit is {MAX_PHONES}")
+    if not language.symbols:
+        return phones, False
     entry, symbol = foreign
     log.warning(
         f"{path}:{entry.line}: {entry.word!r} has the phone {symbol!r}, which {language.code} lacks; "

@@ -2,24 +2,29 @@
 
 import logging
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from typing import Literal
+from collections.abc import Callable, Sequence
+from dataclasses import asdict, dataclass, fields, replace
+from functools import cached_property
+from typing import Literal, TypeVar
 
 import numpy as np
 
 from ...base.errors import SyllavoxError
-from ...base.parallel import map_in_order
+from ...base.parallel import Jobs, map_in_order, summed
 from ...base.progress import track
-from ...hmm.mixtures import share_gaussians
+from ...base.workspace import Arrays, Workspace, digest
+from ...hmm.mixtures import Mixtures, share_gaussians
 from ...hmm.statistics import Statistics
 from ..acoustic import AcousticModel
 from ..lexicon import Lexicon
-from .alignment import BEAMS, Aligner, Alignment
+from .alignment import BEAMS, Aligner, Alignment, Alignments, pack_alignments, unpack_alignments
 from .data import Example, shards
+from .features import Features
 
 Method = Literal["viterbi", "baum-welch"]
-Alignments = dict[Example, Alignment]
+
+Sum = TypeVar("Sum")
+Aligned = list[tuple[Example, Alignment]]
 
 _MIN_FRAMES_PER_GAUSSIAN = 25
 _GROWTH_SHARE = 0.7  # of a stage's iterations; the rest let the last Gaussians settle
@@ -41,42 +46,64 @@ class Stage:
 @dataclass(frozen=True)
 class Trainer:
     examples: Sequence[Example]
+    features: Features
     lexicon: Lexicon
     variance_floor: np.ndarray
-    jobs: int
+    workspace: Workspace
+    jobs: Jobs
+
+    @cached_property
+    def key(self) -> str:
+        """A digest of what it learns from."""
+        spoken = [(example.start, example.utterance.speaker, example.words) for example in self.examples]
+        words = self.lexicon
+        entries = words.words, words.word_starts, words.entry_starts, words.symbols, words.opens_syllable
+        return digest(spoken, self.features.key, *entries, self.variance_floor)
+
+    def key_of(self, *parts: object, alignments: Alignments | None = None) -> str:
+        return digest(self.key, parts, alignments and pack_alignments(map(alignments.get, self.examples)))
 
     def run(self, stage: Stage, model: AcousticModel, alignments: Alignments | None = None) -> AcousticModel:
         """Re-estimate `model`. Viterbi training starts from `alignments`, if there are any."""
-        initial, growing = len(model.mixtures.means), max(1, round(_GROWTH_SHARE * stage.iterations))
-        previous = -np.inf
-        for iteration in track(range(stage.iterations), stage.name):
+        initial = len(model.mixtures.means)
+
+        def iterate(state: Arrays, iteration: int) -> Arrays:
+            current, along = with_parameters(model, state), alignments
             if stage.method == "baum-welch":
-                alignments = None
-            elif alignments is None or (iteration and iteration % stage.realign_every == 0):
-                alignments = self.align(model)
-            statistics = self.accumulate(model, alignments, stage.beams)
-            per_frame = statistics.log_likelihood / statistics.frames
-            log.debug(f"{stage.name} {iteration + 1}: {len(model.mixtures.means)} Gaussians, {per_frame:.3f} per frame")
+                along = None
+            elif iteration % stage.realign_every == 0 and (iteration or along is None):
+                along = self.align(current)
+            elif "lengths" in state:
+                along = unpack_alignments(self.examples, state)
+            statistics = self.accumulate(current, along, stage.beams)
+            per_frame, previous = statistics.log_likelihood / statistics.frames, state.get("per_frame", -np.inf)
+            log.debug(f"{stage.name} {iteration + 1}: {len(state['means'])} Gaussians, {per_frame:.3f} per frame")
             if per_frame < previous - 1:
                 log.warning(f"{stage.name}: the log likelihood fell from {previous:.2f} to {per_frame:.2f} per frame")
-            previous = per_frame
-            mixtures = statistics.updated_mixtures(model.mixtures, self.variance_floor)
-            stay = statistics.updated_stay(mixtures, model.stay)
-            if iteration < growing and (stage.mixtures or stage.gaussians > initial):
-                occupancies, progress = statistics.occupancies(mixtures), (iteration + 1) / growing
-                if stage.mixtures:
-                    sizes = np.minimum(math.ceil(stage.mixtures**progress), occupancies // _MIN_FRAMES_PER_GAUSSIAN)
-                else:
-                    total = round(initial * (stage.gaussians / initial) ** progress)
-                    sizes = share_gaussians(occupancies, total, _MIN_FRAMES_PER_GAUSSIAN)
-                mixtures = mixtures.split(sizes)
-            model = replace(model, mixtures=mixtures, stay=stay)
-        return model
+            mixtures = statistics.updated_mixtures(current.mixtures, self.variance_floor)
+            stay = statistics.updated_stay(mixtures, current.stay)
+            mixtures = _grown(mixtures, statistics, stage, iteration, initial)
+            kept = pack_alignments(map(along.get, self.examples)) if along and along is not alignments else {}
+            return (
+                parameters_of(replace(model, mixtures=mixtures, stay=stay)) | kept | {"per_frame": np.array(per_frame)}
+            )
+
+        key, rounds = self.key_of(stage, model, alignments=alignments), track(range(stage.iterations), stage.name)
+        return with_parameters(model, self.workspace.iterated(key, parameters_of(model), iterate, rounds))
 
     def align(self, model: AcousticModel) -> Alignments:
         """Examples that fail to align are absent."""
-        outcomes = map_in_order(Aligner(model, self.lexicon).align, self.examples, self.jobs)
-        alignments = {example: found for example, found in zip(self.examples, outcomes, strict=True) if found}
+
+        def compute() -> Arrays:
+            aligner, features = Aligner(model, self.lexicon), self.features
+            found = map_in_order(
+                lambda shard: [aligner.align(example.words, features.of(example)) for example in shard],
+                shards(self.examples),
+                self.jobs,
+            )
+            return pack_alignments(alignment for shard in found for alignment in shard)
+
+        alignments = unpack_alignments(self.examples, self.workspace.remembered(self.key_of("align", model), compute))
         if not alignments:
             raise _nothing_aligned()
         return alignments
@@ -85,25 +112,51 @@ class Trainer:
         self, model: AcousticModel, alignments: Alignments | None, beams: Sequence[float] = BEAMS
     ) -> Statistics:
         """Statistics along `alignments`, or over all paths if there are none."""
-        aligner = Aligner(model, self.lexicon, beams)
+        aligner, features = Aligner(model, self.lexicon, beams), self.features
 
-        def accumulate_shard(shard: Sequence[Example]) -> Statistics:
+        def along_alignments(shard: Aligned) -> Statistics:
             statistics = Statistics.zeros(model.mixtures)
-            for example in shard:
-                if alignments is None:
-                    posteriors = aligner.soft_posteriors(example)
-                else:
-                    posteriors = aligner.hard_posteriors(alignments[example]) if example in alignments else None
-                if posteriors is not None:
-                    statistics.accumulate(model.mixtures, example.features, posteriors)
+            for example, alignment in shard:
+                statistics.accumulate(model.mixtures, features.of(example), aligner.hard_posteriors(alignment))
             return statistics
 
-        total = Statistics.zeros(model.mixtures)
-        for statistics in map_in_order(accumulate_shard, shards(self.examples), self.jobs):
-            total += statistics
+        def over_all_paths(shard: Sequence[Example]) -> Statistics:
+            statistics = Statistics.zeros(model.mixtures)
+            for example in shard:
+                if posteriors := aligner.soft_posteriors(example.words, frames := features.of(example)):
+                    statistics.accumulate(model.mixtures, frames, posteriors)
+            return statistics
+
+        if alignments is not None:
+            return self.summed(along_alignments, alignments)
+        total = summed(over_all_paths, shards(self.examples), self.jobs)
         if not total.frames:
             raise _nothing_aligned()
         return total
+
+    def summed(self, accumulate: Callable[[Aligned], Sum], alignments: Alignments) -> Sum:
+        aligned = [[(example, alignments[example]) for example in shard] for shard in shards(list(alignments))]
+        return summed(accumulate, aligned, self.jobs)
+
+
+def parameters_of(model: AcousticModel) -> Arrays:
+    return asdict(model.mixtures) | {"stay": model.stay}
+
+
+def with_parameters(model: AcousticModel, arrays: Arrays) -> AcousticModel:
+    mixtures = Mixtures(**{field.name: arrays[field.name] for field in fields(Mixtures)})
+    return replace(model, mixtures=mixtures, stay=arrays["stay"])
+
+
+def _grown(mixtures: Mixtures, statistics: Statistics, stage: Stage, iteration: int, initial: int) -> Mixtures:
+    progress = (iteration + 1) / max(1, round(_GROWTH_SHARE * stage.iterations))
+    if progress > 1 or not (stage.mixtures or stage.gaussians > initial):
+        return mixtures
+    occupancies = statistics.occupancies(mixtures)
+    if stage.mixtures:
+        return mixtures.split(np.minimum(math.ceil(stage.mixtures**progress), occupancies // _MIN_FRAMES_PER_GAUSSIAN))
+    total = round(initial * (stage.gaussians / initial) ** progress)
+    return mixtures.split(share_gaussians(occupancies, total, _MIN_FRAMES_PER_GAUSSIAN))
 
 
 def _nothing_aligned() -> SyllavoxError:

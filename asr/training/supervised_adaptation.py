@@ -1,20 +1,20 @@
 """Adapting a model's means to a few minutes of transcribed speech: MLLR, then MAP (Gauvain & Lee, 1994)."""
 
-import tempfile
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from ...base.errors import naming_file
 from ...base.progress import track
+from ...base.workspace import passing_workspace
 from ...corpora import Utterance
 from ...hmm.mixtures import Mixtures
 from ...hmm.transforms import apply_affine, mllr
 from ...lm.subwords import Cutter
 from ..model import Model
 from ..vocabulary import Pronouncer
-from .data import Skipped, extract_examples, frame_count, hours_of, spoken_words
+from .data import Skipped, frame_count, hours_of, spoken_words
+from .features import extract_examples
 from .reestimation import Trainer
 
 _MLLR_ROUNDS = 2
@@ -30,9 +30,9 @@ def adapt(model: Model, utterances: Sequence[Utterance], jobs: int = 1, skipped:
     lexicon = pronouncer.lexicon(word for words in sentences.values() for word in words)
     transcripts = [(each, np.array([lexicon.word_ids[word] for word in words])) for each, words in sentences.items()]
     acoustic = model.acoustic
-    with naming_file(tempfile.gettempdir()), tempfile.TemporaryFile() as store:
-        examples = extract_examples(transcripts, model.front_end, (1.0,), store, skipped, jobs)
-        trainer = Trainer(examples, lexicon, np.zeros(model.front_end.dimension), jobs)
+    with passing_workspace() as workspace:
+        examples, features = extract_examples(transcripts, model.front_end, workspace, skipped, jobs)
+        trainer = Trainer(examples, features, lexicon, np.zeros(features.dimension), workspace, jobs)
         for step in track([_by_mllr] * _MLLR_ROUNDS + [_by_map], "adapting"):
             alignments = trainer.align(acoustic)
             means = step(acoustic.mixtures, trainer.accumulate(acoustic, alignments).moments)

@@ -9,8 +9,7 @@ from ..lexicon import Lexicon
 from ..phones import SILENCE, STATES_PER_PHONE
 from ..syllables import Syllables, SyllableTying, droppable
 from ..tying import Context, Tying
-from .alignment import neighbours
-from .reestimation import Alignments
+from .alignment import Alignments, neighbours
 
 # The paper unties syllables heard 2,000 times among its 680,000, which gave it 75.
 _UNTIED_SHARE = 2_000 / 680_000

@@ -20,9 +20,9 @@ from ..acoustic import AcousticModel
 from ..lexicon import Lexicon
 from ..phones import BEGINS_WORD, ENDS_WORD, LEFT, MARK, POSITION, RIGHT, SILENCE, STATES_PER_PHONE, PhoneSet
 from ..tying import Context, Tying
-from .alignment import Alignment, neighbours
+from .alignment import Alignment, Alignments, neighbours
 from .monophones import INITIAL_STAY
-from .reestimation import Alignments, Trainer
+from .reestimation import Trainer
 
 _MIN_FRAMES_PER_STATE = 100
 # A state starts from this many frames of all the speech, so that an unheard phone has a broad model.
@@ -38,7 +38,7 @@ def tie_triphones(
     states: int,
 ) -> AcousticModel:
     """A model of at most `states` tied states, with one Gaussian each."""
-    trees, contexts, moments = _context_moments(alignments, trainer.lexicon, phones, context)
+    trees, contexts, moments = _context_moments(trainer, alignments, phones, context)
     log_likelihood = gaussian_log_likelihood(trainer.variance_floor)
     tree_count = len(phones.phones) * STATES_PER_PHONE
     questions = _questions(phones, classes, sum_rows(moments, trees, tree_count), log_likelihood)
@@ -59,17 +59,19 @@ def tie_triphones(
 
 
 def _context_moments(
-    alignments: Alignments, lexicon: Lexicon, phones: PhoneSet, context: Context
+    trainer: Trainer, alignments: Alignments, phones: PhoneSet, context: Context
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The tree, context and moments of every state of every phone in every context that was heard."""
     shape = (len(phones.phones), *[phones.value_count] * (MARK + 1))
-    keys = [np.ravel_multi_index(_factors(found, lexicon, phones, context), shape) for found in alignments.values()]
+    keys = [
+        np.ravel_multi_index(_factors(found, trainer.lexicon, phones, context), shape) for found in alignments.values()
+    ]
     heard = np.unique(np.concatenate(keys))
-    moments = np.zeros((len(heard) * STATES_PER_PHONE, 1 + 2 * next(iter(alignments)).features.shape[1]))
+    moments = np.zeros((len(heard) * STATES_PER_PHONE, 1 + 2 * trainer.features.dimension))
     states = np.arange(STATES_PER_PHONE)
     for (example, alignment), own_keys in zip(alignments.items(), keys, strict=True):
         rows = np.searchsorted(heard, own_keys)[:, None] * STATES_PER_PHONE + states
-        add_moments(moments, np.repeat(rows.ravel(), alignment.durations.ravel()), example.features)
+        add_moments(moments, np.repeat(rows.ravel(), alignment.durations.ravel()), trainer.features.of(example))
     centres, *factors = np.unravel_index(heard, shape)
     trees = (centres[:, None] * STATES_PER_PHONE + states).ravel()
     return trees, np.repeat(np.column_stack(factors), STATES_PER_PHONE, axis=0), moments

@@ -5,36 +5,35 @@ python -m syllavox.models.ko.recipe CORPORA EVALUATION
 EVALUATION holds ko-dev and ko-test. Other speakers read a few of their sentences, which must stay out of the LM.
 """
 
-import argparse
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
-from ...asr.settings import SearchSettings
-from ...asr.training.data import PERTURBED_SPEEDS
+from ...asr.model import Model
+from ...asr.settings import FOR_NEURAL_FEATURES
+from ...asr.training.feature_space import Space
 from ...asr.training.ladder import Design
 from ...asr.training.pipeline import Materials, train
 from ...audio.mfcc import FRONT_ENDS
-from ...base.parallel import available_cores
-from ...cli.console import set_up_console
 from ...corpora import Utterance, read_corpus
 from ...lang import get_language
-from ...lm.counts import TokenStream, tokenize
 from ...lm.kneser_ney import estimate
 from ...lm.mixing import mix
 from ...lm.model import START, NgramModel
 from ...lm.subwords import cut_stream
 from ...lm.text import read_sentences
+from ...lm.tokens import TokenStream, tokenize
+from ..recipes import recipe_parser, recipe_workspace
 
 # Chosen on ko-dev.
 UNITS = 60_000
 WIKIPEDIA_STRIDE = 12  # one file in so many: its style is far from speech, and more adds little
 WEIGHTS = {"wikipedia": 0.15, "everyday": 0.55, "transcripts": 0.3}
 NGRAMS_PER_SOURCE = 3_500_000
-DESIGN = Design()
-SEARCH = SearchSettings(lm_weight=12.0, word_penalty=-3.0, beam=130.0, max_states=4_000, graph_beam_share=0.4)
+SPACE, DESIGN = Space("neural", epochs=3), Design(gaussians=6_000)
+SEARCH = replace(FOR_NEURAL_FEATURES, word_penalty=-6.0, graph_beam_share=0.4, score_stride=1)
 
 
 def build_lm(corpora: Path, held_out: Iterable[Utterance], pieces: int) -> NgramModel:
@@ -65,20 +64,21 @@ def build_lm(corpora: Path, held_out: Iterable[Utterance], pieces: int) -> Ngram
 
 def main() -> None:
     korean = get_language("ko")
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("corpora", type=Path)
+    parser = recipe_parser(__doc__, Path(__file__).parent)
     parser.add_argument("evaluation", type=Path)
-    parser.add_argument("-o", "--output", type=Path, default=Path(__file__).parent)
     parser.add_argument("--subwords", type=int, default=korean.subword_units)
-    parser.add_argument("--jobs", type=int, default=available_cores())
     args = parser.parse_args()
-    set_up_console()
     held_out = [each for name in ("ko-dev", "ko-test") for each in read_corpus(args.evaluation / name)]
-    lm = build_lm(args.corpora, held_out, args.subwords)
-    materials = Materials(
-        read_corpus(args.corpora / "ko-open"), korean, lm, front_end=FRONT_ENDS["robust"], speeds=PERTURBED_SPEEDS
-    )
-    replace(train(materials, DESIGN, args.jobs), search=SEARCH).save(args.output, force=True)
+    lm, speech = build_lm(args.corpora, held_out, args.subwords), read_corpus(args.corpora / "ko-open")
+    space = replace(SPACE, borrowed=Model.load("en").front_end.network)
+    with recipe_workspace(args) as workspace:
+        model = train(
+            Materials(speech, korean, lm, front_end=FRONT_ENDS["robust"], space=space),
+            DESIGN,
+            args.jobs,
+            workspace=workspace,
+        )
+    replace(model, search=SEARCH).save(args.output, force=True)
 
 
 if __name__ == "__main__":

@@ -12,12 +12,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import digamma, gammaln, polygamma
 
+from ...base import lanes
 from ...base.kernels import kernel
+from ...base.lanes import LANES, empty_rows, load, splat, store
 from ...base.parallel import map_in_order
 from ...base.progress import track
 from ...base.ranges import sum_rows
-from ...hmm import lanes
-from ...hmm.lanes import LANES, empty_rows, load, splat, store
 from ..analysis.envelope import BINS
 from ..trajectories import Equations
 from .cwm import MIN_WIDTH, STEPS

@@ -9,8 +9,9 @@ import numpy as np
 from ...asr.training.data import Skipped
 from ...audio.files import load_sound, sound_files
 from ...base.errors import SyllavoxError
-from ...base.parallel import map_in_order
+from ...base.parallel import Jobs, map_in_order
 from ...base.progress import track
+from ...base.workspace import NO_CHECKPOINTS, Workspace
 from ...corpora import Utterance, read_corpus
 from ...hmm.trees import Questions
 from ..analysis import FRAMES_PER_SECOND, RATE, SHIFT, frame_count
@@ -43,7 +44,12 @@ def labelled_recordings(corpus: Path, labels: Path) -> dict[Utterance, Path]:
 
 
 def train_from_labels(
-    recordings: Mapping[Utterance, Path], question_file: Path, design: VoiceDesign, jobs: int, skipped: Skipped
+    recordings: Mapping[Utterance, Path],
+    question_file: Path,
+    design: VoiceDesign,
+    jobs: Jobs,
+    skipped: Skipped,
+    workspace: Workspace = NO_CHECKPOINTS,
 ) -> VoiceModel:
     """`recordings` gives each one's label file. Times in it are a first guess; without them training starts flat."""
     files = {}
@@ -66,7 +72,7 @@ def train_from_labels(
 
     def prepare(utterance: Utterance) -> Passage | SyllavoxError:
         try:
-            return _passage(utterance, files[utterance], labels[utterance].contexts, design.spectrum)
+            return _passage(utterance, files[utterance], labels[utterance].contexts, design.spectrum, workspace)
         except SyllavoxError as error:
             return error
 
@@ -85,7 +91,7 @@ def train_from_labels(
     first = Growth(Questions.of(asked[-len(identities) :]), MONOPHONE_MDL_FACTOR)
     untimed = any(file.ends is None for file in files.values())
     phones, passages = train_phones(
-        passages, first, Growth(Questions.of(asked), design.mdl_factor), design, jobs, untimed
+        passages, first, Growth(Questions.of(asked), design.mdl_factor), design, jobs, workspace, untimed
     )
     training = summary(passages) | {"start": "flat" if untimed else "timed labels"}
     return VoiceModel(labeller, design.spectrum, phones, global_variances(passages, used), None, design.style, training)
@@ -97,7 +103,9 @@ def _report_unmatched(names: list[str], path: Path) -> None:
         log.warning(f"{path}: no label matches {len(names)} of the questions: {shown}")
 
 
-def _passage(utterance: Utterance, file: LabelFile, contexts: np.ndarray, spectrum: Spectrum) -> Passage:
+def _passage(
+    utterance: Utterance, file: LabelFile, contexts: np.ndarray, spectrum: Spectrum, workspace: Workspace
+) -> Passage:
     sound = load_sound(utterance.audio, RATE)
     frames, units = frame_count(sound.samples), len(file.labels)
     if sound.duration > MAX_SPEECH_SECONDS or not sound.samples.any():
@@ -114,4 +122,5 @@ def _passage(utterance: Utterance, file: LabelFile, contexts: np.ndarray, spectr
         ends = np.append(np.linspace(loud[0], loud[-1], units - 1), frames)
     unit_frames = np.diff(np.rint(ends).astype(int), prepend=0)
     samples = samples[: max(unit_frames.sum(), 1) * SHIFT] * np.float32(SPEECH_LEVEL / np.sqrt(power[loud].mean()))
-    return Passage(analyse(samples, spectrum), contexts, unit_frames)
+    streams = workspace.remembered(workspace.key_of(samples, spectrum), lambda: analyse(samples, spectrum))
+    return Passage(streams, contexts, unit_frames)

@@ -8,8 +8,9 @@ import numpy as np
 from ...asr.model import Model
 from ...asr.training.data import Skipped
 from ...base.errors import SyllavoxError
-from ...base.parallel import map_in_order
+from ...base.parallel import Jobs, map_in_order
 from ...base.progress import track
+from ...base.workspace import NO_CHECKPOINTS, Workspace
 from ...corpora import Utterance
 from ...lang.language import Language
 from ..contexts import Labeller
@@ -35,7 +36,8 @@ class Recordings:
     written: dict[Utterance, Sentence]
     segmentations: dict[Utterance, Segmentation]
     recogniser: Model | None
-    jobs: int
+    jobs: Jobs
+    workspace: Workspace
 
     @classmethod
     def of(
@@ -43,24 +45,27 @@ class Recordings:
         utterances: Sequence[Utterance],
         language: Language,
         recogniser: Model | None = None,
-        jobs: int = 1,
+        jobs: Jobs = 1,
         skipped: Skipped | None = None,
+        workspace: Workspace = NO_CHECKPOINTS,
     ) -> "Recordings":
         labeller, skipped = Labeller.of(language), skipped or Skipped()
+        if not language.symbols:
+            raise SyllavoxError(f"{language.code}: has no phones of its own; train a voice with --labels")
         if recogniser and recogniser.acoustic.tying.phones != labeller.phones:
             raise SyllavoxError(f"the recogniser does not have the phones of {language.code}")
         written = {each: sentence for each in utterances if (sentence := _transcript(each, language, skipped))}
         if not written:
             raise SyllavoxError("no utterance is left to train on")
         choices = {each: _choices(sentence, language) for each, sentence in written.items()}
-        found = segment(choices, labeller.phones, language, recogniser, skipped, jobs)
-        return cls(labeller, {each: written[each] for each in found}, found, recogniser, jobs)
+        found = segment(choices, labeller.phones, language, recogniser, skipped, jobs, workspace)
+        return cls(labeller, {each: written[each] for each in found}, found, recogniser, jobs, workspace)
 
     def takes(self, spectrum: Spectrum) -> list[Take]:
-        def prepare(each: Utterance) -> Take:
-            return prepare_take(each, self.written[each], self.segmentations[each], self.labeller.language, spectrum)
-
-        return list(track(map_in_order(prepare, self.written, self.jobs), "analysis", len(self.written)))
+        language, workspace = self.labeller.language, self.workspace
+        items = [(each, sentence, self.segmentations[each]) for each, sentence in self.written.items()]
+        takes = map_in_order(lambda item: prepare_take(*item, language, spectrum, workspace), items, self.jobs)
+        return list(track(takes, "analysis", len(items)))
 
     def train(self, design: VoiceDesign, takes: Sequence[Take] | None = None) -> VoiceModel:
         """`takes` spares a second analysis for designs with the same spectrum."""
@@ -79,7 +84,7 @@ class Recordings:
             Passage(take.streams, each.contexts, take.unit_frames) for take, each in zip(takes, labels, strict=True)
         ]
         identities = Growth(questions_on(["phone"], labeller, contexts), MONOPHONE_MDL_FACTOR)
-        phones, passages = train_phones(passages, identities, growth, design, self.jobs)
+        phones, passages = train_phones(passages, identities, growth, design, self.jobs, self.workspace)
         spoken = [take.sentence for take in takes]
         model = VoiceModel(
             labeller,
@@ -92,7 +97,7 @@ class Recordings:
         )
         if design.units == "initial-final":
             return model
-        syllables, selection = train_syllables(passages, labels, labeller, design, self.jobs)
+        syllables, selection = train_syllables(passages, labels, labeller, design, self.jobs, self.workspace)
         return replace(model, syllables=syllables, selection=selection)
 
 

@@ -1,17 +1,17 @@
-"""Training unit models: forward-backward with explicit durations, and MDL trees for each stream and state."""
+"""Training unit models: re-estimation, and MDL trees for each stream and state."""
 
 import logging
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import repeat
 
 import numpy as np
 from scipy.sparse import csr_array
 
-from ...base.parallel import map_in_order
+from ...base.parallel import Jobs, local_threads, map_in_order
 from ...base.progress import track
 from ...base.ranges import starts_of
-from ...hmm.durations import timed_chain
-from ...hmm.scores import fixed_table
+from ...base.workspace import Arrays, Workspace, digest
 from ...hmm.streams import (
     TiedGaussians,
     description_length,
@@ -20,17 +20,16 @@ from ...hmm.streams import (
     stream_log_likelihood,
     unit_leaves,
 )
+from ...hmm.tree_storage import forest_arrays, forest_of
 from ...hmm.trees import Forest, Questions, grow_forest
-from ...hmm.trellis import Posteriors, forward_backward
+from ...hmm.trellis import Posteriors
 from ..model import BANDS, F0, MVF, SPECTRUM, UnitModels
-from ..trajectories import with_dynamics
+from .fitting import ALIGNING_STREAMS, fit, rows_of
 
 DURATIONS = "durations"
 
-_ALIGNING_STREAMS = (SPECTRUM, F0)
-_BEAMS = (300.0, 2_000.0)
+_SHARD_PASSAGES = 20
 _SLACK_FRAMES = 15  # how far a unit may move in one iteration
-_OUT_OF_REACH = 1e8  # what a frame costs beyond that
 _VARIANCE_FLOOR = 0.01  # of the variance of all frames
 _DURATION_VARIANCE_FLOOR = 0.5
 _PRIOR_FRAMES = 2.0
@@ -69,14 +68,19 @@ def _is_multi_space(stream: str) -> bool:
 class UnitTrainer:
     """Holds the statistics of every state of every unit, so that trees can be grown at any point."""
 
-    def __init__(self, passages: Sequence[Passage], states: int, jobs: int) -> None:
+    def __init__(self, passages: Sequence[Passage], states: int, jobs: Jobs, workspace: Workspace) -> None:
+        self._workspace, self._key = workspace, workspace.key_of(passages, states)  # a digest of all that has happened
+        self._stored = {
+            first: self._store(passages[first : first + _SHARD_PASSAGES])
+            for first in range(0, len(passages), _SHARD_PASSAGES)
+        }
         self._passages, self._states, self._jobs = passages, states, jobs
         self._contexts = np.vstack([passage.contexts for passage in passages])
         self._starts = starts_of([len(passage.contexts) for passage in passages])
         frames = np.concatenate([each.unit_frames for each in passages]).astype(float)
         self._durations = (frames if frames.ndim == 2 else np.repeat(frames / states, states)).ravel()
         self._moments = {
-            name: np.empty((len(self._durations), self._rows(passages[0], name).shape[1]))
+            name: np.empty((len(self._durations), rows_of(passages[0].streams, name).shape[1]))
             for name in passages[0].streams
         }
         self._expect(None)
@@ -89,8 +93,13 @@ class UnitTrainer:
         self, name: str, growth: Growth, iterations: int, *, every_stream: bool = False, slack: int = _SLACK_FRAMES
     ) -> UnitModels:
         """Grow trees on the statistics at hand, then re-estimate their leaves."""
-        names = [*(self._moments if every_stream else _ALIGNING_STREAMS), DURATIONS]
-        grown = map_in_order(lambda stream: self._grow(stream, growth), names, self._jobs)
+        names = [*(self._moments if every_stream else ALIGNING_STREAMS), DURATIONS]
+
+        def grow(stream: str) -> Forest:
+            key = self._workspace.key_of(self._key, stream, growth)
+            return forest_of(self._workspace.remembered(key, lambda: forest_arrays(self._grow(stream, growth))))
+
+        grown = map_in_order(grow, names, local_threads(self._jobs))
         forests = dict(zip(names, track(grown, f"{name}: trees", len(names)), strict=True))
         leaves = {stream: unit_leaves(forest, self._contexts) for stream, forest in forests.items()}
         models = self._maximise(forests, leaves)
@@ -138,46 +147,60 @@ class UnitTrainer:
         }
         return UnitModels(tied.pop(DURATIONS), tied)
 
-    @staticmethod
-    def _rows(passage: Passage, stream: str) -> np.ndarray:
-        return moment_rows(with_dynamics(passage.streams[stream]), _is_multi_space(stream))
-
     def _expect(self, models: UnitModels | None, slack: int = 0) -> float:
         """Renew the statistics; with no `models`, along the durations at hand. Gives the log likelihood per frame."""
+        spans = [slice(*self._starts[index : index + 2] * self._states) for index in range(len(self._passages))]
+        edges = [np.rint(np.append(0, np.cumsum(self._durations[own]))).astype(int) for own in spans]
+        for own, passage in zip(edges, self._passages, strict=True):
+            own[-1] = len(passage.streams[SPECTRUM])
+        fits = self._fits(models, edges, slack) if models else repeat({})
 
-        def renew(index: int) -> tuple[float, int]:
-            passage, own = self._passages[index], slice(*self._starts[index : index + 2] * self._states)
-            rows = {name: self._rows(passage, name) for name in passage.streams}
-            edges = np.rint(np.append(0, np.cumsum(self._durations[own]))).astype(int)
-            edges[-1] = frames = len(rows[SPECTRUM])
-            found = self._posteriors(models, passage, rows, edges[:: self._states], slack) if models else None
-            posteriors, log_likelihood = found or (Posteriors.of_runs(np.arange(len(edges) - 1), np.diff(edges)), 0.0)
-            shares = csr_array((posteriors.weights, (posteriors.states, posteriors.frames)), (len(edges) - 1, frames))
+        def renew(item: tuple[Passage, slice, np.ndarray, Arrays]) -> tuple[float, int]:
+            passage, own, bounds, found = item
+            runs = found or Posteriors.of_runs(np.arange(len(bounds) - 1), np.diff(bounds))._asdict()
+            shares = csr_array((runs["weights"], (runs["states"], runs["frames"])), (len(bounds) - 1, bounds[-1]))
             shares = shares.multiply(1 / shares.sum(axis=0)).tocsr().astype(float)
             self._durations[own] = shares.sum(axis=1)
-            for name, values in rows.items():
-                self._moments[name][own] = shares @ values
-            return log_likelihood, frames * bool(found)
+            for name in passage.streams:
+                self._moments[name][own] = shares @ rows_of(passage.streams, name)
+            return float(found.get("score", 0)), bounds[-1] * bool(found)
 
-        total, frames = np.sum(list(map_in_order(renew, range(len(self._passages)), self._jobs)), axis=0)
+        items = zip(self._passages, spans, edges, fits, strict=False)
+        total, frames = np.sum(list(map_in_order(renew, items, local_threads(self._jobs))), axis=0)
         return float(total / max(frames, 1))
 
-    def _posteriors(
-        self, models: UnitModels, passage: Passage, rows: Mapping[str, np.ndarray], unit_edges: np.ndarray, slack: int
-    ) -> tuple[Posteriors, float] | None:
-        streams = [models.streams[name] for name in _ALIGNING_STREAMS]
-        weights = np.hstack([tied.score_rows(tied.leaves(passage.contexts)) for tied in streams]).astype(np.float32)
-        observed = np.hstack([rows[name] for name in _ALIGNING_STREAMS])
-        scores = np.full((len(observed), len(weights)), -_OUT_OF_REACH, np.float32)
-        for unit in range(len(passage.contexts)):
-            near = slice(max(unit_edges[unit] - slack, 0), unit_edges[unit + 1] + slack)
-            states = slice(unit * self._states, (unit + 1) * self._states)
-            scores[near, states] = observed[near] @ weights[states].T
-        timing = models.durations.leaves(passage.contexts)
-        graph = timed_chain(models.durations.means[timing].ravel(), models.durations.variances[timing].ravel())
-        table = fixed_table(scores)
-        for beam in _BEAMS:
-            trellis = forward_backward(graph, table, beam)
-            if trellis.complete and trellis.log_likelihood > -_OUT_OF_REACH / 2:
-                return trellis.posteriors(), trellis.log_likelihood
-        return None
+    def _fits(self, models: UnitModels, edges: Sequence[np.ndarray], slack: int) -> Iterator[Arrays]:
+        workspace, states = self._workspace, self._states
+        self._key = key = workspace.key_of(self._key, models, slack)
+
+        def fit_shard(shard: tuple[int, Callable[[], Arrays], Sequence[np.ndarray]]) -> Arrays:
+            first, recall, own_edges = shard
+
+            def compute() -> Arrays:
+                stored = zip(_parted(recall(), len(own_edges)), own_edges, strict=True)
+                return _together(fit(models, each, each["contexts"], own[::states], slack) for each, own in stored)
+
+            return workspace.remembered(digest(key, first), compute)
+
+        shards = [(first, recall, edges[first : first + _SHARD_PASSAGES]) for first, recall in self._stored.items()]
+        for (*_, own_edges), found in zip(shards, map_in_order(fit_shard, shards, self._jobs), strict=True):
+            yield from _parted(found, len(own_edges))
+
+    def _store(self, passages: Sequence[Passage]) -> Callable[[], Arrays]:
+        """Where a cluster's workers can read them."""
+        arrays = _together(
+            {name: each.streams[name] for name in ALIGNING_STREAMS} | {"contexts": each.contexts} for each in passages
+        )
+        return self._workspace.spilled(self._workspace.key_of(arrays), arrays.copy)
+
+
+def _together(parts: Iterable[Arrays]) -> Arrays:
+    return {f"{number} {name}": array for number, part in enumerate(parts) for name, array in part.items()}
+
+
+def _parted(arrays: Arrays, count: int) -> list[Arrays]:
+    parts: list[Arrays] = [{} for _ in range(count)]
+    for key, array in arrays.items():
+        number, _, name = key.partition(" ")
+        parts[int(number)][name] = array
+    return parts

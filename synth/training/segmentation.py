@@ -1,6 +1,5 @@
 """Finding the phones and pauses of each recording, with a recogniser or from a flat start."""
 
-import tempfile
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
@@ -11,13 +10,15 @@ from ...asr.lexicon import Lexicon
 from ...asr.model import Model
 from ...asr.phones import SILENCE, PhoneSet
 from ...asr.training.alignment import Aligner, Alignment
-from ...asr.training.data import Example, Skipped, extract_examples, frame_count, hours_of
-from ...asr.training.ladder import Ladder
+from ...asr.training.data import Example, Skipped, frame_count, hours_of
+from ...asr.training.features import Features, extract_examples
+from ...asr.training.ladder import Plan
 from ...asr.training.monophones import variance_floor
 from ...asr.training.reestimation import Trainer
 from ...audio.mfcc import FrontEnd
-from ...base.errors import SyllavoxError, naming_file
-from ...base.parallel import map_in_order
+from ...base.errors import SyllavoxError
+from ...base.parallel import Jobs, map_in_order
+from ...base.workspace import NO_CHECKPOINTS, Workspace, passing_workspace
 from ...corpora import Utterance
 from ...lang.language import Language, Pronunciation
 
@@ -40,7 +41,8 @@ def segment(
     language: Language,
     recogniser: Model | None,
     skipped: Skipped,
-    jobs: int,
+    jobs: Jobs,
+    workspace: Workspace = NO_CHECKPOINTS,
 ) -> dict[Utterance, Segmentation]:
     """Recordings that do not match their transcripts are reported and left out."""
     names = {choices: str(choices) for words in transcripts.values() for choices in words}
@@ -50,17 +52,17 @@ def segment(
         for utterance, words in transcripts.items()
     ]
     front_end = recogniser.front_end if recogniser else FrontEnd()
-    with naming_file(tempfile.gettempdir()), tempfile.TemporaryFile() as store:
-        examples = extract_examples(numbered, front_end, (1.0,), store, skipped, jobs)
+    with passing_workspace(workspace) as workspace:
+        examples, features = extract_examples(numbered, front_end, workspace, skipped, jobs)
         if recogniser:
             model = recogniser.acoustic
         else:
-            trainer = Trainer(examples, lexicon, variance_floor(examples), jobs)
-            hours = hours_of(frame_count(examples), front_end)
-            model = Ladder(trainer, phones, language, hours).first_triphones
+            trainer = Trainer(examples, features, lexicon, variance_floor(examples, features), workspace, jobs)
+            plan = Plan(phones, language.phone_classes, hours_of(frame_count(examples), front_end))
+            model = plan.first_triphones(trainer)
         found = {
             example.utterance: _segmentation(alignment, lexicon, phones, front_end)
-            for example, alignment in _matching(examples, model, lexicon, skipped, jobs)
+            for example, alignment in _matching(examples, features, model, lexicon, skipped, jobs)
         }
     for utterance, segmentation in list(found.items()):
         if sum(times[-1] - times[0] for times in segmentation.phone_times) > MAX_SPEECH_SECONDS:
@@ -72,16 +74,21 @@ def segment(
 
 
 def _matching(
-    examples: Sequence[Example], model: AcousticModel, lexicon: Lexicon, skipped: Skipped, jobs: int
+    examples: Sequence[Example],
+    features: Features,
+    model: AcousticModel,
+    lexicon: Lexicon,
+    skipped: Skipped,
+    jobs: Jobs,
 ) -> Iterator[tuple[Example, Alignment]]:
     aligner = Aligner(model, lexicon)
 
     def judge(example: Example) -> tuple[Alignment | None, float]:
-        if (alignment := aligner.align(example)) is None:
+        if (alignment := aligner.align(example.words, frames := features.of(example))) is None:
             return None, np.inf
         # Pauses add their misfit but not their length: speech that the transcript lacks ends up in them.
         spoken = alignment.durations[alignment.segments != SILENCE].sum()
-        return alignment, float(aligner.misfit(example, alignment).sum() / spoken)
+        return alignment, float(aligner.misfit(frames, alignment).sum() / spoken)
 
     outcomes = list(map_in_order(judge, examples, jobs))
     misfits = np.array([misfit for alignment, misfit in outcomes if alignment] or [0.0])

@@ -6,6 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...base.parallel import Jobs
+from ...base.workspace import Workspace
 from ..contexts import Labeller, Labels
 from ..model import SPECTRUM, UnitModels
 from ..selection import UnitSelection
@@ -27,7 +29,12 @@ _PAPER_THRESHOLD = 0.704  # for a corpus too small to hold anything out
 
 
 def train_syllables(
-    phone_passages: Sequence[Passage], labels: Sequence[Labels], labeller: Labeller, design: VoiceDesign, jobs: int
+    phone_passages: Sequence[Passage],
+    labels: Sequence[Labels],
+    labeller: Labeller,
+    design: VoiceDesign,
+    jobs: Jobs,
+    workspace: Workspace,
 ) -> tuple[UnitModels, UnitSelection]:
     passages = list(map(_as_syllables, phone_passages, labels))
     spoken = [~each.pauses[each.opens_syllable] for each in labels]
@@ -38,7 +45,7 @@ def train_syllables(
     growth = Growth(syllable_questions(labeller, contexts), design.mdl_factor)
 
     def train(some: Sequence[Passage]) -> UnitModels:
-        trainer = UnitTrainer(some, SYLLABLE_STATES, jobs)
+        trainer = UnitTrainer(some, SYLLABLE_STATES, jobs, workspace)
         trainer.train("syllables", first, 2)
         return train_in_context(trainer, growth)
 

@@ -6,6 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from ...audio.files import load_sound
+from ...base.workspace import NO_CHECKPOINTS, Workspace
 from ...corpora import Utterance
 from ...lang.language import GROUP_BREAK, Language
 from ..analysis import FRAMES_PER_SECOND, RATE, SHIFT
@@ -37,10 +38,15 @@ class Take:
 
 
 def prepare_take(
-    utterance: Utterance, written: Sentence, found: Segmentation, language: Language, spectrum: Spectrum
+    utterance: Utterance,
+    written: Sentence,
+    found: Segmentation,
+    language: Language,
+    spectrum: Spectrum,
+    workspace: Workspace = NO_CHECKPOINTS,
 ) -> Take:
     samples, bounds, pauses = _trimmed(load_sound(utterance.sound, RATE).samples, found)
-    streams = analyse(samples, spectrum)
+    streams = workspace.remembered(workspace.key_of(samples, spectrum), lambda: analyse(samples, spectrum))
     sentence, unit_frames = [], [_EDGE_PAUSE]
     for word, phones, edges, pause in zip(written, found.pronunciations, bounds, pauses, strict=True):
         strength = min(word.strength, GROUP_BREAK) if not pause else LONG_PAUSE if pause >= _LONG_PAUSE else PAUSE

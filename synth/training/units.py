@@ -6,6 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from ...base.parallel import Jobs, local_threads
+from ...base.workspace import Workspace
 from ...hmm.streams import TiedGaussians, unit_leaves
 from ...hmm.trees import Forest
 from ..analysis import FRAMES_PER_SECOND
@@ -25,11 +27,17 @@ _MIN_VARIANCE_FRAMES = 20
 
 
 def train_phones(
-    passages: Sequence[Passage], first: Growth, growth: Growth, design: VoiceDesign, jobs: int, rough: bool = False
+    passages: Sequence[Passage],
+    first: Growth,
+    growth: Growth,
+    design: VoiceDesign,
+    jobs: Jobs,
+    workspace: Workspace,
+    rough: bool = False,
 ) -> tuple[UnitModels, list[Passage]]:
     """Also gives the passages as the models see them. If `rough`, their durations are no more than a guess."""
     settled = [replace(each, streams={name: each.streams[name] for name in (SPECTRUM, F0)}) for each in passages]
-    trainer = UnitTrainer(settled, PHONE_STATES, jobs)
+    trainer = UnitTrainer(settled, PHONE_STATES, jobs, workspace)
     if rough:
         trainer.train("flat start", first, 6, slack=_ROUGH_SLACK_FRAMES)
     forest = trainer.train("monophones", first, 3).streams[SPECTRUM].forest
@@ -40,7 +48,11 @@ def train_phones(
     if design.spectrum.kind == "cwm":
         states = [np.repeat(unit_leaves(forest, each.contexts), each.unit_frames.ravel()) for each in passages]
         envelopes = [each.streams[ENVELOPE] for each in passages]
-        fitted = fit_jointly(envelopes, states, design.spectrum.order, design.continuity, jobs)
+        problem = envelopes, states, design.spectrum.order, design.continuity
+        joined = workspace.remembered(
+            workspace.key_of(problem), lambda: {"frames": np.concatenate(fit_jointly(*problem, local_threads(jobs)))}
+        )
+        fitted = np.split(joined["frames"], np.cumsum(list(map(len, envelopes)))[:-1])
         passages = [
             replace(
                 each,
@@ -49,7 +61,7 @@ def train_phones(
             )
             for each, frames in zip(passages, fitted, strict=True)
         ]
-    return train_in_context(UnitTrainer(passages, PHONE_STATES, jobs), growth), passages
+    return train_in_context(UnitTrainer(passages, PHONE_STATES, jobs, workspace), growth), passages
 
 
 def train_in_context(trainer: UnitTrainer, growth: Growth) -> UnitModels:

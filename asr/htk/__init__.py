@@ -1,0 +1,1 @@
+"""The model and feature files of HTK and Julius."""

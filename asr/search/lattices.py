@@ -1,0 +1,79 @@
+"""Word lattices in HTK's Standard Lattice Format."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from ..lexicon import Lexicon
+from ..settings import SearchSettings
+from .rescoring import HistoryLattice
+
+NULL = "!NULL"
+
+
+class Link(NamedTuple):
+    source: int
+    target: int
+    word: str
+    variant: int
+    acoustic: float
+    lm: float
+
+
+class Lattice(NamedTuple):
+    """From node 0 to the last node."""
+
+    times: list[float]
+    links: list[Link]
+
+
+def word_lattice(found: HistoryLattice, links: np.ndarray, lexicon: Lexicon, settings: SearchSettings) -> Lattice:
+    """Its times are frames. The scores of a path add up to what the search gave it."""
+    points = np.unique(np.concatenate([[0], found.sources[links], found.targets[links]]))
+    sources, targets = np.searchsorted(points, found.sources[links]), np.searchsorted(points, found.targets[links])
+    words = lexicon.entry_words[found.entries[links]]
+    columns = (
+        sources.tolist(),
+        targets.tolist(),
+        [lexicon.words[word] for word in words],
+        (found.entries[links] - lexicon.word_starts[words] + 1).tolist(),
+        found.acoustic_scores[links].tolist(),
+        ((found.lm_scores[links] + settings.word_penalty) / settings.lm_weight).tolist(),
+    )
+    frames = found.frames[points]
+    closing = [
+        Link(int(node), len(points), NULL, 1, 0, found.closing_scores[points[node]] / settings.lm_weight)
+        for node in np.flatnonzero(frames == frames[-1])
+    ]
+    return Lattice([*frames.tolist(), int(frames[-1])], [*map(Link._make, zip(*columns, strict=True)), *closing])
+
+
+def htk_quoted(text: str) -> str:
+    """HTK reads a leading quote as the start of a string, and a backslash as an escape."""
+    escaped = "".join(f"\\{ord(each):03o}" if each <= " " else each for each in text.replace("\\", "\\\\"))
+    return "\\" + escaped if escaped.startswith(("'", '"')) else escaped
+
+
+def slf(name: str, pieces: Iterable[Lattice], settings: SearchSettings) -> str:
+    """The lattices of a recording's pieces, end to end. Null links pay no word penalty."""
+    seconds, links = [0.0], []
+    for piece in pieces:
+        first = len(seconds)
+        links.append(Link(first - 1, first, NULL, 1, 0, 0))
+        links += [link._replace(source=first + link.source, target=first + link.target) for link in piece.links]
+        seconds += piece.times
+    if not links:
+        seconds, links = [0.0, 0.0], [Link(0, 1, NULL, 1, 0, 0)]
+    lines = [
+        "VERSION=1.0",
+        f"UTTERANCE={htk_quoted(name)}",
+        f"lmscale={settings.lm_weight:g} wdpenalty={-settings.word_penalty:g}",
+        f"N={len(seconds)} L={len(links)}",
+        *(f"I={node} t={time:.2f}" for node, time in enumerate(seconds)),
+        *(
+            f"J={number} S={source} E={target} W={htk_quoted(word)} v={variant} a={acoustic:.2f} l={lm:.4f}"
+            for number, (source, target, word, variant, acoustic, lm) in enumerate(links)
+        ),
+    ]
+    return "\n".join(lines) + "\n"

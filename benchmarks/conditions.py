@@ -1,0 +1,63 @@
+"""WER in noise, in a room, down a telephone, and on accented speakers who were held out of training.
+
+    python benchmarks/conditions.py en-test --accented CORPORA [--model DIR]
+
+The noise and the room are made up, as those of training are, so real ones may cost more.
+"""
+
+import argparse
+from pathlib import Path
+
+import numpy as np
+import soxr
+from tables import markdown
+
+from syllavox import Recognizer
+from syllavox.audio.degrading import coloured_noise, in_a_room, with_noise
+from syllavox.audio.files import load_sound
+from syllavox.corpora import read_corpus
+from syllavox.eval.scoring import Pair, score_pairs
+from syllavox.lang import get_language
+from syllavox.models.en.recipe import split_accented
+
+RATE = 16_000
+BABBLERS = 6
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("corpus", type=Path)
+    parser.add_argument("--accented", type=Path, required=True, help="the folder that holds en-accented")
+    parser.add_argument("--model", default="en")
+    args = parser.parse_args()
+    recognizer, random, utterances = Recognizer(args.model), np.random.default_rng(0), read_corpus(args.corpus)
+    normalize = get_language(recognizer.language).normalize
+
+    def babble(length: int) -> np.ndarray:
+        voices = (
+            load_sound(utterances[index].sound, RATE).samples for index in random.choice(len(utterances), BABBLERS)
+        )
+        return sum(np.resize(np.roll(each, random.integers(len(each))), length) / each.std() for each in voices)
+
+    def errors(speech, change) -> str:
+        heard = (recognizer.decode((change(load_sound(each.sound, RATE).samples), RATE)).text for each in speech)
+        pairs = (
+            Pair(each.speaker, normalize(each.text), normalize(text)) for each, text in zip(speech, heard, strict=True)
+        )
+        return f"{score_pairs(pairs).words.error_rate:.1%}"
+
+    changes = {
+        "pink noise, 10 dB down": lambda sound: with_noise(sound, coloured_noise(len(sound), RATE, -3, random), 10),
+        "six other talkers, 15 dB down": lambda sound: with_noise(sound, babble(len(sound)), 15),
+        "a room of 0.5 s, whose echo is as loud as the direct sound": lambda sound: in_a_room(
+            sound, RATE, 0.5, 0, random
+        ),
+        "an 8 kHz telephone band": lambda sound: soxr.resample(soxr.resample(sound, RATE, 8_000), 8_000, RATE),
+    }
+    rows = [[name, errors(utterances, change)] for name, change in changes.items()]
+    rows.append(["non-native adults and children", errors(split_accented(args.accented)[1], lambda sound: sound)])
+    print(markdown(["condition", "WER"], rows))
+
+
+if __name__ == "__main__":
+    main()
