@@ -21,10 +21,10 @@ def evidence(shares: np.ndarray, seconds: np.ndarray) -> np.ndarray:
 class Calibration:
     """The weights of a logistic regression on `evidence`. These were fitted to the English model on en-dev."""
 
-    bias: float = -1.34
-    share: float = 1.21
-    neighbours: float = 0.12
-    length: float = -0.62
+    bias: float = -2.27
+    share: float = 1.25
+    neighbours: float = 0.29
+    length: float = -0.85
 
     def __post_init__(self) -> None:
         if not all(abs(weight) < 100 for weight in astuple(self)):

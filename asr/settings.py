@@ -30,7 +30,8 @@ class SearchSettings:
     top_gaussians: int = 0
     score_stride: int = 1  # pass 1 scores one frame in so many, and repeats its scores
     entry_stride: int = 1  # and lets a phone begin in one frame in so many
-    habit_share: float = 1.0  # of the LM weight, for the probabilities of pronunciations and pauses
+    misfit_scale: float = 1.0  # how much worse a wrong word fits than it does with cepstra
+    habit_share: float = 0.5  # of the LM weight, for the probabilities of pronunciations and pauses
     # Fitting the features to the speaker: for a repeat of pass 2, or by a quick decode before both passes.
     adaptation: Adaptation = "none"
 
@@ -40,6 +41,10 @@ class SearchSettings:
         if name == "fast":
             return replace(self.widened(_FAST_WIDTH), score_stride=max(self.score_stride, 2), entry_stride=2)
         return replace(self.widened(_ACCURATE_WIDTH), adaptation="both-passes") if name == "accurate" else self
+
+    def reweighted(self, lm_weight: float) -> "SearchSettings":
+        """The beam follows, since most of what it must let pass is the cost of rare words."""
+        return replace(self, lm_weight=lm_weight, beam=round(self.beam * lm_weight / self.lm_weight, 1))
 
     def widened(self, factor: float) -> "SearchSettings":
         """The states inside a beam grow much faster than it does."""
@@ -60,4 +65,6 @@ class SearchSettings:
 
 
 # A network's features change slowly, so its frames repeat each other's evidence and the LM must weigh more.
-FOR_NEURAL_FEATURES = SearchSettings(lm_weight=20.0, beam=260.0, max_states=3_500, word_beam_share=0.7, score_stride=2)
+FOR_NEURAL_FEATURES = SearchSettings(
+    lm_weight=20.0, beam=260.0, max_states=3_500, word_beam_share=0.7, score_stride=2, misfit_scale=1.5
+)

@@ -40,7 +40,8 @@ def digest(*parts: object) -> str:
         elif is_dataclass(part):
             pending += [getattr(part, field.name) for field in fields(part)]
         elif isinstance(part, Mapping | list | tuple):
-            pending += [len(part), *(part.items() if isinstance(part, Mapping) else part)]
+            hasher.update(f"[{len(part)}]".encode())
+            pending += part.items() if isinstance(part, Mapping) else part
         else:
             hasher.update(f"{part!r},".encode(errors="backslashreplace"))
     return hasher.hexdigest()

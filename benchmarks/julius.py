@@ -33,7 +33,7 @@ from syllavox.lang.units import join_units
 JULIUS_BEAMS = ((1_000, 40), (2_500, 100), (6_000, 200))
 # Its first pass's share of the LM weight, and how that pass scores the unknown context at a word's end.
 JULIUS_WAYS = ((0.7, "best 3"), (0.7, "max"), (1.0, "best 3"))
-OUR_WIDTHS = (0.7, 0.85, 1.1)
+OUR_WIDTHS = (0.8, 1.0, 1.4)
 WEIGHT_STEP, PENALTY_STEP = 2.5, 8.0
 
 
@@ -99,7 +99,7 @@ class Ours:
 
     def __call__(self, speech: Speech, weight: float, penalty: float, width: float) -> dict:
         model = self._model
-        settings = replace(model.search, lm_weight=weight, word_penalty=penalty, habit_share=0, adaptation="none")
+        settings = replace(model.search.reweighted(weight), word_penalty=penalty, habit_share=0, adaptation="none")
         decoder = Decoder(model.acoustic, model.lexicon, model.lm, settings.widened(width))
         decoder.decode(np.zeros((50, model.front_end.dimension), "f"))  # loads the compiled code
         started = time.process_time()

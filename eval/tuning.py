@@ -64,7 +64,7 @@ def _walk(
 
 
 def _weight(settings: SearchSettings, direction: int) -> SearchSettings:
-    return replace(settings, lm_weight=max(settings.lm_weight + direction * _WEIGHT_STEP, 1))
+    return settings.reweighted(max(settings.lm_weight + direction * _WEIGHT_STEP, 1))
 
 
 def _penalty(settings: SearchSettings, direction: int) -> SearchSettings:

@@ -1,6 +1,7 @@
 """Forward-backward and Viterbi: one beam-pruned recursion that either adds paths or keeps the best."""
 
 import math
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -105,6 +106,19 @@ def forward_backward(graph: StateGraph, table: ScoreTable, beam: float = math.in
     """
     scaled = {name: scale * getattr(graph, name) for name in graph._fields if name.endswith("_scores")}
     return _run(graph._replace(**scaled), table, scale * beam, adds_paths=True, scale=scale)
+
+
+def widening(
+    search: Callable[[StateGraph, ScoreTable, float], Trellis],
+    graph: StateGraph,
+    table: ScoreTable,
+    beams: Sequence[float],
+) -> Trellis:
+    """With the first of the `beams` that keeps a path to the end, or else the last."""
+    for beam in beams:
+        if (trellis := search(graph, table, beam)).complete:
+            break
+    return trellis
 
 
 def _run(graph: StateGraph, table: ScoreTable, beam: float, adds_paths: bool, scale: float = 1.0) -> Trellis:

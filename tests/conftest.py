@@ -61,13 +61,14 @@ def tone_test_corpus(tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def tone_model(tone_corpus, tmp_path_factory):
+    from syllavox.asr.training.feature_space import Space
     from syllavox.asr.training.ladder import Design
     from syllavox.asr.training.pipeline import Materials, train
     from syllavox.corpora import read_corpus
     from syllavox.lang import get_language
 
     folder = tmp_path_factory.mktemp("models") / "tones"
-    train(Materials(read_corpus(tone_corpus), get_language("en")), Design()).save(folder)
+    train(Materials(read_corpus(tone_corpus), get_language("en"), space=Space("lda")), Design()).save(folder)
     return folder
 
 

@@ -20,7 +20,7 @@ def tone_speech(words, generator, language="en"):
     pieces, times = [np.zeros(RATE // 4)], []
     for word in words:
         start = sum(map(len, pieces))
-        for phone in get_language(language).pronounce(word)[0]:
+        for phone in (get_language(language) if isinstance(language, str) else language).pronounce(word)[0]:
             pitches = np.random.default_rng(zlib.crc32(split_mark(phone)[0].encode())).uniform(200, 3_600, 4)
             clock = np.arange(generator.integers(1_100, 1_900)) / RATE
             pieces.append(0.1 * np.sin(2 * np.pi * np.outer(pitches * generator.uniform(0.98, 1.02), clock)).sum(0))

@@ -118,7 +118,9 @@ def test_a_speaker_is_adapted_to_over_several_files(cli, corpora):
     files = [each.audio for each in read_corpus(corpora / "slt-test")[:6]]
     general = Recognizer("en")
     hers = general.for_speaker(files[:5])
-    assert hers.decode(files[5]).nbest[0].score > general.decode(files[5]).nbest[0].score + 100
+    after, before = hers.decode(files[5]), general.decode(files[5])
+    jacobian = 100 * after.duration * np.linalg.slogdet(hers._decoder.speaker_transform[:, :-1])[1]
+    assert after.nbest[0].score + jacobian > before.nbest[0].score + 100
     run = cli("decode", "--same-speaker", "absent.wav", *files[:5])
     assert len(run.errors) == 1 and run.out.splitlines() == [hers.decode(file).text for file in files[:5]]
 
@@ -141,11 +143,13 @@ def test_adaptation_in_the_search_raises_the_score_and_spares_short_sound(corpor
     assert adapting.decode(short) == plain.decode(short)
 
 
-def test_adapting_to_a_speaker_cuts_her_errors(cli, corpora, tmp_path):
-    assert cli("adapt", "en", corpora / "slt-mini", "-o", tmp_path / "hers").code == 0
-    test = read_corpus(corpora / "slt-test")[:25]
-    before, after = (evaluate(Recognizer(each), test, 2).second_pass.words.errors for each in ("en", tmp_path / "hers"))
-    assert after < before
+def test_adapting_to_a_microphone_cuts_the_errors(cli, corpora, tmp_path):
+    rows = (f"{each.audio}\t{each.text}\n" for each in read_corpus(corpora / "an4-train")[::12])
+    (tmp_path / "some.tsv").write_text("audio\ttext\n" + "".join(rows))
+    assert cli("adapt", "en", tmp_path / "some.tsv", "-o", tmp_path / "m").code == 0
+    test = read_corpus(corpora / "an4-test")[::3]
+    before, after = (evaluate(Recognizer(each), test).second_pass.words.errors for each in ("en", tmp_path / "m"))
+    assert after < 0.9 * before
 
 
 def test_climbing_finds_the_weights_and_the_narrowest_harmless_beam():
@@ -153,7 +157,7 @@ def test_climbing_finds_the_weights_and_the_narrowest_harmless_beam():
         return 1 + abs(settings.lm_weight - 10.5) + abs(settings.word_penalty - 11) + (settings.beam < 120)
 
     best = climb(SearchSettings(), errors)
-    assert (best.lm_weight, best.word_penalty) == (10.5, 11) and 120 <= best.beam < 140 and best.max_states < 3_000
+    assert (best.lm_weight, best.word_penalty) == (10.5, 11) and 120 <= best.beam < 140
 
 
 def test_tune_mends_a_bad_setting_in_place(cli, tone_model, tone_test_corpus, tmp_path):

@@ -25,12 +25,12 @@ def test_the_example_as_the_readme_runs_it():
 
 
 def test_english_on_real_speech(corpora):
-    assert evaluate(Recognizer("en"), read_corpus(corpora / "en-dev")[::4], jobs=2).second_pass.words.error_rate < 0.24
+    assert evaluate(Recognizer("en"), read_corpus(corpora / "en-dev")[::4], jobs=2).second_pass.words.error_rate < 0.18
 
 
 def test_korean_on_real_speech_without_the_extra(corpora):
     script = "import sys; sys.modules['kiwipiepy'] = None; from syllavox.cli import main; main()"
     command = [sys.executable, "-c", script, "evaluate", corpora / "ko-dev", "--model", "ko", "--json"]
     done = subprocess.run(command, capture_output=True, text=True, check=True)
-    assert json.loads(done.stdout)["pass2"]["cer"] < 0.39
+    assert json.loads(done.stdout)["pass2"]["cer"] < 0.30
     assert "warning" not in done.stderr

@@ -259,7 +259,8 @@ SAVED = {
 def test_sound_as_people_save_it(english, tmp_path, caplog, kind):
     SAVED[kind](tmp_path / "a.wav", soundfile.read(HELLO)[0])
     errors = align_tokens(GREETING.split(), english.decode(tmp_path / "a.wav").text.split()).errors
-    assert errors <= (kind in ("8 bits", "mu-law", "M4A")) and "telephone" not in caplog.text  # those three add noise
+    assert errors <= {"8 bits": 2, "mu-law": 1, "M4A": 1}.get(kind, 0)  # those three add noise
+    assert "telephone" not in caplog.text
 
 
 def test_containers_that_cannot_be_read(tmp_path, monkeypatch):

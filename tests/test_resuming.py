@@ -47,7 +47,7 @@ def contents(path):
     return {file.name: file.read_bytes() for file in path.iterdir()} if path.is_dir() else path.read_bytes()
 
 
-@pytest.mark.parametrize(("job", "moments"), [("train", (4, 12)), ("train-voice", (30, 85)), ("lm build", (2,))])
+@pytest.mark.parametrize(("job", "moments"), [("train", (4, 12)), ("train-voice", (30, 100)), ("lm build", (2,))])
 def test_a_killed_job_carries_on_to_the_same_result(cli, commands, tmp_path, job, moments):
     assert cli(*commands[job], "-o", tmp_path / "unbroken").code == 0
     output = tmp_path / "broken"
@@ -73,7 +73,7 @@ def test_ctrl_c_is_quiet_and_changed_data_is_noticed(cli, tone_corpus, tmp_path)
 
 
 def test_a_full_disk_costs_one_line_and_nothing_else(cli, tone_corpus, tone_model, tmp_path):
-    command = ["train", tone_corpus, "--lang", "en", "--space", "plain", "-o", tmp_path / "model"]
+    command = ["train", tone_corpus, "--lang", "en", "-o", tmp_path / "model"]
     process = start(*command, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (300_000, 300_000)))
     (message,) = process.communicate()[1].splitlines()
     assert process.returncode == 1 and message.endswith(".model.checkpoints: file too large")

@@ -116,7 +116,7 @@ def brute_force(model, lm, settings, features, habits=None):
         words = tuple(word for word, _ in form if word)
         total = column[-1] + leave[-1] + settings.lm_weight * lm.word_scores(words).sum()
         total -= settings.word_penalty * len(words) + settings.silence_penalty * (len(form) - len(words))
-        total += 0 if habits is None else settings.lm_weight * habit_score(form, habits)
+        total += 0 if habits is None else settings.lm_weight * settings.habit_share * habit_score(form, habits)
         best[words] = max(total, best.get(words, -np.inf))
     return sorted(best.items(), key=lambda item: -item[1])
 

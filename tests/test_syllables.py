@@ -85,7 +85,9 @@ def test_the_search_tree_branches_by_syllable(session):
     model = session.ladder.train(PLAIN)
     words = {"a": [("N", "EH1", "T")], "b": [("N", "EH1", "T", "L", "IY0")], "c": [("N", "EH1", "K")]}
     lexicon = Lexicon.build(words, model.tying.phones, english)
-    network, _ = build_network(model.tying.segments(lexicon), lexicon, np.arange(4, dtype=np.int32), 4, model.stay)
+    network, _ = build_network(
+        model.tying.segments(lexicon), lexicon, np.arange(4, dtype=np.int32), 4, model.stay, np.zeros(4)
+    )
     net, netly, neck = network.keys[lexicon.entry_starts[1:4]]
     assert net == netly != neck
 

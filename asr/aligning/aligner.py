@@ -15,7 +15,7 @@ from ...base.progress import track
 from ...base.ranges import spread
 from ...base.spans import Span
 from ...hmm.scores import score_table
-from ...hmm.trellis import viterbi
+from ...hmm.trellis import viterbi, widening
 from ...lang.language import Pronunciation
 from ...lm.kneser_ney import estimate
 from ...lm.tokens import tokenize
@@ -154,15 +154,11 @@ class _Job:
             words = WordGraph.of_transcript(self._words[stretch.words.start : stretch.words.stop], self.lexicon)
             expansion = expand(words, self._segments, acoustic.stay, SILENCE_SCORE)
             table = score_table(acoustic.mixtures, self._features[frames.start : frames.stop])
-            for beam in _BEAMS:
-                if (trellis := viterbi(expansion.graph, table, beam)).complete:
-                    path = trellis.best_path()
-                    units, starts = expansion.visits(path)
-                    return _Path(
-                        expansion.unit_segments[units],
-                        frames.start + starts,
-                        misfit(table, expansion.graph.states[path]),
-                    )
+            if (trellis := widening(viterbi, expansion.graph, table, _BEAMS)).complete:
+                path = trellis.best_path()
+                units, starts = expansion.visits(path)
+                misfits = misfit(table, expansion.graph.states[path]) / self._model.search.misfit_scale
+                return _Path(expansion.unit_segments[units], frames.start + starts, misfits)
         # No path exists, so the phones share the time evenly and all of it is in doubt.
         starts = frames.start + np.arange(len(usual)) * len(frames) // len(usual)
         return _Path(usual, starts, np.full(len(frames), 10 * _MAX_MISFIT))

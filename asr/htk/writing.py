@@ -24,6 +24,7 @@ SILENCE_NAME = "sil"
 POSITION_SUFFIXES = ("_I", "_B", "_E", "_S")  # inside, beginning, end, single: the trees may ask
 OWN_SETTINGS = "syllavox.json"
 
+_FIRST_PASS_SHARE = 0.7  # of the LM weight; Julius looks ahead by unigrams, and loses words to a heavy LM
 _PAUSE_SCORE = -1.0  # to Julius a pause is a word, which its LM context passes over
 
 
@@ -137,7 +138,6 @@ def _julius_settings(model: Model) -> Iterator[str]:
     yield from ("-h hmmdefs", "-hlist hmmlist", "-v julius.dict", "-nlr lm.arpa", "-notypecheck")
     yield "-htkconf config\n-input rawfile" if isinstance(model.front_end, HtkFrontEnd) else "-input htkparam"
     # Its scores are logarithms to base 10, of the sound and of the LM alike.
-    yield from (
-        f"{option} {search.lm_weight:g} {-search.word_penalty / np.log(10):.3g}" for option in ("-lmp", "-lmp2")
-    )
+    for option, share in (("-lmp", _FIRST_PASS_SHARE), ("-lmp2", 1)):
+        yield f"{option} {share * search.lm_weight:g} {-search.word_penalty / np.log(10):.3g}"
     yield f"-b 2500\n-b2 100\n-s 2000\n-m 5000\n-sb {10 * search.lm_weight:g}\n-lookuprange 10\n-fallback1pass"

@@ -45,7 +45,10 @@ class GrammarDecoder:
         trellis = search_graph(graph, table, settings)
         if not trellis.complete:
             return NOTHING
-        if running_mean(misfit(table, graph.states[trellis.best_path()]), _WINDOW_FRAMES).max() > _MAX_MISFIT:
+        if (
+            running_mean(misfit(table, graph.states[trellis.best_path()]), _WINDOW_FRAMES).max()
+            > _MAX_MISFIT * settings.misfit_scale
+        ):
             return NOTHING
         sentences = best_sentences(self._expansion, trellis, self._lexicon, settings.lm_weight, nbest)
         return Decoding(sentences, [each.word for each in sentences[0].words], 0.0)

@@ -8,7 +8,7 @@ import numpy as np
 from ...base.workspace import Arrays
 from ...hmm.graph import StateGraph
 from ...hmm.scores import ScoreTable, score_table
-from ...hmm.trellis import Posteriors, Trellis, forward_backward, viterbi
+from ...hmm.trellis import Posteriors, Trellis, forward_backward, viterbi, widening
 from ..acoustic import AcousticModel
 from ..fit import misfit
 from ..lexicon import Lexicon
@@ -87,7 +87,4 @@ class Aligner:
             WordGraph.of_transcript(words, self._lexicon), self._segments, self._model.stay, SILENCE_SCORE
         )
         table = score_table(self._model.mixtures, features)
-        for beam in self._beams:
-            if (trellis := search(expansion.graph, table, beam)).complete:
-                break
-        return expansion, trellis
+        return expansion, widening(search, expansion.graph, table, self._beams)

@@ -27,7 +27,7 @@ from .reestimation import Aligned, Stage, Trainer
 
 _TRANSFORM_ROUNDS = 3
 _LDA_FRAMES, _MLLT_FRAMES = 2_000_000, 400_000  # so few numbers need no more
-_STEP_SIZE, _BORROWED_STEP_SIZE = 0.003, 0.001
+_STEP_SIZE, _BORROWED_STEP_SIZE = 0.003, 0.002
 
 
 @dataclass(frozen=True)
@@ -37,8 +37,7 @@ class Space:
     speaker_adaptive: bool = False  # each speaker gets an fMLLR transform (Anastasakos et al., 1996)
     borrowed: Network | None = None  # to start from, whatever its language
     epochs: float | None = None  # of the network; None to follow from the amount of speech
-    step_size: float | None = None
-    disguised_share: float = 0.5
+    disguised_share: float = 0.5  # of the speech that the Gaussians are then trained on
 
     def search_settings(self) -> SearchSettings:
         settings = FOR_NEURAL_FEATURES if self.kind == "neural" else SearchSettings()
@@ -71,7 +70,7 @@ class Space:
         lessons = lessons_of(trainer, replace(FrontEnd(), filters=BANDS))
         start = self.borrowed or random_network(FrontEnd().dimension, np.random.default_rng(0))
         epochs = self.epochs or 8 / max(plan.hours, 0.1) ** 0.4
-        step_size = self.step_size or (_BORROWED_STEP_SIZE if self.borrowed else _STEP_SIZE)
+        step_size = _BORROWED_STEP_SIZE if self.borrowed else _STEP_SIZE
         network = train_network(start, lessons, trainer, model, alignments, epochs, step_size)
         features = network_features(network, lessons, trainer, self.disguised_share)
         projection = _lda(replace(trainer, features=features), model, alignments, cepstra=0)

@@ -1,7 +1,7 @@
 """Descent along the gradient times the inverse covariances of a layer's inputs and errors.
 
 This is the factored natural gradient of Povey, Zhang & Khudanpur (2015) and Martens & Grosse (2015).
-Here it reaches Adam's loss in a third of the steps, each of which takes half as long again.
+Its steps cost more than Adam's, but far fewer are needed.
 """
 
 from collections.abc import Sequence

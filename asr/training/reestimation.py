@@ -56,9 +56,7 @@ class Trainer:
     def key(self) -> str:
         """A digest of what it learns from."""
         spoken = [(example.start, example.utterance.speaker, example.words) for example in self.examples]
-        words = self.lexicon
-        entries = words.words, words.word_starts, words.entry_starts, words.symbols, words.opens_syllable
-        return digest(spoken, self.features.key, *entries, self.variance_floor)
+        return digest(spoken, self.features.key, self.lexicon, self.variance_floor)
 
     def key_of(self, *parts: object, alignments: Alignments | None = None) -> str:
         return digest(self.key, parts, alignments and pack_alignments(map(alignments.get, self.examples)))

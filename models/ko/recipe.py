@@ -32,8 +32,11 @@ UNITS = 60_000
 WIKIPEDIA_STRIDE = 12  # one file in so many: its style is far from speech, and more adds little
 WEIGHTS = {"wikipedia": 0.15, "everyday": 0.55, "transcripts": 0.3}
 NGRAMS_PER_SOURCE = 3_500_000
-SPACE, DESIGN = Space("neural", epochs=3), Design(gaussians=6_000)
-SEARCH = replace(FOR_NEURAL_FEATURES, word_penalty=-6.0, graph_beam_share=0.4, score_stride=1)
+SPACE = Space("neural", epochs=7, disguised_share=1)
+DESIGN = Design(states=1_000, gaussians=6_000)
+SEARCH = replace(
+    FOR_NEURAL_FEATURES, lm_weight=23.0, word_penalty=-9.0, beam=290.0, graph_beam_share=0.4, score_stride=1
+)
 
 
 def build_lm(corpora: Path, held_out: Iterable[Utterance], pieces: int) -> NgramModel:

@@ -1,0 +1,33 @@
+"""What `syllavox adapt` gains: WER on one corpus, before and after adapting on another.
+
+python benchmarks/adapting.py slt-mini slt-test [--model DIR] [--stride N]
+"""
+
+import argparse
+from pathlib import Path
+
+from syllavox import Recognizer
+from syllavox.asr.model import Model
+from syllavox.asr.training.supervised_adaptation import adapt
+from syllavox.corpora import read_corpus
+from syllavox.eval.recognition import evaluate
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("corpus", type=Path)
+    parser.add_argument("test", type=Path)
+    parser.add_argument("--model", default="en")
+    parser.add_argument("--stride", type=int, default=1, help="adapt on one sentence in so many")
+    args = parser.parse_args()
+    model, test = Model.load(args.model), read_corpus(args.test)
+    adapted = adapt(model, read_corpus(args.corpus)[:: args.stride])
+    before, after = (evaluate(Recognizer(each), test).second_pass.words for each in (model, adapted))
+    minutes = adapted.training["adapted_on_minutes"]
+    print(
+        f"{minutes} minutes: WER {before.error_rate:.1%} before, {after.error_rate:.1%} after, of {after.length} words"
+    )
+
+
+if __name__ == "__main__":
+    main()

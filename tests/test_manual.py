@@ -1,0 +1,85 @@
+"""The manual's examples run, and its links lead somewhere."""
+
+import re
+import shlex
+import shutil
+
+import pytest
+from support import ROOT, write_tone_corpus
+
+from syllavox.lang import get_language
+from syllavox.lang.lexicon import group_variants, read_lexicon
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page, kind):
+    return re.findall(rf"^```{kind}\n(.*?)^```", page.read_text("utf-8"), re.M | re.S)
+
+
+@pytest.fixture
+def desk(tmp_path, monkeypatch, tone_corpus, tone_test_corpus):
+    """The files that the examples speak of."""
+    monkeypatch.chdir(tmp_path)
+    for folder in ("examples", "recordings"):
+        shutil.copytree(ROOT / "examples", folder)
+    shutil.copy("examples/hello.wav", "talk.wav")
+    for name in ("talk.txt", "book.txt", "prompts.txt"):
+        shutil.copy("examples/hello.txt", name)
+    (tmp_path / "my-corpus").symlink_to(tone_corpus)
+    (tmp_path / "my-test-corpus").symlink_to(tone_test_corpus)
+    return tmp_path
+
+
+def run_commands(cli, page):
+    for line in "".join(blocks(page, "sh")).splitlines():
+        program, *arguments = shlex.split(line, comments=True)
+        run = cli(*arguments)
+        assert (program, run.code) == ("syllavox", 0), f"{line}\n{run.err}"
+    return run
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if blocks(page, "sh") and not blocks(page, "text")], ids=lambda page: page.name
+)
+def test_commands(cli, desk, page):
+    run_commands(cli, page)
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "python")], ids=lambda page: page.name)
+def test_python(desk, page, capsys):
+    for block in blocks(page, "python"):
+        exec(block, {})
+    assert "hello there" in capsys.readouterr().out
+
+
+def test_adding_a_language(cli, desk):
+    page = ROOT / "docs" / "adding-a-language.md"
+    for name, text in zip(("numbers.dict", "classes.txt"), blocks(page, "text"), strict=True):
+        (desk / name).write_text(text)
+    words = group_variants(read_lexicon(desk / "numbers.dict"))
+    for name, count in (("numbers", 60), ("numbers-test", 10)):
+        (desk / name).mkdir()
+        write_tone_corpus(desk / name, count, count, list(words), get_language("other").with_dictionary(words))
+    assert re.search(r"pass 2 .* 100\.0%", run_commands(cli, page).out)
+    (desk / "classes.txt").write_text("vowel a y")
+    command = shlex.split(blocks(page, "sh")[0].splitlines()[0])[1:]
+    assert "classes.txt:1: no word of the lexicon has the phone 'y'" in cli(*command, "--force").errors[0]
+    assert cli("train", "numbers", "--lang", "other", "-o", "none").code == 2
+
+
+def test_any_script_is_cut_into_words():
+    assert list(get_language("other").sentences("Ng’ombe, 2 «Mbili»! नमस्ते दुनिया।")) == [
+        ["ng'ombe", "2", "mbili"],
+        ["नमस्ते", "दुनिया"],
+    ]
+
+
+def test_links():
+    for page in [*PAGES, *ROOT.glob("models/**/*.md")]:
+        for name, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+            target = page.parent / name if name else page
+            assert target.exists(), f"{page.name}: {name}"
+            headings = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.M) if anchor else []
+            anchors = [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
+            assert not anchor or anchor in anchors, f"{page.name}: {name}#{anchor}"
