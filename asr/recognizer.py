@@ -15,6 +15,7 @@ from typing import Any
 import numpy as np
 
 from ..audio.files import Audio, Converter, open_source
+from ..audio.network import DILATION
 from ..audio.pauses import cut_at_pauses
 from ..audio.sources import Source
 from ..base.errors import SyllavoxError
@@ -103,7 +104,10 @@ class Recognizer:
         search = (
             self._within(Path(grammar), settings) if grammar is not None else self._open(lm, lexicon, words, settings)
         )
-        self._decoder = PieceDecoder(loaded.front_end, search, loaded.calibration)
+        front_end = loaded.front_end
+        if front_end.network and settings.score_stride % DILATION == 0:
+            front_end = replace(front_end, network=replace(front_end.network, sparse=True))
+        self._decoder = PieceDecoder(front_end, search, loaded.calibration)
 
     @property
     def language(self) -> str:

@@ -28,7 +28,7 @@ class SearchSettings:
     boundary_slack: int = 0
     # Gaussians of a shared codebook that count in a frame; 0 for all.
     top_gaussians: int = 0
-    score_stride: int = 1  # pass 1 scores one frame in so many, and repeats its scores
+    score_stride: int = 1  # pass 1 scores one frame in so many; at 3, a network skips the others too
     entry_stride: int = 1  # and lets a phone begin in one frame in so many
     misfit_scale: float = 1.0  # how much worse a wrong word fits than it does with cepstra
     habit_share: float = 0.5  # of the LM weight, for the probabilities of pronunciations and pauses
@@ -39,7 +39,7 @@ class SearchSettings:
         if name not in get_args(Preset):
             raise ValueError(f"preset must be one of {', '.join(get_args(Preset))}, not {name!r}")
         if name == "fast":
-            return replace(self.widened(_FAST_WIDTH), score_stride=max(self.score_stride, 2), entry_stride=2)
+            return replace(self.widened(_FAST_WIDTH), score_stride=self.score_stride + 1, entry_stride=2)
         return replace(self.widened(_ACCURATE_WIDTH), adaptation="both-passes") if name == "accurate" else self
 
     def reweighted(self, lm_weight: float) -> "SearchSettings":

@@ -9,6 +9,7 @@ from functools import cached_property
 from pathlib import Path
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from ..base.kernels import as_index, kernel
 from ..base.lanes import LANES, empty_rows, load, splat, store
@@ -30,6 +31,8 @@ class Network:
     """
 
     layers: tuple[np.ndarray, ...]
+    # Work out only every `DILATION`th frame, which needs no others, and draw lines between those.
+    sparse: bool = False
 
     @property
     def dimension(self) -> int:
@@ -42,13 +45,17 @@ class Network:
 
     def features(self, log_bands: np.ndarray) -> np.ndarray:
         first, *blocks, last = self._packed
-        padded = np.pad(log_bands, ((self.reach, self.reach), (0, 0)), mode="edge")
-        hidden = np.maximum(_convolved(padded, first, 1), 0)
+        stride, dilation = (DILATION, 1) if self.sparse else (1, DILATION)
+        padded = np.pad(log_bands, ((self.reach, self.reach + 2 * (stride - 1)), (0, 0)), mode="edge")
+        windows = sliding_window_view(padded.ravel(), INPUT_FRAMES * BANDS)[:: stride * BANDS]
+        hidden = np.maximum(_convolved(windows, first, 1), 0)
         for block in blocks:
-            hidden = hidden[DILATION:-DILATION] + np.maximum(
-                _convolved(hidden * unit_scales(hidden), block, DILATION), 0
-            )
-        return np.ascontiguousarray(_convolved(hidden * unit_scales(hidden), last, 1)[:, : self.dimension])
+            added = np.maximum(_convolved(hidden * unit_scales(hidden), block, dilation), 0)
+            hidden = hidden[dilation:-dilation] + added
+        features = _convolved(hidden * unit_scales(hidden), last, 1)[:, : self.dimension]
+        before, offsets = np.divmod(np.arange(len(log_bands)), stride)
+        shares = (offsets / stride).astype(np.float32)[:, None]
+        return (1 - shares) * features[before] + shares * features[before + (offsets > 0)]
 
     def projected(self, matrix: np.ndarray) -> "Network":
         """With `matrix` applied to its features."""

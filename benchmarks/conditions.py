@@ -6,6 +6,7 @@ The noise and the room are made up, as those of training are, so real ones may c
 """
 
 import argparse
+import logging
 from pathlib import Path
 
 import numpy as np
@@ -30,6 +31,7 @@ def main() -> None:
     parser.add_argument("--accented", type=Path, required=True, help="the folder that holds en-accented")
     parser.add_argument("--model", default="en")
     args = parser.parse_args()
+    logging.getLogger("syllavox").setLevel(logging.ERROR)  # every telephone file would be warned of
     recognizer, random, utterances = Recognizer(args.model), np.random.default_rng(0), read_corpus(args.corpus)
     normalize = get_language(recognizer.language).normalize
 

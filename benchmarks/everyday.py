@@ -1,6 +1,6 @@
-"""WER of the same speech as whole files, joined into one, streamed, and through a telephone; and very long files.
+"""WER of the same speech as whole files, joined into one, and streamed; and very long files.
 
-python benchmarks/everyday.py en-test --measure files joined stream telephone hours
+python benchmarks/everyday.py en-test --measure files joined stream hours
 """
 
 import argparse
@@ -11,7 +11,6 @@ from pathlib import Path
 
 import numpy as np
 import soundfile
-import soxr
 from measure import on_one_core
 
 from syllavox import Recognizer
@@ -23,7 +22,7 @@ from syllavox.lang import get_language
 
 RATE = 16_000
 CHUNK = RATE // 10
-MEASURES = ("files", "joined", "stream", "telephone", "hours")
+MEASURES = ("files", "joined", "stream", "hours")
 
 
 def streamed(recognizer: Recognizer, samples: np.ndarray) -> str:
@@ -81,8 +80,7 @@ def main() -> None:
             edits = align_tokens([word for words in said for word in words], normalize(text))
             print(f"{name}: WER {edits.error_rate:.1%}", flush=True)
         else:
-            rate = RATE if name == "files" else 8_000
-            heard = (recognizer.decode((soxr.resample(samples, RATE, rate), rate)).text for samples in sounds)
+            heard = (recognizer.decode((samples, RATE)).text for samples in sounds)
             score = score_pairs(Pair("", words, normalize(text)) for words, text in zip(said, heard, strict=True))
             print(f"{name}: WER {score.words.error_rate:.1%}", flush=True)
 

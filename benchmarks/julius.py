@@ -68,6 +68,8 @@ class Julius:
         files = {"-h": "hmm.bin", "-hlist": "list.bin", "-v": "julius.dict", "-d": "lm.bin"}
         self._command = [tree / "julius" / "julius", "-input", "htkparam", "-notypecheck", "-quiet", "-fallback1pass"]
         self._command += [part for option, name in files.items() for part in (option, export / name)]
+        if "<TMIX>" in (export / "hmmdefs").read_text():
+            self._command += ["-tmix", 8]  # its default keeps only two Gaussians of a codebook
         (export / "none.scp").touch()
         self._loading = on_one_core([*self._command, "-filelist", "none.scp"], export).cpu_seconds
 
@@ -107,6 +109,10 @@ class Ours:
         return speech.judge(sentences, time.process_time() - started)
 
 
+def cells(run: dict) -> list[str]:
+    return [f"{run['wer']:.1%}", f"{run['xrt']:.4f}"]
+
+
 def climbed(errors, start: tuple[float, float]) -> tuple[float, float]:
     best = start
     for step in ((WEIGHT_STEP, 0), (-WEIGHT_STEP, 0), (0, PENALTY_STEP), (0, -PENALTY_STEP)):
@@ -122,6 +128,7 @@ def main() -> None:
         parser.add_argument(name, type=Path, required=True)
     parser.add_argument("--dev-stride", type=int, default=7, help="tune on one sentence in so many")
     parser.add_argument("--test-stride", type=int, default=1)
+    parser.add_argument("--beams", type=int, default=len(JULIUS_BEAMS), help="how many of Julius's to run")
     parser.add_argument("-o", "--output", type=Path, required=True)
     args = parser.parse_args()
     model, folder = Model.load(args.model), args.output.resolve()
@@ -145,10 +152,13 @@ def main() -> None:
     theirs = climbed(lambda *weights: run("Julius", dev, *weights, JULIUS_BEAMS[0], way)["wer"], start)
     ours = climbed(lambda *weights: run("Syllavox", dev, *weights, OUR_WIDTHS[1])["wer"], start)
     rows = []
-    for beams, width in zip(JULIUS_BEAMS, OUR_WIDTHS, strict=True):
-        pair = run("Julius", test, *theirs, beams, way), run("Syllavox", test, *ours, width)
-        cells = [(f"{each['wer']:.1%}", f"{each['xrt']:.4f}") for each in pair]
-        rows.append([f"{beams[0]:,} and {beams[1]}", *cells[0], f"{width:g}", *cells[1]])
+    for number, (beams, width) in enumerate(zip(JULIUS_BEAMS, OUR_WIDTHS, strict=True)):
+        julius = (
+            [f"{beams[0]:,} and {beams[1]}", *cells(run("Julius", test, *theirs, beams, way))]
+            if number < args.beams
+            else [""] * 3
+        )
+        rows.append([*julius, f"{width:g}", *cells(run("Syllavox", test, *ours, width))])
     print(markdown(["Julius's beams", "WER", "xRT", "our width", "WER", "xRT"], rows))
 
 

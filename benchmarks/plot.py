@@ -37,7 +37,7 @@ def main() -> None:
     axes.set_xticks(ticks := [0.01, 0.02, 0.05, 0.1, 0.2, 0.5], map(str, ticks))
     axes.set_title("Read English; lower and further left is better")
     axes.grid(alpha=0.3)
-    axes.legend(frameon=False, loc="upper left")
+    axes.legend(loc="lower left")
     figure.savefig(args.output, dpi=100)
 
 

@@ -71,7 +71,21 @@ def main() -> None:
     syllavox = [sys.executable, "-m", "syllavox"]
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
-        training = [*syllavox, "train", args.corpus, "--lang", "en", "--lm", args.lm, "-o", "model", "--jobs", 1]
+        training = [
+            *syllavox,
+            "train",
+            args.corpus,
+            "--lang",
+            "en",
+            "--space",
+            "plain",
+            "--lm",
+            args.lm,
+            "-o",
+            "model",
+            "--jobs",
+            1,
+        ]
         ours = on_one_core(training, folder, SYLLAVOX_CACHE=str(folder / "cache"))
         found = json.loads(on_one_core([*syllavox, "evaluate", args.test, "--model", "model", "--json"], folder).output)
         print(f"syllavox: {ours.cpu_seconds:.0f} s, compiling included; WER {found['pass2']['wer']:.1%}")

@@ -39,6 +39,9 @@ def test_the_kernel_equals_the_definition(frames):
     generator = np.random.default_rng(frames)
     network, bands = small_network(generator), generator.normal(size=(frames, BANDS)).astype(np.float32)
     assert network.features(bands) == pytest.approx(plain_features(network, bands), abs=1e-4)
+    exact = plain_features(network, np.pad(bands, ((0, 2), (0, 0)), "edge"))[::DILATION]
+    lines = [np.interp(np.arange(frames), DILATION * np.arange(len(exact)), column) for column in exact.T]
+    assert Network(network.layers, sparse=True).features(bands) == pytest.approx(np.transpose(lines), abs=1e-4)
 
 
 def test_the_loss_is_that_of_the_features_and_its_gradient_equals_differences():
