@@ -27,9 +27,12 @@ PEERS = Path(__file__).resolve().with_name("peers.py")
 PRESETS = ("fast", "default", "accurate")
 
 
-def wall_seconds(command: list[object]) -> float:
+def wall_seconds(*commands: list[object]) -> float:
+    """For all of them at once."""
     started = time.perf_counter()
-    subprocess.run(list(map(str, command)), check=True, capture_output=True)
+    processes = [subprocess.Popen(list(map(str, command)), stdout=subprocess.DEVNULL) for command in commands]
+    if any([process.wait() for process in processes]):  # noqa: C419 (all must be waited for)
+        raise SystemExit("decoding failed")
     return time.perf_counter() - started
 
 
@@ -51,6 +54,8 @@ def main() -> None:
     if args.two_jobs:
         one, two = (wall_seconds([*ours, "--jobs", jobs, *files, *files]) for jobs in (1, 2))
         print(f"{2 * len(files)} files: {one:.1f} s with one job, {two:.1f} s with two: {one / two:.2f} times faster")
+        apart = wall_seconds(*[[*ours, "--jobs", 1, *files]] * 2)
+        print(f"two processes with half of the files each, which shows the machine's limit: {one / apart:.2f} times")
         return
     commands = {preset: [*ours, "--jobs", 1, "--preset", preset] for preset in args.presets}
     commands |= {peer: [sys.executable, PEERS, peer, language.code] for peer in args.peer}

@@ -47,7 +47,7 @@ def contents(path):
     return {file.name: file.read_bytes() for file in path.iterdir()} if path.is_dir() else path.read_bytes()
 
 
-@pytest.mark.parametrize(("job", "moments"), [("train", (4, 12)), ("train-voice", (30, 100)), ("lm build", (2,))])
+@pytest.mark.parametrize(("job", "moments"), [("train", (4, 12)), ("train-voice", (30, 80)), ("lm build", (2,))])
 def test_a_killed_job_carries_on_to_the_same_result(cli, commands, tmp_path, job, moments):
     assert cli(*commands[job], "-o", tmp_path / "unbroken").code == 0
     output = tmp_path / "broken"
