@@ -55,10 +55,8 @@ class Lexicon:
             np.append(np.diff(own), np.diff(more)[1:])
             for own, more in ((self.word_starts, other.word_starts), (self.entry_starts, other.entry_starts))
         )
-        symbols, opens = (
-            np.append(self.symbols, other.symbols[1:]),
-            np.append(self.opens_syllable, other.opens_syllable[1:]),
-        )
+        symbols = np.append(self.symbols, other.symbols[1:])
+        opens = np.append(self.opens_syllable, other.opens_syllable[1:])
         habits = None if self.habits is None else np.pad(self.habits, ((0, len(lengths) - len(self.habits)), (0, 0)))
         return Lexicon(self.words + other.words[1:], starts_of(variants), starts_of(lengths), symbols, opens, habits)
 

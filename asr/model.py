@@ -90,10 +90,8 @@ class Model:
             phones, context = PhoneSet(tuple(description["symbols"])), description["context"]
             require(phones.symbols[0] == SILENCE_SYMBOL and len(phones.symbols) <= MAX_SYMBOLS, "symbols")
             require(len(phones.phones) <= MAX_PHONES and context in get_args(Context), "phones or context")
-            front_end, search = (
-                read_front_end(dict(description["front_end"]), folder),
-                SearchSettings(**description["search"]),
-            )
+            front_end = read_front_end(dict(description["front_end"]), folder)
+            search = SearchSettings(**description["search"])
             language, training = str(description["language"]), dict(description["training"])
             calibration = Calibration(**description.get("confidence", {}))
         except (ValueError, LookupError, TypeError) as error:

@@ -106,7 +106,7 @@ class Tying:
         phones = self.phones.symbol_phones[lexicon.symbols]
         begins, ends = (lexicon.positions & BEGINS_WORD) > 0, (lexicon.positions & ENDS_WORD) > 0
         outside = 0 if crosses else self.phones.edge
-        left, right = (np.where(begins, outside, np.roll(phones, 1)), np.where(ends, outside, np.roll(phones, -1)))
+        left, right = np.where(begins, outside, np.roll(phones, 1)), np.where(ends, outside, np.roll(phones, -1))
         listens = crosses & (phones != SILENCE)
         seen = phones * np.int32(crosses)
         return Segments(

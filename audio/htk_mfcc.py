@@ -69,10 +69,8 @@ class HtkCepstra:
 
     def _filterbank(self, rate: int, size: int) -> np.ndarray:
         edges = np.log1p(np.array([max(self.lofreq, 0), self.hifreq if self.hifreq > 0 else rate / 2]) / 700)
-        corners, mels = (
-            np.linspace(edges[0], edges[1], self.numchans + 2),
-            np.log1p(np.fft.rfftfreq(size, 1 / rate) / 700),
-        )
+        corners = np.linspace(edges[0], edges[1], self.numchans + 2)
+        mels = np.log1p(np.fft.rfftfreq(size, 1 / rate) / 700)
         return np.array([np.interp(mels, corners[band : band + 3], [0, 1, 0]) for band in range(self.numchans)])
 
 

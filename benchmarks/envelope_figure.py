@@ -41,10 +41,8 @@ def plot_state_envelopes(voices: dict[str, VoiceModel], utterance, path: Path) -
         means = States.of(model.phones, labels.contexts[unit : unit + 1]).gaussians[SPECTRUM][0]
         envelopes[name] = model.spectrum.to_envelope(means[2:3, : model.spectrum.size])[0]
     speech = Voice(model).speak(utterance.text)
-    phone, recorded = (
-        speech.phones[(~labels.pauses[:unit]).sum()],
-        Analysis.of(load_sound(utterance.audio, RATE).samples),
-    )
+    phone = speech.phones[(~labels.pauses[:unit]).sum()]
+    recorded = Analysis.of(load_sound(utterance.audio, RATE).samples)
     real, made = warp(recorded, Analysis.of(speech.samples))
     envelopes["recorded"] = recorded.envelope[
         real[np.searchsorted(made, (phone.start + phone.end) / 2 * FRAMES_PER_SECOND)]

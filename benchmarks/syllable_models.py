@@ -113,10 +113,8 @@ def main() -> None:
         dev, test = read_corpus(args.dev), read_corpus(args.test)
         if args.closed_vocabulary:
             lm = closed_vocabulary_lm(args.closed_vocabulary, training, dev + test, language)
-        materials, checkpoints = (
-            Materials(training, language, lm, front_end=FRONT_ENDS[args.features]),
-            args.output / "checkpoints",
-        )
+        materials = Materials(training, language, lm, front_end=FRONT_ENDS[args.features])
+        checkpoints = args.output / "checkpoints"
         checkpoints.mkdir(exist_ok=True)
         with training_session(materials, args.jobs, workspace=Workspace(checkpoints)) as session:
             for name in remaining:

@@ -101,10 +101,8 @@ def train(
     if lender and not borrowed:
         raise SyllavoxError(f"{lender}: has no network to start from")
     utterances = [utterance for corpus in corpora for utterance in read_corpus(corpus)]
-    design, skipped = (
-        Design(model_type, reach, method, states, gaussians, mixtures, variant or "lc", skips, mmi),
-        Skipped(),
-    )
+    design = Design(model_type, reach, method, states, gaussians, mixtures, variant or "lc", skips, mmi)
+    skipped = Skipped()
     with workspace_for(output) as workspace:
         materials = pipeline.Materials(
             utterances,

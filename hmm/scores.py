@@ -168,7 +168,7 @@ def _shelve_densities(table: ScoreTable, block: int, first: int, end: int, base:
     peak = splat(-np.inf)
     # Three sums in flight hide the latency of a multiply-add; the last Gaussian may be done twice.
     for gaussian in range(first, end, 3):
-        a, b, c = (as_index(gaussian), as_index(min(gaussian + 1, end - 1)), as_index(min(gaussian + 2, end - 1)))
+        a, b, c = as_index(gaussian), as_index(min(gaussian + 1, end - 1)), as_index(min(gaussian + 2, end - 1))
         log_a, log_b, log_c = splat(constants[a]), splat(constants[b]), splat(constants[c])
         for d in range(dimension):
             x = load(table.features, block * dimension + d)

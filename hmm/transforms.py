@@ -70,10 +70,8 @@ class RowStatistics:
     def fmllr_prior(cls, mixtures: Mixtures) -> "RowStatistics":
         """One frame of the model's own speech. Adding some holds a transform near the identity."""
         gaussians = np.linspace(0, len(mixtures.means) - 1, _PRIOR_GAUSSIANS).astype(int)
-        at_means, variances = (
-            cls._towards(mixtures, mixtures.means[gaussians], gaussians),
-            mixtures.variances[gaussians],
-        )
+        at_means = cls._towards(mixtures, mixtures.means[gaussians], gaussians)
+        variances = mixtures.variances[gaussians]
         diagonal = np.arange(variances.shape[1])
         at_means.grams[:, diagonal, diagonal] += (1 / variances).T @ variances
         return at_means * (1 / len(gaussians))

@@ -115,10 +115,8 @@ def grow_forest(
     candidates: list[tuple[float, int, int, bool]] = []
     # Factors that no question asks about would only cost time.
     factors, renumbered = np.unique(questions.factors, return_inverse=True)
-    compact, columns = (
-        Questions(renumbered.astype(np.int32), questions.members),
-        np.ascontiguousarray(contexts[:, factors]),
-    )
+    compact = Questions(renumbered.astype(np.int32), questions.members)
+    columns = np.ascontiguousarray(contexts[:, factors])
     scratch, sides = _Scratch.of(columns, moments.shape[1]), np.empty((len(renumbered), 2, moments.shape[1]))
 
     def consider(node: int) -> None:

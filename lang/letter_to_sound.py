@@ -80,7 +80,7 @@ def _best_path(automaton: Automaton, start: int, ranges: np.ndarray, stresses: n
     shape = (len(ranges) + 1, _BEAM_SIZE)
     scores = np.full(shape, -np.inf)
     states = np.full(shape, start, np.int32)
-    stress_counts, sources, labels = (np.zeros(shape, np.int32), np.zeros(shape, np.int32), np.zeros(shape, np.int32))
+    stress_counts, sources, labels = np.zeros(shape, np.int32), np.zeros(shape, np.int32), np.zeros(shape, np.int32)
     scores[0, 0] = 0
     for letter in range(len(ranges)):
         following = letter + 1

@@ -123,7 +123,7 @@ def _extend(
     tallies = np.zeros(vocabulary_size, np.int32)
     start = found = placed = 0
     for parent in range(len(sizes)):
-        run, first = (range(start, start + sizes[parent] * (following[start] >= 0) if sizes[parent] else start), found)
+        run, first = range(start, start + sizes[parent] * (following[start] >= 0) if sizes[parent] else start), found
         start += sizes[parent]
         for index in run:
             if tallies[following[index]] == 0:

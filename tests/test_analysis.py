@@ -57,10 +57,8 @@ def test_pitch_and_envelope_agree_with_world_and_sptk(corpora):
         samples = load_sound(path, RATE).samples.astype(float)
         ours = track_pitch(samples)
         world, times = (each[: len(ours)] for each in pyworld.dio(samples, RATE))
-        world, sptk = (
-            pyworld.stonemask(samples, world, times, RATE),
-            pysptk.swipe(samples * 32_768, RATE, SHIFT, 60, 500),
-        )
+        world = pyworld.stonemask(samples, world, times, RATE)
+        sptk = pysptk.swipe(samples * 32_768, RATE, SHIFT, 60, 500)
         agreed = (world > 0) & np.isclose(world, sptk[: len(ours)], rtol=0.05)
         assert agreed.mean() > 0.3 and np.isclose(ours, world, rtol=0.05)[agreed].mean() > 0.97
         assert (ours[(world == 0) & (sptk[: len(ours)] == 0)] == 0).mean() > 0.88

@@ -171,11 +171,9 @@ def test_baum_welch_climbs_and_finds_the_true_model():
     means, true_stay = generator.normal(0, 3, (3, DIMENSION)), np.array([0.9, 0.6, 0.8])
     data = [means[np.repeat(range(3), generator.geometric(1 - true_stay))] for _ in range(300)]
     data = [(frames + generator.normal(size=frames.shape)).astype(np.float32) for frames in data]
-    mixtures, stay, history = (
-        Mixtures.single(np.zeros((3, DIMENSION)), np.full((3, DIMENSION), 9.0)),
-        np.full(3, 0.5),
-        [],
-    )
+    mixtures = Mixtures.single(np.zeros((3, DIMENSION)), np.full((3, DIMENSION), 9.0))
+    stay = np.full(3, 0.5)
+    history = []
     for _ in range(7):
         statistics, graph = Statistics.zeros(mixtures), chain(3, stay)
         history.append(0)

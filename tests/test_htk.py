@@ -42,10 +42,8 @@ def test_a_round_trip_keeps_the_scores(cli, tone_corpus, tone_test_corpus, tmp_p
 def test_feature_files_have_htks_header(cli, tone_model, tone_test_corpus, tmp_path):
     assert cli("export", tone_model, "--to", "htk", "--features", tone_test_corpus, "-o", tmp_path).code == 0
     names, sound = (tmp_path / "features.scp").read_text().split(), read_corpus(tone_test_corpus)[0].audio
-    written, features = (
-        (tmp_path / names[0]).read_bytes(),
-        Model.load(tone_model).front_end.features(load_sound(sound, RATE).samples),
-    )
+    written = (tmp_path / names[0]).read_bytes()
+    features = Model.load(tone_model).front_end.features(load_sound(sound, RATE).samples)
     assert len(names) == 10 and struct.unpack(">iihh", written[:12]) == (len(features), 100_000, 156, 9)
     assert np.array_equal(np.frombuffer(written[12:], ">f4"), features.ravel())
 

@@ -47,10 +47,8 @@ def japanese_voice():
 @pytest.fixture(params=["slt", "japanese", "exported"])
 def voice_and_labels(request, cli, tmp_path):
     if request.param == "slt":
-        voice, labels = (
-            SLT if SLT.exists() else pytest.skip("needs festvox-us-slt-hts"),
-            "\n".join(full_context(ENGLISH)),
-        )
+        voice = SLT if SLT.exists() else pytest.skip("needs festvox-us-slt-hts")
+        labels = "\n".join(full_context(ENGLISH))
     elif request.param == "japanese":
         voice = request.getfixturevalue("japanese_voice")
         labels = cli("speak", "今日は、いい天気ですね。", "--voice", voice, "--print-labels").out

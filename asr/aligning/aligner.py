@@ -125,10 +125,8 @@ class _Job:
 
     def _recognise(self, jobs: int) -> Iterator[Heard]:
         lm = estimate(tokenize([list(self._texts)]))
-        decoder, spans = (
-            Decoder(self._model.acoustic, self.lexicon, lm, self._model.search),
-            list(pairwise(self._piece_edges)),
-        )
+        decoder = Decoder(self._model.acoustic, self.lexicon, lm, self._model.search)
+        spans = list(pairwise(self._piece_edges))
         decodings = map_in_order(lambda span: decoder.decode(self._features[slice(*span)]), spans, jobs)
         for decoding, (start, _) in zip(track(decodings, "listening", len(spans)), spans, strict=True):
             for each in decoding.sentences[0].words:

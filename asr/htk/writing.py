@@ -84,10 +84,8 @@ def _definitions(model: Model, segments: Segments, physical: dict[int, str]) -> 
         for member, gaussian in enumerate(range(*mixtures.codebook_starts[codebook : codebook + 2]), 1):
             yield f'~m "book{codebook}_{member}"\n{_gaussian(mixtures, gaussian)}'
     for state in np.unique(segments.hmm_states[list(physical)]):
-        codebook, weights = (
-            mixtures.state_codebooks[state],
-            mixtures.weights[slice(*mixtures.weight_starts[state : state + 2])],
-        )
+        codebook = mixtures.state_codebooks[state]
+        weights = mixtures.weights[slice(*mixtures.weight_starts[state : state + 2])]
         yield f'~s "state{state}"\n<NUMMIXES> {len(weights)}'
         if tied:
             yield f"<TMIX> book{codebook}_ {_numbers(weights)}"

@@ -52,7 +52,7 @@ class Decoder:
         settings: SearchSettings,
         kenlm: KenLM | None = None,
     ) -> None:
-        self._acoustic, self._lexicon, self._lm, self.settings, self._kenlm = (acoustic, lexicon, lm, settings, kenlm)
+        self._acoustic, self._lexicon, self._lm, self.settings, self._kenlm = acoustic, lexicon, lm, settings, kenlm
         self._segments = acoustic.tying.segments(lexicon)
         lm_words = _lm_numbers(lexicon.words, lm)
         lm_words[lm_words < len(MARKERS)] = lm_words[SILENCE] = -1

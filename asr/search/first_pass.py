@@ -185,12 +185,12 @@ def _advance(
             continue
         order[place], order[kept] = order[kept], number
         kept += 1
-        c0, c1, c2 = (as_index(instance.columns[0]), as_index(instance.columns[1]), as_index(instance.columns[2]))
+        c0, c1, c2 = as_index(instance.columns[0]), as_index(instance.columns[1]), as_index(instance.columns[2])
         s0 = s0 - last_best if s0 >= floor else _NONE
         s1 = s1 - last_best if s1 >= floor else _NONE
         s2 = s2 - last_best if s2 >= floor else _NONE
         departure = scratch.departures[as_index(departures)]
-        departure.branch, departure.origin, departure.score = (instance.branch, instance.origins[2], s2 + leave[c2])
+        departure.branch, departure.origin, departure.score = instance.branch, instance.origins[2], s2 + leave[c2]
         departures += s2 > _NONE
         if frame < 0:
             continue
@@ -299,16 +299,14 @@ def _begin_words(
                     return -1
                 plant(trees, network, lm, weights, history)
         left, departure = network.last_phones[end.entry], scratch.departures[departures]
-        departure.branch, departure.origin, departure.left, departure.score = (
-            trees.roots[end.history],
-            number,
-            left,
-            end.score,
-        )
+        departure.branch = trees.roots[end.history]
+        departure.origin = number
+        departure.left = left
+        departure.score = end.score
         departures += 1
         backed_off, backoff = end.score + weights.lm * lm.backoffs[end.history], backoffs[left]
         if backed_off > backoff.score:
-            backoff.branch, backoff.origin, backoff.left, backoff.score = (trees.roots[ROOT], number, left, backed_off)
+            backoff.branch, backoff.origin, backoff.left, backoff.score = trees.roots[ROOT], number, left, backed_off
     for left in range(len(backoffs)):
         scratch.departures[departures] = backoffs[left]
         departures += backoffs[left].score > _NONE
@@ -365,9 +363,9 @@ def _enter(
                 number = scratch.order[live]
                 live += 1
                 instance = scratch.instances[as_index(number)]
-                instance.branch, instance.hmm, instance.sibling, branch.instance = (child, hmm, branch.instance, number)
+                instance.branch, instance.hmm, instance.sibling, branch.instance = child, hmm, branch.instance, number
                 for state in range(STATES_PER_PHONE):
-                    instance.scores[state], instance.columns[state] = (_NONE, network.hmm_columns[as_index(hmm), state])
+                    instance.scores[state], instance.columns[state] = _NONE, network.hmm_columns[as_index(hmm), state]
             instance = scratch.instances[as_index(number)]
             if value > instance.scores[0]:
                 instance.scores[0], instance.origins[0] = value, departure.origin

@@ -161,10 +161,8 @@ def plant(trees: Trees, network: Network, lm: Trie, weights: Weights, history: i
         end += 1
     for node in range(low, high):
         for entry in range(network.lm_word_entries[lm.words[node], 0], network.lm_word_entries[lm.words[node], 1]):
-            trees.successors[end].entry, trees.successors[end].score = (
-                entry,
-                weights.lm * lm.scores[node] + weights.word + network.variant_scores[entry],
-            )
+            trees.successors[end].entry = entry
+            trees.successors[end].score = weights.lm * lm.scores[node] + weights.word + network.variant_scores[entry]
             end += 1
     root = trees.roots[history] = trees.used[0]
     trees.used[0], trees.used[1] = root + 1, end

@@ -181,16 +181,12 @@ def _expand_histories(
     last_frame = ends[-1].end
     capacity = 16 * len(ends)
     while True:
-        point_frames, histories, forward = (
-            np.zeros(capacity, np.int32),
-            np.full(capacity, START, np.int32),
-            np.zeros(capacity),
-        )
-        sources, targets, entries = (
-            np.empty(capacity, np.int32),
-            np.empty(capacity, np.int32),
-            np.empty(capacity, np.int32),
-        )
+        point_frames = np.zeros(capacity, np.int32)
+        histories = np.full(capacity, START, np.int32)
+        forward = np.zeros(capacity)
+        sources = np.empty(capacity, np.int32)
+        targets = np.empty(capacity, np.int32)
+        entries = np.empty(capacity, np.int32)
         lm_scores, gains = np.empty(capacity), np.empty(capacity)
         starts, floors = np.zeros(last_frame + 2, np.int32), np.full(last_frame + 1, -np.inf)
         # A hash table of the points, by history.
@@ -219,12 +215,10 @@ def _expand_histories(
                     # A missed boundary is charged at the word's own rate, so that skipping frames gains nothing.
                     missed = abs(point_frames[source] - end.start)
                     gains[links] = lm_score + end.acoustic + missed * min(-3.0, end.acoustic / (end.end - end.start))
-                    sources[links], targets[links], entries[links], lm_scores[links] = (
-                        source,
-                        target,
-                        end.entry,
-                        lm_score,
-                    )
+                    sources[links] = source
+                    targets[links] = target
+                    entries[links] = end.entry
+                    lm_scores[links] = lm_score
                     forward[target] = max(forward[target], forward[source] + gains[links])
                     links += 1
             starts[frame + 1] = points
