@@ -96,7 +96,7 @@ def ctm(name: str, words: Sequence[Span], confidences: Sequence[float] = ()) -> 
 
 def htk_labels(phones: Sequence[Span], words: Sequence[Span], duration: float) -> str:
     """Each word stands beside its first phone."""
-    openings = {word.start: f" {_htk_quoted(word.text)}" for word in words}
+    openings = {word.start: f" {htk_quoted(word.text)}" for word in words}
     return "".join(
         f"{round(span.start * _HTK_TICKS)} {round(span.end * _HTK_TICKS)} "
         f"{span.text + openings.get(span.start, '') if span.text else 'sil'}\n"
@@ -104,8 +104,10 @@ def htk_labels(phones: Sequence[Span], words: Sequence[Span], duration: float) -
     )
 
 
-def _htk_quoted(text: str) -> str:
-    return "\\" * text.startswith(("'", '"')) + text.replace("\\", "\\\\")
+def htk_quoted(text: str) -> str:
+    """HTK reads a leading quote as the start of a string, and a backslash as an escape."""
+    escaped = "".join(f"\\{ord(each):03o}" if each <= " " else each for each in text.replace("\\", "\\\\"))
+    return "\\" + escaped if escaped.startswith(("'", '"')) else escaped
 
 
 def textgrid(tiers: Mapping[str, Sequence[Span]], duration: float) -> str:

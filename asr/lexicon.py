@@ -1,25 +1,20 @@
 """A lexicon in a model's phones, as arrays."""
 
-import logging
-from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
 import numpy as np
 
-from ..base.errors import SyllavoxError
 from ..base.ranges import starts_of
 from ..base.storage import loading_arrays, pack_strings, require, require_indices, save_arrays, unpack_strings
 from ..lang.language import Language, Pronunciation, Variants
-from ..lang.lexicon import MAX_PHONES_PER_WORD, group_variants, read_lexicon
+from ..lang.lexicon import MAX_PHONES_PER_WORD
 from .phones import BEGINS_WORD, ENDS_WORD, SILENCE, SILENCE_SYMBOL, PhoneSet
 
 # How often a pronunciation is used against its word's commonest; then against the usual, how often
 # it is followed by a word, followed by a pause, preceded by a word, and preceded by a pause.
 VARIANT, THEN_WORD, THEN_PAUSE, AFTER_WORD, AFTER_PAUSE = range(HABITS := 5)
-
-log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -71,6 +66,9 @@ class Lexicon:
                 if np.array_equal(self.symbols_of(entry), other.symbols_of(known)):
                     habits[entry] = other.habits[known]
         return replace(self, habits=habits)
+
+    def entries_of(self, segments: np.ndarray) -> np.ndarray:
+        return np.searchsorted(self.entry_starts, segments, "right") - 1
 
     def symbols_of(self, entry: int) -> np.ndarray:
         return self.symbols[self.entry_starts[entry] : self.entry_starts[entry + 1]]
@@ -124,36 +122,3 @@ class Lexicon:
             habits = stored["habits"].T.astype(np.float32) if "habits" in stored else None
             require(habits is None or (habits.shape == (len(lengths), HABITS) and (abs(habits) < 50).all()), "habits")
         return cls(words, starts_of(variants), starts_of(lengths), symbols, opens, habits)
-
-
-def read_variants(path: Path, phones: PhoneSet, language: Language) -> dict[str, list[Pronunciation]]:
-    """A lexicon file that must keep to `phones`."""
-    entries = read_lexicon(path, language)
-    for entry in entries:
-        for symbol in entry.phones:
-            if not phones.find(symbol):
-                raise SyllavoxError(
-                    f"{path}:{entry.line}: {entry.word!r} has the phone {symbol!r}, which the model lacks"
-                )
-    return group_variants(entries)
-
-
-def pronounce_all(
-    words: Iterable[str], given: Variants, language: Language | None
-) -> dict[str, Sequence[Pronunciation]]:
-    """Pronunciations from `given`, else from the language. Words that have none are left out."""
-    found = {word: given.get(word) or (language.pronounce(word) if language else []) for word in words}
-    return {word: pronunciations for word, pronunciations in found.items() if pronunciations}
-
-
-def check_overlap(lm_words: Sequence[str], lexicon_words: Iterable[str], lm_name: object, lexicon_name: object) -> None:
-    """Only words in both can be recognised, so say when those are few."""
-    listed = set(lexicon_words) - {SILENCE_SYMBOL}
-    shared = sum(word in listed for word in lm_words)
-    if not shared:
-        raise SyllavoxError(f"{lm_name} and {lexicon_name} share no words")
-    if shared < len(lm_words) / 2:
-        log.warning(
-            f"{lm_name} ({len(lm_words):,} words) and {lexicon_name} ({len(listed):,} words) "
-            f"share only {shared:,}; no others can be recognised"
-        )

@@ -6,7 +6,6 @@ import time
 from collections.abc import Iterable, Iterator
 from copy import copy
 from dataclasses import dataclass, replace
-from functools import cache
 from itertools import chain
 from os import PathLike
 from pathlib import Path
@@ -21,22 +20,17 @@ from ..audio.sources import Source
 from ..base.errors import SyllavoxError
 from ..base.parallel import map_in_order
 from ..base.progress import track
-from ..lang import get_language
 from ..lang.units import join_units
-from ..lm.arpa import read_arpa
-from ..lm.external import KenLM, is_kenlm_binary
-from ..lm.grammar import read_grammar
-from ..lm.model import MARKERS, NgramModel
-from .lexicon import Lexicon, check_overlap, pronounce_all, read_variants
 from .model import Model
 from .pieces import NARROW_WARNING, PieceDecoder
 from .results import Alignment, Hypothesis, Result
 from .search.decoder import Decoder
 from .search.grammar_search import GrammarDecoder
 from .search.lattices import slf
-from .settings import Preset, SearchSettings
+from .searches import grammar_search, ngram_search
+from .settings import Preset
 from .streaming import Stream
-from .vocabulary import Pronouncer, Words, add_words
+from .vocabulary import Pronouncer, Words
 
 MAX_NBEST = 1_000
 
@@ -98,12 +92,12 @@ class Recognizer:
             raise SyllavoxError(str(error)) from error
         if grammar is not None and (lm is not None or words is not None):
             raise SyllavoxError(f"{grammar}: a grammar takes the place of an LM and of added words")
-        language, phones = get_language(loaded.language), loaded.acoustic.tying.phones
-        self._given = read_variants(Path(lexicon), phones, language) if lexicon is not None else None
-        self._pronouncer = Pronouncer(loaded, self._given)
-        search = (
-            self._within(Path(grammar), settings) if grammar is not None else self._open(lm, lexicon, words, settings)
-        )
+        self._pronouncer = Pronouncer(loaded, None if lexicon is None else Path(lexicon))
+        search: Decoder | GrammarDecoder
+        if grammar is not None:
+            search = grammar_search(loaded, settings, self._pronouncer, Path(grammar))
+        else:
+            search = ngram_search(loaded, settings, self._pronouncer, None if lm is None else Path(lm), words)
         front_end = loaded.front_end
         if front_end.network and settings.score_stride % DILATION == 0:
             front_end = replace(front_end, network=replace(front_end.network, sparse=True))
@@ -140,41 +134,6 @@ class Recognizer:
         from .aligning.aligner import align
 
         return align(self._model, self._pronouncer, audio, text, jobs)
-
-    def _within(self, path: Path, settings: SearchSettings) -> GrammarDecoder:
-        spell = cache(lambda text, line: self._pronouncer.spell(text, f"{path}:{line}"))
-        grammar = read_grammar(path, spell)
-        return GrammarDecoder(self._model.acoustic, self._pronouncer.lexicon(grammar.words), grammar, settings, path)
-
-    def _open(
-        self, lm: str | PathLike[str] | None, lexicon: object, own: Words | None, settings: SearchSettings
-    ) -> Decoder:
-        model = self._model
-        binary = Path(lm) if lm is not None and is_kenlm_binary(Path(lm)) else None
-        ngrams, words = model.lm if lm is None or binary else read_arpa(Path(lm)), model.lexicon
-        if ngrams is not model.lm or lexicon is not None:
-            words = self._lexicon_for(ngrams, lexicon, "the model's LM" if ngrams is model.lm else lm)
-            words = words.with_habits_of(model.lexicon)
-        if own is not None and binary:
-            raise SyllavoxError(f"{binary}: words cannot be added to a KenLM binary")
-        if own is not None:
-            ngrams, words = add_words(own, ngrams, words, self._pronouncer)
-        kenlm = KenLM(binary, ngrams.vocabulary) if binary else None
-        if kenlm:
-            known = [word for number, word in enumerate(ngrams.vocabulary) if kenlm.knows(number)]
-            check_overlap(words.words[1:], known, "the lexicon", binary)
-        return Decoder(model.acoustic, words, ngrams, settings, kenlm)
-
-    def _lexicon_for(self, ngrams: NgramModel, path: object, lm_name: object) -> Lexicon:
-        phones, lm_words = self._model.acoustic.tying.phones, ngrams.vocabulary[len(MARKERS) :]
-        language = get_language(self.language)
-        if self._given is not None:
-            check_overlap(lm_words, self._given, lm_name, path)
-            return Lexicon.build(pronounce_all(lm_words, self._given, None), phones, language)
-        known = {word: self._model.lexicon.pronunciations(word, phones) for word in lm_words}
-        lexicon = Lexicon.build(pronounce_all(lm_words, known, language), phones, language)
-        check_overlap(lm_words, lexicon.words, lm_name, f"the {self.language} lexicon")
-        return lexicon
 
 
 def decode_passes(recognizer: Recognizer, audio: Audio, nbest: int = 1, jobs: int = 1) -> Passes:

@@ -4,10 +4,10 @@ from dataclasses import dataclass, fields, replace
 from math import isfinite, isnan
 from typing import Literal, get_args
 
-Adaptation = Literal["none", "second-pass", "both-passes"]
 Preset = Literal["fast", "default", "accurate"]
 
 _FAST_WIDTH, _ACCURATE_WIDTH = 0.8, 1.25
+_MAY_BE_ZERO = ("boundary_slack", "top_gaussians", "habit_share", "adapts")
 
 
 @dataclass(frozen=True)
@@ -24,7 +24,8 @@ class SearchSettings:
     trellis_beam_share: float = 0.7  # for whole paths through the word trellis, under the bigram
     graph_beam_share: float = 0.5  # for the same under the full n-gram
     second_beam_share: float = 2.0  # for states in the second pass, where a word pays its LM score at once
-    # Frames by which a word may miss the end of the word before it: pass 1 keeps one start for each end.
+    # Frames by which a word may miss the end of the word before it: pass 1 keeps one start for each end,
+    # so the search is exact only with slack.
     boundary_slack: int = 0
     # Gaussians of a shared codebook that count in a frame; 0 for all.
     top_gaussians: int = 0
@@ -32,15 +33,14 @@ class SearchSettings:
     entry_stride: int = 1  # and lets a phone begin in one frame in so many
     misfit_scale: float = 1.0  # how much worse a wrong word fits than it does with cepstra
     habit_share: float = 0.5  # of the LM weight, for the probabilities of pronunciations and pauses
-    # Fitting the features to the speaker: for a repeat of pass 2, or by a quick decode before both passes.
-    adaptation: Adaptation = "none"
+    adapts: bool = False  # fits the features to each piece of sound first, by a quick decode
 
     def preset(self, name: Preset) -> "SearchSettings":
         if name not in get_args(Preset):
             raise ValueError(f"preset must be one of {', '.join(get_args(Preset))}, not {name!r}")
         if name == "fast":
             return replace(self.widened(_FAST_WIDTH), score_stride=self.score_stride + 1, entry_stride=2)
-        return replace(self.widened(_ACCURATE_WIDTH), adaptation="both-passes") if name == "accurate" else self
+        return replace(self.widened(_ACCURATE_WIDTH), adapts=True) if name == "accurate" else self
 
     def reweighted(self, lm_weight: float) -> "SearchSettings":
         """The beam follows, since most of what it must let pass is the cost of rare words."""
@@ -51,16 +51,11 @@ class SearchSettings:
         return replace(self, beam=round(self.beam * factor, 1), max_states=max(round(self.max_states * factor**4), 10))
 
     def __post_init__(self) -> None:
-        if self.adaptation not in get_args(Adaptation):
-            raise ValueError(f"adaptation must be one of {', '.join(get_args(Adaptation))}, not {self.adaptation!r}")
-        for field in (field for field in fields(self) if field.name != "adaptation"):
+        for field in fields(self):
             value = getattr(self, field.name)
             if not isinstance(value, int | float) or isnan(value) or not (isfinite(value) or field.name == "beam"):
                 raise ValueError(f"{field.name} must be a number, not {value!r}")
-            if value <= 0 and not (
-                field.name.endswith("penalty")
-                or (value == 0 and field.name in ("boundary_slack", "top_gaussians", "habit_share"))
-            ):
+            if value <= 0 and not (field.name.endswith("penalty") or (value == 0 and field.name in _MAY_BE_ZERO)):
                 raise ValueError(f"{field.name} must be above 0, not {value}")
 
 

@@ -9,12 +9,13 @@ from pathlib import Path
 from ..base.errors import SyllavoxError
 from ..base.textfiles import read_lines
 from ..lang import get_language
-from ..lang.language import Pronunciation, Variants
+from ..lang.language import Pronunciation
 from ..lang.lexicon import MAX_PHONES_PER_WORD
 from ..lm.model import NgramModel
 from ..lm.vocabulary import boosted
 from .lexicon import Lexicon
 from .model import Model
+from .variants import read_variants
 
 MAX_OWN_WORDS = 50_000
 
@@ -27,14 +28,16 @@ Words = str | PathLike[str] | Iterable[str]
 class Pronouncer:
     """Looks in a user's pronunciations, then in the model's lexicon, then asks the language."""
 
-    def __init__(self, model: Model, given: Variants | None = None) -> None:
-        self._model, self._given, self.phones = model, given or {}, model.acoustic.tying.phones
-        self.language = get_language(model.language).with_dictionary(self._given)
+    def __init__(self, model: Model, lexicon_file: Path | None = None) -> None:
+        self._model, self.lexicon_file, self.phones = model, lexicon_file, model.acoustic.tying.phones
+        language = get_language(model.language)
+        self.given = read_variants(lexicon_file, self.phones, language) if lexicon_file else {}
+        self.language = language.with_dictionary(self.given)
 
     def pronounce(self, word: str) -> list[Pronunciation]:
         """Only in the model's phones, and at most as long as a lexicon allows."""
         found = (
-            self._given.get(word) or self._model.lexicon.pronunciations(word, self.phones) or self.language.guess(word)
+            self.given.get(word) or self._model.lexicon.pronunciations(word, self.phones) or self.language.guess(word)
         )
         return self.usable(found)
 

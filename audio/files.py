@@ -14,33 +14,10 @@ from .sources import Source, file_source
 
 MIN_RATE, MAX_RATE = 4_000, 768_000
 MAX_HOURS = 12  # for sound that is held whole
-EXTENSIONS = frozenset(
-    [
-        ".wav",
-        ".wave",
-        ".flac",
-        ".mp3",
-        ".ogg",
-        ".oga",
-        ".opus",
-        ".aif",
-        ".aiff",
-        ".au",
-        ".sph",
-        ".caf",
-        ".w64",
-        ".rf64",
-        ".m4a",
-        ".aac",
-        ".wma",
-        ".amr",
-        ".mp4",
-        ".mov",
-        ".mkv",
-        ".webm",
-        ".avi",
-    ]
-)
+EXTENSIONS = frozenset({
+    ".wav", ".wave", ".flac", ".mp3", ".ogg", ".oga", ".opus", ".aif", ".aiff", ".au", ".sph", ".caf", ".w64",
+    ".rf64", ".m4a", ".aac", ".wma", ".amr", ".mp4", ".mov", ".mkv", ".webm", ".avi",
+})  # fmt: skip
 _CANCELLED = 0.01  # of the loudest channel's power; channels in opposite phase leave no more in their mean
 
 

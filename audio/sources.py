@@ -144,7 +144,6 @@ def _wav_source(stream: BinaryIO, name: str, head: bytes) -> Source:
 def _raw_blocks(
     stream: BinaryIO, held: bytes, left: int | None, rate: int, channels: int, subtype: str, frame_bytes: int
 ) -> Iterator[np.ndarray]:
-
     size = frame_bytes * max(rate // _LIVE_BLOCKS_PER_SECOND, 1)
     while chunk := stream.read(size if left is None else min(size, left)):
         left, held = None if left is None else left - len(chunk), held + chunk

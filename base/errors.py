@@ -13,6 +13,13 @@ class NothingToSayError(SyllavoxError):
     """An empty text. Only the caller knows where it came from."""
 
 
+class NothingToTrainOnError(SyllavoxError):
+    """Every utterance has been skipped, and its cause given."""
+
+    def __init__(self, message: str = "no utterance is left to train on") -> None:
+        super().__init__(message)
+
+
 @contextmanager
 def naming_file(path: str | PathLike[str]) -> Iterator[None]:
     """Turn the operating system's complaints into a `SyllavoxError` about `path`."""

@@ -1,5 +1,6 @@
 """Writing that leaves the old file or the whole new one, and arrays on disk without pickle."""
 
+import re
 import shutil
 import tempfile
 import zipfile
@@ -11,6 +12,8 @@ from pathlib import Path
 import numpy as np
 
 from .errors import SyllavoxError, naming_file
+
+_SCRATCH_SUFFIX = ".partial"
 
 
 def check_writable(path: Path, force: bool) -> None:
@@ -43,7 +46,7 @@ def replacing(path: Path) -> Iterator[Path]:
         _refuse_special(path)
         target = path.resolve()
         target.parent.mkdir(parents=True, exist_ok=True)
-        scratch = Path(tempfile.mkdtemp(prefix=f".{target.name}.", dir=target.parent))
+        scratch = Path(tempfile.mkdtemp(_SCRATCH_SUFFIX, f".{target.name}.", target.parent))
         new, old = scratch / "new", scratch / "old"
         try:
             yield new
@@ -51,9 +54,23 @@ def replacing(path: Path) -> Iterator[Path]:
                 target.rename(old)
             new.replace(target)
         finally:
-            if old.exists() and not target.exists():
-                old.rename(target)
-            shutil.rmtree(scratch, ignore_errors=True)
+            _clear(scratch, target)
+
+
+def clear_unfinished(path: Path) -> None:
+    """After a kill inside `replacing`: drop the half-made file, and put back a folder that was moved aside."""
+    target = path.resolve()
+    ours = re.compile(rf"\.{re.escape(target.name)}\.\w+{re.escape(_SCRATCH_SUFFIX)}")
+    with naming_file(path):
+        for scratch in target.parent.glob(f"*{_SCRATCH_SUFFIX}"):
+            if ours.fullmatch(scratch.name):
+                _clear(scratch, target)
+
+
+def _clear(scratch: Path, target: Path) -> None:
+    if (scratch / "old").exists() and not target.exists():
+        (scratch / "old").rename(target)
+    shutil.rmtree(scratch, ignore_errors=True)
 
 
 def check_folder_target(folder: Path, force: bool, marker: str, what: str) -> None:

@@ -20,7 +20,7 @@ import numpy as np
 
 from .. import __version__
 from .errors import SyllavoxError, naming_file
-from .storage import loading_arrays
+from .storage import clear_unfinished, loading_arrays
 
 Arrays = dict[str, np.ndarray]
 
@@ -164,6 +164,7 @@ def workspace_for(output: Path) -> Iterator[Workspace]:
             lock.acquire()
         except Timeout as error:
             raise SyllavoxError(f"{output}: another run is making it") from error
+    clear_unfinished(output)
     for partial in folder.glob("*.partial"):
         partial.unlink(missing_ok=True)
     finished = False

@@ -101,7 +101,7 @@ class Ours:
 
     def __call__(self, speech: Speech, weight: float, penalty: float, width: float) -> dict:
         model = self._model
-        settings = replace(model.search.reweighted(weight), word_penalty=penalty, habit_share=0, adaptation="none")
+        settings = replace(model.search.reweighted(weight), word_penalty=penalty, habit_share=0, adapts=False)
         decoder = Decoder(model.acoustic, model.lexicon, model.lm, settings.widened(width))
         decoder.decode(np.zeros((50, model.front_end.dimension), "f"))  # loads the compiled code
         started = time.process_time()

@@ -6,7 +6,7 @@ python benchmarks/korean_pronunciation.py ko-pronunciations.tsv [--errors]
 import argparse
 from pathlib import Path
 
-from syllavox.base.textfiles import read_table
+from syllavox.base.tables import read_table
 from syllavox.lang import get_language
 
 COLUMNS = {"spelling": ["spelling"], "pronunciations": ["pronunciations"]}

@@ -42,14 +42,12 @@ def align(
 ) -> None:
     """Find when each word, syllable and phone of a text is said."""
     from ..asr.aligning import aligner
-    from ..asr.lexicon import read_variants
     from ..asr.model import Model
     from ..asr.vocabulary import Pronouncer
     from ..audio.files import EXTENSIONS
     from ..base.storage import check_new_file
     from ..corpora import Utterance, read_corpus
     from ..eval.plots import plot_alignment, require_matplotlib
-    from ..lang import get_language
 
     if not transcript and (plot or str(output) == "-" or audio.suffix.lower() in EXTENSIONS):
         raise typer.BadParameter("a sound file, --plot and -o - need a TRANSCRIPT")
@@ -66,8 +64,7 @@ def align(
     if plot:
         require_matplotlib()
     loaded, threads = Model.load(model), options.jobs_or_cores(jobs)
-    given = read_variants(lexicon, loaded.acoustic.tying.phones, get_language(loaded.language)) if lexicon else None
-    pronouncer = Pronouncer(loaded, given)
+    pronouncer = Pronouncer(loaded, lexicon)
 
     def attempt(job: tuple["Utterance", Path]) -> bool:
         utterance, target = job

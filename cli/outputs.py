@@ -16,7 +16,6 @@ def extension(output_format: str) -> str:
 
 def output_paths(sounds: Sequence[Path], folder: Path, output_format: str, tags: Sequence[str] = ()) -> list[Path]:
     """A file in `folder` for each sound. The sounds' own folders are kept as far as they differ."""
-
     wholes = [Path(os.path.abspath(sound)) for sound in sounds]  # noqa: PTH100 (links keep their own names)
     root = os.path.commonpath([path.parent for path in wholes])
     stems = [

@@ -116,8 +116,8 @@ def train_voice(
 
 
 def _language(code: str, lexicon: Path | None) -> Language:
-    from ..asr.lexicon import read_variants
     from ..asr.phones import PhoneSet
+    from ..asr.variants import read_variants
 
     language = get_language(code)
     return (

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from ..base.textfiles import read_table
+from ..base.tables import read_table
 from .utterance import Utterance
 
 _COLUMNS = {"path": ("path",), "client_id": ("client_id",), "sentence": ("sentence",)}

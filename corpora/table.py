@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from ..base.errors import SyllavoxError, naming_file
-from ..base.textfiles import read_table
+from ..base.tables import read_table
 from .utterance import Utterance
 
 _COLUMNS = {

@@ -113,12 +113,11 @@ def widening(
     graph: StateGraph,
     table: ScoreTable,
     beams: Sequence[float],
-) -> Trellis:
-    """With the first of the `beams` that keeps a path to the end, or else the last."""
-    for beam in beams:
-        if (trellis := search(graph, table, beam)).complete:
-            break
-    return trellis
+    floor: float = -math.inf,
+) -> Trellis | None:
+    """With the first of the `beams` that keeps a path to the end, and a log likelihood above `floor`."""
+    trellises = (search(graph, table, beam) for beam in beams)
+    return next((trellis for trellis in trellises if trellis.complete and trellis.log_likelihood > floor), None)
 
 
 def _run(graph: StateGraph, table: ScoreTable, beam: float, adds_paths: bool, scale: float = 1.0) -> Trellis:

@@ -136,7 +136,6 @@ class _Network:
 
     def _reachable(self, node: int) -> Iterator[tuple[int, float]]:
         """By empty arcs alone, each once and at its best score."""
-
         waiting, seen = [(0.0, node)], set()
         while waiting:
             cost, node = heapq.heappop(waiting)

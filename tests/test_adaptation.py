@@ -89,7 +89,7 @@ def test_every_kind_of_model_trains_in_every_way(cli, tone_corpus, tone_test_cor
     assert cli("train", tone_corpus, "--lang", "en", *options.split(), "-o", tmp_path / "m").code == 0
     model = Model.load(tmp_path / "m")
     assert np.shape(model.front_end.projection) == ((0,) if "plain" in options else (39, 117))
-    assert model.search.adaptation == ("both-passes" if "--sat" in options else "none")
+    assert model.search.adapts == ("--sat" in options)
     assert evaluate(Recognizer(model), read_corpus(tone_test_corpus)).second_pass.words.error_rate < 0.1
 
 
@@ -135,7 +135,7 @@ def test_presets_widen_the_search():
 def test_adaptation_in_the_search_raises_the_score_and_spares_short_sound(corpora):
     model = Model.load("en")
     plain, adapting = (
-        Recognizer(replace(model, search=replace(model.search, adaptation=n))) for n in ("none", "both-passes")
+        Recognizer(replace(model, search=replace(model.search, adapts=adapts))) for adapts in (False, True)
     )
     audio = read_corpus(corpora / "en-dev")[0].audio
     assert adapting.decode(audio).nbest[0].score > plain.decode(audio).nbest[0].score + 200

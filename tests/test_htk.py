@@ -10,8 +10,8 @@ import pytest
 from support import RATE
 
 from syllavox import Recognizer
+from syllavox.asr.formats import htk_quoted
 from syllavox.asr.model import Model
-from syllavox.asr.search.lattices import htk_quoted
 from syllavox.audio.files import load_sound
 from syllavox.audio.htk_mfcc import HtkCepstra, HtkFrontEnd
 from syllavox.corpora import read_corpus

@@ -60,6 +60,19 @@ def test_a_killed_job_carries_on_to_the_same_result(cli, commands, tmp_path, job
     assert sorted(path.name for path in tmp_path.iterdir()) == ["broken", "unbroken"]
 
 
+def test_what_a_kill_leaves_half_written_is_cleared(cli, commands, tmp_path):
+    killed = (
+        "import os, sys, pathlib; from syllavox.base.storage import replacing\n"
+        "with replacing(pathlib.Path(sys.argv[1])) as scratch: scratch.write_text('half'); os.kill(os.getpid(), 9)"
+    )
+    for name in ("lm", "lm.other"):
+        subprocess.run([sys.executable, "-c", killed, tmp_path / name], check=False)
+    assert len(list(tmp_path.iterdir())) == 2
+    assert cli(*commands["lm build"], "-o", tmp_path / "lm").code == 0
+    anothers, made = sorted(path.name for path in tmp_path.iterdir())
+    assert anothers.startswith(".lm.other.") and made == "lm"
+
+
 def test_ctrl_c_is_quiet_and_changed_data_is_noticed(cli, tone_corpus, tmp_path):
     corpus, output = shutil.copytree(tone_corpus, tmp_path / "corpus"), tmp_path / "model"
     command = ["train", corpus, "--lang", "en", "-o"]

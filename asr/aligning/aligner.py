@@ -152,7 +152,7 @@ class _Job:
             words = WordGraph.of_transcript(self._words[stretch.words.start : stretch.words.stop], self.lexicon)
             expansion = expand(words, self._segments, acoustic.stay, SILENCE_SCORE)
             table = score_table(acoustic.mixtures, self._features[frames.start : frames.stop])
-            if (trellis := widening(viterbi, expansion.graph, table, _BEAMS)).complete:
+            if trellis := widening(viterbi, expansion.graph, table, _BEAMS):
                 path = trellis.best_path()
                 units, starts = expansion.visits(path)
                 misfits = misfit(table, expansion.graph.states[path]) / self._model.search.misfit_scale
@@ -171,7 +171,7 @@ def _in_seconds(path: _Path, lexicon: Lexicon, model: Model, duration: float) ->
         return np.where(frames < len(path.misfit), (frames * front_end.shift_seconds + lag).round(4), duration).tolist()
 
     times, spoken = seconds(np.append(path.starts, len(path.misfit))), path.segments != SILENCE
-    entries = np.searchsorted(lexicon.entry_starts, path.segments, "right") - 1
+    entries = lexicon.entries_of(path.segments)
     names = [symbols[symbol] for symbol in lexicon.symbols[path.segments]]
 
     def tier(opens: np.ndarray, texts: Sequence[str] | None = None) -> tuple[Span, ...]:

@@ -22,11 +22,12 @@ from ...lm.kneser_ney import estimate
 from ...lm.model import MARKERS
 from ...lm.tokens import tokenize
 from ..acoustic import AcousticModel
-from ..lexicon import Lexicon, check_overlap
+from ..lexicon import Lexicon
 from ..model import Model, read_front_end
 from ..phones import MAX_PHONES, POSITIONS, SILENCE, STATES_PER_PHONE, PhoneSet
 from ..settings import SearchSettings
 from ..tying import Context, Tying
+from ..variants import check_overlap
 from .definitions import Hmm, State, read_definitions
 from .features import read_configuration
 from .writing import OWN_SETTINGS, POSITION_SUFFIXES

@@ -13,10 +13,10 @@ from ...hmm.mixtures import Mixtures
 from ...lm.arpa_writing import write_arpa
 from ...lm.model import END, START, NgramModel
 from ...lm.vocabulary import with_words
+from ..formats import htk_quoted
 from ..lexicon import Lexicon
 from ..model import Model
 from ..phones import POSITIONS, SILENCE, SILENCE_SYMBOL
-from ..search.lattices import htk_quoted
 from ..tying import Segments
 from .features import configuration, kind_of
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...hmm.scores import ScoreTable, score_table
+from ...hmm.scores import score_table
 from ...hmm.transforms import RowStatistics, apply_affine
 from ...hmm.trellis import Trellis
 from ...lm.external import NO_SCORER, KenLM
@@ -74,15 +74,10 @@ class Decoder:
         return vars(self) | {"_idle": []}
 
     def decode(self, features: np.ndarray, nbest: int = 1, adapt: bool = True) -> Decoding:
-        settings, adaptation = self.settings, self.settings.adaptation if adapt else "none"
-        if adaptation == "both-passes":
-            features = self._adapted(features, self._search(features, self._quick))
-        if (found := self._search(features, settings)) is None:
+        if (found := self._search(self._adapted(features) if adapt else features, self.settings)) is None:
             return NOTHING
-        started, trellis = time.thread_time(), found.trellis
-        if adaptation == "second-pass":
-            trellis = search_graph(trellis.graph, self._table(self._adapted(features, found)), settings)
-        sentences = best_sentences(found.expansion, trellis, self._lexicon, settings.lm_weight, nbest)
+        started = time.thread_time()
+        sentences = best_sentences(found.expansion, found.trellis, self._lexicon, self.settings.lm_weight, nbest)
         return Decoding(sentences, self._first_words(found.ends), found.seconds + time.thread_time() - started)
 
     def guess(self, features: np.ndarray) -> list[str]:
@@ -91,13 +86,13 @@ class Decoder:
 
     def speaker_statistics(self, features: np.ndarray) -> list[RowStatistics]:
         """For `adapter`, from a quick decode."""
-        return self._statistics(features, self._search(features, self._quick))
+        if (found := self._search(features, self._quick)) is None:
+            return []
+        return [self.adapter.statistics(features, found.trellis.graph.states[found.trellis.best_path()])]
 
     def lattice(self, features: np.ndarray) -> Lattice | None:
         """What pass 2 would choose from, with the acoustic scores of pass 1."""
-        if self.settings.adaptation == "both-passes":
-            features = self._adapted(features, self._search(features, self._quick))
-        if len(ends := self._first_pass(features, self.settings)) == 1:
+        if len(ends := self._first_pass(self._adapted(features), self.settings)) == 1:
             return None
         return word_lattice(*self._rescored(ends, self.settings), self._lexicon, self.settings)
 
@@ -105,13 +100,8 @@ class Decoder:
         ends = self._first_pass(features, self.settings)
         return build_word_graph(*self._rescored(ends, self.settings), self.settings) if len(ends) > 1 else None
 
-    def _statistics(self, features: np.ndarray, found: _Found | None) -> list[RowStatistics]:
-        if found is None:
-            return []
-        return [self.adapter.statistics(features, found.trellis.graph.states[found.trellis.best_path()])]
-
-    def _adapted(self, features: np.ndarray, found: _Found | None) -> np.ndarray:
-        transform = self.adapter.transform(self._statistics(features, found))
+    def _adapted(self, features: np.ndarray) -> np.ndarray:
+        transform = self.adapter.transform(self.speaker_statistics(features)) if self.settings.adapts else None
         return features if transform is None else apply_affine(transform, features)
 
     def _search(self, features: np.ndarray, settings: SearchSettings) -> _Found | None:
@@ -121,19 +111,12 @@ class Decoder:
         started = time.thread_time()
         words = build_word_graph(*self._rescored(ends, settings), settings)
         expansion = expand(words, self._segments, self._acoustic.stay, -settings.silence_penalty, self._habits)
-        return _Found(
-            ends,
-            expansion,
-            search_graph(expansion.graph, self._table(features), settings),
-            time.thread_time() - started,
-        )
+        table = score_table(self._acoustic.mixtures, features, top=int(settings.top_gaussians))
+        return _Found(ends, expansion, search_graph(expansion.graph, table, settings), time.thread_time() - started)
 
     def _rescored(self, ends: np.ndarray, settings: SearchSettings) -> tuple[HistoryLattice, np.ndarray]:
         with self._kenlm.scorer() if self._kenlm else nullcontext(NO_SCORER) as external:
             return rescore(ends, self._lm.trie, external, settings)
-
-    def _table(self, features: np.ndarray) -> ScoreTable:
-        return score_table(self._acoustic.mixtures, features, top=int(self.settings.top_gaussians))
 
     def _first_pass(self, features: np.ndarray, settings: SearchSettings) -> np.ndarray:
         table = score_table(

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..formats import htk_quoted
 from ..lexicon import Lexicon
 from ..settings import SearchSettings
 from .rescoring import HistoryLattice
@@ -47,12 +48,6 @@ def word_lattice(found: HistoryLattice, links: np.ndarray, lexicon: Lexicon, set
         for node in np.flatnonzero(frames == frames[-1])
     ]
     return Lattice([*frames.tolist(), int(frames[-1])], [*map(Link._make, zip(*columns, strict=True)), *closing])
-
-
-def htk_quoted(text: str) -> str:
-    """HTK reads a leading quote as the start of a string, and a backslash as an escape."""
-    escaped = "".join(f"\\{ord(each):03o}" if each <= " " else each for each in text.replace("\\", "\\\\"))
-    return "\\" + escaped if escaped.startswith(("'", '"')) else escaped
 
 
 def slf(name: str, pieces: Iterable[Lattice], settings: SearchSettings) -> str:

@@ -60,7 +60,7 @@ class Aligner:
     def align(self, words: np.ndarray, features: np.ndarray) -> Alignment | None:
         """The best path, or None if the transcript does not fit."""
         expansion, trellis = self._search(words, features, viterbi)
-        if not trellis.complete:
+        if trellis is None:
             return None
         path = trellis.best_path()
         changes = np.flatnonzero(np.diff(path, prepend=-1, append=-1))
@@ -70,7 +70,7 @@ class Aligner:
     def soft_posteriors(self, words: np.ndarray, features: np.ndarray) -> Posteriors | None:
         """State occupancy over all paths, for Baum-Welch."""
         _, trellis = self._search(words, features, forward_backward)
-        return trellis.posteriors() if trellis.complete else None
+        return trellis.posteriors() if trellis else None
 
     def hard_posteriors(self, alignment: Alignment) -> Posteriors:
         phones = self._model.tying.phones.symbol_phones[self._lexicon.symbols[alignment.segments]]
@@ -82,7 +82,7 @@ class Aligner:
 
     def _search(
         self, words: np.ndarray, features: np.ndarray, search: Callable[[StateGraph, ScoreTable, float], Trellis]
-    ) -> tuple[Expansion, Trellis]:
+    ) -> tuple[Expansion, Trellis | None]:
         expansion = expand(
             WordGraph.of_transcript(words, self._lexicon), self._segments, self._model.stay, SILENCE_SCORE
         )

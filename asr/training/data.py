@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...audio.mfcc import FrontEnd
-from ...base.errors import SyllavoxError
+from ...base.errors import NothingToTrainOnError
 from ...corpora import Utterance
 from ...lang import Language
 
@@ -83,7 +83,7 @@ def spoken_words(
         else:
             sentences[utterance] = words
     if not sentences:
-        raise SyllavoxError("no utterance is left to train on")
+        raise NothingToTrainOnError
     return sentences
 
 

@@ -41,7 +41,7 @@ class Space:
 
     def search_settings(self) -> SearchSettings:
         settings = FOR_NEURAL_FEATURES if self.kind == "neural" else SearchSettings()
-        return replace(settings, adaptation="both-passes" if self.speaker_adaptive else "none")
+        return replace(settings, adapts=self.speaker_adaptive)
 
     def enter(self, front_end: FrontEnd, trainer: Trainer, plan: Plan) -> tuple[FrontEnd, Trainer, Alignments]:
         """From cepstra and no alignments, to the front end of this space, its features and good alignments."""

@@ -10,7 +10,7 @@ import numpy as np
 from ...audio.degrading import degraded
 from ...audio.files import change_speed, load_sound
 from ...audio.mfcc import FrontEnd
-from ...base.errors import SyllavoxError, naming_file
+from ...base.errors import NothingToTrainOnError, SyllavoxError, naming_file
 from ...base.parallel import Jobs, map_in_order
 from ...base.progress import track
 from ...base.workspace import Arrays, Workspace, digest, file_stamps
@@ -96,7 +96,7 @@ def extract_examples(
             examples.append(Example(utterance, words, copy, start, frames))
             start += frames
     if not examples:
-        raise SyllavoxError("no utterance is left to train on")
+        raise NothingToTrainOnError
     return examples, Features(workspace.folder / key, front_end.dimension)
 
 

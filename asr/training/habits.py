@@ -15,7 +15,7 @@ def with_habits(lexicon: Lexicon, alignments: Alignments) -> Lexicon:
     size, junctions = len(lexicon.entry_words), []
     counts = np.zeros(size)
     for alignment in alignments.values():
-        entries = np.searchsorted(lexicon.entry_starts, alignment.segments, "right") - 1
+        entries = lexicon.entries_of(alignment.segments)
         spoken = entries[lexicon.entry_starts[entries] == alignment.segments]
         places = np.flatnonzero(spoken != SILENCE)
         np.add.at(counts, spoken[places], 1)

@@ -22,9 +22,10 @@ from ...lm.model import MARKERS, NgramModel
 from ...lm.subwords import Cutter, cut_stream
 from ...lm.tokens import tokenize
 from ..acoustic import AcousticModel
-from ..lexicon import Lexicon, check_overlap, pronounce_all
+from ..lexicon import Lexicon
 from ..model import Model
 from ..phones import MAX_PHONES, MAX_SYMBOLS, PhoneSet
+from ..variants import check_overlap, pronounce_all
 from .data import AS_RECORDED, Copy, Skipped, frame_count, hours_of, spoken_words
 from .feature_space import Space
 from .features import extract_examples

@@ -14,31 +14,10 @@ _MEMBERS = {
 _ROLES = {word: role for role, words in _MEMBERS.items() for word in words.split()}
 
 _BEFORE_VERBS = {
-    *[
-        "to",
-        "i",
-        "you",
-        "we",
-        "they",
-        "who",
-        "will",
-        "would",
-        "shall",
-        "should",
-        "can",
-        "could",
-        "may",
-        "might",
-        "must",
-        "do",
-        "does",
-        "did",
-        "not",
-        "don't",
-        "didn't",
-    ],
-    *["can't", "won't", "cannot", "please", "let's", "i'll", "you'll", "we'll", "they'll"],
-}
+    "to", "i", "you", "we", "they", "who", "will", "would", "shall", "should", "can", "could", "may", "might",
+    "must", "do", "does", "did", "not", "don't", "didn't", "can't", "won't", "cannot", "please", "let's",
+    "i'll", "you'll", "we'll", "they'll",
+}  # fmt: skip
 _BEFORE_PARTICIPLES = {"have", "has", "had", "was", "were", "is", "be", "been", "he", "she", "i've", "having"}
 # As a verb, and otherwise.
 _HOMOGRAPHS = {

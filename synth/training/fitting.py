@@ -8,7 +8,7 @@ from ...base.workspace import Arrays
 from ...hmm.durations import timed_chain
 from ...hmm.scores import fixed_table
 from ...hmm.streams import moment_rows
-from ...hmm.trellis import forward_backward
+from ...hmm.trellis import forward_backward, widening
 from ..model import F0, SPECTRUM, UnitModels
 from ..trajectories import with_dynamics
 
@@ -36,10 +36,7 @@ def fit(
         scores[near, states] = observed[near] @ weights[states].T
     timing = models.durations.leaves(contexts)
     graph = timed_chain(models.durations.means[timing].ravel(), models.durations.variances[timing].ravel())
-    table = fixed_table(scores)
-    for beam in _BEAMS:
-        trellis = forward_backward(graph, table, beam)
-        if trellis.complete and trellis.log_likelihood > -_OUT_OF_REACH / 2:
-            frames, nodes, shares, _ = trellis.posteriors()
-            return {"frames": frames, "states": nodes, "weights": shares, "score": np.array(trellis.log_likelihood)}
-    return {}
+    if not (trellis := widening(forward_backward, graph, fixed_table(scores), _BEAMS, -_OUT_OF_REACH / 2)):
+        return {}
+    frames, nodes, shares, _ = trellis.posteriors()
+    return {"frames": frames, "states": nodes, "weights": shares, "score": np.array(trellis.log_likelihood)}

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...asr.training.data import Skipped
 from ...audio.files import load_sound, sound_files
-from ...base.errors import SyllavoxError
+from ...base.errors import NothingToTrainOnError, SyllavoxError
 from ...base.parallel import Jobs, map_in_order
 from ...base.progress import track
 from ...base.workspace import NO_CHECKPOINTS, Workspace
@@ -59,7 +59,7 @@ def train_from_labels(
         except SyllavoxError as error:
             skipped.add_unreadable(utterance, str(error))
     if not files:
-        raise SyllavoxError("no utterance is left to train on")
+        raise NothingToTrainOnError
     every_label = [label for file in files.values() for label in file.labels]
     questions = read_questions(question_file, every_label)
     identities = [(f"*-{phone}+*",) for phone in sorted(set(map(centre_phone, every_label)))]
@@ -86,7 +86,7 @@ def train_from_labels(
             passages.append(outcome)
             used.append(labels[utterance])
     if not passages:
-        raise SyllavoxError("no utterance is left to train on")
+        raise NothingToTrainOnError
     asked = [(factor, [1]) for factor in np.flatnonzero(matched).tolist()]
     first = Growth(Questions.of(asked[-len(identities) :]), MONOPHONE_MDL_FACTOR)
     untimed = any(file.ends is None for file in files.values())

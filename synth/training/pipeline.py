@@ -7,7 +7,7 @@ import numpy as np
 
 from ...asr.model import Model
 from ...asr.training.data import Skipped
-from ...base.errors import SyllavoxError
+from ...base.errors import NothingToTrainOnError, SyllavoxError
 from ...base.parallel import Jobs, map_in_order
 from ...base.progress import track
 from ...base.workspace import NO_CHECKPOINTS, Workspace
@@ -56,7 +56,7 @@ class Recordings:
             raise SyllavoxError(f"the recogniser does not have the phones of {language.code}")
         written = {each: sentence for each in utterances if (sentence := _transcript(each, language, skipped))}
         if not written:
-            raise SyllavoxError("no utterance is left to train on")
+            raise NothingToTrainOnError
         choices = {each: _choices(sentence, language) for each, sentence in written.items()}
         found = segment(choices, labeller.phones, language, recogniser, skipped, jobs, workspace)
         return cls(labeller, {each: written[each] for each in found}, found, recogniser, jobs, workspace)

@@ -16,7 +16,7 @@ from ...asr.training.ladder import Plan
 from ...asr.training.monophones import variance_floor
 from ...asr.training.reestimation import Trainer
 from ...audio.mfcc import FrontEnd
-from ...base.errors import SyllavoxError
+from ...base.errors import NothingToTrainOnError
 from ...base.parallel import Jobs, map_in_order
 from ...base.workspace import NO_CHECKPOINTS, Workspace, passing_workspace
 from ...corpora import Utterance
@@ -69,7 +69,7 @@ def segment(
             skipped.add(utterance, f"{utterance.audio} has over {MAX_SPEECH_SECONDS} seconds of speech; cut it")
             del found[utterance]
     if not found:
-        raise SyllavoxError("no utterance is left to train on")
+        raise NothingToTrainOnError
     return found
 
 
@@ -104,7 +104,7 @@ def _matching(
 def _segmentation(alignment: Alignment, lexicon: Lexicon, phones: PhoneSet, front_end: FrontEnd) -> Segmentation:
     frames = np.append(0, np.cumsum(alignment.durations.sum(axis=1)))
     times = frames * front_end.shift_seconds + (front_end.window_seconds - front_end.shift_seconds) / 2
-    entries = np.searchsorted(lexicon.entry_starts, alignment.segments, "right") - 1
+    entries = lexicon.entries_of(alignment.segments)
     pronunciations, phone_times = [], []
     for first in np.flatnonzero((lexicon.entry_starts[entries] == alignment.segments) & (entries != SILENCE)):
         start, end = lexicon.entry_starts[entries[first] : entries[first] + 2]
