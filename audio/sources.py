@@ -41,6 +41,13 @@ class Source(NamedTuple):
     seconds: float | None = None  # if known beforehand
 
 
+class _OnwardFile(soundfile.SoundFile):
+    """soundfile seeks after every read of a seekable file. In an MP3, that makes libmpg123 print errors."""
+
+    def seekable(self) -> bool:
+        return False
+
+
 @contextmanager
 def file_source(path: str | os.PathLike[str], start: float = 0, end: float | None = None) -> Iterator[Source]:
     """The content decides how a file is read, not its extension. Only libsndfile's formats can be cut."""
@@ -56,7 +63,7 @@ def file_source(path: str | os.PathLike[str], start: float = 0, end: float | Non
             yield stack.enter_context(_container_source(Path(path)))
             return
         try:
-            file = stack.enter_context(soundfile.SoundFile(os.dup(stream.fileno())))
+            file = stack.enter_context(_OnwardFile(os.dup(stream.fileno())))
             if not file.frames and head.startswith(b"RIFF"):
                 yield _wav_source(stack.enter_context(Path(path).open("rb")), str(path), b"")
                 return

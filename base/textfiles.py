@@ -33,9 +33,10 @@ def read_lines(path: Path) -> Iterator[str]:
             with _open_bytes(path) as stream:
                 encoding = _detect_encoding(stream, path)
                 stream.seek(0)
-                for line in io.TextIOWrapper(stream, encoding):
+                with io.TextIOWrapper(stream, encoding) as lines:
                     # Files joined with `cat` carry byte-order marks inside; DOS ends a file with Ctrl-Z.
-                    yield line.replace("\0", "").rstrip("\n\x1a").lstrip("\ufeff")
+                    for line in lines:
+                        yield line.replace("\0", "").rstrip("\n\x1a").lstrip("\ufeff")
         except UnicodeError as error:
             raise SyllavoxError(f"{path}: mixed or unknown encoding; save it as UTF-8") from error
         except (EOFError, zlib.error) as error:

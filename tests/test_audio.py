@@ -3,7 +3,7 @@ import pytest
 import python_speech_features as reference
 import soundfile
 import soxr
-from support import RATE, tone_speech
+from support import RATE, ROOT, tone_speech
 
 from syllavox import SyllavoxError
 from syllavox.audio.files import load_sound
@@ -90,6 +90,14 @@ def test_any_rate_format_and_channel_count(tmp_path, kind, subtype, rate, channe
 def test_bad_samples_are_refused(audio, cause):
     with pytest.raises(SyllavoxError, match=cause):
         load_sound(audio, RATE)
+
+
+def test_an_mp3_is_read_whole_and_in_silence(tmp_path, capfd):
+    soundfile.write(tmp_path / "a.mp3", np.tile(soundfile.read(ROOT / "examples" / "hello.wav")[0], 4), RATE)
+    assert load_sound(tmp_path / "a.mp3", RATE).samples == pytest.approx(
+        soundfile.read(tmp_path / "a.mp3")[0], abs=1e-5
+    )
+    assert capfd.readouterr().err == ""
 
 
 def test_long_sound_is_cut_in_its_pauses():
