@@ -22,6 +22,8 @@ from .tokens import TokenStream
 
 # For counts of 0, 1, 2 and more, where the text is too small to estimate discounts from.
 _FALLBACK_DISCOUNTS = np.array([0, 0.5, 1.0, 1.5], np.float32)
+# Rare n-grams cluster in their own book, so other texts repeat them less than their discounts say.
+_RECURRING_SHARES = np.array([0, 0.3, 0.7, 1], np.float32)
 
 
 @dataclass
@@ -109,8 +111,8 @@ def _all_interpolated(levels: list[_Level]) -> Iterator[tuple[int, slice, Counts
 def _keep_most_useful(levels: list[_Level], budget: int) -> None:
     """Keep the n-grams whose loss would cost the text the most likelihood (entropy pruning, after Stolcke, 1998).
 
-    With its context's count `n`, an n-gram is expected `n p` times, and `n q` times by the order
-    below; its worth is the Poisson divergence between the two.
+    An n-gram's worth is the Poisson divergence between how often its context is expected to bring
+    it, and how often by backing off, once its own mass has joined the back-off weight.
     """
     sizes = [len(level.kept) for level in levels]
     worths, seen = np.split(everything := np.empty(sum(sizes), np.float32), np.cumsum(sizes[:-1])), np.empty(0)
@@ -119,9 +121,10 @@ def _keep_most_useful(levels: list[_Level], budget: int) -> None:
             level = levels[index]
             assert level.below is not None and level.gammas is not None and level.discounts is not None
             seen = seen if span.start else levels[index - 1].ngrams.column("counts").astype(np.float32)
-            lower = seen[piece.parents] * level.below[piece.suffixes]
-            expected = piece.counts.astype(np.float32) - level.discounts[np.minimum(piece.counts, 3)]
-            expected += lower * level.gammas[piece.parents]
+            contexts, gammas, ranks = seen[piece.parents], level.gammas[piece.parents], np.minimum(piece.counts, 3)
+            own, below = piece.counts.astype(np.float32) - level.discounts[ranks], level.below[piece.suffixes]
+            expected = own * _RECURRING_SHARES[ranks] + contexts * gammas * below
+            lower = np.minimum(contexts * gammas + own, contexts) * below
             worths[index][span] = np.where(expected > lower, expected * np.log(expected / lower) - expected + lower, 0)
     for index in range(len(levels) - 1, 1, -1):
         # An n-gram needs its history, and KenLM's tools expect its suffix too.

@@ -84,6 +84,14 @@ def test_pruning_costs_little():
     assert pruned < full + 0.25 * (unigram - full)
 
 
+def test_pruning_keeps_what_backing_off_would_starve():
+    # After "a", "the" is hardly likelier than anywhere. But "a" leaves its back-off almost no weight.
+    others = [[f"w{first}", f"w{first * 7 % 50}"] for first in range(50)] * 3
+    sentences = [["a", "the"]] * 100 + [["a", "b"]] * 900 + [[f"w{n}", "the"] for n in range(50)] + others
+    full, pruned = (estimate(tokenize(sentences), 2, size).word_scores(["a", "the"])[1] for size in (None, 10))
+    assert pruned == pytest.approx(full, abs=0.05)
+
+
 @pytest.mark.parametrize(("order", "max_ngrams"), [(2, None), (3, 500), (5, None), (4, 900)])
 def test_scores_agree_with_kenlm(tmp_path, order, max_ngrams):
     model = estimate(tokenize(TRAINING, 200), order, max_ngrams)
