@@ -42,6 +42,10 @@ class SearchSettings:
             return replace(self.widened(_FAST_WIDTH), score_stride=self.score_stride + 1, entry_stride=2)
         return replace(self.widened(_ACCURATE_WIDTH), adapts=True) if name == "accurate" else self
 
+    def for_broad_states(self) -> "SearchSettings":
+        """Monophones and tied mixtures score their rivals closer together than triphones do. Chosen on en-dev."""
+        return replace(self, lm_weight=round(self.lm_weight * 2 / 3, 1), beam=round(self.beam * 0.735))
+
     def reweighted(self, lm_weight: float) -> "SearchSettings":
         """The beam follows, since most of what it must let pass is the cost of rare words."""
         return replace(self, lm_weight=lm_weight, beam=round(self.beam * lm_weight / self.lm_weight, 1))

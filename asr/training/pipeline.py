@@ -95,7 +95,8 @@ class Session:
             "hours": round(hours_of(frame_count(aligned), materials.front_end) / len(materials.copies), 3),
         }
         lexicon = self.lexicon.with_habits_of(with_habits(self.trainer.lexicon, alignments))
-        return replace(self.model_of(acoustic, training), lexicon=lexicon)
+        model = replace(self.model_of(acoustic, training), lexicon=lexicon)
+        return model if design.type == "tri" else replace(model, search=model.search.for_broad_states())
 
     def model_of(self, acoustic: AcousticModel, training: dict[str, Any]) -> Model:
         search = self.materials.space.search_settings()
