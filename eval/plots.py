@@ -1,5 +1,6 @@
 """Pictures of speech. They need the extra `plot`."""
 
+import re
 import warnings
 from collections.abc import Mapping
 from pathlib import Path
@@ -18,6 +19,7 @@ _WINDOW = 320
 _RANGE_DB = 80
 _PLOTTED_SECONDS = 30
 _INCHES_PER_SECOND = 4
+_EAST_ASIAN_FONT = re.compile("Noto Sans CJK ..|NanumGothic|Malgun Gothic|Microsoft YaHei|Apple SD Gothic Neo")
 
 
 def require_matplotlib() -> Any:
@@ -32,10 +34,17 @@ def new_figure(width: float, height: float) -> Any:
     return require_matplotlib()(figsize=(width, height), layout="constrained")
 
 
+def _font_families() -> list[str]:
+    """The default, then whichever of the usual fonts for Hangul and Chinese are installed."""
+    from matplotlib.font_manager import get_font_names
+
+    return ["sans-serif", *sorted(name for name in get_font_names() if _EAST_ASIAN_FONT.fullmatch(name))]
+
+
 def save_figure(figure: Any, path: Path) -> None:
     kind = path.suffix.lower().removeprefix(".")
     with replacing(path) as scratch, warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph")  # the default font has no Hangul; the phones are still legible
+        warnings.filterwarnings("ignore", "Glyph")  # with no font for a script, the phones are still legible
         figure.savefig(scratch, format=kind if kind in ("svg", "pdf") else "png", dpi=90)
 
 
@@ -69,12 +78,13 @@ def plot_alignment(audio: Audio, alignment: Alignment, path: Path) -> None:
     figure = new_figure(max(8, _INCHES_PER_SECOND * seconds), 4.6)
     top, *rows = figure.subplots(1 + len(tiers), sharex=True, height_ratios=[6] + [1] * len(tiers))
     draw_spectrogram(top, samples)
+    families = _font_families()
     for axes, (name, spans) in zip(rows, tiers.items(), strict=True):
         shown = [span for span in spans if span.end <= seconds + 0.01]
         axes.vlines([edge for span in shown for edge in (span.start, span.end)], 0, 1, color="C0", linewidth=0.7)
         for span in shown:
             style = {"ha": "center", "va": "center", "size": 10 if name == "words" else 7, "parse_math": False}
-            axes.text((span.start + span.end) / 2, 0.5, span.text, in_layout=False, **style)
+            axes.text((span.start + span.end) / 2, 0.5, span.text, in_layout=False, family=families, **style)
         axes.set(yticks=[0.5], yticklabels=[name], ylim=(0, 1))
     for doubt in doubts:
         top.axvspan(doubt.start, doubt.end, color="C3", alpha=0.25)
