@@ -14,6 +14,7 @@ _COLOUR_DB = 5.0
 _ROOM_SHARE, _NOISE_SHARE, _NARROW_SHARE = 0.25, 0.4, 0.15
 _BABBLE_SHARE, _BABBLERS = 0.3, 5
 _HISS_SECONDS = 20
+_MASK_EVERY, _MASKED_FRAMES, _MASKED_BANDS = 100, 8, 7
 
 
 def retimed(frames: int, random: np.random.Generator) -> np.ndarray:
@@ -49,6 +50,17 @@ def disguised(
         low, high = random.uniform(0, 300), random.choice([3_400, 3_900, random.uniform(4_000, 7_000)])
         speech *= _gain(-np.clip((centres - high) / 6, 0, 80) - np.clip((low - centres) / 6, 0, 80))
     return np.column_stack([speech.sum(axis=1), speech])
+
+
+def masked(log_bands: np.ndarray, random: np.random.Generator) -> np.ndarray:
+    """In each second, two runs of bands and one of frames are set to their mean of 0 (Park et al., 2019)."""
+    hidden = log_bands.copy()
+    for start in range(0, len(hidden), _MASK_EVERY):
+        part = hidden[start : start + _MASK_EVERY]
+        for rows, longest in ((part.T, _MASKED_BANDS), (part.T, _MASKED_BANDS), (part, _MASKED_FRAMES)):
+            first = random.integers(len(rows))
+            rows[first : first + random.integers(longest + 1)] = 0
+    return hidden
 
 
 def _gain(decibels: np.ndarray | float) -> np.ndarray:

@@ -6,11 +6,17 @@ from support import RATE
 
 from syllavox import Recognizer, SyllavoxError
 from syllavox.asr.model import Model
+from syllavox.asr.training import feature_space
 from syllavox.asr.training.backpropagation import gradients, random_layer, random_network
+from syllavox.asr.training.ladder import Design
+from syllavox.asr.training.network_training import train_network
+from syllavox.asr.training.pipeline import Materials, train
 from syllavox.audio.degrading import coloured_noise, in_a_room, with_noise
+from syllavox.audio.disguises import masked
 from syllavox.audio.network import BANDS, DILATION, Network
 from syllavox.corpora import read_corpus
 from syllavox.eval.recognition import evaluate
+from syllavox.lang import get_language
 
 
 def small_network(generator):
@@ -66,6 +72,28 @@ def test_a_network_learns_from_nothing_or_from_another(cli, tone_corpus, tone_te
     model = Model.load(tmp_path / "m")
     assert model.front_end.network.dimension == 39
     assert evaluate(Recognizer(model), read_corpus(tone_test_corpus)).second_pass.words.error_rate < 0.1
+
+
+def test_an_aligning_round_lends_its_network_to_the_next(tone_corpus, tone_test_corpus, monkeypatch):
+    starts, results = [], []
+
+    def watched(start, *arguments):
+        starts.append(start)
+        results.append(train_network(start, *arguments))
+        return results[-1]
+
+    monkeypatch.setattr(feature_space, "train_network", watched)
+    space = feature_space.Space("neural", epochs=4, aligning_epochs=4)
+    model = train(Materials(read_corpus(tone_corpus), get_language("en"), space=space), Design())
+    assert len(starts) == 2 and np.array_equal(starts[1].layers[0], results[0].layers[0])
+    assert evaluate(Recognizer(model), read_corpus(tone_test_corpus)).second_pass.words.error_rate < 0.1
+
+
+def test_masks_hide_whole_bands_and_frames_and_leave_most():
+    hidden = masked(np.ones((3_000, BANDS), np.float32), np.random.default_rng(0)).reshape(30, 100, BANDS) == 0
+    frames, bands = hidden.all(axis=2, keepdims=True), hidden.all(axis=1, keepdims=True)
+    assert np.array_equal(hidden, frames | bands)
+    assert frames.mean() == pytest.approx(0.04, abs=0.015) and bands.mean() == pytest.approx(0.16, abs=0.04)
 
 
 def test_only_a_network_can_be_borrowed(cli, tone_corpus, tone_model, tmp_path):

@@ -38,6 +38,7 @@ class Space:
     borrowed: Network | None = None  # to start from, whatever its language
     epochs: float | None = None  # of the network; None to follow from the amount of speech
     disguised_share: float = 0.5  # of the speech that the Gaussians are then trained on
+    aligning_epochs: float = 0  # of an earlier round of the network, which gives a better alignment to learn from
 
     def search_settings(self) -> SearchSettings:
         settings = FOR_NEURAL_FEATURES if self.kind == "neural" else SearchSettings()
@@ -46,9 +47,19 @@ class Space:
     def enter(self, front_end: FrontEnd, trainer: Trainer, plan: Plan) -> tuple[FrontEnd, Trainer, Alignments]:
         """From cepstra and no alignments, to the front end of this space, its features and good alignments."""
         model = plan.first_triphones(trainer)
+        space = self
+        if self.kind == "neural" and self.aligning_epochs:
+            early = Space("neural", borrowed=self.borrowed, epochs=self.aligning_epochs, disguised_share=0)
+            first, trainer, model = early._learn(front_end, trainer, plan, model)
+            space = replace(self, borrowed=first.network)
+        front_end, trainer, model = space._learn(front_end, trainer, plan, model)
+        return front_end, trainer, trainer.align(model)
+
+    def _learn(
+        self, front_end: FrontEnd, trainer: Trainer, plan: Plan, model: AcousticModel
+    ) -> tuple[FrontEnd, Trainer, AcousticModel]:
+        """From the alignment by `model`, the new features and a small model of them."""
         alignments = trainer.align(model)
-        if self.kind == "plain" and not self.speaker_adaptive:
-            return front_end, trainer, alignments
         if self.kind != "plain":
             learn = self._by_network if self.kind == "neural" else _by_lda
             front_end, features = learn(front_end, trainer, plan, model, alignments)
@@ -62,12 +73,12 @@ class Space:
         for _ in range(_TRANSFORM_ROUNDS * self.speaker_adaptive):
             trainer = _on(trainer, _normalised(trainer, model, alignments))
             model = trainer.run(Stage("speaker-adaptive training", 1), model, alignments)
-        return front_end, trainer, trainer.align(model)
+        return front_end, trainer, model
 
     def _by_network(
         self, front_end: FrontEnd, trainer: Trainer, plan: Plan, model: AcousticModel, alignments: Alignments
     ) -> tuple[FrontEnd, Features]:
-        lessons = lessons_of(trainer, replace(FrontEnd(), filters=BANDS))
+        lessons = replace(lessons_of(trainer, replace(FrontEnd(), filters=BANDS)), scarce=bool(self.borrowed))
         start = self.borrowed or random_network(FrontEnd().dimension, np.random.default_rng(0))
         epochs = self.epochs or 8 / max(plan.hours, 0.1) ** 0.4
         step_size = _BORROWED_STEP_SIZE if self.borrowed else _STEP_SIZE

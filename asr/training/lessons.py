@@ -1,19 +1,24 @@
 """The batches that a network learns from: chunks of speech, disguised anew each time."""
 
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from ...audio.disguises import disguised, retimed
+from ...audio.disguises import disguised, masked, retimed
 from ...audio.mfcc import FrontEnd
 from ...audio.network import DILATION
+from ..phones import STATES_PER_PHONE
 from .data import Example
 from .features import Features
 
 _CHUNK_TARGETS, _BATCH_CHUNKS = 40, 16
 BATCH_FRAMES = _CHUNK_TARGETS * DILATION * _BATCH_CHUNKS
-_PLAIN_SHARE = 0.15
+_PLAIN_SHARE, _MASKED_SHARE = 0.15, 0.7
+_SPEAKER_LEVELLING = 0.6  # 1 would give all speakers the same share
+_EDGE_FRAMES = (15, 50)
 
 
 @dataclass(frozen=True)
@@ -21,6 +26,8 @@ class Lessons:
     front_end: FrontEnd
     bands: Features  # as `pack_bands` gives them
     examples: Sequence[Example]
+    # For a network that could learn the speech by heart: parts are hidden, and small speakers come up more often.
+    scarce: bool = False
 
     def batches(
         self, lesson: int, count: int, states_of: Callable[[Example], np.ndarray], reach: int
@@ -34,7 +41,11 @@ class Lessons:
             if random.random() > _PLAIN_SHARE:
                 frames = retimed(len(bands), random)
                 bands, states = self.disguised(bands[frames], random), states[frames]
-            inputs.append(self.front_end.log_bands(bands))
+            logs = self.front_end.log_bands(bands)
+            if self.scarce:
+                kept = _around_speech(states, random)
+                logs, states = (masked(logs, random) if random.random() < _MASKED_SHARE else logs)[kept], states[kept]
+            inputs.append(logs)
             targets.append(states)
             needed -= len(states)
         # Chunks run across the joins of utterances, which lie in silence.
@@ -51,7 +62,21 @@ class Lessons:
         return np.exp(self.bands.of(example).astype(np.float32))
 
     def _any(self, random: np.random.Generator) -> Example:
+        if self.scarce:
+            return self.examples[int(np.searchsorted(self._chances, random.random() * self._chances[-1]))]
         return self.examples[int(random.integers(len(self.examples)))]
+
+    @cached_property
+    def _chances(self) -> np.ndarray:
+        """Cumulative."""
+        counts = Counter(each.utterance.speaker for each in self.examples)
+        return np.cumsum([counts[each.utterance.speaker] ** -_SPEAKER_LEVELLING for each in self.examples])
+
+
+def _around_speech(states: np.ndarray, random: np.random.Generator) -> slice:
+    """Without most of the silence at both ends. Its states are the first."""
+    spoken, (before, after) = np.flatnonzero(states >= STATES_PER_PHONE), random.integers(*_EDGE_FRAMES, size=2)
+    return slice(max(spoken[0] - before, 0), spoken[-1] + after)
 
 
 def pack_bands(bands: np.ndarray) -> np.ndarray:

@@ -73,7 +73,8 @@ def train_network(
         log.debug(f"network {lesson + 1} of {count}: cross-entropy {np.mean(losses):.3f}")
         return dict(zip(names, layers, strict=True))
 
-    key = trainer.key_of("network", start, lessons.bands.key, model.tying, epochs, step_size, alignments=alignments)
+    course = lessons.bands.key, lessons.scarce, epochs, step_size
+    key = trainer.key_of("network", start, course, model.tying, alignments=alignments)
     with threadpool_limits(1):
         first = dict(zip(names, (*start.layers, naming), strict=True))
         learnt = trainer.workspace.iterated(key, first, learn, track(range(count), "network"))
