@@ -32,10 +32,16 @@ UNITS = 60_000
 WIKIPEDIA_STRIDE = 12  # one file in so many: its style is far from speech, and more adds little
 WEIGHTS = {"wikipedia": 0.15, "everyday": 0.55, "transcripts": 0.3}
 NGRAMS_PER_SOURCE = 3_500_000
-SPACE = Space("neural", epochs=7, disguised_share=1)
-DESIGN = Design(states=1_000, gaussians=6_000)
+SPACE = Space("neural", epochs=9, disguised_share=1, aligning_epochs=2)
+DESIGN = Design(states=1_000, gaussians=6_000, mmi=True)
 SEARCH = replace(
-    FOR_NEURAL_FEATURES, lm_weight=23.0, word_penalty=-9.0, beam=290.0, graph_beam_share=0.4, score_stride=1
+    FOR_NEURAL_FEATURES,
+    lm_weight=25.0,
+    word_penalty=-18.0,
+    beam=305.0,
+    max_states=4_000,
+    graph_beam_share=0.4,
+    score_stride=1,
 )
 
 
