@@ -71,7 +71,11 @@ def write_plot(results: dict, title: str, path: Path) -> None:
     figure = Figure(figsize=(11, 4.4), layout="constrained")
     ours, theirs = figure.subplots(1, 2)
     for number, (name, result) in enumerate(results.items()):
-        style = {"color": f"C{number}", "marker": "s" if name.startswith("PTMS") else "o", "markersize": 4}
+        style = {
+            "color": f"C{number}" if number < 10 else "black",
+            "marker": "s" if name.startswith("PTMS") else "o",
+            "markersize": 4,
+        }
         runs = [result["test"][str(cap)]["pass2"] for cap in caps_of(name)]
         margins = [50 * (run["wer_interval"][1] - run["wer_interval"][0]) for run in runs]
         points = [run["xrt"] for run in runs], [100 * run["word_accuracy"] for run in runs]
