@@ -34,7 +34,7 @@ def ngram_search(
     if own is not None and binary:
         raise SyllavoxError(f"{binary}: words cannot be added to a KenLM binary")
     if own is not None:
-        ngrams, lexicon = add_words(own, ngrams, lexicon, pronouncer)
+        ngrams, lexicon = add_words(own, ngrams, lexicon, pronouncer, settings)
     kenlm = KenLM(binary, ngrams.vocabulary) if binary else None
     if kenlm:
         known = [word for number, word in enumerate(ngrams.vocabulary) if kenlm.knows(number)]

@@ -1,5 +1,6 @@
 """A user's own words: pronouncing them for a model, and adding them to its LM and lexicon."""
 
+import math
 import re
 from collections.abc import Iterable, Sequence
 from itertools import islice, product
@@ -12,14 +13,17 @@ from ..lang import get_language
 from ..lang.language import Pronunciation
 from ..lang.lexicon import MAX_PHONES_PER_WORD
 from ..lm.model import NgramModel
+from ..lm.subwords import Cutter
 from ..lm.vocabulary import boosted
 from .lexicon import Lexicon
 from .model import Model
+from .settings import SearchSettings
 from .variants import read_variants
 
 MAX_OWN_WORDS = 50_000
 
 _PHRASE_VARIANTS = 4
+_MAX_CREDITED_PIECES = 4
 _FACTOR = re.compile(r"(.*?)\s*[\t;]\s*(\d{1,6}(?:[.,]\d+)?)\s*")
 
 Words = str | PathLike[str] | Iterable[str]
@@ -63,7 +67,9 @@ class Pronouncer:
         return self.usable(sum(choice, ()) for choice in islice(choices, _PHRASE_VARIANTS if words[1:] else None))
 
 
-def add_words(words: Words, lm: NgramModel, lexicon: Lexicon, pronouncer: Pronouncer) -> tuple[NgramModel, Lexicon]:
+def add_words(
+    words: Words, lm: NgramModel, lexicon: Lexicon, pronouncer: Pronouncer, settings: SearchSettings
+) -> tuple[NgramModel, Lexicon]:
     """A word or phrase a line, perhaps with a tab and a factor for its probability. A phrase is one unit."""
     name, lines = (words, read_lines(Path(words))) if isinstance(words, str | PathLike) else ("words", words)
     factors = {}
@@ -75,6 +81,11 @@ def add_words(words: Words, lm: NgramModel, lexicon: Lexicon, pronouncer: Pronou
             raise SyllavoxError(f"{name}: has over {MAX_OWN_WORDS:,} entries; use `lm mix`")
     if not factors:
         raise SyllavoxError(f"{name}: holds no words")
+    if cutter := Cutter.of_model(lm, pronouncer.language):
+        # Its rivals come in pieces, and each of those gets the word penalty, which is often a bonus.
+        per_piece = math.exp(max(-1, min(-settings.word_penalty / settings.lm_weight, 1)))
+        for text in factors:
+            factors[text] *= per_piece ** min(len(cutter.cut(text.split())) - 1, _MAX_CREDITED_PIECES)
     return boosted(lm, factors), lexicon.joined(
         pronouncer.lexicon(word for word in factors if word not in lexicon.word_ids)
     )
