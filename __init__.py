@@ -7,42 +7,108 @@ from .base.errors import SyllavoxError
 from .base.spans import Span
 
 if TYPE_CHECKING:
+    from .api.adaptation import adapt, tune
+    from .api.corpora import check_corpus, read_corpus
+    from .api.evaluation import evaluate, evaluate_voice
+    from .api.exchange import export, import_model, info
+    from .api.language_models import build_lm, mix_lm, perplexity
+    from .api.plots import plot_alignment
+    from .api.pronunciation import PronouncedWord, pronounce
+    from .api.results import ExportResult, LanguageModelResult, TrainingResult, TuningResult
+    from .api.scoring import score
+    from .api.training import train
+    from .api.voices import train_voice
     from .asr.recognizer import Recognizer
     from .asr.results import Alignment, Hypothesis, Result, Word
     from .asr.streaming import Stream, Update
+    from .corpora.checking import CorpusReport
+    from .corpora.utterance import Utterance
+    from .eval.edits import Edits
+    from .eval.recognition import Evaluation
+    from .eval.scoring import Score
+    from .eval.synthesis import VoiceScore
+    from .lm.perplexity import Perplexity
     from .synth.speech import Speech
     from .synth.voice import Voice
 
 __version__ = "0.1.0"
 __all__ = [
     "Alignment",
+    "CorpusReport",
+    "Edits",
+    "Evaluation",
+    "ExportResult",
     "Hypothesis",
+    "LanguageModelResult",
+    "Perplexity",
+    "PronouncedWord",
     "Recognizer",
     "Result",
+    "Score",
     "Span",
     "Speech",
     "Stream",
     "SyllavoxError",
+    "TrainingResult",
+    "TuningResult",
     "Update",
+    "Utterance",
     "Voice",
+    "VoiceScore",
     "Word",
+    "adapt",
+    "build_lm",
+    "check_corpus",
+    "evaluate",
+    "evaluate_voice",
+    "export",
+    "import_model",
+    "info",
+    "mix_lm",
+    "perplexity",
+    "plot_alignment",
+    "pronounce",
+    "read_corpus",
+    "score",
+    "train",
+    "train_voice",
+    "tune",
 ]
 
-_HOMES = {
-    "Alignment": ".asr.results",
-    "Hypothesis": ".asr.results",
-    "Recognizer": ".asr.recognizer",
-    "Result": ".asr.results",
-    "Stream": ".asr.streaming",
-    "Update": ".asr.streaming",
-    "Speech": ".synth.speech",
-    "Voice": ".synth.voice",
-    "Word": ".asr.results",
+_MODULES = {
+    ".api.adaptation": ["adapt", "tune"],
+    ".api.corpora": ["check_corpus", "read_corpus"],
+    ".api.evaluation": ["evaluate", "evaluate_voice"],
+    ".api.exchange": ["export", "import_model", "info"],
+    ".api.language_models": ["build_lm", "mix_lm", "perplexity"],
+    ".api.plots": ["plot_alignment"],
+    ".api.pronunciation": ["PronouncedWord", "pronounce"],
+    ".api.results": ["ExportResult", "LanguageModelResult", "TrainingResult", "TuningResult"],
+    ".api.scoring": ["score"],
+    ".api.training": ["train"],
+    ".api.voices": ["train_voice"],
+    ".asr.recognizer": ["Recognizer"],
+    ".asr.results": ["Alignment", "Hypothesis", "Result", "Word"],
+    ".asr.streaming": ["Stream", "Update"],
+    ".corpora.checking": ["CorpusReport"],
+    ".corpora.utterance": ["Utterance"],
+    ".eval.edits": ["Edits"],
+    ".eval.recognition": ["Evaluation"],
+    ".eval.scoring": ["Score"],
+    ".eval.synthesis": ["VoiceScore"],
+    ".lm.perplexity": ["Perplexity"],
+    ".synth.speech": ["Speech"],
+    ".synth.voice": ["Voice"],
 }
 
 
 def __getattr__(name: str) -> Any:
     # Importing numba takes most of a second, which `syllavox --help` should not pay.
-    if name in _HOMES:
-        return getattr(import_module(_HOMES[name], __name__), name)
+    for module, names in _MODULES.items():
+        if name in names:
+            return getattr(import_module(module, __name__), name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

@@ -7,36 +7,39 @@ from collections.abc import Iterable, Iterator
 from copy import copy
 from dataclasses import dataclass, replace
 from itertools import chain
-from os import PathLike
+from os import PathLike, fspath
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ..audio.files import Audio, Converter, open_source
-from ..audio.network import DILATION
 from ..audio.pauses import cut_at_pauses
 from ..audio.sources import Source
+from ..audio.tdnn import DILATION
 from ..base.errors import SyllavoxError
 from ..base.parallel import map_in_order
 from ..base.progress import track
 from ..lang.units import join_units
-from .model import Model
-from .pieces import NARROW_WARNING, PieceDecoder
+from ..neural.front_end import BottleneckFrontEnd
+from .model.folder import Model
+from .model.pronouncer import Pronouncer
 from .results import Alignment, Hypothesis, Result
+from .search.added_words import Words
 from .search.decoder import Decoder
+from .search.decoder_setup import grammar_search, ngram_search
 from .search.grammar_search import GrammarDecoder
 from .search.lattices import slf
-from .searches import grammar_search, ngram_search
-from .settings import Preset
+from .search.segment_decoder import NARROW_WARNING, SegmentDecoder
+from .search.settings import Preset
 from .streaming import Stream
-from .vocabulary import Pronouncer, Words
 
 MAX_NBEST = 1_000
 
 _LONG_SECONDS = 120
 _SPEAKER_SECONDS = 120
 _TELEPHONE_RATE = 8_000
+_FAST_TEMPO = 1.3
 
 log = logging.getLogger(__name__)
 
@@ -54,11 +57,12 @@ class Passes:
 class Recognizer:
     """A loaded model. One instance may decode in several threads at once.
 
-    `model` is a bundled model's language code or a folder made by `syllavox train`. `lm` is an ARPA
+    `model` is a bundled model's name or a folder made by `syllavox train`. `lm` is an ARPA
     file that replaces the model's LM, or a KenLM binary that replaces it in the second pass.
     `lexicon` replaces the model's lexicon. `words` is a file or a list of words and phrases to add
     or favour. `grammar` is a JSGF file or a list of phrases, and nothing else is then recognised.
-    `preset` trades speed for accuracy. The other options replace the model's tuned settings.
+    `preset` trades speed for accuracy. `encoder` is a folder with the published encoder that a model
+    such as `en-large` would download. The other options replace the model's tuned settings.
     """
 
     def __init__(
@@ -75,8 +79,10 @@ class Recognizer:
         lm_weight: float | None = None,
         word_penalty: float | None = None,
         top_gaussians: int | None = None,
+        encoder: str | PathLike[str] | None = None,
     ) -> None:
-        self._model = loaded = model if isinstance(model, Model) else Model.load(model)
+        self._model = loaded = model if isinstance(model, Model) else Model.load(model, encoder)
+        self._name = "the model" if isinstance(model, Model) else fspath(model)
         changes: dict[str, Any] = {
             "beam": beam,
             "max_states": max_states,
@@ -86,7 +92,8 @@ class Recognizer:
         }
         try:
             settings = replace(
-                loaded.search.preset(preset), **{name: value for name, value in changes.items() if value is not None}
+                loaded.search.preset(preset, may_skip_frames=not loaded.acoustic.is_hybrid),
+                **{name: value for name, value in changes.items() if value is not None},
             )
         except ValueError as error:
             raise SyllavoxError(str(error)) from error
@@ -101,7 +108,15 @@ class Recognizer:
         front_end = loaded.front_end
         if front_end.network and settings.score_stride % DILATION == 0:
             front_end = replace(front_end, network=replace(front_end.network, sparse=True))
-        self._decoder = PieceDecoder(front_end, search, loaded.calibration)
+        if isinstance(front_end, BottleneckFrontEnd) and preset == "fast":
+            front_end = replace(front_end, tempo=_FAST_TEMPO)
+        front_end.prepare()
+        self._decoder = SegmentDecoder(front_end, search, loaded.calibration)
+
+    @property
+    def name(self) -> str:
+        """The model's name or folder, as it was given."""
+        return self._name
 
     @property
     def language(self) -> str:
@@ -110,6 +125,18 @@ class Recognizer:
     def decode(self, audio: Audio, *, nbest: int = 1, jobs: int = 1) -> Result:
         """Recognise a sound file of any length, or `(samples, rate)`. `jobs` threads share a long one."""
         return decode_passes(self, audio, nbest, jobs).result
+
+    def lattice(self, audio: Audio, name: str = "audio") -> str:
+        """Give the word lattice as text in HTK's Standard Lattice Format. `name` is its `UTTERANCE` field."""
+        decoder, lattices = self._decoder, []
+        if not isinstance(decoder.search, Decoder):
+            raise SyllavoxError(f"{name}: a grammar gives no lattice")
+        for start, features in _speech_features(decoder, audio):
+            if lattice := decoder.search.lattice(features):
+                lattices.append(
+                    lattice._replace(times=[start + frame * decoder.front_end.shift_seconds for frame in lattice.times])
+                )
+        return slf(name, lattices, decoder.search.settings)
 
     def for_speaker(self, recordings: Iterable[Audio]) -> "Recognizer":
         """A recogniser fitted to whoever speaks in the first two minutes of `recordings`. It needs no transcripts."""
@@ -131,7 +158,7 @@ class Recognizer:
 
     def align(self, audio: Audio, text: str, *, jobs: int = 1) -> Alignment:
         """Find when each word, syllable and phone of `text` is said."""
-        from .aligning.aligner import align
+        from .alignment.aligner import align
 
         return align(self._model, self._pronouncer, audio, text, jobs)
 
@@ -147,7 +174,7 @@ def decode_passes(recognizer: Recognizer, audio: Audio, nbest: int = 1, jobs: in
         blocks = converter.convert_all(source.blocks)
         if (source.seconds or 0) > _LONG_SECONDS:
             blocks = _with_progress(blocks, converter, source)
-        for outcome in map_in_order(lambda piece: decoder.decode(piece, nbest), cut_at_pauses(blocks, rate), jobs):
+        for outcome in map_in_order(lambda segment: decoder.decode(segment, nbest), cut_at_pauses(blocks, rate), jobs):
             hypotheses = _best_joins(hypotheses, outcome.hypotheses, nbest)
             first_words += outcome.first_pass_words
             elsewhere += outcome.seconds * (jobs > 1)
@@ -160,25 +187,13 @@ def decode_passes(recognizer: Recognizer, audio: Audio, nbest: int = 1, jobs: in
     return Passes(Result(converter.duration, tuple(hypotheses)), first_text, first_seconds, second_seconds)
 
 
-def lattice_text(recognizer: Recognizer, audio: Audio, name: str) -> str:
-    decoder, lattices = recognizer._decoder, []
-    if not isinstance(decoder.search, Decoder):
-        raise SyllavoxError(f"{name}: a grammar gives no lattice")
-    for start, features in _speech_features(decoder, audio):
-        if lattice := decoder.search.lattice(features):
-            lattices.append(
-                lattice._replace(times=[start + frame * decoder.front_end.shift_seconds for frame in lattice.times])
-            )
-    return slf(name, lattices, decoder.search.settings)
-
-
-def _speech_features(decoder: PieceDecoder, audio: Audio) -> Iterator[tuple[float, np.ndarray]]:
-    """Of each piece, with the second at which it starts."""
+def _speech_features(decoder: SegmentDecoder, audio: Audio) -> Iterator[tuple[float, np.ndarray]]:
+    """Of each segment, with the second at which it starts."""
     rate = decoder.front_end.sample_rate
     with open_source(audio) as source:
-        for piece in cut_at_pauses(Converter(source.name, source.rate, rate).convert_all(source.blocks), rate):
-            if (features := decoder.speech_features(piece)) is not None:
-                yield piece.start / rate, features
+        for segment in cut_at_pauses(Converter(source.name, source.rate, rate).convert_all(source.blocks), rate):
+            if (features := decoder.speech_features(segment)) is not None:
+                yield segment.start / rate, features
 
 
 def _with_progress(blocks: Iterator[np.ndarray], converter: Converter, source: Source) -> Iterator[np.ndarray]:

@@ -7,7 +7,7 @@ from pathlib import PurePath
 
 from ..base.errors import SyllavoxError
 from ..base.spans import Span
-from . import formats
+from .formats import transcripts as formats
 
 
 def utterance_name(audio: str | PurePath) -> str:

@@ -8,10 +8,10 @@ import numpy as np
 
 from ..audio.endpoints import STEPS_PER_SECOND, Endpointer
 from ..audio.files import Converter, as_columns
-from ..audio.pauses import Piece
+from ..audio.pauses import AudioSegment
 from ..base.errors import SyllavoxError
-from .pieces import NARROW_WARNING, PieceDecoder
 from .results import Hypothesis, Result, Word
+from .search.segment_decoder import NARROW_WARNING, SegmentDecoder
 
 _NAME = "live sound"
 _CONTEXT_SECONDS = 8  # of earlier utterances, which steady the normalisation of a short one
@@ -33,7 +33,7 @@ class Update:
 class Stream:
     """Made by `Recognizer.stream`. The sizes of the chunks make no difference to the final text."""
 
-    def __init__(self, decoder: PieceDecoder, rate: int, partials: bool) -> None:
+    def __init__(self, decoder: SegmentDecoder, rate: int, partials: bool) -> None:
         self._decoder, self._partials = decoder, partials
         model_rate = decoder.front_end.sample_rate
         self._converter, self._endpointer = Converter(_NAME, rate, model_rate), Endpointer(model_rate)
@@ -74,22 +74,22 @@ class Stream:
         self._finished = True
         updates = list(self._listen(self._converter.convert(self._waiting, last=True)))
         held = self._endpointer.held()
-        return updates + list(self._close(Piece(held.start, np.append(held.samples, self._converted))))
+        return updates + list(self._close(AudioSegment(held.start, np.append(held.samples, self._converted))))
 
     def _listen(self, samples: np.ndarray) -> Iterator[Update]:
         self._converted, step = np.append(self._converted, samples), self._endpointer.step
         while len(self._converted) >= step:
-            piece, self._converted = self._endpointer.push(self._converted[:step]), self._converted[step:]
-            if piece:
-                yield from self._close(piece)
+            segment, self._converted = self._endpointer.push(self._converted[:step]), self._converted[step:]
+            if segment:
+                yield from self._close(segment)
 
-    def _close(self, piece: Piece) -> Iterator[Update]:
-        outcome = self._decoder.decode(piece, 1, self._context)
+    def _close(self, segment: AudioSegment) -> Iterator[Update]:
+        outcome = self._decoder.decode(segment, 1, self._context)
         best = outcome.hypotheses[0]
         if best.words and outcome.narrow and not self._words:
             log.warning(f"{_NAME}: {NARROW_WARNING}")
         if best.words:
-            self._context = np.append(self._context, piece.samples)[
+            self._context = np.append(self._context, segment.samples)[
                 -_CONTEXT_SECONDS * self._decoder.front_end.sample_rate :
             ]
             self._words += best.words

@@ -4,7 +4,7 @@ from collections import deque
 
 import numpy as np
 
-from .pauses import Piece, quietest_point
+from .pauses import AudioSegment, quietest_point
 
 STEPS_PER_SECOND = 100
 
@@ -34,10 +34,10 @@ class Endpointer:
         """The length of the utterance under way; 0 if none has begun."""
         return len(self._steps) if self._speech >= _SHORTEST_SPEECH else 0
 
-    def held(self) -> Piece:
-        return Piece(self._start, np.concatenate([np.empty(0, np.float32), *self._steps]))
+    def held(self) -> AudioSegment:
+        return AudioSegment(self._start, np.concatenate([np.empty(0, np.float32), *self._steps]))
 
-    def push(self, samples: np.ndarray) -> Piece | None:
+    def push(self, samples: np.ndarray) -> AudioSegment | None:
         """Gives an utterance if this step ends one."""
         self._steps.append(samples)
         self._power += _SMOOTHING * (float(np.square(np.diff(samples), dtype=float).sum()) - self._power)
@@ -58,8 +58,8 @@ class Endpointer:
             self._take(len(self._steps) - _LEAD)
         return None
 
-    def _take(self, count: int) -> Piece:
-        piece = Piece(self._start, np.concatenate(self._steps[:count]))
-        self._start += len(piece.samples)
+    def _take(self, count: int) -> AudioSegment:
+        segment = AudioSegment(self._start, np.concatenate(self._steps[:count]))
+        self._start += len(segment.samples)
         del self._steps[:count]
-        return piece
+        return segment

@@ -33,7 +33,19 @@ class Excerpt:
         return f"{self.path} from {self.start:g} s"
 
 
-Audio = str | PathLike[str] | tuple[np.ndarray, int] | Excerpt
+@dataclass(frozen=True, eq=False)
+class Samples:
+    """Sound in memory, with a name for messages."""
+
+    name: str
+    columns: np.ndarray  # as `as_columns` gives them
+    rate: int
+
+    def __str__(self) -> str:
+        return self.name
+
+
+Audio = str | PathLike[str] | tuple[np.ndarray, int] | Excerpt | Samples
 
 
 @dataclass(frozen=True)
@@ -75,6 +87,8 @@ class Converter:
 def open_source(audio: Audio) -> AbstractContextManager[Source]:
     if isinstance(audio, tuple):
         return nullcontext(Source("samples", audio[1], iter([as_columns(np.asarray(audio[0]))])))
+    if isinstance(audio, Samples):
+        return nullcontext(Source(audio.name, audio.rate, iter([audio.columns])))
     if isinstance(audio, Excerpt):
         return file_source(audio.path, audio.start, audio.end)
     if not isinstance(audio, str | PathLike):
@@ -85,12 +99,12 @@ def open_source(audio: Audio) -> AbstractContextManager[Source]:
 def load_sound(audio: Audio, rate: int) -> Sound:
     """Read a file, or take `(samples, rate)`, and give one channel at `rate`."""
     with open_source(audio) as source:
-        converter, pieces = Converter(source.name, source.rate, rate), []
-        for piece in converter.convert_all(source.blocks):
+        converter, blocks = Converter(source.name, source.rate, rate), []
+        for block in converter.convert_all(source.blocks):
             if converter.duration > MAX_HOURS * 3600:
                 raise SyllavoxError(f"{source.name}: longer than {MAX_HOURS} hours; cut it into parts")
-            pieces.append(piece)
-    return Sound(np.concatenate(pieces), converter.duration)
+            blocks.append(block)
+    return Sound(np.concatenate(blocks), converter.duration)
 
 
 def sound_files(folder: Path) -> list[Path]:

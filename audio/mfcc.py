@@ -2,12 +2,13 @@
 
 from dataclasses import dataclass, field, fields, replace
 from functools import cache
+from pathlib import Path
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ..base.kernels import kernel
-from .network import BANDS, Network
+from .tdnn import BANDS, Network
 
 _BATCH_FRAMES = 256  # keeps a batch's spectra in the processor's cache
 _LIFTER = 22
@@ -69,6 +70,11 @@ class FrontEnd:
         """For JSON. Of the network, only whether there is one."""
         return {each.name: getattr(self, each.name) for each in fields(self)} | {"network": bool(self.network)}
 
+    def save_network(self, path: Path) -> None:
+        """If there is one."""
+        if self.network:
+            self.network.save(path)
+
     def rotated(self, matrix: np.ndarray) -> "FrontEnd":
         """With `matrix` applied to the output of its network or projection."""
         if self.network:
@@ -84,6 +90,18 @@ class FrontEnd:
     @property
     def shift(self) -> int:
         return round(self.shift_seconds * self.sample_rate)
+
+    @property
+    def needs_context(self) -> bool:
+        """Whether earlier sound helps to normalise a short utterance."""
+        return True
+
+    def prepare(self) -> None:
+        """Load whatever `features` will need, so that a fault shows before any sound is read."""
+
+    def frame_count(self, samples: int) -> int:
+        """The last frame is padded."""
+        return 1 + max(0, -(-(samples - round(self.window_seconds * self.sample_rate)) // self.shift))
 
     @property
     def band_centres(self) -> np.ndarray:
@@ -111,7 +129,7 @@ class FrontEnd:
         if self.unit_variance:
             features /= np.maximum(features[speech].std(axis=0), _MIN_DEVIATION)
         if self.projection:
-            _project(spliced(features[:, : self.cepstra]), np.array(self.projection, np.float32), features)
+            project_rows(spliced(features[:, : self.cepstra]), np.array(self.projection, np.float32), features)
         return features
 
     def levelled_bands(self, samples: np.ndarray) -> np.ndarray:
@@ -134,8 +152,7 @@ class FrontEnd:
 
     def band_energies(self, samples: np.ndarray) -> np.ndarray:
         """Per frame, the total energy and then each mel band's. The last frame is padded with zeros."""
-        window = round(self.window_seconds * self.sample_rate)
-        count = 1 + max(0, -(-(len(samples) - window) // self.shift))
+        window, count = round(self.window_seconds * self.sample_rate), self.frame_count(len(samples))
         emphasised = np.zeros((count - 1) * self.shift + window, np.float32)
         emphasised[: len(samples)] = samples
         emphasised[1 : len(samples)] -= np.float32(_PRE_EMPHASIS) * samples[:-1]
@@ -149,7 +166,7 @@ class FrontEnd:
             np.multiply(batch, taper, out=padded[: len(batch), :window])
             spectra = np.fft.rfft(padded[: len(batch)])
             power = (spectra.real**2 + spectra.imag**2).astype(np.float32)
-            _project(power, filterbank, bands[start : start + _BATCH_FRAMES])
+            project_rows(power, filterbank, bands[start : start + _BATCH_FRAMES])
         return bands
 
     def cepstra_of(self, bands: np.ndarray) -> np.ndarray:
@@ -161,7 +178,7 @@ class FrontEnd:
         transform[1:, 1:] = (np.sqrt(2 / self.filters) * cosines * lifter)[1:]
         transform[0, 0] = 1
         cepstra = np.empty((len(bands), self.cepstra), np.float32)
-        _project(np.log(bands), transform, cepstra)
+        project_rows(np.log(bands), transform, cepstra)
         return cepstra
 
     @cache  # noqa: B019 (a process sees only a few front ends)
@@ -199,7 +216,7 @@ def delta(features: np.ndarray) -> np.ndarray:
 
 
 @kernel
-def _project(rows: np.ndarray, basis: np.ndarray, out: np.ndarray) -> None:
+def project_rows(rows: np.ndarray, basis: np.ndarray, out: np.ndarray) -> None:
     """`rows @ basis.T`. BLAS would start threads that spin on the other cores for so small a product."""
     for row in range(rows.shape[0]):
         for vector in range(basis.shape[0]):

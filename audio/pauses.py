@@ -5,34 +5,34 @@ from typing import NamedTuple
 
 import numpy as np
 
-MAX_PIECE_SECONDS = 40  # sound up to this long stays whole
+MAX_SEGMENT_SECONDS = 40  # sound up to this long stays whole
 
-# Longer sound is cut into pieces of about a sentence, which is what the LM expects.
+# Longer sound is cut into segments of about a sentence, which is what the LM expects.
 _SHORTEST_SECONDS, _LONGEST_SECONDS = 4, 16
 _STEPS_PER_SECOND = 100
 _GAP_STEPS, _PAUSE_STEPS = 16, 80
 
 
-class Piece(NamedTuple):
+class AudioSegment(NamedTuple):
     start: int  # its first sample in the whole
     samples: np.ndarray
 
 
-def cut_at_pauses(blocks: Iterable[np.ndarray], rate: int) -> Iterator[Piece]:
-    """Consecutive pieces that cover the sound. How the blocks are sized makes no difference."""
+def cut_at_pauses(blocks: Iterable[np.ndarray], rate: int) -> Iterator[AudioSegment]:
+    """Consecutive segments that cover the sound. How the blocks are sized makes no difference."""
     start, held, size = 0, [np.empty(0, np.float32)], 0
     shortest, longest = _SHORTEST_SECONDS * rate, _LONGEST_SECONDS * rate
     for block in blocks:
         held.append(block)
         size += len(block)
-        if size > (longest + shortest if start else MAX_PIECE_SECONDS * rate):
+        if size > (longest + shortest if start else MAX_SEGMENT_SECONDS * rate):
             samples = np.concatenate(held)
             while len(samples) > longest + shortest:
                 end = shortest + quietest_point(samples[shortest:longest], rate)
-                yield Piece(start, samples[:end])
+                yield AudioSegment(start, samples[:end])
                 start, samples = start + end, samples[end:]
             held, size = [samples], len(samples)
-    yield Piece(start, np.concatenate(held))
+    yield AudioSegment(start, np.concatenate(held))
 
 
 def quietest_point(samples: np.ndarray, rate: int) -> int:

@@ -1,4 +1,4 @@
-"""Writing sound piece by piece, to a file or a pipe."""
+"""Writing sound block by block, to a file or a pipe."""
 
 import struct
 from collections.abc import Iterable
@@ -17,25 +17,25 @@ _MAX_WAV_BYTES = 0xFFFFFFFF - 36
 _HELD_SECONDS = 60
 
 
-def write_sound(path: Path, pieces: Iterable[np.ndarray], rate: int) -> None:
+def write_sound(path: Path, blocks: Iterable[np.ndarray], rate: int) -> None:
     """WAV, unless the extension names another format. The file appears only when it is whole."""
     kind = _FORMATS.get(path.suffix.lower(), "WAV")
     with replacing(path) as scratch:
         try:
             with soundfile.SoundFile(scratch, "w", rate, 1, format=kind) as file:
-                for piece in pieces:
-                    if kind == "WAV" and 2 * (file.frames + len(piece)) > _MAX_WAV_BYTES:
+                for block in blocks:
+                    if kind == "WAV" and 2 * (file.frames + len(block)) > _MAX_WAV_BYTES:
                         raise SyllavoxError(f"{path}: a WAV file cannot pass 4 GB; name a .flac file")
-                    file.write(_as_integers(piece))
+                    file.write(_as_integers(block))
         except soundfile.LibsndfileError as error:
             raise SyllavoxError(
                 f"{path}: cannot be written ({error.error_string.removeprefix('Error : ').rstrip('.')})"
             ) from error
 
 
-def pipe_wav(stream: BinaryIO, pieces: Iterable[np.ndarray], rate: int) -> None:
+def pipe_wav(stream: BinaryIO, blocks: Iterable[np.ndarray], rate: int) -> None:
     """Short sound gets its true length in the header. Longer sound flows at once, with the length left open."""
-    chunks, held, size = (_as_integers(piece).astype("<i2").tobytes() for piece in pieces), [], 0
+    chunks, held, size = (_as_integers(block).astype("<i2").tobytes() for block in blocks), [], 0
     for chunk in chunks:
         held.append(chunk)
         size += len(chunk)

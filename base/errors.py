@@ -1,4 +1,4 @@
-"""The one exception that bad input raises."""
+"""The exception that bad input raises, and its kinds."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -7,6 +7,10 @@ from os import PathLike
 
 class SyllavoxError(Exception):
     """Bad input. The message is one line that names the file and the cause."""
+
+
+class OptionError(SyllavoxError):
+    """A wrong call. Options are named in backticks, which the command line turns into its flags."""
 
 
 class NothingToSayError(SyllavoxError):

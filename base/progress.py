@@ -1,12 +1,16 @@
-"""Long loops report here. Nothing is shown unless a display is installed, as the command line does."""
+"""Progress reports from long loops, to a caller's callback or to the command line's display."""
 
 from collections.abc import Callable, Collection, Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any, TypeVar
 
 Item = TypeVar("Item")
 Display = Callable[[Iterable[Any], str, int | None], Iterator[Any]]
+Progress = Callable[[str, int, int | None], object]  # the stage, the steps done, and their total if it is known
 
 _display: Display | None = None
+_callback: ContextVar[Progress | None] = ContextVar("progress", default=None)
 
 
 def set_display(display: Display | None) -> None:
@@ -14,7 +18,26 @@ def set_display(display: Display | None) -> None:
     _display = display
 
 
+@contextmanager
+def reporting_to(callback: Progress | None) -> Iterator[None]:
+    """For this thread alone, so that calls side by side keep their reports apart."""
+    token = _callback.set(callback or _callback.get())
+    try:
+        yield
+    finally:
+        _callback.reset(token)
+
+
 def track(items: Iterable[Item], description: str, total: int | None = None) -> Iterator[Item]:
     if total is None and isinstance(items, Collection):
         total = len(items)
+    if callback := _callback.get():
+        return _reported(items, description, total, callback)
     return _display(items, description, total) if _display else iter(items)
+
+
+def _reported(items: Iterable[Item], description: str, total: int | None, callback: Progress) -> Iterator[Item]:
+    callback(description, 0, total)
+    for done, item in enumerate(items, 1):
+        yield item
+        callback(description, done, total)

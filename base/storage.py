@@ -1,5 +1,6 @@
 """Writing that leaves the old file or the whole new one, and arrays on disk without pickle."""
 
+import io
 import re
 import shutil
 import tempfile
@@ -57,6 +58,11 @@ def replacing(path: Path) -> Iterator[Path]:
             _clear(scratch, target)
 
 
+def write_text(path: Path, text: str) -> None:
+    with replacing(path) as scratch:
+        scratch.write_text(text, encoding="utf-8", errors="backslashreplace", newline="\n")
+
+
 def clear_unfinished(path: Path) -> None:
     """After a kill inside `replacing`: drop the half-made file, and put back a folder that was moved aside."""
     target = path.resolve()
@@ -106,9 +112,9 @@ def save_arrays(path: Path, arrays: Mapping[str, np.ndarray]) -> None:
 
 
 @contextmanager
-def loading_arrays(path: Path) -> Iterator[Mapping[str, np.ndarray]]:
-    """Yield the arrays of an `.npz`. A missing one, or a failed `require`, counts as damage."""
-    with naming_file(path), path.open("rb") as stream:
+def loading_arrays(path: Path, content: bytes | None = None) -> Iterator[Mapping[str, np.ndarray]]:
+    """Yield the arrays of an `.npz`, or of its `content`. A missing one, or a failed `require`, counts as damage."""
+    with naming_file(path), path.open("rb") if content is None else io.BytesIO(content) as stream:
         try:
             yield np.lib.npyio.NpzFile(stream, allow_pickle=False)
         except (

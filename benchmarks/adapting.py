@@ -7,7 +7,7 @@ import argparse
 from pathlib import Path
 
 from syllavox import Recognizer
-from syllavox.asr.model import Model
+from syllavox.asr.model.folder import Model
 from syllavox.asr.training.supervised_adaptation import adapt
 from syllavox.corpora import read_corpus
 from syllavox.eval.recognition import evaluate

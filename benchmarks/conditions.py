@@ -14,7 +14,7 @@ import soxr
 from tables import markdown
 
 from syllavox import Recognizer
-from syllavox.audio.degrading import coloured_noise, in_a_room, with_noise
+from syllavox.audio.augmentation import coloured_noise, in_a_room, with_noise
 from syllavox.audio.files import load_sound
 from syllavox.corpora import read_corpus
 from syllavox.eval.scoring import Pair, score_pairs
@@ -50,7 +50,7 @@ def main() -> None:
 
     changes = {
         "pink noise, 10 dB down": lambda sound: with_noise(sound, coloured_noise(len(sound), RATE, -3, random), 10),
-        "six other talkers, 15 dB down": lambda sound: with_noise(sound, babble(len(sound)), 15),
+        "six other speakers, 15 dB down": lambda sound: with_noise(sound, babble(len(sound)), 15),
         "a room of 0.5 s, whose echo is as loud as the direct sound": lambda sound: in_a_room(
             sound, RATE, 0.5, 0, random
         ),

@@ -14,8 +14,8 @@ import numpy as np
 from scipy.stats import rankdata
 
 from syllavox import Recognizer
-from syllavox.asr.confidence import Calibration, evidence
-from syllavox.asr.model import Model
+from syllavox.asr.model.folder import Model
+from syllavox.asr.search.confidence import Calibration, evidence
 from syllavox.base.edit_paths import GAP, pair_tokens
 from syllavox.corpora import read_corpus
 from syllavox.lang import get_language

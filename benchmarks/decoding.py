@@ -18,7 +18,7 @@ from pathlib import Path
 import soundfile
 from measure import on_one_core
 
-from syllavox.asr.model import Model, find_model
+from syllavox.asr.model.folder import Model, find_model
 from syllavox.corpora import read_corpus
 from syllavox.eval.scoring import Pair, score_pairs
 from syllavox.lang import get_language

@@ -20,9 +20,9 @@ import numpy as np
 from measure import on_one_core
 from tables import markdown
 
-from syllavox.asr.htk.features import write_features
-from syllavox.asr.htk.writing import write_htk
-from syllavox.asr.model import Model
+from syllavox.asr.formats.htk.features import write_features
+from syllavox.asr.formats.htk.writing import write_htk
+from syllavox.asr.model.folder import Model
 from syllavox.asr.search.decoder import Decoder
 from syllavox.corpora import read_corpus
 from syllavox.eval.scoring import Pair, score_pairs
@@ -101,7 +101,7 @@ class Ours:
 
     def __call__(self, speech: Speech, weight: float, penalty: float, width: float) -> dict:
         model = self._model
-        settings = replace(model.search.reweighted(weight), word_penalty=penalty, habit_share=0, adapts=False)
+        settings = replace(model.search.reweighted(weight), word_penalty=penalty, pronunciation_share=0, adapts=False)
         decoder = Decoder(model.acoustic, model.lexicon, model.lm, settings.widened(width))
         decoder.decode(np.zeros((50, model.front_end.dimension), "f"))  # loads the compiled code
         started = time.process_time()

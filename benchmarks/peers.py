@@ -1,10 +1,13 @@
 """Other recognisers, as shipped. Prints a line for each file.
 
-python benchmarks/peers.py pocketsphinx|whisper-tiny LANG AUDIO...
+python benchmarks/peers.py pocketsphinx|faster-whisper-tiny|faster-whisper-base LANG AUDIO...
 """
 
+import os
 import sys
 from collections.abc import Callable
+from functools import partial
+from pathlib import Path
 
 import numpy as np
 import soundfile
@@ -30,27 +33,41 @@ def pocketsphinx(language: str) -> Transcriber:
     return transcribe
 
 
-def whisper_tiny(language: str) -> Transcriber:
-    import torch
-    from transformers import WhisperForConditionalGeneration, WhisperProcessor
+def converted_whisper(size: str) -> Path:
+    """OpenAI's checkpoint in CTranslate2's format. It is converted once, which a benchmark does before it times."""
+    folder = Path(os.environ.get("XDG_CACHE_HOME", Path.home() / ".cache")) / "syllavox-peers" / f"whisper-{size}"
+    if not (folder / "tokenizer.json").exists():
+        from ctranslate2.converters import TransformersConverter
 
-    torch.set_num_threads(1)
-    processor = WhisperProcessor.from_pretrained("openai/whisper-tiny")
-    model = WhisperForConditionalGeneration.from_pretrained("openai/whisper-tiny")
+        converter = TransformersConverter(f"openai/whisper-{size}", copy_files=["tokenizer.json"])
+        converter.convert(str(folder), quantization="int8", force=True)
+    return folder
+
+
+def faster_whisper(size: str, language: str) -> Transcriber:
+    sys.modules["torch"] = sys.modules["transformers"] = None  # it needs neither, and must not be charged for them
+    from faster_whisper import WhisperModel
+
+    model = WhisperModel(str(converted_whisper(size)), device="cpu", compute_type="int8", cpu_threads=1)
 
     def transcribe(samples: np.ndarray) -> str:
-        features = processor(samples, sampling_rate=RATE, return_tensors="pt").input_features
         # The cap stops the rare endless repetition, which would swamp both its errors and its time.
-        limit = min(440, 20 + 12 * len(samples) // RATE)
-        tokens = model.generate(features, language=language, task="transcribe", max_new_tokens=limit)
-        return processor.batch_decode(tokens, skip_special_tokens=True)[0]
+        limit = min(220, 20 + 12 * len(samples) // RATE)
+        segments, _ = model.transcribe(
+            samples, language=language, beam_size=1, temperature=0, without_timestamps=True, max_new_tokens=limit
+        )
+        return " ".join(segment.text for segment in segments)
 
     return transcribe
 
 
+WHISPERS = {f"faster-whisper-{size}": size for size in ("tiny", "base", "small")}
+PEERS = {"pocketsphinx": pocketsphinx} | {name: partial(faster_whisper, size) for name, size in WHISPERS.items()}
+
+
 def main() -> None:
     name, language, *files = sys.argv[1:]
-    transcribe = {"pocketsphinx": pocketsphinx, "whisper-tiny": whisper_tiny}[name](language)
+    transcribe = PEERS[name](language)
     for file in files:
         samples, rate = soundfile.read(file, dtype="float32", always_2d=True)
         mono = samples.mean(axis=1)

@@ -13,11 +13,11 @@ from pathlib import Path
 from tables import markdown
 
 from syllavox import Recognizer
-from syllavox.asr.model import Model
-from syllavox.asr.training.data import copies_for
+from syllavox.asr.model.folder import Model
+from syllavox.asr.training.data import augmentations_for
 from syllavox.asr.training.feature_space import Space
-from syllavox.asr.training.ladder import Design
 from syllavox.asr.training.pipeline import Materials, train
+from syllavox.asr.training.stages import Design
 from syllavox.base.workspace import Workspace
 from syllavox.corpora import read_corpus
 from syllavox.eval.recognition import evaluate
@@ -32,8 +32,8 @@ STEPS = {
     "lda": ({"space": LDA}, {}, {}),
     "mmi": ({"space": LDA}, {"mmi": True}, {}),
     "sat": ({"space": replace(LDA, speaker_adaptive=True)}, {}, {}),
-    "augment": ({"space": LDA, "copies": copies_for(perturb=False, augment=True)}, {}, {}),
-    "perturb": ({"space": LDA, "copies": copies_for(perturb=True, augment=False)}, {}, {}),
+    "augment": ({"space": LDA, "copies": augmentations_for(perturb=False, augment=True)}, {}, {}),
+    "perturb": ({"space": LDA, "copies": augmentations_for(perturb=True, augment=False)}, {}, {}),
     "neural": ({"space": Space("neural")}, {}, {}),
 }
 

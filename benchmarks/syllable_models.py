@@ -20,11 +20,11 @@ from pathlib import Path
 
 from syllable_report import caps_of, write_plot, write_table
 
-from syllavox.asr.model import Model
+from syllavox.asr.model.folder import Model
 from syllavox.asr.recognizer import Recognizer
-from syllavox.asr.settings import SearchSettings
-from syllavox.asr.training.ladder import Design
+from syllavox.asr.search.settings import SearchSettings
 from syllavox.asr.training.pipeline import Materials, training_session
+from syllavox.asr.training.stages import Design
 from syllavox.audio.mfcc import FRONT_ENDS
 from syllavox.base.workspace import Workspace
 from syllavox.cli.console import set_up_console
@@ -118,7 +118,7 @@ def main() -> None:
         checkpoints.mkdir(exist_ok=True)
         with training_session(materials, args.jobs, workspace=Workspace(checkpoints)) as session:
             for name in remaining:
-                model = session.model_of(session.ladder.train(SYSTEMS[name]), {})
+                model = session.model_of(session.stages.train(SYSTEMS[name]), {})
                 search = replace(SEARCHES[lender.language], top_gaussians=TOP_GAUSSIANS.get(name, 0))
                 results[name] = measure(name, replace(model, search=search), dev, test, args.jobs)
                 saved.write_text(json.dumps(results))

@@ -17,7 +17,7 @@ import soundfile
 from measure import on_one_core
 from tables import markdown
 
-from syllavox.asr.model import Model
+from syllavox.asr.model.folder import Model
 from syllavox.corpora import Utterance, read_corpus
 from syllavox.hmm.statistics import Statistics
 

@@ -15,8 +15,8 @@ from pathlib import Path
 from measure import on_one_core
 from tables import markdown
 
-from syllavox.asr.model import Model
-from syllavox.asr.vocabulary import Pronouncer
+from syllavox.asr.model.folder import Model
+from syllavox.asr.model.pronouncer import Pronouncer
 from syllavox.base.workspace import Workspace
 from syllavox.corpora import read_corpus
 from syllavox.lang import get_language

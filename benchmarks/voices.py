@@ -18,7 +18,7 @@ from listeners import listen, summary
 from tables import markdown
 
 from syllavox import Span, Voice
-from syllavox.asr.model import Model
+from syllavox.asr.model.folder import Model
 from syllavox.audio.files import load_sound
 from syllavox.cli.console import set_up_console
 from syllavox.corpora import read_corpus
@@ -28,9 +28,9 @@ from syllavox.synth.analysis import RATE, SHIFT
 from syllavox.synth.excitation import mixed_source, pulse_source, two_band_source
 from syllavox.synth.model import BANDS, F0, MVF, SPECTRUM
 from syllavox.synth.spectra import Spectrum
+from syllavox.synth.training.analysed_utterances import analyse
 from syllavox.synth.training.design import VoiceDesign
 from syllavox.synth.training.pipeline import Recordings
-from syllavox.synth.training.takes import analyse
 from syllavox.synth.voice_file import load_voice, save_voice, voice_arrays
 
 BASE = VoiceDesign(Spectrum("mcep", 24))
@@ -126,12 +126,12 @@ def main() -> None:
         recogniser = Model.load(args.recogniser or args.lang) if borrows else None
         return Recordings.of(training, get_language(args.lang), recogniser, args.jobs)
 
-    takes = cache(lambda borrows, spectrum: recordings(borrows).takes(spectrum))
+    analysed = cache(lambda borrows, spectrum: recordings(borrows).analysed(spectrum))
 
     def trained(name: str) -> Path:
         path, borrows = args.output / f"{'-'.join(name.replace(',', '').split())}.npz", name.startswith("recogniser")
         if not path.exists():
-            save_voice(recordings(borrows).train(DESIGNS[name], takes(borrows, DESIGNS[name].spectrum)), path)
+            save_voice(recordings(borrows).train(DESIGNS[name], analysed(borrows, DESIGNS[name].spectrum)), path)
         return path
 
     rows, names = {}, []

@@ -5,14 +5,15 @@ Commands import what they need when they run, so that each starts quickly.
 
 import logging
 import os
+import re
 import sys
 from typing import Annotated
 
 import typer
 
 from .. import __version__
-from ..base.errors import SyllavoxError
-from . import accuracy, align, check, decode, exchange, info, lm, pronounce, refine, speak, train, train_voice
+from ..base.errors import OptionError, SyllavoxError
+from . import adapt, align, check, decode, evaluate, exchange, info, lm, pronounce, speak, train, train_voice
 from .console import set_up_console
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -22,10 +23,10 @@ for command in (
     speak.speak,
     train.train,
     train_voice.train_voice,
-    refine.adapt,
-    refine.tune,
-    accuracy.evaluate,
-    accuracy.score,
+    adapt.adapt,
+    adapt.tune,
+    evaluate.evaluate,
+    evaluate.score,
     pronounce.pronounce,
     check.check,
     info.info,
@@ -49,12 +50,19 @@ def _options(
     """Speech recognition and synthesis with hidden Markov models."""
 
 
+def _flag(option: re.Match[str]) -> str:
+    return "--" + option[1].removesuffix("_model").replace("_", "-")
+
+
 def main() -> None:
     # Nothing here gains from BLAS threads, and idle ones spin on the cores that --jobs wants.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     set_up_console()
     try:
         app(prog_name="syllavox")
+    except OptionError as error:
+        logging.getLogger(__name__).error(re.sub(r"`(\w+)`", _flag, str(error)))
+        sys.exit(2)
     except SyllavoxError as error:
         logging.getLogger(__name__).error(str(error))
         sys.exit(1)

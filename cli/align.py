@@ -6,12 +6,13 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
+from ..api.arguments import threads_of
 from ..base.errors import SyllavoxError
 from ..base.parallel import map_in_order
 from ..base.progress import track
 from ..base.textfiles import read_lines
 from . import options
-from .outputs import output_paths, write_text
+from .outputs import output_paths
 
 if TYPE_CHECKING:
     from ..corpora import Utterance
@@ -37,15 +38,16 @@ def align(
     model: options.ModelName = "en",
     lexicon: options.Dictionary = None,
     plot: Annotated[Path | None, typer.Option(metavar="FILE", help="Draw the spectrogram with its tiers.")] = None,
+    encoder: options.Encoder = None,
     jobs: options.Jobs = None,
     force: options.Force = False,
 ) -> None:
     """Find when each word, syllable and phone of a text is said."""
-    from ..asr.aligning import aligner
-    from ..asr.model import Model
-    from ..asr.vocabulary import Pronouncer
+    from ..asr.alignment import aligner
+    from ..asr.model.folder import Model
+    from ..asr.model.pronouncer import Pronouncer
     from ..audio.files import EXTENSIONS
-    from ..base.storage import check_new_file
+    from ..base.storage import check_new_file, write_text
     from ..corpora import Utterance, read_corpus
     from ..eval.plots import plot_alignment, require_matplotlib
 
@@ -63,7 +65,8 @@ def align(
             check_new_file(target, force, (audio, utterance.audio, Path(utterance.place), lexicon))
     if plot:
         require_matplotlib()
-    loaded, threads = Model.load(model), options.jobs_or_cores(jobs)
+    loaded, threads = Model.load(model, encoder), threads_of(jobs)
+    loaded.front_end.prepare()
     pronouncer = Pronouncer(loaded, lexicon)
 
     def attempt(job: tuple["Utterance", Path]) -> bool:

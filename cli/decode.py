@@ -12,7 +12,7 @@ from ..base.errors import SyllavoxError
 from ..base.parallel import map_in_order
 from . import options
 from .live import listen
-from .outputs import output_paths, write_text
+from .outputs import output_paths
 
 Format = Literal["text", "jsonl", "trn", "ctm", "srt", "vtt", "textgrid", "slf"]
 
@@ -50,6 +50,7 @@ def decode(
     lm_weight: options.LmWeight = None,
     word_penalty: options.WordPenalty = None,
     top_gaussians: options.TopGaussians = None,
+    encoder: options.Encoder = None,
     jobs: options.Jobs = None,
     scheduler: options.Scheduler = None,
     force: options.Force = False,
@@ -64,7 +65,6 @@ def decode(
         raise typer.BadParameter("is for - and --mic", param_hint="--partials")
     if live and (same_speaker or scheduler or output_format == "slf"):
         raise typer.BadParameter("--same-speaker, --scheduler and --format slf are for files")
-    from ..asr.recognizer import lattice_text
     from ..base.storage import check_new_file
 
     names = ["microphone"] if mic else list(_expanded(audio or []))
@@ -90,7 +90,7 @@ def decode(
             return SyllavoxError(f"{name}: holds no sound files")
         try:
             if output_format == "slf":
-                return lattice_text(recognizer, path, name)
+                return recognizer.lattice(path, name)
             return recognizer.decode(path, nbest=nbest, jobs=threads).format(output_format, name, nbest=nbest > 1)
         except SyllavoxError as error:
             return error
@@ -137,6 +137,8 @@ def _targets(names: list[str], output: Path | None, output_format: Format, into_
 
 
 def _write(text: str, target: Path | None) -> None:
+    from ..base.storage import write_text
+
     if target:
         write_text(target, text)
     else:

@@ -1,15 +1,11 @@
 """`syllavox export` and `syllavox import`."""
 
-import logging
 from pathlib import Path
 from typing import Annotated, Literal
 
 import typer
 
-from ..base.errors import SyllavoxError
 from . import options
-
-log = logging.getLogger(__name__)
 
 
 def export(
@@ -22,39 +18,9 @@ def export(
     force: options.Force = False,
 ) -> None:
     """Write a recogniser for HTK and Julius, or a voice for hts_engine."""
-    if to == "htk":
-        raise typer.Exit(int(not _export_recogniser(model, output, features, force)))
-    if features:
-        raise typer.BadParameter("is for --to htk", param_hint="--features")
-    from ..base.storage import check_new_file
-    from ..synth.hts.writing import write_hts_voice
-    from ..synth.voice_file import find_voice, load_voice
+    from ..api import exchange
 
-    check_new_file(output, force, [find_voice(model)])
-    voice = load_voice(model)
-    if voice.spectrum.kind != "mcep":
-        raise SyllavoxError(f"{model}: an .htsvoice needs a mel-cepstrum; train with --spectrum mcep")
-    if voice.syllables:
-        log.warning(f"{model}: an .htsvoice has one kind of unit, so the syllable models are left out")
-    write_hts_voice(voice, output)
-
-
-def _export_recogniser(name: str, output: Path, corpus: Path | None, force: bool) -> bool:
-    """Whether every recording could be read."""
-    from ..asr.htk.features import write_features
-    from ..asr.htk.writing import OWN_SETTINGS, write_htk
-    from ..asr.model import Model
-    from ..asr.syllables import SyllableTying
-    from ..base.storage import check_folder_target, replacing_folder
-    from ..corpora import read_corpus
-
-    check_folder_target(output, force, OWN_SETTINGS, "an exported model")
-    model, utterances = Model.load(name), read_corpus(corpus) if corpus else []
-    if isinstance(model.acoustic.tying, SyllableTying):
-        raise SyllavoxError(f"{name}: HTK's triphone names cannot express syllable models")
-    with replacing_folder(output, {"config", "network.npz"}) as folder:
-        write_htk(model, folder)
-        return not utterances or write_features(utterances, model.front_end, folder)
+    raise typer.Exit(int(exchange.export(model, to, output, features=features, force=force).unreadable))
 
 
 def import_model(
@@ -70,8 +36,8 @@ def import_model(
     force: options.Force = False,
 ) -> None:
     """Make a recogniser from HTK or Julius files."""
-    from ..asr.htk.reading import read_htk
-    from ..asr.model import check_model_target
+    from ..api import exchange
 
-    check_model_target(output, force)
-    read_htk(path, lang and lang.lower(), lexicon, hmm_list, lm, config).save(output, force=force)
+    exchange.import_model(
+        path, output, lang=lang, lexicon=lexicon, hmm_list=hmm_list, lm=lm, config=config, force=force
+    )

@@ -1,7 +1,6 @@
 """`syllavox info`."""
 
 import json
-from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -15,10 +14,9 @@ def info(
     as_json: options.Json = False,
 ) -> None:
     """Describe a recogniser or a voice."""
-    from ..asr.model import Model
-    from ..synth.voice_file import load_voice
+    from ..api import exchange
 
-    facts = (load_voice(model) if voice or Path(model).is_file() else Model.load(model)).describe()
+    facts = exchange.info(model, voice=voice)
     if as_json:
         print(json.dumps(facts, ensure_ascii=False))
         return

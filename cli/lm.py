@@ -2,13 +2,12 @@
 
 import json
 import logging
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated, Literal
 
 import typer
 
-from ..lang import get_language
 from . import options
 
 app = typer.Typer(no_args_is_help=True, rich_markup_mode=None, help="Build, mix and measure n-gram language models.")
@@ -35,36 +34,27 @@ def build(
     subwords: Annotated[
         int | None,
         typer.Option(
-            min=0, metavar="N", help="Cut words into about N pieces; 0 keeps them whole.  [default: by language]"
+            min=0, metavar="N", help="Cut words into about N subwords; 0 keeps them whole.  [default: by language]"
         ),
     ] = None,
     layout: Layout = "auto",
     force: options.Force = False,
 ) -> None:
     """Estimate a Kneser-Ney model from text."""
-    from ..base.storage import check_new_file
-    from ..base.workspace import file_stamps, workspace_for
-    from ..lm.arpa_writing import write_arpa
-    from ..lm.kneser_ney import estimate
-    from ..lm.subwords import cut_stream
-    from ..lm.text import SentenceReader, text_files
-    from ..lm.tokens import TokenStream, tokenize_files
+    from ..api.language_models import build_lm
 
-    language = get_language(lang)
-    if subwords and not language.subword_units:
-        raise typer.BadParameter(f"{lang} has no subword units", param_hint="--subwords")
-    check_new_file(output, force, files := text_files(texts))
-    pieces = language.subword_units if subwords is None else subwords
-    with workspace_for(output) as workspace:
-        workspace.begin(file_stamps(files), lang, order, max_words, max_ngrams, pieces, layout)
-
-        def stream() -> TokenStream:
-            whole = tokenize_files(files, SentenceReader(language, layout), None if pieces else max_words, workspace)
-            return cut_stream(whole, pieces, language, max_words) if pieces else whole
-
-        model = estimate(stream(), order, max_ngrams, workspace)
-        write_arpa(model, output)
-    log.info(f"wrote {output}: " + ", ".join(f"{size:,} {n}-grams" for n, size in enumerate(model.sizes, 1)))
+    built = build_lm(
+        texts,
+        lang,
+        output,
+        order=order,
+        max_words=max_words,
+        max_ngrams=max_ngrams,
+        subwords=subwords,
+        layout=layout,
+        force=force,
+    )
+    log.info(f"wrote {output}: " + ", ".join(f"{size:,} {n}-grams" for n, size in enumerate(built.ngrams, 1)))
 
 
 @app.command()
@@ -86,28 +76,10 @@ def mix(
     force: options.Force = False,
 ) -> None:
     """Interpolate your own text with a model's LM."""
-    from ..asr.model import Model, check_model_target
-    from ..asr.vocabulary import Pronouncer
-    from ..base.storage import check_new_file
-    from ..lm.arpa_writing import write_arpa
-    from ..lm.mixing import mix_with_text
-    from ..lm.text import read_sentences, text_files
+    from ..api.language_models import mix_lm
 
-    if output.suffix:
-        check_new_file(output, force, text_files(texts))
-    else:
-        check_model_target(output, force)
-    base = Model.load(model or (lang or "en").lower())
-    if lang and lang.lower() != base.language:
-        raise typer.BadParameter(f"the model's language is {base.language}", param_hint="--lang")
-    language = get_language(base.language)
-    mixed = mix_with_text(base.lm, read_sentences(texts, language, layout), language, weight)
-    if output.suffix:
-        write_arpa(mixed, output)
-    else:
-        added = Pronouncer(base).lexicon(mixed.vocabulary[len(base.lm.vocabulary) :])
-        replace(base, lm=mixed, lexicon=base.lexicon.joined(added)).save(output, force=force)
-    log.info(f"wrote {output}, with {len(mixed.vocabulary) - len(base.lm.vocabulary):,} new words")
+    mixed = mix_lm(texts, output, lang=lang, model=model, weight=weight, layout=layout, force=force)
+    log.info(f"wrote {output}, with {mixed.new_words:,} new words")
 
 
 @app.command()
@@ -119,15 +91,9 @@ def perplexity(
     as_json: options.Json = False,
 ) -> None:
     """Measure how well an LM predicts text. Unknown words are counted apart."""
-    from ..asr.model import Model, bundled_models
-    from ..lm.arpa import read_arpa
-    from ..lm.perplexity import measure_perplexity
-    from ..lm.subwords import Cutter
-    from ..lm.text import read_sentences
+    from ..api import language_models
 
-    model = Model.load(lm).lm if lm in bundled_models() or Path(lm).is_dir() else read_arpa(Path(lm))
-    sentences, cutter = read_sentences(texts, get_language(lang), layout), Cutter.of_model(model, get_language(lang))
-    outcome = measure_perplexity(model, map(cutter.cut, sentences) if cutter else sentences)
+    outcome = language_models.perplexity(lm, texts, lang, layout=layout)
     if as_json:
         print(json.dumps(asdict(outcome)))
     else:

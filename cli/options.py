@@ -2,15 +2,13 @@
 
 import math
 from collections.abc import Callable
-from contextlib import closing
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
+from ..api.arguments import working
 from ..base import parallel
-from ..base.cluster import Cluster
-from ..base.parallel import available_cores
 from ..lang import language_codes
 
 if TYPE_CHECKING:
@@ -53,18 +51,24 @@ def recognizer_of(context: typer.Context) -> "Recognizer":
     given = context.params
     if given["grammar"] and (given["lm"] or given["words"]):
         raise typer.BadParameter("takes the place of --lm and --words", param_hint="--grammar")
-    names = ("lm", "lexicon", "words", "grammar", "beam", "max_states", "lm_weight", "word_penalty", "top_gaussians")
+    names = (
+        "lm",
+        "lexicon",
+        "words",
+        "grammar",
+        "beam",
+        "max_states",
+        "lm_weight",
+        "word_penalty",
+        "top_gaussians",
+        "encoder",
+    )
     return Recognizer(given["model"], preset=given["preset"], **{name: given[name] for name in names})
-
-
-def jobs_or_cores(jobs: int | None) -> int:
-    return jobs or available_cores()
 
 
 def jobs_of(context: typer.Context) -> parallel.Jobs:
     """From `--jobs` and `--scheduler`."""
-    threads, address = jobs_or_cores(context.params["jobs"]), context.params["scheduler"]
-    return context.with_resource(closing(Cluster(address, threads))) if address else threads
+    return context.with_resource(working(context.params["jobs"], context.params["scheduler"], None))
 
 
 Lang = Annotated[
@@ -83,7 +87,13 @@ Force = Annotated[bool, typer.Option("--force", help="Replace the output if it e
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 
 ModelName = Annotated[
-    str, typer.Option("--model", metavar="LANG|DIR", help="A bundled model, or a trained one's folder.")
+    str,
+    typer.Option(
+        "--model", metavar="NAME|DIR", help="A bundled model, such as en or en-large, or a trained one's folder."
+    ),
+]
+Encoder = Annotated[
+    Path | None, typer.Option(metavar="DIR", help="A folder with the encoder that a large model would download.")
 ]
 VoiceName = Annotated[
     str, typer.Option("--voice", metavar="LANG|PATH", help="A bundled voice, a voice file or an .htsvoice.")

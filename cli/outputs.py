@@ -25,10 +25,3 @@ def output_paths(sounds: Sequence[Path], folder: Path, output_format: str, tags:
     if twice := [stem for stem, count in Counter(stems).items() if count > 1]:
         raise SyllavoxError(f"{folder / twice[0]}{extension(output_format)}: two recordings would be written here")
     return [folder / f"{stem}{extension(output_format)}" for stem in stems]
-
-
-def write_text(path: Path, text: str) -> None:
-    from ..base.storage import replacing
-
-    with replacing(path) as scratch:
-        scratch.write_text(text, encoding="utf-8", errors="backslashreplace", newline="\n")

@@ -6,9 +6,9 @@ from typing import Annotated
 
 import typer
 
+from ..api.arguments import language_of
+from ..api.pronunciation import pronounce_in
 from ..base.textfiles import read_lines
-from ..lang import get_language
-from ..lang.lexicon import group_variants, read_lexicon
 from . import options
 
 log = logging.getLogger(__name__)
@@ -24,23 +24,20 @@ def pronounce(
     lexicon: options.Dictionary = None,
 ) -> None:
     """Print text, a tab, and its phones."""
-    language, failed = get_language(lang), False
-    if lexicon:
-        language = language.with_dictionary(group_variants(read_lexicon(lexicon, language)))
+    language, failed = language_of(lang, lexicon), False
     for number, text in enumerate(words or read_lines(Path("-")), 1):
-        spoken = list(language.read_aloud(text))
+        spoken = pronounce_in(text, language)
         for word in spoken:
             if respell and word.respelling is None:
                 raise typer.BadParameter(f"{lang} cannot be respelled", param_hint="--respell")
             if not word.phones:
                 log.error(f"{'argument' if words else 'line'} {number}: cannot pronounce {word.word[:40]!r}")
                 failed = True
-        said = [word.phones for word in spoken if word.phones]
         if respell:
             sound = " ".join(word.respelling or word.word for word in spoken)
         elif syllables:
-            sound = " . ".join(" ".join(syllable) for phones in said for syllable in language.syllabify(phones))
+            sound = " . ".join(" ".join(syllable) for word in spoken for syllable in word.syllables)
         else:
-            sound = " ".join(map(" ".join, said))
+            sound = " ".join(phone for word in spoken for phone in word.phones)
         print(" ".join(text.split()), sound, sep="\t")
     raise typer.Exit(int(failed))

@@ -2,25 +2,26 @@
 
 import logging
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from ..base.errors import SyllavoxError
-from ..lang import get_language
 from . import options
+
+if TYPE_CHECKING:
+    from ..api.results import TrainingResult
 
 log = logging.getLogger(__name__)
 
 
 def train(
-    context: typer.Context,
-    corpora: Annotated[list[Path], typer.Argument(metavar="CORPUS...", help="Corpus folders or tables.")],
+    command: typer.Context,
+    corpus: Annotated[list[Path], typer.Argument(metavar="CORPUS...", help="Corpus folders or tables.")],
     lang: options.Lang,
     output: Annotated[Path, typer.Option("-o", "--output", metavar="DIR", help="The model folder to make.")],
-    model_type: Annotated[
-        Literal["mono", "tri", "ptm", "ptms"],
-        typer.Option("--type", help="Monophones, triphones, tied-mixture triphones or tied-mixture syllables."),
+    type: Annotated[
+        Literal["mono", "tri", "ptm", "ptms", "hybrid"],
+        typer.Option("--type", help="Monophones, triphones, tied-mixture triphones or syllables, or a neural hybrid."),
     ] = "tri",
     lm: Annotated[
         Path | None, typer.Option(metavar="FILE", help="An ARPA LM.  [default: from the transcripts]")
@@ -31,7 +32,7 @@ def train(
     phone_classes: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Sets of phones for the trees to ask about, one a line.")
     ] = None,
-    reach: Annotated[
+    context: Annotated[
         Literal["cross-word", "word-internal"] | None,
         typer.Option("--context", help="How far context reaches.  [default: word-internal for ptms, else cross-word]"),
     ] = None,
@@ -48,8 +49,8 @@ def train(
         Literal["plain", "lda", "neural"] | None,
         typer.Option(help="Cepstra; their projection by LDA and MLLT; or a network's bottleneck.  [default: lda]"),
     ] = None,
-    lender: Annotated[
-        str | None, typer.Option("--from", metavar="MODEL", help="Start from this model's network, in any language.")
+    from_model: Annotated[
+        str | None, typer.Option("--from", metavar="MODEL", help="Build on this model's network, in any language.")
     ] = None,
     epochs: Annotated[
         float | None, typer.Option(metavar="N", callback=options.within(0.01, 1_000), help="Of the network's training.")
@@ -63,6 +64,16 @@ def train(
     mixtures: Annotated[
         int | None, typer.Option(min=1, max=1_024, metavar="N", help="Or Gaussians for each state or codebook.")
     ] = None,
+    encoder: Annotated[
+        str | None,
+        typer.Option(metavar="NAME|DIR", help="For hybrid: a Whisper model.  [default: openai/whisper-base]"),
+    ] = None,
+    layers: Annotated[int | None, typer.Option(metavar="N", help="For hybrid: encoder layers to keep.")] = None,
+    fine_tune: Annotated[
+        float | None, typer.Option(metavar="N", help="For hybrid: epochs in which the encoder learns too.")
+    ] = None,
+    noises: Annotated[Path | None, typer.Option(metavar="DIR", help="For hybrid: recorded noise to mix in.")] = None,
+    rooms: Annotated[Path | None, typer.Option(metavar="DIR", help="For hybrid: impulse responses to apply.")] = None,
     jobs: options.Jobs = None,
     scheduler: options.Scheduler = None,
     force: options.Force = False,
@@ -71,50 +82,11 @@ def train(
 
     Sizes that are not given follow from the amount of speech.
     """
-    if model_type != "ptms" and (variant or skips):
-        raise typer.BadParameter("--variant and --skips are for --type ptms")
-    if gaussians and mixtures:
-        raise typer.BadParameter("give --gaussians or --mixtures, not both")
-    if not (lexicon or get_language(lang).symbols):
-        raise typer.BadParameter(f"--lang {lang} needs --lexicon")
-    space = space or ("neural" if lender else "plain" if features == "htk" else "lda")
-    if (lender or epochs) and space != "neural":
-        raise typer.BadParameter("--from and --epochs are for --space neural")
-    if features == "htk" and space != "plain":
-        raise typer.BadParameter("--features htk is for --space plain")
-    from ..asr.model import Model, check_model_target
-    from ..asr.training import pipeline
-    from ..asr.training.data import Skipped, copies_for
-    from ..asr.training.feature_space import Space
-    from ..asr.training.ladder import Design
-    from ..audio.htk_mfcc import HtkFrontEnd
-    from ..audio.mfcc import FRONT_ENDS
-    from ..base.workspace import workspace_for
-    from ..corpora import read_corpus
-    from ..lm.arpa import read_arpa
-    from ..lm.external import is_kenlm_binary
+    from ..api import training
 
-    check_model_target(output, force)
-    if lm and is_kenlm_binary(lm):
-        raise SyllavoxError(f"{lm}: training needs an ARPA file; a KenLM binary goes to `decode --lm`")
-    borrowed = Model.load(lender).front_end.network if lender else None
-    if lender and not borrowed:
-        raise SyllavoxError(f"{lender}: has no network to start from")
-    utterances = [utterance for corpus in corpora for utterance in read_corpus(corpus)]
-    design = Design(model_type, reach, method, states, gaussians, mixtures, variant or "lc", skips, mmi)
-    skipped = Skipped()
-    with workspace_for(output) as workspace:
-        materials = pipeline.Materials(
-            utterances,
-            get_language(lang),
-            read_arpa(lm) if lm else None,
-            lexicon,
-            HtkFrontEnd() if features == "htk" else FRONT_ENDS[features],
-            copies_for(perturb, augment),
-            Space(space, sat, borrowed, epochs),
-            phone_classes,
-        )
-        model = pipeline.train(materials, design, options.jobs_of(context), skipped, workspace)
-        model.save(output, force=force)
-    log.info(f"wrote {output}, from {model.training['utterances']} of {len(utterances)} utterances")
-    raise typer.Exit(int(skipped.unreadable))
+    report_training(training.train(**command.params))
+
+
+def report_training(result: "TrainingResult") -> None:
+    log.info(f"wrote {result.path}, from {result.utterances} of {result.utterances + len(result.skipped)} utterances")
+    raise typer.Exit(int(result.unreadable))

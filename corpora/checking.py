@@ -19,16 +19,34 @@ _RATE = 8_000  # enough to tell silence from sound
 
 
 @dataclass(frozen=True)
-class Findings:
-    """Each list holds lines that begin with the place of the fault. Words and phones come with their counts."""
+class CorpusReport:
+    """What a corpus holds, and what is wrong with it.
 
+    Attributes
+    ----------
+    language : str
+    utterances : int
+    hours : float
+    speakers : dict of str to float
+        The minutes of each.
+    unusable_audio, missing_transcripts, unpronounceable : list of str
+        A line for each fault, which begins with its place. Training leaves these utterances out.
+    unknown_words : dict of str to int
+        Words in no dictionary, whose pronunciations are guessed, with their counts.
+    rare_phones : dict of str to int
+        Phones that are heard too seldom to be learnt, with their counts.
+    faults : int
+        The lines in the three lists together.
+    """
+
+    language: str
     utterances: int
     hours: float
-    speakers: dict[str, float]  # minutes of each
+    speakers: dict[str, float]
     unusable_audio: list[str]
     missing_transcripts: list[str]
     unpronounceable: list[str]
-    unknown_words: dict[str, int]  # in no dictionary, so pronounced by a guess
+    unknown_words: dict[str, int]
     rare_phones: dict[str, int]
 
     @property
@@ -36,7 +54,7 @@ class Findings:
         return len(self.unusable_audio) + len(self.missing_transcripts) + len(self.unpronounceable)
 
 
-def check_corpus(utterances: Sequence[Utterance], language: Language, jobs: int = 1) -> Findings:
+def check_corpus(utterances: Sequence[Utterance], language: Language, jobs: int = 1) -> CorpusReport:
     minutes: dict[str, float] = {}
     unusable, missing, unsayable = [], [], []
     words: Counter[str] = Counter()
@@ -53,7 +71,8 @@ def check_corpus(utterances: Sequence[Utterance], language: Language, jobs: int 
     for word, count in words.items():
         for symbol in next(iter(language.pronounce(word)), ()):
             phones[split_mark(symbol)[0]] += count
-    return Findings(
+    return CorpusReport(
+        language.code,
         len(utterances),
         round(sum(minutes.values()) / 60, 3),
         {speaker: round(total, 1) for speaker, total in sorted(minutes.items())},

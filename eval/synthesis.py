@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -34,6 +34,7 @@ class VoiceScore:
     duration_ms: float
     contrast_db: float  # from peak to dip, in the voice's voiced frames
     recorded_contrast_db: float
+    left_out: int = 0
 
 
 def compare(recorded: np.ndarray, spoken: np.ndarray, phones: Sequence[Span]) -> dict[str, np.ndarray]:
@@ -87,4 +88,4 @@ def evaluate_voice(voice: Voice, utterances: Sequence[Utterance], jobs: Jobs = 1
             comparisons.append(outcome)
     if not comparisons:
         raise SyllavoxError("no utterance is left to compare")
-    return summarise(comparisons)
+    return replace(summarise(comparisons), left_out=len(utterances) - len(comparisons))

@@ -10,7 +10,7 @@ from pathlib import Path
 from ..asr.results import utterance_name
 from ..base.errors import SyllavoxError
 from ..base.textfiles import read_lines
-from ..corpora import read_corpus
+from ..corpora import Utterance, read_corpus
 from .scoring import Pair
 
 _TRN_LINE = re.compile(r"(.*?)\s*\(([^()\s]+)\)\s*")
@@ -28,7 +28,7 @@ class Transcript:
 def read_transcripts(path: Path) -> list[Transcript]:
     """A corpus, JSON lines from `decode`, trn, or one utterance a line."""
     if path.is_dir() or path.suffix.lower() in (".tsv", ".csv"):
-        return [Transcript(utterance_name(each.audio), each.speaker, each.text) for each in read_corpus(path)]
+        return list(map(transcript_of, read_corpus(path)))
     lines = list(read_lines(path))
     filled = [(number, line) for number, line in enumerate(lines, 1) if line.strip() and not line.startswith(";;")]
     if filled and re.match(r'\s*\{\s*"', filled[0][1]):
@@ -39,6 +39,12 @@ def read_transcripts(path: Path) -> list[Transcript]:
     if path.suffix.lower() == ".trn" and filled:
         raise SyllavoxError(f"{path}:{filled[matches.index(None)][0]}: a trn line ends with (NAME)")
     return [Transcript(None, "all", line) for line in lines]
+
+
+def transcript_of(spoken: str | Utterance) -> Transcript:
+    if isinstance(spoken, Utterance):
+        return Transcript(utterance_name(spoken.audio), spoken.speaker, spoken.text)
+    return Transcript(None, "all", str(spoken))
 
 
 def _named(name: str, text: str) -> Transcript:
@@ -53,9 +59,14 @@ def _from_json(line: str, place: str) -> Transcript:
         raise SyllavoxError(f'{place}: expected a JSON object with "audio" and "text"') from error
 
 
-def read_pairs(reference: Path, hypothesis: Path, normalize: Callable[[str], list[str]]) -> list[Pair]:
-    """Pair by name where both files give names, and otherwise by order. A missing hypothesis counts as empty."""
-    said, heard = read_transcripts(reference), read_transcripts(hypothesis)
+def pair_up(
+    said: list[Transcript],
+    heard: list[Transcript],
+    reference: str,
+    hypothesis: str,
+    normalize: Callable[[str], list[str]],
+) -> list[Pair]:
+    """Pair by name where both sides give names, and otherwise by order. A missing hypothesis counts as empty."""
     if not any(normalize(transcript.text) for transcript in said):
         raise SyllavoxError(f"{reference}: holds no words")
     named = bool(heard) and said[0].name is not None and heard[0].name is not None
@@ -69,7 +80,7 @@ def read_pairs(reference: Path, hypothesis: Path, normalize: Callable[[str], lis
     ]
 
 
-def _by_name(transcripts: list[Transcript], path: Path) -> dict[str, Transcript]:
+def _by_name(transcripts: list[Transcript], path: str) -> dict[str, Transcript]:
     named: dict[str, Transcript] = {}
     for transcript in transcripts:
         if named.setdefault(str(transcript.name).casefold(), transcript) is not transcript:
@@ -78,7 +89,7 @@ def _by_name(transcripts: list[Transcript], path: Path) -> dict[str, Transcript]
 
 
 def _in_order_of(
-    said: dict[str, Transcript], heard: dict[str, Transcript], reference: Path, hypothesis: Path
+    said: dict[str, Transcript], heard: dict[str, Transcript], reference: str, hypothesis: str
 ) -> list[Transcript]:
     if extra := [transcript.name for name, transcript in heard.items() if name not in said]:
         raise SyllavoxError(f"{hypothesis}: {extra[0]!r} is not in {reference}")

@@ -5,9 +5,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cache
 
-from ..asr.model import Model
+from ..asr.model.folder import Model
 from ..asr.recognizer import Recognizer
-from ..asr.settings import SearchSettings
+from ..asr.search.settings import SearchSettings
 from ..corpora import Utterance
 from .recognition import evaluate
 

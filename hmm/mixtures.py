@@ -2,25 +2,13 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
 from ..base.ranges import spread, starts_of
+from .emissions import EmissionArrays
 
 _SPLIT_OFFSET = 0.2  # standard deviations between a Gaussian and each of its halves
-
-
-class MixtureArrays(NamedTuple):
-    """For kernels. A Gaussian's log density is `constant - sum((x * scale + offset)^2)`."""
-
-    scales: np.ndarray
-    offsets: np.ndarray
-    constants: np.ndarray
-    codebook_starts: np.ndarray
-    state_codebooks: np.ndarray
-    weight_starts: np.ndarray
-    weights: np.ndarray
 
 
 @dataclass(frozen=True)
@@ -60,11 +48,11 @@ class Mixtures:
         return spread(self.codebook_starts[self.state_codebooks], self.codebook_starts[self.state_codebooks + 1])[1]
 
     @cached_property
-    def arrays(self) -> MixtureArrays:
+    def arrays(self) -> EmissionArrays:
         variances = self.variances.astype(np.float32)
         scales = 1 / np.sqrt(2 * variances)
         constants = -0.5 * np.log(np.float32(2 * np.pi) * variances).sum(axis=1)
-        return MixtureArrays(
+        return EmissionArrays(
             scales,
             -self.means.astype(np.float32) * scales,
             constants,

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..base import lanes
+from ..base import simd
 from ..base.kernels import allocating_kernel, as_index, as_int, inline_kernel, kernel
-from ..base.lanes import LANES, empty_rows, load, maximum, splat, store
-from .mixtures import MixtureArrays, Mixtures
+from ..base.simd import LANES, empty_rows, load, maximum, splat, store
+from .emissions import EmissionArrays, EmissionModel, OutputLayer
 
 
 class Pools(NamedTuple):
@@ -31,51 +31,53 @@ class ScoreTable(NamedTuple):
     values: np.ndarray
     rows_used: np.ndarray
     features: np.ndarray  # row `block * dimension + d` holds dimension `d` of a block's frames
-    mixtures: MixtureArrays
+    emissions: EmissionArrays
     pools: Pools
-    # Codebooks keep their densities for the last block. Unshared ones all use shelf 0, which stays in cache.
-    shelves: np.ndarray  # per codebook
-    shelved: np.ndarray  # per shelf: its codebook and block
-    densities: np.ndarray  # per shelf: the highest log density, then each Gaussian's density relative to it
-    shelf_rows: int
+    # The codebook cache keeps densities for the last block. Unshared codebooks all use slot 0, which stays hot.
+    cache_slots: np.ndarray  # per codebook
+    cached: np.ndarray  # per slot: its codebook and block
+    densities: np.ndarray  # per slot: the highest log density, then each Gaussian's density relative to it
+    slot_rows: int
     top: int  # Gaussians of a shared codebook that count in a frame; 0 for all
-    selected: np.ndarray  # per shelf: how many Gaussians count in some frame of the block, and which
+    selected: np.ndarray  # per slot: how many Gaussians count in some frame of the block, and which
 
 
-def score_table(mixtures: Mixtures, features: np.ndarray, pools: Pools = NO_POOLS, top: int = 0) -> ScoreTable:
-    frames, dimension = features.shape
-    if dimension != mixtures.means.shape[1]:
-        raise ValueError(f"features have {dimension} dimensions and the Gaussians {mixtures.means.shape[1]}")
+def score_table(model: EmissionModel, features: np.ndarray, pools: Pools = NO_POOLS, top: int = 0) -> ScoreTable:
+    (frames, dimension), arrays = features.shape, model.arrays
+    if dimension != arrays.scales.shape[1]:
+        raise ValueError(f"features have {dimension} dimensions and the model {arrays.scales.shape[1]}")
     blocks = -(-frames // LANES)
     padded = np.zeros((blocks * LANES, dimension), np.float32)
     padded[:frames] = features
     transposed = empty_rows(blocks * dimension)
     transposed.reshape(blocks, dimension, LANES)[:] = padded.reshape(blocks, LANES, dimension).transpose(0, 2, 1)
-    rows = np.zeros((blocks, mixtures.state_count + len(pools.starts) - 1), np.int32)
-    shared = np.bincount(mixtures.state_codebooks, minlength=len(mixtures.codebook_sizes)) > 1
-    shelves = (np.cumsum(shared) * shared).astype(np.int32)
-    shelf_count, shelf_rows = int(shelves.max()) + 1, int(mixtures.codebook_sizes.max()) + 1
+    rows = np.zeros((blocks, model.state_count + len(pools.starts) - 1), np.int32)
+    sizes = np.diff(arrays.codebook_starts)
+    shared = np.bincount(arrays.state_codebooks, minlength=len(sizes)) > 1
+    cache_slots = (np.cumsum(shared) * shared).astype(np.int32)
+    slot_count, slot_rows = int(cache_slots.max()) + 1, int(sizes.max()) + 1
     return ScoreTable(
         frames,
         rows,
         empty_rows(rows.size + 1),  # pages that are never written take no memory
         np.ones(1, np.int32),
         transposed,
-        mixtures.arrays,
+        arrays,
         pools,
-        shelves,
-        np.full((shelf_count, 2), -1, np.int32),
-        empty_rows((shelf_count + 1) * shelf_rows),  # the last shelf is scratch for the selection
-        shelf_rows,
+        cache_slots,
+        np.full((slot_count, 2), -1, np.int32),
+        empty_rows((slot_count + 1) * slot_rows),  # the last slot is scratch for the selection
+        slot_rows,
         top,
-        np.empty((shelf_count, shelf_rows), np.int32),
+        np.empty((slot_count, slot_rows), np.int32),
     )
 
 
 def fixed_table(scores: np.ndarray) -> ScoreTable:
-    """A table of scores made elsewhere, of shape (frames, states): any emission model can drive the searches."""
+    """A table of scores made elsewhere, of shape (frames, states)."""
     frames, states = scores.shape
-    table = score_table(Mixtures.single(np.zeros((states, 1)), np.ones((states, 1))), np.zeros((frames, 1)))
+    zeros = np.zeros((states, 1), np.float32)
+    table = score_table(OutputLayer(zeros, zeros[:, 0], zeros), np.zeros((frames, 1)))
     table.rows.ravel()[:] = np.arange(1, table.rows.size + 1)
     padded = np.pad(scores, ((0, -frames % LANES), (0, 0)))
     table.values[1:] = padded.reshape(-1, LANES, states).transpose(0, 2, 1).reshape(-1, LANES)
@@ -119,7 +121,7 @@ def score_states(table: ScoreTable, frame: int, states: np.ndarray) -> None:
 
 @kernel
 def _fill(table: ScoreTable, block: int, column: int) -> int:
-    pool = column - len(table.mixtures.state_codebooks)
+    pool = column - len(table.emissions.state_codebooks)
     if pool < 0:
         return _fill_state(table, block, column)
     first, end = table.pools.starts[pool], table.pools.starts[pool + 1]
@@ -129,41 +131,61 @@ def _fill(table: ScoreTable, block: int, column: int) -> int:
         peak = maximum(peak, load(table.values, table.rows[block, state] or _fill_state(table, block, state)))
     for member in range(first, end):
         scores = load(table.values, table.rows[block, table.pools.states[member]])
-        total = total + splat(table.pools.weights[member]) * lanes.exp(scores - peak)
+        total = total + splat(table.pools.weights[member]) * simd.exp(scores - peak)
     row = _claim_row(table, block, column)
-    store(table.values, row, peak + lanes.log(total))
+    store(table.values, row, peak + simd.log(total))
     return row
 
 
 @kernel
 def _fill_state(table: ScoreTable, block: int, state: int) -> int:
-    mixtures = table.mixtures
+    mixtures = table.emissions
+    if mixtures.is_linear:
+        return _fill_linear(table, block, state)
     codebook = mixtures.state_codebooks[state]
     first, end = mixtures.codebook_starts[codebook], mixtures.codebook_starts[codebook + 1]
-    shelf = table.shelves[codebook]
-    base = shelf * table.shelf_rows + 1
-    if table.shelved[shelf, 0] != codebook or table.shelved[shelf, 1] != block:
-        table.shelved[shelf, 0], table.shelved[shelf, 1] = codebook, block
-        _shelve_densities(table, block, first, end, base)
-        _select(table, shelf, base, end - first)
-    weights, count = mixtures.weight_starts[state], table.selected[shelf, 0]
+    slot = table.cache_slots[codebook]
+    base = slot * table.slot_rows + 1
+    if table.cached[slot, 0] != codebook or table.cached[slot, 1] != block:
+        table.cached[slot, 0], table.cached[slot, 1] = codebook, block
+        _cache_densities(table, block, first, end, base)
+        _select(table, slot, base, end - first)
+    weights, count = mixtures.weight_starts[state], table.selected[slot, 0]
     # Two sums in flight, for the same reason as below.
     total, other = splat(0), splat(0)
     for place in range(1, count + 1):
-        index = table.selected[as_index(shelf), as_index(place)]
+        index = table.selected[as_index(slot), as_index(place)]
         total, other = (
             other,
             total + splat(mixtures.weights[as_index(weights + index)]) * load(table.densities, base + index),
         )
     total = total + other
     row = _claim_row(table, block, state)
-    store(table.values, row, load(table.densities, base - 1) + lanes.log(total))
+    store(table.values, row, load(table.densities, base - 1) + simd.log(total))
     return row
 
 
 @inline_kernel
-def _shelve_densities(table: ScoreTable, block: int, first: int, end: int, base: int) -> None:
-    scales, offsets, constants = table.mixtures.scales, table.mixtures.offsets, table.mixtures.constants
+def _fill_linear(table: ScoreTable, block: int, state: int) -> int:
+    weights = table.emissions.scales[as_index(state)]
+    first, whole = block * len(weights), len(weights) - len(weights) % 4
+    # Four sums in flight hide the latency of a multiply-add.
+    a, b, c, d = splat(table.emissions.constants[state]), splat(0), splat(0), splat(0)
+    for index in range(0, whole, 4):
+        a = a + load(table.features, first + index) * splat(weights[as_index(index)])
+        b = b + load(table.features, first + index + 1) * splat(weights[as_index(index + 1)])
+        c = c + load(table.features, first + index + 2) * splat(weights[as_index(index + 2)])
+        d = d + load(table.features, first + index + 3) * splat(weights[as_index(index + 3)])
+    for index in range(whole, len(weights)):
+        a = a + load(table.features, first + index) * splat(weights[index])
+    row = _claim_row(table, block, state)
+    store(table.values, row, (a + b) + (c + d))
+    return row
+
+
+@inline_kernel
+def _cache_densities(table: ScoreTable, block: int, first: int, end: int, base: int) -> None:
+    scales, offsets, constants = table.emissions.scales, table.emissions.offsets, table.emissions.constants
     dimension = scales.shape[1]
     peak = splat(-np.inf)
     # Three sums in flight hide the latency of a multiply-add; the last Gaussian may be done twice.
@@ -182,14 +204,14 @@ def _shelve_densities(table: ScoreTable, block: int, first: int, end: int, base:
         peak = maximum(maximum(peak, log_a), maximum(log_b, log_c))
     store(table.densities, base - 1, peak)
     for row in range(base, base + end - first):
-        store(table.densities, row, lanes.exp(load(table.densities, row) - peak))
+        store(table.densities, row, simd.exp(load(table.densities, row) - peak))
 
 
 @inline_kernel
-def _select(table: ScoreTable, shelf: int, base: int, size: int) -> None:
+def _select(table: ScoreTable, slot: int, base: int, size: int) -> None:
     """List the Gaussians that are among a frame's `top` best, and zero them in the other frames."""
-    selects = shelf > 0 and 0 < table.top < size
-    ranks, count = len(table.densities) - table.shelf_rows, 0
+    selects = slot > 0 and 0 < table.top < size
+    ranks, count = len(table.densities) - table.slot_rows, 0
     if selects:
         for rank in range(table.top):
             store(table.densities, ranks + rank, splat(0))
@@ -198,16 +220,16 @@ def _select(table: ScoreTable, shelf: int, base: int, size: int) -> None:
             for rank in range(table.top):
                 held = load(table.densities, ranks + rank)
                 store(table.densities, ranks + rank, maximum(held, value))
-                value = lanes.minimum(held, value)
+                value = simd.minimum(held, value)
     for index in range(size):
         if selects:
-            kept = lanes.zero_below(load(table.densities, base + index), load(table.densities, ranks + table.top - 1))
+            kept = simd.zero_below(load(table.densities, base + index), load(table.densities, ranks + table.top - 1))
             store(table.densities, base + index, kept)
-            if not lanes.any_positive(kept):
+            if not simd.any_positive(kept):
                 continue
         count += 1
-        table.selected[shelf, count] = index
-    table.selected[shelf, 0] = count
+        table.selected[slot, count] = index
+    table.selected[slot, 0] = count
 
 
 @inline_kernel

@@ -6,7 +6,8 @@ from dataclasses import dataclass, fields, replace
 import numpy as np
 
 from ..base.kernels import allocating_kernel, as_float32, as_index, kernel
-from .mixtures import MixtureArrays, Mixtures
+from .emissions import EmissionArrays
+from .mixtures import Mixtures
 from .trellis import Posteriors
 
 # A Gaussian's variance starts from this many frames of its codebook's average, which keeps rare ones broad.
@@ -95,7 +96,7 @@ def _add_frame(row: np.ndarray, frame: np.ndarray, weight: float) -> None:
 
 @allocating_kernel
 def _accumulate(
-    mixtures: MixtureArrays,
+    mixtures: EmissionArrays,
     features: np.ndarray,
     posteriors: Posteriors,
     moments: np.ndarray,

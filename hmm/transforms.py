@@ -12,7 +12,8 @@ import numpy as np
 
 from ..base.kernels import allocating_kernel, as_float32, as_index
 from ..base.ranges import sum_rows
-from .mixtures import MixtureArrays, Mixtures
+from .emissions import EmissionArrays
+from .mixtures import Mixtures
 
 _BLOCK_FRAMES = 1_024
 _ROW_SWEEPS = 6
@@ -127,7 +128,7 @@ def _weighted_grams(rows: np.ndarray, weights: np.ndarray) -> np.ndarray:
 
 
 @allocating_kernel
-def best_gaussians(mixtures: MixtureArrays, features: np.ndarray, states: np.ndarray) -> np.ndarray:
+def best_gaussians(mixtures: EmissionArrays, features: np.ndarray, states: np.ndarray) -> np.ndarray:
     best = np.zeros(len(states), np.int32)
     for frame in range(len(states)):
         codebook, peak = mixtures.state_codebooks[states[frame]], as_float32(-np.inf)

@@ -41,7 +41,7 @@ class Language(ABC):
     symbols: tuple[str, ...]
     # Sets of phones, without marks, that decision trees may ask about.
     phone_classes: Mapping[str, tuple[str, ...]]
-    # How many pieces of words an LM uses by default; 0 if it takes whole words. See `lang.units`.
+    # How many subwords an LM uses by default; 0 if it takes whole words. See `lang.units`.
     subword_units = 0
     # If so, the pitch at the end of a word is the word's own, and no boundary tone.
     has_lexical_tones = False

@@ -1,7 +1,7 @@
-"""Pieces of words as LM units, for languages whose whole words are too many to list.
+"""Subwords as LM units, for languages whose whole words are too many to list.
 
 A unit is written `spelling/sound`, after a `+` if it continues a word: 먹어 may be `먹/머 +어/거`.
-Carrying the sound makes the LM choose pieces whose sounds fit together.
+Carrying the sound makes the LM choose subwords whose sounds fit together.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
@@ -22,12 +22,13 @@ def parse_unit(token: str) -> Unit:
     return Unit(spelling.removeprefix("+"), spoken, spelling.startswith("+")) if slash else Unit(token, None, False)
 
 
-def units_of(pieces: Sequence[str], language: Language) -> list[str]:
-    """The units of one word that is cut into `pieces`."""
-    spoken = language.respell_quickly("".join(pieces))
-    bounds = pairwise([0, *accumulate(map(len, pieces))])
+def units_of(subwords: Sequence[str], language: Language) -> list[str]:
+    """The units of one word that is cut into `subwords`."""
+    spoken = language.respell_quickly("".join(subwords))
+    bounds = pairwise([0, *accumulate(map(len, subwords))])
     return [
-        f"{'+' * (start > 0)}{piece}/{spoken[start:end]}" for piece, (start, end) in zip(pieces, bounds, strict=True)
+        f"{'+' * (start > 0)}{subword}/{spoken[start:end]}"
+        for subword, (start, end) in zip(subwords, bounds, strict=True)
     ]
 
 

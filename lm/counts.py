@@ -1,4 +1,4 @@
-"""Counting n-grams into sorted pieces, which may wait on disk."""
+"""Counting n-grams into sorted shards, which may wait on disk."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -26,28 +26,28 @@ class Counts(NamedTuple):
 
 @dataclass(frozen=True)
 class Order:
-    """All the n-grams of one length. The children of one parent lie in one piece."""
+    """All the n-grams of one length. The children of one parent lie in one shard."""
 
     starts: np.ndarray
-    pieces: list[Callable[[], Arrays]]
+    shards: list[Callable[[], Arrays]]
 
     def __len__(self) -> int:
         return int(self.starts[-1])
 
     def __iter__(self) -> Iterator[tuple[slice, Counts]]:
-        for start, end, piece in zip(self.starts, self.starts[1:], self.pieces, strict=False):
+        for start, end, shard in zip(self.starts, self.starts[1:], self.shards, strict=False):
             if end > start:
-                yield slice(start, end), Counts(**piece())
+                yield slice(start, end), Counts(**shard())
 
     def column(self, name: str) -> np.ndarray:
         whole = np.empty(len(self), np.int32)
-        for span, piece in self:
-            whole[span] = getattr(piece, name)
+        for span, shard in self:
+            whole[span] = getattr(shard, name)
         return whole
 
 
 def count_ngrams(stream: TokenStream, order: int, workspace: Workspace = NO_CHECKPOINTS) -> list[Order]:
-    """Orders 1 to `order`. A piece is a range of first words, which bounds the scratch memory."""
+    """Orders 1 to `order`. A shard is a range of first words, which bounds the scratch memory."""
     tokens, size = stream.tokens, len(stream.vocabulary)
     frequencies, key = frequencies_of(tokens, size), workspace.key_of("counts", tokens, size, order, BATCH_TOKENS)
 
@@ -68,11 +68,11 @@ def count_ngrams(stream: TokenStream, order: int, workspace: Workspace = NO_CHEC
     orders, firsts = [Order(np.array([0, size]), [unigrams._asdict])], np.array([low for low, _ in ranges])
     for length in range(2, order + 1):
         link = partial(_linked, *_search_arrays(orders[-1], len(orders[-2]) if orders[1:] else 1))
-        pieces, sizes = list[Callable[[], Arrays]](), []
+        shards, sizes = list[Callable[[], Arrays]](), []
         for first, levels in zip(firsts, counted, strict=False):
             sizes.append((ngrams := levels()[f"{length}"]).shape[1])
-            pieces.append(workspace.spilled(digest(key, length, len(pieces)), partial(link, ngrams, first)))
-        orders.append(Order(firsts := starts_of(sizes), pieces))
+            shards.append(workspace.spilled(digest(key, length, len(shards)), partial(link, ngrams, first)))
+        orders.append(Order(firsts := starts_of(sizes), shards))
     return orders
 
 

@@ -37,22 +37,22 @@ class _Level:
     gammas: np.ndarray | None = None  # the weight of the order below, per history
     below: np.ndarray | None = None  # that order's probabilities
 
-    def pieces(self) -> Iterator[tuple[slice, Counts, np.ndarray]]:
+    def shards(self) -> Iterator[tuple[slice, Counts, np.ndarray]]:
         """Each with its adjusted counts."""
-        for span, piece in self.ngrams:
-            yield span, piece, piece.counts if self.adjusted is None else self.adjusted[span]
+        for span, shard in self.ngrams:
+            yield span, shard, shard.counts if self.adjusted is None else self.adjusted[span]
 
     def interpolated(self) -> Iterator[tuple[slice, Counts, np.ndarray]]:
-        """Each piece with its probabilities. Fills in `gammas` on the way."""
+        """Each shard with its probabilities. Fills in `gammas` on the way."""
         assert self.discounts is not None and self.below is not None
         self.gammas = np.ones(len(self.below), np.float32)
-        for span, piece, counts in self.pieces():
+        for span, shard, counts in self.shards():
             taken = np.where(self.kept[span], self.discounts[np.minimum(counts, 3)], counts.astype(np.float32))
-            parents, gammas = piece.parents - piece.parents[0], self.gammas[piece.parents[0] : piece.parents[-1] + 1]
+            parents, gammas = shard.parents - shard.parents[0], self.gammas[shard.parents[0] : shard.parents[-1] + 1]
             totals = np.bincount(parents, counts).astype(np.float32)
             np.divide(np.bincount(parents, taken), totals, out=gammas, where=totals > 0)
             own = (counts.astype(np.float32) - taken) / totals[parents]
-            yield span, piece, own + gammas[parents] * self.below[piece.suffixes]
+            yield span, shard, own + gammas[parents] * self.below[shard.suffixes]
 
 
 def estimate(
@@ -78,18 +78,18 @@ def estimate(
 def _adjust_counts(levels: list[_Level]) -> None:
     for above, level in zip(levels[:0:-1], levels[-2::-1], strict=True):
         level.adjusted = np.zeros(len(level.kept), np.int32)
-        for span, piece, counts in above.pieces():
-            np.add.at(level.adjusted, piece.suffixes, np.where(above.kept[span], np.int32(1), counts))
+        for span, shard, counts in above.shards():
+            np.add.at(level.adjusted, shard.suffixes, np.where(above.kept[span], np.int32(1), counts))
         # Nothing precedes an n-gram that opens a sentence, so it keeps its own count.
-        for _, piece, counts in level.pieces():
-            np.copyto(counts, piece.counts, where=counts == 0)
+        for _, shard, counts in level.shards():
+            np.copyto(counts, shard.counts, where=counts == 0)
     if levels[0].adjusted is None:
         levels[0].adjusted = levels[0].ngrams.column("counts")
     levels[0].adjusted[START] = 0
 
 
 def _discounts(level: _Level) -> np.ndarray:
-    seen = np.sum([np.bincount(np.minimum(counts, 5), minlength=6)[1:5] for *_, counts in level.pieces()], axis=0)
+    seen = np.sum([np.bincount(np.minimum(counts, 5), minlength=6)[1:5] for *_, counts in level.shards()], axis=0)
     if not seen.all():
         return _FALLBACK_DISCOUNTS
     times = np.arange(1, 4)
@@ -98,14 +98,14 @@ def _discounts(level: _Level) -> np.ndarray:
 
 
 def _all_interpolated(levels: list[_Level]) -> Iterator[tuple[int, slice, Counts, np.ndarray]]:
-    """Every piece from the lowest order up, with its level's number."""
+    """Every shard from the lowest order up, with its level's number."""
     below = np.array([1 / (len(levels[0].kept) - 1)], np.float32)  # uniform over all but <s>
     for index, level in enumerate(levels):
         level.below, below = below, np.empty(len(level.kept) * (level is not levels[-1]), np.float32)
-        for span, piece, probabilities in level.interpolated():
+        for span, shard, probabilities in level.interpolated():
             if len(below):
                 below[span] = probabilities
-            yield index, span, piece, probabilities
+            yield index, span, shard, probabilities
 
 
 def _keep_most_useful(levels: list[_Level], budget: int) -> None:
@@ -116,21 +116,21 @@ def _keep_most_useful(levels: list[_Level], budget: int) -> None:
     """
     sizes = [len(level.kept) for level in levels]
     worths, seen = np.split(everything := np.empty(sum(sizes), np.float32), np.cumsum(sizes[:-1])), np.empty(0)
-    for index, span, piece, _ in _all_interpolated(levels):
+    for index, span, shard, _ in _all_interpolated(levels):
         if index:
             level = levels[index]
             assert level.below is not None and level.gammas is not None and level.discounts is not None
             seen = seen if span.start else levels[index - 1].ngrams.column("counts").astype(np.float32)
-            contexts, gammas, ranks = seen[piece.parents], level.gammas[piece.parents], np.minimum(piece.counts, 3)
-            own, below = piece.counts.astype(np.float32) - level.discounts[ranks], level.below[piece.suffixes]
+            contexts, gammas, ranks = seen[shard.parents], level.gammas[shard.parents], np.minimum(shard.counts, 3)
+            own, below = shard.counts.astype(np.float32) - level.discounts[ranks], level.below[shard.suffixes]
             expected = own * _RECURRING_SHARES[ranks] + contexts * gammas * below
             lower = np.minimum(contexts * gammas + own, contexts) * below
             worths[index][span] = np.where(expected > lower, expected * np.log(expected / lower) - expected + lower, 0)
     for index in range(len(levels) - 1, 1, -1):
         # An n-gram needs its history, and KenLM's tools expect its suffix too.
-        for span, piece in levels[index].ngrams:
-            np.maximum.at(worths[index - 1], piece.parents, worths[index][span])
-            np.maximum.at(worths[index - 1], piece.suffixes, worths[index][span])
+        for span, shard in levels[index].ngrams:
+            np.maximum.at(worths[index - 1], shard.parents, worths[index][span])
+            np.maximum.at(worths[index - 1], shard.suffixes, worths[index][span])
     threshold = np.partition(everything[sizes[0] :], -budget - 1)[-budget - 1]
     for level, worth in zip(levels[1:], worths[1:], strict=True):
         level.kept = worth > threshold
@@ -140,12 +140,12 @@ def _assemble(vocabulary: list[str], levels: list[_Level]) -> NgramModel:
     sizes = [int(level.kept.sum()) for level in levels]
     words, scores, filled = np.empty(sum(sizes), np.int32), np.empty(sum(sizes), np.float32), 0
     children = [np.zeros(len(level.kept), np.int32) for level in levels[:-1]]
-    for index, span, piece, probabilities in _all_interpolated(levels):
+    for index, span, shard, probabilities in _all_interpolated(levels):
         kept = levels[index].kept[span]
         own, filled = slice(filled, filled + kept.sum()), filled + kept.sum()
-        words[own], scores[own] = piece.words[kept], np.log(probabilities[kept])
+        words[own], scores[own] = shard.words[kept], np.log(probabilities[kept])
         if index:
-            np.add.at(children[index - 1], piece.parents[kept], np.int32(1))
+            np.add.at(children[index - 1], shard.parents[kept], np.int32(1))
     scores[START] = NEVER
     backoffs = [np.log(above.gammas[level.kept]) for level, above in pairwise(levels) if above.gammas is not None]
     children = [counts[level.kept] for counts, level in zip(children, levels, strict=False)]

@@ -9,24 +9,37 @@ from ..lang import Language
 from ..lang.units import parse_unit
 from .kneser_ney import estimate
 from .model import ROOT, NgramModel, advance_all
-from .subwords import Cutter
+from .subwords import SubwordTokenizer
 from .tokens import TokenStream, tokenize
 from .vocabulary import with_words
 
 _MAX_OWN_ORDER = 3
+_EM_ITERATIONS = 50
 
 
 def mix_with_text(model: NgramModel, sentences: Iterable[list[str]], language: Language, weight: float) -> NgramModel:
     """`model` interpolated with one estimated from `sentences`, which get `weight`. Their new words join it."""
-    cutter = Cutter.of_model(model, language)
+    tokenizer = SubwordTokenizer.of_model(model, language)
     stream = tokenize(
-        map(cutter.cut, sentences) if cutter else sentences,
+        map(tokenizer.cut, sentences) if tokenizer else sentences,
         accept=lambda word: language.can_say(parse_unit(word).spelling),
     )
     model = with_words(model, stream.vocabulary)
     numbers = np.array([model.word_ids[word] for word in stream.vocabulary], stream.tokens.dtype)
     own = estimate(TokenStream(model.vocabulary, numbers[stream.tokens]), min(model.order, _MAX_OWN_ORDER))
     return mix([model, own], [1 - weight, weight])
+
+
+def fit_weights(models: Sequence[NgramModel], sentences: Iterable[list[str]]) -> list[float]:
+    """The interpolation weights under which the known words of `sentences` are likeliest, by EM."""
+    scores = [
+        np.array([model.word_scores(words) for model in models])[:, [*(w in models[0].word_ids for w in words), True]]
+        for words in sentences
+    ]
+    likelihoods, weights = np.exp(np.hstack(scores)), np.ones(len(models))
+    for _ in range(_EM_ITERATIONS):
+        weights = weights * (likelihoods / (weights @ likelihoods)).mean(axis=1)
+    return weights.tolist()
 
 
 def mix(models: Sequence[NgramModel], weights: Sequence[float]) -> NgramModel:

@@ -1,4 +1,4 @@
-"""Choosing the pieces that words are cut into, by a unigram model of pieces (after Kudo, 2018)."""
+"""Choosing the subwords that words are cut into, by a unigram model (after Kudo, 2018)."""
 
 import math
 from collections import Counter, defaultdict
@@ -14,18 +14,18 @@ from ..lang.units import parse_unit, units_of
 from .model import MARKERS, NgramModel
 from .tokens import TokenStream, number_tokens
 
-_LONGEST_PIECE = 6
-_LEARNING_WORDS = 150_000  # the commonest; rarer words are made of the same pieces
+_LONGEST_SUBWORD = 6
+_LEARNING_WORDS = 150_000  # the commonest; rarer words are made of the same subwords
 _ROUNDS = 4
 _UNSEEN_LETTER = -30.0
 
-Piece = tuple[bool, str]  # whether it continues a word, and its letters
+Subword = tuple[bool, str]  # whether it continues a word, and its letters
 
 
-class Cutter:
-    """Cuts a word into its likeliest pieces. Any single letter is a piece, so every word can be cut."""
+class SubwordTokenizer:
+    """Cuts a word into its likeliest subwords. Any single letter is a subword, so every word can be cut."""
 
-    def __init__(self, counts: Mapping[Piece, float], language: Language) -> None:
+    def __init__(self, counts: Mapping[Subword, float], language: Language) -> None:
         total = sum(counts.values())
         self._scores: tuple[dict[str, float], dict[str, float]] = ({}, {})
         for (continues, letters), count in counts.items():
@@ -34,72 +34,72 @@ class Cutter:
         self.units = lru_cache(1 << 16)(self._units)
 
     @classmethod
-    def of_model(cls, model: NgramModel, language: Language) -> "Cutter | None":
-        """The cutter for a model's own units, or None if it has whole words."""
-        counts: dict[Piece, float] = {}
+    def of_model(cls, model: NgramModel, language: Language) -> "SubwordTokenizer | None":
+        """The tokenizer for a model's own units, or None if it has whole words."""
+        counts: dict[Subword, float] = {}
         for token, score in zip(model.vocabulary, model.trie.scores[: len(model.vocabulary)].tolist(), strict=True):
             unit = parse_unit(token)
             if language.subword_units and unit.spoken and token not in MARKERS:
                 counts[unit.continues, unit.spelling] = counts.get((unit.continues, unit.spelling), 0) + math.exp(score)
         return cls(counts, language) if counts else None
 
-    def pieces(self, word: str) -> list[str]:
+    def subwords(self, word: str) -> list[str]:
         best = [(0.0, 0)]
         for end in range(1, len(word) + 1):
             ending = (best[end - 1][0] + _UNSEEN_LETTER, end - 1)
-            for start in range(max(0, end - _LONGEST_PIECE), end):
+            for start in range(max(0, end - _LONGEST_SUBWORD), end):
                 score = self._scores[start > 0].get(word[start:end])
                 if score is not None and best[start][0] + score > ending[0]:
                     ending = (best[start][0] + score, start)
             best.append(ending)
-        pieces, end = [], len(word)
+        subwords, end = [], len(word)
         while end:
-            pieces.append(word[best[end][1] : end])
+            subwords.append(word[best[end][1] : end])
             end = best[end][1]
-        return pieces[::-1]
+        return subwords[::-1]
 
     def _units(self, word: str) -> list[str]:
-        return units_of(self.pieces(word), self._language) if self._language.can_say(word) else [word]
+        return units_of(self.subwords(word), self._language) if self._language.can_say(word) else [word]
 
     def cut(self, words: Iterable[str]) -> list[str]:
         return [unit for word in words for unit in self.units(word)]
 
 
-def learn_cutter(word_counts: Mapping[str, int], size: int, language: Language) -> Cutter:
+def learn_cutter(word_counts: Mapping[str, int], size: int, language: Language) -> SubwordTokenizer:
     """Start from every common substring, then cut and keep the most used, until `size` are left."""
     # The square root stops a few very common words from deciding how all others are cut.
     words = [(word, count**0.5) for word, count in Counter(word_counts).most_common(_LEARNING_WORDS)]
-    counts: dict[Piece, float] = defaultdict(float)
+    counts: dict[Subword, float] = defaultdict(float)
     for word, weight in words:
         for start in range(len(word)):
-            for end in range(start + 1, min(len(word), start + _LONGEST_PIECE) + 1):
+            for end in range(start + 1, min(len(word), start + _LONGEST_SUBWORD) + 1):
                 counts[start > 0, word[start:end]] += weight
-    for remaining in track(range(_ROUNDS, 0, -1), "choosing pieces of words"):
-        cutter = Cutter(_commonest(counts, round(size * 1.6**remaining)), language)
+    for remaining in track(range(_ROUNDS, 0, -1), "choosing subwords"):
+        tokenizer = SubwordTokenizer(_commonest(counts, round(size * 1.6**remaining)), language)
         counts = defaultdict(float)
         for word, weight in words:
-            for index, piece in enumerate(cutter.pieces(word)):
-                counts[index > 0, piece] += weight
-    return Cutter(_commonest(counts, size), language)
+            for index, subword in enumerate(tokenizer.subwords(word)):
+                counts[index > 0, subword] += weight
+    return SubwordTokenizer(_commonest(counts, size), language)
 
 
-def _commonest(counts: Mapping[Piece, float], size: int) -> dict[Piece, float]:
-    """All single letters, and up to `size` longer pieces that were seen more than once."""
+def _commonest(counts: Mapping[Subword, float], size: int) -> dict[Subword, float]:
+    """All single letters, and up to `size` longer subwords that were seen more than once."""
     longer = sorted(
-        (piece for piece, count in counts.items() if len(piece[1]) > 1 and count > 1), key=counts.__getitem__
+        (subword for subword, count in counts.items() if len(subword[1]) > 1 and count > 1), key=counts.__getitem__
     )
-    kept = [*longer[max(0, len(longer) - size) :], *(piece for piece in counts if len(piece[1]) == 1)]
-    return {piece: counts[piece] for piece in kept}
+    kept = [*longer[max(0, len(longer) - size) :], *(subword for subword in counts if len(subword[1]) == 1)]
+    return {subword: counts[subword] for subword in kept}
 
 
 def cut_stream(stream: TokenStream, size: int, language: Language, max_units: int | None = None) -> TokenStream:
-    """The same text in pieces, of which about `size` are longer than a letter."""
+    """The same text in subwords, of which about `size` are longer than a letter."""
     frequencies = np.bincount(stream.tokens, minlength=len(stream.vocabulary)).tolist()
     counts = {word: count for word, count in zip(stream.vocabulary, frequencies, strict=True) if language.can_say(word)}
-    cutter = learn_cutter(counts, size, language)
+    tokenizer = learn_cutter(counts, size, language)
     ids = {marker: index for index, marker in enumerate(MARKERS)}
     cuts = [
-        [ids.setdefault(unit, len(ids)) for unit in cutter.units(word)]
+        [ids.setdefault(unit, len(ids)) for unit in tokenizer.units(word)]
         for word in track(stream.vocabulary, "cutting words")
     ]
     sizes = np.array(list(map(len, cuts)), np.int32)

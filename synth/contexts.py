@@ -11,7 +11,7 @@ from functools import cache
 
 import numpy as np
 
-from ..asr.phones import BEGINS_WORD, ENDS_WORD, SILENCE, PhoneSet
+from ..asr.model.phones import BEGINS_WORD, ENDS_WORD, SILENCE, PhoneSet
 from ..lang.language import GROUP_BREAK, Language, split_mark
 from .script import FALLING, LEVEL, PAUSE, RISING, SENTENCE_BREAK, ScriptWord, Sentence
 

@@ -1,4 +1,4 @@
-"""Pauses and boundary tones, predicted from text by trees grown on the speaker's own habits."""
+"""Pauses and boundary tones, predicted from text by trees grown on the speaker's recordings."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

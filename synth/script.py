@@ -36,8 +36,8 @@ Sentence = list[ScriptWord]
 
 def read_script(paragraph: str, language: Language, skip: Callable[[str], None]) -> Iterator[Sentence]:
     """Punctuation becomes a pause. `skip` is told of each word that cannot be said."""
-    for passage in _passages(paragraph):
-        marked = _TONE_MARKUP.sub(lambda found: f" {found[3] or _TONE_NAMES[found[2].lower()]}{found[1]} ", passage)
+    for sequence in _sequences(paragraph):
+        marked = _TONE_MARKUP.sub(lambda found: f" {found[3] or _TONE_NAMES[found[2].lower()]}{found[1]} ", sequence)
         sentence: Sentence = []
         for clause in language.clauses(_LONG_WORD.sub(r"\1 ", marked)):
             sentence += _clause_words(clause, language, skip)
@@ -47,13 +47,13 @@ def read_script(paragraph: str, language: Language, skip: Callable[[str], None])
         yield from _bounded(sentence)
 
 
-def _passages(paragraph: str) -> Iterator[str]:
+def _sequences(paragraph: str) -> Iterator[str]:
     start = 0
     while len(paragraph) - start > _MAX_PASSAGE:
         head = paragraph[start : start + _MAX_PASSAGE]
-        passage = next((found[0] for cut in _CUTS if (found := cut.match(head))), head)
-        yield passage
-        start += len(passage)
+        sequence = next((found[0] for cut in _CUTS if (found := cut.match(head))), head)
+        yield sequence
+        start += len(sequence)
     yield paragraph[start:]
 
 

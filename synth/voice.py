@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 import numpy as np
 import soxr
 
-from ..asr.variants import read_variants
+from ..asr.model.pronunciations import read_variants
 from ..base.errors import NothingToSayError, SyllavoxError
 from ..base.spans import Span
 from .contexts import Labeller, Labels

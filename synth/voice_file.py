@@ -1,6 +1,8 @@
 """A voice on disk: one `.npz` of arrays, among them a description in JSON."""
 
+import io
 import json
+import zipfile
 from collections.abc import Mapping
 from dataclasses import asdict, fields
 from os import PathLike
@@ -9,9 +11,9 @@ from typing import Any
 
 import numpy as np
 
-from ..asr.model import BUNDLED
-from ..asr.phones import MAX_SYMBOLS, PhoneSet
-from ..base.errors import SyllavoxError
+from ..asr.model.folder import BUNDLED
+from ..asr.model.phones import MAX_SYMBOLS, PhoneSet
+from ..base.errors import SyllavoxError, naming_file
 from ..base.storage import check_writable, loading_arrays, replacing, require, require_indices, save_arrays
 from ..hmm.streams import TiedGaussians
 from ..hmm.tree_storage import forest_arrays, load_forest
@@ -19,7 +21,8 @@ from ..lang import get_language, language_codes
 from .analysis.voicing import BAND_EDGES
 from .contexts import Labeller, factor_names
 from .hts.labels import LabelQuestions
-from .hts.reading import is_hts_voice, read_hts_voice
+from .hts.reading import MAGIC as HTS_MAGIC
+from .hts.reading import read_hts_voice
 from .model import BANDS, F0, MAX_STATES, MVF, SPECTRUM, Style, UnitModels, VoiceModel
 from .phrasing import CLASSES, Phrasing
 from .selection import UnitSelection
@@ -28,6 +31,7 @@ from .trajectories import WINDOWS
 
 FORMAT = "syllavox-voice"
 FORMAT_VERSION = 1
+MAX_BYTES = 500_000_000
 
 _BUNDLED_NAME = "voice.npz"
 
@@ -128,11 +132,18 @@ def _tied_arrays(tied: TiedGaussians, prefix: str) -> dict[str, np.ndarray]:
 def load_voice(name: str | PathLike[str]) -> VoiceModel:
     """A bundled voice by its language code, or a file."""
     path = find_voice(name)
-    if is_hts_voice(path):
-        return read_hts_voice(path)
-    if not _is_archive(path):
-        raise SyllavoxError(f"{path}: not a voice, or cut off; copy it again, or make one with train-voice")
-    with loading_arrays(path) as stored:
+    with naming_file(path):
+        if path.stat().st_size > MAX_BYTES:
+            raise SyllavoxError(f"{path}: is over {MAX_BYTES // 10**6} MB, too large for a voice")
+        content = path.read_bytes()
+    if content.startswith(HTS_MAGIC):
+        return read_hts_voice(path, content)
+    foreign = SyllavoxError(f"{path}: not a voice, or cut off; copy it again, or make one with train-voice")
+    if not zipfile.is_zipfile(io.BytesIO(content)):
+        raise foreign
+    with loading_arrays(path, content) as stored:
+        if "description" not in stored:
+            raise foreign
         description = json.loads(stored["description"].tobytes())
         require(description["format"] == FORMAT, "format name")
         if description["version"] > FORMAT_VERSION:

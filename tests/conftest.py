@@ -62,8 +62,8 @@ def tone_test_corpus(tmp_path_factory):
 @pytest.fixture(scope="session")
 def tone_model(tone_corpus, tmp_path_factory):
     from syllavox.asr.training.feature_space import Space
-    from syllavox.asr.training.ladder import Design
     from syllavox.asr.training.pipeline import Materials, train
+    from syllavox.asr.training.stages import Design
     from syllavox.corpora import read_corpus
     from syllavox.lang import get_language
 

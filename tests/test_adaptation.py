@@ -10,13 +10,13 @@ from scipy.linalg import eigh
 from scipy.stats import norm
 
 from syllavox import Recognizer, SyllavoxError
-from syllavox.asr.lexicon import AFTER_PAUSE, THEN_PAUSE, VARIANT, Lexicon
-from syllavox.asr.model import Model
-from syllavox.asr.phones import PhoneSet
-from syllavox.asr.settings import SearchSettings
+from syllavox.asr.model.folder import Model
+from syllavox.asr.model.lexicon import AFTER_PAUSE, THEN_PAUSE, VARIANT, Lexicon
+from syllavox.asr.model.phones import PhoneSet
+from syllavox.asr.search.settings import SearchSettings
 from syllavox.asr.training.alignment import Alignment
 from syllavox.asr.training.discriminative import extended_baum_welch
-from syllavox.asr.training.habits import with_habits
+from syllavox.asr.training.pronunciation_probabilities import with_pronunciation_probabilities
 from syllavox.corpora import read_corpus
 from syllavox.eval.recognition import evaluate
 from syllavox.eval.tuning import climb
@@ -106,12 +106,16 @@ def test_mmi_moves_a_gaussian_away_from_its_rivals_and_keeps_variances_positive(
 def test_habits_are_counted_from_alignments():
     lexicon = Lexicon.build({"a": [("a",), ("b",)], "c": [("c",)]}, PhoneSet.of("abc"), get_language("en"))
     said = [[0, 1, 0, 3, 2, 3, 0], [1, 0, 3, 1, 0, 3]]  # as entries, which have one segment each
-    habits = np.exp(with_habits(lexicon, {n: Alignment(np.array(each), None) for n, each in enumerate(said)}).habits)
-    assert habits[1:, VARIANT] == pytest.approx([1, 2 / 4, 1])
+    entry_scores = np.exp(
+        with_pronunciation_probabilities(
+            lexicon, {n: Alignment(np.array(each), None) for n, each in enumerate(said)}
+        ).entry_scores
+    )
+    assert entry_scores[1:, VARIANT] == pytest.approx([1, 2 / 4, 1])
     # Three of six junctions have a pause, all after entry 1 and before entry 3.
-    assert habits[1:, THEN_PAUSE] == pytest.approx([4.5 / 6 * 2, 1.5 / 4 * 2, 1.5 / 5 * 2])
-    assert habits[3, AFTER_PAUSE] == pytest.approx(6 / (3 * 0.75 + 0.375 + 3))
-    assert habits[0] == pytest.approx(1)
+    assert entry_scores[1:, THEN_PAUSE] == pytest.approx([4.5 / 6 * 2, 1.5 / 4 * 2, 1.5 / 5 * 2])
+    assert entry_scores[3, AFTER_PAUSE] == pytest.approx(6 / (3 * 0.75 + 0.375 + 3))
+    assert entry_scores[0] == pytest.approx(1)
 
 
 def test_a_speaker_is_adapted_to_over_several_files(cli, corpora):

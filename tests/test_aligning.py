@@ -8,7 +8,7 @@ from praatio import textgrid
 from support import RATE, ROOT, WORDS, tone_speech
 
 from syllavox import Recognizer, SyllavoxError, Voice
-from syllavox.asr.aligning import aligner
+from syllavox.asr.alignment import aligner
 from syllavox.audio.files import load_sound
 from syllavox.corpora import read_corpus
 

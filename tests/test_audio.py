@@ -8,7 +8,7 @@ from support import RATE, ROOT, tone_speech
 from syllavox import SyllavoxError
 from syllavox.audio.files import load_sound
 from syllavox.audio.mfcc import FRONT_ENDS, FrontEnd, delta
-from syllavox.audio.pauses import MAX_PIECE_SECONDS, cut_at_pauses
+from syllavox.audio.pauses import MAX_SEGMENT_SECONDS, cut_at_pauses
 
 
 @pytest.fixture(scope="module")
@@ -105,7 +105,7 @@ def test_long_sound_is_cut_in_its_pauses():
     for pause in (pauses := range(11, 130, 12)):
         noise[pause * RATE : (pause + 1) * RATE] *= 0.01
     for blocks in (1, 777):
-        pieces = list(cut_at_pauses(np.array_split(noise, blocks), RATE))
-        assert [piece.start // RATE for piece in pieces] == [0, *pauses]
-        assert np.array_equal(np.concatenate([piece.samples for piece in pieces]), noise)
-        assert max(len(piece.samples) for piece in pieces) <= MAX_PIECE_SECONDS * RATE
+        segments = list(cut_at_pauses(np.array_split(noise, blocks), RATE))
+        assert [segment.start // RATE for segment in segments] == [0, *pauses]
+        assert np.array_equal(np.concatenate([segment.samples for segment in segments]), noise)
+        assert max(len(segment.samples) for segment in segments) <= MAX_SEGMENT_SECONDS * RATE

@@ -6,7 +6,7 @@ import pytest
 from support import ROOT
 
 from syllavox import Recognizer
-from syllavox.asr.model import Model
+from syllavox.asr.model.folder import Model
 from syllavox.corpora import read_corpus
 from syllavox.eval.recognition import evaluate
 

@@ -11,7 +11,7 @@ from contextlib import closing
 import numpy as np
 import pytest
 
-from syllavox.asr.model import Model
+from syllavox.asr.model.folder import Model
 from syllavox.base import cluster
 from syllavox.base.parallel import map_in_order
 

@@ -10,8 +10,8 @@ import pytest
 from support import RATE
 
 from syllavox import Recognizer
-from syllavox.asr.formats import htk_quoted
-from syllavox.asr.model import Model
+from syllavox.asr.formats.transcripts import htk_quoted
+from syllavox.asr.model.folder import Model
 from syllavox.audio.files import load_sound
 from syllavox.audio.htk_mfcc import HtkCepstra, HtkFrontEnd
 from syllavox.corpora import read_corpus
@@ -21,7 +21,7 @@ from syllavox.hmm.trees import find_leaves
 
 def without_habits(folder):
     model = Model.load(folder)
-    return Recognizer(replace(model, search=replace(model.search, habit_share=0)))
+    return Recognizer(replace(model, search=replace(model.search, pronunciation_share=0)))
 
 
 @pytest.mark.parametrize(

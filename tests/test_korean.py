@@ -13,7 +13,7 @@ from syllavox.lang.ko.phones import hangul_of, phones_of
 from syllavox.lang.ko.sandhi import Junction, respell
 from syllavox.lang.units import join_units
 from syllavox.lm.kneser_ney import estimate
-from syllavox.lm.subwords import Cutter, cut_stream
+from syllavox.lm.subwords import SubwordTokenizer, cut_stream
 from syllavox.lm.tokens import tokenize
 
 korean = get_language("ko")
@@ -136,17 +136,17 @@ def test_the_pronunciation_list(corpora):
 
 
 def test_units_carry_their_sound_in_the_word():
-    cutter = Cutter({(False, "한국"): 1, (False, "부엌"): 1, (True, "에서"): 1}, korean)
-    assert cutter.cut(["한국에서", "부엌만"]) == ["한국/한구", "+에서/게서", "부엌/부엉", "+만/만"]
-    assert sum((korean.pronounce(unit)[0] for unit in cutter.cut(["한국이다"])), ()) == phones_of("한구기다")
+    tokenizer = SubwordTokenizer({(False, "한국"): 1, (False, "부엌"): 1, (True, "에서"): 1}, korean)
+    assert tokenizer.cut(["한국에서", "부엌만"]) == ["한국/한구", "+에서/게서", "부엌/부엉", "+만/만"]
+    assert sum((korean.pronounce(unit)[0] for unit in tokenizer.cut(["한국이다"])), ()) == phones_of("한구기다")
 
 
 def test_learned_units_are_the_shared_parts_and_join_back():
     words = [f"{first}{second}{ending}" for first in "가나다라마" for second in "국산물" for ending in ("에서", "부터")]
-    cutter = Cutter.of_model(estimate(cut_stream(tokenize([words]), 17, korean)), korean)
+    tokenizer = SubwordTokenizer.of_model(estimate(cut_stream(tokenize([words]), 17, korean)), korean)
     unseen = ["학교에서", "낯선부터", "책"]
-    assert [cutter.pieces(word)[-1] for word in unseen] == ["에서", "부터", "책"]
-    assert [word for word, _ in join_units(cutter.cut(unseen))] == unseen
+    assert [tokenizer.subwords(word)[-1] for word in unseen] == ["에서", "부터", "책"]
+    assert [word for word, _ in join_units(tokenizer.cut(unseen))] == unseen
 
 
 @pytest.mark.parametrize("subwords", [None, 0, 3])

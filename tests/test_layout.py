@@ -7,7 +7,18 @@ from support import ROOT
 
 import syllavox
 
-LAYERS = [["models"], ["cli"], ["eval"], ["synth"], ["asr"], ["corpora"], ["hmm", "lm"], ["lang", "audio"], ["base"]]
+LAYERS = [
+    ["models"],
+    ["cli"],
+    ["api"],
+    ["eval"],
+    ["synth"],
+    ["asr"],
+    ["corpora"],
+    ["hmm", "lm", "neural"],
+    ["lang", "audio"],
+    ["base"],
+]
 DEPTH = {folder: depth for depth, layer in enumerate(LAYERS) for folder in layer}
 SOURCES = [path.relative_to(ROOT) for folder in DEPTH for path in (ROOT / folder).rglob("*.py")]
 

@@ -5,15 +5,15 @@ import pytest
 from support import RATE
 
 from syllavox import Recognizer, SyllavoxError
-from syllavox.asr.model import Model
+from syllavox.asr.model.folder import Model
 from syllavox.asr.training import feature_space
-from syllavox.asr.training.backpropagation import gradients, random_layer, random_network
-from syllavox.asr.training.ladder import Design
-from syllavox.asr.training.network_training import train_network
 from syllavox.asr.training.pipeline import Materials, train
-from syllavox.audio.degrading import coloured_noise, in_a_room, with_noise
-from syllavox.audio.disguises import masked
-from syllavox.audio.network import BANDS, DILATION, Network
+from syllavox.asr.training.stages import Design
+from syllavox.asr.training.tdnn.backpropagation import gradients, random_layer, random_network
+from syllavox.asr.training.tdnn.training import train_network
+from syllavox.audio.augmentation import coloured_noise, in_a_room, with_noise
+from syllavox.audio.band_augmentation import masked
+from syllavox.audio.tdnn import BANDS, DILATION, Network
 from syllavox.corpora import read_corpus
 from syllavox.eval.recognition import evaluate
 from syllavox.lang import get_language

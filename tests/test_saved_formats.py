@@ -5,7 +5,7 @@ import pytest
 from support import DATA, RATE, tone_speech
 
 from syllavox import Recognizer, Voice
-from syllavox.asr import model
+from syllavox.asr.model import folder as model
 from syllavox.synth import voice_file
 
 SAVED = DATA / "formats"

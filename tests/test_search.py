@@ -8,14 +8,14 @@ import numpy as np
 import pytest
 from support import DATA, random_sentences
 
-from syllavox.asr.acoustic import AcousticModel
-from syllavox.asr.lexicon import AFTER_PAUSE, AFTER_WORD, THEN_PAUSE, THEN_WORD, VARIANT, Lexicon
-from syllavox.asr.phones import PhoneSet
+from syllavox.asr.model.acoustic import AcousticModel
+from syllavox.asr.model.lexicon import AFTER_PAUSE, AFTER_WORD, THEN_PAUSE, THEN_WORD, VARIANT, Lexicon
+from syllavox.asr.model.phones import PhoneSet
+from syllavox.asr.model.syllables import SyllableTying
+from syllavox.asr.model.tying import Tying
 from syllavox.asr.search import first_pass
 from syllavox.asr.search.decoder import Decoder
-from syllavox.asr.settings import SearchSettings
-from syllavox.asr.syllables import SyllableTying
-from syllavox.asr.tying import Tying
+from syllavox.asr.search.settings import SearchSettings
 from syllavox.hmm.mixtures import Mixtures
 from syllavox.hmm.scores import score, score_table
 from syllavox.hmm.trees import Forest, Questions, find_leaves, gaussian_log_likelihood, grow_forest
@@ -88,19 +88,20 @@ def states_of(form, tying):
     return find_leaves(tying.forest, np.array(trees), np.array(contexts))
 
 
-def habit_score(form, habits):
+def habit_score(form, entry_scores):
     entries = [
         LEXICON.word_starts[LEXICON.word_ids[word]] + VARIANTS[word].index(phones) if word else 0
         for word, phones in form
     ]
     joins = (
-        habits[first, THEN_WORD if second else THEN_PAUSE] + habits[second, AFTER_WORD if first else AFTER_PAUSE]
+        entry_scores[first, THEN_WORD if second else THEN_PAUSE]
+        + entry_scores[second, AFTER_WORD if first else AFTER_PAUSE]
         for first, second in pairwise(entries)
     )
-    return habits[entries, VARIANT].sum() + sum(joins)
+    return entry_scores[entries, VARIANT].sum() + sum(joins)
 
 
-def brute_force(model, lm, settings, features, habits=None):
+def brute_force(model, lm, settings, features, entry_scores=None):
     """Each sentence's best score, best first."""
     table = score_table(model.mixtures, features)
     scores = np.array(
@@ -116,7 +117,11 @@ def brute_force(model, lm, settings, features, habits=None):
         words = tuple(word for word, _ in form if word)
         total = column[-1] + leave[-1] + settings.lm_weight * lm.word_scores(words).sum()
         total -= settings.word_penalty * len(words) + settings.silence_penalty * (len(form) - len(words))
-        total += 0 if habits is None else settings.lm_weight * settings.habit_share * habit_score(form, habits)
+        total += (
+            0
+            if entry_scores is None
+            else settings.lm_weight * settings.pronunciation_share * habit_score(form, entry_scores)
+        )
         best[words] = max(total, best.get(words, -np.inf))
     return sorted(best.items(), key=lambda item: -item[1])
 
@@ -152,10 +157,10 @@ def test_both_passes_equal_brute_force(seed, order, context):
 @pytest.mark.parametrize("seed", range(4))
 def test_pronunciation_and_pause_probabilities_equal_brute_force(seed):
     model, lm, features = random_case(seed, "cross-word", 3)
-    habits = np.random.default_rng(seed).normal(size=(7, 5)).astype(np.float32)
-    habits[0] = 0
-    found = Decoder(model, replace(LEXICON, habits=habits), lm, EXHAUSTIVE).decode(features, 5).sentences
-    assert summary(found) == brute_force(model, lm, EXHAUSTIVE, features, habits)[:5]
+    entry_scores = np.random.default_rng(seed).normal(size=(7, 5)).astype(np.float32)
+    entry_scores[0] = 0
+    found = Decoder(model, replace(LEXICON, entry_scores=entry_scores), lm, EXHAUSTIVE).decode(features, 5).sentences
+    assert summary(found) == brute_force(model, lm, EXHAUSTIVE, features, entry_scores)[:5]
 
 
 @pytest.mark.parametrize("seed", range(4))

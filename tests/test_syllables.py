@@ -6,13 +6,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from syllavox.asr.lexicon import Lexicon
-from syllavox.asr.model import Model
+from syllavox.asr.model.folder import Model
+from syllavox.asr.model.lexicon import Lexicon
 from syllavox.asr.search.prefix_tree import build_network
 from syllavox.asr.training.alignment import Alignment
-from syllavox.asr.training.data import Copy
-from syllavox.asr.training.ladder import Design
+from syllavox.asr.training.data import Augmentation
 from syllavox.asr.training.pipeline import Materials, training_session
+from syllavox.asr.training.stages import Design
 from syllavox.asr.training.tied_mixtures import drop_rates
 from syllavox.corpora import read_corpus
 from syllavox.hmm.trees import UNKNOWN, find_leaves
@@ -26,7 +26,7 @@ PLAIN, UT = replace(LC, variant="plain"), replace(LC, variant="ut")
 @pytest.fixture(scope="module")
 def session(tone_corpus):
     with training_session(
-        Materials(read_corpus(tone_corpus), english, copies=[Copy(0.98), Copy(), Copy(1.02)])
+        Materials(read_corpus(tone_corpus), english, copies=[Augmentation(0.98), Augmentation(), Augmentation(1.02)])
     ) as session:
         yield session
 
@@ -40,7 +40,7 @@ def states_of(model, phones, left=0):
 
 @pytest.mark.parametrize("design", [Design("ptm", mixtures=4), Design("ptm", "word-internal", mixtures=4), PLAIN])
 def test_states_share_their_monophone_states_gaussians_but_not_weights(session, design):
-    model, monophones = session.ladder.train(design), session.ladder.train(Design("mono", mixtures=4))
+    model, monophones = session.stages.train(design), session.stages.train(Design("mono", mixtures=4))
     mixtures = model.mixtures
     assert np.array_equal(mixtures.codebook_starts, monophones.mixtures.codebook_starts)
     assert np.array_equal(mixtures.state_codebooks, model.tying.forest.leaf_trees())
@@ -51,7 +51,7 @@ def test_states_share_their_monophone_states_gaussians_but_not_weights(session, 
 
 @pytest.mark.parametrize("design", [PLAIN, LC])
 def test_an_unheard_syllable_is_composed_from_the_trees(session, design):
-    model = session.ladder.train(design)
+    model = session.stages.train(design)
     n, eh, t = map(model.tying.phones.phones.index, ("N", "EH", "T"))
     expected = [
         find_leaves(model.tying.forest, 3 * phone + np.arange(3), np.array([[left, right, UNKNOWN, mark]] * 3)).tolist()
@@ -61,7 +61,7 @@ def test_an_unheard_syllable_is_composed_from_the_trees(session, design):
 
 
 def test_frequent_syllables_get_their_own_states_and_then_left_contexts(session):
-    untied, with_context = session.ladder.train(UT), session.ladder.train(LC)
+    untied, with_context = session.stages.train(UT), session.stages.train(LC)
     alone, in_seven, after_other = (
         [states_of(model, phones)[-3:] for model in (untied, with_context)]
         for phones in ("V AH0 N", "S EH1 V AH0 N", "G OW1 V AH0 N")
@@ -74,7 +74,7 @@ def test_frequent_syllables_get_their_own_states_and_then_left_contexts(session)
 
 
 def test_left_context_crosses_words_only_when_asked(session):
-    inside, across = (session.ladder.train(replace(LC, context=context)) for context in ("word-internal", "cross-word"))
+    inside, across = (session.stages.train(replace(LC, context=context)) for context in ("word-internal", "cross-word"))
     unheard = inside.tying.phones.phones.index("ZH")
     assert states_of(inside, "G OW1", 0) == states_of(inside, "G OW1", unheard)
     after_silence, after_unheard = states_of(across, "G OW1", 0), states_of(across, "G OW1", unheard)
@@ -82,7 +82,7 @@ def test_left_context_crosses_words_only_when_asked(session):
 
 
 def test_the_search_tree_branches_by_syllable(session):
-    model = session.ladder.train(PLAIN)
+    model = session.stages.train(PLAIN)
     words = {"a": [("N", "EH1", "T")], "b": [("N", "EH1", "T", "L", "IY0")], "c": [("N", "EH1", "K")]}
     lexicon = Lexicon.build(words, model.tying.phones, english)
     network, _ = build_network(
@@ -93,7 +93,7 @@ def test_the_search_tree_branches_by_syllable(session):
 
 
 def test_drop_rates_count_the_phones_that_alignments_pass_over(session):
-    tying = session.ladder.train(PLAIN).tying
+    tying = session.stages.train(PLAIN).tying
     lexicon = Lexicon.build({"stop": [("S", "T", "AA1", "P")]}, tying.phones, english)
     spoken = [[0, 1, 3, 4]] * 20 + [[1, 2, 3, 4, 0]] * 50  # segment 2 is the T
     rates = drop_rates({n: Alignment(np.array(segments), None) for n, segments in enumerate(spoken)}, lexicon, tying)

@@ -6,7 +6,7 @@ import pytest
 import soundfile
 from support import RATE, WORDS
 
-from syllavox.asr.model import Model
+from syllavox.asr.model.folder import Model
 from syllavox.lang import get_language
 
 

@@ -8,7 +8,7 @@ import pytest
 from support import RATE, random_sentences, tone_speech
 
 from syllavox import Recognizer, SyllavoxError, Voice
-from syllavox.asr.model import Model
+from syllavox.asr.model.folder import Model
 from syllavox.lang import get_language
 from syllavox.lm.arpa import read_arpa
 from syllavox.lm.grammar import read_grammar

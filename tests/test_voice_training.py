@@ -6,8 +6,8 @@ import soundfile
 from support import RATE
 
 from syllavox import Voice
-from syllavox.asr.lexicon import Lexicon
-from syllavox.asr.model import Model
+from syllavox.asr.model.folder import Model
+from syllavox.asr.model.lexicon import Lexicon
 from syllavox.asr.training.alignment import neighbours
 from syllavox.corpora import read_corpus
 from syllavox.eval.synthesis import compare, evaluate_voice
@@ -19,10 +19,10 @@ from syllavox.synth.model import SPECTRUM
 from syllavox.synth.phrasing import Phrasing
 from syllavox.synth.script import FALLING, LEVEL, LONG_PAUSE, RISING, read_script
 from syllavox.synth.spectra import Spectrum
+from syllavox.synth.training.analysed_utterances import SPEECH_LEVEL, analyse_utterance
 from syllavox.synth.training.questions import phone_questions
 from syllavox.synth.training.segmentation import Segmentation
-from syllavox.synth.training.shared_trees import LENDING_STATES, borrow_trees
-from syllavox.synth.training.takes import SPEECH_LEVEL, prepare_take
+from syllavox.synth.training.shared_trees import RECOGNISER_STATES, borrow_trees
 from syllavox.synth.voice_file import load_voice
 
 ENGLISH = get_language("en")
@@ -48,7 +48,7 @@ def test_the_voice_ties_states_as_the_recogniser_does():
     )
     leaves = unit_leaves(borrow_trees(model.acoustic.tying, labeller), labeller.label(words).contexts).reshape(-1, 5)
     states = recogniser_states(model, words)
-    for own, lent in enumerate(LENDING_STATES):
+    for own, lent in enumerate(RECOGNISER_STATES):
         assert np.array_equal(leaves[:, own, None] == leaves[:, own], states[:, lent, None] == states[:, lent])
     assert 30 < len(set(leaves[:, 2])) < len(leaves)
 
@@ -93,10 +93,14 @@ def test_a_take_is_trimmed_levelled_and_marked(tmp_path):
     )
     (tmp_path / "corpus.tsv").write_text("audio\ttext\na.wav\toh, oh oh\n")
     found = Segmentation([("OW1",)] * 3, [np.array([1, 1.3]), np.array([1.3, 1.6]), np.array([3.6, 3.9])])
-    take = prepare_take(read_corpus(tmp_path)[0], sentence("oh, oh oh"), found, ENGLISH, Spectrum())
-    assert take.unit_frames.tolist() == [30, 60, 60, 90, 60, 30] and len(take.streams[SPECTRUM]) == 330
-    assert [(word.strength, word.tone) for word in take.sentence] == [(3, RISING), (LONG_PAUSE, LEVEL), (6, FALLING)]
-    assert np.exp(np.median(take.streams[SPECTRUM][35:145, 0])) == pytest.approx(SPEECH_LEVEL, rel=0.15)
+    utterance = analyse_utterance(read_corpus(tmp_path)[0], sentence("oh, oh oh"), found, ENGLISH, Spectrum())
+    assert utterance.unit_frames.tolist() == [30, 60, 60, 90, 60, 30] and len(utterance.streams[SPECTRUM]) == 330
+    assert [(word.strength, word.tone) for word in utterance.sentence] == [
+        (3, RISING),
+        (LONG_PAUSE, LEVEL),
+        (6, FALLING),
+    ]
+    assert np.exp(np.median(utterance.streams[SPECTRUM][35:145, 0])) == pytest.approx(SPEECH_LEVEL, rel=0.15)
 
 
 def test_phrasing_learns_a_speakers_habits():

@@ -2,29 +2,26 @@
 
 import time
 from contextlib import nullcontext
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from ...hmm.scores import score_table
-from ...hmm.transforms import RowStatistics, apply_affine
+from ...hmm.transforms import apply_affine
 from ...hmm.trellis import Trellis
 from ...lm.external import NO_SCORER, KenLM
 from ...lm.model import MARKERS, NgramModel
-from ..acoustic import AcousticModel
-from ..adaptation import Adapter
-from ..lexicon import VARIANT, Lexicon
-from ..phones import SILENCE
-from ..settings import SearchSettings
-from ..word_graph import Expansion, WordGraph, expand
+from ..model.acoustic import AcousticModel
+from ..model.lexicon import VARIANT, Lexicon
+from ..model.phones import SILENCE
+from ..training.unsupervised_adaptation import adapter_for
 from .first_pass import FirstPass
 from .lattices import Lattice, word_lattice
 from .prefix_tree import build_network
 from .rescoring import HistoryLattice, build_word_graph, first_pass_entries, rescore
-from .second_pass import NOTHING, Decoding, best_sentences, search_graph, weighted_habits
-
-_QUICK_BEAM_SHARE, _QUICK_STATES = 0.7, 1_000
+from .second_pass import NOTHING, Decoding, SecondPass
+from .settings import SearchSettings
+from .word_graph import Expansion, WordGraph
 
 
 class _Found(NamedTuple):
@@ -53,21 +50,18 @@ class Decoder:
         kenlm: KenLM | None = None,
     ) -> None:
         self._acoustic, self._lexicon, self._lm, self.settings, self._kenlm = acoustic, lexicon, lm, settings, kenlm
-        self._segments = acoustic.tying.segments(lexicon)
+        self._second_pass = second_pass = SecondPass(acoustic, lexicon, settings)
         lm_words = _lm_numbers(lexicon.words, lm)
         lm_words[lm_words < len(MARKERS)] = lm_words[SILENCE] = -1
-        self._habits = weighted_habits(lexicon, settings)
-        variants = (
-            np.zeros(len(lexicon.entry_words), np.float32) if self._habits is None else self._habits[:, VARIANT].copy()
-        )
+        variants = np.zeros(len(lexicon.entry_words), np.float32)
+        if second_pass.entry_scores is not None:
+            variants[:] = second_pass.entry_scores[:, VARIANT]
         self._network, self._pools = build_network(
-            self._segments, lexicon, lm_words, len(lm.vocabulary), acoustic.stay, variants
+            second_pass.segments, lexicon, lm_words, len(lm.vocabulary), acoustic.stay, variants
         )
         self._idle: list[FirstPass] = []
-        self.adapter = Adapter(acoustic, self._segments)
-        self._quick = replace(
-            settings, beam=_QUICK_BEAM_SHARE * settings.beam, max_states=min(settings.max_states, _QUICK_STATES)
-        )
+        self.adapter = adapter_for(acoustic, second_pass.segments)
+        self._quick = settings.for_a_quick_pass()
 
     def __getstate__(self) -> dict[str, object]:
         """For a cluster, whose workers grow their own trees."""
@@ -77,14 +71,14 @@ class Decoder:
         if (found := self._search(self._adapted(features) if adapt else features, self.settings)) is None:
             return NOTHING
         started = time.thread_time()
-        sentences = best_sentences(found.expansion, found.trellis, self._lexicon, self.settings.lm_weight, nbest)
+        sentences = self._second_pass.sentences(found.expansion, found.trellis, nbest)
         return Decoding(sentences, self._first_words(found.ends), found.seconds + time.thread_time() - started)
 
     def guess(self, features: np.ndarray) -> list[str]:
         """The first pass alone, with narrow beams."""
         return self._first_words(self._first_pass(features, self._quick))
 
-    def speaker_statistics(self, features: np.ndarray) -> list[RowStatistics]:
+    def speaker_statistics(self, features: np.ndarray) -> list[object]:
         """For `adapter`, from a quick decode."""
         if (found := self._search(features, self._quick)) is None:
             return []
@@ -110,9 +104,9 @@ class Decoder:
             return None
         started = time.thread_time()
         words = build_word_graph(*self._rescored(ends, settings), settings)
-        expansion = expand(words, self._segments, self._acoustic.stay, -settings.silence_penalty, self._habits)
-        table = score_table(self._acoustic.mixtures, features, top=int(settings.top_gaussians))
-        return _Found(ends, expansion, search_graph(expansion.graph, table, settings), time.thread_time() - started)
+        expansion = self._second_pass.expand(words)
+        trellis = self._second_pass.search(expansion, self._second_pass.scores(features), settings.beam)
+        return _Found(ends, expansion, trellis, time.thread_time() - started)
 
     def _rescored(self, ends: np.ndarray, settings: SearchSettings) -> tuple[HistoryLattice, np.ndarray]:
         with self._kenlm.scorer() if self._kenlm else nullcontext(NO_SCORER) as external:
@@ -120,7 +114,7 @@ class Decoder:
 
     def _first_pass(self, features: np.ndarray, settings: SearchSettings) -> np.ndarray:
         table = score_table(
-            self._acoustic.mixtures, features[:: int(settings.score_stride)], self._pools, int(settings.top_gaussians)
+            self._acoustic.emissions, features[:: int(settings.score_stride)], self._pools, int(settings.top_gaussians)
         )
         try:
             first_pass = self._idle.pop()

@@ -9,12 +9,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ...base.kernels import allocating_kernel, as_float32, as_index, as_int, inline_kernel, kernel
-from ...base.lanes import LANES
+from ...base.simd import LANES
 from ...hmm.scores import ScoreTable, forget, score, score_states
 from ...lm.model import ROOT, START, Trie
-from ..phones import SILENCE, STATES_PER_PHONE
-from ..settings import SearchSettings
+from ..model.phones import SILENCE, STATES_PER_PHONE
 from .prefix_tree import Network, Trees, Weights, grow, has_room, plant
+from .settings import SearchSettings
 
 WORD_END = np.dtype(
     [
@@ -28,6 +28,7 @@ WORD_END = np.dtype(
     ]
 )
 # One HMM of a branch, alive. First phones have one for each left context that changes the HMM.
+# A shorter HMM takes the last places, so that every HMM is left from the same one.
 _INSTANCE = np.dtype(
     [
         ("scores", np.float32, STATES_PER_PHONE),
@@ -326,7 +327,7 @@ def _enter(
     width: float,
 ) -> tuple[int, float]:
     """Take each departure into the first state of its branch's children. Gives -1 live if something is full."""
-    index, skips_from = 0, departures
+    index, skips_from, first = 0, departures, STATES_PER_PHONE - network.hmm_columns.shape[1]
     while index < departures:
         departure = scratch.departures[index]
         index += 1
@@ -365,10 +366,11 @@ def _enter(
                 instance = scratch.instances[as_index(number)]
                 instance.branch, instance.hmm, instance.sibling, branch.instance = child, hmm, branch.instance, number
                 for state in range(STATES_PER_PHONE):
-                    instance.scores[state], instance.columns[state] = _NONE, network.hmm_columns[as_index(hmm), state]
+                    instance.scores[state] = _NONE
+                    instance.columns[state] = network.hmm_columns[as_index(hmm), max(state - first, 0)]
             instance = scratch.instances[as_index(number)]
-            if value > instance.scores[0]:
-                instance.scores[0], instance.origins[0] = value, departure.origin
+            if value > instance.scores[first]:
+                instance.scores[first], instance.origins[first] = value, departure.origin
     return live, best
 
 

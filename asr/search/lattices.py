@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..formats import htk_quoted
-from ..lexicon import Lexicon
-from ..settings import SearchSettings
+from ..formats.transcripts import htk_quoted
+from ..model.lexicon import Lexicon
 from .rescoring import HistoryLattice
+from .settings import SearchSettings
 
 NULL = "!NULL"
 
@@ -50,14 +50,14 @@ def word_lattice(found: HistoryLattice, links: np.ndarray, lexicon: Lexicon, set
     return Lattice([*frames.tolist(), int(frames[-1])], [*map(Link._make, zip(*columns, strict=True)), *closing])
 
 
-def slf(name: str, pieces: Iterable[Lattice], settings: SearchSettings) -> str:
-    """The lattices of a recording's pieces, end to end. Null links pay no word penalty."""
+def slf(name: str, segments: Iterable[Lattice], settings: SearchSettings) -> str:
+    """The lattices of a recording's segments, end to end. Null links pay no word penalty."""
     seconds, links = [0.0], []
-    for piece in pieces:
+    for segment in segments:
         first = len(seconds)
         links.append(Link(first - 1, first, NULL, 1, 0, 0))
-        links += [link._replace(source=first + link.source, target=first + link.target) for link in piece.links]
-        seconds += piece.times
+        links += [link._replace(source=first + link.source, target=first + link.target) for link in segment.links]
+        seconds += segment.times
     if not links:
         seconds, links = [0.0, 0.0], [Link(0, 1, NULL, 1, 0, 0)]
     lines = [

@@ -14,9 +14,9 @@ from ...base.kernels import inline_kernel, kernel
 from ...base.ranges import starts_of, unique_rows
 from ...hmm.scores import Pools
 from ...lm.model import ROOT, Trie
-from ..lexicon import Lexicon
-from ..phones import SILENCE
-from ..tying import Segments
+from ..model.lexicon import Lexicon
+from ..model.phones import SILENCE
+from ..model.tying import Segments
 
 BRANCH = np.dtype(
     [

@@ -12,11 +12,11 @@ import numpy as np
 from ...base.kernels import allocating_kernel, as_int, inline_kernel
 from ...lm.external import ExternalScorer, call_scorer
 from ...lm.model import END, START, Trie, advance, shorten
-from ..phones import SILENCE
-from ..settings import SearchSettings
-from ..word_graph import WordGraph
+from ..model.phones import SILENCE
 from .first_pass import weights_of
 from .prefix_tree import Weights
+from .settings import SearchSettings
+from .word_graph import WordGraph
 
 # Noise makes everything look equally likely, so sizes are capped in proportion to `max_states`.
 _STATES_PER_SURVIVOR = 400  # for word ends per frame, on average

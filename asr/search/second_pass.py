@@ -6,17 +6,17 @@ from itertools import pairwise
 import numpy as np
 
 from ...base.kernels import allocating_kernel
-from ...hmm.graph import StateGraph
-from ...hmm.scores import ScoreTable
+from ...hmm.scores import ScoreTable, score_table
 from ...hmm.trellis import Trellis, viterbi
-from ..lexicon import Lexicon
-from ..phones import SILENCE, STATES_PER_PHONE
-from ..settings import SearchSettings
-from ..word_graph import Expansion
+from ..model.acoustic import AcousticModel
+from ..model.lexicon import Lexicon
+from ..model.phones import SILENCE
+from .settings import SearchSettings
+from .word_graph import Expansion, WordGraph, expand
 
 
 @dataclass(frozen=True)
-class Heard:
+class DecodedWord:
     word: str
     start: int  # frames
     end: int
@@ -25,7 +25,7 @@ class Heard:
 
 @dataclass(frozen=True)
 class Sentence:
-    words: list[Heard]
+    words: list[DecodedWord]
     score: float
 
 
@@ -39,15 +39,30 @@ class Decoding:
 NOTHING = Decoding([Sentence([], 0.0)], [], 0.0)
 
 
-def weighted_habits(lexicon: Lexicon, settings: SearchSettings) -> np.ndarray | None:
-    return None if lexicon.habits is None else lexicon.habits * np.float32(settings.lm_weight * settings.habit_share)
+class SecondPass:
+    """Exact cross-word Viterbi through any word graph: a pruned word trellis, or a grammar."""
+
+    def __init__(self, acoustic: AcousticModel, lexicon: Lexicon, settings: SearchSettings) -> None:
+        self._acoustic, self._lexicon, self._settings = acoustic, lexicon, settings
+        self.segments = acoustic.tying.segments(lexicon)
+        weight = np.float32(settings.lm_weight * settings.pronunciation_share)
+        self.entry_scores = None if lexicon.entry_scores is None else lexicon.entry_scores * weight
+
+    def expand(self, words: WordGraph) -> Expansion:
+        return expand(words, self.segments, self._acoustic.stay, -self._settings.silence_penalty, self.entry_scores)
+
+    def scores(self, features: np.ndarray) -> ScoreTable:
+        return score_table(self._acoustic.emissions, features, top=int(self._settings.top_gaussians))
+
+    def search(self, expansion: Expansion, table: ScoreTable, beam: float) -> Trellis:
+        """`beam` is the first pass's."""
+        return viterbi(expansion.graph, table, beam * self._settings.second_beam_share)
+
+    def sentences(self, expansion: Expansion, trellis: Trellis, count: int) -> list[Sentence]:
+        return _best_sentences(expansion, trellis, self._lexicon, self._settings.lm_weight, count)
 
 
-def search_graph(graph: StateGraph, table: ScoreTable, settings: SearchSettings) -> Trellis:
-    return viterbi(graph, table, settings.beam * settings.second_beam_share)
-
-
-def best_sentences(
+def _best_sentences(
     expansion: Expansion, trellis: Trellis, lexicon: Lexicon, lm_weight: float, count: int
 ) -> list[Sentence]:
     unit_words = lexicon.entry_words[expansion.unit_entries]
@@ -58,9 +73,9 @@ def best_sentences(
         from ...hmm.nbest import best_paths
 
         labels, opening = np.full(len(expansion.graph.states), -1), np.flatnonzero(opens_word & (unit_words != SILENCE))
-        labels[opening * STATES_PER_PHONE] = unit_words[opening]
+        labels[opening * expansion.states_per_phone] = unit_words[opening]
         paths = best_paths(trellis, labels, count)
-    rivals, node_rivals = np.unique(np.repeat(unit_words, STATES_PER_PHONE), return_inverse=True)
+    rivals, node_rivals = np.unique(np.repeat(unit_words, expansion.states_per_phone), return_inverse=True)
     # Dividing by the LM weight puts the scores on the LM's scale, where they behave as probabilities.
     totals = (trellis.tokens.forward + trellis.backward[0] - trellis.log_likelihood) / lm_weight
     token_rivals, sentences = node_rivals[trellis.tokens.nodes], []
@@ -69,7 +84,7 @@ def best_sentences(
         units, frames = expansion.visits(path)
         bounds = pairwise([*frames[opens_word[units]].tolist(), len(path)])
         words = [
-            Heard(lexicon.words[word], start, end, float(shares[start:end].mean()))
+            DecodedWord(lexicon.words[word], start, end, float(shares[start:end].mean()))
             for word, (start, end) in zip(unit_words[units[opens_word[units]]].tolist(), bounds, strict=True)
             if word != SILENCE
         ]

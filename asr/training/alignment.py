@@ -9,11 +9,11 @@ from ...base.workspace import Arrays
 from ...hmm.graph import StateGraph
 from ...hmm.scores import ScoreTable, score_table
 from ...hmm.trellis import Posteriors, Trellis, forward_backward, viterbi, widening
-from ..acoustic import AcousticModel
-from ..fit import misfit
-from ..lexicon import Lexicon
-from ..phones import SILENCE, STATES_PER_PHONE
-from ..word_graph import Expansion, WordGraph, expand
+from ..alignment.goodness_of_pronunciation import gop_cost
+from ..model.acoustic import AcousticModel
+from ..model.lexicon import Lexicon
+from ..model.phones import SILENCE
+from ..search.word_graph import Expansion, WordGraph, expand
 from .data import Example
 
 # The second beam is tried when the first loses every path to the end.
@@ -26,15 +26,16 @@ class Alignment:
     """Lexicon segments in spoken order. It names no tied state, so it outlives the model that made it."""
 
     segments: np.ndarray
-    durations: np.ndarray  # frames, of shape (segments, STATES_PER_PHONE)
+    durations: np.ndarray  # frames, of shape (segments, states per phone)
 
 
 Alignments = dict[Example, Alignment]
 
 
 def pack_alignments(found: Iterable[Alignment | None]) -> Arrays:
-    nothing = Alignment(np.empty(0, np.int32), np.empty((0, STATES_PER_PHONE), np.int16))
-    alignments = [each or nothing for each in found]
+    found = list(found)
+    length = next((each.durations.shape[1] for each in found if each), 0)
+    alignments = [each or Alignment(np.empty(0, np.int32), np.empty((0, length), np.int16)) for each in found]
     return {
         "lengths": np.array([len(each.segments) for each in alignments]),
         "segments": np.concatenate([each.segments for each in alignments], dtype=np.int32),
@@ -59,17 +60,17 @@ class Aligner:
 
     def align(self, words: np.ndarray, features: np.ndarray) -> Alignment | None:
         """The best path, or None if the transcript does not fit."""
-        expansion, trellis = self._search(words, features, viterbi)
+        expansion, _, trellis = self.search(words, features, viterbi)
         if trellis is None:
             return None
         path = trellis.best_path()
         changes = np.flatnonzero(np.diff(path, prepend=-1, append=-1))
         units, _ = expansion.visits(path)
-        return Alignment(expansion.unit_segments[units], np.diff(changes).reshape(-1, STATES_PER_PHONE))
+        return Alignment(expansion.unit_segments[units], np.diff(changes).reshape(len(units), -1))
 
     def soft_posteriors(self, words: np.ndarray, features: np.ndarray) -> Posteriors | None:
         """State occupancy over all paths, for Baum-Welch."""
-        _, trellis = self._search(words, features, forward_backward)
+        *_, trellis = self.search(words, features, forward_backward)
         return trellis.posteriors() if trellis else None
 
     def hard_posteriors(self, alignment: Alignment) -> Posteriors:
@@ -77,14 +78,15 @@ class Aligner:
         states = self._segments.hmm_states[self._segments.hmms(alignment.segments, *neighbours(phones))]
         return Posteriors.of_runs(states.ravel(), alignment.durations.ravel())
 
-    def misfit(self, features: np.ndarray, alignment: Alignment) -> np.ndarray:
-        return misfit(score_table(self._model.mixtures, features), self.hard_posteriors(alignment).states)
+    def gop_cost(self, features: np.ndarray, alignment: Alignment) -> np.ndarray:
+        return gop_cost(score_table(self._model.emissions, features), self.hard_posteriors(alignment).states)
 
-    def _search(
+    def search(
         self, words: np.ndarray, features: np.ndarray, search: Callable[[StateGraph, ScoreTable, float], Trellis]
-    ) -> tuple[Expansion, Trellis | None]:
+    ) -> tuple[Expansion, ScoreTable, Trellis | None]:
+        """With the first of the beams that keeps a path to the end; no trellis if none does."""
         expansion = expand(
             WordGraph.of_transcript(words, self._lexicon), self._segments, self._model.stay, SILENCE_SCORE
         )
-        table = score_table(self._model.mixtures, features)
-        return expansion, widening(search, expansion.graph, table, self._beams)
+        table = score_table(self._model.emissions, features)
+        return expansion, table, widening(search, expansion.graph, table, self._beams)

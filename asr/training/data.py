@@ -12,39 +12,39 @@ from ...base.errors import NothingToTrainOnError
 from ...corpora import Utterance
 from ...lang import Language
 
-# Work is shared out in pieces that depend on the data alone, so the model does not depend on the jobs.
+# Work is shared out in shards that depend on the data alone, so the model does not depend on the jobs.
 _SHARD_FRAMES = 40_000
 _FEW_SHARDS, _LARGEST_SHARD_FRAMES = 48, 1_000_000
 
 log = logging.getLogger(__name__)
 
 
-class Copy(NamedTuple):
+class Augmentation(NamedTuple):
     """How a recording is changed for training."""
 
     speed: float = 1.0
-    degraded: bool = False  # by noise or a room
+    noisy: bool = False  # by noise or a room
 
 
-Talker = tuple[str, Copy]  # a speaker's changed copies count as other speakers
-AS_RECORDED = Copy()
+AugmentedSpeaker = tuple[str, Augmentation]  # a speaker's changed copies count as other speakers
+AS_RECORDED = Augmentation()
 
 
-def copies_for(perturb: bool, augment: bool) -> tuple[Copy, ...]:
-    return (AS_RECORDED, *[Copy(0.9), Copy(1.1)] * perturb, *[Copy(degraded=True)] * augment)
+def augmentations_for(perturb: bool, augment: bool) -> tuple[Augmentation, ...]:
+    return (AS_RECORDED, *[Augmentation(0.9), Augmentation(1.1)] * perturb, *[Augmentation(noisy=True)] * augment)
 
 
 @dataclass(frozen=True, eq=False)
 class Example:
     utterance: Utterance
     words: np.ndarray  # numbers in the training lexicon
-    copy: Copy
+    augmentation: Augmentation
     start: int  # its first frame in a file of features
     frames: int
 
     @property
-    def talker(self) -> Talker:
-        return self.utterance.speaker, self.copy
+    def augmented_speaker(self) -> AugmentedSpeaker:
+        return self.utterance.speaker, self.augmentation
 
 
 class Skipped:

@@ -15,11 +15,11 @@ from ...hmm.trellis import forward_backward
 from ...lm.kneser_ney import estimate
 from ...lm.model import NgramModel
 from ...lm.tokens import tokenize
-from ..acoustic import AcousticModel
-from ..lexicon import Lexicon
+from ..model.acoustic import AcousticModel
+from ..model.lexicon import Lexicon
 from ..search.decoder import Decoder
-from ..settings import SearchSettings
-from ..word_graph import WordGraph, expand
+from ..search.settings import SearchSettings
+from ..search.word_graph import WordGraph, expand
 from .data import Example, shards
 from .reestimation import Trainer, parameters_of, with_parameters
 
@@ -56,7 +56,7 @@ def train_mmi(trainer: Trainer, model: AcousticModel) -> AcousticModel:
         if not work:
             work.extend(
                 track(
-                    map_in_order(lattices_of, pieces := shards(trainer.examples), trainer.jobs), "lattices", len(pieces)
+                    map_in_order(lattices_of, parts := shards(trainer.examples), trainer.jobs), "lattices", len(parts)
                 )
             )
 
@@ -76,7 +76,7 @@ def train_mmi(trainer: Trainer, model: AcousticModel) -> AcousticModel:
 
         total = summed(accumulate, work, trainer.jobs)
         mixtures = extended_baum_welch(current.mixtures, total.right.moments, total.any.moments, trainer.variance_floor)
-        return parameters_of(replace(current, mixtures=mixtures))
+        return parameters_of(replace(current, emissions=mixtures))
 
     rounds = track(range(ITERATIONS), "MMI")
     return with_parameters(

@@ -9,21 +9,25 @@ from typing import Literal
 import numpy as np
 
 from ...audio.mfcc import FrontEnd, spliced
-from ...audio.network import BANDS, Network
+from ...audio.tdnn import BANDS, Network
 from ...base.parallel import map_in_order
 from ...base.workspace import Arrays, digest
 from ...hmm.transforms import RowStatistics, lda
-from ..acoustic import AcousticModel
-from ..adaptation import Adapter
-from ..settings import FOR_NEURAL_FEATURES, SearchSettings
+from ...neural.bottleneck import BottleneckNetwork
+from ...neural.front_end import BottleneckFrontEnd
+from ..model.acoustic import AcousticModel
+from ..search.settings import FOR_NEURAL_FEATURES, SearchSettings
 from .alignment import Aligner, Alignments
-from .backpropagation import random_network
-from .data import Talker, frame_count
-from .features import Features, derive_features
-from .ladder import Plan
+from .data import AugmentedSpeaker, Example, frame_count
+from .features import Features, derive_features, recordings_key, samples_of
 from .monophones import variance_floor
-from .network_training import lessons_of, network_features, train_network
 from .reestimation import Aligned, Stage, Trainer
+from .stages import Plan
+from .tdnn.backpropagation import random_network
+from .tdnn.training import minibatch_source, network_features, train_network
+from .unsupervised_adaptation import adapter_for
+
+SpaceKind = Literal["plain", "lda", "neural"]
 
 _TRANSFORM_ROUNDS = 3
 _LDA_FRAMES, _MLLT_FRAMES = 2_000_000, 400_000  # so few numbers need no more
@@ -33,11 +37,11 @@ _STEP_SIZE, _BORROWED_STEP_SIZE = 0.003, 0.002
 @dataclass(frozen=True)
 class Space:
     # Cepstra with differences; spliced cepstra under LDA and MLLT; or the bottleneck of a network, under the same.
-    kind: Literal["plain", "lda", "neural"] = "plain"
+    kind: SpaceKind = "plain"
     speaker_adaptive: bool = False  # each speaker gets an fMLLR transform (Anastasakos et al., 1996)
-    borrowed: Network | None = None  # to start from, whatever its language
+    borrowed: Network | BottleneckNetwork | None = None  # to start from, whatever its language; a hybrid's stays frozen
     epochs: float | None = None  # of the network; None to follow from the amount of speech
-    disguised_share: float = 0.5  # of the speech that the Gaussians are then trained on
+    augmented_share: float = 0.5  # of the speech that the Gaussians are then trained on
     aligning_epochs: float = 0  # of an earlier round of the network, which gives a better alignment to learn from
 
     def search_settings(self) -> SearchSettings:
@@ -48,8 +52,8 @@ class Space:
         """From cepstra and no alignments, to the front end of this space, its features and good alignments."""
         model = plan.first_triphones(trainer)
         space = self
-        if self.kind == "neural" and self.aligning_epochs:
-            early = Space("neural", borrowed=self.borrowed, epochs=self.aligning_epochs, disguised_share=0)
+        if self.kind == "neural" and self.aligning_epochs and not isinstance(self.borrowed, BottleneckNetwork):
+            early = Space("neural", borrowed=self.borrowed, epochs=self.aligning_epochs, augmented_share=0)
             first, trainer, model = early._learn(front_end, trainer, plan, model)
             space = replace(self, borrowed=first.network)
         front_end, trainer, model = space._learn(front_end, trainer, plan, model)
@@ -69,7 +73,7 @@ class Space:
                 rotation = _mllt(trainer, model, alignments)
                 front_end, trainer = front_end.rotated(rotation), _on(trainer, trainer.features.rotated(rotation))
                 turned = replace(model.mixtures, means=model.mixtures.means @ rotation.T)
-                model = trainer.run(Stage("MLLT", 1), replace(model, mixtures=turned), alignments)
+                model = trainer.run(Stage("MLLT", 1), replace(model, emissions=turned), alignments)
         for _ in range(_TRANSFORM_ROUNDS * self.speaker_adaptive):
             trainer = _on(trainer, _normalised(trainer, model, alignments))
             model = trainer.run(Stage("speaker-adaptive training", 1), model, alignments)
@@ -78,14 +82,35 @@ class Space:
     def _by_network(
         self, front_end: FrontEnd, trainer: Trainer, plan: Plan, model: AcousticModel, alignments: Alignments
     ) -> tuple[FrontEnd, Features]:
-        lessons = replace(lessons_of(trainer, replace(FrontEnd(), filters=BANDS)), scarce=bool(self.borrowed))
+        if isinstance(self.borrowed, BottleneckNetwork):
+            return _by_frozen_bottleneck(self.borrowed, front_end, trainer, model, alignments)
+        source = replace(
+            minibatch_source(trainer, replace(FrontEnd(), filters=BANDS)), low_resource=bool(self.borrowed)
+        )
         start = self.borrowed or random_network(FrontEnd().dimension, np.random.default_rng(0))
         epochs = self.epochs or 8 / max(plan.hours, 0.1) ** 0.4
         step_size = _BORROWED_STEP_SIZE if self.borrowed else _STEP_SIZE
-        network = train_network(start, lessons, trainer, model, alignments, epochs, step_size)
-        features = network_features(network, lessons, trainer, self.disguised_share)
+        network = train_network(start, source, trainer, model, alignments, epochs, step_size)
+        features = network_features(network, source, trainer, self.augmented_share)
         projection = _lda(replace(trainer, features=features), model, alignments, cepstra=0)
-        return replace(lessons.front_end, network=network).rotated(projection), features.rotated(projection)
+        return replace(source.front_end, network=network).rotated(projection), features.rotated(projection)
+
+
+def _by_frozen_bottleneck(
+    network: BottleneckNetwork, cepstral: FrontEnd, trainer: Trainer, model: AcousticModel, alignments: Alignments
+) -> tuple[FrontEnd, Features]:
+    front_end = BottleneckFrontEnd(
+        window_seconds=cepstral.window_seconds, shift_seconds=cepstral.shift_seconds, bottleneck=network
+    )
+
+    def features_of(example: Example) -> np.ndarray:
+        return front_end.features(samples_of(example, front_end.sample_rate)).astype(np.float16)
+
+    key = digest("bottleneck", recordings_key(trainer.examples), front_end.settings())
+    features = derive_features("neural features", features_of, trainer.examples, trainer.workspace, key, trainer.jobs)
+    widened = features.rotated(np.eye(features.dimension))  # sums of squares would overflow half precision
+    projection = _lda(replace(trainer, features=widened), model, alignments, cepstra=0)[: FrontEnd().dimension]
+    return front_end.rotated(projection), features.rotated(projection)
 
 
 def _by_lda(
@@ -136,23 +161,23 @@ def _mllt(trainer: Trainer, model: AcousticModel, alignments: Alignments) -> np.
 
 
 def _normalised(trainer: Trainer, model: AcousticModel, alignments: Alignments) -> Features:
-    """With each talker's features moved further towards `model`."""
-    talkers: dict[Talker, Aligned] = {}
+    """With each speaker's features moved further towards `model`."""
+    speakers: dict[AugmentedSpeaker, Aligned] = {}
     for example, alignment in alignments.items():
-        talkers.setdefault(example.talker, []).append((example, alignment))
+        speakers.setdefault(example.augmented_speaker, []).append((example, alignment))
     aligner, features = Aligner(model, trainer.lexicon), trainer.features
-    adapter, identity = Adapter(model, model.tying.segments(trainer.lexicon)), np.eye(features.dimension + 1)
+    adapter, identity = adapter_for(model, model.tying.segments(trainer.lexicon)), np.eye(features.dimension + 1)
 
     def transform_of(aligned: Aligned) -> np.ndarray:
         found = adapter.transform(adapter.statistics(*each) for each in _labelled(features, aligner, aligned))
-        earlier = features.talker_transforms.get(aligned[0][0].talker, identity[:-1])
+        earlier = features.speaker_transforms.get(aligned[0][0].augmented_speaker, identity[:-1])
         return earlier if found is None else found @ np.vstack([earlier, identity[-1]])
 
     transforms = trainer.workspace.remembered(
         trainer.key_of("fMLLR", model, alignments=alignments),
-        lambda: {"transforms": np.array(list(map_in_order(transform_of, talkers.values(), trainer.jobs)), np.float32)},
+        lambda: {"transforms": np.array(list(map_in_order(transform_of, speakers.values(), trainer.jobs)), np.float32)},
     )["transforms"]
-    return replace(features, talker_transforms=dict(zip(talkers, transforms, strict=True)))
+    return replace(features, speaker_transforms=dict(zip(speakers, transforms, strict=True)))
 
 
 def _thinned(alignments: Alignments, frames: int) -> Alignments:

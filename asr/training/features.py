@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ...audio.degrading import degraded
+from ...audio.augmentation import with_noise_or_room
 from ...audio.files import change_speed, load_sound
 from ...audio.mfcc import FrontEnd
 from ...base.errors import NothingToTrainOnError, SyllavoxError, naming_file
@@ -17,7 +17,7 @@ from ...base.workspace import Arrays, Workspace, digest, file_stamps
 from ...corpora import Utterance
 from ...corpora.utterance import MAX_UTTERANCE_SECONDS
 from ...hmm.transforms import apply_affine
-from .data import AS_RECORDED, Copy, Example, Skipped, Talker
+from .data import AS_RECORDED, Augmentation, AugmentedSpeaker, Example, Skipped
 
 _BATCH = 16  # recordings in one piece of work
 
@@ -27,25 +27,31 @@ class Features:
     """A file of frames, and the transforms that are applied as they are read."""
 
     path: Path
-    dimension: int
+    stored_dimension: int
     dtype: str = "float32"
     rotation: np.ndarray | None = None
-    talker_transforms: Mapping[Talker, np.ndarray] = field(default_factory=dict)
+    speaker_transforms: Mapping[AugmentedSpeaker, np.ndarray] = field(default_factory=dict)
+
+    @property
+    def dimension(self) -> int:
+        return self.stored_dimension if self.rotation is None else len(self.rotation)
 
     @property
     def key(self) -> str:
-        return digest(self.path.name, self.rotation, self.talker_transforms)
+        return digest(self.path.name, self.rotation, self.speaker_transforms)
 
     def of(self, example: Example) -> np.ndarray:
-        row_bytes = self.dimension * np.dtype(self.dtype).itemsize
+        row_bytes = self.stored_dimension * np.dtype(self.dtype).itemsize
         with naming_file(self.path):
-            flat = np.fromfile(self.path, self.dtype, example.frames * self.dimension, offset=example.start * row_bytes)
-        if len(flat) != example.frames * self.dimension:
+            flat = np.fromfile(
+                self.path, self.dtype, example.frames * self.stored_dimension, offset=example.start * row_bytes
+            )
+        if len(flat) != example.frames * self.stored_dimension:
             raise SyllavoxError(f"{self.path}: is cut short; delete its folder")
-        rows = flat.reshape(-1, self.dimension)
+        rows = flat.reshape(-1, self.stored_dimension)
         if self.rotation is not None:
             rows = rows @ self.rotation.T.astype(np.float32)
-        transform = self.talker_transforms.get(example.talker)
+        transform = self.speaker_transforms.get(example.augmented_speaker)
         return rows if transform is None else apply_affine(transform, rows)
 
     def rotated(self, rotation: np.ndarray) -> "Features":
@@ -58,26 +64,29 @@ def extract_examples(
     workspace: Workspace,
     skipped: Skipped,
     jobs: Jobs,
-    copies: Sequence[Copy] = (AS_RECORDED,),
+    augmentations: Sequence[Augmentation] = (AS_RECORDED,),
 ) -> tuple[list[Example], Features]:
     """The examples that could be read, which lie in the file in their order."""
     utterances = [utterance for utterance, _ in transcripts]
     stamps = file_stamps(utterance.audio for utterance in utterances)
-    key = digest("features", stamps, [(each.span, each.text) for each in utterances], front_end, copies)
+    key = digest("features", stamps, [(each.span, each.text) for each in utterances], front_end, augmentations)
 
     def extract(batch: Sequence[Utterance]) -> list[list[np.ndarray] | str]:
         outcomes: list[list[np.ndarray] | str] = []
         for utterance in batch:
             try:
                 samples = _usable_samples(utterance, front_end.sample_rate)
-                versions = (copied(samples, front_end.sample_rate, utterance, copy) for copy in copies)
+                versions = (
+                    augmented_copy(samples, front_end.sample_rate, utterance, augmentation)
+                    for augmentation in augmentations
+                )
                 outcomes.append(list(map(front_end.features, versions)))
             except SyllavoxError as error:
                 outcomes.append(str(error))
         return outcomes
 
     def write() -> Arrays:
-        frames, causes = np.zeros((len(utterances), len(copies)), np.int64), [""] * len(utterances)
+        frames, causes = np.zeros((len(utterances), len(augmentations)), np.int64), [""] * len(utterances)
         with workspace.writing(key) as stream:
             for number, outcome in enumerate(_in_batches(extract, utterances, jobs, "features")):
                 if isinstance(outcome, str):
@@ -92,8 +101,8 @@ def extract_examples(
         if cause:
             skipped.add_unreadable(utterance, str(cause))
             continue
-        for copy, frames in zip(copies, lengths, strict=True):
-            examples.append(Example(utterance, words, copy, start, frames))
+        for augmentation, frames in zip(augmentations, lengths, strict=True):
+            examples.append(Example(utterance, words, augmentation, start, frames))
             start += frames
     if not examples:
         raise NothingToTrainOnError
@@ -120,10 +129,22 @@ def derive_features(
     return Features(workspace.folder / key, len(row), row.dtype.name)
 
 
-def copied(samples: np.ndarray, rate: int, utterance: Utterance, copy: Copy) -> np.ndarray:
-    samples = change_speed(samples, copy.speed)
+def recordings_key(examples: Sequence[Example]) -> str:
+    """A digest of their sound, for frames that are made from it alone."""
+    stamps = file_stamps(example.utterance.audio for example in examples)
+    return digest(stamps, [(each.utterance.span, each.utterance.text, each.augmented_speaker) for each in examples])
+
+
+def samples_of(example: Example, rate: int) -> np.ndarray:
+    return augmented_copy(
+        load_sound(example.utterance.sound, rate).samples, rate, example.utterance, example.augmentation
+    )
+
+
+def augmented_copy(samples: np.ndarray, rate: int, utterance: Utterance, augmentation: Augmentation) -> np.ndarray:
+    samples = change_speed(samples, augmentation.speed)
     seed = zlib.crc32(f"{utterance.speaker} {utterance.text}".encode(errors="replace"))
-    return degraded(samples, rate, np.random.default_rng(seed)) if copy.degraded else samples
+    return with_noise_or_room(samples, rate, np.random.default_rng(seed)) if augmentation.noisy else samples
 
 
 def _usable_samples(utterance: Utterance, rate: int) -> np.ndarray:

@@ -7,9 +7,9 @@ from dataclasses import replace
 import numpy as np
 
 from ...hmm.mixtures import Mixtures
-from ..acoustic import AcousticModel
-from ..phones import STATES_PER_PHONE, PhoneSet
-from ..tying import Tying
+from ..model.acoustic import AcousticModel
+from ..model.phones import STATES_PER_PHONE, PhoneSet
+from ..model.tying import Tying
 from .data import Example
 from .features import Features
 from .reestimation import Stage, Trainer

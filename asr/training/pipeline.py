@@ -19,20 +19,22 @@ from ...lang.lexicon import Entry, group_variants, read_lexicon
 from ...lang.phone_classes import read_phone_classes
 from ...lm.kneser_ney import estimate
 from ...lm.model import MARKERS, NgramModel
-from ...lm.subwords import Cutter, cut_stream
+from ...lm.subwords import SubwordTokenizer, cut_stream
 from ...lm.tokens import tokenize
-from ..acoustic import AcousticModel
-from ..lexicon import Lexicon
-from ..model import Model
-from ..phones import MAX_PHONES, MAX_SYMBOLS, PhoneSet
-from ..variants import check_overlap, pronounce_all
-from .data import AS_RECORDED, Copy, Skipped, frame_count, hours_of, spoken_words
+from ..model.acoustic import AcousticModel
+from ..model.folder import Model
+from ..model.lexicon import Lexicon
+from ..model.phones import MAX_PHONES, MAX_SYMBOLS, PhoneSet
+from ..model.pronunciations import check_overlap, pronounce_all
+from .data import AS_RECORDED, Augmentation, Skipped, frame_count, hours_of, spoken_words
 from .feature_space import Space
 from .features import extract_examples
-from .habits import with_habits
-from .ladder import Design, Ladder, Plan
+from .hybrid.design import HybridDesign
+from .hybrid.pipeline import train_hybrid
 from .monophones import variance_floor
+from .pronunciation_probabilities import with_pronunciation_probabilities
 from .reestimation import Trainer
+from .stages import Design, Plan, TrainingStages
 
 log = logging.getLogger(__name__)
 
@@ -46,7 +48,7 @@ class Materials:
     lm: NgramModel | None = None
     lexicon_file: Path | None = None
     front_end: FrontEnd = field(default_factory=FrontEnd)
-    copies: Sequence[Copy] = (AS_RECORDED,)  # each recording is used once as each
+    augmentations: Sequence[Augmentation] = (AS_RECORDED,)  # each recording is used once as each
     space: Space = field(default_factory=Space)
     phone_class_file: Path | None = None  # takes the place of the language's classes
 
@@ -57,13 +59,23 @@ def train(
     jobs: Jobs = 1,
     skipped: Skipped | None = None,
     workspace: Workspace = NO_CHECKPOINTS,
+    hybrid: HybridDesign | None = None,
 ) -> Model:
-    """With a `workspace`, a second call carries on where the first was stopped."""
+    """With a `workspace`, a second call carries on where the first was stopped. A `hybrid` follows the Gaussians."""
+    if hybrid:
+        hybrid.load_encoder()
     if workspace is not NO_CHECKPOINTS:
         stamps = file_stamps(filter(None, [materials.lexicon_file, *(each.audio for each in materials.utterances)]))
-        workspace.begin(stamps, materials.utterances, materials.front_end, materials.copies, materials.space, design)
+        workspace.begin(
+            stamps, materials.utterances, materials.front_end, materials.augmentations, materials.space, design, hybrid
+        )
     with training_session(materials, jobs, skipped, workspace) as session:
-        return session.train(design)
+        model = session.train(design)
+        if not hybrid:
+            return model
+        usable = [each for each in materials.utterances if each not in session.skipped.causes]
+        classes, workspace = session.stages.plan.classes, session.trainer.workspace
+        return train_hybrid(model, usable, hybrid, classes, workspace, jobs, session.skipped, materials.lexicon_file)
 
 
 @dataclass(frozen=True)
@@ -76,14 +88,14 @@ class Session:
     has_syllables: bool
     front_end: FrontEnd
     trainer: Trainer
-    ladder: Ladder
+    stages: TrainingStages
     skipped: Skipped
 
     def train(self, design: Design) -> Model:
         materials = self.materials
         if design.type == "ptms" and not self.has_syllables:
             raise SyllavoxError(f"{materials.lexicon_file}: syllable models need a language's own phones")
-        acoustic = self.ladder.train(design)
+        acoustic = self.stages.train(design)
         alignments = self.trainer.align(acoustic)
         aligned = list(alignments)
         used = {example.utterance for example in aligned}
@@ -92,9 +104,9 @@ class Session:
             "type": design.type,
             "utterances": len(used),
             "speakers": len({utterance.speaker for utterance in used}),
-            "hours": round(hours_of(frame_count(aligned), materials.front_end) / len(materials.copies), 3),
+            "hours": round(hours_of(frame_count(aligned), materials.front_end) / len(materials.augmentations), 3),
         }
-        lexicon = self.lexicon.with_habits_of(with_habits(self.trainer.lexicon, alignments))
+        lexicon = self.lexicon.with_probabilities_of(with_pronunciation_probabilities(self.trainer.lexicon, alignments))
         model = replace(self.model_of(acoustic, training), lexicon=lexicon)
         return model if design.type == "tri" else replace(model, search=model.search.for_broad_states())
 
@@ -136,8 +148,8 @@ def training_session(
     )
 
     # Training uses the LM's units, so that words begin and end where they will in the search.
-    if fallback and (cutter := Cutter.of_model(lm, language)):
-        sentences = {utterance: cutter.cut(words) for utterance, words in sentences.items()}
+    if fallback and (tokenizer := SubwordTokenizer.of_model(lm, language)):
+        sentences = {utterance: tokenizer.cut(words) for utterance, words in sentences.items()}
     spoken = lexicon_of(sorted({word for words in sentences.values() for word in words}))
     transcripts = [
         (utterance, np.array([spoken.word_ids[word] for word in words], np.int32))
@@ -145,15 +157,22 @@ def training_session(
     ]
     with passing_workspace(workspace) as workspace:
         examples, features = extract_examples(
-            transcripts, materials.front_end, workspace, skipped, jobs, materials.copies
+            transcripts, materials.front_end, workspace, skipped, jobs, materials.augmentations
         )
         trainer = Trainer(examples, features, spoken, variance_floor(examples, features), workspace, jobs)
         # Changed copies teach less than new speech would.
-        hours = hours_of(frame_count(examples), materials.front_end) / len(materials.copies) ** 0.7
+        hours = hours_of(frame_count(examples), materials.front_end) / len(materials.augmentations) ** 0.7
         plan = Plan(phones, classes, hours)
         front_end, trainer, alignments = materials.space.enter(materials.front_end, trainer, plan)
         yield Session(
-            materials, lm, lexicon, speaks_language, front_end, trainer, Ladder(trainer, plan, alignments), skipped
+            materials,
+            lm,
+            lexicon,
+            speaks_language,
+            front_end,
+            trainer,
+            TrainingStages(trainer, plan, alignments),
+            skipped,
         )
 
 

@@ -15,8 +15,8 @@ from ...base.progress import track
 from ...base.workspace import Arrays, Workspace, digest
 from ...hmm.mixtures import Mixtures, share_gaussians
 from ...hmm.statistics import Statistics
-from ..acoustic import AcousticModel
-from ..lexicon import Lexicon
+from ..model.acoustic import AcousticModel
+from ..model.lexicon import Lexicon
 from .alignment import BEAMS, Aligner, Alignment, Alignments, pack_alignments, unpack_alignments
 from .data import Example, shards
 from .features import Features
@@ -83,7 +83,7 @@ class Trainer:
             mixtures = _grown(mixtures, statistics, stage, iteration, initial)
             kept = pack_alignments(map(along.get, self.examples)) if along and along is not alignments else {}
             return (
-                parameters_of(replace(model, mixtures=mixtures, stay=stay)) | kept | {"per_frame": np.array(per_frame)}
+                parameters_of(replace(model, emissions=mixtures, stay=stay)) | kept | {"per_frame": np.array(per_frame)}
             )
 
         key, rounds = self.key_of(stage, model, alignments=alignments), track(range(stage.iterations), stage.name)
@@ -143,7 +143,7 @@ def parameters_of(model: AcousticModel) -> Arrays:
 
 def with_parameters(model: AcousticModel, arrays: Arrays) -> AcousticModel:
     mixtures = Mixtures(**{field.name: arrays[field.name] for field in fields(Mixtures)})
-    return replace(model, mixtures=mixtures, stay=arrays["stay"])
+    return replace(model, emissions=mixtures, stay=arrays["stay"])
 
 
 def _grown(mixtures: Mixtures, statistics: Statistics, stage: Stage, iteration: int, initial: int) -> Mixtures:

@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..acoustic import AcousticModel
-from ..lexicon import Lexicon
-from ..phones import SILENCE, STATES_PER_PHONE
-from ..syllables import Syllables, SyllableTying, droppable
-from ..tying import Context, Tying
+from ..model.acoustic import AcousticModel
+from ..model.lexicon import Lexicon
+from ..model.phones import SILENCE, STATES_PER_PHONE
+from ..model.syllables import Syllables, SyllableTying, droppable
+from ..model.tying import Context, Tying
 from .alignment import Alignments, neighbours
 
 # The paper unties syllables heard 2,000 times among its 680,000, which gave it 75.

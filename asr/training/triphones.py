@@ -16,10 +16,10 @@ from ...hmm.trees import (
     gaussian_log_likelihood,
     grow_forest,
 )
-from ..acoustic import AcousticModel
-from ..lexicon import Lexicon
-from ..phones import BEGINS_WORD, ENDS_WORD, LEFT, MARK, POSITION, RIGHT, SILENCE, STATES_PER_PHONE, PhoneSet
-from ..tying import Context, Tying
+from ..model.acoustic import AcousticModel
+from ..model.lexicon import Lexicon
+from ..model.phones import BEGINS_WORD, ENDS_WORD, LEFT, MARK, POSITION, RIGHT, SILENCE, PhoneSet
+from ..model.tying import Context, Tying
 from .alignment import Alignment, Alignments, neighbours
 from .monophones import INITIAL_STAY
 from .reestimation import Trainer
@@ -37,10 +37,10 @@ def tie_triphones(
     context: Context,
     states: int,
 ) -> AcousticModel:
-    """A model of at most `states` tied states, with one Gaussian each."""
+    """A model of at most `states` tied states, with one Gaussian each. A phone has as many as in `alignments`."""
     trees, contexts, moments = _context_moments(trainer, alignments, phones, context)
     log_likelihood = gaussian_log_likelihood(trainer.variance_floor)
-    tree_count = len(phones.phones) * STATES_PER_PHONE
+    tree_count = len(phones.phones) * _states_per_phone(alignments)
     questions = _questions(phones, classes, sum_rows(moments, trees, tree_count), log_likelihood)
     forest = grow_forest(
         trees,
@@ -58,6 +58,10 @@ def tie_triphones(
     return AcousticModel(Tying(phones, context, forest), mixtures, np.full(len(means), INITIAL_STAY))
 
 
+def _states_per_phone(alignments: Alignments) -> int:
+    return next(iter(alignments.values())).durations.shape[1]
+
+
 def _context_moments(
     trainer: Trainer, alignments: Alignments, phones: PhoneSet, context: Context
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -66,15 +70,15 @@ def _context_moments(
     keys = [
         np.ravel_multi_index(_factors(found, trainer.lexicon, phones, context), shape) for found in alignments.values()
     ]
-    heard = np.unique(np.concatenate(keys))
-    moments = np.zeros((len(heard) * STATES_PER_PHONE, 1 + 2 * trainer.features.dimension))
-    states = np.arange(STATES_PER_PHONE)
+    heard, length = np.unique(np.concatenate(keys)), _states_per_phone(alignments)
+    moments = np.zeros((len(heard) * length, 1 + 2 * trainer.features.dimension))
+    states = np.arange(length)
     for (example, alignment), own_keys in zip(alignments.items(), keys, strict=True):
-        rows = np.searchsorted(heard, own_keys)[:, None] * STATES_PER_PHONE + states
+        rows = np.searchsorted(heard, own_keys)[:, None] * length + states
         add_moments(moments, np.repeat(rows.ravel(), alignment.durations.ravel()), trainer.features.of(example))
     centres, *factors = np.unravel_index(heard, shape)
-    trees = (centres[:, None] * STATES_PER_PHONE + states).ravel()
-    return trees, np.repeat(np.column_stack(factors), STATES_PER_PHONE, axis=0), moments
+    trees = (centres[:, None] * length + states).ravel()
+    return trees, np.repeat(np.column_stack(factors), length, axis=0), moments
 
 
 def _factors(alignment: Alignment, lexicon: Lexicon, phones: PhoneSet, context: Context) -> tuple[np.ndarray, ...]:
@@ -95,7 +99,7 @@ def _questions(
     """The language's classes, classes found in the speech (for phones that it does not know), and single values."""
     numbered = (map(phones.find, members) for members in classes.values())
     sets = [[phones.symbol_phones[symbol] for symbol in symbols if symbol] for symbols in numbered]
-    sets += cluster_values(tree_moments.reshape(len(phones.phones), STATES_PER_PHONE, -1), log_likelihood)
+    sets += cluster_values(tree_moments.reshape(len(phones.phones), -1, tree_moments.shape[1]), log_likelihood)
     sets += [[phone] for phone in range(phones.edge + 1)]
     both = BEGINS_WORD | ENDS_WORD
     asked = [(side, values) for values in sets for side in (LEFT, RIGHT)]

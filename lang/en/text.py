@@ -49,7 +49,7 @@ def _roman(numeral: str) -> int:
 
 
 # What a reader says and a transcript would not write.
-_READ_ALOUD = NumeralRules(
+as_read_aloud = NumeralRules(
     (r"\be\.g\.", lambda: "for example"),
     (r"\bi\.e\.", lambda: "that is"),
     (r"(?<=\bwww)\.|(?<=\w)\.(?=(?:com|org|net|edu|gov|io)\b)", lambda: " dot "),
@@ -80,7 +80,9 @@ def _tokens(paragraph: str) -> list[str]:
 
 def clauses(paragraph: str) -> Iterator[tuple[list[Written], str]]:
     """The words up to each punctuation mark, and that mark."""
-    tokens = [part for token in _tokens(_READ_ALOUD(paragraph)) for part in _INNER_PAUSE.sub(r"\g<0> ", token).split()]
+    tokens = [
+        part for token in _tokens(as_read_aloud(paragraph)) for part in _INNER_PAUSE.sub(r"\g<0> ", token).split()
+    ]
     shouted = paragraph.isupper() and len(tokens) > 1
     words: list[Written] = []
     for token, following in zip(tokens, [*tokens[1:], ""], strict=False):

@@ -1,24 +1,47 @@
-"""Rebuild the bundled English model from the folder that holds en-5h, en-more, en-accented and en-text.
+"""Rebuild the bundled English recognisers from the folder that holds the sets named in CARD.md.
 
-python -m syllavox.models.en.recipe CORPORA
+python -m syllavox.models.en.recipe CORPORA DEV_SETS
+
+DEV_SETS holds en-everyday-dev and en-dev, whose text weighs the parts of the LM. The models go to
+the folders `en` and `en-large` of the output folder.
 """
 
+from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 
+from ...asr.model.folder import BUNDLED, Model
+from ...asr.model.lexicon import Lexicon
+from ...asr.model.pronunciations import pronounce_all
+from ...asr.search.settings import FOR_HYBRIDS
 from ...asr.training.feature_space import Space
-from ...asr.training.ladder import Design
+from ...asr.training.hybrid.design import HybridDesign
+from ...asr.training.hybrid.pipeline import train_hybrid
 from ...asr.training.pipeline import Materials, train
+from ...asr.training.stages import Design
+from ...audio.augmenter import Augmenter
 from ...base.workspace import Workspace
 from ...corpora import Utterance, read_corpus
 from ...lang import get_language
-from ...lm.kneser_ney import estimate
-from ...lm.model import NgramModel
-from ...lm.text import SentenceReader, text_files
-from ...lm.tokens import tokenize_files
+from ...lm.model import MARKERS
 from ..recipes import recipe_parser, recipe_workspace
+from .language_model import build_lm
 
-WORDS, NGRAMS, ORDER = 90_000, 9_000_000, 3
-SPACE, DESIGN = Space("neural", epochs=2.5), Design(gaussians=24_000)
+# Frames of 25 ms cost a fifth less than Whisper's 20 ms, and few more errors; frames of 30 ms cost many.
+HOP = 200
+DESIGNS = {
+    "en": HybridDesign("openai/whisper-base", hop=HOP, states=2_000, epochs=2, mmi_epochs=0.4, fine_tuning_epochs=0.18),
+    "en-large": HybridDesign("openai/whisper-small", hop=HOP, states=2_000, epochs=3, stores_encoder=False),
+}
+# For each utterance of a set, how many augmented copies the head meets.
+COPIES = {
+    "en": {"en-everyday": 2, "en-5h": 1, "en-more": 0.5, "en-accented": 0.7, "en-commands": 1},
+    "en-large": {"en-everyday": 1, "en-5h": 0.15, "en-more": 0.1, "en-accented": 0.2, "en-commands": 0.5},
+}
+# Chosen on the two dev sets, with `syllavox tune` and benchmarks/confidence.py.
+SEARCH = {"en": FOR_HYBRIDS, "en-large": FOR_HYBRIDS}
+
+Sets = Mapping[str, list[Utterance]]
 
 
 def split_accented(corpora: Path) -> tuple[list[Utterance], list[Utterance]]:
@@ -28,23 +51,64 @@ def split_accented(corpora: Path) -> tuple[list[Utterance], list[Utterance]]:
     return [u for u in utterances if u.speaker not in held_out], [u for u in utterances if u.speaker in held_out]
 
 
-def training_speech(corpora: Path) -> list[Utterance]:
-    return [*read_corpus(corpora / "en-5h"), *read_corpus(corpora / "en-more"), *split_accented(corpora)[0]]
+def training_sets(corpora: Path) -> Sets:
+    """Learners and the three commands are thinned, so that they do not outweigh ordinary speech."""
+    whole = {name: read_corpus(corpora / name) for name in ("en-everyday", "en-5h", "en-more")}
+    return whole | {
+        "en-accented": split_accented(corpora)[0][::2],
+        "en-commands": read_corpus(corpora / "en-commands")[::8],
+    }
 
 
-def build_lm(corpora: Path, order: int, workspace: Workspace) -> NgramModel:
-    files, reader = text_files([corpora / "en-text"]), SentenceReader(get_language("en"))
-    return estimate(tokenize_files(files, reader, WORDS, workspace), order, NGRAMS, workspace)
+def all_of(sets: Sets) -> list[Utterance]:
+    return [utterance for utterances in sets.values() for utterance in utterances]
+
+
+def train_gaussians(sets: Sets, jobs: int, workspace: Workspace) -> Model:
+    """A quarter of the speech is enough to align the rest."""
+    materials = Materials(all_of(sets)[::4], get_language("en"), space=Space("lda"))
+    return train(materials, Design(gaussians=9_000), jobs, workspace=workspace)
+
+
+def train_network(name: str, gaussians: Model, corpora: Path, jobs: int, workspace: Workspace) -> Model:
+    sets, shares = training_sets(corpora), COPIES[name]
+    copies = {
+        utterance: int((number + 1) * shares[part]) - int(number * shares[part])
+        for part, utterances in sets.items()
+        for number, utterance in enumerate(utterances)
+    }
+    design = replace(
+        DESIGNS[name], augmenter=Augmenter.of_folders(corpora / "noises", corpora / "rooms"), copies=copies
+    )
+    return train_hybrid(gaussians, all_of(sets), design, get_language("en").phone_classes, workspace, jobs)
+
+
+def with_large_vocabulary(model: Model, corpora: Path, dev_sets: Path, workspace: Workspace) -> Model:
+    english = get_language("en")
+    # Everyday speech counts twice, since en-dev is the longer.
+    held_out = [
+        english.normalize(utterance.text)
+        for name in ("en-everyday-dev", "en-everyday-dev", "en-dev")
+        for utterance in read_corpus(dev_sets / name)
+    ]
+    lm = build_lm(corpora, held_out, workspace)
+    pronunciations = pronounce_all(lm.vocabulary[len(MARKERS) :], {}, english)
+    lexicon = Lexicon.build(pronunciations, model.acoustic.tying.phones, english)
+    return replace(model, lm=lm, lexicon=lexicon.with_probabilities_of(model.lexicon))
 
 
 def main() -> None:
-    parser = recipe_parser(__doc__, Path(__file__).parent)
-    parser.add_argument("--order", type=int, default=ORDER)
+    parser = recipe_parser(__doc__, BUNDLED)
+    parser.add_argument("dev_sets", type=Path)
+    parser.add_argument("--models", nargs="+", choices=DESIGNS, default=DESIGNS)
     args = parser.parse_args()
     with recipe_workspace(args) as workspace:
-        lm = build_lm(args.corpora, args.order, workspace)
-        materials = Materials(training_speech(args.corpora), get_language("en"), lm, space=SPACE)
-        train(materials, DESIGN, args.jobs, workspace=workspace).save(args.output, force=True)
+        gaussians = train_gaussians(training_sets(args.corpora), args.jobs, workspace)
+        words = with_large_vocabulary(gaussians, args.corpora, args.dev_sets, workspace)
+        for name in args.models:
+            hybrid = train_network(name, gaussians, args.corpora, args.jobs, workspace)
+            model = replace(hybrid, lm=words.lm, lexicon=words.lexicon, search=SEARCH[name])
+            model.save(args.output / name, force=True, shares_with=None if name == "en" else "en")
 
 
 if __name__ == "__main__":

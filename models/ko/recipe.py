@@ -11,11 +11,11 @@ from pathlib import Path
 
 import numpy as np
 
-from ...asr.model import Model
-from ...asr.settings import FOR_NEURAL_FEATURES
+from ...asr.model.folder import Model
+from ...asr.search.settings import FOR_NEURAL_FEATURES
 from ...asr.training.feature_space import Space
-from ...asr.training.ladder import Design
 from ...asr.training.pipeline import Materials, train
+from ...asr.training.stages import Design
 from ...audio.mfcc import FRONT_ENDS
 from ...corpora import Utterance, read_corpus
 from ...lang import get_language
@@ -32,7 +32,7 @@ UNITS = 60_000
 WIKIPEDIA_STRIDE = 12  # one file in so many: its style is far from speech, and more adds little
 WEIGHTS = {"wikipedia": 0.15, "everyday": 0.55, "transcripts": 0.3}
 NGRAMS_PER_SOURCE = 3_500_000
-SPACE = Space("neural", epochs=9, disguised_share=1, aligning_epochs=2)
+SPACE = Space("neural", epochs=9, augmented_share=1, aligning_epochs=2)
 DESIGN = Design(states=1_000, gaussians=6_000, mmi=True)
 SEARCH = replace(
     FOR_NEURAL_FEATURES,
@@ -45,8 +45,8 @@ SEARCH = replace(
 )
 
 
-def build_lm(corpora: Path, held_out: Iterable[Utterance], pieces: int) -> NgramModel:
-    """A trigram for each kind of text, mixed. With no `pieces`, the units are whole words."""
+def build_lm(corpora: Path, held_out: Iterable[Utterance], subwords: int) -> NgramModel:
+    """A trigram for each kind of text, mixed. With no `subwords`, the units are whole words."""
     korean, sentence_counts = get_language("ko"), []
     banned = {"".join(words) for each in held_out for words in korean.sentences(each.text)}
     sources = {
@@ -63,9 +63,9 @@ def build_lm(corpora: Path, held_out: Iterable[Utterance], pieces: int) -> Ngram
                     sentence_counts[-1] += 1
                     yield words
 
-    stream = tokenize(all_sentences(), None if pieces else UNITS, korean.can_say)
-    if pieces:
-        stream = cut_stream(stream, pieces, korean, UNITS)
+    stream = tokenize(all_sentences(), None if subwords else UNITS, korean.can_say)
+    if subwords:
+        stream = cut_stream(stream, subwords, korean, UNITS)
     parts = np.split(stream.tokens, np.flatnonzero(stream.tokens == START)[np.cumsum(sentence_counts[:-1])])
     models = [estimate(TokenStream(stream.vocabulary, part), 3, NGRAMS_PER_SOURCE) for part in parts]
     return mix(models, [WEIGHTS[name] for name in sources])

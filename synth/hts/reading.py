@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ...base.errors import SyllavoxError, naming_file
+from ...base.errors import SyllavoxError
 from ...base.storage import require
 from ...hmm.streams import TiedGaussians
 from ...hmm.trees import Forest, Questions
@@ -17,21 +17,11 @@ from .question_file import parse_question
 MAGIC = b"[GLOBAL]"
 LOG_FULL_SCALE = float(np.log(32_768))  # hts_engine's filter gives 16-bit samples
 
-_MAX_BYTES = 500_000_000
 _LEAST_VARIANCE = 1e-19  # a fixed value is stored with a variance of 0
 _TREE = re.compile(r"\{\*\}\[\d+\]")
 
 
-def is_hts_voice(path: Path) -> bool:
-    with naming_file(path), path.open("rb") as stream:
-        return stream.read(len(MAGIC)) == MAGIC
-
-
-def read_hts_voice(path: Path) -> VoiceModel:
-    with naming_file(path):
-        if path.stat().st_size > _MAX_BYTES:
-            raise SyllavoxError(f"{path}: is over {_MAX_BYTES // 10**6} MB, too large for a voice")
-        content = path.read_bytes()
+def read_hts_voice(path: Path, content: bytes) -> VoiceModel:
     try:
         return _Reader(path, content).voice()
     except (ValueError, LookupError, OverflowError) as error:

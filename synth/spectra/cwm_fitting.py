@@ -12,12 +12,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import digamma, gammaln, polygamma
 
-from ...base import lanes
+from ...base import simd
 from ...base.kernels import kernel
-from ...base.lanes import LANES, empty_rows, load, splat, store
 from ...base.parallel import map_in_order
 from ...base.progress import track
 from ...base.ranges import sum_rows
+from ...base.simd import LANES, empty_rows, load, splat, store
 from ..analysis.envelope import BINS
 from ..trajectories import Equations
 from .cwm import MIN_WIDTH, STEPS
@@ -202,12 +202,12 @@ def _share_out(envelopes: np.ndarray, shapes: np.ndarray, gaussians: int, sums: 
             total = splat(1e-20)
             for k in range(gaussians):
                 offset = splat(step) - load(shapes, first + k)
-                exponent = lanes.maximum(load(shapes, first + gaussians + k) * offset * offset, splat(-40))
-                part = load(shapes, first + 2 * gaussians + k) * lanes.exp(exponent)
+                exponent = simd.maximum(load(shapes, first + gaussians + k) * offset * offset, splat(-40))
+                part = load(shapes, first + 2 * gaussians + k) * simd.exp(exponent)
                 store(parts, k, part)
                 total = total + part
             observed = load(envelopes, block * (STEPS + 1) + step)
-            ratio, fit = observed / total, fit + observed * lanes.log(total)
+            ratio, fit = observed / total, fit + observed * simd.log(total)
             for k in range(gaussians):
                 share, offset = ratio * load(parts, k), splat(step) - load(shapes, first + k)
                 for row in range(out + k, out + 3 * gaussians, gaussians):

@@ -12,9 +12,9 @@ def filter_frames(source: np.ndarray, responses: np.ndarray) -> np.ndarray:
     (frames, shift), size = source.shape, 2 * (responses.shape[1] - 1)
     # The last response is repeated, so that the windows add up to one to the end.
     padded = np.pad(source.ravel(), (shift, shift)).astype(np.float32)
-    pieces = np.lib.stride_tricks.sliding_window_view(padded, 2 * shift)[::shift]
+    windows = np.lib.stride_tricks.sliding_window_view(padded, 2 * shift)[::shift]
     window, lead = np.sin(np.pi * np.arange(2 * shift, dtype=np.float32) / (2 * shift)) ** 2, size // 2 - shift
-    spectra = fft.rfft(np.pad(pieces * window, ((0, 0), (lead, lead))))
+    spectra = fft.rfft(np.pad(windows * window, ((0, 0), (lead, lead))))
     filtered = fft.irfft(spectra * np.vstack([responses, responses[-1]]).astype(np.float32))
     blocks = np.pad(filtered, ((0, 0), (0, -size % shift))).reshape(frames + 1, -1, shift)
     output = np.zeros((frames + blocks.shape[1], shift), np.float32)

@@ -10,7 +10,7 @@ from math import comb, perm
 import numpy as np
 
 from ...base.kernels import kernel
-from ...base.lanes import LANES, empty_rows, load, splat, store
+from ...base.simd import LANES, empty_rows, load, splat, store
 from .mel_cepstrum import warped
 
 _PADE_ORDER = 6

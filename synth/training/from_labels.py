@@ -1,7 +1,7 @@
 """Training from HTS full-context labels and a question file, for any language."""
 
 import logging
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -19,11 +19,19 @@ from ..hts.labels import LabelFile, LabelQuestions, centre_phone, read_labels
 from ..hts.question_file import read_questions
 from ..model import VoiceModel
 from ..spectra import Spectrum
+from .analysed_utterances import SPEECH_LEVEL, analyse
 from .design import VoiceDesign
-from .reestimation import Growth, Passage
+from .reestimation import Growth, UnitSequence
 from .segmentation import MAX_SPEECH_SECONDS
-from .takes import SPEECH_LEVEL, analyse
-from .units import MONOPHONE_MDL_FACTOR, PHONE_STATES, global_variances, summary, train_phones
+from .units import (
+    MONOPHONE_MDL_FACTOR,
+    PHONE_STATES,
+    align_states,
+    global_variances,
+    summary,
+    train_phones,
+    with_final_spectrum,
+)
 
 _SPARE_FRAMES = 40  # by which labels may outlast their sound
 _SPEECH_DB = 30  # below the loudest frame
@@ -32,15 +40,19 @@ _NAMED_QUESTIONS = 20
 log = logging.getLogger(__name__)
 
 
-def labelled_recordings(corpus: Path, labels: Path) -> dict[Utterance, Path]:
-    """Each recording of a folder or a table, with the `.lab` file of the same name."""
+def labelled_recordings(corpus: Path | Sequence[Utterance], labels: Path) -> dict[Utterance, Path]:
+    """Each recording of a folder, a table or a list, with the `.lab` file of the same name."""
     if not labels.is_dir():
         raise SyllavoxError(f"{labels}: not a folder")
     files = {path.stem: path for path in labels.rglob("*") if path.suffix.lower() == ".lab"}
-    sounds = sound_files(corpus) if corpus.is_dir() else [utterance.audio for utterance in read_corpus(corpus)]
-    if not any(sound.stem in files for sound in sounds):
-        raise SyllavoxError(f"{labels}: no .lab file is named as a recording of {corpus} is")
-    return {Utterance(each, "", "", str(each)): files.get(each.stem, labels / f"{each.stem}.lab") for each in sounds}
+    if isinstance(corpus, Path):
+        sounds = sound_files(corpus) if corpus.is_dir() else [utterance.audio for utterance in read_corpus(corpus)]
+        name, utterances = str(corpus), [Utterance(each, "", "") for each in sounds]
+    else:
+        name, utterances = "the corpus", list(corpus)
+    if not any(each.audio.stem in files for each in utterances):
+        raise SyllavoxError(f"{labels}: no .lab file is named as a recording of {name} is")
+    return {each: files.get(each.audio.stem, labels / f"{each.audio.stem}.lab") for each in utterances}
 
 
 def train_from_labels(
@@ -70,31 +82,33 @@ def train_from_labels(
     if not matched[: len(questions)].any():
         raise SyllavoxError(f"{question_file}: no question matches any label")
 
-    def prepare(utterance: Utterance) -> Passage | SyllavoxError:
+    def prepare(utterance: Utterance) -> UnitSequence | SyllavoxError:
         try:
             return _passage(utterance, files[utterance], labels[utterance].contexts, design.spectrum, workspace)
         except SyllavoxError as error:
             return error
 
-    passages, used = [], []
+    sequences, used = [], []
     for utterance, outcome in zip(
         files, track(map_in_order(prepare, files, jobs), "analysis", len(files)), strict=True
     ):
         if isinstance(outcome, SyllavoxError):
             skipped.add_unreadable(utterance, str(outcome))
         else:
-            passages.append(outcome)
+            sequences.append(outcome)
             used.append(labels[utterance])
-    if not passages:
+    if not sequences:
         raise NothingToTrainOnError
     asked = [(factor, [1]) for factor in np.flatnonzero(matched).tolist()]
     first = Growth(Questions.of(asked[-len(identities) :]), MONOPHONE_MDL_FACTOR)
     untimed = any(file.ends is None for file in files.values())
-    phones, passages = train_phones(
-        passages, first, Growth(Questions.of(asked), design.mdl_factor), design, jobs, workspace, untimed
+    sequences, forest = align_states(sequences, first, jobs, workspace, untimed)
+    sequences = with_final_spectrum(sequences, forest, design, jobs, workspace)
+    phones = train_phones(sequences, Growth(Questions.of(asked), design.mdl_factor), jobs, workspace)
+    training = summary(sequences) | {"start": "flat" if untimed else "timed labels"}
+    return VoiceModel(
+        labeller, design.spectrum, phones, global_variances(sequences, used), None, design.style, training
     )
-    training = summary(passages) | {"start": "flat" if untimed else "timed labels"}
-    return VoiceModel(labeller, design.spectrum, phones, global_variances(passages, used), None, design.style, training)
 
 
 def _report_unmatched(names: list[str], path: Path) -> None:
@@ -105,8 +119,8 @@ def _report_unmatched(names: list[str], path: Path) -> None:
 
 def _passage(
     utterance: Utterance, file: LabelFile, contexts: np.ndarray, spectrum: Spectrum, workspace: Workspace
-) -> Passage:
-    sound = load_sound(utterance.audio, RATE)
+) -> UnitSequence:
+    sound = load_sound(utterance.sound, RATE)
     frames, units = frame_count(sound.samples), len(file.labels)
     if sound.duration > MAX_SPEECH_SECONDS or not sound.samples.any():
         raise SyllavoxError(f"{utterance.audio} is silent, or longer than {MAX_SPEECH_SECONDS} seconds")
@@ -123,4 +137,4 @@ def _passage(
     unit_frames = np.diff(np.rint(ends).astype(int), prepend=0)
     samples = samples[: max(unit_frames.sum(), 1) * SHIFT] * np.float32(SPEECH_LEVEL / np.sqrt(power[loud].mean()))
     streams = workspace.remembered(workspace.key_of(samples, spectrum), lambda: analyse(samples, spectrum))
-    return Passage(streams, contexts, unit_frames)
+    return UnitSequence(streams, contexts, unit_frames)

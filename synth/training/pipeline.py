@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...asr.model import Model
+from ...asr.model.folder import Model
 from ...asr.training.data import Skipped
 from ...base.errors import NothingToTrainOnError, SyllavoxError
 from ...base.parallel import Jobs, map_in_order
@@ -18,14 +18,14 @@ from ..model import SPECTRUM, VoiceModel
 from ..phrasing import Phrasing
 from ..script import LONG_PAUSE, NO_TONE, Sentence, read_script
 from ..spectra import Spectrum
+from .analysed_utterances import AnalysedUtterance, analyse_utterance
 from .design import VoiceDesign
 from .questions import phone_questions, questions_on
-from .reestimation import Growth, Passage
+from .reestimation import Growth, UnitSequence
 from .segmentation import Choices, Segmentation, segment
 from .shared_trees import borrow_trees
 from .syllables import train_syllables
-from .takes import Take, prepare_take
-from .units import MONOPHONE_MDL_FACTOR, global_variances, summary, train_phones
+from .units import MONOPHONE_MDL_FACTOR, align_states, global_variances, summary, train_phones, with_final_spectrum
 
 
 @dataclass(frozen=True)
@@ -61,18 +61,21 @@ class Recordings:
         found = segment(choices, labeller.phones, language, recogniser, skipped, jobs, workspace)
         return cls(labeller, {each: written[each] for each in found}, found, recogniser, jobs, workspace)
 
-    def takes(self, spectrum: Spectrum) -> list[Take]:
+    def analysed(self, spectrum: Spectrum) -> list[AnalysedUtterance]:
         language, workspace = self.labeller.language, self.workspace
         items = [(each, sentence, self.segmentations[each]) for each, sentence in self.written.items()]
-        takes = map_in_order(lambda item: prepare_take(*item, language, spectrum, workspace), items, self.jobs)
-        return list(track(takes, "analysis", len(items)))
+        analysed = map_in_order(lambda item: analyse_utterance(*item, language, spectrum, workspace), items, self.jobs)
+        return list(track(analysed, "analysis", len(items)))
 
-    def train(self, design: VoiceDesign, takes: Sequence[Take] | None = None) -> VoiceModel:
-        """`takes` spares a second analysis for designs with the same spectrum."""
-        takes, labeller = takes or self.takes(design.spectrum), self.labeller
+    def train(self, design: VoiceDesign, analysed: Sequence[AnalysedUtterance] | None = None) -> VoiceModel:
+        """`analysed` spares a second analysis for designs with the same spectrum."""
+        analysed, labeller = analysed or self.analysed(design.spectrum), self.labeller
         if not design.boundary_tones or labeller.language.has_lexical_tones:
-            takes = [replace(take, sentence=[word._replace(tone=NO_TONE) for word in take.sentence]) for take in takes]
-        labels = [labeller.label(take.sentence) for take in takes]
+            analysed = [
+                replace(utterance, sentence=[word._replace(tone=NO_TONE) for word in utterance.sentence])
+                for utterance in analysed
+            ]
+        labels = [labeller.label(utterance.sentence) for utterance in analysed]
         contexts = np.vstack([each.contexts for each in labels])
         growth = Growth(phone_questions(labeller, contexts), design.mdl_factor)
         if design.trees != "own":
@@ -80,24 +83,27 @@ class Recordings:
                 raise SyllavoxError("shared trees need a recogniser")
             borrowed = borrow_trees(self.recogniser.acoustic.tying, labeller)
             growth = replace(growth, starts={SPECTRUM: borrowed}, frozen=design.trees == "shared")
-        passages = [
-            Passage(take.streams, each.contexts, take.unit_frames) for take, each in zip(takes, labels, strict=True)
+        sequences = [
+            UnitSequence(utterance.streams, each.contexts, utterance.unit_frames)
+            for utterance, each in zip(analysed, labels, strict=True)
         ]
         identities = Growth(questions_on(["phone"], labeller, contexts), MONOPHONE_MDL_FACTOR)
-        phones, passages = train_phones(passages, identities, growth, design, self.jobs, self.workspace)
-        spoken = [take.sentence for take in takes]
+        sequences, forest = align_states(sequences, identities, self.jobs, self.workspace)
+        sequences = with_final_spectrum(sequences, forest, design, self.jobs, self.workspace)
+        phones = train_phones(sequences, growth, self.jobs, self.workspace)
+        spoken = [utterance.sentence for utterance in analysed]
         model = VoiceModel(
             labeller,
             design.spectrum,
             phones,
-            global_variances(passages, labels),
+            global_variances(sequences, labels),
             Phrasing.train(list(self.written.values()), spoken, labeller, growth.questions),
             design.style,
-            summary(passages) | {"start": "recogniser" if self.recogniser else "flat", "trees": design.trees},
+            summary(sequences) | {"start": "recogniser" if self.recogniser else "flat", "trees": design.trees},
         )
         if design.units == "initial-final":
             return model
-        syllables, selection = train_syllables(passages, labels, labeller, design, self.jobs, self.workspace)
+        syllables, selection = train_syllables(sequences, labels, labeller, design, self.jobs, self.workspace)
         return replace(model, syllables=syllables, selection=selection)
 
 

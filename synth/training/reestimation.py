@@ -28,7 +28,7 @@ from .fitting import ALIGNING_STREAMS, fit, rows_of
 
 DURATIONS = "durations"
 
-_SHARD_PASSAGES = 20
+_SHARD_SEQUENCES = 20
 _SLACK_FRAMES = 15  # how far a unit may move in one iteration
 _VARIANCE_FLOOR = 0.01  # of the variance of all frames
 _DURATION_VARIANCE_FLOOR = 0.5
@@ -42,7 +42,7 @@ log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True, eq=False)
-class Passage:
+class UnitSequence:
     """One recording as a row of units."""
 
     streams: Mapping[str, np.ndarray]
@@ -68,20 +68,20 @@ def _is_multi_space(stream: str) -> bool:
 class UnitTrainer:
     """Holds the statistics of every state of every unit, so that trees can be grown at any point."""
 
-    def __init__(self, passages: Sequence[Passage], states: int, jobs: Jobs, workspace: Workspace) -> None:
-        self._workspace, self._key = workspace, workspace.key_of(passages, states)  # a digest of all that has happened
+    def __init__(self, sequences: Sequence[UnitSequence], states: int, jobs: Jobs, workspace: Workspace) -> None:
+        self._workspace, self._key = workspace, workspace.key_of(sequences, states)  # a digest of all that has happened
         self._stored = {
-            first: self._store(passages[first : first + _SHARD_PASSAGES])
-            for first in range(0, len(passages), _SHARD_PASSAGES)
+            first: self._store(sequences[first : first + _SHARD_SEQUENCES])
+            for first in range(0, len(sequences), _SHARD_SEQUENCES)
         }
-        self._passages, self._states, self._jobs = passages, states, jobs
-        self._contexts = np.vstack([passage.contexts for passage in passages])
-        self._starts = starts_of([len(passage.contexts) for passage in passages])
-        frames = np.concatenate([each.unit_frames for each in passages]).astype(float)
+        self._sequences, self._states, self._jobs = sequences, states, jobs
+        self._contexts = np.vstack([sequence.contexts for sequence in sequences])
+        self._starts = starts_of([len(sequence.contexts) for sequence in sequences])
+        frames = np.concatenate([each.unit_frames for each in sequences]).astype(float)
         self._durations = (frames if frames.ndim == 2 else np.repeat(frames / states, states)).ravel()
         self._moments = {
-            name: np.empty((len(self._durations), rows_of(passages[0].streams, name).shape[1]))
-            for name in passages[0].streams
+            name: np.empty((len(self._durations), rows_of(sequences[0].streams, name).shape[1]))
+            for name in sequences[0].streams
         }
         self._expect(None)
         self._floors = {
@@ -110,7 +110,7 @@ class UnitTrainer:
         return models
 
     def state_frames(self) -> list[np.ndarray]:
-        """For each passage, the frames of each unit and state."""
+        """For each sequence, the frames of each unit and state."""
         expected = np.split(self._durations, self._starts[1:-1] * self._states)
         return [np.diff(np.rint(np.cumsum(each)).astype(int), prepend=0).reshape(-1, self._states) for each in expected]
 
@@ -149,23 +149,23 @@ class UnitTrainer:
 
     def _expect(self, models: UnitModels | None, slack: int = 0) -> float:
         """Renew the statistics; with no `models`, along the durations at hand. Gives the log likelihood per frame."""
-        spans = [slice(*self._starts[index : index + 2] * self._states) for index in range(len(self._passages))]
+        spans = [slice(*self._starts[index : index + 2] * self._states) for index in range(len(self._sequences))]
         edges = [np.rint(np.append(0, np.cumsum(self._durations[own]))).astype(int) for own in spans]
-        for own, passage in zip(edges, self._passages, strict=True):
-            own[-1] = len(passage.streams[SPECTRUM])
+        for own, sequence in zip(edges, self._sequences, strict=True):
+            own[-1] = len(sequence.streams[SPECTRUM])
         fits = self._fits(models, edges, slack) if models else repeat({})
 
-        def renew(item: tuple[Passage, slice, np.ndarray, Arrays]) -> tuple[float, int]:
-            passage, own, bounds, found = item
+        def renew(item: tuple[UnitSequence, slice, np.ndarray, Arrays]) -> tuple[float, int]:
+            sequence, own, bounds, found = item
             runs = found or Posteriors.of_runs(np.arange(len(bounds) - 1), np.diff(bounds))._asdict()
             shares = csr_array((runs["weights"], (runs["states"], runs["frames"])), (len(bounds) - 1, bounds[-1]))
             shares = shares.multiply(1 / shares.sum(axis=0)).tocsr().astype(float)
             self._durations[own] = shares.sum(axis=1)
-            for name in passage.streams:
-                self._moments[name][own] = shares @ rows_of(passage.streams, name)
+            for name in sequence.streams:
+                self._moments[name][own] = shares @ rows_of(sequence.streams, name)
             return float(found.get("score", 0)), bounds[-1] * bool(found)
 
-        items = zip(self._passages, spans, edges, fits, strict=False)
+        items = zip(self._sequences, spans, edges, fits, strict=False)
         total, frames = np.sum(list(map_in_order(renew, items, local_threads(self._jobs))), axis=0)
         return float(total / max(frames, 1))
 
@@ -182,14 +182,14 @@ class UnitTrainer:
 
             return workspace.remembered(digest(key, first), compute)
 
-        shards = [(first, recall, edges[first : first + _SHARD_PASSAGES]) for first, recall in self._stored.items()]
+        shards = [(first, recall, edges[first : first + _SHARD_SEQUENCES]) for first, recall in self._stored.items()]
         for (*_, own_edges), found in zip(shards, map_in_order(fit_shard, shards, self._jobs), strict=True):
             yield from _parted(found, len(own_edges))
 
-    def _store(self, passages: Sequence[Passage]) -> Callable[[], Arrays]:
+    def _store(self, sequences: Sequence[UnitSequence]) -> Callable[[], Arrays]:
         """Where a cluster's workers can read them."""
         arrays = _together(
-            {name: each.streams[name] for name in ALIGNING_STREAMS} | {"contexts": each.contexts} for each in passages
+            {name: each.streams[name] for name in ALIGNING_STREAMS} | {"contexts": each.contexts} for each in sequences
         )
         return self._workspace.spilled(self._workspace.key_of(arrays), arrays.copy)
 

@@ -5,16 +5,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...asr.acoustic import AcousticModel
-from ...asr.lexicon import Lexicon
-from ...asr.model import Model
-from ...asr.phones import SILENCE, PhoneSet
+from ...asr.model.acoustic import AcousticModel
+from ...asr.model.folder import Model
+from ...asr.model.lexicon import Lexicon
+from ...asr.model.phones import SILENCE, PhoneSet
 from ...asr.training.alignment import Aligner, Alignment
 from ...asr.training.data import Example, Skipped, frame_count, hours_of
 from ...asr.training.features import Features, extract_examples
-from ...asr.training.ladder import Plan
 from ...asr.training.monophones import variance_floor
 from ...asr.training.reestimation import Trainer
+from ...asr.training.stages import Plan
 from ...audio.mfcc import FrontEnd
 from ...base.errors import NothingToTrainOnError
 from ...base.parallel import Jobs, map_in_order
@@ -25,8 +25,8 @@ from ...lang.language import Language, Pronunciation
 Choices = tuple[Pronunciation, ...]  # the ways to say one word
 
 MAX_SPEECH_SECONDS = 60  # a recording is scored against all of its states at once
-_MISFIT_DEVIATIONS = 5
-_MIN_MISFIT = 2.5  # per frame; below this a transcript is right, however well the others fit
+_GOP_DEVIATIONS = 5
+_MIN_GOP_COST = 2.5  # per frame; below this a transcript is right, however well the others fit
 
 
 @dataclass(frozen=True)
@@ -86,16 +86,16 @@ def _matching(
     def judge(example: Example) -> tuple[Alignment | None, float]:
         if (alignment := aligner.align(example.words, frames := features.of(example))) is None:
             return None, np.inf
-        # Pauses add their misfit but not their length: speech that the transcript lacks ends up in them.
+        # Pauses add their GOP cost but not their length: speech that the transcript lacks ends up in them.
         spoken = alignment.durations[alignment.segments != SILENCE].sum()
-        return alignment, float(aligner.misfit(frames, alignment).sum() / spoken)
+        return alignment, float(aligner.gop_cost(frames, alignment).sum() / spoken)
 
     outcomes = list(map_in_order(judge, examples, jobs))
-    misfits = np.array([misfit for alignment, misfit in outcomes if alignment] or [0.0])
-    usual = np.median(misfits)
-    limit = max(usual + _MISFIT_DEVIATIONS * 1.48 * np.median(np.abs(misfits - usual)), _MIN_MISFIT)
-    for example, (alignment, misfit) in zip(examples, outcomes, strict=True):
-        if alignment and misfit <= limit:
+    gop_costs = np.array([gop_cost for alignment, gop_cost in outcomes if alignment] or [0.0])
+    usual = np.median(gop_costs)
+    limit = max(usual + _GOP_DEVIATIONS * 1.48 * np.median(np.abs(gop_costs - usual)), _MIN_GOP_COST)
+    for example, (alignment, gop_cost) in zip(examples, outcomes, strict=True):
+        if alignment and gop_cost <= limit:
             yield example, alignment
         else:
             skipped.add(example.utterance, f"{example.utterance.audio} does not match its transcript")

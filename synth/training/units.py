@@ -14,54 +14,53 @@ from ..analysis import FRAMES_PER_SECOND
 from ..contexts import Labels
 from ..model import F0, SPECTRUM, UnitModels
 from ..spectra.cwm_fitting import fit_jointly
+from .analysed_utterances import ENVELOPE
 from .design import VoiceDesign
-from .reestimation import Growth, Passage, UnitTrainer
-from .shared_trees import LENDING_STATES
-from .takes import ENVELOPE
+from .reestimation import Growth, UnitSequence, UnitTrainer
+from .shared_trees import RECOGNISER_STATES
 
-PHONE_STATES = len(LENDING_STATES)
+PHONE_STATES = len(RECOGNISER_STATES)
 MONOPHONE_MDL_FACTOR = 0.1
 
 _ROUGH_SLACK_FRAMES = 100
 _MIN_VARIANCE_FRAMES = 20
 
 
-def train_phones(
-    passages: Sequence[Passage],
-    first: Growth,
-    growth: Growth,
-    design: VoiceDesign,
-    jobs: Jobs,
-    workspace: Workspace,
-    rough: bool = False,
-) -> tuple[UnitModels, list[Passage]]:
-    """Also gives the passages as the models see them. If `rough`, their durations are no more than a guess."""
-    settled = [replace(each, streams={name: each.streams[name] for name in (SPECTRUM, F0)}) for each in passages]
-    trainer = UnitTrainer(settled, PHONE_STATES, jobs, workspace)
+def align_states(
+    sequences: Sequence[UnitSequence], monophones: Growth, jobs: Jobs, workspace: Workspace, rough: bool = False
+) -> tuple[list[UnitSequence], Forest]:
+    """The sequences with each state's frames, and the spectrum's trees. If `rough`, their durations are a guess."""
+    aligning = [replace(each, streams={name: each.streams[name] for name in (SPECTRUM, F0)}) for each in sequences]
+    trainer = UnitTrainer(aligning, PHONE_STATES, jobs, workspace)
     if rough:
-        trainer.train("flat start", first, 6, slack=_ROUGH_SLACK_FRAMES)
-    forest = trainer.train("monophones", first, 3).streams[SPECTRUM].forest
-    passages = [
-        replace(each, unit_frames=frames) for each, frames in zip(passages, trainer.state_frames(), strict=True)
+        trainer.train("flat start", monophones, 6, slack=_ROUGH_SLACK_FRAMES)
+    forest = trainer.train("monophones", monophones, 3).streams[SPECTRUM].forest
+    timed = zip(sequences, trainer.state_frames(), strict=True)
+    return [replace(each, unit_frames=frames) for each, frames in timed], forest
+
+
+def with_final_spectrum(
+    aligned: list[UnitSequence], forest: Forest, design: VoiceDesign, jobs: Jobs, workspace: Workspace
+) -> list[UnitSequence]:
+    """Wavelets are fitted jointly with their states, so only now can they replace the aligning mel-cepstrum."""
+    if design.spectrum.kind != "cwm":
+        return aligned
+    states = [np.repeat(unit_leaves(forest, each.contexts), each.unit_frames.ravel()) for each in aligned]
+    envelopes = [each.streams[ENVELOPE] for each in aligned]
+    problem = envelopes, states, design.spectrum.order, design.continuity
+    joined = workspace.remembered(
+        workspace.key_of(problem), lambda: {"frames": np.concatenate(fit_jointly(*problem, local_threads(jobs)))}
+    )
+    fitted = np.split(joined["frames"], np.cumsum(list(map(len, envelopes)))[:-1])
+    others = [{name: values for name, values in each.streams.items() if name != ENVELOPE} for each in aligned]
+    return [
+        replace(each, streams=own | {SPECTRUM: frames})
+        for each, own, frames in zip(aligned, others, fitted, strict=True)
     ]
-    del trainer
-    if design.spectrum.kind == "cwm":
-        states = [np.repeat(unit_leaves(forest, each.contexts), each.unit_frames.ravel()) for each in passages]
-        envelopes = [each.streams[ENVELOPE] for each in passages]
-        problem = envelopes, states, design.spectrum.order, design.continuity
-        joined = workspace.remembered(
-            workspace.key_of(problem), lambda: {"frames": np.concatenate(fit_jointly(*problem, local_threads(jobs)))}
-        )
-        fitted = np.split(joined["frames"], np.cumsum(list(map(len, envelopes)))[:-1])
-        passages = [
-            replace(
-                each,
-                streams={name: values for name, values in each.streams.items() if name != ENVELOPE}
-                | {SPECTRUM: frames},
-            )
-            for each, frames in zip(passages, fitted, strict=True)
-        ]
-    return train_in_context(UnitTrainer(passages, PHONE_STATES, jobs, workspace), growth), passages
+
+
+def train_phones(aligned: Sequence[UnitSequence], growth: Growth, jobs: Jobs, workspace: Workspace) -> UnitModels:
+    return train_in_context(UnitTrainer(aligned, PHONE_STATES, jobs, workspace), growth)
 
 
 def train_in_context(trainer: UnitTrainer, growth: Growth) -> UnitModels:
@@ -70,13 +69,13 @@ def train_in_context(trainer: UnitTrainer, growth: Growth) -> UnitModels:
     return trainer.train("contexts", growth, 1, every_stream=True)
 
 
-def global_variances(passages: Sequence[Passage], labels: Sequence[Labels]) -> dict[str, TiedGaussians]:
+def global_variances(sequences: Sequence[UnitSequence], labels: Sequence[Labels]) -> dict[str, TiedGaussians]:
     """How much the spectrum and F0 vary over the speech of one recording."""
     found = {}
     for name in (SPECTRUM, F0):
         spoken = (
-            passage.streams[name][np.repeat(~each.pauses, passage.unit_frames.sum(axis=1))]
-            for passage, each in zip(passages, labels, strict=True)
+            sequence.streams[name][np.repeat(~each.pauses, sequence.unit_frames.sum(axis=1))]
+            for sequence, each in zip(sequences, labels, strict=True)
         )
         present = (values[~np.isnan(values[:, 0])] for values in spoken)
         if variances := [values.var(axis=0, dtype=float) for values in present if len(values) >= _MIN_VARIANCE_FRAMES]:
@@ -87,6 +86,6 @@ def global_variances(passages: Sequence[Passage], labels: Sequence[Labels]) -> d
     return found
 
 
-def summary(passages: Sequence[Passage]) -> dict[str, Any]:
-    frames = sum(len(passage.streams[SPECTRUM]) for passage in passages)
-    return {"utterances": len(passages), "minutes": round(frames / FRAMES_PER_SECOND / 60, 1)}
+def summary(sequences: Sequence[UnitSequence]) -> dict[str, Any]:
+    frames = sum(len(sequence.streams[SPECTRUM]) for sequence in sequences)
+    return {"utterances": len(sequences), "minutes": round(frames / FRAMES_PER_SECOND / 60, 1)}

@@ -1,0 +1,93 @@
+"""Reading and checking a corpus."""
+
+import re
+from collections.abc import Iterable
+from os import PathLike
+from pathlib import Path
+
+from .. import corpora
+from ..base.errors import SyllavoxError
+from ..base.progress import Progress, reporting_to
+from ..corpora import Utterance, checking
+from ..corpora.checking import CorpusReport
+from .arguments import AnyPath, language_of, threads_of
+
+Corpus = AnyPath | Iterable[AnyPath | Utterance]
+
+_SCRIPTS = {"en": "[A-Za-z]{3}", "zh": "[\u4e00-\u9fff]", "ko": "[가-힣ᄀ-ᇿ]"}
+
+
+def read_corpus(corpus: Corpus) -> list[Utterance]:
+    """List the utterances of a corpus. No sound is read.
+
+    Parameters
+    ----------
+    corpus : path, or list of paths and Utterance
+        A folder or table in any layout that the manual lists. Several are joined in order.
+
+    Returns
+    -------
+    list of Utterance
+        Never empty.
+
+    Examples
+    --------
+    >>> utterances = syllavox.read_corpus("my-corpus")
+    >>> training, held_out = utterances[:-10], utterances[-10:]
+    """
+    utterances = []
+    for part in [corpus] if isinstance(corpus, str | PathLike | Utterance) else corpus:
+        if not isinstance(part, str | PathLike | Utterance):
+            raise SyllavoxError(f"a corpus holds paths or Utterance objects, not {type(part).__name__}")
+        utterances += [part] if isinstance(part, Utterance) else corpora.read_corpus(Path(part))
+    if not utterances:
+        raise SyllavoxError("the corpus holds no utterances")
+    return utterances
+
+
+def check_corpus(
+    corpus: Corpus,
+    lang: str | None = None,
+    *,
+    lexicon: AnyPath | None = None,
+    jobs: int | None = None,
+    progress: Progress | None = None,
+) -> CorpusReport:
+    """Report what a corpus holds and what training would leave out, as `syllavox check` does.
+
+    Parameters
+    ----------
+    corpus : path, or list of paths and Utterance
+    lang : str, optional
+        A language code. By default the script of the transcripts decides.
+    lexicon : path, optional
+        Pronunciations that come before the language's own.
+    jobs : int, optional
+        Threads. The default is one for each core.
+    progress : callable, optional
+        Called as `progress(stage, done, total)`.
+
+    Returns
+    -------
+    CorpusReport
+
+    Examples
+    --------
+    >>> syllavox.check_corpus("my-corpus").faults
+    0
+    """
+    utterances = read_corpus(corpus)
+    sample = " ".join(utterance.text for utterance in utterances[:1_000])
+    code = lang or max(_SCRIPTS, key=lambda each: len(re.findall(_SCRIPTS[each], sample)))
+    with reporting_to(progress):
+        return checking.check_corpus(utterances, language_of(code, lexicon), threads_of(jobs))
+
+
+def name_of(corpus: Corpus) -> str:
+    """For messages."""
+    return str(corpus) if isinstance(corpus, str | PathLike) else "the corpus"
+
+
+def path_of(corpus: Corpus) -> Path | None:
+    """So that an output never replaces it."""
+    return Path(corpus) if isinstance(corpus, str | PathLike) else None

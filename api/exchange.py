@@ -1,0 +1,149 @@
+"""Describing a model or voice, and exchanging them with HTK, Julius and hts_engine."""
+
+import logging
+from pathlib import Path
+from typing import Any, Literal
+
+from ..asr.formats.htk.features import write_features
+from ..asr.formats.htk.reading import read_htk
+from ..asr.formats.htk.writing import OWN_SETTINGS, write_htk
+from ..asr.model.folder import NETWORK_FILE, Model, check_model_target
+from ..asr.model.syllables import SyllableTying
+from ..base.errors import OptionError, SyllavoxError
+from ..base.progress import Progress, reporting_to
+from ..base.storage import check_folder_target, check_new_file, replacing_folder
+from ..synth.hts.writing import write_hts_voice
+from ..synth.voice_file import find_voice, load_voice
+from .arguments import AnyPath, check_choice, optional_path
+from .corpora import Corpus, read_corpus
+from .results import ExportResult
+
+Target = Literal["htk", "htsvoice"]
+
+log = logging.getLogger(__name__)
+
+
+def info(model: AnyPath, *, voice: bool = False) -> dict[str, Any]:
+    """Describe a recogniser or a voice, as `syllavox info --json` does.
+
+    Parameters
+    ----------
+    model : model name, folder or voice file
+    voice : bool
+        Take a language code to mean its bundled voice.
+
+    Returns
+    -------
+    dict
+        Its language, its sizes, its settings and what it was trained on.
+
+    Examples
+    --------
+    >>> syllavox.info("en")["emissions"]
+    'network'
+    """
+    return (load_voice(model) if voice or Path(model).is_file() else Model.load(model)).describe()
+
+
+def export(
+    model: AnyPath,
+    to: Target,
+    output: AnyPath,
+    *,
+    features: Corpus | None = None,
+    force: bool = False,
+    progress: Progress | None = None,
+) -> ExportResult:
+    """Write a recogniser for HTK and Julius, or a voice for hts_engine, as `syllavox export` does.
+
+    Parameters
+    ----------
+    model : name or path
+        A recogniser for "htk", a voice for "htsvoice". Of a hybrid, the Gaussians are written.
+    to : {"htk", "htsvoice"}
+    output : path
+        The folder or file to make.
+    features : corpus, optional
+        For "htk": also write these recordings' feature files.
+    force : bool
+        Replace `output` if it exists.
+    progress : callable, optional
+        Called as `progress(stage, done, total)`.
+
+    Returns
+    -------
+    ExportResult
+
+    Examples
+    --------
+    >>> (syllavox.export("my-model", "htk", "my-htk-model").path / "hmmdefs").exists()
+    True
+    """
+    check_choice("to", to, Target)
+    if to == "htk":
+        with reporting_to(progress):
+            return _export_recogniser(model, Path(output), features, force)
+    if features:
+        raise OptionError("`features` is for `to` htk")
+    check_new_file(output := Path(output), force, [find_voice(model)])
+    voice = load_voice(model)
+    if voice.spectrum.kind != "mcep":
+        raise SyllavoxError(f"{model}: an .htsvoice needs a mel-cepstrum; train with --spectrum mcep")
+    if voice.syllables:
+        log.warning(f"{model}: an .htsvoice has one kind of unit, so the syllable models are left out")
+    write_hts_voice(voice, output)
+    return ExportResult(output)
+
+
+def import_model(
+    path: AnyPath,
+    output: AnyPath,
+    *,
+    lang: str | None = None,
+    lexicon: AnyPath | None = None,
+    hmm_list: AnyPath | None = None,
+    lm: AnyPath | None = None,
+    config: AnyPath | None = None,
+    force: bool = False,
+) -> ExportResult:
+    """Make a recogniser from HTK or Julius files, as `syllavox import` does.
+
+    Parameters
+    ----------
+    path : path
+        Text hmmdefs, or their folder. The other files are looked for there by their usual names.
+    output : path
+        The model folder to make.
+    lang : str, optional
+        The language code of the words.
+    lexicon, hmm_list, lm, config : path, optional
+        The dictionary, the list of HMMs, an ARPA LM, and HCopy's settings.
+    force : bool
+        Replace `output` if it exists.
+
+    Returns
+    -------
+    ExportResult
+
+    Examples
+    --------
+    >>> exported = syllavox.export("my-model", "htk", "for-julius")
+    >>> recognizer = syllavox.Recognizer(syllavox.import_model(exported, "imported-model"))
+    """
+    check_model_target(output := Path(output), force)
+    model = read_htk(Path(path), lang and lang.lower(), *map(optional_path, (lexicon, hmm_list, lm, config)))
+    model.save(output, force=force)
+    return ExportResult(output)
+
+
+def _export_recogniser(name: AnyPath, output: Path, corpus: Corpus | None, force: bool) -> ExportResult:
+    check_folder_target(output, force, OWN_SETTINGS, "an exported model")
+    loaded, utterances = Model.load(name), read_corpus(corpus) if corpus else []
+    if isinstance(loaded.acoustic.tying, SyllableTying):
+        raise SyllavoxError(f"{name}: HTK's triphone names cannot express syllable models")
+    if loaded.gaussians:
+        log.info(f"{name}: is a hybrid, so its small set of Gaussians is written; they make more errors")
+    model = loaded.as_gaussians()
+    with replacing_folder(output, {"config", NETWORK_FILE}) as folder:
+        write_htk(model, folder)
+        return ExportResult(output, bool(utterances) and not write_features(utterances, model.front_end, folder))

@@ -1,0 +1,221 @@
+"""Training a recogniser."""
+
+import logging
+from pathlib import Path
+from typing import Literal
+
+from ..asr.model.folder import Model, check_model_target
+from ..asr.training import pipeline
+from ..asr.training.data import Skipped, augmentations_for
+from ..asr.training.feature_space import Space, SpaceKind
+from ..asr.training.hybrid.design import DEFAULT_ENCODER, HybridDesign
+from ..asr.training.reestimation import Method
+from ..asr.training.stages import Design, Reach, SyllableVariant
+from ..audio.augmenter import Augmenter
+from ..audio.htk_mfcc import HtkFrontEnd
+from ..audio.mfcc import FRONT_ENDS
+from ..audio.tdnn import Network
+from ..base.errors import OptionError, SyllavoxError
+from ..base.progress import Progress
+from ..base.workspace import workspace_for
+from ..lang import get_language
+from ..lm.arpa import read_arpa
+from ..lm.external import is_kenlm_binary
+from ..neural.bottleneck import BottleneckNetwork
+from ..neural.front_end import BottleneckFrontEnd
+from .arguments import AnyPath, check_choice, check_range, optional_path, working
+from .corpora import Corpus, read_corpus
+from .results import TrainingResult
+
+ModelType = Literal["mono", "tri", "ptm", "ptms", "hybrid"]
+FrontEndName = Literal["mfcc39", "mfcc25", "robust", "htk"]
+
+log = logging.getLogger(__name__)
+
+
+def train(
+    corpus: Corpus,
+    lang: str,
+    output: AnyPath,
+    *,
+    type: ModelType = "tri",
+    lm: AnyPath | None = None,
+    lexicon: AnyPath | None = None,
+    phone_classes: AnyPath | None = None,
+    context: Reach | None = None,
+    variant: SyllableVariant | None = None,
+    skips: bool = False,
+    perturb: bool = False,
+    augment: bool = False,
+    method: Method = "viterbi",
+    features: FrontEndName = "mfcc39",
+    space: SpaceKind | None = None,
+    from_model: AnyPath | None = None,
+    epochs: float | None = None,
+    sat: bool = False,
+    mmi: bool = False,
+    states: int | None = None,
+    gaussians: int | None = None,
+    mixtures: int | None = None,
+    encoder: AnyPath | None = None,
+    layers: int | None = None,
+    fine_tune: float | None = None,
+    noises: AnyPath | None = None,
+    rooms: AnyPath | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    force: bool = False,
+    progress: Progress | None = None,
+) -> TrainingResult:
+    """Train a recogniser from recordings and their transcripts, as `syllavox train` does.
+
+    Sizes that are not given follow from the amount of speech. If it is stopped, the same call
+    carries on from the last checkpoint.
+
+    Parameters
+    ----------
+    corpus : path, or list of paths and Utterance
+    lang : str
+        A language code, or "other" with a `lexicon`.
+    output : path
+        The model folder to make.
+    type : {"mono", "tri", "ptm", "ptms", "hybrid"}
+        Monophones, triphones, tied-mixture triphones, tied-mixture syllables, or a network on a
+        pretrained encoder. The last needs the extra `neural`.
+    lm : path, optional
+        An ARPA file. By default a trigram is made from the transcripts.
+    lexicon, phone_classes : path, optional
+        Pronunciations that override the language's; sets of phones for the trees to ask about.
+    context : {"cross-word", "word-internal"}, optional
+        The default is word-internal for "ptms", and else cross-word.
+    variant : {"plain", "ut", "lc"}, optional
+        For "ptms": frequent syllables tied, untied, or untied with left context (the default).
+    skips : bool
+        For "ptms": let phones be dropped inside a syllable.
+    perturb, augment : bool
+        Also train the Gaussians on the speech 10% slower and faster; in made-up noise and rooms.
+    method : {"viterbi", "baum-welch"}
+        For the last stage of the Gaussians.
+    features : {"mfcc39", "mfcc25", "robust", "htk"}
+    space : {"plain", "lda", "neural"}, optional
+        Cepstra; their projection by LDA and MLLT (the default); or a network's bottleneck.
+    from_model : model name or folder, optional
+        Take the features of this model's network, in any language. This is `--from`.
+    epochs : float, optional
+        Passes of a network over the speech.
+    sat, mmi : bool
+        Speaker-adaptive training; discriminative training of the Gaussians.
+    states, gaussians, mixtures : int, optional
+        Most tied states; most Gaussians in all; or Gaussians for each state or codebook.
+    encoder : str or path, optional
+        A Whisper model's name on Hugging Face, or its folder. It implies "hybrid", whose default
+        is "openai/whisper-base". With `from_model`, it is where that model's encoder lies.
+    layers : int, optional
+        For "hybrid": keep only so many of the encoder's layers.
+    fine_tune : float, optional
+        For "hybrid": epochs in which the encoder learns too. Each takes as long as all the rest.
+    noises, rooms : path, optional
+        For "hybrid": folders of recorded noise and of impulse responses to augment with.
+    jobs : int, optional
+        Threads. The default is one for each core.
+    scheduler : str, optional
+        The address of a Dask scheduler whose workers do the work.
+    force : bool
+        Replace `output` if it exists.
+    progress : callable, optional
+        Called as `progress(stage, done, total)`.
+
+    Returns
+    -------
+    TrainingResult
+
+    Examples
+    --------
+    >>> model = syllavox.train("my-corpus", "en", "my-model")
+    >>> recognizer = syllavox.Recognizer(model)
+    """
+    for name, choice, choices in (
+        ("type", type, ModelType),
+        ("context", context, Reach),
+        ("variant", variant, SyllableVariant),
+        ("method", method, Method),
+        ("features", features, FrontEndName),
+        ("space", space, SpaceKind),
+    ):
+        check_choice(name, choice, choices)
+    for name, value, low, high in (
+        ("epochs", epochs, 0.01, 1_000),
+        ("fine_tune", fine_tune, 0, 1_000),
+        ("layers", layers, 1, 64),
+        ("states", states, 1, 100_000),
+        ("gaussians", gaussians, 1, 2_000_000),
+        ("mixtures", mixtures, 1, 1_024),
+    ):
+        check_range(name, value, low, high)
+    if encoder and not from_model and type == "tri":
+        type = "hybrid"
+    space = space or ("neural" if from_model else "plain" if features == "htk" else "lda")
+    is_hybrid, language = type == "hybrid", get_language(lang)
+    for is_wrong, message in (
+        (type != "ptms" and (variant or skips), "`variant` and `skips` are for `type` ptms"),
+        (gaussians and mixtures, "give `gaussians` or `mixtures`, not both"),
+        (not (lexicon or language.symbols), f"`lang` {lang} needs `lexicon`"),
+        (from_model and space != "neural", "`from_model` is for `space` neural"),
+        (epochs and space != "neural" and not is_hybrid, "`epochs` is for `space` neural and `type` hybrid"),
+        (features == "htk" and space != "plain", "`features` htk is for `space` plain"),
+        (
+            is_hybrid and (space == "neural" or context == "word-internal"),
+            "`type` hybrid takes no `from_model`, `space` neural or `context` word-internal",
+        ),
+        (
+            not is_hybrid and (layers or fine_tune or noises or rooms or (encoder and not from_model)),
+            "`encoder`, `layers`, `fine_tune`, `noises` and `rooms` are for `type` hybrid",
+        ),
+    ):
+        if is_wrong:
+            raise OptionError(message)
+    check_model_target(output := Path(output), force)
+    if lm and is_kenlm_binary(Path(lm)):
+        raise SyllavoxError(f"{lm}: training needs an ARPA file; a KenLM binary goes to `decode --lm`")
+    borrowed = _network_of(from_model, encoder, epochs) if from_model else None
+    utterances, skipped, hybrid = read_corpus(corpus), Skipped(), None
+    design = Design(
+        "tri" if type == "hybrid" else type, context, method, states, gaussians, mixtures, variant or "lc", skips, mmi
+    )
+    if is_hybrid:
+        augmenter = Augmenter.of_folders(optional_path(noises), optional_path(rooms))
+        hybrid = HybridDesign(
+            encoder or DEFAULT_ENCODER,
+            layers,
+            states=states,
+            epochs=epochs,
+            fine_tuning_epochs=fine_tune or 0,
+            augmenter=augmenter,
+        )
+    with workspace_for(output) as workspace, working(jobs, scheduler, progress) as workers:
+        materials = pipeline.Materials(
+            utterances,
+            language,
+            read_arpa(Path(lm)) if lm else None,
+            optional_path(lexicon),
+            HtkFrontEnd() if features == "htk" else FRONT_ENDS[features],
+            augmentations_for(perturb, augment),
+            Space(space, sat, borrowed, None if is_hybrid else epochs),
+            optional_path(phone_classes),
+        )
+        model = pipeline.train(materials, design, workers, skipped, workspace, hybrid)
+        model.save(output, force=force)
+    used, minutes = model.training["utterances"], round(60 * model.training["hours"], 1)
+    return TrainingResult(output, used, minutes, skipped.causes, skipped.unreadable)
+
+
+def _network_of(model: AnyPath, encoder: AnyPath | None, epochs: float | None) -> Network | BottleneckNetwork:
+    front_end = Model.load(model, encoder).front_end
+    if isinstance(front_end, BottleneckFrontEnd):
+        front_end.prepare()
+        if epochs:
+            log.info(f"{model}: its network stays as it is, so the epochs have no effect; --type hybrid trains one")
+        return front_end.bottleneck
+    if not front_end.network:
+        raise SyllavoxError(f"{model}: has no network to start from")
+    return front_end.network

@@ -1,0 +1,200 @@
+"""A folder of HTK or Julius files as a model."""
+
+import json
+import logging
+import re
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+
+import numpy as np
+
+from ....audio.mfcc import FrontEnd
+from ....base.errors import SyllavoxError
+from ....base.ranges import starts_of, unique_rows
+from ....base.textfiles import read_lines
+from ....hmm.mixtures import Mixtures
+from ....hmm.tree_recovery import forest_for
+from ....lang import get_language
+from ....lang.language import Pronunciation
+from ....lang.lexicon import MAX_PHONES_PER_WORD, fold_word
+from ....lm.arpa import read_arpa
+from ....lm.kneser_ney import estimate
+from ....lm.model import MARKERS
+from ....lm.tokens import tokenize
+from ...model.acoustic import AcousticModel
+from ...model.folder import Model, read_front_end
+from ...model.lexicon import Lexicon
+from ...model.phones import MAX_PHONES, POSITIONS, SILENCE, STATES_PER_PHONE, PhoneSet
+from ...model.pronunciations import check_overlap
+from ...model.tying import Context, Tying
+from ...search.settings import SearchSettings
+from .definitions import Hmm, State, read_definitions
+from .features import read_configuration
+from .writing import OWN_SETTINGS, POSITION_SUFFIXES
+
+_SILENCES = ("sil", "silb", "sile", "pau", "sp")  # the first that is there serves for all
+_TRIPHONE = re.compile(r"(?:([^-+]+)-)?([^-+]+)(?:\+([^-+]+))?")
+_ENTRY = re.compile(r"""\s*("[^"]+"|\S+)\s+(?:@\S+\s+\S+\s+)?(?:\[[^]]*]|\{[^}]*})?\s*(?:[01]?\.\d+\s)?(.*)""")
+_LEAST_WEIGHT = 1e-10
+
+log = logging.getLogger(__name__)
+
+
+def read_htk(
+    path: Path,
+    language: str | None = None,
+    dictionary: Path | None = None,
+    hmm_list: Path | None = None,
+    lm: Path | None = None,
+    config: Path | None = None,
+) -> Model:
+    """`path` is the definitions or their folder. The other files are looked for there by their usual names."""
+    folder = path if path.is_dir() else path.parent
+    definitions_file = _beside(folder, "hmmdefs", needed=True) if path.is_dir() else path
+    definitions = read_definitions(filter(None, [_beside(folder, "macros"), definitions_file]))
+    language, front_end, search = _settings(folder, language, config, definitions.kind)
+    dictionary = dictionary or _beside(folder, "dict", "julius.dict", "lexicon", needed=True)
+    assert dictionary and definitions_file
+    logical = _logical_hmms(definitions.macros["h"], hmm_list or _beside(folder, "hmmlist", "tiedlist"))
+    try:
+        acoustic = _acoustic_model(logical)
+    except ValueError as error:
+        raise SyllavoxError(f"{definitions_file}: {error}") from error
+    if (size := acoustic.mixtures.means.shape[1]) != front_end.dimension:
+        raise SyllavoxError(f"{definitions_file}: has {size} dimensions, and its features {front_end.dimension}")
+    lexicon = Lexicon.build(
+        _read_dictionary(dictionary, acoustic.tying.phones), acoustic.tying.phones, get_language(language)
+    )
+    if lm := lm or _beside(folder, "lm.arpa", "lm.arpa.gz"):
+        ngrams = read_arpa(lm)
+        check_overlap(ngrams.vocabulary[len(MARKERS) :], lexicon.words, lm, dictionary)
+    else:
+        log.warning(f"{folder}: has no lm.arpa, so every word is as likely as any other")
+        ngrams = estimate(tokenize([lexicon.words[1:]]), 1)
+    return Model(language, front_end, acoustic, lexicon, ngrams, search, {"imported_from": "HTK"})
+
+
+def _beside(folder: Path, *names: str, needed: bool = False) -> Path | None:
+    files = {file.name.lower(): file for file in folder.glob("*")}
+    found = next((files[name] for name in names if name in files), None)
+    if needed and not found:
+        raise SyllavoxError(f"{folder}: holds no file named {names[0]}")
+    return found
+
+
+def _settings(
+    folder: Path, language: str | None, config: Path | None, kind: str
+) -> tuple[str, FrontEnd, SearchSettings]:
+    if (own := _beside(folder, OWN_SETTINGS)) and not config:
+        try:
+            saved = json.loads("\n".join(read_lines(own)))
+            return (
+                language or saved["language"],
+                read_front_end(dict(saved["front_end"]), folder),
+                SearchSettings.from_stored(saved["search"]),
+            )
+        except (ValueError, LookupError, TypeError) as error:
+            raise SyllavoxError(f"{own}: damaged ({error})") from error
+    if not language:
+        raise SyllavoxError(f"{folder}: does not say its language; give --lang")
+    config = config or _beside(folder, "config", "wav_config", needed=True)
+    assert config
+    return language, read_configuration(config, kind), SearchSettings()
+
+
+def _logical_hmms(physical: Mapping[str, Hmm], path: Path | None) -> dict[str, Hmm]:
+    logical = dict(physical) if path is None else {}
+    for number, line in enumerate(read_lines(path) if path else (), 1):
+        if names := line.replace('"', "").split():
+            if len(names) > 2 or names[-1] not in physical:
+                raise SyllavoxError(f"{path}:{number}: no HMM is defined as {names[-1][:40]!r}")
+            logical[names[0]] = physical[names[-1]]
+    return logical
+
+
+def _unit(name: str) -> tuple[str, int | None]:
+    """A phone's symbol, and its place in the word if the name says."""
+    return (name[:-2], POSITION_SUFFIXES.index(name[-2:])) if name[-2:] in POSITION_SUFFIXES else (name, None)
+
+
+def _acoustic_model(logical: Mapping[str, Hmm]) -> AcousticModel:
+    by_lower_case = {name.lower(): hmm for name, hmm in logical.items() if len(name) < 5}
+    silence = next((by_lower_case[name] for name in _SILENCES if name in by_lower_case), None)
+    if silence is None or len(silence.states) != STATES_PER_PHONE:
+        raise ValueError(f"has no silence of {STATES_PER_PHONE} states, named {' or '.join(_SILENCES)}")
+    parsed = ((found.groups(""), hmm) for name, hmm in logical.items() if (found := _TRIPHONE.fullmatch(name)))
+    speech = [(names, hmm) for names, hmm in parsed if names[1].lower() not in _SILENCES]
+    phones = PhoneSet.of(_unit(centre)[0] for centre in {names[1] for names, _ in speech})
+    if not 1 < len(phones.phones) <= MAX_PHONES:
+        raise ValueError(f"has {len(phones.phones) - 1} phones; the limit is {MAX_PHONES - 1}")
+    sides = {name for names, _ in speech for name in names[::2]}
+    crosses = "" not in sides or any(name.lower() in _SILENCES for name in sides)
+    context: Context = "none" if sides == {""} else "cross-word" if crosses else "word-internal"
+    neighbours = {name: phones.symbol_phones[phones.find(_unit(name)[0])] for name in sides} | {"": phones.edge}
+
+    states, numbers = dict[tuple[State, float], int](), dict[int, list[int]]()
+    for name, hmm in [("", silence), *((names[1], hmm) for names, hmm in speech)]:
+        if id(hmm) not in numbers:
+            _check_topology(name, hmm)
+            stays = np.diag(hmm.transitions)[1:-1].clip(1e-4, 1 - 1e-4).tolist()
+            numbers[id(hmm)] = [states.setdefault(pair, len(states)) for pair in zip(hmm.states, stays, strict=True)]
+    rows = [[SILENCE, 0, 0, 0, *numbers[id(silence)]]]
+    for (left, centre, right), hmm in speech:
+        symbol, position = _unit(centre)
+        for place in range(POSITIONS) if position is None else [position]:
+            rows.append([phones.find(symbol), neighbours[left], neighbours[right], place, *numbers[id(hmm)]])
+    table = unique_rows(np.array(rows, np.int32))[0]
+    contexts, tables = np.column_stack([table[:, 1:4], phones.symbol_marks[table[:, 0]].clip(0)]), []
+    for phone in range(len(phones.phones)):
+        own = phones.symbol_phones[table[:, 0]] == phone
+        tables += [(contexts[own], labels) for labels in table[own, 4:].T]
+    forest, leaves = forest_for(tables)
+    sources, stay = zip(*states, strict=True)
+    return AcousticModel(Tying(phones, context, forest), _mixtures(sources).copy_states(leaves), np.array(stay)[leaves])
+
+
+def _check_topology(name: str, hmm: Hmm) -> None:
+    """A silence's skips are let pass, since the search may repeat or leave out the silence as a whole."""
+    leaps = np.triu(hmm.transitions, 2).any() or np.tril(hmm.transitions, -1).any()
+    if len(hmm.states) != STATES_PER_PHONE or (name and leaps):
+        raise ValueError(f"{name!r} is not {STATES_PER_PHONE} states from left to right without skips")
+
+
+def _mixtures(states: Iterable[State]) -> Mixtures:
+    states = list(states)
+    codebooks = {id(state.gaussians): state.gaussians for state in states}
+    numbers = {key: number for number, key in enumerate(codebooks)}
+    means, variances = zip(*(gaussian for book in codebooks.values() for gaussian in book), strict=True)
+    if len(set(map(len, means))) > 1:
+        raise ValueError("its Gaussians differ in size")
+    if np.abs(means).max() > 6e4 or not 1e-8 < np.min(variances) <= np.max(variances) < 1e9:
+        raise ValueError("its Gaussians are out of range")
+    return Mixtures(
+        np.array(means),
+        np.array(variances),
+        starts_of(list(map(len, codebooks.values()))),
+        np.array([numbers[id(state.gaussians)] for state in states], np.int32),
+        np.concatenate([state.weights for state in states]).clip(_LEAST_WEIGHT, 1),
+    )
+
+
+def _read_dictionary(path: Path, phones: PhoneSet) -> dict[str, list[Pronunciation]]:
+    variants: dict[str, list[Pronunciation]] = {}
+    for number, line in enumerate(read_lines(path), 1):
+        if not (entry := _ENTRY.match(line)):
+            continue
+        symbols = tuple(_unit(name)[0] for name in entry[2].split() if name.lower() not in _SILENCES)
+        if unknown := [symbol for symbol in symbols if not phones.find(symbol)]:
+            raise SyllavoxError(f"{path}:{number}: the phone {unknown[0][:40]!r} has no HMM")
+        if 0 < len(symbols) <= MAX_PHONES_PER_WORD:
+            variants.setdefault(fold_word(_unquoted(entry[1])), []).append(symbols)
+    if not variants:
+        raise SyllavoxError(f"{path}: holds no words")
+    return variants
+
+
+def _unquoted(word: str) -> str:
+    """HTK writes the bytes of other scripts as octal escapes."""
+    bare = word[1:-1] if len(word) > 2 and word[0] == word[-1] == '"' else word
+    unescaped = re.sub(rb"\\([0-3][0-7]{2})|\\(.)", lambda found: found[2] or bytes([int(found[1], 8)]), bare.encode())
+    return unescaped.decode(errors="replace")

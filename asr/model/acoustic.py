@@ -1,0 +1,109 @@
+"""The acoustic model (state tying, emission model and transitions) and its file."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from ...base.ranges import starts_of
+from ...base.storage import loading_arrays, require, require_indices, save_arrays
+from ...hmm.emissions import OutputLayer
+from ...hmm.mixtures import Mixtures
+from ...hmm.tree_storage import forest_arrays, load_forest
+from .phones import MARK, STATES_PER_PHONE, PhoneSet
+from .syllables import NO_SYMBOL, SyllableTying
+from .tying import Context, Tying
+
+
+@dataclass(frozen=True)
+class AcousticModel:
+    tying: Tying
+    emissions: Mixtures | OutputLayer
+    stay: np.ndarray  # each tied state's self-loop probability
+
+    @property
+    def is_hybrid(self) -> bool:
+        return isinstance(self.emissions, OutputLayer)
+
+    @property
+    def mixtures(self) -> Mixtures:
+        """For what only Gaussians can do."""
+        if not isinstance(self.emissions, Mixtures):
+            raise TypeError("the acoustic model has no Gaussians")
+        return self.emissions
+
+
+def save_acoustic(model: AcousticModel, path: Path) -> None:
+    arrays = _emission_arrays(model.emissions) | {"stay": model.stay.astype(np.float32)}
+    arrays |= forest_arrays(model.tying.forest)
+    if isinstance(tying := model.tying, SyllableTying):
+        arrays |= {"untied": tying.untied, "first_hmms": tying.first_hmms, "drop_rates": tying.drop_rates}
+    save_arrays(path, arrays)
+
+
+def load_acoustic(
+    path: Path, phones: PhoneSet, context: Context, dimension: int, states_per_phone: int = STATES_PER_PHONE
+) -> AcousticModel:
+    with loading_arrays(path) as stored:
+        emissions = (
+            _read_output_layer(stored, dimension) if "output_weights" in stored else _read_mixtures(stored, dimension)
+        )
+        stay = stored["stay"].astype(np.float32)
+        require(stay.shape == (emissions.state_count,) and ((stay > 0) & (stay < 1)).all(), "transitions")
+        forest = load_forest(stored, len(phones.phones) * states_per_phone, MARK + 1)
+        tying = Tying(phones, context, forest)
+        if "untied" in stored:
+            require(states_per_phone == STATES_PER_PHONE, "number of states in a phone")
+            untied, first_hmms = (stored[name].astype(np.int32) for name in ("untied", "first_hmms"))
+            tying = SyllableTying(phones, context, forest, untied, first_hmms, stored["drop_rates"].astype(np.float32))
+            _check_syllables(tying)
+        require(tying.state_count == len(stay), "number of states")
+    return AcousticModel(tying, emissions, stay)
+
+
+def _emission_arrays(emissions: Mixtures | OutputLayer) -> dict[str, np.ndarray]:
+    if isinstance(emissions, OutputLayer):
+        return {
+            "output_weights": emissions.weights.astype(np.float16),
+            "output_biases": emissions.biases.astype(np.float32),
+            "means": emissions.means.astype(np.float16),
+        }
+    # Half precision moves a mean by under 1% of a standard deviation; deviations, unlike variances, fit its range.
+    return {
+        "means": emissions.means.astype(np.float16),
+        "deviations": np.sqrt(emissions.variances).astype(np.float16),
+        "codebook_sizes": emissions.codebook_sizes,
+        "state_codebooks": emissions.state_codebooks,
+        "log_weights": np.log(emissions.weights).astype(np.float16),
+    }
+
+
+def _read_output_layer(stored: Mapping[str, np.ndarray], dimension: int) -> OutputLayer:
+    weights, biases, means = (stored[name].astype(np.float32) for name in ("output_weights", "output_biases", "means"))
+    require(biases.ndim == 1 and weights.shape == means.shape == (len(biases), dimension), "shape of the output layer")
+    require(all(np.isfinite(each).all() for each in (weights, biases, means)), "output layer")
+    return OutputLayer(weights, biases, means)
+
+
+def _read_mixtures(stored: Mapping[str, np.ndarray], dimension: int) -> Mixtures:
+    means, deviations, log_weights = (
+        stored[name].astype(np.float32) for name in ("means", "deviations", "log_weights")
+    )
+    sizes, codebooks = (stored[name].astype(np.int32) for name in ("codebook_sizes", "state_codebooks"))
+    require(sizes.ndim == codebooks.ndim == 1 and sizes.min() > 0, "codebook sizes")
+    require(means.shape == deviations.shape == (sizes.sum(), dimension), "Gaussian shapes")
+    require(np.isfinite(means).all() and np.isfinite(deviations).all() and deviations.min() > 0, "Gaussians")
+    require_indices(codebooks, len(sizes), "codebooks")
+    require(log_weights.shape == (sizes[codebooks].sum(),) and (np.abs(log_weights) < 25).all(), "weights")
+    return Mixtures(means, deviations * deviations, starts_of(sizes), codebooks, np.exp(log_weights))
+
+
+def _check_syllables(tying: SyllableTying) -> None:
+    untied, rates, phones = tying.untied, tying.drop_rates, tying.phones
+    require(untied.ndim == 2 and len(np.unique(untied, axis=0)) == len(untied), "untied syllables")
+    require_indices(untied - NO_SYMBOL, len(phones.symbols) + 1, "untied syllables")
+    require(len(untied) == 0 or tying.first_hmms.shape == (len(untied), phones.edge + 1), "untied states")
+    require(len(untied) == len(tying.first_hmms) and (tying.lengths > 0).all(), "untied states")
+    require_indices(tying.first_hmms, 1 << 24, "untied states")
+    require(rates.shape in ((0,), (phones.edge,)) and ((rates >= 0) & (rates <= 1)).all(), "drop rates")

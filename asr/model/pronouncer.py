@@ -1,0 +1,53 @@
+"""Pronouncing any word in a model's phones."""
+
+from collections.abc import Iterable, Sequence
+from itertools import islice, product
+from pathlib import Path
+
+from ...base.errors import SyllavoxError
+from ...lang import get_language
+from ...lang.language import Pronunciation
+from ...lang.lexicon import MAX_PHONES_PER_WORD
+from .folder import Model
+from .lexicon import Lexicon
+from .pronunciations import read_variants
+
+_PHRASE_VARIANTS = 4
+
+
+class Pronouncer:
+    """Looks in a user's pronunciations, then in the model's lexicon, then asks the language."""
+
+    def __init__(self, model: Model, lexicon_file: Path | None = None) -> None:
+        self._model, self.lexicon_file, self.phones = model, lexicon_file, model.acoustic.tying.phones
+        language = get_language(model.language)
+        self.given = read_variants(lexicon_file, self.phones, language) if lexicon_file else {}
+        self.language = language.with_dictionary(self.given)
+
+    def pronounce(self, word: str) -> list[Pronunciation]:
+        """Only in the model's phones, and at most as long as a lexicon allows."""
+        found = (
+            self.given.get(word) or self._model.lexicon.pronunciations(word, self.phones) or self.language.guess(word)
+        )
+        return self.usable(found)
+
+    def usable(self, pronunciations: Iterable[Pronunciation]) -> list[Pronunciation]:
+        return [
+            each for each in pronunciations if 0 < len(each) <= MAX_PHONES_PER_WORD and all(map(self.phones.find, each))
+        ]
+
+    def spell(self, text: str, place: str) -> list[str]:
+        """The spoken words of a text, all of which must have a pronunciation."""
+        words = self.language.normalize(text)
+        if unsayable := [word for word in words if not self.pronounce(word)]:
+            raise SyllavoxError(f"{place}: cannot pronounce {unsayable[0][:40]!r}")
+        return words
+
+    def lexicon(self, words: Iterable[str]) -> Lexicon:
+        """A word with spaces in it is a phrase."""
+        variants = {word: self._joined(word.split()) for word in dict.fromkeys(words)}
+        return Lexicon.build(variants, self.phones, self.language)
+
+    def _joined(self, words: Sequence[str]) -> list[Pronunciation]:
+        choices = product(*map(self.pronounce, words))
+        return self.usable(sum(choice, ()) for choice in islice(choices, _PHRASE_VARIANTS if words[1:] else None))

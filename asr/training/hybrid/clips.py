@@ -1,0 +1,85 @@
+"""Training speech as the network hears it: cropped, speed-perturbed and augmented."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ....audio.augmenter import Augmenter
+from ....audio.files import change_speed, load_sound
+from ....base.workspace import digest, file_stamps
+from ....corpora import Utterance
+from ....neural.spectrogram import SAMPLE_RATE, STRIDE, frame_seconds, log_mel
+from ..data import Example
+from .targets import Targets
+
+_CLEAN_SHARE, _SPEED_SHARE, _NOISE_ALONE_SHARE = 0.3, 0.6, 0.02
+_SPEEDS = (0.9, 1.12)
+# Seconds kept around the speech. Most of a long silence would teach nothing.
+_MARGINS, _LONG_MARGIN, _LONG_MARGIN_SHARE = (0.0, 0.35), 2.0, 0.12
+_LONGEST_SECONDS = 18
+
+
+class Clip(NamedTuple):
+    example: Example | None  # None for noise alone
+    start: float  # seconds of the recording
+    frames: int
+    hop: int
+    speed: float
+    augmented: bool
+    seed: int
+
+    @property
+    def edges(self) -> np.ndarray:
+        """Of the frames, in seconds of the recording."""
+        return self.start + np.arange(self.frames + 1) * frame_seconds(self.hop) * self.speed
+
+
+def plan_clips(targets: Targets, copies: Mapping[Utterance, int], hop: int, seed: int) -> list[Clip]:
+    """Each example as many times as `copies` says, or once, in random order."""
+    random, clips = np.random.default_rng(seed), []
+    for example, states in targets.states.items():
+        for _ in range(copies.get(example.utterance, 1)):
+            augmented = random.random() > _CLEAN_SHARE
+            speed = round(random.uniform(*_SPEEDS), 2) if random.random() < _SPEED_SHARE else 1.0
+            first, last = targets.speech_span(example)
+            before, after = random.uniform(
+                *((0, _LONG_MARGIN) if random.random() < _LONG_MARGIN_SHARE else _MARGINS), 2
+            )
+            start, end = max(first - before, 0), min(last + after, len(states) * targets.shift_seconds)
+            parts = int(1 + (end - start) // _LONGEST_SECONDS)
+            frames = max(round((end - start) / parts / speed / frame_seconds(hop)), 1)
+            for part in np.linspace(start, end, parts, endpoint=False).tolist():
+                clips.append(Clip(example, part, frames, hop, speed, augmented, int(random.integers(1 << 62))))
+            if random.random() < _NOISE_ALONE_SHARE:
+                clips.append(Clip(None, 0, int(random.integers(25, 300)), hop, 1, True, int(random.integers(1 << 62))))
+    return [clips[number] for number in random.permutation(len(clips))]
+
+
+@dataclass(frozen=True)
+class ClipMaker:
+    augmenter: Augmenter
+    utterances: Sequence[Utterance]  # for babble
+    bands: int
+
+    def key_of(self, clips: Sequence[Clip]) -> str:
+        sounds = [clip.example.utterance for clip in clips if clip.example]
+        stamps = file_stamps(each.audio for each in sounds)
+        return digest(self.augmenter.key, stamps, [each.span for each in sounds], [clip[1:] for clip in clips])
+
+    def spectrogram(self, clip: Clip) -> np.ndarray:
+        random, length = np.random.default_rng(clip.seed), clip.frames * STRIDE * clip.hop
+        if clip.example is None:
+            return log_mel(self.augmenter.noise(length, random), self.bands, clip.hop)
+        samples = _samples(clip.example.utterance)[round(clip.start * SAMPLE_RATE) :]
+        samples = change_speed(samples[: round(length * clip.speed)], clip.speed)[:length]
+        samples = np.pad(samples, (0, length - len(samples)))
+        if clip.augmented:
+            others = self.utterances
+            samples = self.augmenter.augmented(samples, random, lambda: _samples(others[random.integers(len(others))]))
+        return log_mel(samples, self.bands, clip.hop)
+
+
+def _samples(utterance: Utterance) -> np.ndarray:
+    return load_sound(utterance.sound, SAMPLE_RATE).samples

@@ -1,0 +1,41 @@
+"""What kind of hybrid to train."""
+
+import importlib.util
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from os import PathLike
+
+from ....audio.augmenter import Augmenter
+from ....base.errors import SyllavoxError
+from ....corpora import Utterance
+from ....neural.network import Weights
+from ....neural.pretrained import load_encoder
+from ....neural.spectrogram import WHISPER_HOP
+
+DEFAULT_ENCODER = "openai/whisper-base"
+
+
+@dataclass(frozen=True)
+class HybridDesign:
+    """Sizes that are None follow from the amount of speech, or from the encoder."""
+
+    encoder: str | PathLike[str] = DEFAULT_ENCODER  # a name on Hugging Face, or a folder
+    layers: int | None = None  # of the encoder that are kept
+    hop: int = WHISPER_HOP  # of the spectrogram; a frame lasts two
+    states: int | None = None
+    epochs: float | None = None  # of the head, by cross-entropy, over all the copies
+    mmi_epochs: float = 0.5
+    fine_tuning_epochs: float = 0  # of the encoder and the head together
+    width: int = 384
+    blocks: int = 3
+    augmenter: Augmenter = field(default_factory=Augmenter)
+    copies: Mapping[Utterance, int] | None = None  # how often the head meets each one, augmented anew; 1 if absent
+    stores_encoder: bool = True  # if not, the model names it, and downloads it when it is first used
+
+    def load_encoder(self) -> Weights:
+        """Also checks that it can be trained, before the long work starts."""
+        if importlib.util.find_spec("torch") is None:
+            raise SyllavoxError('training a hybrid needs torch: install the extra "neural"')
+        if self.fine_tuning_epochs and not self.stores_encoder:
+            raise SyllavoxError(f"{self.encoder}: a fine-tuned encoder has to be stored with its model")
+        return load_encoder(self.encoder, self.layers)

@@ -1,0 +1,55 @@
+"""Lattice-free MMI (Povey et al., 2016), with a bigram of tied states as the denominator (Xiong et al., 2017)."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from ....hmm.graph import Links, StateGraph, link_units
+from ....hmm.scores import fixed_table
+from ....hmm.trellis import forward_backward
+
+_NUMERATOR_BEAM, _DENOMINATOR_BEAM = 25.0, 9.0
+_EDGE_STATES = 2  # a chunk may begin and end in any of so many of its states
+_STAY = 0.5  # so that staying and leaving cost the same, and timing is left to the network
+
+
+@dataclass(frozen=True)
+class LatticeFreeMmi:
+    """The right paths are the targets' states in their order, with any timing."""
+
+    denominator: StateGraph
+    log_priors: np.ndarray
+    scale: float  # of the network's log likelihoods, against the bigram
+
+    @classmethod
+    def of_targets(cls, sequences: Iterable[np.ndarray], log_priors: np.ndarray, scale: float) -> "LatticeFreeMmi":
+        size = len(log_priors)
+        runs = [_runs(states).astype(np.int64) for states in sequences]
+        pairs, counts = np.unique(np.concatenate([each[:-1] * size + each[1:] for each in runs]), return_counts=True)
+        sources, targets = np.divmod(pairs, size)
+        links = Links(sources, targets, np.log(counts / np.bincount(sources, counts)[sources]))
+        graph = link_units(np.arange(size)[:, None], links, log_priors, np.zeros(size), np.full(size, _STAY))
+        return cls(graph, log_priors, scale)
+
+    def __call__(self, logits: np.ndarray, targets: np.ndarray) -> np.ndarray:
+        """State occupancies over all paths, less those over the right ones; zeros if the beam loses those."""
+        table = fixed_table(self.scale * (logits - self.log_priors))
+        numerator = forward_backward(_in_order(_runs(targets), len(self.log_priors)), table, _NUMERATOR_BEAM)
+        occupancies = np.zeros_like(logits)
+        if numerator.complete:
+            for sign, trellis in ((-1, numerator), (1, forward_backward(self.denominator, table, _DENOMINATOR_BEAM))):
+                posteriors = trellis.posteriors()
+                np.add.at(occupancies, (posteriors.frames, posteriors.states), sign * posteriors.weights)
+        return occupancies
+
+
+def _runs(states: np.ndarray) -> np.ndarray:
+    return states[np.diff(states, prepend=-1) != 0]
+
+
+def _in_order(states: np.ndarray, state_count: int) -> StateGraph:
+    places = np.arange(len(states))
+    entries = np.where(places < _EDGE_STATES, 0, -np.inf)
+    links = Links(places[:-1], places[1:], np.zeros(len(states) - 1))
+    return link_units(states[:, None], links, entries, entries[::-1], np.full(state_count, _STAY))

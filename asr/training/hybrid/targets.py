@@ -1,0 +1,80 @@
+"""The hybrid's tied states, and which of them each frame of the training speech belongs to."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from ....base.workspace import Arrays
+from ....hmm.tree_storage import forest_arrays, forest_of
+from ...model.acoustic import AcousticModel
+from ...model.phones import SILENCE
+from ...model.tying import Tying
+from ..alignment import Alignment, Alignments, neighbours
+from ..data import Example
+from ..reestimation import Trainer
+from ..triphones import tie_triphones
+
+# At 20 ms a frame, a third state would make every phone last 60 ms.
+STATES_PER_PHONE = 2
+# Silence has one context and comes first, so these are its states. A pause spends one frame in the first.
+PAUSE_ONSET, PAUSE = range(STATES_PER_PHONE)
+
+
+@dataclass(frozen=True)
+class Targets:
+    tying: Tying
+    states: Mapping[Example, np.ndarray]  # for each frame of the Gaussians, with `PAUSE` for all silence
+    shift_seconds: float
+    lag_seconds: float  # from the first sample to the first frame's edge
+
+    def between(self, example: Example | None, edges: np.ndarray) -> np.ndarray:
+        """The state of each frame between these times. With no example, they are all a pause."""
+        frames, states = len(edges) - 1, np.full(len(edges) - 1, PAUSE)
+        if example:
+            places = (edges - self.lag_seconds) / self.shift_seconds
+            first = int(np.clip(places[0], 0, len(self.states[example]) - 1))
+            heard = self.states[example][first : max(int(places[-1]), first + 1)]
+            changes = np.flatnonzero(np.diff(heard, prepend=-1))
+            starts = _spaced(np.interp(first + changes, places, np.arange(frames + 1)), frames)
+            states = heard[changes][np.maximum(np.searchsorted(starts, np.arange(frames), "right") - 1, 0)]
+        return np.where((states == PAUSE) & (np.append(-1, states[:-1]) != PAUSE), PAUSE_ONSET, states)
+
+    def speech_span(self, example: Example) -> tuple[float, float]:
+        spoken = np.flatnonzero(self.states[example] != PAUSE)
+        return float(spoken[0] * self.shift_seconds), float((spoken[-1] + 1) * self.shift_seconds)
+
+
+def tie_states(
+    trainer: Trainer, model: AcousticModel, alignments: Alignments, classes: Mapping[str, Iterable[str]], states: int
+) -> tuple[Tying, dict[Example, np.ndarray]]:
+    """Trees grown on the Gaussians' features, with the middle of each phone shared out to its two ends."""
+    halved, phones = {example: _halved(each) for example, each in alignments.items()}, model.tying.phones
+
+    def grow() -> Arrays:
+        return forest_arrays(tie_triphones(trainer, halved, phones, classes, "cross-word", states).tying.forest)
+
+    key = trainer.key_of("hybrid trees", classes, states, alignments=halved)
+    tying = Tying(phones, "cross-word", forest_of(trainer.workspace.remembered(key, grow)))
+    segments = tying.segments(trainer.lexicon)
+
+    def states_of(alignment: Alignment) -> np.ndarray:
+        heard = phones.symbol_phones[trainer.lexicon.symbols[alignment.segments]]
+        tied = segments.hmm_states[segments.hmms(alignment.segments, *neighbours(heard))]
+        return np.repeat(np.where(heard[:, None] == SILENCE, PAUSE, tied).ravel(), alignment.durations.ravel())
+
+    return tying, {example: states_of(alignment) for example, alignment in halved.items()}
+
+
+def _halved(alignment: Alignment) -> Alignment:
+    lengths = alignment.durations.sum(axis=1)
+    # Each half needs two of these frames to be sure of one of the network's.
+    first = np.clip(alignment.durations[:, 0] + (alignment.durations[:, 1] + 1) // 2, 2, np.maximum(lengths - 2, 2))
+    return Alignment(alignment.segments, np.column_stack([first, lengths - first]))
+
+
+def _spaced(starts: np.ndarray, frames: int) -> np.ndarray:
+    """Rounded, and moved apart until each state has a frame, as the search will demand."""
+    order = np.arange(len(starts))
+    later, earlier = np.maximum.accumulate(starts - order), np.minimum.accumulate((starts - order)[::-1])[::-1]
+    return np.clip(np.floor((later + earlier) / 2 + 0.5), 0, frames - len(starts)) + order

@@ -1,0 +1,47 @@
+"""`syllavox adapt` and `syllavox tune`: fitting a finished model to a user's speech."""
+
+import logging
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from . import options
+
+ModelArgument = Annotated[str, typer.Argument(metavar="MODEL", help="A bundled model, or a trained one's folder.")]
+Corpus = Annotated[Path, typer.Argument(metavar="CORPUS", help="A corpus folder or table.")]
+
+log = logging.getLogger(__name__)
+
+
+def adapt(
+    model: ModelArgument,
+    corpus: Corpus,
+    output: Annotated[Path, typer.Option("-o", "--output", metavar="DIR", help="The model folder to make.")],
+    encoder: options.Encoder = None,
+    jobs: options.Jobs = None,
+    force: options.Force = False,
+) -> None:
+    """Fit a model to one speaker or microphone, from a few minutes of transcribed speech."""
+    from ..api import adaptation
+
+    adapted = adaptation.adapt(model, corpus, output, encoder=encoder, jobs=jobs, force=force)
+    log.info(f"wrote {output}, from {adapted.minutes} minutes")
+    raise typer.Exit(int(adapted.unreadable))
+
+
+def tune(
+    model: ModelArgument,
+    corpus: Corpus,
+    output: Annotated[
+        Path | None, typer.Option("-o", "--output", metavar="DIR", help="Write a copy.  [default: change the model]")
+    ] = None,
+    encoder: options.Encoder = None,
+    jobs: options.Jobs = None,
+    force: options.Force = False,
+) -> None:
+    """Set a model's LM weight, word penalty and beams on speech that it was not trained on."""
+    from ..api import adaptation
+
+    tuned = adaptation.tune(model, corpus, output, encoder=encoder, jobs=jobs, force=force)
+    log.info(f"wrote {tuned.path}: errors went from {tuned.errors_before:.1%} to {tuned.errors_after:.1%}")

@@ -1,0 +1,119 @@
+"""`syllavox evaluate` and `syllavox score`."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from . import options
+
+if TYPE_CHECKING:
+    from ..eval.edits import Edits
+    from ..eval.scoring import Score
+
+_WORD_HEADINGS = ["words", "sub", "del", "ins", "accuracy", "WER"]
+_SCORE_HEADINGS = [*_WORD_HEADINGS, "95% interval", "CER"]
+
+
+def evaluate(
+    context: typer.Context,
+    corpus: Annotated[Path, typer.Argument(metavar="CORPUS", help="A corpus folder or table.")],
+    model: options.ModelName = "en",
+    voice: Annotated[
+        str | None, typer.Option(metavar="LANG|PATH", help="Compare this voice with the recordings instead.")
+    ] = None,
+    plot: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="With --voice: draw the first sentence's spectrogram and pitch.")
+    ] = None,
+    report: Annotated[
+        Path | None, typer.Option(metavar="FILE.html", help="Write a page of errors and confusions.")
+    ] = None,
+    by_speaker: Annotated[bool, typer.Option("--by-speaker", help="Adapt to each speaker first.")] = False,
+    preset: options.Preset = "default",
+    words: options.OwnWords = None,
+    grammar: options.GrammarFile = None,
+    lm: options.SearchLm = None,
+    lexicon: options.SearchLexicon = None,
+    beam: options.Beam = None,
+    max_states: options.MaxStates = None,
+    lm_weight: options.LmWeight = None,
+    word_penalty: options.WordPenalty = None,
+    top_gaussians: options.TopGaussians = None,
+    encoder: options.Encoder = None,
+    jobs: options.Jobs = None,
+    scheduler: options.Scheduler = None,
+    as_json: options.Json = False,
+    force: options.Force = False,
+) -> None:
+    """Decode a corpus; print the accuracy after each pass, and xRT."""
+    if voice and report:
+        raise typer.BadParameter("is for recognisers", param_hint="--report")
+    if plot and not voice:
+        raise typer.BadParameter("needs --voice", param_hint="--plot")
+    from ..api import evaluation
+    from ..base.storage import check_new_file
+
+    if voice:
+        measures = evaluation.evaluate_voice(corpus, voice, plot=plot, jobs=jobs, scheduler=scheduler, force=force)
+        figures = {name: value for name, value in asdict(measures).items() if name != "left_out"}
+        if as_json:
+            print(json.dumps(figures))
+        else:
+            _print_table(*([measure, f"{value:.4g}"] for measure, value in figures.items()))
+        raise typer.Exit(int(measures.left_out > 0))
+    if report:
+        check_new_file(report, force, (words, grammar, lm, lexicon))
+    recognizer = options.recognizer_of(context)
+    outcome = evaluation.evaluate(
+        corpus, recognizer, by_speaker=by_speaker, report=report, jobs=jobs, scheduler=scheduler, force=force
+    )
+    if as_json:
+        print(json.dumps(outcome.as_dict(), ensure_ascii=False))
+    else:
+        _print_table(
+            ["", *_SCORE_HEADINGS, "xRT"],
+            *_speaker_rows(outcome.second_pass),
+            ["pass 1", *_score_cells(outcome.first_pass), f"{outcome.first_pass_xrt:.4f}"],
+            ["pass 2", *_score_cells(outcome.second_pass), f"{outcome.xrt:.4f}"],
+        )
+    raise typer.Exit(int(outcome.unreadable > 0))
+
+
+def score(
+    reference: Annotated[Path, typer.Argument(metavar="REFERENCE", help="A corpus, trn, jsonl or plain lines.")],
+    hypothesis: Annotated[Path, typer.Argument(metavar="HYPOTHESIS", help="The same kinds.")],
+    lang: options.OptionalLang = None,
+    as_json: options.Json = False,
+) -> None:
+    """Compare recognised text with the truth, ignoring case and punctuation."""
+    from ..api import scoring
+
+    outcome = scoring.score(reference, hypothesis, lang)
+    if as_json:
+        print(json.dumps(outcome.as_dict(), ensure_ascii=False))
+    else:
+        _print_table(["", *_SCORE_HEADINGS], *_speaker_rows(outcome), ["all", *_score_cells(outcome)])
+
+
+def _word_cells(edits: "Edits") -> list[str]:
+    counts = (edits.length, edits.substitutions, edits.deletions, edits.insertions)
+    return [*map(str, counts), f"{1 - edits.error_rate:.1%}", f"{edits.error_rate:.1%}"]
+
+
+def _score_cells(score: "Score") -> list[str]:
+    low, high = score.wer_interval
+    return [*_word_cells(score.words), f"{low:.1%} to {high:.1%}", f"{score.characters.error_rate:.1%}"]
+
+
+def _speaker_rows(score: "Score") -> list[list[str]]:
+    speakers = score.speakers if len(score.speakers) > 1 else {}
+    return [[f"speaker {speaker}", *_word_cells(edits)] for speaker, edits in speakers.items()]
+
+
+def _print_table(*rows: Sequence[str]) -> None:
+    widths = [max(len(row[column]) for row in rows if column < len(row)) for column in range(len(rows[0]))]
+    for label, *cells in rows:
+        print(label.ljust(widths[0]), *map(str.rjust, cells, widths[1:]), sep="  ")

@@ -1,0 +1,82 @@
+"""The English LM: trigrams of Wikipedia, of talk and of books, interpolated."""
+
+import re
+import zlib
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from ...base.workspace import Workspace
+from ...lang.en import English
+from ...lang.en.text import as_read_aloud
+from ...lm.kneser_ney import estimate
+from ...lm.mixing import fit_weights, mix
+from ...lm.model import MARKERS, NgramModel
+from ...lm.text import SentenceReader, text_files
+from ...lm.tokens import TokenStream, frequencies_of, tokenize_files
+
+
+class Component(NamedTuple):
+    folder: str
+    file_step: int  # every so many files are read
+    ngrams: int
+    vocabulary_weight: float
+
+
+COMPONENTS = (
+    Component("en-wiki", 1, 4_300_000, 0.6),
+    Component("en-talk", 1, 900_000, 0.15),
+    Component("en-text", 2, 2_600_000, 0.25),
+)
+WORDS, ORDER = 110_000, 3
+
+_SPLIT_CLITIC = re.compile(r" (?='(?:s|re|ve|ll|d|m)\b|n't\b)")
+_BELOW_HUNDRED = re.compile(r"one|two|three|four|five|six|seven|eight|nine|ten|eleven|twelve|\w+teen|\w+ty")
+_TEENS = re.compile(r"ten|eleven|twelve|\w+teen")
+
+
+class SpokenEnglish(English):
+    """Reads numbers in each of the ways that people say them, where the usual reader knows one."""
+
+    def sentences(self, paragraph: str) -> Iterator[list[str]]:
+        for words in super().sentences(_SPLIT_CLITIC.sub("", as_read_aloud(paragraph))):
+            varies = "hundred" in words or "thousand" in words or "twenty" in words
+            yield list(_other_reading(words)) if varies and zlib.crc32(" ".join(words).encode()) % 2 else words
+
+
+def _other_reading(words: Sequence[str]) -> Iterator[str]:
+    for before, word, after in zip(["", *words], words, [*words[1:], ""], strict=False):
+        if word == "twenty" and _TEENS.fullmatch(after):
+            yield from ("two", "thousand", "and") if len(words) % 2 else ("two", "thousand")
+        elif word == "one" and after == "hundred" and before not in ("thousand", "million", "the", "a"):
+            yield "a"
+        elif word in ("hundred", "thousand") and _BELOW_HUNDRED.fullmatch(after):
+            yield from (word, "and") if word == "hundred" or before == "two" else (word,)
+        else:
+            yield word
+
+
+def token_streams(corpora: Path, workspace: Workspace, words: int = WORDS) -> list[TokenStream]:
+    """One for each component, in a shared vocabulary of the words that are likeliest in their mixture."""
+    streams, chances = [], dict[str, float]()
+    for component in COMPONENTS:
+        files = text_files([corpora / component.folder])[:: component.file_step]
+        streams.append(stream := tokenize_files(files, SentenceReader(SpokenEnglish()), None, workspace))
+        shares = frequencies_of(stream.tokens, len(stream.vocabulary)) / len(stream.tokens)
+        for word, share in list(zip(stream.vocabulary, shares.tolist(), strict=True))[len(MARKERS) :]:
+            chances[word] = chances.get(word, 0) + component.vocabulary_weight * share
+    vocabulary = [*MARKERS, *sorted(chances, key=lambda word: (-chances[word], word))[:words]]
+    numbers = {word: number for number, word in enumerate(vocabulary)}
+    return [
+        TokenStream(vocabulary, np.array([numbers.get(word, 0) for word in each.vocabulary], np.int32)[each.tokens])
+        for each in streams
+    ]
+
+
+def build_lm(corpora: Path, held_out: Sequence[list[str]], workspace: Workspace, order: int = ORDER) -> NgramModel:
+    """The components' weights are those under which the `held_out` sentences are likeliest."""
+    streams = token_streams(corpora, workspace)
+    models = [estimate(stream, order, each.ngrams, workspace) for stream, each in zip(streams, COMPONENTS, strict=True)]
+    return mix(models, fit_weights(models, held_out))

@@ -1,0 +1,142 @@
+"""A trained network: from samples to bottleneck features, and its file."""
+
+import math
+import threading
+from dataclasses import dataclass, field
+from itertools import pairwise
+from os import PathLike
+from pathlib import Path
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from ..base.errors import SyllavoxError
+from ..base.storage import loading_arrays, pack_strings, require, save_arrays, unpack_strings
+from .network import HEAD, HEAD_SIZE, EncoderShape, HeadShape, Weights, check_weights
+from .pretrained import fingerprint, load_encoder
+from .quantization import quantized
+from .runtime import Runtime
+from .spectrogram import STRIDE, WHISPER_HOP, decibels, log_mel
+
+# In frames of the encoder. Attention costs more for each frame as a clip grows, so long ones go in windows.
+_WINDOW, _OVERLAP = 750, 40
+_PAUSE_MARGIN = 12
+# A pause lies this far below the loud frames, and this near the background.
+_BELOW_LOUD_DB, _ABOVE_BACKGROUND_DB, _DEEPEST_BACKGROUND_DB = 27.0, 8.0, 55.0
+
+_LOADING = threading.Lock()
+
+
+@dataclass(frozen=True)
+class Published:
+    """An encoder that is not stored with its head."""
+
+    name: str  # on Hugging Face
+    fingerprint: str
+    source: str | PathLike[str] | None = None  # where to read it instead
+
+
+@dataclass(frozen=True, eq=False)
+class BottleneckNetwork:
+    weights: Weights = field(repr=False)
+    taps: tuple[int, ...]  # the encoder layers that the head reads, counted from 1
+    hop: int  # of the spectrogram, in samples
+    published: Published | None = None
+
+    @property
+    def dimension(self) -> int:
+        return HeadShape.of(self.weights).bottleneck
+
+    @property
+    def fingerprint(self) -> str:
+        return fingerprint({name: array for name, array in self.weights.items() if name.startswith(HEAD)})
+
+    def features(self, samples: np.ndarray, tempo: float = 1.0) -> np.ndarray:
+        """One row for every `STRIDE` hops. The inside of a pause is not run, and repeats the frame before it.
+
+        With a `tempo` above 1 the network hears the sound so many times faster, and some more rows are repeats.
+        """
+        runtime = self.runtime()
+        spectrogram = log_mel(samples, runtime.shape.bands, self.hop)
+        kept = outside_pauses(decibels(spectrogram))
+        spectrogram = spectrogram[np.repeat(kept, STRIDE)]
+        frames, parts = math.ceil(kept.sum() / tempo), []
+        if tempo != 1:
+            spectrogram = interpolated(spectrogram, (np.arange(STRIDE * frames) + 1) * tempo - 1)
+        for start, end in pairwise(np.linspace(0, frames, 1 - frames // -_WINDOW).astype(int).tolist()):
+            first = max(start - _OVERLAP, 0)
+            parts.append(
+                runtime.run(spectrogram[STRIDE * first : STRIDE * (end + _OVERLAP)])[start - first : end - first]
+            )
+        return np.concatenate(parts)[((np.cumsum(kept) - 0.5) / tempo).astype(int)]
+
+    def runtime(self) -> Runtime:
+        """The first call loads it, and downloads a published encoder if need be."""
+        with _LOADING:
+            if "_runtime" not in vars(self):
+                vars(self)["_runtime"] = Runtime(self._all_weights(), self.taps)
+        return vars(self)["_runtime"]
+
+    def __getstate__(self) -> dict[str, object]:
+        """For a cluster, whose workers start their own runtimes."""
+        return {name: value for name, value in vars(self).items() if name != "_runtime"}
+
+    def save(self, path: Path) -> None:
+        arrays = {**self.weights, "taps": np.array(self.taps), "hop": np.array([self.hop])}
+        if self.published:
+            arrays["published"] = pack_strings([self.published.name, self.published.fingerprint])
+        save_arrays(path, arrays)
+
+    @classmethod
+    def load(cls, path: Path, encoder: str | PathLike[str] | None = None) -> "BottleneckNetwork":
+        """`encoder` is where to find the published encoder, if the network has one."""
+        with loading_arrays(path) as stored:
+            weights = dict(stored)
+            taps = tuple(map(int, weights.pop("taps")))
+            (hop,) = map(int, weights.pop("hop"))
+            require(WHISPER_HOP <= hop <= 2 * WHISPER_HOP, "hop")
+            require(taps and taps[0] > 0 and all(below < above for below, above in pairwise(taps)), "tapped layers")
+            head, published = HeadShape.of(weights), None
+            check_weights(weights, head.weight_shapes())
+            if "published" in weights:
+                name, digest = unpack_strings(weights.pop("published"))
+                published = Published(name, digest, encoder)
+                shape = EncoderShape(len(weights["conv1.smoothing"]) // 3, head.inputs // len(taps), taps[-1])
+                _check_smoothing(weights, shape)
+            else:
+                check_weights(weights, (shape := EncoderShape.of(weights)).weight_shapes())
+            require(shape.layers == taps[-1] and head.inputs == len(taps) * shape.width, "tapped layers")
+            require(shape.width % HEAD_SIZE == 0, "width")
+        return cls(weights, taps, hop, published)
+
+    def _all_weights(self) -> Weights:
+        if not (published := self.published):
+            return self.weights
+        source = published.source or published.name
+        encoder = load_encoder(source, self.taps[-1])
+        if fingerprint(encoder) != published.fingerprint:
+            raise SyllavoxError(f"{source}: not the weights of {published.name} that this model was trained on")
+        return quantized(encoder | dict(self.weights))
+
+
+def interpolated(rows: np.ndarray, places: np.ndarray) -> np.ndarray:
+    """The rows at fractional indices; beyond the ends, the first or last."""
+    places = np.clip(places, 0, len(rows) - 1)
+    before, shares = places.astype(int), (places % 1).astype(np.float32)[:, None]
+    return (1 - shares) * rows[before] + shares * rows[np.minimum(before + 1, len(rows) - 1)]
+
+
+def outside_pauses(levels: np.ndarray) -> np.ndarray:
+    """Which frames lie within a margin of some sound, or at either end. `levels` are in decibels."""
+    loud, background = np.quantile(levels, [0.95, 0.05])
+    threshold = min(loud - _BELOW_LOUD_DB, max(background, loud - _DEEPEST_BACKGROUND_DB) + _ABOVE_BACKGROUND_DB)
+    kept = sliding_window_view(np.pad(levels > threshold, _PAUSE_MARGIN), 2 * _PAUSE_MARGIN + 1).any(axis=1)
+    kept[:2] = kept[-1] = True
+    return kept
+
+
+def _check_smoothing(weights: Weights, shape: EncoderShape) -> None:
+    wanted = {f"{name}.smoothing": size[1:] for name, size in shape.weight_shapes().items() if len(size) == 2}
+    own = {name: array for name, array in weights.items() if not name.startswith(HEAD)}
+    require({name: array.shape for name, array in own.items()} == wanted, "shapes of the encoder's scales")
+    require(all(each.dtype == np.float32 and 0 < each.min() <= each.max() < np.inf for each in own.values()), "scales")

@@ -1,0 +1,39 @@
+"""Eight-bit linear layers, with outlying inputs smoothed into the weights (SmoothQuant; Xiao et al., 2023).
+
+    y = ((x * smoothing) @ weight.T) * scales + bias
+
+The runtime rounds `x * smoothing` to eight bits with one scale for the whole clip, so a few large
+channels would cost all the others their precision.
+"""
+
+import numpy as np
+
+from .network import Weights
+
+# Seven bits: processors without VNNI add pairs of products in 16 bits, which larger weights overflow.
+_LARGEST_WEIGHT = 63
+_INPUT_SHARE = 0.6  # of each channel's range that moves into the weights
+
+
+def smoothing_for(weights: Weights, peaks: Weights) -> dict[str, np.ndarray]:
+    """`peaks` gives, for each layer to be quantised, the largest size that each of its inputs reaches."""
+    smoothing = {}
+    for name, peak in peaks.items():
+        columns = np.abs(weights[f"{name}.weight"]).max(axis=0)
+        # The floors keep a channel that was idle in calibration from being magnified.
+        inputs, columns = (
+            np.maximum(each, 0.2 * np.median(each) + 1e-3 * each.max() + 1e-12) for each in (peak, columns)
+        )
+        smoothing[f"{name}.smoothing"] = (columns ** (1 - _INPUT_SHARE) / inputs**_INPUT_SHARE).astype(np.float32)
+    return smoothing
+
+
+def quantized(weights: Weights) -> dict[str, np.ndarray]:
+    """With every float layer that has a `smoothing` rounded."""
+    result = dict(weights)
+    for name in (key.removesuffix(".smoothing") for key in weights if key.endswith(".smoothing")):
+        if (weight := weights[f"{name}.weight"]).dtype != np.int8:
+            weight = weight / weights[f"{name}.smoothing"]
+            scales = np.maximum(np.abs(weight).max(axis=1) / np.float32(_LARGEST_WEIGHT), np.float32(1e-20))
+            result |= {f"{name}.weight": np.rint(weight / scales[:, None]).astype(np.int8), f"{name}.scales": scales}
+    return result

@@ -1,0 +1,142 @@
+"""Running a network in ONNX Runtime. The graph is built here from the weights, so no file holds a program."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+
+from .network import HEAD, HEAD_SIZE, KERNEL_FRAMES, EncoderShape, HeadShape, Weights, block_dilation, sinusoids
+from .spectrogram import STRIDE
+
+_CONTRIB = "com.microsoft"
+_END = np.iinfo(np.int64).max
+
+
+class Runtime:
+    """Gives the bottleneck, or the tapped layers if the weights have no head. It may run in several threads at once."""
+
+    def __init__(self, weights: Weights, taps: Sequence[int], calibrating: bool = False) -> None:
+        import onnxruntime
+
+        graph, self.shape = _Graph(weights), EncoderShape.of(weights)
+        output = graph.encoder(self.shape, taps)
+        if f"{HEAD}input.weight" in weights:
+            output = graph.head(HeadShape.of(weights), output)
+        self._layer_inputs = graph.layer_inputs if calibrating else {}
+        options = onnxruntime.SessionOptions()
+        # Threads are ours to hand out, and clips differ in length, so there is no allocation pattern to learn.
+        options.intra_op_num_threads = options.inter_op_num_threads = 1
+        options.enable_mem_pattern, options.log_severity_level = False, 3
+        model = graph.serialized([output, *self._layer_inputs.values()])
+        self._session = onnxruntime.InferenceSession(model, options, providers=["CPUExecutionProvider"])
+        self._positions = sinusoids(0, self.shape.width)
+
+    def run(self, spectrogram: np.ndarray) -> np.ndarray:
+        """One row for every `STRIDE` frames of `spectrogram`."""
+        return self._outputs(spectrogram)[0]
+
+    def input_peaks(self, spectrograms: Iterable[np.ndarray]) -> dict[str, np.ndarray]:
+        """For each linear layer of a `calibrating` runtime, the largest size of each input."""
+        peaks = [[np.abs(inputs).max(axis=0) for inputs in self._outputs(each)[1:]] for each in spectrograms]
+        return {
+            name: np.max(own, axis=0) for name, own in zip(self._layer_inputs, zip(*peaks, strict=True), strict=True)
+        }
+
+    def _outputs(self, spectrogram: np.ndarray) -> list[np.ndarray]:
+        frames, positions = len(spectrogram) // STRIDE, self._positions
+        if len(positions) < frames:
+            positions = self._positions = sinusoids(2 * frames, self.shape.width)
+        outputs = self._session.run(None, {"spectrogram": spectrogram[None], "positions": positions[None, :frames]})
+        return [output[0] for output in outputs]
+
+
+class _Graph:
+    """Values have the shape (1, frames, channels), and go by their names."""
+
+    def __init__(self, weights: Weights) -> None:
+        self._weights = weights
+        self._nodes: list[Any] = []
+        self._constants: dict[str, np.ndarray] = {}
+        self.layer_inputs: dict[str, str] = {}
+
+    def encoder(self, shape: EncoderShape, taps: Sequence[int]) -> str:
+        hidden = self._gelu(self._linear("conv1", self._spliced("spectrogram")))
+        hidden = self._node("Add", self._gelu(self._linear("conv2", self._spliced(hidden, step=STRIDE))), "positions")
+        tapped = []
+        for layer in range(max(taps)):
+            name = f"layers.{layer}."
+            packed = self._normed_linear(name + "attention_norm", name + "qkv", hidden)
+            parts = self._nodes_with_outputs("Split", [packed], 3, axis=2)
+            mixed = self._node("MultiHeadAttention", *parts, domain=_CONTRIB, num_heads=shape.width // HEAD_SIZE)
+            hidden = self._node("Add", hidden, self._linear(name + "out", mixed))
+            inner = self._gelu(self._normed_linear(name + "mlp_norm", name + "fc1", hidden))
+            hidden = self._node("Add", hidden, self._linear(name + "fc2", inner))
+            if layer + 1 in taps:
+                tapped.append(self._plain_norm(hidden, shape.width))
+        return self._node("Concat", *tapped, axis=2)
+
+    def head(self, shape: HeadShape, tapped: str) -> str:
+        hidden = self._linear(f"{HEAD}input", tapped)
+        for block in range(shape.blocks):
+            spliced = self._spliced(self._plain_norm(hidden, shape.width), block_dilation(block))
+            hidden = self._node("Add", hidden, self._node("Relu", self._linear(f"{HEAD}blocks.{block}", spliced)))
+        return self._linear(f"{HEAD}bottleneck", self._plain_norm(hidden, shape.width))
+
+    def serialized(self, outputs: Sequence[str]) -> bytes:
+        from onnx import TensorProto, helper, numpy_helper
+
+        def values(names: Iterable[str]) -> list[Any]:
+            return [helper.make_tensor_value_info(name, TensorProto.FLOAT, [1, None, None]) for name in names]
+
+        nodes = [helper.make_node(*arguments, **options) for arguments, options in self._nodes]
+        graph = helper.make_graph(nodes, "network", values(["spectrogram", "positions"]), values(outputs))
+        versions = [helper.make_opsetid("", 17), helper.make_opsetid(_CONTRIB, 1)]
+        model = helper.make_model(graph, opset_imports=versions, ir_version=8)
+        model.graph.initializer.extend(numpy_helper.from_array(array, name) for name, array in self._constants.items())
+        return model.SerializeToString()
+
+    def _normed_linear(self, norm: str, name: str, value: str) -> str:
+        """The layer's smoothing costs nothing as a part of the norm's gain."""
+        smoothing = self._weights[f"{name}.smoothing"] if f"{name}.scales" in self._weights else np.float32(1)
+        gain, bias = (self._weights[f"{norm}.{part}"] * smoothing for part in ("weight", "bias"))
+        return self._linear(name, self._node("LayerNormalization", value, gain, bias), is_smoothed=True)
+
+    def _linear(self, name: str, value: str, is_smoothed: bool = False) -> str:
+        weights = self._weights
+        matrix, bias = weights[f"{name}.weight"].T, weights[f"{name}.bias"]
+        self.layer_inputs[name] = value
+        if matrix.dtype != np.int8:
+            return self._node("Add", self._node("MatMul", value, matrix), bias)
+        if not is_smoothed:
+            value = self._node("Mul", value, weights[f"{name}.smoothing"])
+        return self._node("DynamicQuantizeMatMul", value, matrix, weights[f"{name}.scales"], "", bias, domain=_CONTRIB)
+
+    def _spliced(self, value: str, dilation: int = 1, step: int = 1) -> str:
+        """Every `step`th frame between its two neighbours, with zeros beyond the ends."""
+        padded = self._node("Pad", value, np.array([0, dilation, 0] * 2, np.int64))
+        slices = [
+            (tap * dilation, (tap + 1 - KERNEL_FRAMES) * dilation or _END, 1, step) for tap in range(KERNEL_FRAMES)
+        ]
+        taps = (self._node("Slice", padded, *np.array(each, np.int64)[:, None]) for each in slices)
+        return self._node("Concat", *taps, axis=2)
+
+    def _plain_norm(self, value: str, width: int) -> str:
+        return self._node("LayerNormalization", value, np.ones(width, np.float32), np.zeros(width, np.float32))
+
+    def _gelu(self, value: str) -> str:
+        return self._node("Gelu", value, domain=_CONTRIB)
+
+    def _node(self, kind: str, *inputs: str | np.ndarray, **options: object) -> str:
+        return self._nodes_with_outputs(kind, inputs, 1, **options)[0]
+
+    def _nodes_with_outputs(
+        self, kind: str, inputs: Sequence[str | np.ndarray], count: int, **options: object
+    ) -> list[str]:
+        names = [each if isinstance(each, str) else self._constant(each) for each in inputs]
+        outputs = [f"value{len(self._nodes)}.{number}" for number in range(count)]
+        self._nodes.append(((kind, names, outputs), options))
+        return outputs
+
+    def _constant(self, array: np.ndarray) -> str:
+        self._constants[name := f"constant{len(self._constants)}"] = array
+        return name

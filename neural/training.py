@@ -1,0 +1,112 @@
+"""The training loop: minibatches, the loss, the learning rate and checkpoints."""
+
+import logging
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import torch
+from torch.nn import functional
+
+from ..base.progress import track
+from ..base.workspace import Arrays, Workspace
+from .modules import INPUT_GAINS, INPUT_MEANS, Parameters, encode, state_logits
+from .optimizer import Optimizer
+
+_WARM_UP_STEPS = 30
+_DECAYING_SHARE = 0.7  # of the steps
+
+log = logging.getLogger(__name__)
+
+
+class Minibatch(NamedTuple):
+    """Cached outputs of the encoder, shaped (sequences, frames, inputs); or a list of spectrograms, as one sequence."""
+
+    inputs: np.ndarray | list[np.ndarray]
+    targets: np.ndarray  # states, shaped (sequences, frames)
+
+
+# From one sequence's logits and targets to its state occupancies, over all paths less over the right ones.
+SequenceCriterion = Callable[[np.ndarray, np.ndarray], np.ndarray]
+Minibatches = Callable[[range], Iterator[Minibatch]]
+
+
+@dataclass(frozen=True)
+class Schedule:
+    name: str
+    steps: int
+    head_rate: float
+    encoder_rate: float = 0.0
+    dropout: float = 0.1
+    cross_entropy_weight: float = 1.0  # beside a sequence criterion
+    checkpoint_steps: int = 50
+
+    def rate_factor(self, step: int) -> float:
+        return min(1, (step + 1) / _WARM_UP_STEPS, (1 - step / self.steps) / _DECAYING_SHARE)
+
+
+def train_weights(
+    start: Arrays,
+    taps: Sequence[int],
+    minibatches: Minibatches,
+    schedule: Schedule,
+    criterion: SequenceCriterion | None,
+    workspace: Workspace,
+    key: str,
+    threads: int,
+) -> Arrays:
+    """`minibatches` gives those of a range of steps, the same each time, so that resuming changes nothing."""
+
+    def run_steps(state: Arrays, number: int) -> Arrays:
+        fixed = (INPUT_MEANS, INPUT_GAINS)
+        parameters = {name: torch.tensor(state[name], requires_grad=name not in fixed) for name in start}
+        optimizer, losses = Optimizer(parameters, state), []
+        steps = range(schedule.steps)[number * schedule.checkpoint_steps :][: schedule.checkpoint_steps]
+        for step, minibatch in zip(steps, minibatches(steps), strict=True):
+            losses.append(_backpropagate(parameters, taps, minibatch, schedule, criterion, step))
+            factor = schedule.rate_factor(step)
+            optimizer.step(factor * schedule.head_rate, factor * schedule.encoder_rate)
+        log.debug(f"{schedule.name}, step {steps.stop} of {schedule.steps}: cross-entropy {np.mean(losses):.3f}")
+        return {name: each.detach().numpy() for name, each in parameters.items()} | optimizer.arrays()
+
+    previous = torch.get_num_threads()
+    torch.set_num_threads(threads)
+    torch.set_flush_denormal(True)  # unlikely states' probabilities would slow the products many times
+    try:
+        rounds = track(range(math.ceil(schedule.steps / schedule.checkpoint_steps)), schedule.name)
+        learnt = workspace.iterated(key, start, run_steps, rounds)
+    finally:
+        torch.set_num_threads(previous)
+        torch.set_flush_denormal(False)
+    return {name: learnt[name] for name in start}
+
+
+def _backpropagate(
+    parameters: Parameters,
+    taps: Sequence[int],
+    minibatch: Minibatch,
+    schedule: Schedule,
+    criterion: SequenceCriterion | None,
+    step: int,
+) -> float:
+    if isinstance(minibatch.inputs, list):
+        tapped = encode(parameters, list(map(torch.from_numpy, minibatch.inputs)), taps)[None]
+    else:
+        tapped = torch.from_numpy(minibatch.inputs).float()
+    kept = np.random.default_rng(step).random((len(tapped), 1, tapped.shape[2])) >= schedule.dropout
+    logits = state_logits(parameters, tapped, torch.from_numpy(kept) / (1 - schedule.dropout))
+    loss = cross_entropy = functional.cross_entropy(
+        logits.flatten(0, 1), torch.from_numpy(minibatch.targets).ravel().long()
+    )
+    if criterion:
+        occupancies = np.stack(
+            [criterion(*pair) for pair in zip(logits.detach().numpy(), minibatch.targets, strict=True)]
+        )
+        loss = (
+            schedule.cross_entropy_weight * loss
+            + (logits * torch.from_numpy(occupancies)).sum() / minibatch.targets.size
+        )
+    loss.backward()
+    return cross_entropy.item()
