@@ -1,4 +1,4 @@
-"""Sound in, words out."""
+"""The `Recognizer` class: decoding, streaming and aligning with a loaded model."""
 
 import logging
 import math
@@ -55,14 +55,37 @@ class Passes:
 
 
 class Recognizer:
-    """A loaded model. One instance may decode in several threads at once.
+    """A loaded speech recogniser. One instance may decode in several threads at once.
 
-    `model` is a bundled model's name or a folder made by `syllavox train`. `lm` is an ARPA
-    file that replaces the model's LM, or a KenLM binary that replaces it in the second pass.
-    `lexicon` replaces the model's lexicon. `words` is a file or a list of words and phrases to add
-    or favour. `grammar` is a JSGF file or a list of phrases, and nothing else is then recognised.
-    `preset` trades speed for accuracy. `encoder` is a folder with the published encoder that a model
-    such as `en-large` would download. The other options replace the model's tuned settings.
+    Parameters
+    ----------
+    model : model name or folder
+        "en", "en-large", "ko", or what `train` made.
+    preset : {"fast", "default", "accurate"}
+        Trades speed for accuracy.
+    lm : path, optional
+        An ARPA file that replaces the model's LM, or a KenLM binary that replaces it in the second pass.
+    lexicon : path, optional
+        Replaces the model's lexicon.
+    words : path or list of str, optional
+        Words and phrases to add or favour.
+    grammar : path, optional
+        A JSGF file or a list of phrases. Nothing else is then recognised.
+    beam : float, optional
+        How far below a frame's best score a state may lie, in natural logarithms.
+    max_states : int, optional
+        The most states alive in a frame.
+    lm_weight, word_penalty : float, optional
+        The weight of the LM against the sound; the cost of a word, of which more gives fewer words.
+    top_gaussians : int, optional
+        For tied mixtures, how many Gaussians of a codebook count in a frame; 0 for all.
+    encoder : path, optional
+        A folder with the published encoder that a model such as "en-large" would otherwise download.
+
+    Examples
+    --------
+    >>> syllavox.Recognizer("en").decode("examples/hello.wav").text
+    'hello there my friend how are you this morning'
     """
 
     def __init__(
@@ -123,7 +146,21 @@ class Recognizer:
         return self._model.language
 
     def decode(self, audio: Audio, *, nbest: int = 1, jobs: int = 1) -> Result:
-        """Recognise a sound file of any length, or `(samples, rate)`. `jobs` threads share a long one."""
+        """Recognise sound of any length.
+
+        Parameters
+        ----------
+        audio : path, or (samples, rate)
+            Samples of any scale and type, shaped (frames,) or (frames, channels), and their rate in Hz.
+        nbest : int
+            How many different sentences to find, up to 1,000.
+        jobs : int
+            Threads that share a long recording.
+
+        Returns
+        -------
+        Result
+        """
         return decode_passes(self, audio, nbest, jobs).result
 
     def lattice(self, audio: Audio, name: str = "audio") -> str:
@@ -153,11 +190,37 @@ class Recognizer:
         return fitted
 
     def stream(self, rate: int = 16_000, *, partials: bool = True) -> Stream:
-        """Start recognising live sound. Without `partials` only final results are worked out."""
+        """Start recognising live sound.
+
+        Parameters
+        ----------
+        rate : int
+            Of the samples that will be fed, in Hz.
+        partials : bool
+            Also give the text of an utterance while it is still going on.
+
+        Returns
+        -------
+        Stream
+        """
         return Stream(self._decoder, rate, partials)
 
     def align(self, audio: Audio, text: str, *, jobs: int = 1) -> Alignment:
-        """Find when each word, syllable and phone of `text` is said."""
+        """Find when each word, syllable and phone of a text is said.
+
+        Parameters
+        ----------
+        audio : path, or (samples, rate)
+            As for `decode`; up to 6 hours.
+        text : str
+            Ordinary written prose.
+        jobs : int
+            Threads that share a long recording.
+
+        Returns
+        -------
+        Alignment
+        """
         from .alignment.aligner import align
 
         return align(self._model, self._pronouncer, audio, text, jobs)

@@ -17,16 +17,20 @@ def utterance_name(audio: str | PurePath) -> str:
 
 @dataclass(frozen=True)
 class Word:
+    """`start` and `end` are seconds in the original sound. `confidence` is the chance, 0 to 1, that it is right."""
+
     word: str
-    start: float  # seconds in the original sound
+    start: float
     end: float
-    confidence: float  # the chance that it is right
+    confidence: float
 
 
 @dataclass(frozen=True)
 class Hypothesis:
+    """A sentence. `score` is its acoustic log likelihood plus the weighted LM score, and compares within one result."""
+
     words: tuple[Word, ...]
-    score: float  # acoustic log likelihood plus the weighted LM score; compare only within one result
+    score: float
 
     @property
     def text(self) -> str:
@@ -35,8 +39,22 @@ class Hypothesis:
 
 @dataclass(frozen=True)
 class Result:
+    """From `Recognizer.decode`.
+
+    Attributes
+    ----------
+    text : str
+        The best sentence, in lower case and without punctuation.
+    words : tuple of Word
+        Its words, with times and confidences.
+    nbest : tuple of Hypothesis
+        Best first, each with different words. It is never empty.
+    duration : float
+        Of the sound, in seconds.
+    """
+
     duration: float
-    nbest: tuple[Hypothesis, ...]  # best first, each with different words; never empty
+    nbest: tuple[Hypothesis, ...]
 
     @property
     def text(self) -> str:
@@ -80,13 +98,23 @@ class Result:
 
 @dataclass(frozen=True)
 class Alignment:
-    """Within a tier the spans are in order, never overlap, and end by `duration`. Pauses are the gaps."""
+    """From `Recognizer.align`.
+
+    Attributes
+    ----------
+    words, syllables, phones : tuple of Span
+        In order. They never overlap, and pauses are the gaps.
+    mismatches : tuple of Span
+        Where speech and text disagree. Times there mean little.
+    duration : float
+        Of the sound, in seconds. Every span ends by then.
+    """
 
     duration: float
     words: tuple[Span, ...]
     syllables: tuple[Span, ...]
     phones: tuple[Span, ...]
-    mismatches: tuple[Span, ...]  # where speech and text disagree; times there mean little
+    mismatches: tuple[Span, ...]
 
     def tiers(self) -> dict[str, tuple[Span, ...]]:
         return {"words": self.words, "syllables": self.syllables, "phones": self.phones, "mismatches": self.mismatches}

@@ -1,4 +1,4 @@
-"""What a glance at the spectrum tells: whether there may be speech, and whether it came down a telephone."""
+"""Voice activity and bandwidth detection, from band energies."""
 
 from typing import NamedTuple
 

@@ -1,4 +1,4 @@
-"""Other speakers, rooms and microphones, imitated on mel band energies at a hundredth of the cost of sound."""
+"""Augmentation on mel band energies: other speakers, rooms and microphones, at a hundredth of the cost of sound."""
 
 from collections.abc import Callable
 from functools import cache

@@ -1,4 +1,4 @@
-"""Finding the ends of utterances in sound as it arrives."""
+"""Endpointing: finding the ends of utterances in sound as it arrives."""
 
 from collections import deque
 

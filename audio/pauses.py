@@ -1,4 +1,4 @@
-"""Cutting long sound at its pauses, so that the search's memory stays bounded."""
+"""Segmentation of long sound at its pauses, so that the search's memory stays bounded."""
 
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple

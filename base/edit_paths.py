@@ -1,4 +1,4 @@
-"""The cheapest way to pair two sequences of tokens, at the costs of NIST's sclite."""
+"""Levenshtein alignment of two sequences of tokens, at the costs of NIST's sclite."""
 
 from collections.abc import Sequence
 

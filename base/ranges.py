@@ -1,4 +1,4 @@
-"""Arrays that hold many runs, one after another."""
+"""Ragged arrays: many runs in one array, with the index at which each starts."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""A vector of 16 floats for kernels.
+"""SIMD for kernels: a vector of 16 floats.
 
 numba vectorises only simple loops, and never `exp` or `log`. These functions emit vector code
 directly; LLVM maps it to whatever registers the processor has.

@@ -1,4 +1,4 @@
-"""A labelled stretch of time."""
+"""A labelled time interval."""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,4 @@
-"""Writing that leaves the old file or the whole new one, and arrays on disk without pickle."""
+"""Atomic writes of files and folders, and arrays on disk without pickle."""
 
 import io
 import re

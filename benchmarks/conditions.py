@@ -1,8 +1,8 @@
-"""WER in noise, in a room, down a telephone, and on accented speakers who were held out of training.
+"""WER among other talkers, in a room, and on accented speakers who were held out of training.
 
-    python benchmarks/conditions.py en-test --accented CORPORA [--model DIR]
+    python benchmarks/conditions.py en-everyday-test --accented CORPORA [--model DIR]
 
-The noise and the room are made up, as those of training are, so real ones may cost more.
+The room is made up, so real ones may cost more. decoding.py measures recorded noises and the telephone band.
 """
 
 import argparse
@@ -10,11 +10,10 @@ import logging
 from pathlib import Path
 
 import numpy as np
-import soxr
 from tables import markdown
 
 from syllavox import Recognizer
-from syllavox.audio.augmentation import coloured_noise, in_a_room, with_noise
+from syllavox.audio.augmentation import in_a_room, with_noise
 from syllavox.audio.files import load_sound
 from syllavox.corpora import read_corpus
 from syllavox.eval.scoring import Pair, score_pairs
@@ -31,7 +30,7 @@ def main() -> None:
     parser.add_argument("--accented", type=Path, required=True, help="the folder that holds en-accented")
     parser.add_argument("--model", default="en")
     args = parser.parse_args()
-    logging.getLogger("syllavox").setLevel(logging.ERROR)  # every telephone file would be warned of
+    logging.getLogger("syllavox").setLevel(logging.ERROR)  # files with a narrow band would each be warned of
     recognizer, random, utterances = Recognizer(args.model), np.random.default_rng(0), read_corpus(args.corpus)
     normalize = get_language(recognizer.language).normalize
 
@@ -49,12 +48,10 @@ def main() -> None:
         return f"{score_pairs(pairs).words.error_rate:.1%}"
 
     changes = {
-        "pink noise, 10 dB down": lambda sound: with_noise(sound, coloured_noise(len(sound), RATE, -3, random), 10),
         "six other speakers, 15 dB down": lambda sound: with_noise(sound, babble(len(sound)), 15),
         "a room of 0.5 s, whose echo is as loud as the direct sound": lambda sound: in_a_room(
             sound, RATE, 0.5, 0, random
         ),
-        "an 8 kHz telephone band": lambda sound: soxr.resample(soxr.resample(sound, RATE, 8_000), 8_000, RATE),
     }
     rows = [[name, errors(utterances, change)] for name, change in changes.items()]
     rows.append(["non-native adults and children", errors(split_accented(args.accented)[1], lambda sound: sound)])

@@ -1,6 +1,6 @@
-"""Fit the word confidences on one corpus and judge them on another.
+"""Fit the word confidences on some corpora and judge them on others.
 
-    python benchmarks/confidence.py en-dev en-test
+    python benchmarks/confidence.py --dev en-everyday-dev en-dev --test en-everyday-test en-test
 
 The weights that it prints go under "confidence" in a model's model.json.
 """
@@ -45,14 +45,14 @@ def area_under_roc(scores: np.ndarray, right: np.ndarray) -> float:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("dev", type=Path)
-    parser.add_argument("test", type=Path, nargs="?")
+    parser.add_argument("--dev", type=Path, nargs="+", required=True)
+    parser.add_argument("--test", type=Path, nargs="+")
     parser.add_argument("--model", default="en")
     args = parser.parse_args()
     # With these weights a confidence is the bare posterior.
     recognizer, calibration = Recognizer(replace(Model.load(args.model), calibration=Calibration(0, 1, 0, 0))), None
-    for corpus in filter(None, (args.dev, args.test)):
-        words = list(judged_words(recognizer, corpus))
+    for corpora in filter(None, (args.dev, args.test)):
+        words = [each for corpus in corpora for each in judged_words(recognizer, corpus)]
         shares, _, right = map(np.concatenate, zip(*words, strict=True))
         if calibration is None:
             calibration = Calibration(*fit(np.vstack([evidence(*each[:2]) for each in words]), right).round(2).tolist())
@@ -60,7 +60,8 @@ def main() -> None:
         chances = np.concatenate([calibration.confidences(*each[:2]) for each in words])
         bins = np.minimum((10 * chances).astype(int), 9)
         print(
-            f"{corpus.name}: area under the ROC curve {area_under_roc(chances, right):.3f} "
+            f"{' and '.join(corpus.name for corpus in corpora)}: "
+            f"area under the ROC curve {area_under_roc(chances, right):.3f} "
             f"(bare posteriors {area_under_roc(shares, right):.3f}); "
             f"calibration error {np.abs(np.bincount(bins, chances - right)).sum() / len(right):.3f}"
         )

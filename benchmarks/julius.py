@@ -131,7 +131,7 @@ def main() -> None:
     parser.add_argument("--beams", type=int, default=len(JULIUS_BEAMS), help="how many of Julius's to run")
     parser.add_argument("-o", "--output", type=Path, required=True)
     args = parser.parse_args()
-    model, folder = Model.load(args.model), args.output.resolve()
+    model, folder = Model.load(args.model).as_gaussians(), args.output.resolve()
     saved = folder / "results.json"
     results = json.loads(saved.read_text()) if saved.exists() else {}
     if not (folder / "lm.arpa").exists():

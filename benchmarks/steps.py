@@ -27,7 +27,7 @@ from syllavox.lm.arpa import read_arpa
 LDA = Space("lda")
 # For each step: its changes to the materials, the design and the search.
 STEPS = {
-    "cepstra": ({}, {}, {"habit_share": 0}),
+    "cepstra": ({}, {}, {"pronunciation_share": 0}),
     "pauses": ({}, {}, {}),
     "lda": ({"space": LDA}, {}, {}),
     "mmi": ({"space": LDA}, {"mmi": True}, {}),

@@ -2,12 +2,13 @@
 
     python benchmarks/time_split.py CORPUS [--model DIR] [--preset fast]
 
-Pass 1 scores Gaussians as it needs them. Their share is what it saves when run again on the scores that it kept.
+Pass 1 scores states as it needs them. Their share is what it saves when run again on the scores that it kept.
 """
 
 import argparse
 import time
 from collections import Counter
+from functools import partial
 from pathlib import Path
 
 from syllavox import Recognizer
@@ -34,15 +35,20 @@ def main() -> None:
         spent[name] += time.process_time() - started
         return outcome
 
+    if bottleneck := getattr(front_end, "bottleneck", None):
+        runtime = bottleneck.runtime()
+        runtime.run = partial(timed, "network", runtime.run)
     seconds = 0.0
     for utterance in utterances:
         sound = timed("reading", load_sound, utterance.sound, front_end.sample_rate)
         features, seconds = timed("features", front_end.features, sound.samples), seconds + sound.duration
-        table = score_table(decoder._acoustic.mixtures, features[:: decoder.settings.score_stride], decoder._pools)
-        timed("Gaussians", scoring.run, table, len(features), True)
+        table = score_table(decoder._acoustic.emissions, features[:: decoder.settings.score_stride], decoder._pools)
+        timed("state scores", scoring.run, table, len(features), True)
         timed("pass 1", searching.run, table, len(features), True)
         spent["pass 2"] += decoder.decode(features).second_pass_seconds
-    spent["Gaussians"] -= spent["pass 1"]
+    spent["state scores"] -= spent["pass 1"]
+    if "network" in spent:
+        spent["features"] -= spent["network"]
     print(", ".join(f"{name} {total / seconds:.4f}" for name, total in spent.items()))
 
 

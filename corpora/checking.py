@@ -1,4 +1,4 @@
-"""What a corpus holds and what is wrong with it, before training starts."""
+"""Corpus validation: what it holds and what is wrong with it, before training starts."""
 
 from collections import Counter
 from collections.abc import Sequence

@@ -1,1 +1,1 @@
-"""Accuracy and speed."""
+"""Evaluation: error rates, speed, tuning, distances between recordings, reports and plots."""

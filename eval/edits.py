@@ -8,6 +8,8 @@ from ..base.edit_paths import GAP, pair_tokens
 
 @dataclass(frozen=True)
 class Edits:
+    """Counts of words or characters. They add up with `+`."""
+
     correct: int = 0
     substitutions: int = 0
     deletions: int = 0

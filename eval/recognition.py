@@ -23,7 +23,20 @@ log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class Evaluation:
-    """xRT is processor time per second of sound, from reading the file to the end of the pass."""
+    """From `evaluate`.
+
+    Attributes
+    ----------
+    wer, cer : float
+        The word and character error rates of the final result, from 0 up.
+    first_pass, second_pass : Score
+        The counts and intervals after each pass.
+    first_pass_xrt, xrt : float
+        Processor seconds per second of sound, from reading the file to the end of the pass.
+    audio_seconds : float
+    unreadable : int
+        Recordings that were left out.
+    """
 
     audio_seconds: float
     unreadable: int
@@ -33,6 +46,14 @@ class Evaluation:
     xrt: float
     names: list[str]  # of the recordings
     pairs: list[Pair]  # after the second pass
+
+    @property
+    def wer(self) -> float:
+        return self.second_pass.words.error_rate
+
+    @property
+    def cer(self) -> float:
+        return self.second_pass.characters.error_rate
 
     def as_dict(self) -> dict[str, Any]:
         return {

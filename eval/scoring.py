@@ -24,12 +24,34 @@ class Pair:
 
 @dataclass(frozen=True)
 class Score:
+    """From `score`.
+
+    Attributes
+    ----------
+    wer, cer : float
+        The word and character error rates, from 0 up. Spaces do not count as characters.
+    words, characters : Edits
+        The counts behind them.
+    wer_interval, cer_interval : (float, float)
+        95% bootstrap intervals over the utterances.
+    speakers : dict of str to Edits
+        The word counts of each speaker.
+    """
+
     utterances: int
     words: Edits
-    characters: Edits  # spaces left out
-    wer_interval: tuple[float, float]  # 95%
+    characters: Edits
+    wer_interval: tuple[float, float]
     cer_interval: tuple[float, float]
     speakers: dict[str, Edits]
+
+    @property
+    def wer(self) -> float:
+        return self.words.error_rate
+
+    @property
+    def cer(self) -> float:
+        return self.characters.error_rate
 
     def as_dict(self) -> dict[str, Any]:
         return {

@@ -1,4 +1,4 @@
-"""How close a voice comes to recordings of the same sentences."""
+"""Objective evaluation of a voice against recordings of the same sentences."""
 
 import logging
 from collections.abc import Sequence

@@ -1,4 +1,4 @@
-"""A log likelihood per frame and state, worked out only when a search asks for it.
+"""Acoustic scores: a log likelihood per frame and state, worked out only when a search asks for it.
 
 A state is scored for 16 frames at once. That fills the vector registers and reads its Gaussians
 once, and a state that is wanted in one frame is nearly always wanted in the next.

@@ -1,4 +1,4 @@
-"""Accumulate, merge, update. Statistics add up, so any split of the data gives the same model."""
+"""Baum-Welch statistics and updates. They add up, so any split of the data gives the same model."""
 
 import math
 from dataclasses import dataclass, fields, replace

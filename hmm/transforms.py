@@ -1,4 +1,4 @@
-"""Linear transforms that fit features and Gaussians to each other.
+"""LDA, MLLT, fMLLR and MLLR: linear transforms that fit features and Gaussians to each other.
 
 LDA; MLLT (Gopinath, 1998); and fMLLR and MLLR (Gales, 1998). Each frame counts for the one Gaussian
 of its state that fits it best.

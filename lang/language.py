@@ -1,4 +1,4 @@
-"""What the rest of the toolkit asks of a language."""
+"""The `Language` interface: what the rest of the toolkit asks of a language."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence

@@ -1,4 +1,4 @@
-"""Sentences as one array of word numbers."""
+"""Tokenised text: sentences as one array of word numbers."""
 
 from array import array
 from collections import defaultdict

@@ -12,7 +12,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from ..base.errors import SyllavoxError
 from ..base.storage import loading_arrays, pack_strings, require, save_arrays, unpack_strings
-from .network import HEAD, HEAD_SIZE, EncoderShape, HeadShape, Weights, check_weights
+from .network import HEAD, HEAD_SIZE, KERNEL_FRAMES, EncoderShape, HeadShape, Weights, check_weights
 from .pretrained import fingerprint, load_encoder
 from .quantization import quantized
 from .runtime import Runtime
@@ -101,7 +101,8 @@ class BottleneckNetwork:
             if "published" in weights:
                 name, digest = unpack_strings(weights.pop("published"))
                 published = Published(name, digest, encoder)
-                shape = EncoderShape(len(weights["conv1.smoothing"]) // 3, head.inputs // len(taps), taps[-1])
+                units = tuple(len(weights[f"layers.{layer}.fc2.smoothing"]) for layer in range(taps[-1]))
+                shape = EncoderShape(len(weights["conv1.smoothing"]) // KERNEL_FRAMES, head.inputs // len(taps), units)
                 _check_smoothing(weights, shape)
             else:
                 check_weights(weights, (shape := EncoderShape.of(weights)).weight_shapes())

@@ -43,12 +43,17 @@ def sinusoids(frames: int, width: int) -> np.ndarray:
 class EncoderShape:
     bands: int
     width: int
-    layers: int
+    units: tuple[int, ...]  # of each feed-forward layer: four times the width, unless it was pruned
+
+    @property
+    def layers(self) -> int:
+        return len(self.units)
 
     @classmethod
     def of(cls, weights: Weights) -> "EncoderShape":
         width, inputs = weights["conv1.weight"].shape
-        return cls(inputs // KERNEL_FRAMES, width, count_of(weights, "layers.{}.qkv.weight"))
+        layers = range(count_of(weights, "layers.{}.qkv.weight"))
+        return cls(inputs // KERNEL_FRAMES, width, tuple(len(weights[f"layers.{each}.fc1.weight"]) for each in layers))
 
     def weight_shapes(self) -> dict[str, tuple[int, ...]]:
         width = self.width
@@ -56,14 +61,14 @@ class EncoderShape:
             "conv1": (width, KERNEL_FRAMES * self.bands),
             "conv2": (width, KERNEL_FRAMES * width),
         }
-        for layer in range(self.layers):
+        for layer, units in enumerate(self.units):
             own = {
                 "attention_norm": (width,),
                 "qkv": (3 * width, width),
                 "out": (width, width),
                 "mlp_norm": (width,),
-                "fc1": (4 * width, width),
-                "fc2": (width, 4 * width),
+                "fc1": (units, width),
+                "fc2": (width, units),
             }
             shapes |= {f"layers.{layer}.{name}": shape for name, shape in own.items()}
         return shapes

@@ -35,12 +35,16 @@ class Runtime:
         """One row for every `STRIDE` frames of `spectrogram`."""
         return self._outputs(spectrogram)[0]
 
+    def layer_inputs(self, spectrogram: np.ndarray) -> dict[str, np.ndarray]:
+        """What each linear layer and norm of a `calibrating` runtime reads."""
+        return dict(zip(self._layer_inputs, self._outputs(spectrogram)[1:], strict=True))
+
     def input_peaks(self, spectrograms: Iterable[np.ndarray]) -> dict[str, np.ndarray]:
-        """For each linear layer of a `calibrating` runtime, the largest size of each input."""
-        peaks = [[np.abs(inputs).max(axis=0) for inputs in self._outputs(each)[1:]] for each in spectrograms]
-        return {
-            name: np.max(own, axis=0) for name, own in zip(self._layer_inputs, zip(*peaks, strict=True), strict=True)
-        }
+        """For each linear layer, the largest size of each input."""
+        peaks: dict[str, np.ndarray] = {}
+        for layers in map(self.layer_inputs, spectrograms):
+            peaks = {name: np.maximum(peaks.get(name, 0), np.abs(each).max(axis=0)) for name, each in layers.items()}
+        return {name: peak for name, peak in peaks.items() if not name.endswith("norm")}
 
     def _outputs(self, spectrogram: np.ndarray) -> list[np.ndarray]:
         frames, positions = len(spectrogram) // STRIDE, self._positions
@@ -99,6 +103,7 @@ class _Graph:
         """The layer's smoothing costs nothing as a part of the norm's gain."""
         smoothing = self._weights[f"{name}.smoothing"] if f"{name}.scales" in self._weights else np.float32(1)
         gain, bias = (self._weights[f"{norm}.{part}"] * smoothing for part in ("weight", "bias"))
+        self.layer_inputs[norm] = value
         return self._linear(name, self._node("LayerNormalization", value, gain, bias), is_smoothed=True)
 
     def _linear(self, name: str, value: str, is_smoothed: bool = False) -> str:

@@ -1,4 +1,4 @@
-"""The source that a spectrum filters. It has unit power and a flat spectrum.
+"""Excitation: the source that a spectrum filters. It has unit power and a flat spectrum.
 
 - `pulse`: pulses where voiced, noise elsewhere.
 - `mixed`: five bands, each part pulses and part noise (McCree & Barnwell, 1995; Yoshimura et al., 2001).

@@ -1,4 +1,4 @@
-"""From labels to a value of every stream for each frame."""
+"""Parameter generation: from labels to a value of every stream for each frame."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass

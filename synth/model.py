@@ -1,4 +1,4 @@
-"""A voice's parts."""
+"""The voice model: its streams, trees, durations and default style."""
 
 from dataclasses import asdict, dataclass, field
 from typing import Any, Literal, get_args

@@ -1,4 +1,4 @@
-"""Text to the sentences that a voice speaks."""
+"""Text analysis for synthesis: the sentences and words that a voice speaks."""
 
 import re
 from collections.abc import Callable, Iterator

@@ -1,4 +1,4 @@
-"""What a voice returns."""
+"""The `Speech` class: samples with the times of their words and phones."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -13,9 +13,21 @@ from ..base.spans import Span
 
 @dataclass(frozen=True, eq=False)
 class Speech:
-    samples: np.ndarray  # float32, one channel, between -1 and 1
+    """From `Voice.speak`.
+
+    Attributes
+    ----------
+    samples : np.ndarray
+        float32 between -1 and 1, of shape (frames,).
+    sample_rate : int
+        In Hz.
+    words, phones : tuple of Span
+        In seconds from the start of the whole text.
+    """
+
+    samples: np.ndarray
     sample_rate: int
-    words: tuple[Span, ...]  # timed from the start of the whole text
+    words: tuple[Span, ...]
     phones: tuple[Span, ...]
 
     @property

@@ -1,4 +1,4 @@
-"""Smooth trajectories from Gaussians of values and their differences.
+"""Maximum-likelihood parameter generation (MLPG): smooth trajectories from Gaussians of values and their differences.
 
 Parameter generation (Tokuda et al., 2000) solves W'PW c = W'Pm, which is banded. Scaling to the
 global variance (Toda & Tokuda, 2007; Silén et al., 2012) then restores the spread that averaging

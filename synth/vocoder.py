@@ -1,4 +1,4 @@
-"""From generated streams to samples."""
+"""The source-filter vocoder: from generated streams to samples."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""Speaking: the interface that programs use."""
+"""The `Voice` class: text-to-speech with a loaded voice."""
 
 import logging
 import re
@@ -40,8 +40,24 @@ log = logging.getLogger(__name__)
 class Voice:
     """Turns text into speech. The same text gives the same samples, and threads may share a voice.
 
-    `voice` is a bundled language code, a voice file or an `.htsvoice`. `excitation`, `sharpening`
-    and `units` override the voice's own, and `lexicon` is a file of pronunciations that come first.
+    Parameters
+    ----------
+    voice : voice name or path
+        "en", "ko", "zh", a file that `train_voice` made, or an `.htsvoice`.
+    excitation : {"pulse", "mixed", "two-band"}, optional
+        The source of the sound. This and the next two override the voice's own.
+    sharpening : {"gv", "postfilter", "none"}, optional
+        What undoes the smoothing of the spectra: global variance, or a postfilter.
+    units : {"initial-final", "syllable", "auto"}, optional
+        For a voice with syllable models: phones, syllables, or a choice by how common the context is.
+    lexicon : path, optional
+        Pronunciations that come before the language's.
+
+    Examples
+    --------
+    >>> speech = syllavox.Voice("en").speak("Hello there", rate=1.2)
+    >>> speech.sample_rate, speech.words[0].text
+    (16000, 'hello')
     """
 
     def __init__(
@@ -78,7 +94,24 @@ class Voice:
     def speak(
         self, text: str, *, rate: float = 1, pitch: float = 0, volume: float = 1, sample_rate: int | None = None
     ) -> Speech:
-        """`rate` and `volume` are factors, and `pitch` is in semitones."""
+        """Speak a text of any length.
+
+        Parameters
+        ----------
+        text : str
+        rate : float
+            A factor on the speed, from 0.25 to 4.
+        pitch : float
+            A shift in semitones, from -24 to 24.
+        volume : float
+            A factor on the amplitude, from 0 to 10.
+        sample_rate : int, optional
+            In Hz. The default is the voice's own.
+
+        Returns
+        -------
+        Speech
+        """
         return joined(list(self.stream(text, rate=rate, pitch=pitch, volume=volume, sample_rate=sample_rate)))
 
     def stream(

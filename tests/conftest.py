@@ -1,10 +1,11 @@
 import os
+import shutil
 import sys
 from dataclasses import dataclass
 from pathlib import Path
 
 import pytest
-from support import write_tone_corpus
+from support import ROOT, write_tone_corpus, write_whisper
 
 from syllavox.cli import main
 
@@ -22,6 +23,17 @@ def corpora():
     if not CORPORA.is_dir():
         pytest.skip("needs the recorded speech in ../shared/corpora")
     return CORPORA
+
+
+def reference(name, reason):
+    """A fixture for a package of the extra `references`."""
+    return pytest.fixture(scope="session", name=name)(
+        lambda: pytest.importorskip(name, reason=f"needs {name}, {reason}")
+    )
+
+
+kenlm, pysptk, pyworld = (reference(name, "which needs a compiler") for name in ("kenlm", "pysptk", "pyworld"))
+torch, transformers = (reference(name, "which is large") for name in ("torch", "transformers"))
 
 
 @dataclass
@@ -73,6 +85,11 @@ def tone_model(tone_corpus, tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
+def small_encoder(tmp_path_factory):
+    return write_whisper(tmp_path_factory.mktemp("encoder"), seed=0)
+
+
+@pytest.fixture(scope="session")
 def tone_voice(tone_corpus, tmp_path_factory):
     from syllavox.corpora import read_corpus
     from syllavox.lang import get_language
@@ -83,3 +100,18 @@ def tone_voice(tone_corpus, tmp_path_factory):
     path = tmp_path_factory.mktemp("voices") / "tones"
     save_voice(Recordings.of(read_corpus(tone_corpus), get_language("en")).train(VoiceDesign()), path)
     return path
+
+
+@pytest.fixture
+def desk(tmp_path, monkeypatch, tone_corpus, tone_test_corpus):
+    """The files that the manual and the docstrings speak of."""
+    monkeypatch.chdir(tmp_path)
+    for folder in ("examples", "recordings"):
+        shutil.copytree(ROOT / "examples", folder)
+    shutil.copy("examples/hello.wav", "talk.wav")
+    for name in ("talk.txt", "book.txt", "prompts.txt"):
+        shutil.copy("examples/hello.txt", name)
+    for training, test in (("my-corpus", "my-test-corpus"), ("my-speaker", "my-speaker-test")):
+        (tmp_path / training).symlink_to(tone_corpus)
+        (tmp_path / test).symlink_to(tone_test_corpus)
+    return tmp_path

@@ -51,3 +51,37 @@ def random_sentences(seed, count, vocabulary):
         ranks[1:] = np.where(generator.random(len(ranks) - 1) < 0.5, (3 * ranks[:-1] + 1) % size, ranks[1:])
         sentences.append([vocabulary[rank] for rank in ranks])
     return sentences
+
+
+def write_whisper(folder, seed, width=64, layers=2):
+    """An encoder with random weights, in the file that Hugging Face would serve."""
+    from safetensors.numpy import save_file
+
+    shapes = {"conv1": (width, 80, 3), "conv2": (width, width, 3)}
+    for layer in range(layers):
+        own = {f"self_attn.{part}_proj": (width, width) for part in ("q", "k", "v", "out")}
+        own |= {"self_attn_layer_norm": (width,), "final_layer_norm": (width,)}
+        own |= {"fc1": (4 * width, width), "fc2": (width, 4 * width)}
+        shapes |= {f"layers.{layer}.{name}": shape for name, shape in own.items()}
+    generator, weights = np.random.default_rng(seed), {}
+    for name, shape in shapes.items():
+        spread = 2 * np.prod(shape[1:]) ** -0.5 if name.startswith("conv") else 0.05
+        weights[f"model.encoder.{name}.weight"] = generator.normal(len(shape) == 1, spread, shape)
+        if not name.endswith("k_proj"):
+            weights[f"model.encoder.{name}.bias"] = generator.normal(0, 0.05, shape[0])
+    save_file({name: array.astype(np.float32) for name, array in weights.items()}, folder / "model.safetensors")
+    return folder
+
+
+def train_small_hybrid(corpus, encoder, workspace=None, **changes):
+    from syllavox.asr.training.hybrid.design import HybridDesign
+    from syllavox.asr.training.pipeline import Materials, train
+    from syllavox.asr.training.stages import Design
+    from syllavox.base.workspace import NO_CHECKPOINTS
+    from syllavox.corpora import read_corpus
+
+    utterances = read_corpus(corpus)
+    sizes = {"states": 100, "epochs": 12, "width": 48, "blocks": 1, "copies": dict.fromkeys(utterances, 2)}
+    design = HybridDesign(encoder, **sizes | changes)
+    materials = Materials(utterances, get_language("en"))
+    return train(materials, Design(gaussians=150), workspace=workspace or NO_CHECKPOINTS, hybrid=design)

@@ -1,7 +1,6 @@
 import ast
 import subprocess
 import sys
-import tomllib
 
 from support import ROOT
 
@@ -41,9 +40,12 @@ def test_imports_run_down_only():
 
 
 def test_every_package_is_installed():
-    listed = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]["packages"]
-    assert set(listed) == {"syllavox", *(".".join(("syllavox", *source.parts[:-1])) for source in SOURCES)}
+    assert all((ROOT / folder / "__init__.py").exists() for source in SOURCES for folder in source.parents)
     assert {path.parent.name for path in ROOT.glob("*/__init__.py")} <= set(DEPTH)
+
+
+def test_tests_mirror_the_source_folders():
+    assert all((ROOT / path.parent.relative_to(ROOT / "tests")).is_dir() for path in ROOT.glob("tests/**/test_*.py"))
 
 
 def test_public_names_exist():

@@ -1,8 +1,8 @@
 """The manual's examples run, and its links lead somewhere."""
 
+import doctest
 import re
 import shlex
-import shutil
 
 import pytest
 from support import ROOT, write_tone_corpus
@@ -10,37 +10,39 @@ from support import ROOT, write_tone_corpus
 from syllavox.lang import get_language
 from syllavox.lang.lexicon import group_variants, read_lexicon
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
 def blocks(page, kind):
     return re.findall(rf"^```{kind}\n(.*?)^```", page.read_text("utf-8"), re.M | re.S)
 
 
-@pytest.fixture
-def desk(tmp_path, monkeypatch, tone_corpus, tone_test_corpus):
-    """The files that the examples speak of."""
-    monkeypatch.chdir(tmp_path)
-    for folder in ("examples", "recordings"):
-        shutil.copytree(ROOT / "examples", folder)
-    shutil.copy("examples/hello.wav", "talk.wav")
-    for name in ("talk.txt", "book.txt", "prompts.txt"):
-        shutil.copy("examples/hello.txt", name)
-    (tmp_path / "my-corpus").symlink_to(tone_corpus)
-    (tmp_path / "my-test-corpus").symlink_to(tone_test_corpus)
-    return tmp_path
+def examples(page):
+    """Each command, with the output that the page shows if it does not depend on the reader's own corpus."""
+    for kind, block in re.findall(r"^```(sh|console)\n(.*?)^```", page.read_text("utf-8"), re.M | re.S):
+        if kind == "sh":
+            yield from ((line, None) for line in block.splitlines())
+        else:
+            for line, shown in re.findall(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", block, re.M):
+                yield line, None if "my-" in block else shown
+
+
+def without_numbers(text):
+    return re.sub(r"\d+(\.\d+)?", "0", text).split()
 
 
 def run_commands(cli, page):
-    for line in "".join(blocks(page, "sh")).splitlines():
+    for line, shown in examples(page):
         program, *arguments = shlex.split(line, comments=True)
         run = cli(*arguments)
         assert (program, run.code) == ("syllavox", 0), f"{line}\n{run.err}"
+        if shown is not None:
+            assert without_numbers(run.out) == without_numbers(re.sub(r"(?m)^syllavox: .*", "", shown)), line
     return run
 
 
 @pytest.mark.parametrize(
-    "page", [page for page in PAGES if blocks(page, "sh") and not blocks(page, "text")], ids=lambda page: page.name
+    "page", [page for page in PAGES if any(examples(page)) and not blocks(page, "text")], ids=lambda page: page.name
 )
 def test_commands(cli, desk, page):
     run_commands(cli, page)
@@ -50,6 +52,8 @@ def test_commands(cli, desk, page):
 def test_python(desk, page, capsys):
     for block in blocks(page, "python"):
         exec(block, {})
+    for block in blocks(page, "pycon"):
+        assert doctest.DocTestRunner().run(doctest.DocTestParser().get_doctest(block, {}, page.name, "", 0)).failed == 0
     assert "hello there" in capsys.readouterr().out
 
 

@@ -11,7 +11,9 @@ from syllavox.synth import voice_file
 SAVED = DATA / "formats"
 
 
-@pytest.mark.parametrize(("name", "score"), [("model-1-neural", 40.9), ("model-1-syllables", -7442.3)])
+@pytest.mark.parametrize(
+    ("name", "score"), [("model-1-neural", 40.9), ("model-1-syllables", -7442.3), ("model-2-hybrid", 1945.0)]
+)
 def test_a_model_scores_as_it_did(name, score):
     samples, _ = tone_speech(["go", "left", "seven"], np.random.default_rng(5))
     best = Recognizer(SAVED / name).decode((samples, RATE)).nbest[0]

@@ -1,4 +1,4 @@
-"""Words, syllables and phones in time, with the stretches where speech and text disagree."""
+"""Aligning a recording of any length: word, syllable and phone times, and where speech and text disagree."""
 
 import logging
 from collections.abc import Iterator, Sequence

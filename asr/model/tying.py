@@ -1,4 +1,4 @@
-"""From phones in context to HMMs of tied states."""
+"""State tying: from phones in context to HMMs of tied states."""
 
 from dataclasses import dataclass
 from functools import cached_property

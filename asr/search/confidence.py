@@ -1,4 +1,4 @@
-"""From a word's share of the second pass to the chance that it is right."""
+"""Word confidence: a logistic regression on the posteriors of the second pass."""
 
 from dataclasses import astuple, dataclass
 

@@ -1,4 +1,4 @@
-"""Both passes, from features to lexicon words."""
+"""The n-gram decoder: both passes, from features to lexicon words."""
 
 import time
 from contextlib import nullcontext

@@ -1,4 +1,4 @@
-"""From the word trellis to a small word graph that carries the full n-gram.
+"""Lattice rescoring: from the word trellis to a small word graph that carries the full n-gram.
 
 Any word may follow any word that ends where it starts, so the graph holds sentences that pass 1
 never joined. Its nodes are n-gram histories: every path through it has its exact LM score, and the

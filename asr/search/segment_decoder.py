@@ -1,4 +1,4 @@
-"""From one segment of sound to timed words."""
+"""Decoding one segment of sound: features, search, word times and confidences."""
 
 import time
 from dataclasses import dataclass
@@ -17,7 +17,7 @@ from .decoder import Decoder
 from .grammar_search import GrammarDecoder
 from .second_pass import NOTHING, Sentence
 
-NARROW_WARNING = "has only the telephone's band, up to 4 kHz; expect many more errors"
+NARROW_WARNING = "has only the telephone's band, up to 4 kHz; expect more errors"
 
 _NO_CONTEXT = np.empty(0, np.float32)
 

@@ -1,4 +1,4 @@
-"""Aligning a transcript with its recording."""
+"""Forced alignment of a transcript with its features, for training and for `align`."""
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""The features that the final model is trained on: cepstra, or better ones learnt from a first alignment."""
+"""Feature transforms learnt from a first alignment: LDA with MLLT, bottleneck features, and SAT."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace

@@ -1,4 +1,4 @@
-"""Training speech as frames on disk."""
+"""Feature extraction for training, into a memory-mapped archive."""
 
 import zlib
 from collections.abc import Callable, Iterator, Mapping, Sequence

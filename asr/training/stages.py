@@ -1,4 +1,4 @@
-"""The kinds of acoustic model, each trained from the one below it."""
+"""The training stages: monophones, triphones, tied mixtures and syllables, each from the one before."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace

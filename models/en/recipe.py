@@ -30,8 +30,17 @@ from .language_model import build_lm
 # Frames of 25 ms cost a fifth less than Whisper's 20 ms, and few more errors; frames of 30 ms cost many.
 HOP = 200
 DESIGNS = {
-    "en": HybridDesign("openai/whisper-base", hop=HOP, states=2_000, epochs=2, mmi_epochs=0.4, fine_tuning_epochs=0.18),
-    "en-large": HybridDesign("openai/whisper-small", hop=HOP, states=2_000, epochs=3, stores_encoder=False),
+    "en": HybridDesign(
+        "openai/whisper-base",
+        layers=5,
+        unit_share=0.65,
+        hop=HOP,
+        states=2_000,
+        epochs=2,
+        mmi_epochs=0.4,
+        fine_tuning_epochs=0.2,
+    ),
+    "en-large": HybridDesign("openai/whisper-small", layers=11, hop=HOP, states=2_000, epochs=3, stores_encoder=False),
 }
 # For each utterance of a set, how many augmented copies the head meets.
 COPIES = {

@@ -1,4 +1,4 @@
-"""Which state of which unit each frame of a recording belongs to: forward-backward with explicit durations."""
+"""State alignment for voices: forward-backward with explicit durations."""
 
 from collections.abc import Mapping
 

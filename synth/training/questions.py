@@ -1,4 +1,4 @@
-"""What a voice's trees may ask."""
+"""The question set of a voice's decision trees."""
 
 import re
 from collections.abc import Iterable

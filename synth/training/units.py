@@ -1,4 +1,4 @@
-"""The stages that every voice's unit models go through."""
+"""The training stages of a voice's unit models."""
 
 from collections.abc import Sequence
 from dataclasses import replace

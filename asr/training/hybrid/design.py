@@ -21,6 +21,7 @@ class HybridDesign:
 
     encoder: str | PathLike[str] = DEFAULT_ENCODER  # a name on Hugging Face, or a folder
     layers: int | None = None  # of the encoder that are kept
+    unit_share: float = 1.0  # of its feed-forward units that pruning keeps
     hop: int = WHISPER_HOP  # of the spectrogram; a frame lasts two
     states: int | None = None
     epochs: float | None = None  # of the head, by cross-entropy, over all the copies
@@ -36,6 +37,6 @@ class HybridDesign:
         """Also checks that it can be trained, before the long work starts."""
         if importlib.util.find_spec("torch") is None:
             raise SyllavoxError('training a hybrid needs torch: install the extra "neural"')
-        if self.fine_tuning_epochs and not self.stores_encoder:
-            raise SyllavoxError(f"{self.encoder}: a fine-tuned encoder has to be stored with its model")
+        if (self.fine_tuning_epochs or self.unit_share < 1) and not self.stores_encoder:
+            raise SyllavoxError(f"{self.encoder}: a pruned or fine-tuned encoder has to be stored with its model")
         return load_encoder(self.encoder, self.layers)

@@ -10,9 +10,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ....base.parallel import Jobs, local_threads
-from ....base.workspace import Workspace
+from ....base.progress import track
+from ....base.workspace import Workspace, digest
 from ....corpora import Utterance
 from ....neural.network import EncoderShape, HeadShape, Weights
+from ....neural.pruning import pruned
 from ....neural.spectrogram import frame_seconds
 from ...model.folder import Gaussians, Model
 from ...search.settings import FOR_HYBRIDS
@@ -28,6 +30,7 @@ if TYPE_CHECKING:
     from .trainer import NetworkTrainer
 
 _BOTTLENECK = 160
+_PRUNING_CLIPS = 250
 _HOURS_HEARD, _MOST_COPIES = 4, 6  # a small corpus is augmented until it gives this much
 _HEAD_RATE, _MMI_RATE, _FINE_TUNING_HEAD_RATE, _ENCODER_RATE = 3e-3, 6e-4, 1e-4, 6e-5
 _CROSS_ENTROPY_WEIGHT = 0.15  # beside MMI
@@ -62,6 +65,8 @@ def train_hybrid(
     copies = design.copies or dict.fromkeys(used, min(max(round(_HOURS_HEARD / hours), 1), _MOST_COPIES))
     shape, clips = EncoderShape.of(encoder), plan_clips(targets, copies, design.hop, seed=0)
     maker, taps = ClipMaker(design.augmenter, used, shape.bands), tapped_layers(shape.layers)
+    if design.unit_share < 1:
+        encoder = _pruned(encoder, design.unit_share, clips[:_PRUNING_CLIPS], maker, workspace)
     cache = cache_encoder(calibrated(encoder, taps, clips, maker), taps, clips, maker, workspace, threads)
     learner = NetworkTrainer(targets, clips, cache, maker, taps, workspace, threads)
     weights = _train_network(learner, encoder, design, copies)
@@ -86,7 +91,12 @@ def train_hybrid(
 
 def tapped_layers(layers: int) -> tuple[int, ...]:
     """The last knows most about the words, and a lower one about when each sound is said."""
-    return tuple(sorted({math.ceil(layers * 2 / 3), layers}))
+    return tuple(sorted({max(layers - max(layers // 3, 2), 1), layers}))
+
+
+def _pruned(encoder: Weights, share: float, clips: Sequence[Clip], maker: ClipMaker, workspace: Workspace) -> Weights:
+    key = digest("pruned", encoder, share, maker.key_of(clips))
+    return workspace.remembered(key, lambda: pruned(encoder, share, map(maker.spectrogram, track(clips, "pruning"))))
 
 
 def _train_network(

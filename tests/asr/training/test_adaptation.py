@@ -103,7 +103,7 @@ def test_mmi_moves_a_gaussian_away_from_its_rivals_and_keeps_variances_positive(
     assert 0.4 < moved.variances[2, 0] < 1
 
 
-def test_habits_are_counted_from_alignments():
+def test_pronunciation_probabilities_are_counted_from_alignments():
     lexicon = Lexicon.build({"a": [("a",), ("b",)], "c": [("c",)]}, PhoneSet.of("abc"), get_language("en"))
     said = [[0, 1, 0, 3, 2, 3, 0], [1, 0, 3, 1, 0, 3]]  # as entries, which have one segment each
     entry_scores = np.exp(

@@ -16,8 +16,9 @@ from syllavox.asr.model.tying import Tying
 from syllavox.asr.search import first_pass
 from syllavox.asr.search.decoder import Decoder
 from syllavox.asr.search.settings import SearchSettings
+from syllavox.hmm.emissions import OutputLayer
 from syllavox.hmm.mixtures import Mixtures
-from syllavox.hmm.scores import score, score_table
+from syllavox.hmm.scores import score_table, scores_of
 from syllavox.hmm.trees import Forest, Questions, find_leaves, gaussian_log_likelihood, grow_forest
 from syllavox.lang import get_language
 from syllavox.lm.arpa import read_arpa
@@ -40,10 +41,10 @@ EXHAUSTIVE = SearchSettings(
 )
 
 
-def random_acoustic_model(generator, context):
+def random_acoustic_model(generator, context, per_phone=3):
     """Random trees over both neighbours and the position, so that a wrong context gives a wrong score."""
-    trees, *factors = np.indices((12, 5, 5, 4, 1)).reshape(5, -1)
-    centres = generator.normal(size=len(trees)) * (trees >= 3)
+    trees, *factors = np.indices((4 * per_phone, 5, 5, 4, 1)).reshape(5, -1)
+    centres = generator.normal(size=len(trees)) * (trees >= per_phone)
     moments = np.column_stack([np.ones(len(trees)), centres, centres**2 + 1])
     questions = Questions(np.repeat([0, 1, 2], 6).astype(np.int32), generator.random((18, 10)) < 0.5)
     forest = grow_forest(
@@ -52,8 +53,8 @@ def random_acoustic_model(generator, context):
         moments,
         questions,
         gaussian_log_likelihood(np.array([0.1])),
-        start=Forest.of_stumps(12),
-        max_leaves=12 if context == "none" else 150,
+        start=Forest.of_stumps(4 * per_phone),
+        max_leaves=4 * per_phone if context == "none" else 150,
         min_frames=1,
         min_gain=1e-6,
     )
@@ -83,12 +84,12 @@ def states_of(form, tying):
     for at, (phone, begins, ends) in enumerate(flat):
         left = PHONES.edge if begins and blind else around[at]
         right = PHONES.edge if ends and blind else around[at + 2]
-        trees += [3 * phone + state for state in range(3)]
-        contexts += [[left, right, begins + 2 * ends, 0]] * 3
+        trees += [tying.states_per_phone * phone + state for state in range(tying.states_per_phone)]
+        contexts += [[left, right, begins + 2 * ends, 0]] * tying.states_per_phone
     return find_leaves(tying.forest, np.array(trees), np.array(contexts))
 
 
-def habit_score(form, entry_scores):
+def pronunciation_score(form, entry_scores):
     entries = [
         LEXICON.word_starts[LEXICON.word_ids[word]] + VARIANTS[word].index(phones) if word else 0
         for word, phones in form
@@ -103,12 +104,12 @@ def habit_score(form, entry_scores):
 
 def brute_force(model, lm, settings, features, entry_scores=None):
     """Each sentence's best score, best first."""
-    table = score_table(model.mixtures, features)
-    scores = np.array(
-        [[score(table, frame, state) for state in range(len(model.stay))] for frame in range(len(features))]
-    )
+    if model.is_hybrid:
+        scores = features @ model.emissions.weights.T + model.emissions.biases
+    else:
+        scores = scores_of(score_table(model.mixtures, features), np.arange(len(model.stay), dtype=np.int32))
     best = {}
-    for form in filter(None, spoken_forms(len(features) // 3)):
+    for form in filter(None, spoken_forms(len(features) // model.tying.states_per_phone)):
         states = states_of(form, model.tying)
         stay, leave = np.log(model.stay[states]), np.log(1 - model.stay[states])
         column = np.where(np.arange(len(states)) == 0, scores[0, states], -np.inf)
@@ -120,7 +121,7 @@ def brute_force(model, lm, settings, features, entry_scores=None):
         total += (
             0
             if entry_scores is None
-            else settings.lm_weight * settings.pronunciation_share * habit_score(form, entry_scores)
+            else settings.lm_weight * settings.pronunciation_share * pronunciation_score(form, entry_scores)
         )
         best[words] = max(total, best.get(words, -np.inf))
     return sorted(best.items(), key=lambda item: -item[1])
@@ -152,6 +153,18 @@ def test_both_passes_equal_brute_force(seed, order, context):
         )
         assert all(dict(expected)[words] == total for words, total in summary(found))
         assert len({words for words, _ in summary(found)}) == count
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_hybrid_with_two_states_a_phone_equals_brute_force(seed):
+    generator, (_, lm, _) = np.random.default_rng(seed), random_case(seed, "none", 3)
+    model = random_acoustic_model(generator, "cross-word", per_phone=2)
+    weights, features = generator.normal(size=(len(model.stay), 6)), generator.normal(size=(11, 6))
+    model = replace(model, emissions=OutputLayer(weights, generator.normal(size=len(weights)), weights))
+    found = Decoder(model, LEXICON, lm, EXHAUSTIVE).decode(features, 5).sentences
+    expected = brute_force(model, lm, EXHAUSTIVE, features)
+    assert [each.score for each in found] == pytest.approx([total for _, total in expected[:5]], abs=1e-3)
+    assert all(dict(expected)[words] == total for words, total in summary(found))
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -189,7 +202,7 @@ def test_the_first_pass_alone_is_exact_for_a_bigram_and_word_internal_context(se
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_a_kenlm_binary_serves_the_second_pass(seed):
+def test_a_kenlm_binary_serves_the_second_pass(kenlm, seed):
     # The binary was made from the ARPA file by KenLM's build_binary.
     model, first_lm, features = random_case(seed, "cross-word", 2)
     expected = brute_force(model, read_arpa(DATA / "small.arpa"), EXHAUSTIVE, features)

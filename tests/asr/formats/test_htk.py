@@ -19,7 +19,7 @@ from syllavox.hmm.tree_recovery import forest_for
 from syllavox.hmm.trees import find_leaves
 
 
-def without_habits(folder):
+def without_pronunciation_probabilities(folder):
     model = Model.load(folder)
     return Recognizer(replace(model, search=replace(model.search, pronunciation_share=0)))
 
@@ -32,7 +32,7 @@ def test_a_round_trip_keeps_the_scores(cli, tone_corpus, tone_test_corpus, tmp_p
     assert cli("export", tmp_path / "first", "--to", "htk", "-o", tmp_path / "htk").code == 0
     assert ("<TMIX>" in (tmp_path / "htk" / "hmmdefs").read_text()) == ("ptm" in options)
     assert cli("import", tmp_path / "htk", "-o", tmp_path / "second").code == 0
-    first, second = without_habits(tmp_path / "first"), Recognizer(tmp_path / "second")
+    first, second = without_pronunciation_probabilities(tmp_path / "first"), Recognizer(tmp_path / "second")
     for utterance in read_corpus(tone_test_corpus)[:4]:
         before, after = first.decode(utterance.audio).nbest[0], second.decode(utterance.audio).nbest[0]
         assert after.text == before.text == utterance.text

@@ -120,7 +120,7 @@ def test_lexicons_that_do_not_fit(decode, wav, tmp_path, lexicon, code, message)
     assert run.code == code and message in run.err
 
 
-def test_a_kenlm_binary_of_other_words_says_so(decode, wav):
+def test_a_kenlm_binary_of_other_words_says_so(kenlm, decode, wav):
     assert "small.kenlm share no words" in decode(wav, "--lm", DATA / "small.kenlm").errors[0]
 
 

@@ -2,7 +2,6 @@ import math
 import textwrap
 from collections import Counter
 
-import kenlm
 import numpy as np
 import pytest
 from support import random_sentences
@@ -93,7 +92,7 @@ def test_pruning_keeps_what_backing_off_would_starve():
 
 
 @pytest.mark.parametrize(("order", "max_ngrams"), [(2, None), (3, 500), (5, None), (4, 900)])
-def test_scores_agree_with_kenlm(tmp_path, order, max_ngrams):
+def test_scores_agree_with_kenlm(kenlm, tmp_path, order, max_ngrams):
     model = estimate(tokenize(TRAINING, 200), order, max_ngrams)
     write_arpa(model, tmp_path / "lm.arpa")
     peer, total, predicted = kenlm.Model(str(tmp_path / "lm.arpa")), 0, 0

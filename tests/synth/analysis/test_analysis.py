@@ -1,9 +1,7 @@
 """Speech analysis and the filters, against WORLD, SPTK and plain references."""
 
 import numpy as np
-import pysptk
 import pytest
-import pyworld
 from scipy import signal
 from scipy.linalg import solve_toeplitz
 
@@ -52,7 +50,7 @@ def test_pitch_of_next_to_nothing(samples):
     assert track_pitch(samples).tolist() == [0] * -(-len(samples) // SHIFT)
 
 
-def test_pitch_and_envelope_agree_with_world_and_sptk(corpora):
+def test_pitch_and_envelope_agree_with_world_and_sptk(corpora, pysptk, pyworld):
     for path in sorted((corpora / "slt-mini" / "audio").iterdir())[:4]:
         samples = load_sound(path, RATE).samples.astype(float)
         ours = track_pitch(samples)
@@ -67,14 +65,14 @@ def test_pitch_and_envelope_agree_with_world_and_sptk(corpora):
 
 
 @pytest.mark.parametrize("order", [18, 24, 34])
-def test_mel_cepstrum_equals_sptk(envelope, order):
+def test_mel_cepstrum_equals_sptk(envelope, order, pysptk):
     theirs = pysptk.sp2mc(np.exp(2 * envelope), order, mel_cepstrum.ALPHA)
     assert mel_cepstrum.from_envelope(envelope, order) == pytest.approx(theirs, abs=1e-3)
     power = pysptk.mc2sp(theirs, mel_cepstrum.ALPHA, FFT_SIZE)
     assert mel_cepstrum.to_envelope(theirs) == pytest.approx(0.5 * np.log(power), abs=1e-4)
 
 
-def test_line_spectrum_pairs_equal_sptk(envelope):
+def test_line_spectrum_pairs_equal_sptk(envelope, pysptk):
 
     for row, frame in zip(envelope, lsp.from_envelope(envelope, 18), strict=True):
         r = np.fft.irfft(np.exp(2 * row))[:19]
@@ -86,7 +84,7 @@ def test_line_spectrum_pairs_equal_sptk(envelope):
         assert lsp.to_envelope(frame[None])[0] == pytest.approx(response, abs=0.01)
 
 
-def test_mlsa_equals_sptk_as_the_spectrum_moves(envelope):
+def test_mlsa_equals_sptk_as_the_spectrum_moves(envelope, pysptk):
     cepstra = np.tile(mel_cepstrum.from_envelope(envelope, 24), (5, 1)) * np.linspace(0.3, 0.8, 200)[:, None]
     source = np.random.default_rng(0).normal(size=(200, SHIFT))
     b, delays, theirs = pysptk.mc2b(np.vstack([cepstra, cepstra[-1]]), 0.42), pysptk.mlsadf_delay(24, 5), []
@@ -109,7 +107,7 @@ def test_mlsa_has_its_response_even_where_one_pade_stage_would_blow_up(envelope,
     )
 
 
-def test_lsp_filter_equals_a_plain_one_and_survives_disorder(envelope):
+def test_lsp_filter_equals_a_plain_one_and_survives_disorder(envelope, pysptk):
     frames, source = lsp.from_envelope(envelope[:1], 18), np.random.default_rng(0).normal(size=(50, SHIFT))
     a = pysptk.lsp2lpc(np.append(1, lsp.stabilised(frames)[0, 1:]))
     plain = signal.lfilter([np.exp(frames[0, 0])], np.append(1, a[1:]), source.ravel())

@@ -1,0 +1,143 @@
+"""Training hybrids on a small random encoder, and all that is done with one afterwards."""
+
+import itertools
+import json
+import os
+import shutil
+import sys
+
+import numpy as np
+import pytest
+from support import DATA, RATE, tone_speech, train_small_hybrid, write_whisper
+
+import syllavox
+from syllavox import Recognizer, SyllavoxError
+from syllavox.asr.model.folder import Model
+from syllavox.asr.training.hybrid import pipeline
+from syllavox.asr.training.hybrid.lattice_free_mmi import LatticeFreeMmi
+from syllavox.asr.training.hybrid.targets import PAUSE, PAUSE_ONSET, Targets
+from syllavox.base.progress import reporting_to
+from syllavox.base.workspace import Workspace
+from syllavox.neural.network import EncoderShape
+
+SAVED = DATA / "formats" / "model-2-hybrid"
+WORDS = ["go", "left", "seven"]
+
+
+@pytest.fixture(scope="module")
+def spoken():
+    samples, times = tone_speech(WORDS, np.random.default_rng(5))
+    return (samples, RATE), times
+
+
+def test_the_command_trains_a_hybrid(torch, cli, tone_corpus, tone_test_corpus, small_encoder, tmp_path, monkeypatch):
+    monkeypatch.setattr(pipeline, "_MOST_COPIES", 2)
+    options = ["--encoder", small_encoder, "--layers", 1, "--epochs", 6, "--noises", tone_test_corpus]
+    assert cli("train", tone_corpus, "--lang", "en", *options, "-o", tmp_path / "m").code == 0
+    described = json.loads(cli("info", tmp_path / "m", "--json").out)
+    assert (described["emissions"], described["frame_ms"]) == ("network", 20)
+    assert syllavox.evaluate(tone_test_corpus, tmp_path / "m").wer < 0.1
+
+
+def test_without_torch_training_is_refused_before_it_starts(cli, tone_corpus, tmp_path, monkeypatch):
+    monkeypatch.setitem(sys.modules, "torch", None)
+    run = cli("train", tone_corpus, "--lang", "en", "--type", "hybrid", "-o", tmp_path / "m")
+    assert run.err.splitlines() == ['syllavox: error: training a hybrid needs torch: install the extra "neural"']
+
+
+def test_training_resumes_to_the_same_model(torch, tone_corpus, tone_test_corpus, small_encoder, tmp_path):
+    def train(folder, stop=None):
+        def progress(stage, done, total):
+            if (stage, done) == stop:
+                raise KeyboardInterrupt
+
+        (tmp_path / folder).mkdir(exist_ok=True)
+        with reporting_to(progress):
+            changes = {"hop": 200, "unit_share": 0.75, "fine_tuning_epochs": 1}
+            return train_small_hybrid(tone_corpus, small_encoder, Workspace(tmp_path / folder), **changes)
+
+    for stop in (("running the encoder", 1), ("network head", 1), ("MMI", 1)):
+        with pytest.raises(KeyboardInterrupt):
+            train("broken", stop)
+    resumed, unbroken = (train(folder) for folder in ("broken", "unbroken"))
+    weights = unbroken.front_end.bottleneck.weights
+    assert all(np.array_equal(array, resumed.front_end.bottleneck.weights[name]) for name, array in weights.items())
+    assert sum(EncoderShape.of(weights).units) == 384
+    assert not np.array_equal(weights["conv1.bias"], pipeline.HybridDesign(small_encoder).load_encoder()["conv1.bias"])
+    assert syllavox.evaluate(tone_test_corpus, Recognizer(unbroken)).wer < 0.1
+
+
+def test_a_head_on_a_published_encoder_takes_no_other(torch, tone_corpus, small_encoder, spoken, tmp_path):
+    train_small_hybrid(tone_corpus, small_encoder, stores_encoder=False).save(tmp_path / "m")
+    assert "conv1.weight" not in np.load(tmp_path / "m" / "network.npz")
+    elsewhere = shutil.copytree(small_encoder, tmp_path / "copy")
+    assert Recognizer(tmp_path / "m", encoder=elsewhere).decode(spoken[0]).text.split() == WORDS
+    with pytest.raises(SyllavoxError, match="copy: not the weights of"):
+        Recognizer(tmp_path / "m", encoder=write_whisper(elsewhere, seed=1))
+
+
+def test_a_hybrid_aligns_within_two_frames(spoken):
+    words = Recognizer(SAVED).align(spoken[0], " ".join(WORDS)).words
+    assert np.array([(word.start, word.end) for word in words]) == pytest.approx(np.array(spoken[1]), abs=0.04)
+
+
+def test_a_hybrid_is_adapted_tuned_borrowed_from_and_exported(tone_corpus, tone_test_corpus, tmp_path):
+    adapted = syllavox.adapt(SAVED, tone_corpus, tmp_path / "adapted")
+    before, after = (Model.load(each).acoustic.emissions.weights for each in (SAVED, adapted))
+    assert not np.array_equal(before, after)
+    assert syllavox.tune(adapted, tone_test_corpus).errors_after < 0.1
+    exported = syllavox.export(SAVED, "htk", tmp_path / "htk")
+    assert "<MEAN>" in (exported.path / "hmmdefs").read_text().upper()
+    borrowed = syllavox.train(tone_corpus, "en", tmp_path / "borrowed", from_model=SAVED)
+    assert syllavox.evaluate(tone_test_corpus, borrowed).wer < 0.1
+
+
+def changed(name, change):
+    def damage(path):
+        arrays = dict(np.load(path))
+        np.savez(path, **arrays | {name: change(arrays[name])})
+
+    return damage
+
+
+@pytest.mark.parametrize(
+    ("file", "damage", "cause"),
+    [
+        ("network.npz", os.remove, "no such file"),
+        ("network.npz", lambda path: os.truncate(path, 9_000), "damaged"),
+        ("network.npz", lambda path: shutil.copy(SAVED.with_name("model-1-neural") / path.name, path), "damaged"),
+        ("network.npz", changed("layers.1.fc1.weight", lambda array: array[1:]), "damaged"),
+        ("network.npz", changed("conv1.bias", lambda array: array * np.nan), "damaged"),
+        ("network.npz", changed("taps", lambda array: array + 1), "damaged"),
+        ("network.npz", changed("head.input.bias", lambda array: array + 1), "belongs to another model"),
+        ("acoustic.npz", changed("output_weights", lambda array: array[:, 1:]), "damaged"),
+        ("gaussians.npz", lambda path: os.truncate(path, 90), "damaged"),
+    ],
+)
+def test_a_damaged_or_mismatched_file_costs_one_line(cli, tone_test_corpus, tmp_path, file, damage, cause):
+    damage(shutil.copytree(SAVED, tmp_path / "m") / file)
+    run = cli("decode", tone_test_corpus / "s0-000.wav", "--model", tmp_path / "m")
+    (line,) = run.err.splitlines()
+    assert run.code == 1 and f"{file}: {cause}" in line
+
+
+def test_every_target_state_gets_a_frame_however_short_it_was():
+    example, states = object(), np.repeat([PAUSE, 5, 6, 7, 8, PAUSE], [10, 2, 2, 2, 14, 10])
+    found = Targets(None, {example: states}, 0.01, 0).between(example, np.arange(14) * 0.03)
+    assert [state for state, _ in itertools.groupby(found)] == [PAUSE_ONSET, PAUSE, 5, 6, 7, 8, PAUSE_ONSET, PAUSE]
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_mmi_occupancies_equal_a_sum_over_all_paths(seed):
+    log_priors, logits = np.log([0.5, 0.3, 0.2]), np.random.default_rng(seed).normal(size=(6, 3)).astype(np.float32)
+    bigram = {(0, 1): 2 / 3, (0, 2): 1 / 3, (1, 2): 1 / 2, (1, 0): 1 / 2, (2, 0): 1}
+    mmi = LatticeFreeMmi.of_targets([np.array([0, 1, 1, 2, 0, 2, 0, 1, 0])], log_priors, 0.5)
+    everything, right = np.zeros((2, 6, 3))
+    for path in itertools.product(range(3), repeat=6):
+        runs, frames = [state for state, _ in itertools.groupby(path)], np.arange(6)
+        likelihood = np.exp(0.5 * (logits - log_priors)[frames, path].sum())
+        prior = np.exp(log_priors[runs[0]]) * np.prod([bigram.get(pair, 0) for pair in itertools.pairwise(runs)])
+        everything[frames, path] += likelihood * prior
+        right[frames, path] += likelihood * (runs in ([0, 1, 2], [0, 1], [1, 2], [1]))
+    expected = everything / everything[0].sum() - right / right[0].sum()
+    assert mmi(logits, np.array([0, 0, 1, 1, 2, 2])) == pytest.approx(expected, abs=5e-3)
