@@ -32,7 +32,7 @@ class Utterance:
 
     Examples
     --------
-    >>> Utterance("examples/hello.wav", "speaker-1", "Hello there, my friend!").audio.name
+    >>> syllavox.Utterance("examples/hello.wav", "speaker-1", "Hello there, my friend!").audio.name
     'hello.wav'
     """
 

@@ -1,11 +1,11 @@
 """Running a network in ONNX Runtime. The graph is built here from the weights, so no file holds a program."""
 
 from collections.abc import Iterable, Sequence
-from typing import Any
 
 import numpy as np
 
 from .network import HEAD, HEAD_SIZE, KERNEL_FRAMES, EncoderShape, HeadShape, Weights, block_dilation, sinusoids
+from .onnx_format import Node, serialized_model
 from .spectrogram import STRIDE
 
 _CONTRIB = "com.microsoft"
@@ -59,7 +59,7 @@ class _Graph:
 
     def __init__(self, weights: Weights) -> None:
         self._weights = weights
-        self._nodes: list[Any] = []
+        self._nodes: list[Node] = []
         self._constants: dict[str, np.ndarray] = {}
         self.layer_inputs: dict[str, str] = {}
 
@@ -87,17 +87,8 @@ class _Graph:
         return self._linear(f"{HEAD}bottleneck", self._plain_norm(hidden, shape.width))
 
     def serialized(self, outputs: Sequence[str]) -> bytes:
-        from onnx import TensorProto, helper, numpy_helper
-
-        def values(names: Iterable[str]) -> list[Any]:
-            return [helper.make_tensor_value_info(name, TensorProto.FLOAT, [1, None, None]) for name in names]
-
-        nodes = [helper.make_node(*arguments, **options) for arguments, options in self._nodes]
-        graph = helper.make_graph(nodes, "network", values(["spectrogram", "positions"]), values(outputs))
-        versions = [helper.make_opsetid("", 17), helper.make_opsetid(_CONTRIB, 1)]
-        model = helper.make_model(graph, opset_imports=versions, ir_version=8)
-        model.graph.initializer.extend(numpy_helper.from_array(array, name) for name, array in self._constants.items())
-        return model.SerializeToString()
+        inputs, opsets = ["spectrogram", "positions"], {"": 17, _CONTRIB: 1}
+        return serialized_model(self._nodes, self._constants, inputs, outputs, opsets)
 
     def _normed_linear(self, norm: str, name: str, value: str) -> str:
         """The layer's smoothing costs nothing as a part of the norm's gain."""
@@ -131,15 +122,15 @@ class _Graph:
     def _gelu(self, value: str) -> str:
         return self._node("Gelu", value, domain=_CONTRIB)
 
-    def _node(self, kind: str, *inputs: str | np.ndarray, **options: object) -> str:
-        return self._nodes_with_outputs(kind, inputs, 1, **options)[0]
+    def _node(self, kind: str, *inputs: str | np.ndarray, domain: str = "", **attributes: int) -> str:
+        return self._nodes_with_outputs(kind, inputs, 1, domain, **attributes)[0]
 
     def _nodes_with_outputs(
-        self, kind: str, inputs: Sequence[str | np.ndarray], count: int, **options: object
+        self, kind: str, inputs: Sequence[str | np.ndarray], count: int, domain: str = "", **attributes: int
     ) -> list[str]:
         names = [each if isinstance(each, str) else self._constant(each) for each in inputs]
         outputs = [f"value{len(self._nodes)}.{number}" for number in range(count)]
-        self._nodes.append(((kind, names, outputs), options))
+        self._nodes.append(Node(kind, names, outputs, domain, attributes))
         return outputs
 
     def _constant(self, array: np.ndarray) -> str:

@@ -50,6 +50,8 @@ class SegmentDecoder:
 
     def guess(self, samples: np.ndarray, context: np.ndarray) -> str:
         """A quick reading of an utterance that is still going on."""
+        if judge_activity(samples, self.front_end.sample_rate).steady:
+            return ""
         return " ".join(word for word, _ in join_units(self.search.guess(self._features(samples, context))))
 
     def speech_features(self, segment: AudioSegment) -> np.ndarray | None:

@@ -1,8 +1,9 @@
 """Rebuild the bundled Korean model from the folder that holds ko-open and ko-text.
 
-python -m syllavox.models.ko.recipe CORPORA EVALUATION
+python -m syllavox.models.ko.recipe CORPORA EVALUATION NETWORK
 
 EVALUATION holds ko-dev and ko-test. Other speakers read a few of their sentences, which must stay out of the LM.
+NETWORK is the English time-delay network to start from; CARD.md says where it is.
 """
 
 from collections.abc import Iterable, Iterator
@@ -11,12 +12,12 @@ from pathlib import Path
 
 import numpy as np
 
-from ...asr.model.folder import Model
 from ...asr.search.settings import FOR_NEURAL_FEATURES
 from ...asr.training.feature_space import Space
 from ...asr.training.pipeline import Materials, train
 from ...asr.training.stages import Design
 from ...audio.mfcc import FRONT_ENDS
+from ...audio.tdnn import Network
 from ...corpora import Utterance, read_corpus
 from ...lang import get_language
 from ...lm.kneser_ney import estimate
@@ -75,11 +76,12 @@ def main() -> None:
     korean = get_language("ko")
     parser = recipe_parser(__doc__, Path(__file__).parent)
     parser.add_argument("evaluation", type=Path)
+    parser.add_argument("network", type=Path)
     parser.add_argument("--subwords", type=int, default=korean.subword_units)
     args = parser.parse_args()
+    space = replace(SPACE, borrowed=Network.load(args.network))
     held_out = [each for name in ("ko-dev", "ko-test") for each in read_corpus(args.evaluation / name)]
     lm, speech = build_lm(args.corpora, held_out, args.subwords), read_corpus(args.corpora / "ko-open")
-    space = replace(SPACE, borrowed=Model.load("en").front_end.network)
     with recipe_workspace(args) as workspace:
         model = train(
             Materials(speech, korean, lm, front_end=FRONT_ENDS["robust"], space=space),

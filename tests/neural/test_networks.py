@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from support import RATE, tone_speech
 
-from syllavox.neural import bottleneck, spectrogram
+from syllavox.neural import bottleneck, onnx_format, spectrogram
 from syllavox.neural.bottleneck import BottleneckNetwork
 from syllavox.neural.network import EncoderShape, HeadShape
 from syllavox.neural.pretrained import load_encoder
@@ -119,3 +119,18 @@ def test_only_the_inside_of_a_long_pause_is_skipped():
     levels = spectrogram.decibels(log_mel(np.concatenate([words, hiss, words]).astype(np.float32), 80))
     skipped = np.flatnonzero(~bottleneck.outside_pauses(levels)) * 320 - len(words)
     assert len(skipped) > 100 and skipped.min() > 0.1 * RATE and skipped.max() < 2.9 * RATE
+
+
+def test_the_graph_is_what_onnx_itself_writes():
+    from onnx import TensorProto, helper, load_from_string, numpy_helper
+
+    constants = {"w": np.arange(600).reshape(3, 200).astype(np.int8).T, "b": np.ones(3, "f"), "é": np.array([1 << 40])}
+    node = onnx_format.Node("Kind", ["x", "w", "", "b"], ["y"], "com.microsoft", {"axis": 300})
+    graph = helper.make_graph(
+        [helper.make_node(*node[:3], domain=node.domain, axis=300)],
+        "network",
+        *([helper.make_tensor_value_info(name, TensorProto.FLOAT, [1, None, None])] for name in "xy"),
+        [numpy_helper.from_array(array, name) for name, array in constants.items()],
+    )
+    theirs = helper.make_model(graph, opset_imports=[helper.make_opsetid("", 17)], ir_version=8)
+    assert load_from_string(onnx_format.serialized_model([node], constants, ["x"], ["y"], {"": 17})) == theirs

@@ -26,7 +26,9 @@ PLAIN, UT = replace(LC, variant="plain"), replace(LC, variant="ut")
 @pytest.fixture(scope="module")
 def session(tone_corpus):
     with training_session(
-        Materials(read_corpus(tone_corpus), english, copies=[Augmentation(0.98), Augmentation(), Augmentation(1.02)])
+        Materials(
+            read_corpus(tone_corpus), english, augmentations=[Augmentation(0.98), Augmentation(), Augmentation(1.02)]
+        )
     ) as session:
         yield session
 

@@ -137,7 +137,7 @@ def test_presets_widen_the_search():
 
 
 def test_adaptation_in_the_search_raises_the_score_and_spares_short_sound(corpora):
-    model = Model.load("en")
+    model = Model.load("en").as_gaussians()
     plain, adapting = (
         Recognizer(replace(model, search=replace(model.search, adapts=adapts))) for adapts in (False, True)
     )

@@ -66,7 +66,7 @@ def test_the_loss_is_that_of_the_features_and_its_gradient_equals_differences():
         assert gradients(moved, chunks, states)[0] - loss == pytest.approx((step * slope.gradient).sum(), rel=1e-3)
 
 
-@pytest.mark.parametrize("options", ["--space neural --epochs 8", "--from en --epochs 3 --type ptm"])
+@pytest.mark.parametrize("options", ["--space neural --epochs 8", "--from ko --epochs 3 --type ptm"])
 def test_a_network_learns_from_nothing_or_from_another(cli, tone_corpus, tone_test_corpus, tmp_path, options):
     assert cli("train", tone_corpus, "--lang", "en", *options.split(), "-o", tmp_path / "m").code == 0
     model = Model.load(tmp_path / "m")

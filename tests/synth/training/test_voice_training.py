@@ -42,7 +42,7 @@ def recogniser_states(model, words):
 
 
 def test_the_voice_ties_states_as_the_recogniser_does():
-    model, labeller = Model.load("en"), Labeller.of(ENGLISH)
+    model, labeller = Model.load("en").as_gaussians(), Labeller.of(ENGLISH)
     words = sentence(
         "the cat and the bat sat at that fat mat and then the cats sang a sad song about the same old things"
     )
