@@ -137,8 +137,8 @@ def mix_lm(
     """
     check_range("weight", weight, 0.01, 0.99)
     check_choice("layout", layout, Layout)
-    paths = _paths(texts)
-    if (output := Path(output)).suffix:
+    paths, output = _paths(texts), Path(output)
+    if output.suffix:
         check_new_file(output, force, text_files(paths))
     else:
         check_model_target(output, force)

@@ -131,7 +131,8 @@ def outside_pauses(levels: np.ndarray) -> np.ndarray:
     """Which frames lie within a margin of some sound, or at either end. `levels` are in decibels."""
     loud, background = np.quantile(levels, [0.95, 0.05])
     threshold = min(loud - _BELOW_LOUD_DB, max(background, loud - _DEEPEST_BACKGROUND_DB) + _ABOVE_BACKGROUND_DB)
-    kept = sliding_window_view(np.pad(levels > threshold, _PAUSE_MARGIN), 2 * _PAUSE_MARGIN + 1).any(axis=1)
+    windows = sliding_window_view(np.pad(levels > threshold, _PAUSE_MARGIN), 2 * _PAUSE_MARGIN + 1)
+    kept = np.count_nonzero(windows, axis=1) > 0
     kept[:2] = kept[-1] = True
     return kept
 

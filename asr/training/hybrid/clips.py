@@ -44,9 +44,8 @@ def plan_clips(targets: Targets, copies: Mapping[Utterance, int], hop: int, seed
             augmented = random.random() > _CLEAN_SHARE
             speed = round(random.uniform(*_SPEEDS), 2) if random.random() < _SPEED_SHARE else 1.0
             first, last = targets.speech_span(example)
-            before, after = random.uniform(
-                *((0, _LONG_MARGIN) if random.random() < _LONG_MARGIN_SHARE else _MARGINS), 2
-            )
+            least, most = (0, _LONG_MARGIN) if random.random() < _LONG_MARGIN_SHARE else _MARGINS
+            before, after = random.uniform(least, most, 2)
             start, end = max(first - before, 0), min(last + after, len(states) * targets.shift_seconds)
             parts = int(1 + (end - start) // _LONGEST_SECONDS)
             frames = max(round((end - start) / parts / speed / frame_seconds(hop)), 1)
@@ -76,8 +75,11 @@ class ClipMaker:
         samples = change_speed(samples[: round(length * clip.speed)], clip.speed)[:length]
         samples = np.pad(samples, (0, length - len(samples)))
         if clip.augmented:
-            others = self.utterances
-            samples = self.augmenter.augmented(samples, random, lambda: _samples(others[random.integers(len(others))]))
+
+            def other_speech() -> np.ndarray:
+                return _samples(self.utterances[int(random.integers(len(self.utterances)))])
+
+            samples = self.augmenter.augmented(samples, random, other_speech)
         return log_mel(samples, self.bands, clip.hop)
 
 

@@ -37,7 +37,7 @@ def cache_encoder(
     encoder: Weights, taps: Sequence[int], clips: Sequence[Clip], maker: ClipMaker, workspace: Workspace, threads: int
 ) -> EncoderCache:
     runtime, encoder_key = Runtime(encoder, taps), digest(encoder, taps)
-    width, keys, shards = runtime.shape.width * len(taps), [], []
+    width, keys, shards = runtime.shape.width * len(taps), [], list[np.ndarray]()
 
     def write(shard: Sequence[Clip], key: str) -> None:
         with workspace.writing(key) as stream:
