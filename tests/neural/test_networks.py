@@ -39,11 +39,11 @@ def network(encoder):
 
 
 def test_the_spectrogram_is_whispers_but_for_the_level(transformers):
-    samples = speech(0)
+    samples = speech(0) - speech(0).mean()  # ours takes the offset away, and theirs does not
     ours = log_mel(samples, 80)
     theirs = transformers.WhisperFeatureExtractor()(samples[160:], sampling_rate=RATE).input_features[0].T
     difference = (ours - theirs[: len(ours)])[3:-4]
-    assert np.quantile(np.abs(difference - np.median(difference)), 0.99) < 0.01
+    assert np.abs(difference - np.median(difference)).max() < 0.001
     assert log_mel(0.01 * samples + 0.003, 80) == pytest.approx(ours, abs=1e-3)
 
 
