@@ -20,6 +20,7 @@ from ..audio.tdnn import DILATION
 from ..base.errors import SyllavoxError
 from ..base.parallel import map_in_order
 from ..base.progress import track
+from ..lang.spacing import join_words
 from ..lang.units import join_units
 from ..neural.front_end import BottleneckFrontEnd
 from .model.folder import Model
@@ -246,7 +247,7 @@ def decode_passes(recognizer: Recognizer, audio: Audio, nbest: int = 1, jobs: in
     if narrow and (all(narrow) or source.rate <= _TELEPHONE_RATE < rate):
         log.warning(f"{source.name}: {NARROW_WARNING}")
     first_seconds = time.thread_time() - started + elsewhere - second_seconds
-    first_text = " ".join(word for word, _ in join_units(first_words))
+    first_text = join_words(word for word, _ in join_units(first_words))
     return Passes(Result(converter.duration, tuple(hypotheses)), first_text, first_seconds, second_seconds)
 
 

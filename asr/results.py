@@ -7,6 +7,7 @@ from pathlib import PurePath
 
 from ..base.errors import SyllavoxError
 from ..base.spans import Span
+from ..lang.spacing import join_words
 from .formats import transcripts as formats
 
 
@@ -34,7 +35,7 @@ class Hypothesis:
 
     @property
     def text(self) -> str:
-        return " ".join(word.word for word in self.words)
+        return join_words(word.word for word in self.words)
 
 
 @dataclass(frozen=True)
@@ -44,7 +45,7 @@ class Result:
     Attributes
     ----------
     text : str
-        The best sentence, in lower case and without punctuation.
+        The best sentence, in lower case and without punctuation. Chinese has no spaces.
     words : tuple of Word
         Its words, with times and confidences.
     nbest : tuple of Hypothesis
@@ -130,7 +131,7 @@ class Alignment:
                     name: [{labels[name]: span.text, "start": span.start, "end": span.end} for span in spans]
                     for name, spans in self.tiers().items()
                 }
-                head = {"audio": audio, "duration": self.duration, "text": " ".join(word.text for word in self.words)}
+                head = {"audio": audio, "duration": self.duration, "text": join_words(word.text for word in self.words)}
                 return json.dumps(head | tiers, ensure_ascii=False) + "\n"
             case "ctm":
                 return formats.ctm(utterance_name(audio), self.words)

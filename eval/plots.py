@@ -1,6 +1,5 @@
 """Pictures of speech. They need the extra `plot`."""
 
-import re
 import warnings
 from collections.abc import Mapping
 from pathlib import Path
@@ -14,12 +13,12 @@ from ..base.errors import SyllavoxError
 from ..base.storage import replacing
 from ..synth.analysis import FRAMES_PER_SECOND, RATE, SHIFT, stretches
 from ..synth.analysis.pitch import track_pitch
+from .fonts import font_families
 
 _WINDOW = 320
 _RANGE_DB = 80
 _PLOTTED_SECONDS = 30
 _INCHES_PER_SECOND = 4
-_EAST_ASIAN_FONT = re.compile("Noto Sans CJK ..|NanumGothic|Malgun Gothic|Microsoft YaHei|Apple SD Gothic Neo")
 
 
 def require_matplotlib() -> Any:
@@ -34,17 +33,10 @@ def new_figure(width: float, height: float) -> Any:
     return require_matplotlib()(figsize=(width, height), layout="constrained")
 
 
-def _font_families() -> list[str]:
-    """The default, then whichever of the usual fonts for Hangul and Chinese are installed."""
-    from matplotlib.font_manager import get_font_names
-
-    return ["sans-serif", *sorted(name for name in get_font_names() if _EAST_ASIAN_FONT.fullmatch(name))]
-
-
 def save_figure(figure: Any, path: Path) -> None:
     kind = path.suffix.lower().removeprefix(".")
     with replacing(path) as scratch, warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph")  # with no font for a script, the phones are still legible
+        warnings.filterwarnings("ignore", "Glyph")  # `font_families` has said it in one line
         figure.savefig(scratch, format=kind if kind in ("svg", "pdf") else "png", dpi=90)
 
 
@@ -60,13 +52,14 @@ def plot_speech(recordings: Mapping[str, np.ndarray], path: Path) -> None:
     """A spectrogram for each of some named recordings at 16 kHz, above the pitch of all."""
     figure = new_figure(11, 2.2 * (len(recordings) + 1))
     *panels, pitch = figure.subplots(len(recordings) + 1, sharex=True)
+    families = font_families("".join(recordings), path)
     for axes, (name, samples) in zip(panels, recordings.items(), strict=True):
         draw_spectrogram(axes, samples)
-        axes.set_title(name, loc="left", parse_math=False)
+        axes.set_title(name, loc="left", family=families, parse_math=False)
         f0 = track_pitch(samples)
         pitch.plot(np.arange(len(f0)) / FRAMES_PER_SECOND, np.where(f0 > 0, f0, np.nan), label=name)
     pitch.set(xlabel="seconds", ylabel="F0 (Hz)", xlim=(0, max(map(len, recordings.values())) / RATE))
-    pitch.legend(frameon=False)
+    pitch.legend(frameon=False, prop={"family": families})
     save_figure(figure, path)
 
 
@@ -78,7 +71,7 @@ def plot_alignment(audio: Audio, alignment: Alignment, path: Path) -> None:
     figure = new_figure(max(8, _INCHES_PER_SECOND * seconds), 4.6)
     top, *rows = figure.subplots(1 + len(tiers), sharex=True, height_ratios=[6] + [1] * len(tiers))
     draw_spectrogram(top, samples)
-    families = _font_families()
+    families = font_families("".join(word.text for word in alignment.words if word.start < seconds), path)
     for axes, (name, spans) in zip(rows, tiers.items(), strict=True):
         shown = [span for span in spans if span.end <= seconds + 0.01]
         axes.vlines([edge for span in shown for edge in (span.start, span.end)], 0, 1, color="C0", linewidth=0.7)

@@ -9,10 +9,11 @@ from typing import Any
 import numpy as np
 
 from ..lang.lexicon import fold_word
+from ..lang.spacing import HAN
 from .edits import Edits, align_tokens
 
 _BOOTSTRAP_SAMPLES = 2_000
-_WORD = re.compile(r"[^\s']+(?:'[^\s']+)*")
+_WORD = re.compile(rf"[{HAN}]|[^\s'{HAN}]+(?:'[^\s'{HAN}]+)*")
 
 
 @dataclass(frozen=True)
@@ -69,7 +70,7 @@ def _word_figures(edits: Edits) -> dict[str, float]:
 
 
 def plain_words(text: str) -> list[str]:
-    """Lower case, with no punctuation but the apostrophes inside words."""
+    """Lower case, with no punctuation but the apostrophes inside words. A Chinese character is a word."""
     kept = (" " if char != "'" and unicodedata.category(char)[0] == "P" else char for char in fold_word(text))
     return _WORD.findall("".join(kept))
 

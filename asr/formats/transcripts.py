@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
 
 from ...base.spans import Span
+from ...lang.spacing import join_words
 
 _LINE_COLUMNS = 42
 _CUE_SECONDS = 6.0
@@ -71,9 +72,9 @@ def _fits(group: Sequence[Span]) -> bool:
 
 def _two_lines(group: Sequence[Span]) -> str:
     texts = [word.text for word in group]
-    if len(texts) == 1 or _columns(" ".join(texts)) <= _LINE_COLUMNS:
-        return " ".join(texts)
-    halves = ((" ".join(texts[:cut]), " ".join(texts[cut:])) for cut in range(1, len(texts)))
+    if len(texts) == 1 or _columns(join_words(texts)) <= _LINE_COLUMNS:
+        return join_words(texts)
+    halves = ((join_words(texts[:cut]), join_words(texts[cut:])) for cut in range(1, len(texts)))
     return "\n".join(min(halves, key=lambda lines: max(map(_columns, lines))))
 
 

@@ -10,6 +10,7 @@ from ...audio.activity import judge_activity
 from ...audio.mfcc import FrontEnd
 from ...audio.pauses import AudioSegment
 from ...hmm.transforms import apply_affine
+from ...lang.spacing import join_words
 from ...lang.units import join_units
 from ..results import Hypothesis, Word
 from .confidence import Calibration
@@ -52,7 +53,7 @@ class SegmentDecoder:
         """A quick reading of an utterance that is still going on."""
         if judge_activity(samples, self.front_end.sample_rate).steady:
             return ""
-        return " ".join(word for word, _ in join_units(self.search.guess(self._features(samples, context))))
+        return join_words(word for word, _ in join_units(self.search.guess(self._features(samples, context))))
 
     def speech_features(self, segment: AudioSegment) -> np.ndarray | None:
         steady = judge_activity(segment.samples, self.front_end.sample_rate).steady

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from itertools import groupby
 
 from ..language import CONTENT_WORD, QUESTION_WORD, Clause, Language, Pronunciation, SpokenWord
+from ..spacing import HAN
 from ..symbols import SYMBOLS, mark_of
 from . import phones, readings
 from .numerals import spell_numerals
@@ -18,9 +19,8 @@ _LETTER_NAMES = (
     "you1,wei1,da2 bu5 liu5,ai2 ke5 si5,wai4,zei4"
 )
 _LETTERS = dict(zip("abcdefghijklmnopqrstuvwxyz", map(str.split, _LETTER_NAMES.split(",")), strict=True))
-_HAN = "\u3007\u3400-\u9fff\U00020000-\U0002ffff"
 _PINYIN = re.compile("[a-z]{1,7}[0-5]")
-_TOKEN = re.compile(rf"[{_HAN}]+|[A-Za-z][A-Za-z0-5]*|[^\W_A-Za-z{_HAN}]+|[{SYMBOLS}]")
+_TOKEN = re.compile(rf"[{HAN}]+|[A-Za-z][A-Za-z0-5]*|[^\W_A-Za-z{HAN}]+|[{SYMBOLS}]")
 _MAYBE_PINYIN = re.compile(r"((?<![A-Za-z0-9])(?:[A-Za-z][a-z]{0,6}[0-5]){1,40}(?![A-Za-z0-9]))")
 _PAUSE = re.compile(r"([.,!?。、;:—()][.,!?。、;:—()\"'”’」』\s]*)")
 _ASKS = re.compile("什么|怎么|谁|哪|多少|几|为何")
@@ -72,15 +72,15 @@ class Mandarin(Language):
     def _tagged_clauses(self, paragraph: str) -> Iterator[tuple[list[Tagged], str]]:
         text = readings.simplified(unicodedata.normalize("NFKC", paragraph)).replace("ü", "v").replace("u:", "v")
         # Spaces between characters are another program's idea of words. Tone numbers are no numerals.
-        pieces = _MAYBE_PINYIN.split(re.sub(f"(?<=[{_HAN}])[ \t]+(?=[{_HAN}])", "", text))
-        text = "".join(piece if _syllables(piece.lower()) else spell_numerals(piece) for piece in pieces)
+        runs = _MAYBE_PINYIN.split(re.sub(f"(?<=[{HAN}])[ \t]+(?=[{HAN}])", "", text))
+        text = "".join(each if _syllables(each.lower()) else spell_numerals(each) for each in runs)
         parts = _PAUSE.split(text.replace("&", "和").replace("+", "加") + ".")
         for run, punctuation in zip(parts[::2], parts[1::2], strict=False):
             if words := [word for token in _TOKEN.findall(run) for word in self._words(token)]:
                 yield words, mark_of(punctuation)
 
     def _words(self, token: str) -> list[Tagged]:
-        if re.match(f"[{_HAN}]", token):
+        if re.match(f"[{HAN}]", token):
             return readings.cut(token, self.dictionary)
         spelled = token.isupper() and token.isascii() and token.isalpha() and len(token) <= _LONGEST_INITIALISM
         return [

@@ -5,9 +5,10 @@ import pytest
 import soundfile
 from support import write_tone_corpus
 
-from syllavox import Voice
+from syllavox import Recognizer, Voice, score
 from syllavox.corpora import read_corpus
 from syllavox.lang import get_language
+from syllavox.lang.spacing import join_words
 from syllavox.lang.zh import phones, readings
 from syllavox.synth.selection import UnitSelection
 from syllavox.synth.training.syllables import derive_threshold
@@ -142,6 +143,19 @@ def test_a_recogniser_from_the_aishell_layout(cli, corpus, tmp_path):
     assert {each.speaker for each in read_corpus(tmp_path / "data")} == {"s0", "s1", "s2"}
     assert cli("train", tmp_path / "data", "--lang", "zh", "-o", tmp_path / "model").code == 0
     (held_out,) = read_corpus(tmp_path / "data" / "wav" / "test")
-    assert "".join(cli("decode", held_out.audio, "--model", tmp_path / "model").out.split()) == held_out.text.replace(
-        " ", ""
-    )
+    written = held_out.text.replace(" ", "")
+    for kind in ("text", "srt"):
+        assert written in cli("decode", held_out.audio, "--model", tmp_path / "model", "--format", kind).out.split("\n")
+    stream = Recognizer(tmp_path / "model").stream()
+    updates = stream.feed(soundfile.read(held_out.audio)[0][:-4_000]) + stream.finish()
+    assert len(updates) > 1 and not any(" " in update.text for update in updates)
+
+
+def test_spaces_make_no_difference_to_a_score():
+    for lang in (None, "zh"):
+        found = score(["我们 去 北京"], ["我们去南京"], lang)
+        assert (found.words.errors, found.cer) == (1, 0.2)
+
+
+def test_only_other_scripts_keep_their_spaces():
+    assert join_words(["我", "用", "new", "york", "的", "3", "个", "사과", "둘"]) == "我用new york的3个사과 둘"
