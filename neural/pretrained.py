@@ -24,6 +24,8 @@ _PUBLISHED_NAMES = {
     "fc2": "fc2",
 }
 
+log = logging.getLogger(__name__)
+
 
 def load_encoder(source: str | PathLike[str], layers: int | None = None) -> dict[str, np.ndarray]:
     """The first `layers` layers, or all, as float weights in the names of `network`."""
@@ -76,12 +78,14 @@ def find_weights(source: str | PathLike[str]) -> Path:
 
 
 def _download(name: str) -> Path:
-    from huggingface_hub import hf_hub_download
+    from huggingface_hub import get_hf_file_metadata, hf_hub_download, hf_hub_url
 
     hub_log = logging.getLogger("huggingface_hub")
     level = hub_log.level
     hub_log.setLevel(logging.ERROR)  # it would report each retry
     try:
+        size = get_hf_file_metadata(hf_hub_url(name, WEIGHTS_FILE)).size or 0
+        log.info(f"downloading {name} ({size / 1e6:,.0f} MB); later runs need no network")
         return Path(hf_hub_download(name, WEIGHTS_FILE))
     except Exception as error:  # its errors come from several libraries, and differ between versions
         status = getattr(getattr(error.__cause__ or error, "response", None), "status_code", None)

@@ -45,14 +45,18 @@ def run_with(hub, cache, *arguments):
         "HF_ENDPOINT": f"http://127.0.0.1:{hub.server_port}",
         "HF_HOME": str(cache),
         "NO_PROXY": "127.0.0.1",
+        "TQDM_POSITION": "-1",  # shows the progress bar as a terminal would
     }
     return subprocess.run([sys.executable, *arguments], cwd=cache, env=environment, capture_output=True, text=True)
 
 
 def test_a_name_is_downloaded_once_and_then_needs_no_network(hub, tmp_path):
-    script = "from syllavox.neural.pretrained import load_encoder; print(len(load_encoder('test/encoder')))"
+    script = (
+        "import logging; logging.basicConfig(); logging.getLogger('syllavox').setLevel('INFO');"
+        "from syllavox.neural.pretrained import load_encoder; print(len(load_encoder('test/encoder')))"
+    )
     first = run_with(hub, tmp_path, "-c", script)
-    assert first.stdout == "28\n" and "100%" in first.stderr
+    assert first.stdout == "28\n" and "downloading test/encoder (1 MB)" in first.stderr and "100%" in first.stderr
     hub.shutdown()
     hub.server_close()
     second = run_with(hub, tmp_path, "-c", script)
