@@ -50,7 +50,7 @@ def adapt(
     --------
     >>> adapted = syllavox.adapt("my-model", "my-test-corpus", "my-adapted-model")
     """
-    check_model_target(output := Path(output), force)
+    check_model_target(output := Path(output), force, model)
     loaded, utterances, skipped = Model.load(model, encoder), read_corpus(corpus), Skipped()
     with reporting_to(progress):
         adapted = supervised_adaptation.adapt(loaded, utterances, threads_of(jobs), skipped)

@@ -2,10 +2,12 @@
 
 from pathlib import Path
 
+from ..asr.model.folder import model_files
 from ..asr.recognizer import Recognizer
 from ..audio.files import load_sound
 from ..base.progress import Progress
 from ..base.storage import check_new_file, write_text
+from ..corpora.utterance import files_of
 from ..eval import recognition, synthesis
 from ..eval.plots import plot_speech
 from ..eval.recognition import Evaluation
@@ -14,7 +16,7 @@ from ..eval.synthesis import VoiceScore
 from ..synth.analysis import RATE
 from ..synth.voice import Voice
 from .arguments import AnyPath, working
-from .corpora import Corpus, name_of, path_of, read_corpus
+from .corpora import Corpus, name_of, read_corpus
 
 
 def evaluate(
@@ -60,7 +62,11 @@ def evaluate(
     """
     utterances = read_corpus(corpus)
     if report:
-        check_new_file(Path(report), force, [path_of(corpus)])
+        check_new_file(
+            Path(report),
+            force,
+            [*files_of(utterances), *model_files(model.name if isinstance(model, Recognizer) else model)],
+        )
     recognizer = model if isinstance(model, Recognizer) else Recognizer(model)
     with working(jobs, scheduler, progress) as workers:
         outcome = recognition.evaluate(recognizer, utterances, workers, by_speaker)
@@ -109,7 +115,7 @@ def evaluate_voice(
     """
     speaker, utterances = voice if isinstance(voice, Voice) else Voice(voice), read_corpus(corpus)
     if plot:
-        check_new_file(Path(plot), force, [path_of(corpus), None if isinstance(voice, Voice) else Path(voice)])
+        check_new_file(Path(plot), force, [*files_of(utterances), None if isinstance(voice, Voice) else Path(voice)])
         first = utterances[0]
         spoken = speaker.speak(first.text, sample_rate=RATE).samples
         plot_speech({"recorded": load_sound(first.sound, RATE).samples, "spoken": spoken}, Path(plot))

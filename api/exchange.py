@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 from ..asr.formats.htk.features import write_features
 from ..asr.formats.htk.reading import read_htk
-from ..asr.formats.htk.writing import OWN_SETTINGS, write_htk
+from ..asr.formats.htk.writing import JULIUS_DEFINITIONS, OWN_SETTINGS, write_htk
 from ..asr.model.folder import NETWORK_FILE, Model, check_model_target
 from ..asr.model.syllables import SyllableTying
 from ..base.errors import OptionError, SyllavoxError
@@ -111,13 +111,14 @@ def import_model(
     Parameters
     ----------
     path : path
-        Text hmmdefs, or their folder. The other files are looked for there by their usual names.
+        Text hmmdefs or Julius's binary ones, their folder, or a jconf. The other files are
+        looked for by their usual names.
     output : path
         The model folder to make.
     lang : str, optional
         The language code of the words.
     lexicon, hmm_list, lm, config : path, optional
-        The dictionary, the list of HMMs, an ARPA LM, and HCopy's settings.
+        The dictionary, the list of HMMs, an ARPA LM, and HCopy's settings or a jconf.
     force : bool
         Replace `output` if it exists.
 
@@ -144,6 +145,6 @@ def _export_recogniser(name: AnyPath, output: Path, corpus: Corpus | None, force
     if loaded.gaussians:
         log.info(f"{name}: is a hybrid, so its small set of Gaussians is written; they make more errors")
     model = loaded.as_gaussians()
-    with replacing_folder(output, {"config", NETWORK_FILE}) as folder:
+    with replacing_folder(output, {JULIUS_DEFINITIONS, NETWORK_FILE}) as folder:
         write_htk(model, folder)
         return ExportResult(output, bool(utterances) and not write_features(utterances, model.front_end, folder))

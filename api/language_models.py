@@ -5,7 +5,7 @@ from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
-from ..asr.model.folder import Model, bundled_models, check_model_target
+from ..asr.model.folder import Model, bundled_models, check_model_target, model_files
 from ..asr.model.pronouncer import Pronouncer
 from ..base.errors import OptionError
 from ..base.progress import Progress, reporting_to
@@ -138,11 +138,12 @@ def mix_lm(
     check_range("weight", weight, 0.01, 0.99)
     check_choice("layout", layout, Layout)
     paths, output = _paths(texts), Path(output)
+    source = model or (lang or "en").lower()
     if output.suffix:
-        check_new_file(output, force, text_files(paths))
+        check_new_file(output, force, [*text_files(paths), *model_files(source)])
     else:
-        check_model_target(output, force)
-    base = Model.load(model or (lang or "en").lower())
+        check_model_target(output, force, source)
+    base = Model.load(source)
     if lang and lang.lower() != base.language:
         raise OptionError(f"`lang`: the model's language is {base.language}")
     language = get_language(base.language)

@@ -1,8 +1,9 @@
 """Drawing an alignment."""
 
+from os import PathLike
 from pathlib import Path
 
-from ..asr.results import Alignment
+from ..asr.alignment.result import Alignment
 from ..audio.files import Audio
 from ..base.storage import check_new_file
 from ..eval import plots
@@ -29,5 +30,5 @@ def plot_alignment(audio: Audio, alignment: Alignment, output: AnyPath, *, force
     >>> alignment = syllavox.Recognizer().align("talk.wav", "Hello there, my friend! How are you this morning?")
     >>> syllavox.plot_alignment("talk.wav", alignment, "talk.png")
     """
-    check_new_file(Path(output), force)
+    check_new_file(Path(output), force, [Path(audio)] if isinstance(audio, str | PathLike) else [])
     plots.plot_alignment(audio, alignment, Path(output))

@@ -5,8 +5,9 @@ from os import PathLike
 from pathlib import Path
 
 from ..corpora import Utterance
+from ..eval.pairing import pair_up
 from ..eval.scoring import Score, plain_words, score_pairs
-from ..eval.transcripts import pair_up, read_transcripts, transcript_of
+from ..eval.transcripts import read_side, side_of
 from ..lang import get_language
 from .arguments import AnyPath
 
@@ -19,8 +20,8 @@ def score(reference: Transcripts, hypothesis: Transcripts, lang: str | None = No
     Parameters
     ----------
     reference, hypothesis : path, or list of str or of Utterance
-        A corpus, a trn or JSONL file, or plain lines. A single string is a path, so put a
-        sentence in a list. They are paired by name where both give names, and otherwise by order.
+        A corpus, a table, Kaldi's text, trn, STM, CTM, subtitles, JSONL or plain lines. A single string
+        is a path, so put a sentence in a list. They are paired by id or time, and failing that by order.
     lang : str, optional
         A language code. With it, numbers and abbreviations are spelt out first.
 
@@ -33,13 +34,8 @@ def score(reference: Transcripts, hypothesis: Transcripts, lang: str | None = No
     >>> syllavox.score(["It costs $5, doesn't it?"], ["it costs nine dollars doesn't it"], "en").words.substitutions
     1
     """
-    sides = [
-        (str(each), read_transcripts(Path(each)))
-        if isinstance(each, str | PathLike)
-        else (name, [*map(transcript_of, each)])
+    said, heard = (
+        read_side(Path(each)) if isinstance(each, str | PathLike) else side_of(each, name)
         for name, each in (("the reference", reference), ("the hypothesis", hypothesis))
-    ]
-    (said_name, said), (heard_name, heard) = sides
-    return score_pairs(
-        pair_up(said, heard, said_name, heard_name, get_language(lang).normalize if lang else plain_words)
     )
+    return score_pairs(pair_up(said, heard, get_language(lang).normalize if lang else plain_words))

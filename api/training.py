@@ -174,7 +174,7 @@ def train(
     ):
         if is_wrong:
             raise OptionError(message)
-    check_model_target(output := Path(output), force)
+    check_model_target(output := Path(output), force, from_model)
     if lm and is_kenlm_binary(Path(lm)):
         raise SyllavoxError(f"{lm}: training needs an ARPA file; a KenLM binary goes to `decode --lm`")
     borrowed = _network_of(from_model, encoder, epochs) if from_model else None

@@ -108,6 +108,7 @@ def train_voice(
     check_range("threshold", threshold, 0, 1)
     check_range("mdl_factor", mdl_factor, 0.1, 100)
     for is_wrong, message in (
+        (lang and not get_language(lang).symbols, f"`lang` {lang} has no rules for reading aloud; give `labels`"),
         (trees in ("shared", "grown") and not from_model, f"`trees` {trees} needs `from_model`"),
         (
             (labels is None) != (questions is None) or not (lang or labels),

@@ -1,7 +1,7 @@
 """Reading sound at the rate and channel count that a model wants."""
 
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, nullcontext
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
@@ -23,11 +23,12 @@ _CANCELLED = 0.01  # of the loudest channel's power; channels in opposite phase 
 
 @dataclass(frozen=True)
 class Excerpt:
-    """Part of a file, in seconds."""
+    """Part of a file, in seconds; and perhaps one channel of it, counted from 0."""
 
     path: Path
     start: float
     end: float | None
+    channel: int | None = None
 
     def __str__(self) -> str:
         return f"{self.path} from {self.start:g} s"
@@ -90,21 +91,41 @@ def open_source(audio: Audio) -> AbstractContextManager[Source]:
     if isinstance(audio, Samples):
         return nullcontext(Source(audio.name, audio.rate, iter([audio.columns])))
     if isinstance(audio, Excerpt):
-        return file_source(audio.path, audio.start, audio.end)
+        return _excerpt_source(audio)
     if not isinstance(audio, str | PathLike):
         raise SyllavoxError(f"audio must be a path or (samples, rate), not {type(audio).__name__}")
     return file_source(audio)
 
 
+@contextmanager
+def _excerpt_source(excerpt: Excerpt) -> Iterator[Source]:
+    def own_channel(block: np.ndarray) -> np.ndarray:
+        if excerpt.channel is not None and excerpt.channel >= block.shape[1]:
+            raise SyllavoxError(f"{excerpt.path}: has no channel {excerpt.channel + 1}")
+        return block if excerpt.channel is None else block[:, [excerpt.channel]]
+
+    with file_source(excerpt.path, excerpt.start, excerpt.end) as source:
+        if excerpt.start and source.seconds == 0:
+            raise SyllavoxError(f"{excerpt.path}: ends before {excerpt.start:g} s")
+        yield source._replace(blocks=map(own_channel, source.blocks))
+
+
 def load_sound(audio: Audio, rate: int) -> Sound:
     """Read a file, or take `(samples, rate)`, and give one channel at `rate`."""
     with open_source(audio) as source:
-        converter, blocks = Converter(source.name, source.rate, rate), []
-        for block in converter.convert_all(source.blocks):
-            if converter.duration > MAX_HOURS * 3600:
-                raise SyllavoxError(f"{source.name}: longer than {MAX_HOURS} hours; cut it into parts")
-            blocks.append(block)
+        converter = Converter(source.name, source.rate, rate)
+        blocks = list(converter.convert_all(blocks_within(source, MAX_HOURS)))
     return Sound(np.concatenate(blocks), converter.duration)
+
+
+def blocks_within(source: Source, hours: float) -> Iterator[np.ndarray]:
+    """Refuses a longer source at once if its header gives its length, and otherwise on getting there."""
+    frames = 0
+    for block in source.blocks:
+        frames += len(block)
+        if max(source.seconds or 0, frames / source.rate) > hours * 3_600:
+            raise SyllavoxError(f"{source.name}: longer than {hours} hours; cut it into parts")
+        yield block
 
 
 def sound_files(folder: Path) -> list[Path]:
@@ -125,4 +146,13 @@ def as_columns(samples: np.ndarray) -> np.ndarray:
         samples = samples[:, None]
     elif 0 < samples.shape[0] < samples.shape[1]:
         samples = samples.T
-    return samples.astype(np.float32)  # the scale is free: the front end evens out the level
+    return at_full_scale(samples)
+
+
+def at_full_scale(samples: np.ndarray) -> np.ndarray:
+    """As float32 on the scale that a file of them would give, since some imported models depend on the level."""
+    if samples.dtype.kind == "f":
+        return samples.astype(np.float32)
+    # No file holds 64-bit integers; they are what a list of 16-bit ones becomes.
+    half = np.float32(1 << (15 if samples.itemsize == 8 else 8 * samples.itemsize - 1))
+    return (samples.astype(np.float32) - half * (samples.dtype.kind == "u")) / half

@@ -205,9 +205,9 @@ def spliced(cepstra: np.ndarray) -> np.ndarray:
     return np.hstack([padded[offset : offset + len(cepstra)] for offset in range(_SPLICED_FRAMES)])
 
 
-def delta(features: np.ndarray) -> np.ndarray:
-    """The slope of each column by regression over five frames; the edge frames repeat."""
-    reach, count = _DELTA_REACH, len(features)
+def delta(features: np.ndarray, reach: int = _DELTA_REACH) -> np.ndarray:
+    """The slope of each column by regression over `reach` frames on either side; the edge frames repeat."""
+    count = len(features)
     padded = np.pad(features, ((reach, reach), (0, 0)), mode="edge")
     slope = np.zeros_like(features)
     for step in range(1, reach + 1):

@@ -4,13 +4,15 @@ A block is float32 of shape (frames, channels), at the source's own rate and on 
 """
 
 import io
+import math
 import os
 import queue
 import shutil
 import struct
+import sys
 import tempfile
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
@@ -24,7 +26,11 @@ _LIVE_BLOCKS_PER_SECOND = 20
 # PyAV may open only these. Playlists and the like would make it read other files, or the network.
 _CONTAINERS = "mov,mp4,m4a,3gp,matroska,webm,avi,aac,asf,amr,flv,mpeg,mpegts,ogg"
 _CONTAINER_MARKS = (b"\x1aE\xdf\xa3", b"0&\xb2u", b"#!AMR", b"FLV", b"\0\0\1\xba", b"\xff\xf1", b"\xff\xf9", b"G@")
-_FILE_MARKS = (b"fLaC", b"OggS", b"ID3", b"FORM", b"NIST", b".snd", b"RF64")
+# Marks too long to be the first of some raw samples by chance.
+_FILE_MARKS = {
+    b"RIFF": "WAV", b"RF64": "WAV", b"fLaC": "FLAC", b"OggS": "Ogg", b"ID3": "MP3", b"FORM": "AIFF",
+    b"NIST": "SPHERE", b".snd": "AU", b"caff": "CAF", b"\x1aE\xdf\xa3": "WebM", b"0&\xb2u": "WMA", b"#!AMR": "AMR",
+}  # fmt: skip
 _WAV_SUBTYPES = {
     (1, 8): "PCM_U8", (1, 16): "PCM_16", (1, 24): "PCM_24", (1, 32): "PCM_32", (3, 32): "FLOAT", (3, 64): "DOUBLE",
     (6, 8): "ALAW", (7, 8): "ULAW",
@@ -32,6 +38,8 @@ _WAV_SUBTYPES = {
 _EXTENSIBLE = 0xFFFE
 _OPEN_LENGTH = 0x7FFF_0000  # programs that cannot seek write 0, or this and more
 _MAX_HEADER_CHUNK = 1 << 24
+_UNKNOWN_FRAMES = 1 << 60  # what libsndfile gives for a FLAC or Ogg file that was written to a pipe
+_STOPPED_SECONDS = 3
 
 
 class Source(NamedTuple):
@@ -50,7 +58,7 @@ class _OnwardFile(soundfile.SoundFile):
 
 @contextmanager
 def file_source(path: str | os.PathLike[str], start: float = 0, end: float | None = None) -> Iterator[Source]:
-    """The content decides how a file is read, not its extension. Only libsndfile's formats can be cut."""
+    """The content decides how a file is read, not its extension."""
     with naming_file(path), Path(path).open("rb") as stream, ExitStack() as stack:
         if not stream.seekable():
             yield stack.enter_context(pipe_source(stream, str(path), None))
@@ -59,29 +67,51 @@ def file_source(path: str | os.PathLike[str], start: float = 0, end: float | Non
         os.lseek(stream.fileno(), stream.seek(0), os.SEEK_SET)
         if not head:
             raise SyllavoxError(f"{path}: the file is empty")
-        if _is_container(head) and not start and end is None:
-            yield stack.enter_context(_container_source(Path(path)))
+        if _is_container(head):
+            yield _cut(stack.enter_context(_container_source(Path(path))), start, end)
             return
         try:
             file = stack.enter_context(_OnwardFile(os.dup(stream.fileno())))
             if not file.frames and head.startswith(b"RIFF"):
-                yield _wav_source(stack.enter_context(Path(path).open("rb")), str(path), b"")
+                yield _cut(_wav_source(stack.enter_context(Path(path).open("rb")), str(path), b""), start, end)
                 return
             first = min(round(start * file.samplerate), file.frames)
             last = file.frames if end is None else min(round(end * file.samplerate), file.frames)
             if first:
                 file.seek(first)
-            blocks = _file_blocks(file, None if end is None else last - first)
-            yield Source(str(path), file.samplerate, blocks, (last - first) / file.samplerate)
+            blocks = _file_blocks(file, None if end is None else max(last - first, 0))
+            seconds = max(last - first, 0) / file.samplerate if file.frames < _UNKNOWN_FRAMES else None
+            yield Source(str(path), file.samplerate, blocks, seconds)
         except soundfile.LibsndfileError as error:
             cause = error.error_string.rstrip(".").removeprefix("Error : ").lower()
             raise SyllavoxError(f"{path}: cannot be read as sound ({cause})") from error
+
+
+def _cut(source: Source, start: float, end: float | None) -> Source:
+    """For a source that cannot seek."""
+
+    def blocks() -> Iterator[np.ndarray]:
+        first, last = round(start * source.rate), sys.maxsize if end is None else round(end * source.rate)
+        for block in source.blocks:
+            if last <= 0:
+                break
+            yield block[max(first, 0) : last]
+            first, last = first - len(block), last - len(block)
+
+    seconds = source.seconds and max(min(source.seconds, math.inf if end is None else end) - start, 0)
+    return source._replace(blocks=blocks(), seconds=seconds)
 
 
 def _file_blocks(file: soundfile.SoundFile, left: int | None) -> Iterator[np.ndarray]:
     while len(block := file.read(_BLOCK_FRAMES if left is None else min(left, _BLOCK_FRAMES), "float32", True)):
         left = None if left is None else left - len(block)
         yield block
+
+
+def file_format_of(head: bytes) -> str | None:
+    """What its first bytes show a file to be."""
+    marked = (name for mark, name in _FILE_MARKS.items() if head.startswith(mark))
+    return "MP4" if head[4:8] == b"ftyp" else next(marked, None)
 
 
 def _is_container(head: bytes) -> bool:
@@ -114,7 +144,7 @@ def pipe_source(stream: BinaryIO, name: str, raw_rate: int | None) -> Iterator[S
     head = stream.read(12)
     if head.startswith(b"RIFF") and head.endswith(b"WAVE"):
         yield _wav_source(stream, name, head)
-    elif raw_rate and not head.startswith(_FILE_MARKS) and head[4:8] != b"ftyp":
+    elif raw_rate and not file_format_of(head):
         yield Source(name, raw_rate, _raw_blocks(stream, head, None, raw_rate, 1, "PCM_16", 2))
     else:
         with tempfile.TemporaryDirectory() as folder:
@@ -171,8 +201,15 @@ def microphone_source() -> Iterator[Source]:
 
     # The device's own buffer would overflow while a sentence is being decoded.
     waiting: queue.Queue[np.ndarray] = queue.Queue()
+
+    def blocks() -> Iterator[np.ndarray]:
+        with suppress(queue.Empty):
+            while True:
+                yield waiting.get(timeout=_STOPPED_SECONDS)
+        raise SyllavoxError("microphone: has stopped giving sound")
+
     try:
         with sounddevice.InputStream(channels=1, callback=lambda block, *_: waiting.put(block.copy())) as stream:
-            yield Source("microphone", round(stream.samplerate), (waiting.get() for _ in iter(int, 1)))
+            yield Source("microphone", round(stream.samplerate), blocks())
     except sounddevice.PortAudioError as error:
         raise SyllavoxError(f"microphone: cannot be opened ({error})") from error

@@ -9,7 +9,7 @@ from .kernels import allocating_kernel
 GAP = -1
 
 # A substitution is dearer than an insertion or a deletion, and cheaper than both.
-_SUBSTITUTION_COST, _GAP_COST = 4, 3
+SUBSTITUTION_COST, GAP_COST = 4, 3
 # Beyond 20,000 tokens a side, only a band about the diagonal is searched.
 _MAX_CELLS = 400_000_000
 _BOTH, _SECOND_ONLY, _FIRST_ONLY = range(3)
@@ -36,11 +36,11 @@ def _cheapest_path(first: np.ndarray, second: np.ndarray, width: int) -> np.ndar
         for column in range(start, start + width):
             cost, move = (0 if row == column == 0 else 1 << 40), _BOTH
             if row and column:
-                cost = above[column - 1] + _SUBSTITUTION_COST * (first[row - 1] != second[column - 1])
-            if column and here[column - 1] + _GAP_COST < cost:
-                cost, move = here[column - 1] + _GAP_COST, _SECOND_ONLY
-            if row and above[column] + _GAP_COST < cost:
-                cost, move = above[column] + _GAP_COST, _FIRST_ONLY
+                cost = above[column - 1] + SUBSTITUTION_COST * (first[row - 1] != second[column - 1])
+            if column and here[column - 1] + GAP_COST < cost:
+                cost, move = here[column - 1] + GAP_COST, _SECOND_ONLY
+            if row and above[column] + GAP_COST < cost:
+                cost, move = above[column] + GAP_COST, _FIRST_ONLY
             here[column], moves[row, column - start] = cost, move
     path, length, row, column = np.empty((rows + columns, 2), np.int64), 0, rows - 1, columns - 1
     while row or column:

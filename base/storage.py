@@ -1,18 +1,20 @@
 """Atomic writes of files and folders, and arrays on disk without pickle."""
 
 import io
+import os
 import re
 import shutil
 import tempfile
 import zipfile
 import zlib
-from collections.abc import Collection, Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import numpy as np
 
 from .errors import SyllavoxError, naming_file
+from .textfiles import read_lines
 
 _SCRATCH_SUFFIX = ".partial"
 
@@ -34,10 +36,28 @@ def _refuse_special(path: Path) -> None:
 
 
 def check_new_file(path: Path, force: bool, inputs: Iterable[Path | None] = ()) -> None:
-    """Even with `force`, a folder or one of the `inputs` is never replaced."""
-    if path.is_dir() or (path.exists() and any(each and each.exists() and path.samefile(each) for each in inputs)):
-        raise SyllavoxError(f"{path}: is a folder or one of the inputs; choose another name")
-    check_writable(path, force)
+    check_new_files([path], force, inputs)
+
+
+def check_new_files(paths: Sequence[Path], force: bool, inputs: Iterable[Path | None] = ()) -> None:
+    """Even with `force`, a folder or one of the `inputs` is never replaced. Two outputs never share a path."""
+    kept = {_identity(each) for each in inputs if each} - {None} if any(map(_identity, paths)) else set()
+    taken = set()
+    for path in paths:
+        with naming_file(path):
+            if path.is_dir() or _identity(path) in kept:
+                raise SyllavoxError(f"{path}: is a folder or one of the inputs; choose another name")
+            if (whole := os.path.normcase(path.resolve())) in taken:
+                raise SyllavoxError(f"{path}: two outputs would be written here")
+        taken.add(whole)
+        check_writable(path, force)
+
+
+def _identity(path: Path) -> tuple[int, int] | None:
+    """The same for every name of one file."""
+    with suppress(OSError, ValueError):
+        return (status := path.stat()).st_dev, status.st_ino
+    return None
 
 
 @contextmanager
@@ -79,10 +99,12 @@ def _clear(scratch: Path, target: Path) -> None:
     shutil.rmtree(scratch, ignore_errors=True)
 
 
-def check_folder_target(folder: Path, force: bool, marker: str, what: str) -> None:
-    """Even with `force`, only a folder of the same kind, which holds `marker`, is ever replaced."""
-    if folder.exists() and not (folder.is_dir() and ((folder / marker).exists() or not any(folder.iterdir()))):
-        raise SyllavoxError(f"{folder}: exists and is not {what}; choose a new folder")
+def check_folder_target(folder: Path, force: bool, marker: str, what: str, signature: str = "") -> None:
+    """Even with `force`, only a folder of the same kind is ever replaced: its file `marker` holds `signature`."""
+    with naming_file(folder):
+        is_ours = (folder / marker).is_file() and any(signature in line for line in read_lines(folder / marker))
+        if folder.exists() and not is_ours and not (folder.is_dir() and not any(folder.iterdir())):
+            raise SyllavoxError(f"{folder}: exists and is not {what}; choose a new folder")
     check_writable(folder, force)
 
 

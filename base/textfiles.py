@@ -1,9 +1,11 @@
-"""The one text reader: any common encoding and line end, gzipped or not."""
+"""The one text reader: any common encoding and line end, compressed or not."""
 
+import bz2
 import codecs
 import gzip
 import io
 import logging
+import lzma
 import re
 import sys
 import zlib
@@ -26,12 +28,12 @@ _SURE_CHARACTERS = 12  # half of the common Chinese characters share their bytes
 log = logging.getLogger(__name__)
 
 
-def read_lines(path: Path) -> Iterator[str]:
-    """The lines of a text file, without their ends. `-` is standard input."""
+def read_lines(path: Path, declared: str | None = None) -> Iterator[str]:
+    """The lines of a text file, without their ends. `-` is standard input. `declared` takes the place of a guess."""
     with naming_file(path):
         try:
-            with _open_bytes(path) as stream:
-                encoding = _detect_encoding(stream, path)
+            with open_bytes(path) as stream:
+                encoding = _detect_encoding(stream, path, declared)
                 stream.seek(0)
                 with io.TextIOWrapper(stream, encoding) as lines:
                     # Files joined with `cat` carry byte-order marks inside; DOS ends a file with Ctrl-Z.
@@ -39,21 +41,26 @@ def read_lines(path: Path) -> Iterator[str]:
                         yield line.replace("\0", "").rstrip("\n\x1a").lstrip("\ufeff")
         except UnicodeError as error:
             raise SyllavoxError(f"{path}: mixed or unknown encoding; save it as UTF-8") from error
-        except (EOFError, zlib.error) as error:
-            raise SyllavoxError(f"{path}: the gzip data is cut off or damaged") from error
+        except (EOFError, zlib.error, lzma.LZMAError) as error:
+            raise SyllavoxError(f"{path}: the compressed data is cut off or damaged") from error
 
 
-def _open_bytes(path: Path) -> BinaryIO:
+def open_bytes(path: Path) -> BinaryIO:
+    """Unpacked, if it is gzip, bzip2 or xz."""
     if str(path) == "-":
         return io.BytesIO(sys.stdin.buffer.read())
     if path.is_fifo() or path.is_char_device():
         return io.BytesIO(path.read_bytes())  # a pipe cannot be read twice
     with path.open("rb") as stream:
-        zipped = stream.read(2) == b"\x1f\x8b"
-    return cast(BinaryIO, gzip.open(path)) if zipped else path.open("rb")
+        head = stream.read(10)
+    if head.startswith(b"\x1f\x8b"):
+        return cast(BinaryIO, gzip.open(path))
+    if head.startswith(b"BZh") and head.endswith(b"1AY&SY"):
+        return cast(BinaryIO, bz2.open(path))
+    return cast(BinaryIO, lzma.open(path)) if head.startswith(b"\xfd7zXZ\0") else path.open("rb")
 
 
-def _detect_encoding(stream: BinaryIO, path: Path) -> str:
+def _detect_encoding(stream: BinaryIO, path: Path, declared: str | None) -> str:
     chunk = stream.read(_CHUNK)
     for mark, encoding in _MARKS:
         if chunk.startswith(mark):
@@ -68,7 +75,7 @@ def _detect_encoding(stream: BinaryIO, path: Path) -> str:
         try:
             decoder.decode(chunk)
         except UnicodeDecodeError:
-            return _guess_code_page(chunk, path)
+            return declared or _guess_code_page(chunk, path)
         chunk = stream.read(_CHUNK)
     return "utf-8"
 

@@ -3,28 +3,49 @@
 from pathlib import Path
 
 from ..base.errors import SyllavoxError
+from ..base.tables import is_table
+from ..base.textfiles import read_lines
 from .aishell import read_aishell
 from .common_voice import find_common_voice_table, is_common_voice_table, read_common_voice
 from .kaldi import read_kaldi
 from .librispeech import read_librispeech
+from .listings import filled_lines, listing_kind, parse_listing, utterances_of
 from .loose_files import read_loose_files
 from .single_speaker import read_arctic, read_ljspeech
-from .table import find_table, read_corpus_table
-from .utterance import Utterance
+from .table import COLUMNS, find_table, read_corpus_table, read_manifest_folder
+from .utterance import KALDI_FILES, Utterance
 
-_LAYOUTS = (read_kaldi, read_ljspeech, read_arctic, read_aishell, read_librispeech, read_loose_files)
+_LAYOUTS = (
+    read_kaldi,
+    read_ljspeech,
+    read_arctic,
+    read_aishell,
+    read_librispeech,
+    read_loose_files,
+    read_manifest_folder,
+)
 
 
 def read_corpus(path: Path) -> list[Utterance]:
-    """The utterances of a table, or of a folder in any layout that this package reads."""
+    """The utterances of a table or listing, or of a folder in any layout that this package reads."""
     if not path.exists():
         raise SyllavoxError(f"{path}: no such file or directory")
     table = (find_table(path) or find_common_voice_table(path)) if path.is_dir() else path
-    if table:
-        utterances = read_common_voice(table) if is_common_voice_table(table) else read_corpus_table(table)
-    else:
-        utterances = next(filter(None, (read(path) for read in _LAYOUTS)), [])
+    utterances = _read_file(table) if table else next(filter(None, (read(path) for read in _LAYOUTS)), [])
     if not utterances:
         cause = "lists no utterances" if table else "holds no corpus.tsv, and is in no known corpus layout"
         raise SyllavoxError(f"{table or path}: {cause}")
     return utterances
+
+
+def _read_file(path: Path) -> list[Utterance]:
+    if path.name in KALDI_FILES and path.with_name("wav.scp").is_file():
+        return read_kaldi(path.parent)
+    if is_common_voice_table(path):
+        return read_common_voice(path)
+    if path.is_file() and path.suffix.lower() not in (".tsv", ".csv"):
+        lines = list(read_lines(path))
+        kind = None if is_table(lines, COLUMNS, ("text",)) else listing_kind(filled_lines(lines, path), path)
+        if kind and kind != "ctm":
+            return utterances_of(parse_listing(filled_lines(lines, path), kind), path)
+    return read_corpus_table(path)

@@ -5,7 +5,7 @@ from pathlib import Path
 from ..base.tables import read_table
 from .utterance import Utterance
 
-_COLUMNS = {"path": ("path",), "client_id": ("client_id",), "sentence": ("sentence",)}
+_COLUMNS = {"path": ("path",), "client_id": ("clientid",), "sentence": ("sentence",)}
 
 
 def find_common_voice_table(folder: Path) -> Path | None:
@@ -15,7 +15,9 @@ def find_common_voice_table(folder: Path) -> Path | None:
 
 
 def is_common_voice_table(path: Path) -> bool:
-    return (path.parent / "clips").is_dir() and not path.name.lower().startswith("corpus.")
+    return (
+        (path.parent / "clips").is_dir() and path.suffix.lower() in (".tsv", ".csv") and path.stem.lower() != "corpus"
+    )
 
 
 def read_common_voice(table: Path) -> list[Utterance]:

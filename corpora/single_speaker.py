@@ -18,6 +18,8 @@ def read_ljspeech(folder: Path) -> list[Utterance]:
         if not line.strip():
             continue
         name, *texts = map(str.strip, line.split("|"))
+        if not texts and not utterances and "," in line:
+            break  # a table with a header
         if not texts:
             raise SyllavoxError(f"{listing}:{number}: expected a name, a bar and the text")
         audio = (recordings or folder) / f"{Path(name).name.removesuffix('.wav')}.wav"

@@ -1,15 +1,18 @@
 """The utterance: one recording, or a part of one, with its speaker and transcript."""
 
+import re
 import zlib
+from collections.abc import Iterable
 from dataclasses import dataclass, field
-from os import PathLike
-from pathlib import Path
+from os import PathLike, fspath
+from pathlib import Path, PurePath
 
 import numpy as np
 
 from ..audio.files import Excerpt, Samples, as_columns
 
 MAX_UTTERANCE_SECONDS = 120  # for training: the flat start prunes nothing, so its memory grows with the square of this
+KALDI_FILES = ("wav.scp", "text", "segments", "utt2spk", "spk2utt")
 
 
 @dataclass(frozen=True, init=False)
@@ -29,6 +32,10 @@ class Utterance:
         How messages refer to it, such as the file and line that list it.
     span : (start, end), optional
         In seconds, if it is only a part of the sound. `end` may be None.
+    name, recording : str, optional
+        The ids that its corpus gives it and its sound file, by which `score` pairs it.
+    channel : int, optional
+        The one channel of a file that holds it, counted from 0.
 
     Examples
     --------
@@ -42,6 +49,9 @@ class Utterance:
     place: str
     span: tuple[float, float | None] | None
     _samples: Samples | None = field(compare=False, repr=False)
+    name: str
+    recording: str
+    channel: int | None
 
     def __init__(
         self,
@@ -51,17 +61,42 @@ class Utterance:
         place: str = "",
         span: tuple[float, float | None] | None = None,
         _samples: Samples | None = None,
+        *,
+        name: str = "",
+        recording: str = "",
+        channel: int | None = None,
     ) -> None:
         if isinstance(audio, tuple):
             columns, rate = as_columns(np.asarray(audio[0])), audio[1]
+            columns = columns if channel is None else columns[:, [channel]]
             if span:
                 columns = columns[round(span[0] * rate) : None if span[1] is None else round(span[1] * rate)]
             audio = f"samples-{len(columns)}-{zlib.crc32(columns.tobytes(), int(rate)):08x}"
             _samples = Samples(audio, columns, rate)
         fields = {"audio": Path(audio), "speaker": speaker, "text": text, "place": place or str(audio)}
+        recording = recording or recording_name(audio)
+        name = name or (f"{recording}-{round(1_000 * span[0]):08}" if span else recording)
         vars(self).update(fields, span=span and tuple(span), _samples=_samples)
+        vars(self).update(name=name, recording=recording, channel=channel)
 
     @property
     def sound(self) -> Path | Excerpt | Samples:
         """What `Recognizer.decode` and `Recognizer.align` take."""
-        return self._samples or (Excerpt(self.audio, *self.span) if self.span else self.audio)
+        is_whole = self.span is None and self.channel is None
+        return self._samples or (self.audio if is_whole else Excerpt(self.audio, *self.span or (0, None), self.channel))
+
+    @property
+    def listing(self) -> Path:
+        """The file that `place` names."""
+        return Path(re.sub(r":\d+$", "", self.place))
+
+
+def recording_name(audio: str | PathLike[str]) -> str:
+    """A recording's name in trn and CTM files, which cannot hold spaces or brackets."""
+    return re.sub(r"[\s()]", "_", PurePath(fspath(audio).replace("\\", "/")).stem)
+
+
+def files_of(utterances: Iterable[Utterance]) -> set[Path]:
+    """The sounds and the files that list them, which no output may replace."""
+    files = {path for utterance in utterances for path in (utterance.audio, utterance.listing)}
+    return files | {path.with_name(name) for path in files if path.name in KALDI_FILES for name in KALDI_FILES}

@@ -16,6 +16,7 @@ from ..base.parallel import Jobs, map_in_order
 from ..base.progress import track
 from ..corpora import Utterance
 from ..lang import get_language
+from .alternatives import closest_reading
 from .scoring import Pair, Score, score_pairs
 
 log = logging.getLogger(__name__)
@@ -35,7 +36,7 @@ class Evaluation:
         Processor seconds per second of sound, from reading the file to the end of the pass.
     audio_seconds : float
     unreadable : int
-        Recordings that were left out.
+        Recordings that could not be read, and were left out.
     """
 
     audio_seconds: float
@@ -64,6 +65,15 @@ class Evaluation:
         }
 
 
+def transcribed(utterances: Sequence[Utterance]) -> list[Utterance]:
+    """Names the others. A transcript that is only a tag, such as `[noise]`, stays: it says that no words are right."""
+    for utterance in (each for each in utterances if not each.text.strip()):
+        log.warning(f"{utterance.place}: skipped: {utterance.audio.name} has no transcript")
+    if not (kept := [each for each in utterances if each.text.strip()]):
+        raise SyllavoxError(f"{utterances[0].place}: no recording of this corpus has a transcript")
+    return kept
+
+
 def evaluate(
     recognizer: Recognizer, utterances: Sequence[Utterance], jobs: Jobs = 1, by_speaker: bool = False
 ) -> Evaluation:
@@ -82,6 +92,7 @@ def evaluate(
                 outcomes.append(str(error))
         return outcomes
 
+    utterances = transcribed(utterances)
     groups: dict[object, list[Utterance]] = {}
     for number, utterance in enumerate(utterances):
         groups.setdefault(utterance.speaker if by_speaker else number, []).append(utterance)
@@ -96,11 +107,11 @@ def evaluate(
     if not seconds:
         raise SyllavoxError(f"{utterances[0].place}: no recording of this corpus could be read")
     normalize = get_language(recognizer.language).normalize
-    first_pairs, second_pairs = [], []
+    first_pairs, second_pairs = list[Pair](), list[Pair]()
     for utterance, passes in decoded:
-        reference = normalize(utterance.text)
-        first_pairs.append(Pair(utterance.speaker, reference, normalize(passes.first_pass_text)))
-        second_pairs.append(Pair(utterance.speaker, reference, normalize(passes.result.text)))
+        for pairs, text in ((first_pairs, passes.first_pass_text), (second_pairs, passes.result.text)):
+            heard = normalize(text)
+            pairs.append(Pair(utterance.speaker, closest_reading(utterance.text, heard, normalize), heard))
     first = sum(passes.first_pass_seconds for _, passes in decoded)
     both = first + sum(passes.second_pass_seconds for _, passes in decoded)
     return Evaluation(

@@ -10,6 +10,7 @@ import numpy as np
 
 from ..lang.lexicon import fold_word
 from ..lang.spacing import HAN
+from ..lang.tags import without_tags
 from .edits import Edits, align_tokens
 
 _BOOTSTRAP_SAMPLES = 2_000
@@ -70,8 +71,9 @@ def _word_figures(edits: Edits) -> dict[str, float]:
 
 
 def plain_words(text: str) -> list[str]:
-    """Lower case, with no punctuation but the apostrophes inside words. A Chinese character is a word."""
-    kept = (" " if char != "'" and unicodedata.category(char)[0] == "P" else char for char in fold_word(text))
+    """Lower case, with no tags, and no punctuation but the apostrophes inside words. A Chinese character is a word."""
+    folded = fold_word(without_tags(text))
+    kept = (" " if char != "'" and unicodedata.category(char)[0] == "P" else char for char in folded)
     return _WORD.findall("".join(kept))
 
 

@@ -1,98 +1,68 @@
-"""Reading references and hypotheses, and pairing them up."""
+"""Reading references and hypotheses, in whatever format they come."""
 
-import json
-import logging
-import re
-from collections.abc import Callable
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
-from ..asr.results import utterance_name
-from ..base.errors import SyllavoxError
+from ..base.tables import is_table, read_table
 from ..base.textfiles import read_lines
 from ..corpora import Utterance, read_corpus
-from .scoring import Pair
-
-_TRN_LINE = re.compile(r"(.*?)\s*\(([^()\s]+)\)\s*")
-
-log = logging.getLogger(__name__)
+from ..corpora.listings import Entry, filled_lines, listing_kind, parse_listing, speaker_of, utterance_id
+from ..corpora.table import COLUMNS, span_of
+from ..corpora.transcripts import parse_transcript
+from ..corpora.transcripts.subtitles import are_subtitles
+from ..corpora.transcripts.textgrid import is_textgrid
+from ..corpora.utterance import recording_name
 
 
 @dataclass(frozen=True)
-class Transcript:
-    name: str | None  # plain lines have none, and pair by order
-    speaker: str
-    text: str
+class Side:
+    """The reference or the hypothesis. `kind` is a listing's, or table, plain, sentences or whole (subtitles)."""
+
+    name: str
+    kind: str
+    entries: list[Entry]
 
 
-def read_transcripts(path: Path) -> list[Transcript]:
-    """A corpus, JSON lines from `decode`, trn, or one utterance a line."""
-    if path.is_dir() or path.suffix.lower() in (".tsv", ".csv"):
-        return list(map(transcript_of, read_corpus(path)))
+def read_side(path: Path) -> Side:
+    if path.is_dir():
+        return side_of(read_corpus(path), str(path))
     lines = list(read_lines(path))
-    filled = [(number, line) for number, line in enumerate(lines, 1) if line.strip() and not line.startswith(";;")]
-    if filled and re.match(r'\s*\{\s*"', filled[0][1]):
-        return [_from_json(line, f"{path}:{number}") for number, line in filled]
-    matches = [_TRN_LINE.fullmatch(line) for _, line in filled]
-    if filled and all(matches):
-        return [_named(match[2], match[1]) for match in matches if match]
-    if path.suffix.lower() == ".trn" and filled:
-        raise SyllavoxError(f"{path}:{filled[matches.index(None)][0]}: a trn line ends with (NAME)")
-    return [Transcript(None, "all", line) for line in lines]
+    if is_textgrid(lines) or are_subtitles(lines):
+        turns = sorted(parse_transcript(lines, str(path)).turns, key=lambda turn: turn.start or 0)
+        whole = Entry(" ".join(turn.text for turn in turns), str(path), recording=recording_name(path))
+        return Side(str(path), "whole", [whole])
+    filled = filled_lines(lines, path)
+    kind = None if is_table(lines, COLUMNS, ("text",)) else listing_kind(filled, path) or "plain"
+    if kind is None or (kind == "plain" and filled and path.suffix.lower() in (".tsv", ".csv")):
+        return Side(str(path), "table", _table_entries(path, lines))
+    if kind == "plain":
+        return Side(str(path), kind, [Entry(line, f"{path}:{number}") for number, line in enumerate(lines, 1)])
+    return Side(str(path), kind, parse_listing(filled, kind))
 
 
-def transcript_of(spoken: str | Utterance) -> Transcript:
-    if isinstance(spoken, Utterance):
-        return Transcript(utterance_name(spoken.audio), spoken.speaker, spoken.text)
-    return Transcript(None, "all", str(spoken))
-
-
-def _named(name: str, text: str) -> Transcript:
-    return Transcript(name, re.split("[-_]", name)[0], text)
-
-
-def _from_json(line: str, place: str) -> Transcript:
-    try:
-        record = json.loads(line)
-        return _named(utterance_name(record["audio"]), str(record["text"]))
-    except (ValueError, KeyError, TypeError) as error:
-        raise SyllavoxError(f'{place}: expected a JSON object with "audio" and "text"') from error
-
-
-def pair_up(
-    said: list[Transcript],
-    heard: list[Transcript],
-    reference: str,
-    hypothesis: str,
-    normalize: Callable[[str], list[str]],
-) -> list[Pair]:
-    """Pair by name where both sides give names, and otherwise by order. A missing hypothesis counts as empty."""
-    if not any(normalize(transcript.text) for transcript in said):
-        raise SyllavoxError(f"{reference}: holds no words")
-    named = bool(heard) and said[0].name is not None and heard[0].name is not None
-    if named and [each.name for each in said] != [each.name for each in heard]:
-        heard = _in_order_of(_by_name(said, reference), _by_name(heard, hypothesis), reference, hypothesis)
-    shorter, longer = sorted((said, heard), key=len)
-    if any(extra.name or extra.text.strip() for extra in longer[len(shorter) :]):
-        raise SyllavoxError(f"{hypothesis}: has {len(heard)} lines, but {reference} has {len(said)}")
-    return [
-        Pair(one.speaker, normalize(one.text), normalize(other.text)) for one, other in zip(said, heard, strict=False)
+def side_of(spoken: Iterable[str | Utterance], name: str) -> Side:
+    entries = [
+        Entry(each.text, each.place, each.name, each.speaker, each.recording, _channel_of(each), each.span)
+        if isinstance(each, Utterance)
+        else Entry(str(each), name)
+        for each in spoken
     ]
+    return Side(name, "table" if entries and all(entry.name for entry in entries) else "sentences", entries)
 
 
-def _by_name(transcripts: list[Transcript], path: str) -> dict[str, Transcript]:
-    named: dict[str, Transcript] = {}
-    for transcript in transcripts:
-        if named.setdefault(str(transcript.name).casefold(), transcript) is not transcript:
-            raise SyllavoxError(f"{path}: names {transcript.name!r} twice")
-    return named
+def _channel_of(utterance: Utterance) -> str:
+    return "" if utterance.channel is None else str(utterance.channel + 1)
 
 
-def _in_order_of(
-    said: dict[str, Transcript], heard: dict[str, Transcript], reference: str, hypothesis: str
-) -> list[Transcript]:
-    if extra := [transcript.name for name, transcript in heard.items() if name not in said]:
-        raise SyllavoxError(f"{hypothesis}: {extra[0]!r} is not in {reference}")
-    if missing := [transcript.name for name, transcript in said.items() if name not in heard]:
-        log.warning(f"{hypothesis}: lacks {len(missing)} utterance(s), such as {missing[0]!r}; they count as deleted")
-    return [heard.get(name, Transcript(name, "", "")) for name in said]
+def _table_entries(path: Path, lines: list[str]) -> list[Entry]:
+    entries, is_json = [], "".join(lines[:5]).lstrip().startswith(("{", "["))
+    for line, row in read_table(path, COLUMNS, required=("text",)):
+        place, recording = f"{path}:{line}", row["audio"] and recording_name(row["audio"])
+        span = span_of(row, place)
+        name = utterance_id(row["name"]) or (
+            f"{recording}-{round(1_000 * span[0]):08}" if recording and span else recording
+        )
+        speaker = row["speaker"] or (speaker_of(name) if is_json or not recording else "unknown")
+        entries.append(Entry(row["text"], place, name, speaker, recording, span=span))
+    return entries

@@ -4,6 +4,8 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple, Self
 
+from .tags import without_tags
+
 Pronunciation = tuple[str, ...]
 Variants = Mapping[str, Sequence[Pronunciation]]
 
@@ -78,7 +80,8 @@ class Language(ABC):
         return False
 
     def normalize(self, text: str) -> list[str]:
-        return [word for sentence in self.sentences(text) for word in sentence]
+        """A transcript's spoken words."""
+        return [word for sentence in self.sentences(without_tags(text)) for word in sentence]
 
     def pronounce(self, word: str) -> Sequence[Pronunciation]:
         return self.dictionary.get(word) or self.guess(word)

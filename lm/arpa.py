@@ -1,9 +1,9 @@
-"""ARPA files, plain or gzipped."""
+"""Reading ARPA files."""
 
 import math
 import re
 from array import array
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from itertools import islice
 from pathlib import Path
@@ -11,6 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from ..base.errors import SyllavoxError
+from ..base.ranges import unique_rows
 from ..base.textfiles import read_lines
 from ..lang.lexicon import fold_word
 from .model import LN_10, MARKERS, MAX_ORDER, NEVER, NgramModel
@@ -27,8 +28,8 @@ class _Section:
     backoffs: array = field(default_factory=lambda: array("f"))
 
 
-def read_arpa(path: Path) -> NgramModel:
-    """Read a model. Its words are folded to lower case, unless that would make two of them equal."""
+def read_arpa(path: Path, respell: Callable[[str], str] = fold_word) -> NgramModel:
+    """Its words are folded to lower case, and those that then become equal are merged."""
     lines = ((number, text) for number, line in enumerate(read_lines(path), 1) if (text := line.strip()))
     if not any(line.lower() == "\\data\\" for _, line in islice(lines, _PREAMBLE_LINES)):
         raise SyllavoxError(f"{path}: not an ARPA language model (no \\data\\ line)")
@@ -37,10 +38,28 @@ def read_arpa(path: Path) -> NgramModel:
     sections = [_read_section(lines, path, order, sizes, ids) for order in range(1, len(sizes) + 1)]
     while len(sections) > 1 and not sections[-1].scores:
         sections.pop()
-    spellings = {index: word for word, index in reversed(ids.items())}
-    vocabulary = [spellings[index] for index in range(len(spellings))]
-    folded = [fold_word(word) for word in vocabulary]
-    return _build(folded if len(set(folded)) == len(folded) else vocabulary, sections, path)
+    folded = {marker: index for index, marker in enumerate(MARKERS)}
+    numbers = np.array([folded.setdefault(respell(word), len(folded)) for word in ids], np.int32)
+    if len(folded) < len(ids):
+        sections = [_merged(section, numbers, order, path) for order, section in enumerate(sections, 1)]
+    return _build(list(folded), sections, path)
+
+
+def _merged(section: _Section, numbers: np.ndarray, order: int, path: Path) -> _Section:
+    """The spellings of a word add up their probabilities. Of the spellings of a history, the likeliest counts."""
+    written = np.frombuffer(section.ids, np.int32).reshape(-1, order)
+    scores, backoffs = np.frombuffer(section.scores, np.float32), np.frombuffer(section.backoffs, np.float32)
+    if len(unique_rows(written)[0]) < len(written):
+        raise SyllavoxError(f"{path}: lists one {order}-gram twice")
+    groups = unique_rows(np.column_stack([written[:, :-1], numbers[written[:, -1]]]))[1]
+    totals = np.log10(np.bincount(groups, 10.0 ** scores.astype(float).clip(-99))).clip(max=0)[groups]
+    best_first = np.lexsort((-scores, -totals))
+    kept = best_first[np.unique(unique_rows(numbers[written])[1][best_first], return_index=True)[1]]
+    return _Section(
+        array("i", numbers[written[kept]].tobytes()),
+        array("f", totals[kept].astype(np.float32).tobytes()),
+        array("f", backoffs[kept].tobytes()),
+    )
 
 
 def _read_sizes(lines: Lines, path: Path) -> list[int]:
@@ -60,7 +79,6 @@ def _read_sizes(lines: Lines, path: Path) -> list[int]:
 def _read_section(lines: Lines, path: Path, order: int, sizes: list[int], ids: dict[str, int]) -> _Section:
     section = _Section()
     closing = "\\end\\" if order == len(sizes) else f"\\{order + 1}-grams:"
-    next_id = len(MARKERS)
     for number, line in lines:
         if line[0] == "\\":
             if line.lower() != closing:
@@ -75,10 +93,8 @@ def _read_section(lines: Lines, path: Path, order: int, sizes: list[int], ids: d
             score, backoff = float(fields[0]), float(fields[-1]) if len(fields) == order + 2 else 0.0
             if not (order < len(fields) <= order + 2 and score < 1e-3 and backoff < math.inf):
                 raise ValueError
-            if order == 1 and fields[1] not in ids:
-                is_marker = fields[1].lower() in MARKERS
-                ids[fields[1]] = ids[fields[1].lower()] if is_marker else next_id
-                next_id += not is_marker
+            if order == 1:
+                ids.setdefault(fields[1], len(ids))
             section.ids.extend([ids[word] for word in fields[1 : order + 1]])
         except ValueError:
             raise SyllavoxError(f"{path}:{number}: expected a log probability and {order} word(s)") from None

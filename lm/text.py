@@ -11,6 +11,7 @@ from ..base.errors import SyllavoxError
 from ..base.progress import track
 from ..base.textfiles import read_lines
 from ..lang import Language
+from ..lang.tags import without_tags
 
 Layout = Literal["auto", "lines", "wrapped"]
 
@@ -24,14 +25,18 @@ log = logging.getLogger(__name__)
 
 
 def text_files(paths: Iterable[Path]) -> list[Path]:
-    """Files stand for themselves, and folders for the `.txt` and `.txt.gz` files below them."""
+    """Files stand for themselves, and folders for the `.txt` files below them, compressed or not."""
     files = []
     for path in paths:
         if not path.exists():
             raise SyllavoxError(f"{path}: no such file or directory")
         found = [path]
         if path.is_dir():
-            found = sorted(file for file in path.rglob("*") if file.name.lower().endswith((".txt", ".txt.gz")))
+            found = sorted(
+                file
+                for file in path.rglob("*")
+                if file.name.lower().endswith((".txt", ".txt.gz", ".txt.bz2", ".txt.xz"))
+            )
         if not found:
             raise SyllavoxError(f"{path}: holds no .txt files")
         files += found
@@ -46,7 +51,7 @@ class SentenceReader:
 
     def sentences(self, path: Path) -> Iterator[list[str]]:
         for number, paragraph in _numbered_paragraphs(path, self.layout):
-            for sentence in self.language.sentences(paragraph):
+            for sentence in self.language.sentences(without_tags(paragraph)):
                 for word in () if self.seen.issuperset(sentence) else sentence:
                     if word not in self.seen and not self.language.can_say(word):
                         self._unsayable += 1

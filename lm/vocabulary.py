@@ -30,6 +30,10 @@ def with_words(model: NgramModel, words: Iterable[str]) -> NgramModel:
     )
 
 
+def is_common(model: NgramModel, word: str) -> bool:
+    return word in model.word_ids and model.trie.scores[model.word_ids[word]] >= _WANTED_SCORE
+
+
 def boosted(model: NgramModel, factors: Mapping[str, float]) -> NgramModel:
     """Each word becomes at least common, times its factor, in every context. The rest keep their scores."""
     model = with_words(model, factors)

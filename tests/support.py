@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import soundfile
 
+from syllavox import SyllavoxError
 from syllavox.lang import get_language
 from syllavox.lang.language import split_mark
 
@@ -85,3 +86,25 @@ def train_small_hybrid(corpus, encoder, workspace=None, **changes):
     design = HybridDesign(encoder, **sizes | changes)
     materials = Materials(utterances, get_language("en"))
     return train(materials, Design(gaussians=150), workspace=workspace or NO_CHECKPOINTS, hybrid=design)
+
+
+def count_refusals(path, read, trials=150):
+    """Damages the file a little in each trial. Any other exception, or a message of several lines, fails."""
+    whole, generator, refused = path.read_bytes(), np.random.default_rng(0), 0
+    for _ in range(trials):
+        content = bytearray(whole)
+        for _ in range(generator.integers(1, 4)):
+            place, length = (
+                int(generator.integers(len(content) + 1)),
+                int(generator.choice([0, 1, 1, 2, 12, len(whole)])),
+            )
+            content[place : place + length] = bytes(
+                generator.choice(list(b' \n\t"-.,:;09e()[]{}<>|/\\\xff'), generator.integers(2)).tolist()
+            )
+        path.write_bytes(content)
+        try:
+            read(path)
+        except SyllavoxError as error:
+            assert "\n" not in str(error)
+            refused += 1
+    return refused

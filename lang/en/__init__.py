@@ -3,12 +3,13 @@
 import lzma
 import re
 from collections.abc import Iterator
-from functools import cache
+from functools import cache, cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ..language import Clause, Language, Pronunciation, SpokenWord
 from . import grammar, phones, text
+from .listed_spellings import ListedSpellings
 
 if TYPE_CHECKING:
     from ..letter_to_sound import LetterToSound
@@ -26,10 +27,16 @@ class English(Language):
     phone_classes = phones.CLASSES
 
     def sentences(self, paragraph: str) -> Iterator[list[str]]:
-        return text.sentences(paragraph)
+        found = text.sentences(self._listed.hidden(paragraph))
+        return (list(map(self._listed.restored, words)) for words in found) if self._listed else found
+
+    @cached_property
+    def _listed(self) -> ListedSpellings:
+        return ListedSpellings(self.dictionary)
 
     def clauses(self, paragraph: str) -> Iterator[Clause]:
-        for written, mark in text.clauses(paragraph):
+        for hidden, mark in text.clauses(self._listed.hidden(paragraph)):
+            written = [each._replace(word=self._listed.restored(each.word)) for each in hidden]
             words = ["", *(each.word for each in written), ""]
             yield Clause([self._in_context(each, words[at], words[at + 2]) for at, each in enumerate(written)], mark)
 

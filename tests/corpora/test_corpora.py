@@ -3,10 +3,13 @@ import json
 import numpy as np
 import pytest
 import soundfile
+from support import count_refusals
 
-from syllavox import SyllavoxError
+from syllavox import Span, SyllavoxError
+from syllavox.asr.formats.transcripts import textgrid
 from syllavox.audio.files import load_sound
 from syllavox.corpora import read_corpus
+from syllavox.corpora.transcripts.turns import Tier
 
 ROWS = [("a/1.wav", "ann", '"Yes," she said'), ("a/2.wav", "bo", "no; never")]
 
@@ -134,3 +137,70 @@ def test_loose_files_and_their_check(cli, tmp_path):
 
 def test_a_sound_corpus_passes_its_check(cli, tone_corpus):
     assert cli("check", tone_corpus).code == 0
+
+
+@pytest.mark.parametrize(
+    ("command", "channel"),
+    [
+        ("/opt/bin/sph2pipe -f wav -p -c 2 a.sph |", 1),
+        ("sox a.sph -t wav -r 16000 -b 16 - remix 1 rate 16k |", 0),
+        ("sph2pipe -f wav a.sph | sox -t wav - -r 8k -t wav - |", None),
+        ('ffmpeg -v quiet -i "a.sph" -ar 16000 -f wav - |', None),
+    ],
+)
+def test_commands_that_only_unpack(kaldi, command, channel):
+    soundfile.write(kaldi / "a.sph", np.tile([0.25, 0.5], (32_000, 1)), 16_000, format="NIST")
+    (kaldi / "wav.scp").write_text(f"r1 {command}\n")
+    first = read_corpus(kaldi / "text")[0]
+    assert (first.name, first.recording, first.channel) == ("u1", "r1", channel)
+    assert set(load_sound(first.sound, 16_000).samples) == {{0: 0.25, 1: 0.5, None: 0.375}[channel]}
+
+
+@pytest.mark.parametrize("command", ["sox a.wav -t wav - speed 0.9 |", "ffmpeg -ss 3 -i a.wav -f wav - |", "a.ark:12"])
+def test_commands_that_change_the_sound_are_refused(kaldi, command):
+    (kaldi / "wav.scp").write_text(f"r1 {command}\n")
+    with pytest.raises(SyllavoxError, match="commands are never run"):
+        read_corpus(kaldi)
+
+
+SEGMENTED = {
+    "a.tsv": "Speaker ID\tfile_name\tStart Time\tend_time\tTranscription\nann\ta.wav\t0,5\t0:01.0\tred fox\n",
+    "b.csv": "ID,duration,wav,start_ms,end_ms,spk_id,wrd\nu1,9,a.wav,500,1000,ann,red fox\n",
+    "manifest.jsonl": '{"audio_filepath": "a.wav", "offset": 0.5, "duration": 0.5, "spk": "ann", "text": "red fox"}',
+    "c.json": '[\n {"audio": {"path": "a.wav"}, "start": 0.5, "end": 1,\n"speaker": "ann", "sentence": "red fox"}]',
+    "d.stm": ";; a comment\na 1 ann 0.5 1.0 <o,f0> red fox\na 1 gap 1.0 2.0 IGNORE_TIME_SEGMENT_IN_SCORING\n",
+    "a.TextGrid": textgrid([Tier("ann", [Span("red fox", 0.5, 1)]), Tier("phones", [Span("r", 0.5, 0.6)])], 2),
+    "a.vtt": "WEBVTT\n\n00:00.500 --> 00:01.000\n<v ann>red fox\n\n00:01.000 --> 00:02.000\n[music]\n",
+}
+
+
+@pytest.mark.parametrize("name", SEGMENTED)
+def test_corpora_with_times(tmp_path, name):
+    soundfile.write(tmp_path / "a.wav", np.zeros(100), 16_000)
+    (tmp_path / name).write_text(SEGMENTED[name], newline="\r\n")
+    corpus = tmp_path if name in ("manifest.jsonl", "a.TextGrid", "a.vtt") else tmp_path / name
+    assert [(u.audio, u.speaker, u.span, u.text) for u in read_corpus(corpus)] == [
+        (tmp_path / "a.wav", "ann", (0.5, 1), "red fox")
+    ]
+    assert count_refusals(tmp_path / name, lambda _: read_corpus(corpus)) > 0
+
+
+@pytest.mark.parametrize("name", ["wav.scp", "segments", "text"])
+def test_a_damaged_kaldi_folder_raises_our_error_alone(kaldi, name):
+    assert count_refusals(kaldi / name, lambda _: read_corpus(kaldi)) > 0
+
+
+def test_a_listing_finds_its_sounds_by_id(tmp_path):
+    for folder in ("etc", "wav/ann"):
+        (tmp_path / folder).mkdir(parents=True)
+    (tmp_path / "wav/ann/ann-1.wav").touch()
+    (tmp_path / "etc/train.transcription").write_text("<s> red fox </s> (ann-1)\n")
+    assert [(u.audio.name, u.speaker) for u in read_corpus(tmp_path / "etc/train.transcription")] == [
+        ("ann-1.wav", "ann")
+    ]
+
+
+def test_a_row_with_too_many_cells_is_named(tmp_path):
+    (tmp_path / "corpus.csv").write_text("audio,text,speaker\na.wav,yes,ann\nb.wav,well, no,bo\n")
+    with pytest.raises(SyllavoxError, match=r"corpus\.csv:3: has more cells"):
+        read_corpus(tmp_path)

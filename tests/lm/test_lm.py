@@ -4,7 +4,7 @@ from collections import Counter
 
 import numpy as np
 import pytest
-from support import random_sentences
+from support import count_refusals, random_sentences
 
 from syllavox import SyllavoxError
 from syllavox.lang import get_language
@@ -230,3 +230,19 @@ def test_randomly_damaged_arpa_files_are_refused_or_sound(tmp_path):
         assert model.trie.words.max() < len(model.vocabulary) and model.trie.child_starts[-1] == len(model.trie.words)
         assert np.isfinite(model.word_scores("abcabde")).all()
     assert 100 < refused < 300
+
+
+def test_spellings_that_differ_in_case_are_merged(tmp_path):
+    unigrams = "-99 <s> -0.5\n-1 </s>\n-1 us -0.25\n-2 US -0.75\n-1 Go\n-2 <unk>\n-2 <UNK>\n"
+    bigrams = "-1 <s> us\n-1 <s> US\n-0.5 us Go\n-0.7 US Go\n"
+    text = f"\\data\\\nngram 1=7\nngram 2=4\n\\1-grams:\n{unigrams}\\2-grams:\n{bigrams}\\end\\\n"
+    (tmp_path / "lm").write_text(text)
+    model = read_arpa(tmp_path / "lm")
+    assert 10 ** (model.word_scores(["us", "go", "us"]) / np.log(10)) == pytest.approx([0.2, 10**-0.5, 0.11, 10**-1.25])
+    assert count_refusals(tmp_path / "lm", read_arpa) > 50
+
+
+def test_tags_are_not_learnt(cli, tmp_path):
+    (tmp_path / "a.txt").write_text("<s> the <unk> ran [noise] {NS} home </s>\n")
+    assert cli("lm", "build", tmp_path / "a.txt", "--lang", "en", "-o", tmp_path / "a.arpa").code == 0
+    assert set(read_arpa(tmp_path / "a.arpa").vocabulary) == {"<unk>", "<s>", "</s>", "the", "ran", "home"}

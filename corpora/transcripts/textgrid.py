@@ -1,0 +1,95 @@
+"""Reading Praat's TextGrid, in its long and short text forms."""
+
+import re
+from collections.abc import Iterator, Sequence
+
+from ...base.errors import SyllavoxError
+from ...base.spans import Span
+from .turns import Tier, Transcript, Turn
+
+# Praat itself reads only the strings and the free-standing numbers, which makes the two forms one.
+_VALUE = re.compile(r'"(?:[^"]|"")*+"|![^\n]*|(?<![^\s=])-?\d{1,10}(?:\.\d*)?(?:[eE][-+]?\d\d?)?(?!\S)')
+_WORD_TIER = re.compile(r"(?:(.*?)\W+)?(?:words?|wrd|ort-mau)", re.IGNORECASE)
+_OTHER_TIER = re.compile(
+    r"(?:.*\W)?(?:phones?|phonemes?|phn|segments?|syllables?|mismatches|gaps|notes?|comments?|tones?|breaks?|misc"
+    r"|translations?|gloss(?:es)?|silences|mau|kan)",
+    re.IGNORECASE,
+)
+_PAUSE_LABELS = {"", "sil", "sp", "spn", "pau", "silence", "#", "_", "<p:>"}
+_TURN_PAUSE_SECONDS = 1.0  # in a tier of words
+
+
+def is_textgrid(lines: Sequence[str]) -> bool:
+    return bool(re.match(r'\s*(?:File type\s*=\s*)?"ooTextFile', "\n".join(lines[:5])))
+
+
+def parse_textgrid(lines: Sequence[str], name: str) -> Transcript:
+    """Each tier of utterances is a speaker's. Tiers of words count only if there is none."""
+    tiers, line_of = _Parser("\n".join(lines), name).tiers()
+    intervals = [tier for tier in tiers if not tier.has_points and not _OTHER_TIER.fullmatch(tier.name[-80:])]
+    spoken = [tier for tier in intervals if not _WORD_TIER.fullmatch(tier.name[-80:]) and any(_labelled(tier))]
+    turns = [
+        Turn(span.text, line_of[span], tier.name, span.start, span.end) for tier in spoken for span in _labelled(tier)
+    ]
+    for tier in () if spoken else intervals:
+        speaker = (found := _WORD_TIER.fullmatch(tier.name[-80:])) and found[1]
+        turns += [
+            Turn(" ".join(word.text for word in run), line_of[run[0]], speaker or "", run[0].start, run[-1].end)
+            for run in _runs(tier)
+        ]
+    return Transcript(name, "textgrid", turns, tiers=tuple(tiers), is_alignment=not spoken)
+
+
+def _labelled(tier: Tier) -> Iterator[Span]:
+    return (span for span in tier.spans if span.text.strip().lower() not in _PAUSE_LABELS)
+
+
+def _runs(tier: Tier) -> list[list[Span]]:
+    runs: list[list[Span]] = []
+    for word in _labelled(tier):
+        if not runs or word.start - runs[-1][-1].end >= _TURN_PAUSE_SECONDS:
+            runs.append([])
+        runs[-1].append(word)
+    return runs
+
+
+class _Parser:
+    def __init__(self, text: str, name: str) -> None:
+        self._text, self._name, self._line, self._place = text, name, 1, 0
+        self._values = (found for found in _VALUE.finditer(text) if found[0][0] != "!")
+
+    def tiers(self) -> tuple[list[Tier], dict[Span, int]]:
+        """With the line of each label."""
+        self._string()
+        if (kind := self._string()) != "TextGrid":
+            raise SyllavoxError(f"{self._name}: is Praat's {kind[:40]!r}, not a TextGrid")
+        tiers, line_of = [], {}
+        for _ in range(self._count()):
+            has_points, name, spans = self._string() == "TextTier", self._string(), []
+            for _ in range(self._count()):
+                start = self._number()
+                end = start if has_points else self._number()
+                if end < start:
+                    raise SyllavoxError(f"{self._name}:{self._line}: an interval ends before it starts")
+                spans.append(Span(self._string(), start, end))
+                line_of[spans[-1]] = self._line
+            tiers.append(Tier(name, spans, has_points))
+        return tiers, line_of
+
+    def _count(self) -> int:
+        """It follows the two ends of the time that the tiers or intervals cover."""
+        return int([self._number() for _ in range(3)][-1])
+
+    def _number(self) -> float:
+        return float(self._take(is_string=False))
+
+    def _string(self) -> str:
+        return self._take(is_string=True)[1:-1].replace('""', '"')
+
+    def _take(self, is_string: bool) -> str:
+        if (found := next(self._values, None)) is None:
+            raise SyllavoxError(f"{self._name}: the TextGrid is cut off")
+        self._line, self._place = self._line + self._text.count("\n", self._place, found.start()), found.start()
+        if (found[0][0] == '"') != is_string:
+            raise SyllavoxError(f"{self._name}:{self._line}: expected {'a quoted text' if is_string else 'a number'}")
+        return found[0]

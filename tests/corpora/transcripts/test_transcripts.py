@@ -1,0 +1,110 @@
+import numpy as np
+import pytest
+from praatio import textgrid as praat
+from support import count_refusals
+
+from syllavox import Span, SyllavoxError
+from syllavox.asr.formats import subtitles
+from syllavox.asr.formats.transcripts import textgrid
+from syllavox.corpora.transcripts import parse_transcript, read_transcript
+from syllavox.corpora.transcripts.turns import Tier
+from syllavox.lang import get_language
+
+SRT = "1\n00:00:01,000 --> 00:00:02,500\n<i>Red</i> fox\n\n2\n00:00:03,000 --> 00:00:04,000\n- BO: blue\n- whale\n"
+VTT = (
+    "WEBVTT - a title\nKind: captions\n\nNOTE not spoken\n\nfirst\n00:01.000 --> 00:02.500 align:start\n"
+    "<v Ann>Red <00:01.500><c>fox</c> (DOOR SLAMS)\n\n00:03.000 --> 00:04.000\n<v Bo>blue&nbsp;whale ♪\n"
+)
+
+
+def turns_of(text):
+    turns = parse_transcript(text.split("\n"), "t").turns
+    return [(turn.speaker, turn.start, " ".join(get_language("en").normalize(turn.text))) for turn in turns]
+
+
+@pytest.mark.parametrize(
+    ("text", "speakers", "starts"),
+    [
+        (SRT, ["", "BO"], [1, 3]),
+        (SRT.replace("\n\n", "\n"), ["", "BO"], [1, 3]),
+        (VTT, ["Ann", "Bo"], [1, 3]),
+        ("0:00:01.000,0:00:02.500\nRed fox\n\n0:00:03.000,0:00:04.000\nblue whale", ["", ""], [1, 3]),
+        ("ANN: Red fox. [laughs]\nDR. BO: {NS} blue <unk> whale (inaudible 0:03)", ["ANN", "DR. BO"], [None, None]),
+        ("Ann: Red\nfox\nBo Li: blue whale", ["Ann", "Bo Li"], [None, None]),
+        ("[00:00:01] Ann: Red fox\n[00:01:03] Bo: blue whale", ["Ann", "Bo"], [1, 63]),
+        ("Ann (00:01):\nRed fox\n\nBo (00:03):\nblue whale", ["Ann", "Bo"], [1, 3]),
+        ("Speaker 1  0:01\nRed fox\n\nSpeaker 2  0:03\nblue whale", ["Speaker 1", "Speaker 2"], [1, 3]),
+        ("0:01\nRed fox\n1:03\nblue whale", ["", ""], [1, 63]),
+        ("1:01 Red fox\n1:03 blue whale", ["", ""], [61, 63]),
+        ("[00:01.000 --> 00:02.500]  Red fox\n[00:03.000 --> 00:04.000]  blue whale", ["", ""], [1, 3]),
+        ("1.000000\t2.500000\tRed fox\n3.000000\t4.000000\tblue whale", ["", ""], [1, 3]),
+        ("\n\nRed\nfox\n\n\nblue whale\n", ["", ""], [None, None]),
+    ],
+)
+def test_only_the_spoken_words_are_text(text, speakers, starts):
+    assert turns_of(text) == list(zip(speakers, starts, ["red fox", "blue whale"], strict=True))
+
+
+@pytest.mark.parametrize(
+    ("text", "spoken"),
+    [
+        ("Note: this is said", "note this is said"),
+        ("10:30 is fine", "ten thirty is fine"),
+        ("[T]he dog walk[ed] (slowly)", "the dog walked slowly"),
+        ("0 2500000 sil\n2500000 3000000 G go\n3000000 4000000 OW1\n", "go"),
+    ],
+)
+def test_what_only_looks_like_markup_is_spoken(text, spoken):
+    assert turns_of(text) == [("", None, spoken)]
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [("[Script Info]\n", "SubStation"), ('{"text": "a"}', "JSON"), (SRT.replace("03,000", "x"), "t:6: expected two")],
+)
+def test_other_formats_are_named(text, cause):
+    with pytest.raises(SyllavoxError, match=cause):
+        turns_of(text)
+
+
+def random_spans(generator):
+    edges = np.sort(generator.choice(4_000_000, 2 * generator.integers(1, 8), replace=False)).reshape(-1, 2) / 1_000
+    pieces = ["ab", "가", "7", '"', "&", "! x", "= 3", "é"]
+    return [Span("w" + "".join(generator.choice(pieces, 4)), *own) for own in edges.tolist()]
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_textgrids_round_trip_in_both_forms(tmp_path, seed):
+    generator, path = np.random.default_rng(seed), tmp_path / "a.TextGrid"
+    tiers = [Tier("ann", random_spans(generator)), Tier("bo 2", random_spans(generator))]
+    path.write_text(textgrid([*tiers, Tier("bell", [Span("ding", 1.0, 1.0)], True)], 4_000), "utf-16")
+    wanted = [(tier.name, span) for tier in tiers for span in tier.spans]
+    praat.openTextgrid(str(path), False).save(str(tmp_path / "short"), "short_textgrid", True)
+    for found in map(read_transcript, (path, tmp_path / "short")):
+        assert [(turn.speaker, Span(turn.text, turn.start, turn.end)) for turn in found.turns] == wanted
+        assert found.tiers[2] == Tier("bell", [Span("ding", 1, 1)], True)
+
+
+@pytest.mark.parametrize("kind", ["srt", "vtt"])
+def test_subtitles_round_trip(kind):
+    for seed in range(20):
+        cues = random_spans(np.random.default_rng(seed))
+        found = parse_transcript(subtitles.written(kind, cues).split("\n"), "t")
+        assert found.kind == kind and [turn.text for turn in found.turns] == [cue.text for cue in cues]
+        assert np.allclose([(turn.start, turn.end) for turn in found.turns], [(cue.start, cue.end) for cue in cues])
+
+
+@pytest.mark.parametrize("text", [SRT, VTT, textgrid([Tier("ann", [Span("hi", 1, 2)])], 3)], ids=range(3))
+def test_damaged_transcripts_raise_our_error_alone(tmp_path, text):
+    (tmp_path / "t").write_text(text, "utf-8")
+    assert count_refusals(tmp_path / "t", read_transcript) > 0
+
+
+def test_any_prose_is_read():
+    generator, pieces = (
+        np.random.default_rng(0),
+        ["ANN:", "0:01", "[1:02]", "(", "\n", "\n\n", "go", "Bo", "-->", "1.5"],
+    )
+    for _ in range(500):
+        text = " ".join(["go", *generator.choice(pieces, 8)][generator.integers(2) :]).replace("-->", "-")
+        assert parse_transcript(text.split("\n"), "t").text.split().count("go") == text.split().count("go")
