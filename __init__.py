@@ -18,8 +18,10 @@ if TYPE_CHECKING:
     from .api.scoring import score
     from .api.training import train
     from .api.voices import train_voice
+    from .asr.alignment.result import Alignment
+    from .asr.keywords import Keyword, KeywordSpotter, KeywordStream
     from .asr.recognizer import Recognizer
-    from .asr.results import Alignment, Hypothesis, Result, Word
+    from .asr.results import Hypothesis, Result, Word
     from .asr.streaming import Stream, Update
     from .corpora.checking import CorpusReport
     from .corpora.utterance import Utterance
@@ -39,6 +41,9 @@ __all__ = [
     "Evaluation",
     "ExportResult",
     "Hypothesis",
+    "Keyword",
+    "KeywordSpotter",
+    "KeywordStream",
     "LanguageModelResult",
     "Perplexity",
     "PronouncedWord",
@@ -88,7 +93,9 @@ _MODULES = {
     ".api.training": ["train"],
     ".api.voices": ["train_voice"],
     ".asr.recognizer": ["Recognizer"],
-    ".asr.results": ["Alignment", "Hypothesis", "Result", "Word"],
+    ".asr.alignment.result": ["Alignment"],
+    ".asr.keywords": ["Keyword", "KeywordSpotter", "KeywordStream"],
+    ".asr.results": ["Hypothesis", "Result", "Word"],
     ".asr.streaming": ["Stream", "Update"],
     ".corpora.checking": ["CorpusReport"],
     ".corpora.utterance": ["Utterance"],

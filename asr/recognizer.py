@@ -22,14 +22,16 @@ from ..base.parallel import map_in_order
 from ..base.progress import track
 from ..lang.spacing import join_words
 from ..lang.units import join_units
+from ..lm.grammar import GrammarSource
 from ..neural.front_end import BottleneckFrontEnd
+from .alignment.result import Alignment
 from .model.folder import Model
 from .model.pronouncer import Pronouncer
-from .results import Alignment, Hypothesis, Result
-from .search.added_words import Words
+from .results import Hypothesis, Result
+from .search.added_words import Words, read_words
 from .search.decoder import Decoder
 from .search.decoder_setup import grammar_search, ngram_search
-from .search.grammar_search import GrammarDecoder
+from .search.grammar_search import DEFAULT_STRICTNESS, GrammarDecoder
 from .search.lattices import slf
 from .search.segment_decoder import NARROW_WARNING, SegmentDecoder
 from .search.settings import Preset
@@ -67,11 +69,13 @@ class Recognizer:
     lm : path, optional
         An ARPA file that replaces the model's LM, or a KenLM binary that replaces it in the second pass.
     lexicon : path, optional
-        Replaces the model's lexicon.
+        Replaces the model's lexicon; or, if it is mostly of the added `words`, gives their pronunciations.
     words : path or list of str, optional
         Words and phrases to add or favour.
-    grammar : path, optional
-        A JSGF file or a list of phrases. Nothing else is then recognised.
+    grammar : path or list of str, optional
+        Phrases; or a file of them, of JSGF, or of another grammar. Other sound then gives no words.
+    strictness : float
+        How readily a grammar rejects other sound, from 0 (never) to 1.
     beam : float, optional
         How far below a frame's best score a state may lie, in natural logarithms.
     max_states : int, optional
@@ -97,7 +101,8 @@ class Recognizer:
         lm: str | PathLike[str] | None = None,
         lexicon: str | PathLike[str] | None = None,
         words: Words | None = None,
-        grammar: str | PathLike[str] | None = None,
+        grammar: GrammarSource | None = None,
+        strictness: float = DEFAULT_STRICTNESS,
         beam: float | None = None,
         max_states: int | None = None,
         lm_weight: float | None = None,
@@ -122,13 +127,16 @@ class Recognizer:
         except ValueError as error:
             raise SyllavoxError(str(error)) from error
         if grammar is not None and (lm is not None or words is not None):
-            raise SyllavoxError(f"{grammar}: a grammar takes the place of an LM and of added words")
+            raise SyllavoxError("a grammar takes the place of an LM and of added words")
+        if not 0 <= strictness <= 1:
+            raise SyllavoxError(f"strictness must be from 0 to 1, not {strictness}")
         self._pronouncer = Pronouncer(loaded, None if lexicon is None else Path(lexicon))
         search: Decoder | GrammarDecoder
         if grammar is not None:
-            search = grammar_search(loaded, settings, self._pronouncer, Path(grammar))
+            search = grammar_search(loaded, settings, self._pronouncer, grammar, strictness)
         else:
-            search = ngram_search(loaded, settings, self._pronouncer, None if lm is None else Path(lm), words)
+            own = None if words is None else read_words(words, self._pronouncer)
+            search = ngram_search(loaded, settings, self._pronouncer, None if lm is None else Path(lm), own)
         front_end = loaded.front_end
         if front_end.network and settings.score_stride % DILATION == 0:
             front_end = replace(front_end, network=replace(front_end.network, sparse=True))
@@ -206,15 +214,15 @@ class Recognizer:
         """
         return Stream(self._decoder, rate, partials)
 
-    def align(self, audio: Audio, text: str, *, jobs: int = 1) -> Alignment:
+    def align(self, audio: Audio, text: str | PathLike[str], *, jobs: int = 1) -> Alignment:
         """Find when each word, syllable and phone of a text is said.
 
         Parameters
         ----------
         audio : path, or (samples, rate)
             As for `decode`; up to 6 hours.
-        text : str
-            Ordinary written prose.
+        text : str or Path
+            Ordinary written prose; or a Path to a transcript, subtitles or a TextGrid. A str is never a file's name.
         jobs : int
             Threads that share a long recording.
 
@@ -222,9 +230,15 @@ class Recognizer:
         -------
         Alignment
         """
+        from ..corpora.transcripts import parse_transcript, read_transcript
         from .alignment.aligner import align
 
-        return align(self._model, self._pronouncer, audio, text, jobs)
+        if not isinstance(text, str | PathLike):
+            raise SyllavoxError(f"the text must be a string or a Path, not {type(text).__name__}")
+        transcript = (
+            parse_transcript(text.splitlines(), "the text") if isinstance(text, str) else read_transcript(Path(text))
+        )
+        return align(self._model, self._pronouncer, audio, transcript, jobs)
 
 
 def decode_passes(recognizer: Recognizer, audio: Audio, nbest: int = 1, jobs: int = 1) -> Passes:

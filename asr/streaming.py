@@ -7,8 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..audio.endpoints import STEPS_PER_SECOND, Endpointer
-from ..audio.files import Converter, as_columns
+from ..audio.files import Converter, as_columns, at_full_scale
 from ..audio.pauses import AudioSegment
+from ..audio.pcm_bytes import PcmBytes
 from ..base.errors import SyllavoxError
 from .results import Hypothesis, Result, Word
 from .search.segment_decoder import NARROW_WARNING, SegmentDecoder
@@ -38,7 +39,7 @@ class Stream:
         model_rate = decoder.front_end.sample_rate
         self._converter, self._endpointer = Converter(_NAME, rate, model_rate), Endpointer(model_rate)
         self._block = int(rate) // STEPS_PER_SECOND
-        self._bytes, self._waiting = b"", np.empty((0, 1), np.float32)
+        self._pcm, self._waiting = PcmBytes(_NAME), np.empty((0, 1), np.float32)
         self._converted = self._context = np.empty(0, np.float32)
         self._words: list[Word] = []
         self._score, self._next_partial, self._partial, self._finished = 0.0, 0.0, "", False
@@ -53,11 +54,10 @@ class Stream:
         if self._finished:
             raise SyllavoxError(f"{_NAME}: has been finished")
         if isinstance(chunk, bytes | bytearray | memoryview):
-            held = self._bytes + bytes(chunk)
-            chunk, self._bytes = np.frombuffer(held, "<i2", len(held) // 2), held[len(held) // 2 * 2 :]
+            chunk = self._pcm.samples(bytes(chunk))
         samples = np.asarray(chunk)
         # A short chunk has fewer frames than channels, and must not be taken for a transposed one.
-        columns = samples.astype(np.float32) if samples.ndim == 2 else as_columns(samples)
+        columns = at_full_scale(samples) if samples.ndim == 2 else as_columns(samples)
         if len(self._waiting) and columns.shape[1] != self._waiting.shape[1]:
             raise SyllavoxError(f"{_NAME}: the number of channels changed")
         waiting = np.concatenate([self._waiting, columns]) if len(self._waiting) else columns

@@ -1,9 +1,10 @@
-"""Agreement of word boundaries with another aligner's TextGrids. It needs praatio.
+"""Agreement of word boundaries with those of transcribers, or of another aligner.
 
-    python benchmarks/alignment.py en-more TEXTGRIDS
+    python benchmarks/alignment.py en-boundaries
+    python benchmarks/alignment.py en-more --textgrids FOLDER [--joined]
 
-TEXTGRIDS holds, at any depth, a file for some of the corpus's recordings, with a tier `words`.
-With `--joined`, an hour of them is also aligned as one file.
+The corpus has TIMIT's `.wrd` beside each recording; or FOLDER holds, at any depth, TextGrids with a
+tier `words` for some of them. With `--joined`, up to an hour is also aligned as one file.
 """
 
 import argparse
@@ -11,12 +12,12 @@ import time
 from pathlib import Path
 
 import numpy as np
-from praatio import textgrid
 
 from syllavox import Recognizer, Span
 from syllavox.audio.files import load_sound
 from syllavox.base.edit_paths import pair_tokens
 from syllavox.corpora import read_corpus
+from syllavox.corpora.transcripts import read_transcript
 
 RATE = 16_000
 
@@ -29,6 +30,20 @@ def errors(ours, theirs) -> list[float]:
     ]
 
 
+def name_of(path: Path, textgrids: Path | None) -> object:
+    return path.stem if textgrids else path.with_suffix("")
+
+
+def timed_words(path: Path) -> list[tuple[float, float, str]]:
+    if path.suffix == ".wrd":
+        return [
+            (int(start) / RATE, int(end) / RATE, word)
+            for start, end, word in map(str.split, path.read_text().splitlines())
+        ]
+    words = next(tier for tier in read_transcript(path).tiers if tier.name == "words")
+    return [(span.start, span.end, span.text) for span in words.spans if span.text]
+
+
 def report(name: str, found: list[float], doubted: float) -> None:
     within = ", ".join(
         f"{(np.array(found) <= limit / 1e3 + 1e-6).mean():.1%} within {limit} ms" for limit in (20, 50, 100)
@@ -39,14 +54,15 @@ def report(name: str, found: list[float], doubted: float) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("corpus", type=Path)
-    parser.add_argument("textgrids", type=Path)
+    parser.add_argument("--textgrids", type=Path)
     parser.add_argument("--model", default="en")
     parser.add_argument("--joined", action="store_true")
     args = parser.parse_args()
-    grids, recognizer = {path.stem: path for path in args.textgrids.rglob("*.TextGrid")}, Recognizer(args.model)
+    files = args.textgrids.rglob("*.TextGrid") if args.textgrids else args.corpus.rglob("*.wrd")
+    grids, recognizer = {name_of(path, args.textgrids): path for path in files}, Recognizer(args.model)
     found, doubted, seconds, sounds, texts, spans = [], 0.0, 0.0, [], [], []
-    for utterance in (each for each in read_corpus(args.corpus) if each.audio.stem in grids):
-        entries = textgrid.openTextgrid(str(grids[utterance.audio.stem]), False).getTier("words").entries
+    for utterance in (each for each in read_corpus(args.corpus) if name_of(each.audio, args.textgrids) in grids):
+        entries = timed_words(grids[name_of(utterance.audio, args.textgrids)])
         samples = load_sound(utterance.sound, RATE).samples
         ours = recognizer.align((samples, RATE), utterance.text)
         found += errors(ours.words, [Span(label, start, end) for start, end, label in entries])

@@ -60,7 +60,7 @@ class Julius:
         if not (export / "lm.bin").exists():
             for command in (
                 "mkbinhmm/mkbinhmm hmmdefs hmm.bin",
-                "mkbinhmm/mkbinhmmlist hmm.bin hmmlist list.bin",
+                "mkbinhmm/mkbinhmmlist hmm.bin julius.hmmlist list.bin",
                 "mkbingram/mkbingram -nlr lm.arpa lm.bin",
             ):
                 program, *arguments = command.split()

@@ -1,18 +1,22 @@
 """`syllavox decode`."""
 
 import logging
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Literal, get_args
 
 import typer
 
 from ..base.errors import SyllavoxError
 from ..base.parallel import map_in_order
 from . import options
+from .inputs import expanded
 from .live import listen
-from .outputs import output_paths
+from .outputs import format_of, output_paths
+
+if TYPE_CHECKING:
+    from ..asr.results import Result
 
 Format = Literal["text", "jsonl", "trn", "ctm", "srt", "vtt", "textgrid", "slf"]
 
@@ -23,19 +27,17 @@ log = logging.getLogger(__name__)
 
 def decode(
     context: typer.Context,
-    audio: Annotated[
-        list[str] | None, typer.Argument(metavar="AUDIO...", help="Sound files or folders; - is standard input.")
-    ] = None,
+    audio: options.Sounds = None,
     model: options.ModelName = "en",
-    output_format: Annotated[Format, typer.Option("--format")] = "text",
+    chosen_format: Annotated[
+        Format | None, typer.Option("--format", help="[default: by the extension, else text]")
+    ] = None,
     output: Annotated[
         Path | None, typer.Option("-o", "--output", metavar="PATH", help="A file; or for several recordings, a folder.")
     ] = None,
     nbest: Annotated[int, typer.Option(min=1, max=1000, metavar="N", help="Give up to N sentences, best first.")] = 1,
-    mic: Annotated[bool, typer.Option("--mic", help="Listen to the microphone until Ctrl-C.")] = False,
-    raw_rate: Annotated[
-        int, typer.Option(min=4_000, max=768_000, metavar="HZ", help="Of 16-bit samples piped in with no header.")
-    ] = 16_000,
+    mic: options.Mic = False,
+    raw_rate: options.RawRate = 16_000,
     partials: Annotated[bool, typer.Option("--partials", help="For live sound: print every update as JSON.")] = False,
     same_speaker: Annotated[
         bool, typer.Option("--same-speaker", help="One person speaks in all the files: adapt to them first.")
@@ -43,6 +45,7 @@ def decode(
     preset: options.Preset = "default",
     words: options.OwnWords = None,
     grammar: options.GrammarFile = None,
+    strictness: options.Strictness = 0.5,
     lm: options.SearchLm = None,
     lexicon: options.SearchLexicon = None,
     beam: options.Beam = None,
@@ -56,29 +59,30 @@ def decode(
     force: options.Force = False,
 ) -> None:
     """Turn speech into text."""
-    live = mic or "-" in (audio or [])
-    if len(audio or []) + mic != 1 and (live or not audio):
-        raise typer.BadParameter("give sound files, or - alone, or --mic")
+    live = options.is_live(audio, mic)
+    output_format = chosen_format or format_of(output, get_args(Format)) or "text"
     if nbest > 1 and (live or output_format not in ("text", "jsonl")):
         raise typer.BadParameter("is for files, as text or jsonl", param_hint="--nbest")
     if partials and not live:
         raise typer.BadParameter("is for - and --mic", param_hint="--partials")
     if live and (same_speaker or scheduler or output_format == "slf"):
         raise typer.BadParameter("--same-speaker, --scheduler and --format slf are for files")
-    from ..base.storage import check_new_file
+    from ..asr.model.folder import model_files
+    from ..base.storage import check_new_files
 
-    names = ["microphone"] if mic else list(_expanded(audio or []))
+    names = ["microphone"] if mic else list(expanded(audio or []))
     targets = _targets(names, output, output_format, into_folder=not live and names != audio)
-    for target, name in zip(targets, names, strict=True):
-        if target:
-            check_new_file(target, force, (Path(name), words, grammar, lm, lexicon))
+    inputs = (*map(Path, names), words, grammar, lm, lexicon, *model_files(model))
+    check_new_files([target for target in targets if target], force, inputs)
     recognizer, workers = options.recognizer_of(context), options.jobs_of(context)
     if live:
         prints = "jsonl" if partials else "text" if output_format == "text" and not targets[0] else None
-        result = listen(recognizer, mic, raw_rate, prints)
-        if targets[0] or not prints:
-            _write(result.format(output_format, names[0]), targets[0])
-        return
+
+        def write(result: "Result") -> None:
+            if targets[0] or not prints:
+                _write(result.format(output_format, names[0]), targets[0])
+
+        return listen(recognizer, mic, raw_rate, prints, write)
 
     if same_speaker:
         recognizer = recognizer.for_speaker(name for name in names if _opens(name))
@@ -117,15 +121,7 @@ def _opens(name: str) -> bool:
     return False
 
 
-def _expanded(names: list[str]) -> Iterator[str]:
-    """A folder with no sound in it stays, to be reported in its turn."""
-    from ..audio.files import sound_files
-
-    for name in names:
-        yield from (Path(name).is_dir() and list(map(str, sound_files(Path(name))))) or [name]
-
-
-def _targets(names: list[str], output: Path | None, output_format: Format, into_folder: bool) -> Sequence[Path | None]:
+def _targets(names: list[str], output: Path | None, output_format: str, into_folder: bool) -> Sequence[Path | None]:
     """Where each recording's result goes; None is standard output."""
     if output is None or str(output) == "-":
         if len(names) > 1 and output_format in _WHOLE_FILES:

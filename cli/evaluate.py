@@ -35,6 +35,7 @@ def evaluate(
     preset: options.Preset = "default",
     words: options.OwnWords = None,
     grammar: options.GrammarFile = None,
+    strictness: options.Strictness = 0.5,
     lm: options.SearchLm = None,
     lexicon: options.SearchLexicon = None,
     beam: options.Beam = None,
@@ -54,6 +55,7 @@ def evaluate(
     if plot and not voice:
         raise typer.BadParameter("needs --voice", param_hint="--plot")
     from ..api import evaluation
+    from ..asr.model.folder import model_files
     from ..base.storage import check_new_file
 
     if voice:
@@ -65,7 +67,7 @@ def evaluate(
             _print_table(*([measure, f"{value:.4g}"] for measure, value in figures.items()))
         raise typer.Exit(int(measures.left_out > 0))
     if report:
-        check_new_file(report, force, (words, grammar, lm, lexicon))
+        check_new_file(report, force, (words, grammar, lm, lexicon, *model_files(model)))
     recognizer = options.recognizer_of(context)
     outcome = evaluation.evaluate(
         corpus, recognizer, by_speaker=by_speaker, report=report, jobs=jobs, scheduler=scheduler, force=force
@@ -83,7 +85,9 @@ def evaluate(
 
 
 def score(
-    reference: Annotated[Path, typer.Argument(metavar="REFERENCE", help="A corpus, trn, jsonl or plain lines.")],
+    reference: Annotated[
+        Path, typer.Argument(metavar="REFERENCE", help="A corpus, Kaldi text, trn, STM, CTM, subtitles or lines.")
+    ],
     hypothesis: Annotated[Path, typer.Argument(metavar="HYPOTHESIS", help="The same kinds.")],
     lang: options.OptionalLang = None,
     as_json: options.Json = False,

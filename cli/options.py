@@ -56,6 +56,7 @@ def recognizer_of(context: typer.Context) -> "Recognizer":
         "lexicon",
         "words",
         "grammar",
+        "strictness",
         "beam",
         "max_states",
         "lm_weight",
@@ -64,6 +65,13 @@ def recognizer_of(context: typer.Context) -> "Recognizer":
         "encoder",
     )
     return Recognizer(given["model"], preset=given["preset"], **{name: given[name] for name in names})
+
+
+def is_live(audio: list[str] | None, mic: bool) -> bool:
+    live = mic or "-" in (audio or [])
+    if len(audio or []) + mic != 1 and (live or not audio):
+        raise typer.BadParameter("give sound files, or - alone, or --mic")
+    return live
 
 
 def jobs_of(context: typer.Context) -> parallel.Jobs:
@@ -86,6 +94,13 @@ Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Work on 
 Force = Annotated[bool, typer.Option("--force", help="Replace the output if it exists.")]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 
+Sounds = Annotated[
+    list[str] | None, typer.Argument(metavar="AUDIO...", help="Sound files or folders; - is standard input.")
+]
+Mic = Annotated[bool, typer.Option("--mic", help="Listen to the microphone until Ctrl-C.")]
+RawRate = Annotated[
+    int, typer.Option(min=4_000, max=768_000, metavar="HZ", help="Of 16-bit samples piped in with no header.")
+]
 ModelName = Annotated[
     str,
     typer.Option(
@@ -108,7 +123,11 @@ Units = Annotated[
 Dictionary = Annotated[Path | None, typer.Option("--lexicon", metavar="FILE", help="Pronunciations that come first.")]
 OwnWords = Annotated[Path | None, typer.Option(metavar="FILE", help="Words and phrases to add or favour, one a line.")]
 GrammarFile = Annotated[
-    Path | None, typer.Option(metavar="FILE", help="Hear only this JSGF grammar or list of phrases.")
+    Path | None,
+    typer.Option(metavar="FILE", help="Hear only this: JSGF, a Julius grammar, an FSG or a list of phrases."),
+]
+Strictness = Annotated[
+    float, typer.Option(callback=within(0, 1), help="How readily a grammar rejects other sound, from 0 (never) to 1.")
 ]
 SearchLm = Annotated[
     Path | None, typer.Option("--lm", metavar="FILE", help="An ARPA LM, or a KenLM binary for pass 2.")

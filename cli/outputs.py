@@ -1,27 +1,47 @@
-"""Naming and writing the files of commands that take many recordings."""
+"""Naming the files that commands write, and choosing their format."""
 
 import os
 from collections import Counter
 from collections.abc import Sequence
+from itertools import takewhile
 from pathlib import Path
 
 from ..base.errors import SyllavoxError
 
 EXTENSIONS = {"text": ".txt", "textgrid": ".TextGrid"}
 
+_OTHER_EXTENSIONS = {".json": "jsonl", ".lat": "slf", ".webvtt": "vtt"}
+
 
 def extension(output_format: str) -> str:
     return EXTENSIONS.get(output_format, f".{output_format}")
 
 
+def format_of(output: Path | None, formats: Sequence[str]) -> str | None:
+    """The one among `formats` that the output's extension names."""
+    suffix = output.suffix.lower() if output else ""
+    return next(
+        (each for each in formats if extension(each).lower() == suffix or each == _OTHER_EXTENSIONS.get(suffix)), None
+    )
+
+
 def output_paths(sounds: Sequence[Path], folder: Path, output_format: str, tags: Sequence[str] = ()) -> list[Path]:
     """A file in `folder` for each sound. The sounds' own folders are kept as far as they differ."""
     wholes = [Path(os.path.abspath(sound)) for sound in sounds]  # noqa: PTH100 (links keep their own names)
-    root = os.path.commonpath([path.parent for path in wholes])
+    parts = relative_parts([path.parts[:-1] for path in wholes])
     stems = [
-        path.relative_to(root).with_name(path.stem + tag)
-        for path, tag in zip(wholes, tags or [""] * len(wholes), strict=True)
+        folder.joinpath(*own, path.stem + tag + extension(output_format))
+        for path, own, tag in zip(wholes, parts, tags or [""] * len(wholes), strict=True)
     ]
     if twice := [stem for stem, count in Counter(stems).items() if count > 1]:
-        raise SyllavoxError(f"{folder / twice[0]}{extension(output_format)}: two recordings would be written here")
-    return [folder / f"{stem}{extension(output_format)}" for stem in stems]
+        raise SyllavoxError(f"{twice[0]}: two recordings would be written here")
+    return stems
+
+
+def relative_parts(folders: Sequence[tuple[str, ...]]) -> list[list[str]]:
+    """Without the beginning that all share. Where even the drives differ, they become folders."""
+    shared = len(list(takewhile(lambda parts: len(set(parts)) == 1, zip(*folders, strict=False))))
+    return [
+        [part if shared or number else "".join(filter(str.isalnum, part)) for number, part in enumerate(own[shared:])]
+        for own in folders
+    ]

@@ -61,7 +61,7 @@ def speak(
         raise typer.BadParameter("give -o, or else --print-labels with TEXT or --file")
     if str(output) == "-" and (lines or sys.stdout.isatty()):
         raise typer.BadParameter("--lines needs a folder" if lines else "pipe it to a player", param_hint="-o")
-    from ..base.storage import check_new_file
+    from ..base.storage import check_new_files
     from ..lm.text import read_paragraphs
     from ..synth.voice import Voice
 
@@ -86,8 +86,7 @@ def speak(
     targets = [job.target for job in jobs if str(job.target) != "-"]
     if times and times.resolve() in map(Path.resolve, targets):
         raise typer.BadParameter("is also the sound's name", param_hint="--times")
-    for target in [*targets, *([times] if times else [])]:
-        check_new_file(target, force, inputs=(file, lines, labels, lexicon, Path(voice)))
+    check_new_files([*targets, *([times] if times else [])], force, (file, lines, labels, lexicon, Path(voice)))
     raise typer.Exit(int(not _write(jobs, sample_rate or speaker.sample_rate, times)))
 
 

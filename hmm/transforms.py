@@ -88,6 +88,8 @@ class RowStatistics:
         """Row by row from the identity; each step is the best for its row."""
         rows, columns = self.linear.shape
         transform, inverse = np.eye(rows, columns), np.eye(rows)
+        if (np.linalg.eigvalsh(self.grams + _RIDGE * np.eye(columns))[:, 0] <= 0).any():
+            return transform  # the frames are too few, or too alike, to show every direction
         solvers = np.linalg.inv(self.grams + _RIDGE * np.eye(columns))
         offsets = np.einsum("rij,rj->ri", solvers, self.linear)
         for row in [*range(rows)] * _ROW_SWEEPS:

@@ -1,214 +1,132 @@
 """Aligning a recording of any length: word, syllable and phone times, and where speech and text disagree."""
 
-import logging
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from functools import partial
-from itertools import pairwise
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from itertools import chain, groupby, pairwise
+from operator import attrgetter
 
 import numpy as np
 
-from ...audio.files import Audio, Converter, open_source
-from ...audio.mfcc import FrontEnd
-from ...audio.pauses import MAX_SEGMENT_SECONDS, AudioSegment, cut_at_pauses
+from ...audio.files import Audio, Excerpt
 from ...base.errors import SyllavoxError
-from ...base.parallel import map_in_order
-from ...base.progress import track
-from ...base.ranges import spread
 from ...base.spans import Span
-from ...hmm.trellis import viterbi
-from ...lang.language import Pronunciation
-from ...lm.kneser_ney import estimate
-from ...lm.tokens import tokenize
+from ...corpora.transcripts.turns import Transcript, Turn
+from ...lang.spacing import join_words
 from ..model.folder import Model
 from ..model.lexicon import Lexicon
-from ..model.phones import SILENCE
 from ..model.pronouncer import Pronouncer
-from ..results import Alignment
-from ..search.decoder import Decoder
-from ..search.second_pass import DecodedWord
-from ..training.alignment import Aligner
-from .anchors import Stretch, find_stretches
-from .goodness_of_pronunciation import gop_cost, running_mean
+from .boundaries import FINE_SECONDS, refined
+from .recording import Recording, analyse
+from .result import Alignment
+from .speaker_search import SpeakerSearch, SpokenTurn
+from .spoken_text import SpokenText, as_cues, spoken_texts
+from .stretch_search import Phones, doubts
 
-MAX_HOURS = 6
-MAX_WORDS = 100_000
-
-_BEAMS = (200.0, 800.0, 4_000.0)
-_LONGEST_STRETCH_SECONDS = 120  # longer ones have no anchor, and cannot be the text
-_WINDOW_SECONDS = 0.6
-_MAX_GOP_COST = 7.5  # per frame, over a window
 _NEAR_SECONDS = 1.0  # disagreements this close are one
-_NAMED_WORDS = 5
-
-log = logging.getLogger(__name__)
-
-
-@dataclass(frozen=True)
-class _Path:
-    """Lexicon segments in spoken order, with the frame at which each begins; and each frame's GOP cost."""
-
-    segments: np.ndarray
-    starts: np.ndarray
-    gop_cost: np.ndarray
-
-    def doubts(self, frame_seconds: float) -> np.ndarray:
-        return running_mean(self.gop_cost, round(_WINDOW_SECONDS / frame_seconds)) > _MAX_GOP_COST
+_UNSPOKEN_SECONDS = 0.15  # are flagged on either side of the place of unspoken text
+_GAP_SECONDS = 2.0
+_NOISE_DB = 25  # a gap that is nearer than this to the loud frames is not silent
+_LEAST_SPEECH_SECONDS = 0.05
 
 
-def align(
-    model: Model, pronouncer: Pronouncer, audio: Audio, text: str, jobs: int = 1, source: str = "the text"
-) -> Alignment:
-    words, variants = _read_text(text, pronouncer, source)
-    front_end, rate = model.front_end, model.front_end.sample_rate
-    with open_source(audio) as sound:
-        converter, segment_features = Converter(sound.name, sound.rate, rate), []
-        sounds = cut_at_pauses(converter.convert_all(sound.blocks), rate)
-        for features in map_in_order(partial(_features_of, front_end), sounds, jobs):
-            if converter.duration > MAX_HOURS * 3_600:
-                raise SyllavoxError(f"{sound.name}: longer than {MAX_HOURS} hours; cut it into parts")
-            segment_features.append(features)
-    job = _Job(model, Lexicon.build(variants, pronouncer.phones, pronouncer.language), words, segment_features)
-    if not job.fits(job.whole):
-        raise SyllavoxError(
-            f"{sound.name}: {converter.duration:.1f} seconds are too few for the {len(words):,} words of {source}"
-        )
-    return _in_seconds(job.best_path(jobs), job.lexicon, model, converter.duration)
-
-
-def _features_of(front_end: FrontEnd, sound: AudioSegment) -> np.ndarray:
-    """One frame for every shift, so that the segments' frames add up to the file's."""
-    count = (sound.start + len(sound.samples)) // front_end.shift - sound.start // front_end.shift
-    features = front_end.features(sound.samples)
-    return np.pad(features, ((0, max(count - len(features), 0)), (0, 0)), "edge")[:count]
-
-
-def _read_text(text: str, pronouncer: Pronouncer, source: str) -> tuple[list[str], dict[str, list[Pronunciation]]]:
-    """A word may be said as it is alone, or as it is in any of its contexts."""
-    words, unsayable = [], []
-    variants: dict[str, list[Pronunciation]] = {}
-    for spoken in (word for line in text.split("\n\n") for word in pronouncer.language.read_aloud(line)):
-        known = variants.get(spoken.word) or pronouncer.pronounce(spoken.word)
-        if ways := list(dict.fromkeys([*known, *pronouncer.usable([spoken.phones])])):
-            variants[spoken.word] = ways
-            words.append(spoken.word)
+def align(model: Model, pronouncer: Pronouncer, audio: Audio, transcript: Transcript, jobs: int = 1) -> Alignment:
+    texts, recording = spoken_texts(transcript, pronouncer), analyse(model, audio, jobs)
+    has_speech = recording.is_speech.sum() * recording.frame_seconds >= _LEAST_SPEECH_SECONDS
+    speakers, found, fits = {}, [], True
+    for speaker, text in texts.items():
+        lexicon = Lexicon.build(text.variants, pronouncer.phones, pronouncer.language)
+        search = SpeakerSearch(model, recording, lexicon, text.words, jobs)
+        fits &= search.fits
+        if has_speech:
+            found.append(search.phones(text.turns))
+            cues = (cue for turn in text.turns for cue in as_cues(turn, pronouncer.language))
+            turns = text.turns if transcript.kind in ("srt", "vtt") else cues
+            speakers[speaker] = _in_seconds(found[-1], text, turns, lexicon, model, recording)
+    if not any(own.words for own in speakers.values()):
+        count = sum(len(text.words) for text in texts.values())
+        if not fits:
+            cause = f"{recording.duration:.1f} seconds are too few for the {count:,} words of {transcript.name}"
         else:
-            unsayable.append(spoken.word[:40])
-        if len(words) > MAX_WORDS:
-            raise SyllavoxError(f"{source}: has over {MAX_WORDS:,} words; cut it into parts")
-    if unsayable:
-        log.warning(
-            f"{source}: left out {len(unsayable):,} that cannot be pronounced: {', '.join(unsayable[:_NAMED_WORDS])}"
-        )
-    if not words:
-        raise SyllavoxError(f"{source}: holds no words")
-    return words, variants
+            cause = f"nothing of {transcript.name} is said in it" if has_speech else "holds no speech"
+        raise SyllavoxError(f"{recording.name}: {cause}")
+    whole = _merged(list(speakers.values()))
+    whole = replace(whole, mismatches=_mismatches(recording, found, whole), gaps=tuple(_gaps(recording, whole.words)))
+    whole = replace(whole, speakers=speakers if len(speakers) > 1 else {}, _source=transcript)
+    return whole.delayed(audio.start) if isinstance(audio, Excerpt) and audio.start else whole
 
 
-class _Job:
-    def __init__(
-        self, model: Model, lexicon: Lexicon, words: Sequence[str], segment_features: Sequence[np.ndarray]
-    ) -> None:
-        self._model, self.lexicon, self._texts = model, lexicon, words
-        self._features, self._segment_edges = (
-            np.concatenate(segment_features),
-            np.cumsum([0, *map(len, segment_features)]).tolist(),
-        )
-        self._aligner = Aligner(model.acoustic, lexicon, _BEAMS)
-        self._words = np.array([lexicon.word_ids[word] for word in words])
-        self.whole = Stretch(range(len(words)), range(len(self._features)))
+def _in_seconds(
+    phones: Phones, text: SpokenText, turns: Iterable[SpokenTurn], lexicon: Lexicon, model: Model, recording: Recording
+) -> Alignment:
+    front_end, symbols = model.front_end, model.acoustic.tying.phones.spellings
+    edges = np.unique([0, *phones.starts, *phones.ends, len(recording.features)])
+    # A frame's edge lies half a window after its first sample, less half a shift. The sound's own edges stay.
+    times = edges * front_end.shift_seconds + (front_end.window_seconds - front_end.shift_seconds) / 2
+    times = refined(np.array([0, *times[1:-1].clip(max=recording.duration), recording.duration]), recording.fine_bands)
+    times = np.minimum(times.round(4), recording.duration)
+    starts, ends = (times[np.searchsorted(edges, own)].tolist() for own in (phones.starts, phones.ends))
+    names = [symbols[symbol] for symbol in lexicon.symbols[phones.segments]]
 
-    def fits(self, stretch: Stretch) -> bool:
-        """Whether there is a frame for each phone."""
-        return len(self._usual_segments(stretch)) <= len(stretch.frames)
-
-    def best_path(self, jobs: int) -> _Path:
-        shift = self._model.front_end.shift_seconds
-        if len(self._features) * shift <= MAX_SEGMENT_SECONDS:
-            path = self._path(self.whole)
-            if not path.doubts(shift).any():
-                return path
-        heard = list(self._recognise(jobs))
-        stretches = self._with_room(find_stretches(self._texts, heard, len(self._features), shift))
-        paths = list(track(map_in_order(self._path, stretches, jobs), "aligning", len(stretches)))
-        return _Path(
-            *(np.concatenate([getattr(path, name) for path in paths]) for name in ("segments", "starts", "gop_cost"))
-        )
-
-    def _recognise(self, jobs: int) -> Iterator[DecodedWord]:
-        lm = estimate(tokenize([list(self._texts)]))
-        decoder = Decoder(self._model.acoustic, self.lexicon, lm, self._model.search)
-        spans = list(pairwise(self._segment_edges))
-        decodings = map_in_order(lambda span: decoder.decode(self._features[slice(*span)]), spans, jobs)
-        for decoding, (start, _) in zip(track(decodings, "listening", len(spans)), spans, strict=True):
-            for each in decoding.sentences[0].words:
-                yield DecodedWord(each.word, start + each.start, start + each.end, each.share)
-
-    def _with_room(self, stretches: Sequence[Stretch]) -> list[Stretch]:
-        """Text that was never said has no time of its own, so it takes frames from the stretches after or before it."""
-        needs = np.array([len(self._usual_segments(stretch)) for stretch in stretches])
-        floors = np.append(0, np.cumsum(needs))
-        edges = np.array([*(stretch.frames.start for stretch in stretches), len(self._features)])
-        edges = floors + np.minimum(np.maximum.accumulate(edges - floors), edges[-1] - floors[-1])
-        return [
-            Stretch(each.words, range(*span)) for each, span in zip(stretches, pairwise(edges.tolist()), strict=True)
-        ]
-
-    def _usual_segments(self, stretch: Stretch) -> np.ndarray:
-        entries = self.lexicon.word_starts[self._words[stretch.words.start : stretch.words.stop]]
-        return spread(self.lexicon.entry_starts[entries], self.lexicon.entry_starts[entries + 1])[1]
-
-    def _path(self, stretch: Stretch) -> _Path:
-        frames, acoustic, usual = stretch.frames, self._model.acoustic, self._usual_segments(stretch)
-        longest = round(_LONGEST_STRETCH_SECONDS / self._model.front_end.shift_seconds)
-        if len(usual) * acoustic.tying.states_per_phone * 0.7 <= len(frames) <= longest:
-            words, features = (
-                self._words[stretch.words.start : stretch.words.stop],
-                self._features[frames.start : frames.stop],
-            )
-            expansion, table, trellis = self._aligner.search(words, features, viterbi)
-            if trellis:
-                path = trellis.best_path()
-                units, starts = expansion.visits(path)
-                gop_costs = gop_cost(table, expansion.graph.states[path]) / self._model.search.gop_scale
-                return _Path(expansion.unit_segments[units], frames.start + starts, gop_costs)
-        # No path exists, so the phones share the time evenly and all of it is in doubt.
-        starts = frames.start + np.arange(len(usual)) * len(frames) // len(usual)
-        return _Path(usual, starts, np.full(len(frames), 10 * _MAX_GOP_COST))
-
-
-def _in_seconds(path: _Path, lexicon: Lexicon, model: Model, duration: float) -> Alignment:
-    front_end, symbols = model.front_end, model.acoustic.tying.phones.symbols
-
-    def seconds(frames: np.ndarray) -> list[float]:
-        # A frame's edge lies half a window after its first sample, less half a shift. The sound's own edges stay.
-        lag = (front_end.window_seconds - front_end.shift_seconds) / 2 * (frames > 0)
-        return np.where(
-            frames < len(path.gop_cost), (frames * front_end.shift_seconds + lag).round(4), duration
-        ).tolist()
-
-    times, spoken = seconds(np.append(path.starts, len(path.gop_cost))), path.segments != SILENCE
-    entries = lexicon.entries_of(path.segments)
-    names = [symbols[symbol] for symbol in lexicon.symbols[path.segments]]
-
-    def tier(opens: np.ndarray, texts: Sequence[str] | None = None) -> tuple[Span, ...]:
+    def tier(opens: np.ndarray) -> tuple[Span, ...]:
         bounds = pairwise([*np.flatnonzero(opens).tolist(), len(opens)])
-        return tuple(
-            Span(texts[first] if texts else " ".join(names[first:end]), times[first], times[end])
-            for first, end in bounds
-            if spoken[first]
-        )
+        return tuple(Span(" ".join(names[first:end]), starts[first], ends[end - 1]) for first, end in bounds)
 
-    edges = np.flatnonzero(np.diff(path.doubts(front_end.shift_seconds), prepend=False, append=False))
-    apart = np.repeat(edges[2::2] - edges[1:-1:2] > round(_NEAR_SECONDS / front_end.shift_seconds), 2)
-    doubts = seconds(edges[np.concatenate([[True], apart, [True]])] if len(edges) else edges)
+    opens_word = np.diff(phones.words, prepend=-1) != 0
+    timed = zip(phones.words[opens_word].tolist(), tier(opens_word), strict=True)
+    words = {place: replace(span, text=text.words[place]) for place, span in timed}
     return Alignment(
-        duration,
-        tier(
-            lexicon.entry_starts[entries] == path.segments,
-            [lexicon.words[word] for word in lexicon.entry_words[entries]],
-        ),
-        tier(lexicon.opens_syllable[path.segments]),
+        recording.duration,
+        tuple(words.values()),
+        tier(lexicon.opens_syllable[phones.segments] | opens_word),
         tier(np.ones(len(names), bool)),
-        tuple(Span("mismatch", start, end) for start, end in zip(doubts[::2], doubts[1::2], strict=True)),
+        (),
+        tuple(_unspoken(text.words, words)),
+        _turns=tuple(_timed(turn, [words[place] for place in own if place in words]) for turn, own in turns),
     )
+
+
+def _timed(turn: Turn, words: Sequence[Span]) -> Turn:
+    return turn._replace(start=words[0].start if words else None, end=words[-1].end if words else None)
+
+
+def _unspoken(words: Sequence[str], timed: dict[int, Span]) -> Iterator[Span]:
+    for is_spoken, run in groupby(range(len(words)), timed.__contains__):
+        if not is_spoken:
+            places = list(run)
+            before, after = timed.get(places[0] - 1), timed.get(places[-1] + 1)
+            time = before.end if before else after.start if after else 0.0
+            yield Span(join_words(words[place] for place in places), time, time)
+
+
+def _merged(speakers: Sequence[Alignment]) -> Alignment:
+    def tier(name: str) -> tuple[Span, ...]:
+        return tuple(sorted(chain(*map(attrgetter(name), speakers)), key=attrgetter("start")))
+
+    turns = tuple(turn for own in speakers for turn in own._turns)
+    return Alignment(
+        speakers[0].duration, tier("words"), tier("syllables"), tier("phones"), (), tier("unspoken"), _turns=turns
+    )
+
+
+def _mismatches(recording: Recording, found: Sequence[Phones], alignment: Alignment) -> tuple[Span, ...]:
+    doubted = doubts(recording, found, range(len(recording.features)))
+    for span in alignment.unspoken:
+        first, end = (recording.frames_in(span.start + side * _UNSPOKEN_SECONDS) for side in (-1, 1))
+        doubted[max(first, 0) : end] = True
+    edges = np.flatnonzero(np.diff(doubted, prepend=False, append=False))
+    apart = np.repeat(edges[2::2] - edges[1:-1:2] > recording.frames_in(_NEAR_SECONDS), 2)
+    edges = edges[np.concatenate([[True], apart, [True]])] if len(edges) else edges
+    times = np.where(edges < len(doubted), (edges * recording.frame_seconds).round(4), recording.duration).tolist()
+    return tuple(Span("mismatch", start, end) for start, end in zip(times[::2], times[1::2], strict=True))
+
+
+def _gaps(recording: Recording, words: Sequence[Span]) -> Iterator[Span]:
+    levels, is_speech = recording.fine_bands.max(axis=1).astype(np.float32), recording.is_speech
+    ends = np.maximum.accumulate([0, *(word.end for word in words)]).tolist()
+    loud = np.median([levels[round(word.start / FINE_SECONDS) :][:40].max(initial=-300) for word in words])
+    for start, end in zip(ends, [*(word.start for word in words), recording.duration], strict=True):
+        if end - start >= _GAP_SECONDS:
+            speech = is_speech[recording.frames_in(start) : recording.frames_in(end)].sum() * recording.frame_seconds
+            level = np.quantile(levels[round(start / FINE_SECONDS) : round(end / FINE_SECONDS)], 0.75)
+            is_talk = speech > max(_NEAR_SECONDS, 0.1 * (end - start))
+            yield Span("speech" if is_talk else "noise" if level > loud - _NOISE_DB else "silence", start, end)

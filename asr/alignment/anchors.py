@@ -23,9 +23,10 @@ class Stretch(NamedTuple):
 
 
 def find_stretches(
-    words: Sequence[str], heard: Sequence[DecodedWord], frame_count: int, frame_seconds: float
+    text: Sequence[str], heard: Sequence[DecodedWord], whole: Stretch, frame_seconds: float
 ) -> list[Stretch]:
-    """They cover all the words and frames, in order. A disagreement gets one to itself."""
+    """They cover all the words and frames of `whole`, in order. A disagreement gets one to itself."""
+    words = text[whole.words.start : whole.words.stop]
     path, equal = pair_tokens(words, [each.word for each in heard])
     runs = [path[list(rows)] for same, rows in groupby(range(len(path)), equal.__getitem__) if same]
     runs = [run for run in runs if len(run) >= min(_SHORTEST_RUN, len(words))]
@@ -35,7 +36,7 @@ def find_stretches(
         np.array([len(words), len(heard)]),
     ]
     is_large = [(after - before).max() > _LARGE_GAP for before, after in zip(borders[::2], borders[1::2], strict=True)]
-    cuts, longest = [(0, 0)], round(_STRETCH_SECONDS / frame_seconds)
+    cuts, longest = [(whole.words.start, whole.frames.start)], round(_STRETCH_SECONDS / frame_seconds)
     for number, run in enumerate(runs):
         for place, ((_, before), (word, after)) in enumerate(pairwise(run.tolist()), 1):
             frame = (heard[before].end + heard[after].start) // 2
@@ -43,6 +44,6 @@ def find_stretches(
             # A pause is the best place, since no context is lost there.
             due = longest // 3 if heard[after].start > heard[before].end else longest
             if beside_gap or frame - cuts[-1][1] > due:
-                cuts.append((word, frame))
-    cuts.append((len(words), frame_count))
+                cuts.append((whole.words.start + word, frame))
+    cuts.append((whole.words.stop, whole.frames.stop))
     return [Stretch(range(first, end), range(start, stop)) for (first, start), (end, stop) in pairwise(cuts)]

@@ -10,13 +10,19 @@ _RIVALS = 300  # a spread of the model's states stands in for all of them
 
 def gop_cost(table: ScoreTable, states: np.ndarray) -> np.ndarray:
     """The negative of GOP: per frame, how much better the best rival does than `states[frame]`."""
+    columns, places = np.unique(np.append(states, rival_states(table)), return_inverse=True)
+    scores = scores_of(table, columns.astype(np.int32))
+    return scores.max(axis=1) - scores[np.arange(len(states)), places[: len(states)]]
+
+
+def rival_states(table: ScoreTable) -> np.ndarray:
+    """In order, so silence's come first."""
     count = len(table.emissions.state_codebooks)
     # A network's states are too sharp to stand in for each other, and cheap enough to try them all.
     rivals = count if table.emissions.is_linear else _RIVALS
-    sample = np.append(np.arange(STATES_PER_PHONE), np.linspace(0, count - 1, rivals).round(6).astype(int))
-    columns, places = np.unique(np.append(states, sample), return_inverse=True)
-    scores = scores_of(table, columns.astype(np.int32))
-    return scores.max(axis=1) - scores[np.arange(len(states)), places[: len(states)]]
+    return np.union1d(np.arange(STATES_PER_PHONE), np.linspace(0, count - 1, rivals).round(6).astype(int)).astype(
+        np.int32
+    )
 
 
 def running_mean(values: np.ndarray, width: int) -> np.ndarray:

@@ -174,8 +174,17 @@ def find_model(name: str | PathLike[str]) -> Path:
     return Path(name)
 
 
-def check_model_target(folder: Path, force: bool) -> None:
-    check_folder_target(folder, force, "model.json", "a model")
+def model_files(name: str | PathLike[str]) -> list[Path]:
+    """Those that no output may replace."""
+    folder = BUNDLED / name if name in bundled_models() else Path(name)
+    return [folder / "model.json", *folder.glob("*.npz")]
+
+
+def check_model_target(folder: Path, force: bool, source: str | PathLike[str] | None = None) -> None:
+    """`source` is the model that the new one is made from."""
+    if source and folder.exists() and folder.samefile(find_model(source)):
+        raise SyllavoxError(f"{folder}: is one of the inputs; choose a new folder")
+    check_folder_target(folder, force, "model.json", "a Syllavox model", json.dumps(FORMAT))
 
 
 def read_front_end(settings: dict[str, Any], folder: Path, encoder: str | PathLike[str] | None = None) -> FrontEnd:

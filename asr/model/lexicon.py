@@ -1,7 +1,9 @@
 """A lexicon in a model's phones, as arrays."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import compress
 from pathlib import Path
 
 import numpy as np
@@ -42,7 +44,7 @@ class Lexicon:
             for entry in usable:
                 lengths.append(len(entry))
                 symbols += entry
-                syllables = language.syllabify(tuple(phones.symbols[symbol] for symbol in entry))
+                syllables = language.syllabify(tuple(phones.spellings[symbol] for symbol in entry))
                 opens += [place == 0 for syllable in syllables for place in range(len(syllable))]
         return cls(words, starts_of(counts), starts_of(lengths), np.array(symbols, np.int32), np.array(opens))
 
@@ -61,6 +63,20 @@ class Lexicon:
         )
         return Lexicon(
             self.words + other.words[1:], starts_of(variants), starts_of(lengths), symbols, opens, entry_scores
+        )
+
+    def without(self, words: Iterable[str]) -> "Lexicon":
+        kept = np.ones(len(self.words), bool)
+        kept[[self.word_ids[word] for word in words if word in self.word_ids]] = False
+        entries, lengths = kept[self.entry_words], np.diff(self.entry_starts)
+        segments = np.repeat(entries, lengths)
+        return Lexicon(
+            list(compress(self.words, kept)),
+            starts_of(np.diff(self.word_starts)[kept]),
+            starts_of(lengths[entries]),
+            self.symbols[segments],
+            self.opens_syllable[segments],
+            None if self.entry_scores is None else self.entry_scores[entries],
         )
 
     def with_probabilities_of(self, other: "Lexicon") -> "Lexicon":

@@ -20,6 +20,14 @@ LEFT, RIGHT, POSITION, MARK = range(4)
 BEGINS_WORD, ENDS_WORD = 1, 2
 POSITIONS = 4
 
+_AS_MARKS = str.maketrans("₀₁₂₃₄₅₆₇₈₉", "0123456789")
+
+
+def as_own_phone(symbol: str) -> str:
+    """With its mark as a subscript, so that it is a phone of its own, which its neighbours can tell apart."""
+    phone, mark = split_mark(symbol)
+    return phone + "₀₁₂₃₄₅₆₇₈₉"[int(mark)] if mark else symbol
+
 
 @dataclass(frozen=True)
 class PhoneSet:
@@ -64,6 +72,11 @@ class PhoneSet:
         return numbers.get(symbol) or numbers.get(symbol.lower()) or numbers.get(split_mark(symbol)[0].lower(), 0)
 
     @cached_property
+    def spellings(self) -> list[str]:
+        """The symbols as a lexicon writes them."""
+        return [symbol.translate(_AS_MARKS) for symbol in self.symbols]
+
+    @cached_property
     def _numbers(self) -> dict[str, int]:
-        exact = {symbol: number for number, symbol in enumerate(self.symbols)}
+        exact = {symbol: number for own in (self.spellings, self.symbols) for number, symbol in enumerate(own)}
         return {symbol.lower(): number for symbol, number in exact.items()} | exact

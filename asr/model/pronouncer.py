@@ -7,7 +7,8 @@ from pathlib import Path
 from ...base.errors import SyllavoxError
 from ...lang import get_language
 from ...lang.language import Pronunciation
-from ...lang.lexicon import MAX_PHONES_PER_WORD
+from ...lang.lexicon import MAX_PHONES_PER_WORD, fold_word
+from ...lm.grammar.rules import Phrase
 from .folder import Model
 from .lexicon import Lexicon
 from .pronunciations import read_variants
@@ -22,7 +23,7 @@ class Pronouncer:
         self._model, self.lexicon_file, self.phones = model, lexicon_file, model.acoustic.tying.phones
         language = get_language(model.language)
         self.given = read_variants(lexicon_file, self.phones, language) if lexicon_file else {}
-        self.language = language.with_dictionary(self.given)
+        self.language = language.with_dictionary(dict(self.given))
 
     def pronounce(self, word: str) -> list[Pronunciation]:
         """Only in the model's phones, and at most as long as a lexicon allows."""
@@ -42,6 +43,14 @@ class Pronouncer:
         if unsayable := [word for word in words if not self.pronounce(word)]:
             raise SyllavoxError(f"{place}: cannot pronounce {unsayable[0][:40]!r}")
         return words
+
+    def spell_phrase(self, phrase: Phrase) -> list[str]:
+        """Of a grammar. Its own pronunciation is taken if the model has the phones."""
+        if not self.usable([phrase.phones]):
+            return self.spell(phrase.text, phrase.place)
+        known = self.given.setdefault(word := fold_word(phrase.text), [])
+        known += [phrase.phones] * (phrase.phones not in known)
+        return [word]
 
     def lexicon(self, words: Iterable[str]) -> Lexicon:
         """A word with spaces in it is a phrase."""

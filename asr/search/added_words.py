@@ -2,7 +2,8 @@
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from itertools import islice
 from os import PathLike
 from pathlib import Path
 
@@ -18,30 +19,45 @@ from .settings import SearchSettings
 MAX_OWN_WORDS = 50_000
 
 _MAX_CREDITED_SUBWORDS = 4
-_FACTOR = re.compile(r"(.*?)\s*[\t;]\s*(\d{1,6}(?:[.,]\d+)?)\s*")
+_NUMBER = r'"?(\d{1,6}(?:[.,]\d+)?)"?[\s,;]*'
+_FACTOR = re.compile(
+    rf"(.*?)(?:[\t;|]\s*|(?<!\d)[,:]|(?<=[^\W\d]\d),){_NUMBER}"
+)  # but "10,000" and "Paris, 1900" are phrases
+_SPACED_FACTOR = re.compile(rf"(.*?),\s*{_NUMBER}")
+_SPHINX_THRESHOLD = re.compile(r"/[\d.e+-]+/\s*$")
+_HEADER = re.compile(r"\W*(words?|phrases?|terms?|keywords?)\W*[\t;,|]\W*(factor|boost|weight|score)\W*", re.IGNORECASE)
 
 Words = str | PathLike[str] | Iterable[str]
 
 
-def add_words(
-    words: Words, lm: NgramModel, lexicon: Lexicon, pronouncer: Pronouncer, settings: SearchSettings
-) -> tuple[NgramModel, Lexicon]:
-    """A word or phrase a line, perhaps with a tab and a factor for its probability. A phrase is one unit."""
-    name, lines = (words, read_lines(Path(words))) if isinstance(words, str | PathLike) else ("words", words)
+def read_words(words: Words, pronouncer: Pronouncer, label: str = "words") -> dict[str, float]:
+    """A word or phrase a line, perhaps with a factor for its probability. Gives the spoken forms."""
+    name, given = (words, read_lines(Path(words))) if isinstance(words, str | PathLike) else (label, words)
+    numbered = ((number, line[:1_000]) for number, line in enumerate(given, 1) if line.strip() and line[0] != "#")
+    if len(lines := list(islice(numbered, MAX_OWN_WORDS + 2))) > 1 and _HEADER.fullmatch(lines[0][1]):
+        del lines[0]
+    if len(lines) > MAX_OWN_WORDS:
+        raise SyllavoxError(f"{name}: has over {MAX_OWN_WORDS:,} entries; use `lm mix`")
     factors = {}
-    for number, line in enumerate(lines, 1):
-        text, factor = found.groups() if (found := _FACTOR.fullmatch(line[:1_000])) else (line[:1_000], "1")
-        if not line.startswith("#") and (spoken := pronouncer.spell(text, f"{name}:{number}")):
+    for number, line in lines:
+        found = _FACTOR.fullmatch(line) or (str(name).lower().endswith(".csv") and _SPACED_FACTOR.fullmatch(line))
+        text, factor = found.groups() if found else (_SPHINX_THRESHOLD.sub("", line), "1")
+        if spoken := pronouncer.spell(text, f"{name}:{number}"):
             factors[" ".join(spoken)] = max(float(factor.replace(",", ".")), 1e-6)
-        if len(factors) > MAX_OWN_WORDS:
-            raise SyllavoxError(f"{name}: has over {MAX_OWN_WORDS:,} entries; use `lm mix`")
     if not factors:
         raise SyllavoxError(f"{name}: holds no words")
+    return factors
+
+
+def add_words(
+    given: Mapping[str, float], lm: NgramModel, lexicon: Lexicon, pronouncer: Pronouncer, settings: SearchSettings
+) -> tuple[NgramModel, Lexicon]:
+    """With their factors. A phrase is one unit."""
+    factors = dict(given)
     if tokenizer := SubwordTokenizer.of_model(lm, pronouncer.language):
         # Its rivals come in subwords, and each of those gets the word penalty, which is often a bonus.
         per_subword = math.exp(max(-1, min(-settings.word_penalty / settings.lm_weight, 1)))
         for text in factors:
             factors[text] *= per_subword ** min(len(tokenizer.cut(text.split())) - 1, _MAX_CREDITED_SUBWORDS)
-    return boosted(lm, factors), lexicon.joined(
-        pronouncer.lexicon(word for word in factors if word not in lexicon.word_ids)
-    )
+    new = [word for word in factors if word not in lexicon.word_ids or word in pronouncer.given]
+    return boosted(lm, factors), lexicon.without(new).joined(pronouncer.lexicon(new))

@@ -1,39 +1,46 @@
 """The search that a user asks for: within a grammar, or with an LM and words of their own."""
 
-from functools import cache
+from collections.abc import Mapping
+from os import PathLike
 from pathlib import Path
 
 from ...base.errors import SyllavoxError
 from ...lang import get_language
 from ...lm.arpa import read_arpa
 from ...lm.external import KenLM, is_kenlm_binary
-from ...lm.grammar import read_grammar
+from ...lm.grammar import GrammarSource, read_grammar
 from ...lm.model import MARKERS, NgramModel
 from ..model.folder import Model
 from ..model.lexicon import Lexicon
 from ..model.pronouncer import Pronouncer
 from ..model.pronunciations import check_overlap, pronounce_all
-from .added_words import Words, add_words
+from .added_words import add_words
 from .decoder import Decoder
 from .grammar_search import GrammarDecoder
 from .settings import SearchSettings
 
 
-def grammar_search(model: Model, settings: SearchSettings, pronouncer: Pronouncer, path: Path) -> GrammarDecoder:
-    grammar = read_grammar(path, cache(lambda text, line: pronouncer.spell(text, f"{path}:{line}")))
-    return GrammarDecoder(
-        model.acoustic, pronouncer.lexicon(grammar.words), grammar, settings, model.front_end.shift_seconds, path
+def grammar_search(
+    model: Model, settings: SearchSettings, pronouncer: Pronouncer, source: GrammarSource, strictness: float
+) -> GrammarDecoder:
+    grammar, name = (
+        read_grammar(source, pronouncer.spell_phrase),
+        source if isinstance(source, str | PathLike) else "grammar",
     )
+    lexicon, seconds = pronouncer.lexicon(grammar.words), model.front_end.shift_seconds
+    return GrammarDecoder(model.acoustic, lexicon, grammar, settings, seconds, str(name), strictness)
 
 
 def ngram_search(
-    model: Model, settings: SearchSettings, pronouncer: Pronouncer, lm: Path | None, own: Words | None
+    model: Model, settings: SearchSettings, pronouncer: Pronouncer, lm: Path | None, own: Mapping[str, float] | None
 ) -> Decoder:
     binary = lm if lm and is_kenlm_binary(lm) else None
     arpa = None if binary else lm
     ngrams, lexicon = read_arpa(arpa) if arpa else model.lm, model.lexicon
-    if arpa or pronouncer.lexicon_file:
-        lexicon = _lexicon_for(ngrams, arpa or "the model's LM", model, pronouncer).with_probabilities_of(model.lexicon)
+    replaces = bool(pronouncer.lexicon_file) and not (own and _serves_added_words(pronouncer, own, ngrams))
+    if arpa or replaces:
+        lexicon = _lexicon_for(ngrams, arpa or "the model's LM", model, pronouncer, replaces)
+        lexicon = lexicon.with_probabilities_of(model.lexicon)
     if own is not None and binary:
         raise SyllavoxError(f"{binary}: words cannot be added to a KenLM binary")
     if own is not None:
@@ -45,9 +52,16 @@ def ngram_search(
     return Decoder(model.acoustic, lexicon, ngrams, settings, kenlm)
 
 
-def _lexicon_for(ngrams: NgramModel, lm_name: object, model: Model, pronouncer: Pronouncer) -> Lexicon:
+def _serves_added_words(pronouncer: Pronouncer, own: Mapping[str, float], ngrams: NgramModel) -> bool:
+    """A lexicon that is half made of the added words, or else unknown to the LM, does not replace the model's."""
+    added = {word for phrase in own for word in phrase.split()}
+    others = [word for word in pronouncer.given if word not in added]
+    return 2 * len(others) <= len(pronouncer.given) or not any(word in ngrams.word_ids for word in others)
+
+
+def _lexicon_for(ngrams: NgramModel, lm_name: object, model: Model, pronouncer: Pronouncer, replaces: bool) -> Lexicon:
     phones, words, language = pronouncer.phones, ngrams.vocabulary[len(MARKERS) :], get_language(model.language)
-    if pronouncer.lexicon_file:
+    if replaces:
         check_overlap(words, pronouncer.given, lm_name, pronouncer.lexicon_file)
         return Lexicon.build(pronounce_all(words, pronouncer.given, None), phones, language)
     known = {word: model.lexicon.pronunciations(word, phones) for word in words}

@@ -1,13 +1,10 @@
 """Recognition within a grammar: one Viterbi pass, and a test of whether the speech fits at all."""
 
-from pathlib import Path
-
 import numpy as np
 
-from ...base.errors import SyllavoxError
 from ...base.ranges import spread
 from ...hmm.trellis import viterbi
-from ...lm.grammar import Grammar
+from ...lm.grammar.network import Grammar, check_junctions
 from ..alignment.goodness_of_pronunciation import gop_cost, running_mean
 from ..model.acoustic import AcousticModel
 from ..model.lexicon import Lexicon
@@ -17,7 +14,7 @@ from .word_graph import WordGraph
 
 _WINDOW_SECONDS = 0.5
 _MAX_GOP_COST = 8.5  # per frame, in the worst window; on the dev sets few right sentences pass 7, and wrong ones 11
-_MAX_JUNCTIONS = 2_000_000  # pairs of a word and the next
+DEFAULT_STRICTNESS = 0.5
 
 
 class GrammarDecoder:
@@ -30,16 +27,15 @@ class GrammarDecoder:
         grammar: Grammar,
         settings: SearchSettings,
         frame_seconds: float,
-        path: Path,
+        name: str,
+        strictness: float,
     ) -> None:
         self._second_pass, self._settings = SecondPass(acoustic, lexicon, settings), settings
         self._window = round(_WINDOW_SECONDS / frame_seconds)
         words = np.array([lexicon.word_ids[word] for word in grammar.words])
         arcs, entries = spread(lexicon.word_starts[words], lexicon.word_starts[words + 1])
-        size = len(grammar.final)
         sources, targets = grammar.sources[arcs], grammar.targets[arcs]
-        if np.bincount(sources, minlength=size) @ np.bincount(targets, minlength=size) > _MAX_JUNCTIONS:
-            raise SyllavoxError(f"{path}: too many words can follow each other; use an LM from `lm build`")
+        check_junctions(sources, targets, name)
         scores = settings.lm_weight * grammar.scores[arcs] - settings.word_penalty
         graph = WordGraph(sources, targets, entries, scores, 0, np.where(grammar.final, 0, -np.inf))
         self._expansion = self._second_pass.expand(graph)

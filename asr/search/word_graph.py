@@ -39,6 +39,7 @@ class Expansion:
     graph: StateGraph
     unit_entries: np.ndarray
     unit_segments: np.ndarray
+    unit_arcs: np.ndarray  # the silences at the nodes are numbered after the graph's own arcs
 
     @property
     def states_per_phone(self) -> int:
@@ -112,7 +113,7 @@ def expand(
     entry_scores[opening] = scores[unit_arcs[opening]]
     exit_scores[closing] = words.final_scores[targets[unit_arcs[closing]]]
     graph = link_units(segments.hmm_states[hmms[examples]], links, entry_scores, exit_scores, stay)
-    return Expansion(graph, entries[unit_arcs], arc_phone_segments[unit_arc_phones])
+    return Expansion(graph, entries[unit_arcs], arc_phone_segments[unit_arc_phones], unit_arcs)
 
 
 def _neighbours(nodes: np.ndarray, meetings: np.ndarray, phones: int) -> tuple[np.ndarray, np.ndarray]:

@@ -10,6 +10,7 @@ import numpy as np
 
 from ...audio.mfcc import FrontEnd, spliced
 from ...audio.tdnn import BANDS, Network
+from ...base.errors import SyllavoxError
 from ...base.parallel import map_in_order
 from ...base.workspace import Arrays, digest
 from ...hmm.transforms import RowStatistics, lda
@@ -30,6 +31,7 @@ from .unsupervised_adaptation import adapter_for
 SpaceKind = Literal["plain", "lda", "neural"]
 
 _TRANSFORM_ROUNDS = 3
+_FEWEST_FRAMES = 200  # for a covariance of the spliced features
 _LDA_FRAMES, _MLLT_FRAMES = 2_000_000, 400_000  # so few numbers need no more
 _STEP_SIZE, _BORROWED_STEP_SIZE = 0.003, 0.002
 
@@ -137,6 +139,9 @@ def _lda(trainer: Trainer, model: AcousticModel, alignments: Alignments, cepstra
     """The projection that parts the states best: of so many spliced cepstra, or with 0 of the features as they are."""
 
     def compute() -> Arrays:
+        if frame_count(list(alignments)) < _FEWEST_FRAMES:
+            place = next(iter(alignments)).utterance.listing
+            raise SyllavoxError(f"{place}: under {_FEWEST_FRAMES // 100} seconds of speech are too few to train on")
         some = list(_thinned(alignments, _LDA_FRAMES).items())
         labelled = _labelled(trainer.features, Aligner(model, trainer.lexicon), some)
         inputs = ((spliced(frames[:, :cepstra]) if cepstra else frames, states) for frames, states in labelled)

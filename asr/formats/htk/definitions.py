@@ -23,7 +23,7 @@ class Gaussian(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class State:
-    gaussians: list[Gaussian]  # one list serves all the states of a tied codebook
+    gaussians: list[Gaussian]  # the same ones serve all the states of a tied codebook
     weights: np.ndarray
 
 
@@ -36,6 +36,7 @@ class Hmm(NamedTuple):
 class Definitions:
     kind: str = "USER"
     macros: dict[str, dict[str, Any]] = field(default_factory=lambda: {letter: {} for letter in "hsmtuv"})
+    stored_settings: dict[str, str] | None = None  # of the features, in a binary model
 
 
 def read_definitions(paths: Iterable[Path]) -> Definitions:

@@ -2,8 +2,10 @@
 
 import json
 import logging
+import os
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
+from fnmatch import fnmatch
 from pathlib import Path
 
 import numpy as np
@@ -15,8 +17,8 @@ from ....base.textfiles import read_lines
 from ....hmm.mixtures import Mixtures
 from ....hmm.tree_recovery import forest_for
 from ....lang import get_language
-from ....lang.language import Pronunciation
-from ....lang.lexicon import MAX_PHONES_PER_WORD, fold_word
+from ....lang.language import Pronunciation, split_mark
+from ....lang.lexicon import MAX_PHONES_PER_WORD, fold_word, split_entry
 from ....lm.arpa import read_arpa
 from ....lm.kneser_ney import estimate
 from ....lm.model import MARKERS
@@ -24,17 +26,17 @@ from ....lm.tokens import tokenize
 from ...model.acoustic import AcousticModel
 from ...model.folder import Model, read_front_end
 from ...model.lexicon import Lexicon
-from ...model.phones import MAX_PHONES, POSITIONS, SILENCE, STATES_PER_PHONE, PhoneSet
+from ...model.phones import MAX_PHONES, POSITIONS, SILENCE, STATES_PER_PHONE, PhoneSet, as_own_phone
 from ...model.pronunciations import check_overlap
 from ...model.tying import Context, Tying
 from ...search.settings import SearchSettings
+from .binary_definitions import read_binary_definitions
+from .configuration import Configuration, front_end_of, read_configuration
 from .definitions import Hmm, State, read_definitions
-from .features import read_configuration
 from .writing import OWN_SETTINGS, POSITION_SUFFIXES
 
 _SILENCES = ("sil", "silb", "sile", "pau", "sp")  # the first that is there serves for all
 _TRIPHONE = re.compile(r"(?:([^-+]+)-)?([^-+]+)(?:\+([^-+]+))?")
-_ENTRY = re.compile(r"""\s*("[^"]+"|\S+)\s+(?:@\S+\s+\S+\s+)?(?:\[[^]]*]|\{[^}]*})?\s*(?:[01]?\.\d+\s)?(.*)""")
 _LEAST_WEIGHT = 1e-10
 
 log = logging.getLogger(__name__)
@@ -48,58 +50,72 @@ def read_htk(
     lm: Path | None = None,
     config: Path | None = None,
 ) -> Model:
-    """`path` is the definitions or their folder. The other files are looked for there by their usual names."""
+    """`path` is the definitions, their folder or a jconf. The other files are looked for by their usual names."""
     folder = path if path.is_dir() else path.parent
-    definitions_file = _beside(folder, "hmmdefs", needed=True) if path.is_dir() else path
-    definitions = read_definitions(filter(None, [_beside(folder, "macros"), definitions_file]))
-    language, front_end, search = _settings(folder, language, config, definitions.kind)
-    dictionary = dictionary or _beside(folder, "dict", "julius.dict", "lexicon", needed=True)
-    assert dictionary and definitions_file
-    logical = _logical_hmms(definitions.macros["h"], hmm_list or _beside(folder, "hmmlist", "tiedlist"))
+    own = None if config else _beside(folder, OWN_SETTINGS)
+    config = config or (path if path.suffix.lower() == ".jconf" else _beside(folder, "config", "wav_config", "*.jconf"))
+    configuration = read_configuration(config) if config and not own else None
+    named = configuration.files if configuration else {}
+    if path.is_dir() or path == config:
+        path = _named(named, "h") or _needed(folder, "hmmdefs", "*.binhmm")
+    definitions = read_binary_definitions(path) or read_definitions(filter(None, [_beside(folder, "macros"), path]))
+    hmm_list = hmm_list or _named(named, "hlist") or _beside(path.parent, "hmmlist", "tiedlist")
+    if hmm_list is None and any("-" in name or "+" in name for name in definitions.macros["h"]):
+        hmm_list = _beside(path.parent, "logicaltri")
     try:
-        acoustic = _acoustic_model(logical)
+        acoustic = _acoustic_model(_logical_hmms(definitions.macros["h"], hmm_list))
     except ValueError as error:
-        raise SyllavoxError(f"{definitions_file}: {error}") from error
-    if (size := acoustic.mixtures.means.shape[1]) != front_end.dimension:
-        raise SyllavoxError(f"{definitions_file}: has {size} dimensions, and its features {front_end.dimension}")
-    lexicon = Lexicon.build(
-        _read_dictionary(dictionary, acoustic.tying.phones), acoustic.tying.phones, get_language(language)
-    )
-    if lm := lm or _beside(folder, "lm.arpa", "lm.arpa.gz"):
-        ngrams = read_arpa(lm)
+        raise SyllavoxError(f"{path}: {error}") from error
+    size = acoustic.mixtures.means.shape[1]
+    if own:
+        language, front_end, search = _own_settings(own, language)
+    elif not language:
+        raise SyllavoxError(f"{folder}: does not say its language; give --lang")
+    elif configuration or definitions.stored_settings is not None:
+        configuration, search = configuration or Configuration(path, is_julius=True), SearchSettings()
+        front_end = front_end_of(configuration, definitions.stored_settings or {}, definitions.kind, size)
+    else:
+        raise SyllavoxError(f"{folder}: holds no file named config; give --config")
+    if size != front_end.dimension:
+        raise SyllavoxError(f"{path}: has {size} dimensions, and its features {front_end.dimension}")
+    dictionary = dictionary or _named(named, "v", "w") or _named(named, "gram", suffix=".dict")
+    dictionary = dictionary or _needed(folder, "dict", "julius.dict", "lexicon", "*.dict")
+    variants, outputs = _read_dictionary(dictionary, acoustic.tying.phones)
+    lexicon = Lexicon.build(variants, acoustic.tying.phones, get_language(language))
+    if lm := lm or _named(named, "nlr") or _beside(folder, "lm.arpa", "lm.arpa.gz", "lm.arpa.bz2"):
+        ngrams = read_arpa(lm, lambda word: outputs.get(fold_word(word), fold_word(word)))
         check_overlap(ngrams.vocabulary[len(MARKERS) :], lexicon.words, lm, dictionary)
     else:
-        log.warning(f"{folder}: has no lm.arpa, so every word is as likely as any other")
+        unread = "".join(f"; -{option} is not read" for option in ("d", "nrl", "gram") if option in named)
+        log.warning(f"{folder}: has no lm.arpa, so every word is as likely as any other{unread}")
         ngrams = estimate(tokenize([lexicon.words[1:]]), 1)
     return Model(language, front_end, acoustic, lexicon, ngrams, search, {"imported_from": "HTK"})
 
 
-def _beside(folder: Path, *names: str, needed: bool = False) -> Path | None:
-    files = {file.name.lower(): file for file in folder.glob("*")}
-    found = next((files[name] for name in names if name in files), None)
-    if needed and not found:
-        raise SyllavoxError(f"{folder}: holds no file named {names[0]}")
+def _beside(folder: Path, *patterns: str) -> Path | None:
+    """The file that the first pattern matches, if no other does."""
+    matches = ([file for file in folder.glob("*") if fnmatch(file.name.lower(), each)] for each in patterns)
+    return next((files[0] for files in matches if len(files) == 1 and files[0].is_file()), None)
+
+
+def _needed(folder: Path, *patterns: str) -> Path:
+    if not (found := _beside(folder, *patterns)):
+        raise SyllavoxError(f"{folder}: holds no file named {patterns[0]}")
     return found
 
 
-def _settings(
-    folder: Path, language: str | None, config: Path | None, kind: str
-) -> tuple[str, FrontEnd, SearchSettings]:
-    if (own := _beside(folder, OWN_SETTINGS)) and not config:
-        try:
-            saved = json.loads("\n".join(read_lines(own)))
-            return (
-                language or saved["language"],
-                read_front_end(dict(saved["front_end"]), folder),
-                SearchSettings.from_stored(saved["search"]),
-            )
-        except (ValueError, LookupError, TypeError) as error:
-            raise SyllavoxError(f"{own}: damaged ({error})") from error
-    if not language:
-        raise SyllavoxError(f"{folder}: does not say its language; give --lang")
-    config = config or _beside(folder, "config", "wav_config", needed=True)
-    assert config
-    return language, read_configuration(config, kind), SearchSettings()
+def _named(files: Mapping[str, Path], *options: str, suffix: str = "") -> Path | None:
+    """A file that a jconf names, if it is there."""
+    return next(filter(os.path.isfile, (Path(f"{files[each]}{suffix}") for each in options if each in files)), None)
+
+
+def _own_settings(path: Path, language: str | None) -> tuple[str, FrontEnd, SearchSettings]:
+    try:
+        saved = json.loads("\n".join(read_lines(path)))
+        front_end = read_front_end(dict(saved["front_end"]), path.parent)
+        return language or saved["language"], front_end, SearchSettings.from_stored(saved["search"])
+    except (ValueError, LookupError, TypeError) as error:
+        raise SyllavoxError(f"{path}: damaged ({error})") from error
 
 
 def _logical_hmms(physical: Mapping[str, Hmm], path: Path | None) -> dict[str, Hmm]:
@@ -124,7 +140,8 @@ def _acoustic_model(logical: Mapping[str, Hmm]) -> AcousticModel:
         raise ValueError(f"has no silence of {STATES_PER_PHONE} states, named {' or '.join(_SILENCES)}")
     parsed = ((found.groups(""), hmm) for name, hmm in logical.items() if (found := _TRIPHONE.fullmatch(name)))
     speech = [(names, hmm) for names, hmm in parsed if names[1].lower() not in _SILENCES]
-    phones = PhoneSet.of(_unit(centre)[0] for centre in {names[1] for names, _ in speech})
+    symbols = {_unit(centre)[0] for centre in {names[1] for names, _ in speech}}
+    phones = PhoneSet.of(map(as_own_phone, symbols) if _hears_marks_of_neighbours(speech) else symbols)
     if not 1 < len(phones.phones) <= MAX_PHONES:
         raise ValueError(f"has {len(phones.phones) - 1} phones; the limit is {MAX_PHONES - 1}")
     sides = {name for names, _ in speech for name in names[::2]}
@@ -153,6 +170,15 @@ def _acoustic_model(logical: Mapping[str, Hmm]) -> AcousticModel:
     return AcousticModel(Tying(phones, context, forest), _mixtures(sources).copy_states(leaves), np.array(stay)[leaves])
 
 
+def _hears_marks_of_neighbours(speech: Sequence[tuple[tuple[str, ...], Hmm]]) -> bool:
+    """As when `m+a1` and `m+a4` differ."""
+    sides = {name: split_mark(_unit(name)[0])[0] for name in {name for names, _ in speech for name in names[::2]}}
+    seen: dict[tuple[str, ...], Hmm] = {}
+    return any(
+        seen.setdefault((sides[left], centre, sides[right]), hmm) is not hmm for (left, centre, right), hmm in speech
+    )
+
+
 def _check_topology(name: str, hmm: Hmm) -> None:
     """A silence's skips are let pass, since the search may repeat or leave out the silence as a whole."""
     leaps = np.triu(hmm.transitions, 2).any() or np.tril(hmm.transitions, -1).any()
@@ -162,7 +188,8 @@ def _check_topology(name: str, hmm: Hmm) -> None:
 
 def _mixtures(states: Iterable[State]) -> Mixtures:
     states = list(states)
-    codebooks = {id(state.gaussians): state.gaussians for state in states}
+    keys = [tuple(map(id, state.gaussians)) for state in states]
+    codebooks = {key: state.gaussians for key, state in zip(keys, states, strict=True)}
     numbers = {key: number for number, key in enumerate(codebooks)}
     means, variances = zip(*(gaussian for book in codebooks.values() for gaussian in book), strict=True)
     if len(set(map(len, means))) > 1:
@@ -173,28 +200,24 @@ def _mixtures(states: Iterable[State]) -> Mixtures:
         np.array(means),
         np.array(variances),
         starts_of(list(map(len, codebooks.values()))),
-        np.array([numbers[id(state.gaussians)] for state in states], np.int32),
+        np.array([numbers[key] for key in keys], np.int32),
         np.concatenate([state.weights for state in states]).clip(_LEAST_WEIGHT, 1),
     )
 
 
-def _read_dictionary(path: Path, phones: PhoneSet) -> dict[str, list[Pronunciation]]:
-    variants: dict[str, list[Pronunciation]] = {}
+def _read_dictionary(path: Path, phones: PhoneSet) -> tuple[dict[str, list[Pronunciation]], dict[str, str]]:
+    """The pronunciations of each output symbol, and the output symbol of each word that the LM may use."""
+    variants, outputs = dict[str, list[Pronunciation]](), {}
     for number, line in enumerate(read_lines(path), 1):
-        if not (entry := _ENTRY.match(line)):
+        if not line.strip():
             continue
-        symbols = tuple(_unit(name)[0] for name in entry[2].split() if name.lower() not in _SILENCES)
+        spelling, output, _, names = split_entry(line)
+        symbols = tuple(_unit(name)[0] for name in names if name.lower() not in _SILENCES)
         if unknown := [symbol for symbol in symbols if not phones.find(symbol)]:
             raise SyllavoxError(f"{path}:{number}: the phone {unknown[0][:40]!r} has no HMM")
-        if 0 < len(symbols) <= MAX_PHONES_PER_WORD:
-            variants.setdefault(fold_word(_unquoted(entry[1])), []).append(symbols)
+        if 0 < len(symbols) <= MAX_PHONES_PER_WORD and output != "":
+            outputs[fold_word(spelling)] = word = " ".join(fold_word(output or spelling).split())
+            variants.setdefault(word, []).append(symbols)
     if not variants:
         raise SyllavoxError(f"{path}: holds no words")
-    return variants
-
-
-def _unquoted(word: str) -> str:
-    """HTK writes the bytes of other scripts as octal escapes."""
-    bare = word[1:-1] if len(word) > 2 and word[0] == word[-1] == '"' else word
-    unescaped = re.sub(rb"\\([0-3][0-7]{2})|\\(.)", lambda found: found[2] or bytes([int(found[1], 8)]), bare.encode())
-    return unescaped.decode(errors="replace")
+    return variants, outputs

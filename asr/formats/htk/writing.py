@@ -1,4 +1,4 @@
-"""A model as a folder that Julius loads."""
+"""A model as a folder that HTK and Julius load."""
 
 import json
 from collections.abc import Iterator
@@ -17,11 +17,13 @@ from ...model.lexicon import Lexicon
 from ...model.phones import POSITIONS, SILENCE, SILENCE_SYMBOL
 from ...model.tying import Segments
 from ..transcripts import htk_quoted
-from .features import configuration, kind_of
+from .configuration import htk_configuration
+from .features import kind_of
 
 SILENCE_NAME = "sil"
 POSITION_SUFFIXES = ("_I", "_B", "_E", "_S")  # inside, beginning, end, single: the trees may ask
 OWN_SETTINGS = "syllavox.json"
+JULIUS_DEFINITIONS = "julius.hmmdefs"
 
 _FIRST_PASS_SHARE = 0.7  # of the LM weight; Julius looks ahead by unigrams, and loses words to a heavy LM
 _PAUSE_SCORE = -1.0  # to Julius a pause is a word, which its LM context passes over
@@ -42,8 +44,9 @@ def write_htk(model: Model, folder: Path) -> None:
     # A physical HMM goes by its first logical name, as Julius tells triphones from monophones by those.
     physical = {hmm: name for name, hmm in reversed(logical.items())}
     texts = {
-        "hmmdefs": _definitions(model, segments, physical),
-        "hmmlist": (name if name == physical[hmm] else f"{name} {physical[hmm]}" for name, hmm in logical.items()),
+        "hmmdefs": _definitions(model, segments, physical, for_julius=False),
+        "hmmlist": _hmm_list(logical | _at_the_ends(logical), physical),
+        "julius.hmmlist": _hmm_list(logical, physical),
         "dict": _dictionary(lexicon, [names[unit] for unit in units], for_julius=False),
         "julius.dict": _dictionary(lexicon, [names[unit] for unit in units], for_julius=True),
         "julius.jconf": _julius_settings(model),
@@ -53,12 +56,13 @@ def write_htk(model: Model, folder: Path) -> None:
             )
         ],
     }
+    if _is_tied(model.acoustic.mixtures):
+        texts[JULIUS_DEFINITIONS] = _definitions(model, segments, physical, for_julius=True)
     for name, lines in texts.items():
         with (folder / name).open("w", encoding="utf-8", newline="\n") as file:
             file.writelines(f"{line}\n" for line in lines)
     write_arpa(_for_julius(model.lm), folder / "lm.arpa")
-    if isinstance(front_end, HtkFrontEnd):
-        (folder / "config").write_text(configuration(front_end), "utf-8")
+    (folder / "config").write_text(htk_configuration(front_end, tying.context != "none"), "utf-8")
     front_end.save_network(folder / NETWORK_FILE)
 
 
@@ -77,10 +81,33 @@ def _contexts(units: np.ndarray, segments: Segments) -> Iterator[tuple[int, int,
         yield from zip(left[0].tolist(), [units[segment]] * len(hmms), right[0].tolist(), hmms.tolist(), strict=True)
 
 
-def _definitions(model: Model, segments: Segments, physical: dict[int, str]) -> Iterator[str]:
+def _hmm_list(logical: dict[str, int], physical: dict[int, str]) -> Iterator[str]:
+    return (name if name == physical[hmm] else f"{name} {physical[hmm]}" for name, hmm in logical.items())
+
+
+def _at_the_ends(logical: dict[str, int]) -> dict[str, int]:
+    """HTK wants biphones where a network begins or ends with a word. Julius would use them inside sentences too."""
+    before, after = f"{SILENCE_NAME}-", f"+{SILENCE_NAME}"
+    return {
+        short: hmm
+        for name, hmm in logical.items()
+        for short in (
+            name.removeprefix(before),
+            name.removesuffix(after),
+            name.removeprefix(before).removesuffix(after),
+        )
+    }
+
+
+def _is_tied(mixtures: Mixtures) -> bool:
+    return len(mixtures.codebook_sizes) < mixtures.state_count
+
+
+def _definitions(model: Model, segments: Segments, physical: dict[int, str], for_julius: bool) -> Iterator[str]:
+    """HTK allows `<TMIX>` one codebook alone, so it gets shared Gaussians. Julius is fast only with `<TMIX>`."""
     mixtures, size = model.acoustic.mixtures, model.front_end.dimension
     yield f"~o\n<STREAMINFO> 1 {size}\n<VECSIZE> {size} <NULLD> <{kind_of(model.front_end)}> <DIAGC>"
-    tied = len(mixtures.codebook_sizes) < mixtures.state_count
+    tied = _is_tied(mixtures)
     for codebook in range(len(mixtures.codebook_sizes) * tied):
         for member, gaussian in enumerate(range(*mixtures.codebook_starts[codebook : codebook + 2]), 1):
             yield f'~m "book{codebook}_{member}"\n{_gaussian(mixtures, gaussian)}'
@@ -88,12 +115,13 @@ def _definitions(model: Model, segments: Segments, physical: dict[int, str]) -> 
         codebook = mixtures.state_codebooks[state]
         weights = mixtures.weights[slice(*mixtures.weight_starts[state : state + 2])]
         yield f'~s "state{state}"\n<NUMMIXES> {len(weights)}'
-        if tied:
+        if for_julius:
             yield f"<TMIX> book{codebook}_ {_numbers(weights)}"
             continue
         for member, weight in enumerate(weights):
             yield f"<MIXTURE> {member + 1} {weight:.7e}"
-            yield _gaussian(mixtures, mixtures.codebook_starts[codebook] + member)
+            gaussian = mixtures.codebook_starts[codebook] + member
+            yield f'~m "book{codebook}_{member + 1}"' if tied else _gaussian(mixtures, gaussian)
     for hmm, name in physical.items():
         states = segments.hmm_states[hmm]
         stay = model.acoustic.stay[states].astype(float)
@@ -134,7 +162,8 @@ def _for_julius(lm: NgramModel) -> NgramModel:
 
 def _julius_settings(model: Model) -> Iterator[str]:
     search = model.search
-    yield from ("-h hmmdefs", "-hlist hmmlist", "-v julius.dict", "-nlr lm.arpa", "-notypecheck")
+    yield f"-h {JULIUS_DEFINITIONS if _is_tied(model.acoustic.mixtures) else 'hmmdefs'}"
+    yield from ("-hlist julius.hmmlist", "-v julius.dict", "-nlr lm.arpa", "-notypecheck")
     yield "-htkconf config\n-input rawfile" if isinstance(model.front_end, HtkFrontEnd) else "-input htkparam"
     # Its scores are logarithms to base 10, of the sound and of the LM alike.
     for option, share in (("-lmp", _FIRST_PASS_SHARE), ("-lmp2", 1)):

@@ -7,12 +7,17 @@ import soundfile
 from praatio import textgrid
 from support import RATE, ROOT, WORDS, tone_speech
 
-from syllavox import Recognizer, SyllavoxError, Voice
-from syllavox.asr.alignment import aligner
+from syllavox import Recognizer, Span, SyllavoxError, Voice
+from syllavox.asr.alignment import stretch_search
+from syllavox.asr.alignment.boundaries import FINE_SECONDS, refined
+from syllavox.asr.formats.transcripts import textgrid as written_textgrid
 from syllavox.audio.files import load_sound
 from syllavox.corpora import read_corpus
+from syllavox.corpora.transcripts import parse_transcript, read_transcript
+from syllavox.corpora.transcripts.turns import Tier
 
 HELLO = ROOT / "examples" / "hello.wav"
+HELLO_TEXT = "Hello there, my friend. How are you this morning? "
 
 
 @pytest.fixture(scope="module")
@@ -59,7 +64,7 @@ def test_korean():
 def test_a_narrow_beam_is_widened(english, monkeypatch):
     text = (ROOT / "examples" / "hello.txt").read_text()
     wanted = english.align(HELLO, text)
-    monkeypatch.setattr(aligner, "_BEAMS", (0.01, 200.0))
+    monkeypatch.setattr(stretch_search, "_BEAMS", (0.01, 200.0))
     assert english.align(HELLO, text) == wanted
 
 
@@ -103,7 +108,9 @@ def test_any_text_gives_orderly_tiers_or_a_message(tone_model):
             refused += "too few" in str(error)
         else:
             assert_orderly(found)
-            assert [word.text for word in found.words] == words
+            texts = sorted((*found.unspoken, *found.words), key=lambda span: (span.start, span.end))
+            assert " ".join(span.text for span in texts) == " ".join(words)
+            assert found.mismatches or not found.unspoken
     assert 5 < refused < 35
 
 
@@ -135,3 +142,102 @@ def test_a_corpus_goes_on_past_a_bad_file_and_keeps_its_transcripts(cli, tone_mo
     assert run.code == 1 and "bad.wav" in run.errors[0] and len(list((tmp_path / "out").glob("*/one.TextGrid"))) == 2
     assert "inputs" in cli(*call, tmp_path / "in", "--format", "lab", "--force").errors[0]
     assert cli("align", HELLO, "-o", tmp_path / "x").code == 2
+
+
+def test_the_spoken_part_of_a_long_text_is_found(english, corpora):
+    utterances = read_corpus(corpora / "slt-mini")
+    samples = np.concatenate([load_sound(each.audio, RATE).samples for each in utterances[60:70]])
+    wanted, found = (
+        english.align((samples, RATE), " ".join(u.text for u in own)) for own in (utterances[60:70], utterances)
+    )
+    assert [word.text for word in found.words] == [word.text for word in wanted.words] and len(found.unspoken) == 2
+    assert [word.start for word in found.words] == pytest.approx([word.start for word in wanted.words], abs=0.05)
+
+
+def test_silence_noise_and_other_speech_are_passed_over_and_named(english):
+    generator, hello = np.random.default_rng(0), load_sound(HELLO, RATE).samples
+    other = load_sound(
+        (Voice("en").speak("Nobody wrote down this long sentence about yellow taxis.").samples, RATE), RATE
+    ).samples
+    noise = generator.normal(0, hello.std(), 30 * RATE)
+    samples = np.concatenate([np.zeros(130 * RATE), hello, other, hello, noise])
+    found, alone = english.align((samples, RATE), HELLO_TEXT * 2), english.align(HELLO, HELLO_TEXT)
+    starts = [word.start + offset for offset in (130, 130 + (len(hello) + len(other)) / RATE) for word in alone.words]
+    assert [word.start for word in found.words] == pytest.approx(starts, abs=0.1)
+    assert [gap.text for gap in found.gaps] == ["silence", "speech", "noise"] and len(found.mismatches) == 1
+    with pytest.raises(SyllavoxError, match="holds no speech"):
+        english.align((noise, RATE), HELLO_TEXT)
+
+
+@pytest.mark.parametrize("late", [0, 0.3, 4, 60])
+def test_subtitles_change_in_their_times_alone(cli, tmp_path, late):
+    cues = ["<i>Hello</i> there,\nmy friend.", "[door slams]", "BO: How are you this morning?"]
+    times = [(0.1, 1.1), (1.1, 1.2), (1.2, 2.4)]
+    (tmp_path / "in.srt").write_text(
+        "".join(
+            f"{n}\n00:00:{a + late:06.3f} --> 00:00:{b + late:06.3f}\n{cue}\n\n"
+            for n, (cue, (a, b)) in enumerate(zip(cues, times, strict=True), 7)
+        )
+    )
+    assert cli("align", HELLO, tmp_path / "in.srt", "-o", tmp_path / "out.srt").code == 0
+    before, after = (
+        [line for line in (tmp_path / name).read_text().split("\n") if "-->" not in line]
+        for name in ("in.srt", "out.srt")
+    )
+    found = [(turn.start, turn.end) for turn in read_transcript(tmp_path / "out.srt").turns]
+    assert before == after and np.abs(np.array(found) - times).max() < 0.15
+
+
+def test_times_choose_among_repeats_and_a_textgrid_keeps_its_tiers(cli, tmp_path):
+    hello = load_sound(HELLO, RATE).samples
+    length = len(hello) / RATE
+    soundfile.write(tmp_path / "talk.wav", np.tile(hello, 4), RATE)
+    tiers = [
+        Tier(name, [Span(HELLO_TEXT, turn * length, (turn + 1) * length)]) for name, turn in (("ann", 2), ("bo", 1))
+    ]
+    (tmp_path / "talk.TextGrid").write_text(written_textgrid([*tiers, Tier("notes", [Span("loud", 1, 2)])], 4 * length))
+    assert cli("align", tmp_path, "-o", tmp_path / "out").code == 0
+    grid = textgrid.openTextgrid(str(tmp_path / "out" / "talk.TextGrid"), False)
+    assert grid.tierNames[:4] == ("ann", "bo", "notes", "ann - words") and grid.validate()
+    for name, turn in (("ann", 2), ("bo", 1)):
+        words = grid.getTier(f"{name} - words").entries
+        assert len(words) == 9 and turn * length < words[0].start < words[-1].end < (turn + 1) * length + 0.1
+    assert [gap.label for gap in grid.getTier("gaps").entries] == ["speech", "speech"]
+
+
+def test_plain_text_becomes_subtitles_as_it_was_written(english, tmp_path):
+    (tmp_path / "t.txt").write_text("ANN: Hello there, my friend. [laughs]\nBO: How are you this morning?\n")
+    found = english.align(HELLO, tmp_path / "t.txt")
+    assert [turn.text for turn in parse_transcript(found.format("vtt").split("\n"), "").turns] == [
+        "Hello there, my friend. [laughs]",
+        "How are you this morning?",
+    ]
+    assert found.words == english.align(HELLO, HELLO_TEXT).words
+
+
+def test_segments_are_timed_in_their_recording(cli, tone_model, tmp_path):
+    samples, times = tone_speech(["go", "left"], np.random.default_rng(0))
+    soundfile.write(tmp_path / "a.wav", np.append(np.zeros(3 * RATE), samples), RATE)
+    for name, line in {"wav.scp": "rec.1 a.wav", "segments": "u rec.1 3 -1", "text": "u go left"}.items():
+        (tmp_path / name).write_text(line)
+    assert cli("align", tmp_path, "--model", tone_model, "--format", "ctm", "-o", tmp_path / "out").code == 0
+    rows = [line.split() for line in next((tmp_path / "out").iterdir()).read_text().splitlines()]
+    assert rows[0][0] == "rec.1" and [float(row[2]) - 3 for row in rows] == pytest.approx(
+        np.array(times)[:, 0], abs=0.02
+    )
+
+
+@pytest.mark.parametrize("kind", ["lab", "textgrid"])
+def test_alignments_written_into_a_corpus_do_not_change_it(cli, tone_model, tmp_path, kind):
+    soundfile.write(tmp_path / "a.wav", tone_speech(["go"], np.random.default_rng(0))[0], RATE)
+    (tmp_path / "a.srt").write_text("1\n00:00:00,000 --> 00:00:01,000\nGo!\n")
+    before = read_corpus(tmp_path)
+    assert cli("align", tmp_path, "--model", tone_model, "--format", kind, "-o", tmp_path).code == 0
+    assert read_corpus(tmp_path) == before and len(list(tmp_path.iterdir())) == 3
+
+
+def test_boundaries_move_to_where_the_spectrum_changes():
+    generator, edges = np.random.default_rng(0), np.array([0, 40, 57, 90, 131, 200])
+    bands = np.repeat(generator.uniform(-30, 0, (5, 16)), np.diff(edges), axis=0) + generator.normal(0, 2, (200, 16))
+    guesses = FINE_SECONDS * (edges + np.array([0, 3, -3, 4, -2, 0]))
+    assert refined(guesses, bands) == pytest.approx(FINE_SECONDS * edges)

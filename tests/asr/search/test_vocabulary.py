@@ -5,10 +5,12 @@ from itertools import product
 
 import numpy as np
 import pytest
-from support import RATE, random_sentences, tone_speech
+from support import RATE, ROOT, random_sentences, tone_speech
 
 from syllavox import Recognizer, SyllavoxError, Voice
 from syllavox.asr.model.folder import Model
+from syllavox.asr.model.pronouncer import Pronouncer
+from syllavox.asr.search.added_words import read_words
 from syllavox.lang import get_language
 from syllavox.lm.arpa import read_arpa
 from syllavox.lm.grammar import read_grammar
@@ -33,7 +35,7 @@ def said(text, language="en"):
 
 def grammar_of(text, folder):
     (folder / "g").write_text(text, encoding="utf-8")
-    return read_grammar(folder / "g", lambda text, _: text.split())
+    return read_grammar(folder / "g", lambda phrase: phrase.text.split())
 
 
 def accepts(grammar, words):
@@ -54,6 +56,26 @@ def test_added_words_and_phrases_are_heard_among_the_rest(tmp_path):
     result = Recognizer("en", words=tmp_path / "words.txt").decode(audio)
     assert "zorblatt about the syllavox toolkit this morning" in result.text
     assert [word.word for word in result.words] == result.text.split()
+
+
+@pytest.mark.parametrize(
+    ("text", "wanted"),
+    [
+        ("word,boost\nZorblatt,10\n", {"zorblatt": 10}),
+        ("Zorblatt;0,5\nB2,3\n", {"zorblatt": 0.5, "b two": 3}),
+        ("10,000\nParis, 1900\n", {"ten thousand": 1, "paris nineteen hundred": 1}),
+    ],
+)
+def test_factors_of_added_words(tone_model, tmp_path, text, wanted):
+    (tmp_path / "words").write_text(text)
+    assert read_words(tmp_path / "words", Pronouncer(Model.load(tone_model))) == wanted
+
+
+@pytest.mark.parametrize("word", ["zorblatt", "banana"])
+def test_a_lexicon_may_pronounce_the_added_words_alone(tmp_path, word):
+    (tmp_path / "new.dict").write_text(f"{word} F R EH1 N D\n")
+    recognizer = Recognizer("en", words=[f"{word}\t1000"], lexicon=tmp_path / "new.dict")
+    assert recognizer.decode(ROOT / "examples" / "hello.wav").text.startswith(f"hello there my {word} how")
 
 
 def test_a_korean_word_joins_the_subword_units():
@@ -121,7 +143,7 @@ def test_right_recursion_and_special_rules(tmp_path):
         ("#JSGF V1.0;\npublic <s> = <t>;", "g:2: there is no rule <t>"),
         ("public <s> = (a | b;", r"g:1: expected \) before ;"),
         ("<s> = a;", "no rule is public"),
-        ("#JSGF V1.0;\nimport <other.*>;", "imports are not read"),
+        ("#JSGF V1.0;\nimport <other.*>;", "no file other.gram"),
         ("public <s> = " + "(" * 5_000, "fewer brackets"),
         ("public <r0> = a;" + "".join(f"public <r{n + 1}> = <r{n}> <r{n}>;" for n in range(40)), "expands to over"),
         ("\n\n", "allows no sentence"),

@@ -1,0 +1,71 @@
+"""What alignment measures of a recording before it looks at the text."""
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from ...audio.activity import judge_activity
+from ...audio.files import Audio, Converter, blocks_within, open_source
+from ...audio.pauses import AudioSegment, cut_at_pauses
+from ...base.parallel import map_in_order
+from ...hmm.scores import score_table, scores_of
+from ..model.folder import Model
+from .boundaries import fine_bands
+from .goodness_of_pronunciation import rival_states
+
+MAX_HOURS = 6
+
+_MAX_GOP_COST = 7.5  # per frame, for cepstra
+_SPEECH_COST = 0.5  # of silence, in a frame that holds speech
+
+
+@dataclass(frozen=True)
+class Recording:
+    """Costs are negative GOP in units of `cost_unit`, so that above 1 the sound and the text disagree."""
+
+    name: str
+    duration: float
+    frame_seconds: float
+    cost_unit: float
+    segment_edges: list[int]  # the frames at which it was cut
+    features: np.ndarray
+    best_scores: np.ndarray  # of any state
+    silence_costs: np.ndarray
+    steady: np.ndarray  # the frames of segments that hold only silence or even noise
+    fine_bands: np.ndarray
+
+    @property
+    def is_speech(self) -> np.ndarray:
+        return self.silence_costs > _SPEECH_COST
+
+    def frames_in(self, seconds: float) -> int:
+        return round(seconds / self.frame_seconds)
+
+
+def analyse(model: Model, audio: Audio, jobs: int) -> Recording:
+    rate, unit = model.front_end.sample_rate, _MAX_GOP_COST * model.search.gop_scale
+    with open_source(audio) as sound:
+        converter = Converter(sound.name, sound.rate, rate)
+        segments = cut_at_pauses(converter.convert_all(blocks_within(sound, MAX_HOURS)), rate)
+        parts = list(zip(*map_in_order(partial(_analyse_segment, model, unit), segments, jobs), strict=True))
+    edges = np.cumsum([0, *map(len, parts[0])]).tolist()
+    return Recording(
+        sound.name, converter.duration, model.front_end.shift_seconds, unit, edges, *map(np.concatenate, parts)
+    )
+
+
+def _analyse_segment(model: Model, unit: float, sound: AudioSegment) -> tuple[np.ndarray, ...]:
+    """One frame for every shift, so that the segments' frames add up to the file's."""
+    front_end = model.front_end
+    count = (sound.start + len(sound.samples)) // front_end.shift - sound.start // front_end.shift
+    features = front_end.features(sound.samples)
+    features = np.pad(features, ((0, max(count - len(features), 0)), (0, 0)), "edge")[:count]
+    table, steady = (
+        score_table(model.acoustic.emissions, features),
+        judge_activity(sound.samples, front_end.sample_rate).steady,
+    )
+    scores = scores_of(table, rival_states(table))
+    best = scores.max(axis=1)
+    costs = (best - scores[:, : model.acoustic.tying.states_per_phone].max(axis=1)) / unit * (not steady)
+    return features, best, costs, np.full(count, steady), fine_bands(sound, front_end.sample_rate)

@@ -1,0 +1,69 @@
+"""A transcript as the words that each speaker says, with their pronunciations."""
+
+import logging
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from itertools import pairwise
+
+from ...base.errors import SyllavoxError
+from ...corpora.transcripts.turns import Transcript
+from ...lang.language import Language, Pronunciation
+from ...lang.tags import without_tags
+from ..formats.subtitles import cue_texts
+from ..model.pronouncer import Pronouncer
+from .speaker_search import SpokenTurn
+
+MAX_WORDS = 100_000
+
+_NAMED_WORDS = 5
+
+log = logging.getLogger(__name__)
+
+
+@dataclass
+class SpokenText:
+    words: list[str] = field(default_factory=list)
+    turns: list[SpokenTurn] = field(default_factory=list)
+    # A word may be said as it is alone, or as it is in any of its contexts.
+    variants: dict[str, list[Pronunciation]] = field(default_factory=dict)
+
+
+def spoken_texts(transcript: Transcript, pronouncer: Pronouncer) -> dict[str, SpokenText]:
+    """One for each speaker of a TextGrid, since they may overlap. Other transcripts are one sequence."""
+    too_long = SyllavoxError(f"{transcript.name}: has over {MAX_WORDS:,} words; cut it into parts")
+    if sum(any(map(str.isalnum, token)) for token in without_tags(transcript.text).split()) > MAX_WORDS:
+        raise too_long
+    texts, unsayable, total = dict[str, SpokenText](), [], 0
+    for turn in transcript.turns:
+        own = texts.setdefault(turn.speaker if transcript.kind == "textgrid" else "", SpokenText())
+        first = len(own.words)
+        for spoken in pronouncer.language.read_aloud(without_tags(turn.text)):
+            known = own.variants.get(spoken.word) or pronouncer.pronounce(spoken.word)
+            if ways := list(dict.fromkeys([*known, *pronouncer.usable([spoken.phones])])):
+                own.variants[spoken.word] = ways
+                own.words.append(spoken.word)
+            else:
+                unsayable.append(spoken.word[:40])
+            if (total := total + 1) > MAX_WORDS:
+                raise too_long
+        own.turns.append(SpokenTurn(turn, range(first, len(own.words))))
+    if unsayable:
+        named = ", ".join(unsayable[:_NAMED_WORDS])
+        log.warning(f"{transcript.name}: left out {len(unsayable):,} that cannot be pronounced: {named}")
+    if not any(own.words for own in texts.values()):
+        raise SyllavoxError(f"{transcript.name}: holds no words")
+    return {speaker: own for speaker, own in texts.items() if own.words}
+
+
+def as_cues(whole: SpokenTurn, language: Language) -> Iterator[SpokenTurn]:
+    """A turn cut into texts that fit a subtitle, each with its share of the words."""
+    texts, counts, words = list[str](), [0], whole.words
+    for text in cue_texts(whole.turn.text):
+        if (count := len(language.normalize(text))) or not texts:
+            texts.append(text)
+            counts.append(counts[-1] + count)
+        else:
+            texts[-1] += f" {text}"
+    edges = [words.start + round(len(words) * count / max(counts[-1], 1)) for count in counts]
+    for text, own in zip(texts, pairwise(edges), strict=True):
+        yield SpokenTurn(whole.turn._replace(text=text), range(*own))

@@ -1,0 +1,152 @@
+"""Aligning some words with some frames, where text may be unspoken and speech untranscribed.
+
+Silence doubles as a filler model: at a cost, it may take the score of a frame's best state.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from ...base.ranges import spread
+from ...hmm.scores import fixed_table, score_table, scores_of
+from ...hmm.trellis import viterbi, widening
+from ..model.folder import Model
+from ..model.lexicon import Lexicon
+from ..model.phones import SILENCE
+from ..search.word_graph import WordGraph, expand
+from ..training.alignment import SILENCE_SCORE
+from .anchors import Stretch
+from .goodness_of_pronunciation import running_mean
+from .recording import Recording
+
+_BEAMS = (200.0, 800.0, 4_000.0)
+_WINDOW_SECONDS = 0.6
+_FILLER_COST, _MARGIN_FILLER_COST = 0.8, 0.3
+_SKIP_SECONDS = 0.2  # leaving words out costs as much as disagreeing for so long
+_PHONE_SECONDS = (0.035, 0.25)  # the range of a speaker's mean
+_MAX_SCORES = 20_000_000  # frames times states
+
+
+class Phones(NamedTuple):
+    """In spoken order, without silences. Times are frames."""
+
+    words: np.ndarray  # each one's place in the text
+    segments: np.ndarray
+    starts: np.ndarray
+    ends: np.ndarray
+    costs: np.ndarray  # the mean over its frames
+
+    @classmethod
+    def joined(cls, parts: Sequence["Phones"]) -> "Phones":
+        return cls(*(np.concatenate(own) for own in zip(NO_PHONES, *parts, strict=True)))
+
+
+NO_PHONES = Phones._make([*np.empty((4, 0), int), np.empty(0)])
+
+
+def doubts(recording: Recording, parts: Sequence[Phones], frames: range) -> np.ndarray:
+    """Which of the frames disagree. Where speakers overlap, the better fit counts."""
+    costs = np.full(len(frames), np.inf)
+    for phones in parts:
+        owners, own = spread(phones.starts.clip(frames.start, frames.stop), phones.ends.clip(frames.start, frames.stop))
+        costs[own - frames.start] = np.minimum(costs[own - frames.start], phones.costs[owners])
+    costs = np.where(np.isinf(costs), recording.silence_costs[frames.start : frames.stop], costs)
+    return running_mean(costs, recording.frames_in(_WINDOW_SECONDS)) > 1 if frames else np.zeros(0, bool)
+
+
+class StretchSearch:
+    def __init__(self, model: Model, recording: Recording, lexicon: Lexicon, words: Sequence[str]) -> None:
+        self._acoustic, self._recording, self._lexicon = model.acoustic, recording, lexicon
+        self._segments = model.acoustic.tying.segments(lexicon)
+        self._words = np.array([lexicon.word_ids[word] for word in words], int)
+        self._phone_counts = np.diff(lexicon.entry_starts)[lexicon.word_starts[self._words]]
+        self._is_speech = recording.is_speech
+
+    def fits(self, stretch: Stretch) -> bool:
+        """Whether there is a frame for each phone."""
+        return self._phone_counts[stretch.words.start : stretch.words.stop].sum() <= len(stretch.frames)
+
+    def strict(self, stretch: Stretch, core: range) -> Phones | None:
+        """All the words, if they fit without a doubt. Frames outside `core` may hold anything."""
+        frames = stretch.frames
+        filler = self._filler(frames, core, np.inf)
+        found = self._best_path(np.array(stretch.words, int), frames, filler) if self.fits(stretch) else None
+        inner = range(max(core.start, frames.start), min(core.stop, frames.stop))
+        return None if found is None or doubts(self._recording, [found], inner).any() else found
+
+    def lenient(self, stretch: Stretch, core: range) -> Phones:
+        """Words are left out only where there is no speech of about their length, so hard speech keeps its text."""
+        frames, places = stretch.frames, np.array(stretch.words, int)
+        if len(places) > 2 * (room := len(frames) // 4 + 3):
+            places = np.append(places[:room], places[-room:])
+        filler = self._filler(frames, core, _FILLER_COST)
+        found = self._best_path(places, frames, filler, may_skip=True) or NO_PHONES
+        kept, firsts = np.unique(found.words, return_index=True)
+        starts = [*found.starts[firsts].tolist(), frames.stop]
+        ends = [frames.start, *found.ends[np.append(firsts[1:], len(found.words))[: len(kept)] - 1].tolist()]
+        gaps, restored = pairwise([stretch.words.start - 1, *kept.tolist(), stretch.words.stop]), []
+        for (before, after), start, end in zip(gaps, ends, starts, strict=True):
+            phones = self._phone_counts[before + 1 : after].sum()
+            seconds = self._is_speech[start:end].sum() * self._recording.frame_seconds
+            if phones and _PHONE_SECONDS[0] * phones <= seconds <= _PHONE_SECONDS[1] * phones:
+                restored += range(before + 1, after)
+                filler[start - frames.start : end - frames.start] = np.inf
+        return (restored and self._best_path(np.union1d(kept, restored), frames, filler)) or found
+
+    def _filler(self, frames: range, core: range, cost: float) -> np.ndarray:
+        numbers = np.array(frames, int)
+        costs = np.where((numbers < core.start) | (numbers >= core.stop), _MARGIN_FILLER_COST, cost)
+        return np.where(self._recording.steady[numbers], 0, costs)
+
+    def _best_path(
+        self, places: np.ndarray, frames: range, filler: np.ndarray, may_skip: bool = False
+    ) -> Phones | None:
+        recording, own = self._recording, slice(frames.start, frames.stop)
+        if not len(places):
+            return NO_PHONES
+        if not frames or len(frames) * min(20 * len(places), self._acoustic.emissions.state_count) > _MAX_SCORES:
+            return None
+        words = WordGraph.of_transcript(self._words[places], self._lexicon)
+        skip_score = -recording.cost_unit * recording.frames_in(_SKIP_SECONDS)
+        expansion = expand(
+            _with_skips(words, skip_score) if may_skip else words, self._segments, self._acoustic.stay, SILENCE_SCORE
+        )
+        states, columns = np.unique(expansion.graph.states, return_inverse=True)
+        scores = scores_of(score_table(self._acoustic.emissions, recording.features[own]), states)
+        silent = np.unique(columns[np.repeat(expansion.unit_entries == SILENCE, expansion.states_per_phone)])
+        best = recording.best_scores[own]
+        scores[:, silent] = np.maximum(scores[:, silent], (best - recording.cost_unit * filler)[:, None])
+        graph, slack = expansion.graph._replace(states=columns.astype(np.int32)), -2 * skip_score * may_skip
+        if not (trellis := widening(viterbi, graph, fixed_table(scores), [beam + slack for beam in _BEAMS])):
+            return None
+        path = trellis.best_path()
+        units, starts = expansion.visits(path)
+        ends, spoken = np.append(starts[1:], len(path)), expansion.unit_entries[units] != SILENCE
+        costs = np.maximum(best - scores[np.arange(len(path)), columns[path]], 0) / recording.cost_unit
+        return Phones(
+            places[words.sources[expansion.unit_arcs[units[spoken]]]],
+            expansion.unit_segments[units[spoken]],
+            frames.start + starts[spoken],
+            frames.start + ends[spoken],
+            (np.add.reduceat(costs, starts) / (ends - starts))[spoken],
+        )
+
+
+def _with_skips(words: WordGraph, score: float) -> WordGraph:
+    """Silences that pass over a few words, over a power of two, or over all before or after a node."""
+    last = len(words.final_scores) - 1
+    lengths = {*range(1, 9), *(1 << power for power in range(last.bit_length()))}
+    pairs = {(node, node + length) for length in lengths for node in range(last - length + 1)}
+    sources, targets = np.array(
+        sorted(pairs | {(0, node + 1) for node in range(last)} | {(node, last) for node in range(last)})
+    ).T
+    return replace(
+        words,
+        sources=np.append(words.sources, sources),
+        targets=np.append(words.targets, targets),
+        entries=np.append(words.entries, np.full(len(sources), SILENCE)),
+        scores=np.append(words.scores, np.full(len(sources), score)),
+    )

@@ -1,0 +1,151 @@
+"""Writing subtitles as SRT and WebVTT: new ones from timed words, and old ones with new times."""
+
+import html
+import re
+import unicodedata
+from collections.abc import Iterator, Sequence
+from itertools import accumulate
+
+import numpy as np
+
+from ...base.spans import Span
+from ...corpora.transcripts.subtitles import TIME_LINE, shown_text
+from ...corpora.transcripts.turns import Transcript, Turn
+from ...lang.spacing import join_words
+
+_LINE_COLUMNS = 42
+_CUE_SECONDS = 6.0
+_CUE_PAUSE = 0.6  # a longer silence always ends a cue
+_SHORTEST_CUE = 1.0
+_TOKEN = re.compile(r"[\u3400-\u9fff][^\w\s]*\s*|[^\s\u3400-\u9fff]+\s*")
+_SENTENCE_END = re.compile(r"(?<!\b[A-Z][a-z])(?<!\bMrs)(?<!\b\w)\.\W*$|[?!。？！]\W*$")
+_CLAUSE_END = re.compile(r"[,;:—，、；]\W*$")
+
+
+def written(kind: str, shown: Sequence[Span]) -> str:
+    if kind == "vtt":
+        return "WEBVTT\n\n" + "".join(f"{_times(cue, kind)}\n{html.escape(cue.text, quote=False)}\n\n" for cue in shown)
+    # SRT has no escapes, so what a player would take for a tag or a time line gets a look-alike.
+    plain = str.maketrans("<>{}", "‹›｛｝")
+    return "".join(
+        f"{number}\n{_times(cue, kind)}\n{cue.text.translate(plain)}\n\n" for number, cue in enumerate(shown, 1)
+    )
+
+
+def retimed(kind: str, source: Transcript, turns: Sequence[Turn], duration: float) -> str:
+    """Subtitles of the same kind change in their time lines alone. Any other text is cut into cues."""
+    if source.kind not in ("srt", "vtt"):
+        timed = sorted((turn for turn in turns if turn.end), key=lambda turn: turn.start or 0)
+        texts = (Span(_wrapped(turn.text), turn.start or 0, turn.end or 0) for turn in timed)
+        return written(kind, _lingering(list(texts), duration))
+    shown = _lingering(_with_unheard_cues(source, turns, duration), duration)
+    lines = list(source.lines)
+    if kind != source.kind:
+        return written(kind, [cue for cue in shown if cue.text])
+    for turn, cue in zip(turns, shown, strict=True):
+        settings = (found := TIME_LINE.fullmatch(lines[turn.line - 1])) and found[3]
+        lines[turn.line - 1] = f"{_times(cue, kind)}{settings}"
+    return "\n".join(lines) + "\n"
+
+
+def _with_unheard_cues(source: Transcript, turns: Sequence[Turn], duration: float) -> list[Span]:
+    """A cue with no spoken word, such as `[music]`, moves as its neighbours did, and stays between them."""
+    old = np.array([(turn.start, turn.end) for turn in source.turns], float)
+    new = np.array([(turn.start, turn.end) for turn in turns], float)
+    heard = np.flatnonzero(~np.isnan(new[:, 0]))
+    moved = old + np.interp(np.arange(len(old)), heard, (new - old)[heard, 0])[:, None]
+    earliest, latest = (
+        np.fmax.accumulate(np.append(0, new[:, 1])),
+        np.fmin.accumulate(np.append(new[:, 0], duration)[::-1])[::-1],
+    )
+    times = np.where(np.isnan(new), moved.clip(earliest[:-1, None], latest[1:, None]), new)
+    return [Span(shown_text(source.lines, turn), *own) for turn, own in zip(turns, times.tolist(), strict=True)]
+
+
+def _lingering(shown: Sequence[Span], duration: float) -> list[Span]:
+    """None flashes by, given room."""
+    limits = [*(cue.start for cue in shown[1:]), duration]
+    return [
+        Span(cue.text, cue.start, max(cue.end, min(cue.start + _SHORTEST_CUE, limit)))
+        for cue, limit in zip(shown, limits, strict=False)
+    ]
+
+
+def cue_texts(text: str) -> list[str]:
+    """Written text in parts of up to two lines, cut after sentences, and in long ones after clauses."""
+    texts, held = [], list[str]()
+    for token in _TOKEN.findall(" ".join(text.split())):
+        if held and max(map(_columns, _wrapped("".join([*held, token])).split("\n"))) > _LINE_COLUMNS:
+            cuts = range(len(held), len(held) // 3, -1)
+            cut = next((each for each in cuts if _CLAUSE_END.search(held[each - 1])), len(held))
+            texts.append("".join(held[:cut]).strip())
+            held = held[cut:]
+        held.append(token)
+        if _SENTENCE_END.search(token):
+            texts.append("".join(held).strip())
+            held = []
+    return texts + ["".join(held).strip()] * bool(held)
+
+
+def _wrapped(text: str) -> str:
+    tokens = _TOKEN.findall(text := text.strip())
+    if len(tokens) < 2 or _columns(text) <= _LINE_COLUMNS:
+        return text
+    lengths = list(accumulate(map(len, tokens)))[:-1]
+    cut = min(lengths, key=lambda length: abs(2 * length - 1 - len(text)))
+    return f"{text[:cut].rstrip()}\n{text[cut:]}"
+
+
+def _times(cue: Span, kind: str) -> str:
+    return " --> ".join(_clock(time, "." if kind == "vtt" else ",") for time in (cue.start, cue.end))
+
+
+def cues(words: Sequence[Span], duration: float) -> list[Span]:
+    """Up to two even lines and six seconds each, parted at the longest pauses."""
+    return _lingering(
+        [Span(_two_lines(group), group[0].start, group[-1].end) for group in _cue_groups(words)], duration
+    )
+
+
+def _cue_groups(words: Sequence[Span]) -> Iterator[Sequence[Span]]:
+    first = 0
+    while first < len(words):
+        end = first + 1
+        while end < len(words) and _gap(words, end) <= _CUE_PAUSE and _fits(words[first : end + 1]):
+            end += 1
+        if end < len(words) and _gap(words, end) <= _CUE_PAUSE:
+            # Full: step back to a pause, or else so that the next cue is no orphan.
+            choices = range((first + end + 1) // 2, end + 1)
+            end = max(choices, key=lambda cut: (round(_gap(words, cut), 1), not _is_orphan(words, cut), cut))
+        yield words[first:end]
+        first = end
+
+
+def _gap(words: Sequence[Span], index: int) -> float:
+    return words[index].start - words[index - 1].end
+
+
+def _is_orphan(words: Sequence[Span], index: int) -> bool:
+    return any(after >= len(words) or _gap(words, after) > _CUE_PAUSE for after in (index + 1, index + 2))
+
+
+def _fits(group: Sequence[Span]) -> bool:
+    lines = _two_lines(group).split("\n")
+    return group[-1].end - group[0].start <= _CUE_SECONDS and max(map(_columns, lines)) <= _LINE_COLUMNS
+
+
+def _two_lines(group: Sequence[Span]) -> str:
+    texts = [word.text for word in group]
+    if len(texts) == 1 or _columns(join_words(texts)) <= _LINE_COLUMNS:
+        return join_words(texts)
+    halves = ((join_words(texts[:cut]), join_words(texts[cut:])) for cut in range(1, len(texts)))
+    return "\n".join(min(halves, key=lambda lines: max(map(_columns, lines))))
+
+
+def _columns(text: str) -> int:
+    return len(text) if text.isascii() else sum(1 + (unicodedata.east_asian_width(char) in "WF") for char in text)
+
+
+def _clock(seconds: float, point: str) -> str:
+    whole, milliseconds = divmod(round(1_000 * seconds), 1_000)
+    return f"{whole // 3_600:02}:{whole // 60 % 60:02}:{whole % 60:02}{point}{milliseconds:03}"

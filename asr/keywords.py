@@ -1,0 +1,113 @@
+"""Keyword spotting: full recognition that favours the keywords, so that all other words compete with them."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from os import PathLike
+from pathlib import Path
+
+import numpy as np
+
+from ..audio.files import Audio
+from ..base.errors import SyllavoxError
+from ..lm.vocabulary import is_common
+from .model.folder import Model
+from .model.pronouncer import Pronouncer
+from .recognizer import Recognizer
+from .results import Word
+from .search.added_words import Words, add_words, read_words
+from .streaming import Stream, Update
+
+DEFAULT_THRESHOLD = 0.5
+
+
+@dataclass(frozen=True)
+class Keyword:
+    """A phrase that was heard, in its spoken form. Times are seconds, and `confidence` runs from 0 to 1."""
+
+    phrase: str
+    start: float
+    end: float
+    confidence: float
+
+
+class KeywordSpotter:
+    """Finds given words and phrases in recordings and live sound.
+
+    Parameters
+    ----------
+    phrases : path or list of str
+        As for the `words` of a `Recognizer`. They need not be in the model's vocabulary.
+    model : model name or folder
+    threshold : float
+        The least confidence that is reported. Higher gives fewer false alarms and more misses.
+    lexicon : path, optional
+        Pronunciations for words of the phrases.
+    encoder : path, optional
+        As for `Recognizer`.
+
+    Examples
+    --------
+    >>> [found.phrase for found in syllavox.KeywordSpotter(["my friend", "goodbye"]).spot("examples/hello.wav")]
+    ['my friend']
+    """
+
+    def __init__(
+        self,
+        phrases: Words,
+        model: str | PathLike[str] = "en",
+        *,
+        threshold: float = DEFAULT_THRESHOLD,
+        lexicon: str | PathLike[str] | None = None,
+        encoder: str | PathLike[str] | None = None,
+    ) -> None:
+        if not 0 <= threshold <= 1:
+            raise SyllavoxError(f"threshold must be from 0 to 1, not {threshold}")
+        loaded, self._threshold = Model.load(model, encoder), threshold
+        pronouncer = Pronouncer(loaded, None if lexicon is None else Path(lexicon))
+        factors = read_words(phrases, pronouncer, "phrases")
+        self._phrases, self._longest = set(factors), max(len(phrase.split()) for phrase in factors)
+        # Word by word: as one unit, a phrase would share its confidence with the same words said apart.
+        favoured = {
+            word: factor
+            for phrase, factor in factors.items()
+            for word in phrase.split()
+            if word == phrase or word in pronouncer.given or not is_common(loaded.lm, word)
+        }
+        if favoured:
+            lm, words = add_words(favoured, loaded.lm, loaded.lexicon, pronouncer, loaded.search)
+            loaded = replace(loaded, lm=lm, lexicon=words)
+        self._recognizer = Recognizer(loaded)
+
+    def spot(self, audio: Audio, *, jobs: int = 1) -> list[Keyword]:
+        """The phrases in a file or in `(samples, rate)`, in order of time. `jobs` threads share a long recording."""
+        return list(self._among(self._recognizer.decode(audio, jobs=jobs).words))
+
+    def stream(self, rate: int = 16_000) -> "KeywordStream":
+        """Start listening to live sound at `rate` Hz."""
+        return KeywordStream(self, self._recognizer.stream(rate, partials=False))
+
+    def _among(self, words: Sequence[Word]) -> Iterator[Keyword]:
+        for first in range(len(words)):
+            for run in (words[first:end] for end in range(first + 1, min(first + self._longest, len(words)) + 1)):
+                if (phrase := " ".join(word.word for word in run)) in self._phrases:
+                    confidence = round(float(np.mean([word.confidence for word in run])), 3)
+                    if confidence >= self._threshold:
+                        yield Keyword(phrase, run[0].start, run[-1].end, confidence)
+
+
+class KeywordStream:
+    """Made by `KeywordSpotter.stream`. A phrase is reported once its utterance has ended."""
+
+    def __init__(self, spotter: KeywordSpotter, stream: Stream) -> None:
+        self._spotter, self._stream = spotter, stream
+
+    def feed(self, chunk: np.ndarray | bytes) -> list[Keyword]:
+        """Takes what `Stream.feed` does."""
+        return self._found(self._stream.feed(chunk))
+
+    def finish(self) -> list[Keyword]:
+        """Search what is left."""
+        return self._found(self._stream.finish())
+
+    def _found(self, updates: Iterable[Update]) -> list[Keyword]:
+        return [keyword for update in updates for keyword in self._spotter._among(update.words)]

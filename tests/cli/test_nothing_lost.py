@@ -1,0 +1,117 @@
+"""No command replaces an input, outputs follow their extensions, and limits refuse before the work."""
+
+import shutil
+import struct
+from pathlib import Path, PureWindowsPath
+
+import numpy as np
+import pytest
+import soundfile
+from support import RATE
+
+from syllavox import Recognizer, SyllavoxError
+from syllavox.asr.model.pronouncer import Pronouncer
+from syllavox.audio.mfcc import FrontEnd
+from syllavox.cli.outputs import relative_parts
+
+
+@pytest.fixture
+def files(tmp_path, monkeypatch, tone_model, tone_test_corpus):
+    monkeypatch.chdir(tmp_path)
+    shutil.copytree(tone_model, "m")
+    shutil.copytree(tone_test_corpus, "c")
+    Path("other").mkdir()
+    Path("other/model.json").write_text('{"format": "layers-model"}')
+    Path("t.txt").write_text("go left")
+    Path("link.txt").symlink_to("c/s1-001.wav")
+    return tmp_path
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        "evaluate c --model m --report c/corpus.tsv",
+        "evaluate c --model m --report c/s1-001.wav",
+        "evaluate c --model m --report m/lm.npz",
+        "decode c/s1-001.wav --model m -o link.txt",
+        "decode c/s1-001.wav --model m -o m/model.json",
+        "align c/s1-001.wav t.txt --model m -o x.png --plot x.png",
+        "align c/s1-001.wav t.txt --model m -o t.txt",
+        "lm mix t.txt --model m -o other",
+        "lm mix t.txt --model m -o m",
+        "lm mix t.txt --model m -o m/lm.npz",
+        "adapt m c -o m",
+        "train c --lang en -o other",
+    ],
+)
+def test_force_replaces_neither_inputs_nor_other_programs_files(cli, files, call):
+    def contents():
+        return {path: path.read_bytes() for path in files.rglob("*") if path.is_file()}
+
+    before, run = contents(), cli(*call.split(), "--force")
+    assert (run.code, len(run.errors)) == (1, 1) and contents() == before
+
+
+@pytest.mark.parametrize(
+    ("name", "mark"), [("a.SRT", "-->"), ("a.vtt", "WEBVTT"), ("a.json", '"words"'), ("a.TextGrid", "xmin")]
+)
+def test_the_extension_chooses_the_format(cli, files, name, mark):
+    for call in (["decode", "c/s1-001.wav"], ["align", "c/s1-001.wav", "t.txt"]):
+        Path("t.txt").write_text(Recognizer("m").decode("c/s1-001.wav").text)
+        assert cli(*call, "--model", "m", "-o", name, "--force").code == 0 and mark in Path(name).read_text()
+    assert cli("decode", "c/s1-001.wav", "--model", "m", "-o", name, "--format", "text", "--force").code == 0
+    assert mark not in Path(name).read_text()
+
+
+def test_recordings_on_two_drives_get_a_folder_each():
+    folders = [PureWindowsPath(name).parts for name in ("C:/talks", "D:/talks/old")]
+    assert relative_parts(folders) == [["C", "talks"], ["D", "talks", "old"]]
+
+
+def test_limits_refuse_before_the_work(cli, files, monkeypatch):
+    monkeypatch.setattr(FrontEnd, "features", pytest.fail)
+    size = 4_000 * 22_000
+    with Path("long.wav").open("wb") as file:
+        file.write(
+            struct.pack(
+                "<4sI8sIHHIIHH4sI", b"RIFF", size + 36, b"WAVEfmt ", 16, 1, 1, 4_000, 4_000, 1, 8, b"data", size
+            )
+        )
+        file.truncate(size + 44)
+    assert "longer than 6 hours" in cli("align", "long.wav", "t.txt", "--model", "m", "-o", "-").errors[0]
+    monkeypatch.setattr(Pronouncer, "pronounce", pytest.fail)
+    Path("t.txt").write_text("".join(f"go w{number}\n" for number in range(50_001)))
+    assert "over 50,000" in cli("decode", "long.wav", "--model", "m", "--words", "t.txt").errors[0]
+    assert "over 100,000" in cli("align", "long.wav", "t.txt", "--model", "m", "-o", "-").errors[0]
+
+
+def test_too_little_to_train_on_is_one_line(cli, files):
+    soundfile.write("short.wav", soundfile.read("c/s1-001.wav")[0][:RATE], RATE)
+    Path("one.tsv").write_text("audio\ttext\nshort.wav\tgo\n")
+    assert "one.tsv: under 2 seconds" in cli("train", "one.tsv", "--lang", "en", "-o", "new").errors[0]
+    assert "--labels" in cli("train-voice", "c", "--lang", "other", "-o", "new").errors[0]
+
+
+def test_recordings_without_a_transcript_are_not_scored(cli, files):
+    with Path("c/corpus.tsv").open("a") as table:
+        table.write("s1-001.wav\ts1\t\n")
+    run = cli("evaluate", "c", "--model", "m")
+    assert "has no transcript" in run.err and "100.0%" in run.out.splitlines()[-1]
+
+
+@pytest.mark.parametrize("size", [11, 4_096])
+def test_a_stream_names_bytes_that_are_not_its_samples(files, size):
+    recognizer, samples = Recognizer("m"), soundfile.read("c/s1-001.wav", dtype="float32")[0]
+
+    def heard(content):
+        stream = recognizer.stream(partials=False)
+        for start in range(0, len(content), size):
+            stream.feed(content[start : start + size])
+        stream.finish()
+        return stream.result.text
+
+    assert heard((samples * 32_767).astype("<i2").tobytes()) == recognizer.decode("c/s1-001.wav").text
+    wav, webm = Path("c/s1-001.wav").read_bytes(), b"\x1aE\xdf\xa3" + bytes(60)
+    for content, cause in ((wav, "WAV"), (webm, "WebM"), (np.append(np.zeros(900, "f4"), samples).tobytes(), "floats")):
+        with pytest.raises(SyllavoxError, match=cause):
+            heard(content)
