@@ -24,7 +24,7 @@ def export(
 
 
 def import_model(
-    path: Annotated[Path, typer.Argument(metavar="PATH", help="Text hmmdefs, or their folder.")],
+    path: Annotated[Path, typer.Argument(metavar="PATH", help="HMM definitions, their folder, or a jconf.")],
     output: Annotated[Path, typer.Option("-o", "--output", metavar="DIR", help="The model folder to make.")],
     lang: Annotated[
         str | None, typer.Option("--lang", metavar="LANG", callback=options.known_language, help="Of the words.")
@@ -32,7 +32,9 @@ def import_model(
     lexicon: Annotated[Path | None, typer.Option(metavar="FILE", help="The dictionary.  [default: dict]")] = None,
     hmm_list: Annotated[Path | None, typer.Option(metavar="FILE", help="[default: hmmlist or tiedlist]")] = None,
     lm: Annotated[Path | None, typer.Option(metavar="FILE", help="An ARPA LM.  [default: lm.arpa]")] = None,
-    config: Annotated[Path | None, typer.Option(metavar="FILE", help="HCopy's settings.  [default: config]")] = None,
+    config: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="For HCopy, or a jconf.  [default: config]")
+    ] = None,
     force: options.Force = False,
 ) -> None:
     """Make a recogniser from HTK or Julius files."""

@@ -1,4 +1,11 @@
-"""Recognition within a grammar: one Viterbi pass, and a test of whether the speech fits at all."""
+"""Recognition within a grammar, with a filler model that competes for the sound.
+
+The filler may take any state in any frame. A sentence is rejected if the filler fits much better:
+over all of its words, over one of them, or over any half second.
+"""
+
+import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -8,13 +15,17 @@ from ...lm.grammar.network import Grammar, check_junctions
 from ..alignment.goodness_of_pronunciation import gop_cost, running_mean
 from ..model.acoustic import AcousticModel
 from ..model.lexicon import Lexicon
-from .second_pass import NOTHING, Decoding, SecondPass
+from .second_pass import NOTHING, Decoding, SecondPass, Sentence
 from .settings import SearchSettings
 from .word_graph import WordGraph
 
-_WINDOW_SECONDS = 0.5
-_MAX_GOP_COST = 8.5  # per frame, in the worst window; on the dev sets few right sentences pass 7, and wrong ones 11
 DEFAULT_STRICTNESS = 0.5
+
+_WINDOW_SECONDS, _SHORTEST_WORD_SECONDS = 0.5, 0.25
+# The filler's greatest lead per frame at the default strictness, times a model's `gop_scale`: over all the
+# words, and over one word or window. Chosen on dev sets. A network is the sharper judge of whole sentences.
+_MAX_LEADS_OF_HYBRIDS, _MAX_LEADS_OF_GAUSSIANS = (3.8, 9.5), (8.5, 8.5)
+_STEEPNESS = 5  # of confidence against the lead
 
 
 class GrammarDecoder:
@@ -31,7 +42,11 @@ class GrammarDecoder:
         strictness: float,
     ) -> None:
         self._second_pass, self._settings = SecondPass(acoustic, lexicon, settings), settings
-        self._window = round(_WINDOW_SECONDS / frame_seconds)
+        self._frame_seconds = frame_seconds
+        self._max_leads = settings.gop_scale * np.array(
+            _MAX_LEADS_OF_HYBRIDS if acoustic.is_hybrid else _MAX_LEADS_OF_GAUSSIANS
+        )
+        self._tolerance = (1 / min(strictness, 0.99) - 1) ** 0.4 if strictness else math.inf
         words = np.array([lexicon.word_ids[word] for word in grammar.words])
         arcs, entries = spread(lexicon.word_starts[words], lexicon.word_starts[words + 1])
         sources, targets = grammar.sources[arcs], grammar.targets[arcs]
@@ -44,13 +59,24 @@ class GrammarDecoder:
         """Commands are too short to adapt to, whatever `adapt` says."""
         table = self._second_pass.scores(features)
         trellis = self._second_pass.search(self._expansion, table, self._settings.beam)
+        if not trellis.complete and self._tolerance > 1:
+            trellis = self._second_pass.search(self._expansion, table, math.inf)
         if not trellis.complete:
             return NOTHING
-        costs = gop_cost(table, self._expansion.graph.states[trellis.best_path()])
-        if running_mean(costs, self._window).max() > _MAX_GOP_COST * self._settings.gop_scale:
-            return NOTHING
         sentences = self._second_pass.sentences(self._expansion, trellis, nbest)
+        lead = self._filler_lead(gop_cost(table, self._expansion.graph.states[trellis.best_path()]), sentences[0])
+        if lead > self._tolerance:
+            return NOTHING
+        sentences = [replace(each, fit=1 / (1 + lead**_STEEPNESS)) for each in sentences]
         return Decoding(sentences, [each.word for each in sentences[0].words], 0.0)
+
+    def _filler_lead(self, costs: np.ndarray, sentence: Sentence) -> float:
+        """As a share of the most that the default strictness allows."""
+        totals = np.array([costs[word.start : word.end].sum() for word in sentence.words])
+        lengths = np.array([word.end - word.start for word in sentence.words])
+        worst_word = (totals / np.maximum(lengths, _SHORTEST_WORD_SECONDS / self._frame_seconds)).max(initial=0)
+        worst_window = running_mean(costs, round(_WINDOW_SECONDS / self._frame_seconds)).max()
+        return float(max([totals.sum() / max(lengths.sum(), 1), max(worst_word, worst_window)] / self._max_leads))
 
     def guess(self, features: np.ndarray) -> list[str]:
         """The words so far, though the sentence may be unfinished."""

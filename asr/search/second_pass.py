@@ -27,6 +27,7 @@ class DecodedWord:
 class Sentence:
     words: list[DecodedWord]
     score: float
+    fit: float = 1.0  # the chance that the sound is a sentence of the grammar at all
 
 
 @dataclass(frozen=True)

@@ -83,7 +83,7 @@ class SegmentDecoder:
             frames += pairwise(edges.round().tolist())
             shares += [min(each.share for each in heard)] * len(parts)
         lengths = np.array([end - start for start, end in frames]) * shift / rate
-        confidences = self.calibration.confidences(np.array(shares), lengths).round(3).tolist()
+        confidences = (sentence.fit * self.calibration.confidences(np.array(shares), lengths)).round(3).tolist()
         words = (
             Word(text, seconds(start), seconds(end), sure)
             for text, (start, end), sure in zip(texts, frames, confidences, strict=True)

@@ -85,4 +85,4 @@ class SearchSettings:
 FOR_NEURAL_FEATURES = SearchSettings(
     lm_weight=20.0, beam=260.0, max_states=3_500, word_beam_share=0.7, score_stride=2, gop_scale=1.5
 )
-FOR_HYBRIDS = SearchSettings(lm_weight=20.0, beam=260.0, max_states=3_000, word_beam_share=0.7, gop_scale=3.0)
+FOR_HYBRIDS = SearchSettings(lm_weight=14.0, beam=170.0, max_states=2_000, word_beam_share=0.7, gop_scale=1.5)

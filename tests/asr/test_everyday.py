@@ -10,6 +10,7 @@ import sys
 import tracemalloc
 import types
 from html.parser import HTMLParser
+from itertools import chain
 
 import av
 import numpy as np
@@ -114,7 +115,7 @@ def test_a_pipe_gets_its_answer_while_it_is_still_open(tone_model, talk):
     assert process.returncode == 0
 
 
-def test_the_microphone_until_ctrl_c(cli, tone_model, talk, monkeypatch):
+def test_the_microphone_until_ctrl_c_or_until_it_stops(cli, tone_model, talk, monkeypatch):
     class Device:
         samplerate = 16_000.0
 
@@ -138,6 +139,10 @@ def test_the_microphone_until_ctrl_c(cli, tone_model, talk, monkeypatch):
         json.loads(line) for line in cli("decode", "--mic", "--partials", "--model", tone_model).out.splitlines()
     ]
     assert [each["text"].split() for each in updates if each["final"]] == SENTENCES
+    monkeypatch.setattr(Stop, "__array__", lambda *_, **__: np.zeros((1, 1), np.float32))
+    monkeypatch.setattr("syllavox.audio.sources._STOPPED_SECONDS", 0.01)
+    run = cli("decode", "--mic", "--format", "trn", "--model", tone_model)
+    assert run.code == 1 and "has stopped" in run.errors[0] and run.out.split()[:-1] == [*chain(*SENTENCES)]
     monkeypatch.setitem(sys.modules, "sounddevice", None)
     assert "syllavox[mic]" in cli("decode", "--mic", "--model", tone_model).errors[0]
 

@@ -80,8 +80,14 @@ class NetworkTrainer:
                     list(map_in_order(self.maker.spectrogram, clips, self.threads)), self._states(clips)[None]
                 )
 
-        key = digest(weights, schedule, list(map(self.maker.key_of, groups)), self.shard_states, _MMI_SCALE)
-        return train_weights(weights, self.taps, minibatches, schedule, self._mmi, self.workspace, key, self.threads)
+        def in_chunks(logits: np.ndarray, states: np.ndarray) -> np.ndarray:
+            """Over a whole group, the numerator's beam would lose the right path."""
+            chunks = (np.array_split(each, max(len(states) // _CHUNK_FRAMES, 1)) for each in (logits, states))
+            return np.concatenate(list(map(self._mmi, *chunks)))
+
+        clips = list(map(self.maker.key_of, groups))
+        key = digest(weights, schedule, clips, self.shard_states, _MMI_SCALE, _CHUNK_FRAMES)
+        return train_weights(weights, self.taps, minibatches, schedule, in_chunks, self.workspace, key, self.threads)
 
     @cached_property
     def _mmi(self) -> LatticeFreeMmi:

@@ -105,6 +105,17 @@ def test_a_grammar_hears_its_sentences_and_rejects_others(tmp_path, encoding):
         assert recognizer.decode(said(text)).text == ""
 
 
+def test_other_words_and_a_click_are_rejected_unless_strictness_is_off():
+    phrases, click = ["left", "right", "up", "down", "on", "off"], np.random.default_rng(0).normal(0, 1e-3, RATE)
+    click[8_000:8_040] += np.hanning(40)
+    strict, lax = (Recognizer("en", grammar=phrases, strictness=each) for each in (0.5, 0))
+    assert strict.decode(said("left")).words[0].confidence > 0.8
+    for other in (said("yes"), said("banana"), (click, RATE)):
+        assert strict.decode(other).text == "" and lax.decode(other).words[0].confidence < 0.5
+    with pytest.raises(SyllavoxError, match="strictness must be"):
+        Recognizer("en", grammar=phrases, strictness=2)
+
+
 def test_a_phrase_list_live(tone_model, tmp_path):
     (tmp_path / "phrases.txt").write_text("Go left!\nGo right.\n\nNumber 7\n")
     stream, generator = Recognizer(tone_model, grammar=tmp_path / "phrases.txt").stream(), np.random.default_rng(0)
