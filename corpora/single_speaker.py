@@ -12,7 +12,7 @@ _PROMPT = re.compile(r'\(\s*(\S+)\s+"(.*)"\s*\)')
 
 def read_ljspeech(folder: Path) -> list[Utterance]:
     """`metadata.csv` has `name|text` or `name|text|normalised text`, for the recordings in `wavs`."""
-    listing, utterances = folder / "metadata.csv", []
+    listing, utterances = folder / "metadata.csv", list[Utterance]()
     recordings = next((folder / name for name in ("wavs", "wav") if (folder / name).is_dir()), None)
     for number, line in enumerate(read_lines(listing), 1) if recordings and listing.is_file() else ():
         if not line.strip():

@@ -83,7 +83,8 @@ class Utterance:
     def sound(self) -> Path | Excerpt | Samples:
         """What `Recognizer.decode` and `Recognizer.align` take."""
         is_whole = self.span is None and self.channel is None
-        return self._samples or (self.audio if is_whole else Excerpt(self.audio, *self.span or (0, None), self.channel))
+        start, end = self.span or (0, None)
+        return self._samples or (self.audio if is_whole else Excerpt(self.audio, start, end, self.channel))
 
     @property
     def listing(self) -> Path:

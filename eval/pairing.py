@@ -129,7 +129,7 @@ def _by_time(said: Side, heard: Side) -> Matches:
 
     segments, words = _grouped(said.entries, track), _grouped(heard.entries, track)
     _report_unmatched(segments, words, said, heard, "recording")
-    matches = []
+    matches: list[tuple[Entry, str]] = []
     for name, own in segments.items():
         texts, number = [list[str]() for _ in own], 0
         for word in words.get(name, []):

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..asr.alignment.result import Alignment
-from ..audio.files import Audio, load_sound
+from ..audio.files import Audio, Excerpt, load_sound
 from ..base.errors import SyllavoxError
 from ..base.storage import replacing
 from ..synth.analysis import FRAMES_PER_SECOND, RATE, SHIFT, stretches
@@ -66,6 +66,7 @@ def plot_speech(recordings: Mapping[str, np.ndarray], path: Path) -> None:
 def plot_alignment(audio: Audio, alignment: Alignment, path: Path) -> None:
     """The spectrogram above the tiers, for the first half minute. Disagreements are shaded."""
     samples = load_sound(audio, RATE).samples[: _PLOTTED_SECONDS * RATE]
+    alignment = alignment.delayed(-audio.start) if isinstance(audio, Excerpt) else alignment
     seconds, tiers = len(samples) / RATE, alignment.tiers()
     doubts = tiers.pop("mismatches")
     figure = new_figure(max(8, _INCHES_PER_SECOND * seconds), 4.6)

@@ -19,7 +19,7 @@ from .boundaries import FINE_SECONDS, refined
 from .recording import Recording, analyse
 from .result import Alignment
 from .speaker_search import SpeakerSearch, SpokenTurn
-from .spoken_text import SpokenText, as_cues, spoken_texts
+from .spoken_text import SpokenText, as_cues, check_length, spoken_texts
 from .stretch_search import Phones, doubts
 
 _NEAR_SECONDS = 1.0  # disagreements this close are one
@@ -30,7 +30,8 @@ _LEAST_SPEECH_SECONDS = 0.05
 
 
 def align(model: Model, pronouncer: Pronouncer, audio: Audio, transcript: Transcript, jobs: int = 1) -> Alignment:
-    texts, recording = spoken_texts(transcript, pronouncer), analyse(model, audio, jobs)
+    check_length(transcript)
+    recording, texts = analyse(model, audio, jobs), spoken_texts(transcript, pronouncer)
     has_speech = recording.is_speech.sum() * recording.frame_seconds >= _LEAST_SPEECH_SECONDS
     speakers, found, fits = {}, [], True
     for speaker, text in texts.items():
@@ -38,7 +39,7 @@ def align(model: Model, pronouncer: Pronouncer, audio: Audio, transcript: Transc
         search = SpeakerSearch(model, recording, lexicon, text.words, jobs)
         fits &= search.fits
         if has_speech:
-            found.append(search.phones(text.turns))
+            found.append(search.phones(text.turns, len(texts) > 1))
             cues = (cue for turn in text.turns for cue in as_cues(turn, pronouncer.language))
             turns = text.turns if transcript.kind in ("srt", "vtt") else cues
             speakers[speaker] = _in_seconds(found[-1], text, turns, lexicon, model, recording)

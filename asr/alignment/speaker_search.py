@@ -23,6 +23,7 @@ from .recording import Recording
 from .stretch_search import Phones, StretchSearch
 
 _MARGIN_SECONDS = 0.5  # around a turn's own times
+_TRUST_AMONG_OTHERS = 1.5
 
 
 class SpokenTurn(NamedTuple):
@@ -40,13 +41,16 @@ class SpeakerSearch:
     def fits(self) -> bool:
         return self._search.fits(self._whole)
 
-    def phones(self, turns: Sequence[SpokenTurn]) -> Phones:
-        runs = list(self._timed_runs(turns))
-        timed = Phones.joined([self._within(*run) for run in runs])
-        if runs and self._sure_words(timed) == len(self._words):
+    def phones(self, turns: Sequence[SpokenTurn], among_others: bool) -> Phones:
+        """Among other speakers, the text alone could find a short turn in their speech, so the times count for more."""
+        if all(each.turn.start is None for each in turns):
+            return self._within(self._whole, self._whole.frames)
+        timed = Phones.joined([self._within(*run) for run in self._timed_runs(turns)])
+        merit = self._sure_words(timed) * (_TRUST_AMONG_OTHERS if among_others else 1)
+        if merit >= len(self._words):
             return timed
         untimed = self._within(self._whole, self._whole.frames)
-        return timed if runs and self._sure_words(timed) >= self._sure_words(untimed) else untimed
+        return timed if merit >= self._sure_words(untimed) else untimed
 
     def _sure_words(self, phones: Phones) -> int:
         lengths = phones.ends - phones.starts
@@ -55,9 +59,7 @@ class SpeakerSearch:
     def _timed_runs(self, turns: Sequence[SpokenTurn]) -> Iterator[tuple[Stretch, range]]:
         """Turns that follow closely are aligned together. Each run comes with its own frames, inside its margins."""
         recording, runs, total = self._recording, list[tuple[int, float, float]](), len(self._whole.frames)
-        for turn, words in (
-            each for each in turns if each.words and any(own.turn.start is not None for own in turns[:2])
-        ):
+        for turn, words in (each for each in turns if each.words):
             end = recording.duration if turn.end is None else turn.end
             if runs and (turn.start is None or turn.start < runs[-1][2] + 2 * _MARGIN_SECONDS):
                 runs[-1] = (*runs[-1][:2], max(end, runs[-1][2]))

@@ -28,11 +28,19 @@ class SpokenText:
     variants: dict[str, list[Pronunciation]] = field(default_factory=dict)
 
 
+def check_length(transcript: Transcript) -> None:
+    """By the written words, which is quick."""
+    _check_count(sum(any(map(str.isalnum, token)) for token in without_tags(transcript.text).split()), transcript)
+
+
+def _check_count(words: int, transcript: Transcript) -> None:
+    if not 0 < words <= MAX_WORDS:
+        cause = f"has over {MAX_WORDS:,} words; cut it into parts" if words else "holds no words"
+        raise SyllavoxError(f"{transcript.name}: {cause}")
+
+
 def spoken_texts(transcript: Transcript, pronouncer: Pronouncer) -> dict[str, SpokenText]:
     """One for each speaker of a TextGrid, since they may overlap. Other transcripts are one sequence."""
-    too_long = SyllavoxError(f"{transcript.name}: has over {MAX_WORDS:,} words; cut it into parts")
-    if sum(any(map(str.isalnum, token)) for token in without_tags(transcript.text).split()) > MAX_WORDS:
-        raise too_long
     texts, unsayable, total = dict[str, SpokenText](), [], 0
     for turn in transcript.turns:
         own = texts.setdefault(turn.speaker if transcript.kind == "textgrid" else "", SpokenText())
@@ -44,14 +52,12 @@ def spoken_texts(transcript: Transcript, pronouncer: Pronouncer) -> dict[str, Sp
                 own.words.append(spoken.word)
             else:
                 unsayable.append(spoken.word[:40])
-            if (total := total + 1) > MAX_WORDS:
-                raise too_long
+            _check_count(total := total + 1, transcript)
         own.turns.append(SpokenTurn(turn, range(first, len(own.words))))
     if unsayable:
         named = ", ".join(unsayable[:_NAMED_WORDS])
         log.warning(f"{transcript.name}: left out {len(unsayable):,} that cannot be pronounced: {named}")
-    if not any(own.words for own in texts.values()):
-        raise SyllavoxError(f"{transcript.name}: holds no words")
+    _check_count(total - len(unsayable), transcript)
     return {speaker: own for speaker, own in texts.items() if own.words}
 
 

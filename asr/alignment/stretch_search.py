@@ -87,7 +87,7 @@ class StretchSearch:
         kept, firsts = np.unique(found.words, return_index=True)
         starts = [*found.starts[firsts].tolist(), frames.stop]
         ends = [frames.start, *found.ends[np.append(firsts[1:], len(found.words))[: len(kept)] - 1].tolist()]
-        gaps, restored = pairwise([stretch.words.start - 1, *kept.tolist(), stretch.words.stop]), []
+        gaps, restored = pairwise([stretch.words.start - 1, *kept.tolist(), stretch.words.stop]), list[int]()
         for (before, after), start, end in zip(gaps, ends, starts, strict=True):
             phones = self._phone_counts[before + 1 : after].sum()
             seconds = self._is_speech[start:end].sum() * self._recording.frame_seconds
