@@ -27,6 +27,7 @@ from ..neural.front_end import BottleneckFrontEnd
 from .alignment.result import Alignment
 from .model.folder import Model
 from .model.pronouncer import Pronouncer
+from .punctuation.punctuator import punctuator_for
 from .results import Hypothesis, Result
 from .search.added_words import Words, read_words
 from .search.decoder import Decoder
@@ -154,7 +155,7 @@ class Recognizer:
     def language(self) -> str:
         return self._model.language
 
-    def decode(self, audio: Audio, *, nbest: int = 1, jobs: int = 1) -> Result:
+    def decode(self, audio: Audio, *, nbest: int = 1, jobs: int = 1, punctuate: bool = False) -> Result:
         """Recognise sound of any length.
 
         Parameters
@@ -165,12 +166,16 @@ class Recognizer:
             How many different sentences to find, up to 1,000.
         jobs : int
             Threads that share a long recording.
+        punctuate : bool
+            Give written text, with capitals, punctuation and figures. A figure spans all of its spoken words.
 
         Returns
         -------
         Result
         """
-        return decode_passes(self, audio, nbest, jobs).result
+        punctuator = punctuator_for(self.language) if punctuate else None
+        spoken = decode_passes(self, audio, nbest, jobs).result
+        return punctuator.result(spoken) if punctuator else spoken
 
     def lattice(self, audio: Audio, name: str = "audio") -> str:
         """Give the word lattice as text in HTK's Standard Lattice Format. `name` is its `UTTERANCE` field."""
@@ -198,7 +203,7 @@ class Recognizer:
         fitted._decoder = replace(general, speaker_transform=search.adapter.transform(statistics))
         return fitted
 
-    def stream(self, rate: int = 16_000, *, partials: bool = True) -> Stream:
+    def stream(self, rate: int = 16_000, *, partials: bool = True, punctuate: bool = False) -> Stream:
         """Start recognising live sound.
 
         Parameters
@@ -207,12 +212,14 @@ class Recognizer:
             Of the samples that will be fed, in Hz.
         partials : bool
             Also give the text of an utterance while it is still going on.
+        punctuate : bool
+            Give the final results as written text.
 
         Returns
         -------
         Stream
         """
-        return Stream(self._decoder, rate, partials)
+        return Stream(self._decoder, rate, partials, punctuator_for(self.language) if punctuate else None)
 
     def align(self, audio: Audio, text: str | PathLike[str], *, jobs: int = 1) -> Alignment:
         """Find when each word, syllable and phone of a text is said.

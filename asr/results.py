@@ -41,7 +41,7 @@ class Result:
     Attributes
     ----------
     text : str
-        The best sentence, in lower case and without punctuation. Chinese has no spaces.
+        The best sentence, in lower case and without punctuation unless `punctuate` was given. Chinese has no spaces.
     words : tuple of Word
         Its words, with times and confidences.
     nbest : tuple of Hypothesis

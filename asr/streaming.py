@@ -11,6 +11,7 @@ from ..audio.files import Converter, as_columns, at_full_scale
 from ..audio.pauses import AudioSegment
 from ..audio.pcm_bytes import PcmBytes
 from ..base.errors import SyllavoxError
+from .punctuation.punctuator import Punctuator
 from .results import Hypothesis, Result, Word
 from .search.segment_decoder import NARROW_WARNING, SegmentDecoder
 
@@ -34,14 +35,17 @@ class Update:
 class Stream:
     """Made by `Recognizer.stream`. The sizes of the chunks make no difference to the final text."""
 
-    def __init__(self, decoder: SegmentDecoder, rate: int, partials: bool) -> None:
-        self._decoder, self._partials = decoder, partials
+    def __init__(
+        self, decoder: SegmentDecoder, rate: int, partials: bool, punctuator: Punctuator | None = None
+    ) -> None:
+        self._decoder, self._partials, self._punctuator = decoder, partials, punctuator
         model_rate = decoder.front_end.sample_rate
         self._converter, self._endpointer = Converter(_NAME, rate, model_rate), Endpointer(model_rate)
         self._block = int(rate) // STEPS_PER_SECOND
         self._pcm, self._waiting = PcmBytes(_NAME), np.empty((0, 1), np.float32)
         self._converted = self._context = np.empty(0, np.float32)
         self._words: list[Word] = []
+        self._spoken: list[Word] = []  # the same, before punctuation
         self._score, self._next_partial, self._partial, self._finished = 0.0, 0.0, "", False
 
     @property
@@ -74,7 +78,10 @@ class Stream:
         self._finished = True
         updates = list(self._listen(self._converter.convert(self._waiting, last=True)))
         held = self._endpointer.held()
-        return updates + list(self._close(AudioSegment(held.start, np.append(held.samples, self._converted))))
+        updates += self._close(AudioSegment(held.start, np.append(held.samples, self._converted)), is_last=True)
+        if self._punctuator and self._words:
+            self._words[-1] = self._punctuator.closed(self._words[-1])
+        return updates
 
     def _listen(self, samples: np.ndarray) -> Iterator[Update]:
         self._converted, step = np.append(self._converted, samples), self._endpointer.step
@@ -83,11 +90,16 @@ class Stream:
             if segment:
                 yield from self._close(segment)
 
-    def _close(self, segment: AudioSegment) -> Iterator[Update]:
+    def _close(self, segment: AudioSegment, is_last: bool = False) -> Iterator[Update]:
         outcome = self._decoder.decode(segment, 1, self._context)
         best = outcome.hypotheses[0]
         if best.words and outcome.narrow and not self._words:
             log.warning(f"{_NAME}: {NARROW_WARNING}")
+        if punctuator := self._punctuator:
+            opens = not self._words or punctuator.ends_sentence(self._words[-1])
+            written = punctuator.written(best.words, self._spoken, opens, closes=is_last)
+            self._spoken += best.words
+            best = Hypothesis(written, best.score)
         if best.words:
             self._context = np.append(self._context, segment.samples)[
                 -_CONTEXT_SECONDS * self._decoder.front_end.sample_rate :

@@ -36,6 +36,9 @@ def decode(
         Path | None, typer.Option("-o", "--output", metavar="PATH", help="A file; or for several recordings, a folder.")
     ] = None,
     nbest: Annotated[int, typer.Option(min=1, max=1000, metavar="N", help="Give up to N sentences, best first.")] = 1,
+    punctuate: Annotated[
+        bool, typer.Option("--punctuate", help="Give written text, with capitals, punctuation and figures.")
+    ] = False,
     mic: options.Mic = False,
     raw_rate: options.RawRate = 16_000,
     partials: Annotated[bool, typer.Option("--partials", help="For live sound: print every update as JSON.")] = False,
@@ -63,6 +66,8 @@ def decode(
     output_format = chosen_format or format_of(output, get_args(Format)) or "text"
     if nbest > 1 and (live or output_format not in ("text", "jsonl")):
         raise typer.BadParameter("is for files, as text or jsonl", param_hint="--nbest")
+    if punctuate and output_format == "slf":
+        raise typer.BadParameter("is not for lattices", param_hint="--punctuate")
     if partials and not live:
         raise typer.BadParameter("is for - and --mic", param_hint="--partials")
     if live and (same_speaker or scheduler or output_format == "slf"):
@@ -82,7 +87,7 @@ def decode(
             if targets[0] or not prints:
                 _write(result.format(output_format, names[0]), targets[0])
 
-        return listen(recognizer, mic, raw_rate, prints, write)
+        return listen(recognizer, mic, raw_rate, prints, write, punctuate)
 
     if same_speaker:
         recognizer = recognizer.for_speaker(name for name in names if _opens(name))
@@ -95,7 +100,8 @@ def decode(
         try:
             if output_format == "slf":
                 return recognizer.lattice(path, name)
-            return recognizer.decode(path, nbest=nbest, jobs=threads).format(output_format, name, nbest=nbest > 1)
+            result = recognizer.decode(path, nbest=nbest, jobs=threads, punctuate=punctuate)
+            return result.format(output_format, name, nbest=nbest > 1)
         except SyllavoxError as error:
             return error
 

@@ -19,7 +19,12 @@ if TYPE_CHECKING:
 
 
 def listen(
-    recognizer: "Recognizer", microphone: bool, raw_rate: int, prints: str | None, write: Callable[["Result"], None]
+    recognizer: "Recognizer",
+    microphone: bool,
+    raw_rate: int,
+    prints: str | None,
+    write: Callable[["Result"], None],
+    punctuate: bool = False,
 ) -> None:
     """Until the sound ends, or Ctrl-C. `prints` is `text` for each finished utterance, or `jsonl` for all updates."""
     watched = prints == "text" and sys.stderr.isatty()
@@ -35,7 +40,7 @@ def listen(
                 print(update.text, flush=True)
 
     with live_source(microphone, raw_rate) as source:
-        stream = recognizer.stream(source.rate, partials=watched or prints == "jsonl")
+        stream = recognizer.stream(source.rate, partials=watched or prints == "jsonl", punctuate=punctuate)
         try:
             for updates in until_interrupted(stream, source):
                 show(updates)

@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple, Self
 
+from .inverse_normalization import WrittenWord
 from .tags import without_tags
 
 Pronunciation = tuple[str, ...]
@@ -47,6 +48,7 @@ class Language(ABC):
     subword_units = 0
     # If so, the pitch at the end of a word is the word's own, and no boundary tone.
     has_lexical_tones = False
+    written_marks = ",.?"  # the comma, the full stop and the question mark
 
     def __init__(self, dictionary: Variants | None = None) -> None:
         self.dictionary = dictionary or {}
@@ -82,6 +84,10 @@ class Language(ABC):
     def normalize(self, text: str) -> list[str]:
         """A transcript's spoken words."""
         return [word for sentence in self.sentences(without_tags(text)) for word in sentence]
+
+    def in_figures(self, words: Sequence[str]) -> list[WrittenWord]:
+        """A clause's spoken words as they are written, with figures for numbers."""
+        return [WrittenWord(word, range(number, number + 1)) for number, word in enumerate(words)]
 
     def pronounce(self, word: str) -> Sequence[Pronunciation]:
         return self.dictionary.get(word) or self.guess(word)

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 HAN = "\u3007\u3400-\u9fff\U00020000-\U0002ffff"
 
-_SPACE_BESIDE_HAN = re.compile(f"(?<=[{HAN}]) | (?=[{HAN}])")
+_SPACE_BESIDE_HAN = re.compile(f"(?<=[{HAN}，。？]) | (?=[{HAN}])")
 
 
 def join_words(words: Iterable[str]) -> str:

@@ -13,7 +13,7 @@ Message = list[bytes | memoryview]
 
 _IR_VERSION = 8
 _ELEMENT_TYPES = {"float32": 1, "int8": 3, "int64": 7}
-_INTEGER_ATTRIBUTE = 2
+_INTEGER_ATTRIBUTE, _STRING_ATTRIBUTE = 2, 3
 
 
 class Node(NamedTuple):
@@ -21,7 +21,7 @@ class Node(NamedTuple):
     inputs: Sequence[str]
     outputs: Sequence[str]
     domain: str
-    attributes: Mapping[str, int]
+    attributes: Mapping[str, int | str]
 
 
 def serialized_model(
@@ -44,12 +44,14 @@ def serialized_model(
 
 
 def _node(node: Node) -> Message:
-    attributes = (
-        _fields(1, name) + _fields(3, value) + _fields(20, _INTEGER_ATTRIBUTE)
-        for name, value in node.attributes.items()
-    )
+    attributes = (_attribute(name, value) for name, value in node.attributes.items())
     names = _fields(1, *node.inputs) + _fields(2, *node.outputs) + _fields(4, node.kind)
     return names + _fields(5, *attributes) + _fields(7, node.domain)
+
+
+def _attribute(name: str, value: int | str) -> Message:
+    field, kind = (4, _STRING_ATTRIBUTE) if isinstance(value, str) else (3, _INTEGER_ATTRIBUTE)
+    return _fields(1, name) + _fields(field, value) + _fields(20, kind)
 
 
 def _tensor(name: str, array: np.ndarray) -> Message:

@@ -18,7 +18,7 @@ _CUE_SECONDS = 6.0
 _CUE_PAUSE = 0.6  # a longer silence always ends a cue
 _SHORTEST_CUE = 1.0
 _TOKEN = re.compile(r"[\u3400-\u9fff][^\w\s]*\s*|[^\s\u3400-\u9fff]+\s*")
-_SENTENCE_END = re.compile(r"(?<!\b[A-Z][a-z])(?<!\bMrs)(?<!\b\w)\.\W*$|[?!。？！]\W*$")
+_SENTENCE_END = re.compile(r"(?<!\b(?:Mr|Ms|Dr|St|Mt|Jr|Sr|Lt))(?<!\bMrs)(?<!\b[A-Za-z])\.\W*$|[?!。？！]\W*$")
 _CLAUSE_END = re.compile(r"[,;:—，、；]\W*$")
 
 
@@ -101,7 +101,7 @@ def _times(cue: Span, kind: str) -> str:
 
 
 def cues(words: Sequence[Span], duration: float) -> list[Span]:
-    """Up to two even lines and six seconds each, parted at the longest pauses."""
+    """Up to two even lines and six seconds each, parted at sentences and at the longest pauses."""
     return _lingering(
         [Span(_two_lines(group), group[0].start, group[-1].end) for group in _cue_groups(words)], duration
     )
@@ -111,22 +111,26 @@ def _cue_groups(words: Sequence[Span]) -> Iterator[Sequence[Span]]:
     first = 0
     while first < len(words):
         end = first + 1
-        while end < len(words) and _gap(words, end) <= _CUE_PAUSE and _fits(words[first : end + 1]):
+        while not _must_break(words, end) and _fits(words[first : end + 1]):
             end += 1
-        if end < len(words) and _gap(words, end) <= _CUE_PAUSE:
-            # Full: step back to a pause, or else so that the next cue is no orphan.
-            choices = range((first + end + 1) // 2, end + 1)
-            end = max(choices, key=lambda cut: (round(_gap(words, cut), 1), not _is_orphan(words, cut), cut))
+        if not _must_break(words, end):
+            end = max(range((first + end + 1) // 2, end + 1), key=lambda cut: _merit_of_cut(words, cut))
         yield words[first:end]
         first = end
 
 
+def _must_break(words: Sequence[Span], index: int) -> bool:
+    return index >= len(words) or _gap(words, index) > _CUE_PAUSE or bool(_SENTENCE_END.search(words[index - 1].text))
+
+
+def _merit_of_cut(words: Sequence[Span], cut: int) -> tuple[bool, float, bool, int]:
+    """A full cue steps back to a clause's end or a pause, or else so that the next cue is no orphan."""
+    is_orphan = _must_break(words, cut + 1) or _must_break(words, cut + 2)
+    return bool(_CLAUSE_END.search(words[cut - 1].text)), round(_gap(words, cut), 1), not is_orphan, cut
+
+
 def _gap(words: Sequence[Span], index: int) -> float:
     return words[index].start - words[index - 1].end
-
-
-def _is_orphan(words: Sequence[Span], index: int) -> bool:
-    return any(after >= len(words) or _gap(words, after) > _CUE_PAUSE for after in (index + 1, index + 2))
 
 
 def _fits(group: Sequence[Span]) -> bool:

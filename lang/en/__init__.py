@@ -2,11 +2,12 @@
 
 import lzma
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cache, cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from ..inverse_normalization import WrittenWord
 from ..language import Clause, Language, Pronunciation, SpokenWord
 from . import grammar, phones, text
 from .listed_spellings import ListedSpellings
@@ -58,6 +59,11 @@ class English(Language):
 
     def must_guess(self, word: str) -> bool:
         return not any(each in self.dictionary or each in _cmudict() for each in (word, word.removesuffix("'s")))
+
+    def in_figures(self, words: Sequence[str]) -> list[WrittenWord]:
+        from .figures import in_figures
+
+        return in_figures(words)
 
     def can_say(self, word: str) -> bool:
         return bool(_SAYABLE.fullmatch(word))

@@ -4,11 +4,11 @@ import re
 
 from ..numbers import AMOUNT, NumeralRules, spell_number
 
-_MONTHS = (
+MONTHS = (
     "january", "february", "march", "april", "may", "june", "july", "august", "september", "october", "november",
     "december",
 )  # fmt: skip
-_MONTH = "|".join([*_MONTHS, *(month[:3] + r"\.?" for month in _MONTHS if month != "may"), r"sept\.?"])
+_MONTH = "|".join([*MONTHS, *(month[:3] + r"\.?" for month in MONTHS if month != "may"), r"sept\.?"])
 _CURRENCIES = {
     "$": ("dollar", "dollars", "cent", "cents"),
     "£": ("pound", "pounds", "penny", "pence"),
@@ -82,11 +82,11 @@ def _time(hour: str, minute: str | None, half: str | None) -> str:
 
 
 def _date(month: str, day: str, year: str) -> str:
-    return f"{_MONTHS[int(month) - 1]} {_ordinal(day)} {_number_or_year(year)}"
+    return f"{MONTHS[int(month) - 1]} {_ordinal(day)} {_number_or_year(year)}"
 
 
 def _named_date(month: str, day: str) -> str:
-    return f"{next(name for name in _MONTHS if name[:3] == month[:3].lower())} {_ordinal(day)}"
+    return f"{next(name for name in MONTHS if name[:3] == month[:3].lower())} {_ordinal(day)}"
 
 
 def _fraction(above: str, below: str) -> str:

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from functools import cache
 from itertools import accumulate, groupby, pairwise
 
+from ..inverse_normalization import WrittenWord
 from ..language import Clause, Language, Pronunciation, SpokenWord, Variants
 from ..units import parse_unit
 from . import grammar, phones, text
@@ -44,6 +45,11 @@ class Korean(Language):
 
     def sentences(self, paragraph: str) -> Iterator[list[str]]:
         return text.sentences(paragraph, self._readings)
+
+    def in_figures(self, words: Sequence[str]) -> list[WrittenWord]:
+        from .figures import in_figures
+
+        return in_figures(words)
 
     def can_say(self, word: str) -> bool:
         return is_hangul(word) and len(word) <= _LONGEST_BREATH

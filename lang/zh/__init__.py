@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Iterator, Sequence
 from itertools import groupby
 
+from ..inverse_normalization import WrittenWord
 from ..language import CONTENT_WORD, QUESTION_WORD, Clause, Language, Pronunciation, SpokenWord
 from ..spacing import HAN
 from ..symbols import SYMBOLS, mark_of
@@ -33,6 +34,7 @@ class Mandarin(Language):
     symbols = phones.SYMBOLS
     phone_classes = phones.CLASSES
     has_lexical_tones = True
+    written_marks = "，。？"
 
     def sentences(self, paragraph: str) -> Iterator[list[str]]:
         sentence: list[str] = []
@@ -51,6 +53,11 @@ class Mandarin(Language):
                 run = list(group)
                 spoken += self._say(run) if sayable else (SpokenWord(word, (), "") for word, _ in run)
             yield Clause(spoken, mark)
+
+    def in_figures(self, words: Sequence[str]) -> list[WrittenWord]:
+        from .figures import in_figures
+
+        return in_figures(words)
 
     def can_say(self, word: str) -> bool:
         return 0 < len(word) <= _LONGEST_WORD and (

@@ -1,0 +1,1 @@
+"""From recognised words to written text: punctuation, capitals and figures."""

@@ -1,0 +1,91 @@
+"""Training a punctuator on written text alone. Its pauses and recognition errors are simulated."""
+
+from array import array
+from collections import Counter
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from ...neural.tagger_training import IGNORED, train_tagger
+from .features import CASE_SHARES, OUTPUTS, Vocabulary
+from .punctuator import punctuator_arrays
+from .training_text import Token, unusual_spellings
+
+_KNOWN_TOKENS, _EMBEDDED_TOKENS = 120_000, 20_000
+_MINIBATCH_TOKENS = 3_072
+_SEQUENCE_LENGTHS = (8, 16, 32, 48, 64, 64)
+_ERROR_RATE = 0.06
+# For each way of speaking: the chance of a pause after no mark, a comma and a sentence, then its median seconds.
+_PAUSE_STYLES = np.array([
+    [[0.04, 0.5, 0.85], [0.15, 0.28, 0.55]],  # fluent
+    [[0.07, 0.6, 0.98], [0.20, 0.35, 0.85]],  # reading aloud
+    [[0.16, 0.5, 0.75], [0.35, 0.40, 0.60]],  # hesitant
+    [[0.07, 0.5, 1.00], [0.20, 0.30, 1.80]],  # dictating
+    [[0.00, 0.0, 0.00], [0.10, 0.10, 0.10]],  # hurried: the words must decide
+])  # fmt: skip
+_PAUSE_SPREADS = np.array([0.75, 0.55, 0.5])  # of the logarithm
+
+
+class _Minibatches:
+    def __init__(self, text: np.ndarray, starts: np.ndarray, kinds: Sequence[Token], vocabulary: Vocabulary) -> None:
+        """`text` holds indices into `kinds`. `starts` has each sentence's start, and then the end."""
+        self._text, self._starts, self._vocabulary = text, starts, vocabulary
+        self._rows = np.array([vocabulary.token_rows(kind.spoken) for kind in kinds])
+        cases = (IGNORED if kind.spelling is None else kind.spelling != kind.spoken for kind in kinds)
+        self._targets = np.column_stack([[kind.mark for kind in kinds], list(cases)])
+        self._random = np.random.default_rng(0)
+
+    def __call__(self) -> tuple[np.ndarray, np.ndarray]:
+        random = self._random
+        length = int(random.choice(_SEQUENCE_LENGTHS))
+        sequences = np.array([self._sequence(length) for _ in range(_MINIBATCH_TOKENS // length)])
+        targets, wrong = self._targets[sequences], random.random(sequences.shape) < _ERROR_RATE
+        heard = np.where(wrong, random.choice(self._text, sequences.shape), sequences)
+        targets[wrong, 1] = IGNORED
+        pauses = self._vocabulary.pause_rows(self._pauses(np.minimum(targets[..., 0], 2)))
+        return np.dstack([self._rows[heard], pauses]), targets
+
+    def _sequence(self, length: int) -> np.ndarray:
+        """From the start of a sentence. Half are running text, and half are unrelated sentences."""
+        random, starts, parts = self._random, self._starts, list[np.ndarray]()
+        number, runs_on = random.integers(len(starts) - 1), random.random() < 0.5
+        while sum(map(len, parts)) < length:
+            parts.append(self._text[starts[number] : starts[number + 1]])
+            number = (number + 1) % (len(starts) - 1) if runs_on else random.integers(len(starts) - 1)
+        return np.concatenate(parts)[:length]
+
+    def _pauses(self, breaks: np.ndarray) -> np.ndarray:
+        random = self._random
+        styles = random.integers(len(_PAUSE_STYLES), size=(len(breaks), 1))
+        chances, medians = _PAUSE_STYLES[styles, 0, breaks], _PAUSE_STYLES[styles, 1, breaks]
+        seconds = random.lognormal(np.log(medians), _PAUSE_SPREADS[breaks])
+        return np.where(random.random(breaks.shape) < chances, seconds, 0)
+
+
+def train_punctuator(sentences: Iterable[Sequence[Token]], steps: int, threads: int) -> dict[str, np.ndarray]:
+    """The arrays that `Punctuator` takes."""
+    kinds, numbers, starts = dict[Token, int](), array("i"), array("q", [0])
+    for sentence in sentences:
+        numbers.extend(kinds.setdefault(token, len(kinds)) for token in sentence)
+        starts.append(len(numbers))
+    text = np.array(numbers)
+    counts = list(zip(kinds, np.bincount(text).tolist(), strict=True))
+    vocabulary = _vocabulary(counts)
+    minibatches = _Minibatches(text, np.array(starts), list(kinds), vocabulary)
+    tagger = train_tagger(vocabulary.rows, OUTPUTS, minibatches, steps, threads)
+    spellings = [spelling for spelling in unusual_spellings(counts) if spelling.lower() in vocabulary.numbers]
+    return punctuator_arrays(vocabulary, spellings, tagger.weights())
+
+
+def _vocabulary(counts: Sequence[tuple[Token, int]]) -> Vocabulary:
+    uses, shown, capitals = Counter[str](), Counter[str](), Counter[str]()
+    for token, count in counts:
+        uses[token.spoken] += count
+        shown[token.spoken] += count * (token.spelling is not None)
+        capitals[token.spoken] += count * (token.spelling not in (None, token.spoken))
+    # Without capitals, a token that has no embedding tells nothing. Tokens seen once stand for the unseen.
+    size = _KNOWN_TOKENS if capitals.total() > 0.01 * uses.total() else _EMBEDDED_TOKENS
+    tokens = [token for token, count in uses.most_common(size) if count > 1]
+    tokens[_EMBEDDED_TOKENS:] = sorted(tokens[_EMBEDDED_TOKENS:])  # which compresses better
+    shares = [(capitals[token] + 0.25) / (shown[token] + 0.5) for token in tokens]
+    return Vocabulary(tokens, np.searchsorted(CASE_SHARES, shares).astype(np.uint8), min(len(tokens), _EMBEDDED_TOKENS))

@@ -1,0 +1,61 @@
+"""Rebuild a bundled punctuation model from the folder that holds its text.
+
+python -m syllavox.models.punctuation_recipe en|ko|zh CORPORA
+"""
+
+import argparse
+from collections.abc import Iterator
+from itertools import islice
+from pathlib import Path
+
+from ..asr.punctuation.punctuator import FILE_NAME
+from ..asr.punctuation.training import train_punctuator
+from ..asr.punctuation.training_text import SentenceLabeller, Token
+from ..base.parallel import available_cores
+from ..base.progress import track
+from ..base.storage import replacing, save_arrays
+from ..cli.console import set_up_console
+from ..lang import get_language
+from ..lm.text import read_paragraphs
+
+# For each pattern of files: every so many of its paragraphs are read. A pattern that stands twice weighs double.
+TEXTS = {
+    "en": [
+        ("en-wiki/*.txt", 5),
+        ("en-talk/court*.txt", 5),
+        ("en-talk/dialogues*.txt", 3),
+        ("en-talk/earnings*.txt", 2),
+        *[("en-talk/tatoeba.txt", 1)] * 4,
+        ("en-text/*1*.txt", 2),
+    ],
+    "ko": [("ko-text/wiki*.txt", 60), ("ko-text/dictionary-examples.txt", 1)],
+    "zh": [("zh-wiki/*.txt", 6)],
+}
+STEPS = {"en": 5_000, "ko": 1_500, "zh": 2_000}
+
+
+def sentences(lang: str, corpora: Path) -> Iterator[list[Token]]:
+    labeller = SentenceLabeller(get_language(lang))
+    for pattern, step in TEXTS[lang]:
+        if not (files := sorted(corpora.glob(pattern))):
+            raise SystemExit(f"{corpora / pattern}: no such files")
+        for path in track(files, pattern):
+            for paragraph in islice(filter(str.strip, read_paragraphs(path)), 0, None, step):
+                yield from labeller.sentences(paragraph)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("lang", choices=TEXTS)
+    parser.add_argument("corpora", type=Path)
+    parser.add_argument("-o", "--output", type=Path)
+    parser.add_argument("--jobs", type=int, default=available_cores())
+    args = parser.parse_args()
+    set_up_console()
+    arrays = train_punctuator(sentences(args.lang, args.corpora), STEPS[args.lang], args.jobs)
+    with replacing(args.output or Path(__file__).parent / args.lang / FILE_NAME) as scratch:
+        save_arrays(scratch, arrays)
+
+
+if __name__ == "__main__":
+    main()
