@@ -26,7 +26,7 @@ def write_sound(path: Path, blocks: Iterable[np.ndarray], rate: int) -> None:
                 for block in blocks:
                     if kind == "WAV" and 2 * (file.frames + len(block)) > _MAX_WAV_BYTES:
                         raise SyllavoxError(f"{path}: a WAV file cannot pass 4 GB; name a .flac file")
-                    file.write(_as_integers(block))
+                    file.write(as_integers(block))
         except soundfile.LibsndfileError as error:
             raise SyllavoxError(
                 f"{path}: cannot be written ({error.error_string.removeprefix('Error : ').rstrip('.')})"
@@ -35,19 +35,24 @@ def write_sound(path: Path, blocks: Iterable[np.ndarray], rate: int) -> None:
 
 def pipe_wav(stream: BinaryIO, blocks: Iterable[np.ndarray], rate: int) -> None:
     """Short sound gets its true length in the header. Longer sound flows at once, with the length left open."""
-    chunks, held, size = (_as_integers(block).astype("<i2").tobytes() for block in blocks), [], 0
+    chunks, held, size = (as_integers(block).astype("<i2").tobytes() for block in blocks), [], 0
     for chunk in chunks:
         held.append(chunk)
         size += len(chunk)
         if size > 2 * rate * _HELD_SECONDS:
             size = _MAX_WAV_BYTES
             break
-    layout = (b"fmt ", 16, 1, 1, rate, 2 * rate, 2, 16)
-    stream.write(struct.pack("<4sI4s4sIHHIIHH4sI", b"RIFF", size + 36, b"WAVE", *layout, b"data", size))
+    stream.write(wav_header(rate, size))
     for chunk in chain(held, chunks):
         stream.write(chunk)
         stream.flush()
 
 
-def _as_integers(samples: np.ndarray) -> np.ndarray:
+def wav_header(rate: int, size: int = _MAX_WAV_BYTES) -> bytes:
+    """For `size` bytes of 16-bit samples in one channel. The default leaves the length open."""
+    layout = (b"fmt ", 16, 1, 1, rate, 2 * rate, 2, 16)
+    return struct.pack("<4sI4s4sIHHIIHH4sI", b"RIFF", size + 36, b"WAVE", *layout, b"data", size)
+
+
+def as_integers(samples: np.ndarray) -> np.ndarray:
     return np.rint(np.clip(samples, -1, 1) * 32_767).astype(np.int16)

@@ -13,7 +13,22 @@ import typer
 
 from .. import __version__
 from ..base.errors import OptionError, SyllavoxError
-from . import adapt, align, check, decode, evaluate, exchange, info, lm, pronounce, speak, spot, train, train_voice
+from . import (
+    adapt,
+    align,
+    check,
+    decode,
+    evaluate,
+    exchange,
+    info,
+    lm,
+    pronounce,
+    serve,
+    speak,
+    spot,
+    train,
+    train_voice,
+)
 from .console import set_up_console
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -22,6 +37,7 @@ for command in (
     spot.spot,
     align.align,
     speak.speak,
+    serve.serve,
     train.train,
     train_voice.train_voice,
     adapt.adapt,

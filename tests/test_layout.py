@@ -9,6 +9,7 @@ import syllavox
 LAYERS = [
     ["models"],
     ["cli"],
+    ["server"],
     ["api"],
     ["eval"],
     ["synth"],

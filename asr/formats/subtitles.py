@@ -102,12 +102,10 @@ def _times(cue: Span, kind: str) -> str:
 
 def cues(words: Sequence[Span], duration: float) -> list[Span]:
     """Up to two even lines and six seconds each, parted at sentences and at the longest pauses."""
-    return _lingering(
-        [Span(_two_lines(group), group[0].start, group[-1].end) for group in _cue_groups(words)], duration
-    )
+    return _lingering([Span(_two_lines(group), group[0].start, group[-1].end) for group in cue_groups(words)], duration)
 
 
-def _cue_groups(words: Sequence[Span]) -> Iterator[Sequence[Span]]:
+def cue_groups(words: Sequence[Span]) -> Iterator[Sequence[Span]]:
     first = 0
     while first < len(words):
         end = first + 1

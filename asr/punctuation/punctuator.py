@@ -79,8 +79,17 @@ class Punctuator:
             text = _with_capital(text) if opens and spoken.start == 0 else text
             if mark != NO_MARK and spoken.stop == len(words):
                 text = text.removesuffix(sign := self._language.written_marks[mark - 1]) + sign
-            own = words[spoken.start : spoken.stop]
-            yield Word(text, own[0].start, own[-1].end, min(word.confidence for word in own))
+            yield from _timed(text.split(), words[spoken.start : spoken.stop])
+
+
+def _timed(texts: list[str], spoken: Sequence[Word]) -> Iterator[Word]:
+    """Where the counts differ, as in "January 5, 2024", the written words share the time by their lengths."""
+    if len(texts) == len(spoken):
+        yield from (replace(word, word=text) for text, word in zip(texts, spoken, strict=True))
+        return
+    lengths, confidence = np.cumsum([0, *map(len, texts)]), min(word.confidence for word in spoken)
+    times = np.interp(lengths, (0, lengths[-1]), (spoken[0].start, spoken[-1].end)).round(3).tolist()
+    yield from (Word(text, *span, confidence) for text, span in zip(texts, pairwise(times), strict=True))
 
 
 def _with_capital(text: str) -> str:

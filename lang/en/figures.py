@@ -130,7 +130,7 @@ in_figures = InverseRules(
     (rf"({_HOUR})(?= o'clock)", lambda hour: str(_value(hour))),
     (rf"{_AFTER_TIME_WORD}({_HOUR}) ({_PAIR})(?! {_HUNDRED}| {_SCALE})", _time),
     (rf"({_MONTH}) (?:the )?({_ORDINAL})(?: ({_ANY_YEAR}))?", _date),
-    (rf"({_MONTH}) ({_BELOW_100}) ({_ANY_YEAR})", _date),
+    (rf"({_MONTH}) ({_BELOW_100}|{_TEN}) ({_ANY_YEAR})", _date),
     (rf"({_ORDINAL})(?= of {_MONTH})", _ordinal),
     (
         rf"({_any_of(*_TEENS[3:], 'twenty')}) ({'|'.join(ten[:-1] for ten in _TENS)})ies\b",

@@ -31,11 +31,19 @@ _UNREAD_FORMATS = {
 }
 
 
+class VoskPhrases(list[str]):
+    """Phrases whose words may also come in any other order, as Vosk allows."""
+
+
 def read_grammar(source: GrammarSource, spell: Speller) -> Grammar:
     """A file, or the phrases themselves."""
-    build = _builder(Path(source)) if isinstance(source, str | PathLike) else _phrase_builder(list(source), "grammar")
+    build = _builder(Path(source)) if isinstance(source, str | PathLike) else _listed_builder(source)
     build(lambda phrase: phrase.text.lower().split())  # meets the limits before the slow work of pronouncing
     return build(cache(spell))
+
+
+def _listed_builder(phrases: Iterable[str]) -> Callable[[Speller], Grammar]:
+    return _phrase_builder(list(phrases), "grammar", mixes_words=isinstance(phrases, VoskPhrases))
 
 
 def _builder(path: Path) -> Callable[[Speller], Grammar]:

@@ -1,0 +1,87 @@
+"""The application: its routes, page and middleware."""
+
+from pathlib import Path
+from typing import Any
+
+from fastapi import APIRouter, FastAPI, Request
+from starlette.middleware.cors import CORSMiddleware
+from starlette.responses import FileResponse, HTMLResponse
+
+from .. import __version__
+from . import speech, transcriptions, vosk
+from .access import AccessControl
+from .admission import Admission
+from .api_docs import docs_page
+from .errors import ApiError, handle_errors
+from .service import OPENAI_RECOGNISERS, OPENAI_SPEECH_MODELS, Served, Service
+
+router = APIRouter()
+
+_PAGE = Path(__file__).parent / "page"
+# Named here, since a system's table of media types may be wrong about scripts.
+_PAGE_FILES = {
+    "style.css": "text/css",
+    "icon.svg": "image/svg+xml",
+    **dict.fromkeys(("main.js", "api.js", "microphone.js", "capture.js", "transcript.js"), "text/javascript"),
+}
+_DESCRIPTION = "OpenAI's audio API, and alignment. A WebSocket to / takes live sound in Vosk's protocol."
+
+
+def create_app(service: Service) -> FastAPI:
+    app = FastAPI(title="Syllavox", version=__version__, description=_DESCRIPTION, docs_url=None, redoc_url=None)
+    app.state.service = service
+    for routes in (transcriptions.router, speech.router, vosk.router, router):
+        app.include_router(routes)
+    handle_errors(app)
+    # The last one added meets a request first.
+    app.add_middleware(Admission, settings=service.settings)
+    app.add_middleware(AccessControl, settings=service.settings)
+    if origins := [origin.lower().rstrip("/") for origin in service.settings.allowed_origins]:
+        app.add_middleware(CORSMiddleware, allow_origins=origins, allow_methods=["GET", "POST"], allow_headers=["*"])
+    return app
+
+
+@router.get("/v1/models")
+async def list_models(service: Served) -> dict[str, Any]:
+    """The recognisers and voices. A name may be both, and `tasks` says which it is."""
+    return {"object": "list", "data": [_entry(name, service) for name in service.recognizers | service.voices]}
+
+
+@router.get("/v1/models/{name}")
+async def describe_model(name: str, service: Served) -> dict[str, Any]:
+    """One of them."""
+    if not (entry := _entry(name, service))["tasks"]:
+        raise ApiError(404, f"unknown model {name[:80]!r}", "model", "model_not_found")
+    return entry
+
+
+def _entry(name: str, service: Service) -> dict[str, Any]:
+    hears, speaks = (
+        name in (*service.recognizers, *OPENAI_RECOGNISERS),
+        name in (*service.voices, *OPENAI_SPEECH_MODELS),
+    )
+    tasks = ["transcription"] * hears + ["speech"] * speaks
+    return {"id": name, "object": "model", "created": service.started, "owned_by": "syllavox", "tasks": tasks}
+
+
+@router.get("/health")
+async def health(service: Served) -> dict[str, Any]:
+    """Answers once the models are ready, and needs no key. `pending` counts the requests that run or wait."""
+    return {"status": "ok", "pending": service.workers.pending}
+
+
+@router.get("/", include_in_schema=False)
+async def page() -> FileResponse:
+    return FileResponse(_PAGE / "index.html", media_type="text/html")
+
+
+@router.get("/page/{name}", include_in_schema=False)
+async def page_file(name: str) -> FileResponse:
+    if name not in _PAGE_FILES:
+        raise ApiError(404, "Not Found")
+    return FileResponse(_PAGE / name, media_type=_PAGE_FILES[name])
+
+
+@router.get("/docs", include_in_schema=False)
+async def docs(request: Request) -> HTMLResponse:
+    return HTMLResponse(docs_page(request.app.openapi()))

@@ -1,0 +1,51 @@
+"""Listening on a port until a signal comes."""
+
+import logging
+import signal
+import socket
+
+import uvicorn
+
+from ..base.errors import naming_file
+from .app import create_app
+from .service import Service
+from .settings import Settings
+
+_SHUTDOWN_SECONDS = 300  # the longest upload is decoded in about half of this
+
+log = logging.getLogger(__name__)
+
+
+def web_server(service: Service) -> uvicorn.Server:
+    limits = service.limits
+    config = uvicorn.Config(
+        create_app(service),
+        log_level="warning",
+        access_log=False,
+        server_header=False,
+        # Ours gives the API's own error first. This one also counts connections that have sent nothing.
+        limit_concurrency=4 * limits.connections,
+        ws_max_size=limits.json_bytes,
+        ws_per_message_deflate=False,
+        timeout_graceful_shutdown=_SHUTDOWN_SECONDS,
+    )
+    return uvicorn.Server(config)
+
+
+def serve(settings: Settings, port: int) -> None:
+    """Port 0 takes any free one."""
+    is_ipv6 = ":" in settings.host
+    host = f"[{settings.host}]" if is_ipv6 else settings.host
+    with naming_file(f"{host}:{port}"):
+        listener = socket.create_server((settings.host, port), family=socket.AF_INET6 if is_ipv6 else socket.AF_INET)
+    with listener:
+        # Otherwise a short answer waits 40 ms for the client to acknowledge its headers.
+        listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        service = Service(settings)
+        service.warm_up()
+        server = web_server(service)
+        # uvicorn raises the signal again once its requests have ended, which would not be a clean exit.
+        for number in (signal.SIGINT, signal.SIGTERM):
+            signal.signal(number, lambda *_: setattr(server, "should_exit", True))
+        log.info(f"listening on http://{host}:{listener.getsockname()[1]}")
+        server.run([listener])

@@ -1,0 +1,98 @@
+"""The recognisers and voices that a server was started with, by the names that requests use."""
+
+import time
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Annotated, TypeVar
+
+import numpy as np
+from fastapi import Depends
+from starlette.requests import HTTPConnection
+
+from ..asr.model.folder import Model
+from ..asr.punctuation.punctuator import punctuated_languages
+from ..asr.recognizer import Recognizer
+from ..base.errors import SyllavoxError
+from ..lm.grammar import VoskPhrases
+from ..synth.voice import Voice
+from .errors import ApiError
+from .settings import Settings
+from .workers import Workers
+
+Item = TypeVar("Item")
+
+OPENAI_RECOGNISERS = ("whisper-1", "gpt-4o-transcribe", "gpt-4o-mini-transcribe")
+OPENAI_SPEECH_MODELS = ("tts-1", "tts-1-hd", "gpt-4o-mini-tts")
+OPENAI_VOICES = (
+    "alloy", "ash", "ballad", "cedar", "coral", "echo", "fable", "marin", "nova", "onyx", "sage", "shimmer", "verse",
+)  # fmt: skip
+
+
+class Service:
+    """The first recogniser and the first voice are the defaults."""
+
+    def __init__(self, settings: Settings) -> None:
+        self.settings, self.limits, self.started = settings, settings.limits, int(time.time())
+        self._models = {name: Model.load(source) for name, source in _named(settings.models).items()}
+        self.recognizers = {name: Recognizer(model) for name, model in self._models.items()}
+        self.voices = {name: Voice(source) for name, source in _named(settings.voices).items()}
+        # Live sound has its own threads, so that a long upload does not hold it up.
+        self.workers, self.live_workers = Workers(settings.jobs), Workers(settings.jobs)
+
+    def warm_up(self) -> None:
+        """Loads or compiles the kernels, which the first requests would otherwise wait for."""
+        speech = Voice("en").speak("This is a test.")
+        samples = np.append(speech.samples, np.zeros(speech.sample_rate, np.float32))
+        for recognizer in self.recognizers.values():
+            recognizer.decode((samples, speech.sample_rate), punctuate=can_punctuate(recognizer))
+
+    def recognizer(self, name: str | None, language: str | None = None) -> Recognizer:
+        code = (language or "").lower().replace("_", "-").partition("-")[0]
+        if not name or (name not in self.recognizers and name.startswith(OPENAI_RECOGNISERS)):
+            choices = list(self.recognizers.values())
+        else:
+            choices = [_find(self.recognizers, name, "model")]
+        if found := next((each for each in choices if code in ("", each.language)), None):
+            return found
+        known = ", ".join(dict.fromkeys(each.language for each in choices))
+        raise ApiError(400, f"the language must be {known}, not {code[:40]!r}", "language")
+
+    def with_phrases(self, recognizer: Recognizer, phrases: Iterable[str]) -> Recognizer:
+        name = next(name for name, each in self.recognizers.items() if each is recognizer)
+        return Recognizer(self._models[name], grammar=VoskPhrases(phrases))
+
+    def voice(self, model: str | None, voice: str | None) -> Voice:
+        """Either field may name one of ours, and `voice` wins."""
+        chosen = next(iter(self.voices.values()))
+        if model and (model in self.voices or not model.startswith(OPENAI_SPEECH_MODELS)):
+            chosen = _find(self.voices, model, "model")
+        if voice and (voice in self.voices or voice.lower() not in OPENAI_VOICES):
+            chosen = _find(self.voices, voice, "voice")
+        return chosen
+
+
+def can_punctuate(recognizer: Recognizer) -> bool:
+    return recognizer.language in punctuated_languages()
+
+
+def _named(sources: Iterable[str]) -> dict[str, str]:
+    """A path goes by its last part, so that clients learn nothing of the server's folders."""
+    named: dict[str, str] = {}
+    for source in sources:
+        if named.setdefault(name := Path(source).absolute().name, source) != source:
+            raise SyllavoxError(f"{source}: has the same name as {named[name]}; rename one")
+    return named
+
+
+def _find(choices: Mapping[str, Item], name: str, param: str) -> Item:
+    if name not in choices:
+        message = f"unknown {param} {name[:80]!r}; this server has {', '.join(choices)}"
+        raise ApiError(404 if param == "model" else 400, message, param, f"{param}_not_found")
+    return choices[name]
+
+
+async def _service_of(connection: HTTPConnection) -> Service:
+    return connection.app.state.service
+
+
+Served = Annotated[Service, Depends(_service_of)]

@@ -1,0 +1,45 @@
+"""What a server offers, to whom, and within which limits."""
+
+import ipaddress
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from ..base.parallel import available_cores
+
+
+@dataclass(frozen=True)
+class Limits:
+    upload_bytes: int = 256 << 20
+    json_bytes: int = 1 << 20  # of a JSON body, and of a WebSocket message
+    seconds: float = 2 * 3_600  # of an upload's sound, and of a live stream
+    spoken_characters: int = 20_000
+    transcript_bytes: int = 1 << 20
+    phrases: int = 2_000
+    queue: int = 16  # requests that wait for a thread
+    streams: int = 16
+    connections: int = 128
+    idle_seconds: float = 60  # for which a client may neither send nor read
+
+
+@dataclass(frozen=True)
+class Settings:
+    models: Sequence[str] = ("en",)
+    voices: Sequence[str] = ("en", "ko", "zh")
+    host: str = "127.0.0.1"
+    api_key: str | None = None
+    allowed_hosts: Sequence[str] = ()
+    allowed_origins: Sequence[str] = ()
+    raw_rate: int = 16_000  # of a live stream that does not give its own
+    jobs: int = field(default_factory=available_cores)
+    limits: Limits = Limits()
+
+
+def address_of(host: str) -> ipaddress.IPv4Address | ipaddress.IPv6Address | None:
+    try:
+        return ipaddress.ip_address(host.strip("[]"))
+    except ValueError:
+        return None
+
+
+def is_loopback(host: str) -> bool:
+    return address.is_loopback if (address := address_of(host)) else host.lower() == "localhost"

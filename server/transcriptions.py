@@ -1,0 +1,154 @@
+"""Routes for uploaded sound: OpenAI's transcriptions, and alignment."""
+
+import json
+import math
+import zlib
+from collections.abc import AsyncIterator, Iterator
+from contextlib import ExitStack
+from pathlib import Path
+from statistics import fmean
+from typing import Annotated, Any, Literal
+
+from fastapi import APIRouter, File, Form, Request, UploadFile
+from starlette.responses import JSONResponse, PlainTextResponse, Response, StreamingResponse
+
+from ..asr.formats.subtitles import cue_groups
+from ..asr.recognizer import Recognizer
+from ..asr.results import Result, Word
+from ..audio.files import open_source
+from ..base.errors import SyllavoxError
+from ..base.progress import track
+from ..base.spans import Span
+from ..lang.spacing import join_words
+from .errors import ApiError, as_api_error
+from .service import Served, can_punctuate
+from .uploads import checked_seconds, name_of, saved
+
+router = APIRouter(prefix="/v1/audio")
+
+_LANGUAGE_NAMES = {"en": "english", "ko": "korean", "zh": "chinese"}
+_WHOLE_SECONDS = 60  # a shorter file is done in about a second, so streaming it would gain nothing
+
+Sound = Annotated[UploadFile, File(description="Sound in any format that `decode` reads.")]
+ModelName = Annotated[str | None, Form(description="A recogniser of /v1/models. OpenAI's names mean the default.")]
+
+
+@router.post("/transcriptions")
+async def transcribe(
+    request: Request,
+    service: Served,
+    file: Sound,
+    model: ModelName = None,
+    language: Annotated[str | None, Form(description="Chooses among the recognisers, as in `en`.")] = None,
+    response_format: Annotated[Literal["json", "text", "srt", "vtt", "verbose_json"], Form()] = "json",
+    stream: Annotated[bool, Form(description="Give server-sent events as the text grows.")] = False,
+    punctuate: Annotated[bool, Form(description="Give capitals, punctuation and figures.")] = True,
+) -> Response:
+    """Turn speech into text, as OpenAI's route does. `prompt` and `temperature` have no effect."""
+    recognizer, limit = service.recognizer(model, language), service.limits.seconds
+    punctuate = punctuate and can_punctuate(recognizer)
+
+    def decode() -> Result:
+        with saved(file) as path:
+            checked_seconds(path, limit)
+            return recognizer.decode(path, punctuate=punctuate)
+
+    def events() -> Iterator[dict[str, Any]]:
+        with saved(file) as path:
+            yield from _events(recognizer, path, limit, punctuate, response_format == "verbose_json")
+
+    if stream:
+        lines = _server_sent(await service.workers.started(request, events()))
+        return StreamingResponse(lines, media_type="text/event-stream")
+    result = await service.workers.run_for(request, decode)
+    if response_format not in ("json", "verbose_json"):
+        return PlainTextResponse(result.format(response_format))
+    usage = {"type": "duration", "seconds": math.ceil(result.duration)}
+    details = _details(result, recognizer.language) if response_format == "verbose_json" else {}
+    return JSONResponse({"text": result.text, **details, "usage": usage})
+
+
+@router.post("/alignments")
+async def align(
+    request: Request,
+    service: Served,
+    file: Sound,
+    text: Annotated[str | None, Form(description="What is said.")] = None,
+    transcript: Annotated[UploadFile | None, File(description="Or a transcript, subtitles or a TextGrid.")] = None,
+    model: ModelName = None,
+    response_format: Annotated[Literal["json", "textgrid", "ctm", "lab", "srt", "vtt"], Form()] = "json",
+) -> Response:
+    """Find when each word, syllable and phone of a text is said."""
+    recognizer, limits = service.recognizer(model), service.limits
+    if (text is None) == (transcript is None):
+        raise ApiError(400, "give either text or transcript", "text")
+    if (transcript.size or 0 if transcript else len((text or "").encode())) > limits.transcript_bytes:
+        raise ApiError(413, f"the text is over the limit of {limits.transcript_bytes:,} bytes", "text")
+
+    def work() -> str:
+        with ExitStack() as stack:
+            checked_seconds(path := stack.enter_context(saved(file)), limits.seconds)
+            alignment = recognizer.align(path, stack.enter_context(saved(transcript)) if transcript else text or "")
+        return alignment.format("jsonl" if response_format == "json" else response_format, name_of(file))
+
+    kind = "application/json" if response_format == "json" else "text/plain"
+    return Response(await service.workers.run_for(request, work), media_type=kind)
+
+
+def _events(
+    recognizer: Recognizer, path: Path, limit: float, punctuate: bool, verbose: bool
+) -> Iterator[dict[str, Any]]:
+    sent, last = "", list[str]()
+
+    def delta(words: tuple[Word, ...]) -> dict[str, Any]:
+        nonlocal sent, last
+        text = join_words([*last, *(word.word for word in words)]).removeprefix("".join(last))
+        sent, last = sent + text, [words[-1].word]
+        return {"type": "transcript.text.delta", "delta": text} | ({"words": _records(words)} if verbose else {})
+
+    if checked_seconds(path, limit) <= _WHOLE_SECONDS:
+        if (result := recognizer.decode(path, punctuate=punctuate)).words:
+            yield delta(result.words)
+    else:
+        with open_source(path) as source:
+            stream = recognizer.stream(source.rate, partials=False, punctuate=punctuate)
+            for block in source.blocks:
+                yield from (delta(update.words) for update in track(stream.feed(block), "decoding") if update.words)
+            yield from (delta(update.words) for update in stream.finish() if update.words)
+        result = stream.result
+    details = _details(result, recognizer.language) | {kind: result.format(kind) for kind in ("srt", "vtt")}
+    yield {"type": "transcript.text.done", "text": result.text} | (details if verbose else {})
+
+
+async def _server_sent(events: AsyncIterator[dict[str, Any]]) -> AsyncIterator[str]:
+    try:
+        async for event in events:
+            yield f"data: {json.dumps(event)}\n\n"
+    except SyllavoxError as error:
+        yield f"data: {json.dumps(as_api_error(error).body())}\n\n"
+    yield "data: [DONE]\n\n"
+
+
+def _records(words: tuple[Word, ...]) -> list[dict[str, Any]]:
+    return [{"word": each.word, "start": each.start, "end": each.end, "probability": each.confidence} for each in words]
+
+
+def _details(result: Result, language: str) -> dict[str, Any]:
+    segments, first = list[dict[str, Any]](), 0
+    for group in cue_groups([Span(word.word, word.start, word.end) for word in result.words]):
+        words, first = result.words[first : first + len(group)], first + len(group)
+        text = join_words(word.word for word in words)
+        segments.append(
+            {
+                "id": len(segments),
+                "start": words[0].start,
+                "end": words[-1].end,
+                "text": text,
+                "avg_logprob": round(fmean(math.log(max(word.confidence, 1e-3)) for word in words), 3),
+                "compression_ratio": round(len(text.encode()) / len(zlib.compress(text.encode())), 3),
+                # Whisper's own, which clients require and our search does not have.
+                **{"seek": 0, "tokens": [], "temperature": 0.0, "no_speech_prob": 0.0},
+            }
+        )
+    head = {"task": "transcribe", "language": _LANGUAGE_NAMES.get(language, language), "duration": result.duration}
+    return head | {"words": _records(result.words), "segments": segments}

@@ -1,0 +1,59 @@
+"""Threads for the slow work, which is dropped when its client goes away."""
+
+import asyncio
+import threading
+from collections.abc import AsyncIterator, Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from typing import TypeVar
+
+from starlette.requests import ClientDisconnect, Request
+
+from ..base.progress import reporting_to
+
+Item = TypeVar("Item")
+
+
+class Workers:
+    def __init__(self, threads: int) -> None:
+        self._pool, self.pending = ThreadPoolExecutor(threads), 0
+
+    async def run(self, work: Callable[[], Item]) -> Item:
+        """If this is cancelled, work that waits never starts, and running work stops at its next progress report."""
+        cancelled = threading.Event()
+
+        def check(*_: object) -> None:
+            if cancelled.is_set():
+                raise ClientDisconnect
+
+        def checked() -> Item:
+            with reporting_to(check):
+                return work()
+
+        self.pending += 1
+        try:
+            return await asyncio.wrap_future(self._pool.submit(checked))
+        finally:
+            cancelled.set()
+            self.pending -= 1
+
+    async def run_for(self, request: Request, work: Callable[[], Item]) -> Item:
+        """For a request whose body has been read, so that its next message is the disconnection."""
+        job, gone = asyncio.ensure_future(self.run(work)), asyncio.ensure_future(request.receive())
+        try:
+            await asyncio.wait((job, gone), return_when=asyncio.FIRST_COMPLETED)
+            if not job.done():
+                raise ClientDisconnect
+            return job.result()
+        finally:
+            job.cancel()
+            gone.cancel()
+
+    async def started(self, request: Request, items: Iterator[Item]) -> AsyncIterator[Item]:
+        """Makes the first item at once, so that its failure can still be the response's status."""
+
+        async def rest(item: Item | None) -> AsyncIterator[Item]:
+            while item is not None:
+                yield item
+                item = await self.run(lambda: next(items, None))
+
+        return rest(await self.run_for(request, lambda: next(items, None)))
