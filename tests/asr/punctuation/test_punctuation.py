@@ -1,0 +1,97 @@
+import json
+
+import numpy as np
+import pytest
+import soundfile
+from support import ROOT
+
+import syllavox
+from syllavox import Hypothesis, Result, Word
+from syllavox.asr.punctuation.punctuator import Punctuator, punctuator_for
+from syllavox.asr.punctuation.training_text import SentenceLabeller
+from syllavox.lang import get_language
+
+HELLO = ROOT / "examples" / "hello.wav"
+
+
+def heard(text):
+    """A slash is a pause of a second."""
+    words, time = [], 0.0
+    for word in text.split():
+        words += [] if word == "/" else [Word(word, time, time + 0.25, 0.9)]
+        time += 1 if word == "/" else 0.25
+    return Result(time, (Hypothesis(tuple(words), 0.0),))
+
+
+@pytest.mark.parametrize(
+    ("lang", "spoken", "right"),
+    [
+        ("en", "we met on monday it cost twenty five dollars", "We met on Monday. It cost $25."),
+        ("en", "we met on monday / it cost twenty five dollars", "We met on Monday. It cost $25."),
+        ("en", "where do you live / i live in new york", "Where do you live? I live in New York."),
+        ("en", "however mister jones works for the bbc", "However, Mr. Jones works for the BBC."),
+        ("en", "", ""),
+        ("ko", "어디에 가니 / 나는 학교에 간다", "어디에 가니? 나는 학교에 간다."),
+        ("zh", "他 出生 于 北京 / 该 地区 有 三十五 人", "他出生于北京。该地区有35人。"),
+    ],
+)
+def test_written_text(lang, spoken, right):
+    assert punctuator_for(lang).result(heard(spoken)).text == right
+
+
+def test_times_and_subtitles():
+    result = punctuator_for("en").result(heard("we met on monday it cost twenty five dollars"))
+    assert result.words[3:] == (
+        Word("Monday.", 0.75, 1.0, 0.9),
+        Word("It", 1.0, 1.25, 0.9),
+        Word("cost", 1.25, 1.5, 0.9),
+        Word("$25.", 1.5, 2.25, 0.9),
+    )
+    assert result.format("srt").split("\n")[2::4] == ["We met on Monday.", "It cost $25."]
+
+
+def test_a_long_text_is_written_evenly():
+    result = punctuator_for("en").result(heard("where do you live / i live in new york / " * 200))
+    assert result.text == " ".join(["Where do you live? I live in New York."] * 200)
+
+
+def test_the_command_line(cli):
+    plain, written = (
+        json.loads(cli("decode", HELLO, "--format", "jsonl", *flag).out) for flag in ([], ["--punctuate"])
+    )
+    assert (written["text"][:5], written["text"][-8:]) == ("Hello", "morning?")
+    assert [word | {"word": word["word"].strip(",.?").lower()} for word in written["words"]] == plain["words"]
+    assert cli("decode", HELLO, "--format", "slf", "--punctuate").code == 2
+
+
+def test_streams():
+    samples, rate = soundfile.read(HELLO)
+    stream = syllavox.Recognizer().stream(rate, punctuate=True)
+    updates = stream.feed(np.concatenate([samples, np.zeros(rate), samples])) + stream.finish()
+    finals = [update.text for update in updates if update.final]
+    assert [(text[:5], text[-8:]) for text in finals] == [("Hello", "morning?")] * 2
+    assert stream.result.text == " ".join(finals)
+
+
+def test_a_language_without_punctuation():
+    with pytest.raises(syllavox.SyllavoxError, match="no punctuation is known for 'other'"):
+        punctuator_for("other")
+
+
+def test_training_learns_marks_and_capitals(torch):
+    from syllavox.asr.punctuation.training import train_punctuator
+
+    english, text = get_language("en"), "Is Mr. Lee (a cook) in the USA? Yes, he left Rome at 5 p.m. today."
+    arrays = train_punctuator(list(SentenceLabeller(english).sentences(text)) * 3, 40, 1)
+    spoken = heard("is mister lee in the usa yes he left rome at five p m today")
+    assert Punctuator(english, arrays).result(spoken).text == "Is Mr. Lee in the USA? Yes, he left Rome at 5 PM today."
+
+
+def test_the_tagger_equals_torch(torch):
+    from syllavox.neural.tagger import Tagger
+    from syllavox.neural.tagger_training import TaggerModule
+
+    torch.manual_seed(0)
+    module, features = TaggerModule(50, 6), np.random.default_rng(0).integers(50, size=(900, 5))
+    expected = module(torch.from_numpy(features[None]))[0].detach().numpy()
+    assert np.abs(Tagger(module.weights()).logits(features) - expected).max() < 0.05 * expected.std(axis=0).min()

@@ -1,0 +1,61 @@
+"""Inverse text normalisation."""
+
+import numpy as np
+import pytest
+
+from syllavox.lang import get_language
+from syllavox.lang.spacing import join_words
+
+
+def written(lang, text):
+    words = get_language(lang).in_figures(text.split())
+    assert [number for word in words for number in word.spoken] == list(range(len(text.split())))
+    return join_words(word.text for word in words)
+
+
+@pytest.mark.parametrize(
+    ("lang", "spoken", "right"),
+    [
+        ("en", "it cost twenty five dollars", "it cost $25"),
+        ("en", "a dollar and five cents", "$1.05"),
+        ("en", "two point five million euros", "€2.5 million"),
+        ("en", "in nineteen oh five or two thousand and five", "in 1905 or 2005"),
+        ("en", "at three thirty or ten oh five a m", "at 3:30 or 10:05 AM"),
+        ("en", "January fifth twenty twenty four", "January 5, 2024"),
+        ("en", "July twenty two thousand and five", "July 20, 2005"),
+        ("en", "the twenty first of March", "the 21st of March"),
+        ("en", "between two hundred and three hundred", "between 200 and 300"),
+        ("en", "the nineteen eighties", "the 1980s"),
+        ("en", "five five five one two three four", "555-1234"),
+        ("en", "ninety nine percent", "99%"),
+        ("en", "mister Smith", "Mr. Smith"),
+        ("ko", "이천이십사 년 삼월 오 일에", "2024년 3월 5일에"),
+        ("ko", "세 시 삼십 분에 삼만 원입니다", "3시 30분에 3만 원입니다"),
+        ("zh", "二零一五 年 八月 八日", "2015年8月8日"),
+        ("zh", "百分之 三十五 是 两千五 块", "35%是2500块"),
+    ],
+)
+def test_figures(lang, spoken, right):
+    assert written(lang, spoken) == right
+
+
+@pytest.mark.parametrize(
+    ("lang", "text"),
+    [
+        ("en", "you may first take one of the two"),
+        ("en", "oh a hundred people said three thirty"),
+        ("en", "one's second point"),
+        ("ko", "만일 이 분은 이 일이"),
+        ("zh", "十分好千万不要七八个"),
+        ("other", "twenty five"),
+    ],
+)
+def test_words_stay_words(lang, text):
+    assert written(lang, text) == text
+
+
+@pytest.mark.parametrize(("lang", "form"), [("en", "${:,}"), ("ko", "{:,}원"), ("zh", "{}元")])
+def test_reading_aloud_is_undone(lang, form):
+    random = np.random.default_rng(0)
+    for number in (int(10 ** random.uniform(1.1, 9)) // 10 * 10 + int(random.integers(1, 10)) for _ in range(200)):
+        assert written(lang, " ".join(get_language(lang).normalize(form.format(number)))) == form.format(number)
