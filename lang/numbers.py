@@ -1,8 +1,9 @@
 """Reading numerals. The number words come from the Unicode Common Locale Data Repository."""
 
 import re
+import unicodedata
 from collections.abc import Callable
-from functools import cache, lru_cache, partial
+from functools import cache, cached_property, lru_cache, partial
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -25,17 +26,33 @@ def spell_number(number: int, language: str, rules: str) -> str:
 AMOUNT = r"(?:(?:\d{1,3}(?:,\d{3})+(?!\d)|\d+)(?:\.\d+)?|(?<![^\s($-])\.\d+)"
 
 
-class NumeralRules:
-    """Patterns, each with a function of its groups that gives the words. They apply in order."""
+# A pattern, and a function of its groups that gives the words, or None to leave the text as it is.
+Rule = tuple[str, Callable[..., str | None]]
 
-    def __init__(self, *rules: tuple[str, Callable[..., str]], padding: str = "") -> None:
-        self._rules = [(re.compile(pattern, re.ASCII), read) for pattern, read in rules]
-        self._padding = padding
+_EXPONENT = re.compile(r"[⁻⁰¹²³⁴-⁹](?:(?<=[0-9)].)|(?<=\b[a-ln-z].)|(?<=mc.))")
+
+
+def with_plain_numbers(text: str) -> str:
+    """Compatibility normalisation, which by itself would make 10² into 102 and 2½ into 21/2."""
+    spaced = re.sub("[¼-¾⅐-⅞]", r" \g<0>", _EXPONENT.sub(r"^\g<0>", text)).replace("º", "°")
+    return unicodedata.normalize("NFKC", spaced).replace("⁄", "/")
+
+
+class NumeralRules:
+    """Rules that apply in order. They are compiled when first used, which decoding never does."""
+
+    def __init__(self, *rules: Rule, padding: str = "") -> None:
+        self._sources, self._padding = rules, padding
+
+    @cached_property
+    def _rules(self) -> list[tuple[re.Pattern[str], Callable[[re.Match[str]], str]]]:
+        return [(re.compile(pattern, re.ASCII), partial(self._replace, read)) for pattern, read in self._sources]
 
     def __call__(self, text: str) -> str:
-        for pattern, read in self._rules:
-            text = pattern.sub(partial(self._replace, read), text)
+        for pattern, replace in self._rules:
+            text = pattern.sub(replace, text)
         return text
 
-    def _replace(self, read: Callable[..., str], match: re.Match[str]) -> str:
-        return self._padding + read(*match.groups()) + self._padding
+    def _replace(self, read: Callable[..., str | None], match: re.Match[str]) -> str:
+        words = read(*match.groups())
+        return match[0] if words is None else self._padding + words + self._padding

@@ -1,8 +1,8 @@
 """Punctuation, and signs that are neither letters nor punctuation."""
 
-# For a character class: arrows, shapes, dingbats and emoji. They stay in normalised text as words
-# that cannot be said, so that they are reported and not lost.
-SYMBOLS = "\u2190-\u21ff\u2300-\u23ff\u25a0-\u27bf\u2b00-\u2bff\U0001f000-\U0001faff"
+# For a character class: currencies, arrows, operators, shapes, dingbats and emoji. They stay in normalised text as
+# words that cannot be said, so that they are reported and not lost.
+SYMBOLS = "¢¤¬±×÷‰\u20a0-\u20cf\u2190-\u2211\u2213-\u23ff\u25a0-\u27bf\u2b00-\u2bff\U0001f000-\U0001faff"
 
 _MARK_KINDS = {"?": "?", "!": "!", ".": ".。", ";": ";:—–", ",": ",、()"}
 

@@ -28,7 +28,7 @@ TEXTS = {
         *[("en-talk/tatoeba.txt", 1)] * 4,
         ("en-text/*1*.txt", 2),
     ],
-    "ko": [("ko-text/wiki*.txt", 60), ("ko-text/dictionary-examples.txt", 1)],
+    "ko": [("ko-text/*wiki*.txt", 60), ("ko-text/dictionary-examples.txt", 1)],
     "zh": [("zh-wiki/*.txt", 6)],
 }
 STEPS = {"en": 5_000, "ko": 1_500, "zh": 2_000}

@@ -1,7 +1,7 @@
 """English numbers, dates, times and money, from words to figures. Bare numbers under ten stay words."""
 
 from ..inverse_normalization import InverseRules
-from .numerals import MONTHS
+from .numerals.dates import MONTHS
 
 _ONES = ("one", "two", "three", "four", "five", "six", "seven", "eight", "nine")
 _TEENS = (

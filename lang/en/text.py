@@ -4,28 +4,14 @@ import re
 import unicodedata
 from collections.abc import Iterator
 from functools import lru_cache
-from itertools import pairwise
 from typing import NamedTuple
 
-from ..numbers import NumeralRules
+from ..numbers import with_plain_numbers
 from ..symbols import SYMBOLS, mark_of
+from .abbreviations import ALWAYS, DOTTED_TITLES, TITLES, with_streets
 from .numerals import spell_numerals
+from .read_aloud import as_read_aloud
 
-# A title's full stop never ends a sentence. Spellings follow LibriSpeech's transcripts.
-_TITLES = {
-    "mr": "mister", "mrs": "missus", "ms": "miz", "dr": "doctor", "st": "saint", "messrs": "messieurs",
-    "mme": "madame", "mlle": "mademoiselle", "vs": "versus", "mt": "mount",
-}  # fmt: skip
-# These are words too, so they need their full stop.
-_DOTTED_TITLES = {
-    "capt": "captain", "col": "colonel", "gen": "general", "gov": "governor", "hon": "honorable",
-    "lieut": "lieutenant", "lt": "lieutenant", "prof": "professor", "rev": "reverend", "sgt": "sergeant",
-    "vol": "volume", "approx": "approximately", "viz": "namely",
-}  # fmt: skip
-_ABBREVIATIONS = {
-    "etc": "et cetera", "jr": "junior", "sr": "senior", "esq": "esquire", "ltd": "limited",
-    "dept": "department", "blvd": "boulevard", "&": "and", "%": "percent", "+": "plus", "@": "at",
-}  # fmt: skip
 _ELIDED = {"'em", "'tis", "'twas", "'twere", "'twill", "'twould"}
 _LETTERS = str.maketrans({"’": "'", "‘": "'", "ʼ": "'", "`": "'", "æ": "ae", "œ": "oe", "ø": "o", "ß": "ss", "ł": "l"})
 
@@ -33,33 +19,9 @@ _WORD = re.compile(rf"'?[^\W_]+(?:'[^\W_]+)*|[&%+@{SYMBOLS}]")
 _STOP = re.compile(r"[.!?…][\"'”’)\]_*]*$")
 _INITIALS = re.compile(r"\W*(?:[A-HJ-Z]\.|(?:[A-Za-z]\.){2,})")
 _DIGIT = re.compile(r"[0-9]")
-_STREET = re.compile(r"(?<=[a-z] )([A-Z][a-z]+|\d+[a-z]{2}) (St|Dr)\b(?!\.? [A-Z])")
 _INNER_PAUSE = re.compile(r"--+|[—–;]|,(?=[A-Za-z])")
 _ENDING = re.compile(r"[\W_]{1,12}$")
 _LETTERS_ONLY = re.compile(r"\W*(?:[A-Za-z]\.)+[A-Za-z]\W*")
-
-
-_ROMAN = "(?=[IVXL])(?:XL|L?X{0,3})(?:IX|IV|V?I{0,3})(?<=[IVXL])"
-_ROMAN_DIGITS = {"I": 1, "V": 5, "X": 10, "L": 50}
-
-
-def _roman(numeral: str) -> int:
-    values = [_ROMAN_DIGITS[letter] for letter in numeral]
-    return sum(-value if value < after else value for value, after in pairwise([*values, 0]))
-
-
-# What a reader says and a transcript would not write.
-as_read_aloud = NumeralRules(
-    (r"\be\.g\.", lambda: "for example"),
-    (r"\bi\.e\.", lambda: "that is"),
-    (r"(?<=\bwww)\.|(?<=\w)\.(?=(?:com|org|net|edu|gov|io)\b)", lambda: " dot "),
-    (r"(?<=[\w ])=(?=[\w ])", lambda: " equals "),
-    (
-        rf"\b((?i:chapter|part|book|act|scene|volume|section)|War) ({_ROMAN})\b(?<! I(?= [a-z]))",
-        lambda word, numeral: f"{word} {_roman(numeral)}",
-    ),
-    (rf"\b([A-Z][a-z]+) (?=[IVX]{{2}})({_ROMAN})\b", lambda name, numeral: f"{name} the {_roman(numeral)}th"),
-)
 
 
 class Written(NamedTuple):
@@ -70,9 +32,8 @@ class Written(NamedTuple):
 
 def _tokens(paragraph: str) -> list[str]:
     if not paragraph.isascii():
-        paragraph = unicodedata.normalize("NFKC", re.sub("(?=[¼-¾])", " ", paragraph)).replace("⁄", "/")
-    if " St" in paragraph or " Dr" in paragraph:
-        paragraph = _STREET.sub(lambda found: f"{found[1]} {'Street' if found[2] == 'St' else 'Drive'}", paragraph)
+        paragraph = with_plain_numbers(paragraph)
+    paragraph = with_streets(paragraph)
     if _DIGIT.search(paragraph):
         paragraph = spell_numerals(paragraph)
     return paragraph.split()
@@ -95,7 +56,7 @@ def clauses(paragraph: str) -> Iterator[tuple[list[Written], str]]:
         ending = _ENDING.search(token.replace("--", "—") if token != "-" else "—")
         punctuation = ending[0] if ending else ""
         # After an abbreviation or a quotation, a lower-case word carries the sentence on.
-        carries_on = following[:1].islower() and (token[-1] not in ".?!" or token[:-1].lower() in _ABBREVIATIONS)
+        carries_on = following[:1].islower() and (token[-1] not in ".?!" or token[:-1].lower() in ALWAYS)
         mark = "," if stops and carries_on else mark_of(punctuation if stops else punctuation.replace(".", ""))
         if words and (mark or not following):
             yield words, mark or "."
@@ -128,8 +89,8 @@ def _read_token(token: str) -> tuple[tuple[str, ...], bool, bool]:
     titled = False
     for match in _WORD.finditer(plain):
         word = match[0] if match[0] in _ELIDED else match[0].lstrip("'")
-        title = _TITLES.get(word) or (_DOTTED_TITLES.get(word) if plain.startswith(".", match.end()) else None)
+        title = TITLES.get(word) or (DOTTED_TITLES.get(word) if plain.startswith(".", match.end()) else None)
         titled = title is not None
-        words += (title or _ABBREVIATIONS.get(word, word)).split()
+        words += (title or ALWAYS.get(word, word)).split()
     capital = next((character.isupper() for character in token if character.isalpha()), False)
     return tuple(words), capital, bool(_STOP.search(token)) and not titled and not _INITIALS.fullmatch(token)

@@ -10,7 +10,7 @@ import numpy as np
 
 from ...base.workspace import Workspace
 from ...lang.en import English
-from ...lang.en.text import as_read_aloud
+from ...lang.en.read_aloud import as_read_aloud
 from ...lm.kneser_ney import estimate
 from ...lm.mixing import fit_weights, mix
 from ...lm.model import MARKERS, NgramModel
