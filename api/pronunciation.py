@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from ..lang import Language
+from ..synth.layout import as_prose
 from .arguments import AnyPath, language_of
 
 
@@ -58,5 +59,5 @@ def pronounce_in(text: str, language: Language) -> list[PronouncedWord]:
         PronouncedWord(
             each.word, each.phones, tuple(language.syllabify(each.phones)) if each.phones else (), each.respelling
         )
-        for each in language.read_aloud(text)
+        for each in language.read_aloud(as_prose(text))
     ]

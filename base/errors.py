@@ -17,6 +17,10 @@ class NothingToSayError(SyllavoxError):
     """An empty text. Only the caller knows where it came from."""
 
 
+class MarkupError(SyllavoxError):
+    """Faulty SSML. Only the caller knows where it came from."""
+
+
 class NothingToTrainOnError(SyllavoxError):
     """Every utterance has been skipped, and its cause given."""
 

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, NamedTuple, TextIO
 
 import typer
 
-from ..base.errors import NothingToSayError, SyllavoxError
+from ..base.errors import MarkupError, NothingToSayError, SyllavoxError
 from ..base.textfiles import read_lines
 from . import options
 
@@ -62,11 +62,11 @@ def speak(
     if str(output) == "-" and (lines or sys.stdout.isatty()):
         raise typer.BadParameter("--lines needs a folder" if lines else "pipe it to a player", param_hint="-o")
     from ..base.storage import check_new_files
-    from ..lm.text import read_paragraphs
+    from ..synth.documents import file_paragraphs
     from ..synth.voice import Voice
 
     speaker = Voice(voice, excitation=excitation, sharpening=sharpening, units=units, lexicon=lexicon)
-    paragraphs = read_paragraphs(file) if file else text or ""
+    paragraphs = file_paragraphs(file) if file else text or ""
     if output is None:
         print(*(label for sentence in speaker.labels(paragraphs) for label in sentence), sep="\n")
         return
@@ -113,7 +113,7 @@ def _write(jobs: Sequence[_Job], rate: int, times: Path | None) -> bool:
                     pipe_wav(sys.stdout.buffer, samples, rate)
                 else:
                     write_sound(job.target, samples, rate)
-            except NothingToSayError as error:
+            except (NothingToSayError, MarkupError) as error:
                 log.error(f"{job.place}{error}")
                 failures += 1
         if failures == len(jobs):

@@ -48,6 +48,7 @@ class Language(ABC):
     subword_units = 0
     # If so, the pitch at the end of a word is the word's own, and no boundary tone.
     has_lexical_tones = False
+    ordinal_form = "{}"  # how figures are written so that they are read as an ordinal
     written_marks = ",.?"  # the comma, the full stop and the question mark
 
     def __init__(self, dictionary: Variants | None = None) -> None:
@@ -94,6 +95,14 @@ class Language(ABC):
 
     def read_aloud(self, text: str, /) -> Iterator[SpokenWord]:
         return (word for clause in self.clauses(text) for word in clause.words)
+
+    def asks_yes_or_no(self, sentence: Sequence[Clause]) -> bool:
+        """Of a question."""
+        return all(word.role != QUESTION_WORD for word in sentence[-1].words)
+
+    def phones_from_ipa(self, ipa: str) -> Pronunciation:
+        """Empty if the language has no table for it."""
+        return ()
 
     def phones_from(self, fields: Pronunciation) -> Pronunciation:
         """The phones that a lexicon line means by what follows its word."""

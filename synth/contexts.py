@@ -38,7 +38,7 @@ class Labels:
     pauses: np.ndarray
     words: np.ndarray  # the word of the sentence that each belongs to; -1 for none
     opens_syllable: np.ndarray  # true of a pause too
-    word_texts: Sequence[str] = ()
+    sentence: Sequence[ScriptWord] = ()  # none for HTS labels
 
 
 @dataclass(frozen=True)
@@ -56,7 +56,7 @@ class Labeller:
     def label(self, sentence: Sentence) -> Labels:
         names, columns, words, opens = _columns(sentence, self.language, self.phones)
         contexts = np.column_stack([columns[name] for name in self.factors]).astype(np.int32)
-        return Labels(names, contexts, words < 0, words, opens, [word.text for word in sentence])
+        return Labels(names, contexts, words < 0, words, opens, sentence)
 
 
 @cache

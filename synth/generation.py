@@ -2,17 +2,21 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 
 from ..base.errors import SyllavoxError
-from .contexts import Labels
+from .contexts import Labeller, Labels
 from .hts.variance import hts_variance
+from .intonation import SEMITONE, with_given_tones
 from .model import F0, LOW_PASS, SPECTRUM, Style, UnitModels, Units, VoiceModel
+from .script import Prosody
 from .timing import state_durations
 from .trajectories import Equations, with_variance
 
 _MAX_FRAMES = 180_000
+_TOO_LONG = "a sentence would last over 15 minutes; cut it, or else the voice is damaged"
 _FULL_VARIANCE_FRAMES = 250  # a shorter stretch of speech is owed only part of a sentence's variance
 
 
@@ -83,15 +87,39 @@ class Generator:
         self.states = States.mixed(model, labels, whole) if whole.any() else States.of(model.phones, labels.contexts)
         pauses = labels.pauses[self.states.units]
         self.durations = np.empty(len(pauses), int)
+        # A pause goes with the word before it.
+        prosodies = np.array([word.prosody for word in labels.sentence] or [Prosody()])
+        owners = np.maximum.accumulate(np.maximum(labels.words, 0)) * bool(labels.sentence)
+        rates, semitones, volumes = prosodies[owners[self.states.units]].T
         # Pauses vary so much that they would take up the whole of a change of rate.
-        for group in (slice(None),) if model.follows_hts else (pauses, ~pauses):
-            means, variances = self.states.duration_means[group], self.states.duration_variances[group]
-            if means.sum() / style.rate > _MAX_FRAMES:
-                raise SyllavoxError("a sentence would last over 15 minutes; cut it, or else the voice is damaged")
-            self.durations[group] = state_durations(np.maximum(means, 0), variances, style.rate)
+        for kind, rate in product(
+            (np.ones_like(pauses),) if model.follows_hts else (pauses, ~pauses), np.unique(rates)
+        ):
+            if (group := kind & (rates == rate)).any():
+                self._time(group, style.rate * rate)
+        self._time_given_pauses()
         self._frame_states = np.repeat(np.arange(len(pauses)), self.durations)
+        self._semitones, self.volumes = semitones[self._frame_states], volumes[self._frame_states]
         self._speech = ~pauses[self._frame_states]
         self.voiced = self.states.voiced[self._frame_states]
+
+    def _time(self, group: np.ndarray, rate: float) -> None:
+        means, variances = self.states.duration_means[group], self.states.duration_variances[group]
+        if means.sum() / rate > _MAX_FRAMES:
+            raise SyllavoxError(_TOO_LONG)
+        self.durations[group] = state_durations(np.maximum(means, 0), variances, rate)
+
+    def _time_given_pauses(self) -> None:
+        """The middle state, which is the quietest, takes what the others leave."""
+        labels, frames_per_second = self._labels, self._model.sample_rate / self._model.shift
+        for unit in np.flatnonzero(labels.pauses) if labels.sentence else ():
+            seconds = labels.sentence[labels.words[unit - 1]].pause_after if unit else labels.sentence[0].pause_before
+            if seconds is not None:
+                states, frames = np.flatnonzero(self.states.units == unit), round(seconds * frames_per_second)
+                self.durations[states] = np.clip(self.durations[states], 1, max(frames // len(states), 1))
+                self.durations[states[len(states) // 2]] += max(frames - self.durations[states].sum(), 0)
+                if self.durations.sum() > _MAX_FRAMES:
+                    raise SyllavoxError(_TOO_LONG)
 
     def spectrum(self) -> np.ndarray:
         frames = self._trajectory(SPECTRUM, np.ones(len(self.voiced), bool), self._style.sharpening == "gv")
@@ -101,7 +129,11 @@ class Generator:
 
     def f0(self) -> np.ndarray:
         """In hertz; 0 where unvoiced."""
-        return np.exp(np.clip(self.voiced_stream(F0)[:, 0], 0, 10)) * self.voiced
+        log_f0, labeller = self.voiced_stream(F0)[:, 0], self._model.labeller
+        if isinstance(labeller, Labeller):
+            units = self.states.units[self._frame_states]
+            log_f0 = with_given_tones(log_f0, self.voiced, units, self._labels, labeller.language.has_lexical_tones)
+        return np.exp(np.clip(log_f0 + SEMITONE * self._semitones, 0, 10)) * self.voiced
 
     def voiced_stream(self, name: str) -> np.ndarray:
         values = self._trajectory(name, self.voiced, self._style.sharpening != "none")

@@ -43,7 +43,7 @@ class Phrasing:
         chances = self.pauses.means[self.pauses.leaves(_word_contexts(sentence, labeller))]
         sentence = [
             word._replace(strength=max(word.strength, LONG_PAUSE if long > short else PAUSE))
-            if word.strength < SENTENCE_BREAK and none < 0.5
+            if word.strength < SENTENCE_BREAK and word.pause_after is None and none < 0.5
             else word
             for word, (none, short, long) in zip(sentence, chances, strict=True)
         ]

@@ -19,6 +19,7 @@ def vocode(model: VoiceModel, generator: Generator, excitation: Excitation, semi
         source = two_band_source(f0, 1_000 * generator.voiced_stream(MVF)[:, 0], *timing)
     else:
         source = pulse_source(f0, *timing)
+    source *= generator.volumes[:, None].astype(source.dtype)
     return model.spectrum.filter(source, generator.spectrum())
 
 

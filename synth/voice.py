@@ -1,7 +1,6 @@
 """The `Voice` class: text-to-speech with a loaded voice."""
 
 import logging
-import re
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from os import PathLike
@@ -14,25 +13,26 @@ import soxr
 from ..asr.model.pronunciations import read_variants
 from ..base.errors import NothingToSayError, SyllavoxError
 from ..base.spans import Span
+from ..lang.language import Language
 from .contexts import Labeller, Labels
+from .documents import prose_paragraphs
 from .excitation import Excitation
 from .generation import Generator
 from .hts import japanese
 from .hts.labels import read_labels
 from .hts.writing import label_lines
 from .model import Sharpening, Units, VoiceModel
-from .script import read_script
+from .script import Control, read_script
 from .speech import Speech, joined
 from .vocoder import excitations, limited, vocode
 from .voice_file import load_voice
 
 Item = TypeVar("Item")
-SentenceReader = Callable[[str, Callable[[str], None]], Iterator[Item]]
+SentenceReader = Callable[[str, Callable[[str], None], list[Control]], Iterator[Item]]
 
 RANGES = {"rate": (0.25, 4), "pitch": (-24, 24), "volume": (0, 10), "sample_rate": (8_000, 192_000)}
 
 _MAX_WARNINGS = 10
-_BLANK_LINE = re.compile(r"\n\s*\n")
 
 log = logging.getLogger(__name__)
 
@@ -99,6 +99,7 @@ class Voice:
         Parameters
         ----------
         text : str
+            Plain text, Markdown, HTML or SSML.
         rate : float
             A factor on the speed, from 0.25 to 4.
         pitch : float
@@ -145,19 +146,20 @@ class Voice:
         """For each sentence, the full-context labels that this voice takes as an `.htsvoice`."""
         if isinstance(self._labeller, Labeller):
             return map(label_lines, self._labelled(text))
-        return _each_sentence(text, self._japanese())
+        return _each_sentence(text, None, self._japanese())
 
     def _japanese(self) -> SentenceReader[list[str]]:
         if isinstance(self._labeller, Labeller) or self._labeller.format != japanese.LABEL_FORMAT:
             raise SyllavoxError(f"{self._name}: has no front end for text; give it full-context labels with --labels")
-        return japanese.japanese_labels
+        return lambda paragraph, skip, _: japanese.japanese_labels(paragraph, skip)
 
     def _labelled(self, text: str | Iterable[str]) -> Iterator[Labels]:
         labeller, phrasing = self._labeller, self._model.phrasing
         if not isinstance(labeller, Labeller):
             return map(labeller.label, self.labels(text))
         assert phrasing
-        sentences = _each_sentence(text, lambda paragraph, skip: read_script(paragraph, labeller.language, skip))
+        language = labeller.language
+        sentences = _each_sentence(text, language, lambda prose, *rest: read_script(prose, language, *rest))
         return (labeller.label(phrasing.predict(sentence, labeller)) for sentence in sentences)
 
     def _render(
@@ -186,7 +188,7 @@ class Voice:
         return map(render, sentences)
 
 
-def _each_sentence(text: str | Iterable[str], read: SentenceReader[Item]) -> Iterator[Item]:
+def _each_sentence(text: str | Iterable[str], language: Language | None, read: SentenceReader[Item]) -> Iterator[Item]:
     """Warns of what cannot be said, and refuses a text with nothing else."""
     skipped, spoke = 0, False
 
@@ -196,9 +198,8 @@ def _each_sentence(text: str | Iterable[str], read: SentenceReader[Item]) -> Ite
         if skipped <= _MAX_WARNINGS:
             log.warning(f"skipped {word[:40]!r}, which this voice cannot say")
 
-    for paragraph in _BLANK_LINE.split(text) if isinstance(text, str) else text:
-        # Bytes of the command line that are not UTF-8 arrive as lone surrogates.
-        for sentence in read(paragraph.encode(errors="replace").decode().replace("\0", " "), skip):
+    for paragraph, controls in prose_paragraphs(text, language):
+        for sentence in read(paragraph, skip, controls):
             spoke = True
             yield sentence
     if skipped > _MAX_WARNINGS:
@@ -210,9 +211,9 @@ def _each_sentence(text: str | Iterable[str], read: SentenceReader[Item]) -> Ite
 def _spans(labels: Labels, times: list[float]) -> tuple[tuple[Span, ...], tuple[Span, ...]]:
     """The words and the phones. A syllable model gives its time to its first label, and is shown as one phone."""
     words, phones = [], []
-    for index, text in enumerate(labels.word_texts):
+    for index, word in enumerate(labels.sentence):
         own = np.flatnonzero(labels.words == index)
-        words.append(Span(text, times[own[0]], times[own[-1] + 1]))
+        words.append(Span(word.text, times[own[0]], times[own[-1] + 1]))
     for unit in np.flatnonzero(~labels.pauses):
         if times[unit] < times[unit + 1]:
             phones.append(Span(labels.names[unit], times[unit], times[unit + 1]))

@@ -10,6 +10,9 @@ from typing import TYPE_CHECKING
 from ..inverse_normalization import WrittenWord
 from ..language import Clause, Language, Pronunciation, SpokenWord
 from . import grammar, phones, text
+from .homographs import Token, homograph
+from .initialisms import case_parts, spelled_letters
+from .ipa import from_ipa
 from .listed_spellings import ListedSpellings
 
 if TYPE_CHECKING:
@@ -19,13 +22,13 @@ DICTIONARY = Path(__file__).parent / "dictionary.txt.xz"
 LETTER_TO_SOUND = Path(__file__).parent / "letter_to_sound.npz"
 
 _SAYABLE = re.compile("'?[a-z][a-z']{0,59}")
-_LONGEST_INITIALISM = 4  # longer words in capitals are said as words
 
 
 class English(Language):
     code = "en"
     symbols = phones.SYMBOLS
     phone_classes = phones.CLASSES
+    ordinal_form = "{}th"
 
     def sentences(self, paragraph: str) -> Iterator[list[str]]:
         found = text.sentences(self._listed.hidden(paragraph))
@@ -36,22 +39,50 @@ class English(Language):
         return ListedSpellings(self.dictionary)
 
     def clauses(self, paragraph: str) -> Iterator[Clause]:
-        for hidden, mark in text.clauses(self._listed.hidden(paragraph)):
-            written = [each._replace(word=self._listed.restored(each.word)) for each in hidden]
-            words = ["", *(each.word for each in written), ""]
-            yield Clause([self._in_context(each, words[at], words[at + 2]) for at, each in enumerate(written)], mark)
+        found = [
+            ([each._replace(word=self._listed.restored(each.word)) for each in hidden], mark)
+            for hidden, mark in text.clauses(self._listed.hidden(paragraph))
+        ]
+        tokens, start = context_tokens(found), 0
+        for written, mark in found:
+            yield Clause([self._in_context(each, tokens, at) for at, each in enumerate(written, start)], mark)
+            start += len(written) + 1
 
-    def _in_context(self, written: text.Written, before: str, after: str) -> SpokenWord:
-        word = written.word
+    def _in_context(self, written: text.Written, tokens: list[Token], at: int) -> SpokenWord:
+        word, after = written.word, tokens[at + 1].word
         said = next(iter(self.pronounce(word)), ())
         if said and word not in self.dictionary:
-            unlisted = written.capitals and len(word) <= _LONGEST_INITIALISM and word not in _cmudict()
-            if written.dotted or unlisted or (word == "a" and (len(after) < 2 or (len(before) == 1 and before != "i"))):
+            if written.dotted or (word == "a" and _is_letter(tokens, at)):
                 return SpokenWord(word, self._spell(word), None)
-            if word == "the" and after and (following := self.pronounce(after)):
-                said = ("DH", "IY0" if following[0][0][:-1] in phones.CLASSES["vowel"] else "AH0")
-            said = grammar.homograph(word, before, after) or said
+            if spelled := self._by_capitals(written):
+                return SpokenWord(word, spelled, None)
+            if word == "the" and (
+                following := self._by_capitals(tokens[at + 1]) or next(iter(self.pronounce(after)), ())
+            ):
+                said = ("DH", "IY0" if following[0][:-1] in phones.CLASSES["vowel"] else "AH0")
+            said = homograph(tokens, at) or said
         return SpokenWord(word, said, None, grammar.role(word), grammar.strength(word, after))
+
+    def _by_capitals(self, written: text.Written | Token) -> Pronunciation:
+        """Empty unless they show that the word is spelled out, or is several words."""
+        spelling = written.spelling
+        if spelling[1:] == spelling[1:].lower() or not (spelling.isascii() and self.can_say(written.word)):
+            return ()
+        stem = spelling.removesuffix("s").removesuffix("'")
+        if spelled := spelled_letters(spelling, stem.lower() in _cmudict()):
+            return phones.with_s_ending(self._spell(spelled[0])) if spelled[1] else self._spell(spelled[0])
+        if stem.isupper() and stem != spelling:
+            return phones.with_s_ending(self.guess(stem.lower())[0])
+        if written.word in _cmudict() or len(parts := case_parts(spelling)) == 1:
+            return ()
+        said = (self._by_capitals(Token(part.lower(), part)) or self.guess(part.lower())[0] for part in parts)
+        return tuple(phone for part in said for phone in part)
+
+    def asks_yes_or_no(self, sentence: Sequence[Clause]) -> bool:
+        return grammar.asks_yes_or_no([[each.word for each in clause.words] for clause in sentence])
+
+    def phones_from_ipa(self, ipa: str) -> Pronunciation:
+        return from_ipa(ipa)
 
     def _spell(self, word: str) -> Pronunciation:
         # A letter's name is its last variant.
@@ -80,6 +111,22 @@ class English(Language):
 
     def syllabify(self, pronunciation: Pronunciation, /) -> list[Pronunciation]:
         return phones.syllabify(pronunciation)
+
+
+def context_tokens(clauses: Sequence[tuple[list[text.Written], str]]) -> list[Token]:
+    """Each clause's words, and then its mark."""
+    tokens = []
+    for written, mark in clauses:
+        sign = "," if mark in ",;" else "."
+        tokens += [*(Token(each.word, each.spelling) for each in written), Token(sign, sign)]
+    return tokens
+
+
+def _is_letter(tokens: list[Token], at: int) -> bool:
+    """Whether "a" is one, as in "a b c" and "vitamin A is good", and not the article."""
+    before, after = tokens[at - 1], tokens[at + 1]
+    stands_out = tokens[at].spelling == "A" and before.word.isalpha() and after.spelling.islower()
+    return stands_out or len(after.word) < 2 or (len(before.word) == 1 and before.word not in "i,.")
 
 
 @cache

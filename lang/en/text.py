@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterator
 from functools import lru_cache
+from itertools import groupby
 from typing import NamedTuple
 
 from ..numbers import with_plain_numbers
@@ -12,6 +13,7 @@ from .abbreviations import ALWAYS, DOTTED_TITLES, TITLES, with_streets
 from .numerals import spell_numerals
 from .read_aloud import as_read_aloud
 
+_SHOUTED_WORDS = 3
 _ELIDED = {"'em", "'tis", "'twas", "'twere", "'twill", "'twould"}
 _LETTERS = str.maketrans({"’": "'", "‘": "'", "ʼ": "'", "`": "'", "æ": "ae", "œ": "oe", "ø": "o", "ß": "ss", "ł": "l"})
 
@@ -27,7 +29,7 @@ _LETTERS_ONLY = re.compile(r"\W*(?:[A-Za-z]\.)+[A-Za-z]\W*")
 class Written(NamedTuple):
     word: str
     dotted: bool  # one of the letters of U.S.A.
-    capitals: bool
+    spelling: str  # with its capitals and accents; in lower case where all of the text is in capitals
 
 
 def _tokens(paragraph: str) -> list[str]:
@@ -44,15 +46,17 @@ def clauses(paragraph: str) -> Iterator[tuple[list[Written], str]]:
     tokens = [
         part for token in _tokens(as_read_aloud(paragraph)) for part in _INNER_PAUSE.sub(r"\g<0> ", token).split()
     ]
-    shouted = paragraph.isupper() and len(tokens) > 1
     words: list[Written] = []
-    for token, following in zip(tokens, [*tokens[1:], ""], strict=False):
+    for token, following, shouted in zip(tokens, [*tokens[1:], ""], _shouted(tokens), strict=False):
         if words and token.startswith("("):
             yield words, ","
             words = []
         spoken, _, stops = _read_token(token)
         letters = bool(_LETTERS_ONLY.fullmatch(token))
-        words += [Written(word, letters, token.isupper() and not shouted) for word in spoken]
+        spellings = {
+            _plain(each): each for each in _WORD.findall((token.lower() if shouted else token).replace("’", "'"))
+        }
+        words += [Written(word, letters, spellings.get(word, word)) for word in spoken]
         ending = _ENDING.search(token.replace("--", "—") if token != "-" else "—")
         punctuation = ending[0] if ending else ""
         # After an abbreviation or a quotation, a lower-case word carries the sentence on.
@@ -61,6 +65,16 @@ def clauses(paragraph: str) -> Iterator[tuple[list[Written], str]]:
         if words and (mark or not following):
             yield words, mark or "."
             words = []
+
+
+def _shouted(tokens: list[str]) -> list[bool]:
+    """In a run of words in capitals, the capitals say nothing of any one word."""
+    shouted = []
+    for is_upper, group in groupby(tokens, str.isupper):
+        run = list(group)
+        words = sum(len(token) > 1 and token[-1] != "," for token in run)
+        shouted += [is_upper and (words >= _SHOUTED_WORDS or len(run) == len(tokens) > 1)] * len(run)
+    return shouted
 
 
 def sentences(paragraph: str) -> Iterator[list[str]]:
@@ -77,15 +91,19 @@ def sentences(paragraph: str) -> Iterator[list[str]]:
         yield sentence
 
 
+def _plain(token: str) -> str:
+    """Capitals and accents go; other scripts are put together again and stay."""
+    plain = token.lower().translate(_LETTERS)
+    if plain.isascii():
+        return plain
+    bare = re.sub("[\u0300-\u036f\u00ad\u200b-\u200d]", "", unicodedata.normalize("NFD", plain))
+    return unicodedata.normalize("NFC", bare)
+
+
 @lru_cache(maxsize=1 << 19)
 def _read_token(token: str) -> tuple[tuple[str, ...], bool, bool]:
     """The words between two spaces, whether they start with a capital, and whether a sentence may end."""
-    plain = token.lower().translate(_LETTERS)
-    if not plain.isascii():
-        # Accents go; other scripts are put together again and stay.
-        plain = re.sub("[\u0300-\u036f\u00ad\u200b-\u200d]", "", unicodedata.normalize("NFD", plain))
-        plain = unicodedata.normalize("NFC", plain)
-    words: list[str] = []
+    plain, words = _plain(token), list[str]()
     titled = False
     for match in _WORD.finditer(plain):
         word = match[0] if match[0] in _ELIDED else match[0].lstrip("'")

@@ -32,6 +32,7 @@ class Korean(Language):
     code = "ko"
     symbols = phones.SYMBOLS
     phone_classes = phones.CLASSES
+    ordinal_form = "{}번째"
     subword_units = 20_000
 
     def __init__(self, dictionary: Variants | None = None) -> None:

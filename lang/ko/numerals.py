@@ -18,9 +18,16 @@ _UNITS = {
     "cm": "센티미터", "mm": "밀리미터", "kg": "킬로그램", "mg": "밀리그램", "ml": "밀리리터", "mL": "밀리리터",
     "kcal": "킬로칼로리", "kHz": "킬로헤르츠", "Hz": "헤르츠", "kW": "킬로와트", "GB": "기가바이트",
     "MB": "메가바이트", "m": "미터", "g": "그램", "t": "톤", "L": "리터", "l": "리터", "%": "퍼센트",
-    "°C": "도", "°": "도",
+    "°C": "도", "°": "도", "ms": "밀리초", "MHz": "메가헤르츠", "GHz": "기가헤르츠", "kWh": "킬로와트시", "W": "와트",
+    "V": "볼트", "KB": "킬로바이트", "TB": "테라바이트", "dB": "데시벨", "nm": "나노미터", "cc": "시시", "ha": "헥타르",
+    "%p": "퍼센트포인트", "m/s": "미터 퍼 세컨드",
 }  # fmt: skip
-_CURRENCIES = {"$": "달러", "₩": "원", "€": "유로", "£": "파운드", "¥": "엔"}
+_CURRENCIES = {"$": "달러", "₩": "원", "€": "유로", "£": "파운드", "¥": "엔", "¢": "센트", "₹": "루피"}
+_OPERATORS = {"*": "곱하기", "+": "더하기", "-": "빼기", "−": "빼기"}
+# Dates that name events are read digit by digit.
+_EVENTS = "운동|절|혁명|민주화|전쟁|사변|광복|사건|항쟁|선언|사태|테러"
+# After these, 번 numbers a thing and does not count times.
+_NUMBERED = "버스|출구|문제|방|채널|국도|게이트|트랙|선수|타자|테이블|창구|좌석|승강장|홈"
 _NATIVE_ONES = ("", "하나", "둘", "셋", "넷", "다섯", "여섯", "일곱", "여덟", "아홉")
 _NATIVE_TENS = ("", "열", "스물", "서른", "마흔", "쉰", "예순", "일흔", "여든", "아흔")
 _SHORT_FORMS = {"하나": "한", "둘": "두", "셋": "세", "넷": "네", "스물": "스무"}
@@ -79,8 +86,23 @@ def _date(year: str, month: str, day: str) -> str:
     return f" {_sino(year)} 년{_month(month)} {_sino(str(int(day)))} 일"
 
 
-def _time(hour: str, minute: str) -> str:
-    return _counted(hour, "시") + (f" {_sino(str(int(minute)))} 분" if int(minute) else "")
+def _time(hour: str, minute: str, second: str | None) -> str:
+    parts = ((int(minute), "분"), (int(second or 0), "초"))
+    return _counted(hour, "시") + "".join(f" {_sino(str(count))} {unit}" for count, unit in parts if count)
+
+
+def _telephone(*parts: str | None) -> str:
+    return " " + " ".join(_digits(group) for part in parts for group in re.findall(r"\d+", part or ""))
+
+
+def _topic(written: str) -> str:
+    """The number with its topic particle, as on the left of an equation."""
+    spoken = _sino(written)
+    return f" {spoken}{'은' if (ord(spoken[-1]) - ord('가')) % 28 else '는'} "
+
+
+def _comparison(left: str, sign: str, right: str) -> str:
+    return f"{_topic(left)}{_sino(right)}보다 {'작' if sign in '<≤' else '크'}{'다' if sign in '<>' else '거나 같다'} "
 
 
 def _number(written: str, scale: str | None, following: str | None) -> str:
@@ -95,19 +117,33 @@ _MONTH, _DAY = r"(0?[1-9]|1[0-2])", r"(0?[1-9]|[12]\d|3[01])"
 spell_numerals = NumeralRules(
     (r"(?<![^\s(])[-−](?=\d)", lambda: "마이너스 "),
     (rf"(?<!\d)(\d{{4}})[-./] ?{_MONTH}[-./] ?{_DAY}(?!\d)", _date),
-    (r"(?<!\d)([012]?\d):([0-5]\d)(?!\d)", _time),
-    (
-        r"(?<!\d)(0\d{1,2}-)?(\d{3,4})-(\d{4})(?![\d년])",
-        lambda *parts: " " + " ".join(_digits(part.rstrip("-")) for part in parts if part),
-    ),
+    (r"(?<!\d)([012]?\d):([0-5]\d)(?::([0-5]\d))?(?!\d)", _time),
+    (r"(?<=\d) ?: ?(?=\d)", lambda: " 대 "),
+    (r"(?<=\+)(\d{1,3}(?:[ -]\d{1,4}){2,4})(?!\d)", _telephone),
+    (r"(?<!\d)(0\d{1,2}[-. ])(\d{3,4})[-. ](\d{4})(?!\d)|(?<!\d)(01\d)(\d{4})(\d{4})(?!\d)", _telephone),
+    (r"(?<!\d)(\d{3,4})-(\d{4})(?![\d년])", _telephone),
+    (r"(?<![\d.,])(11[2349])(?=(?:에|로|번으로|에다)? ?(?:전화|신고|연락|구급|구조))", _telephone),
+    (rf"(?<![\d.])(\d\d?)[.·](\d\d?) ?(?={_EVENTS})", lambda month, day: f" {_sino(month)}{_digits(day)}"),
+    (r"(?<![\d.])(\d+(?:\.\d+){2,})", lambda version: " " + " 점 ".join(map(_sino, version.split(".")))),
+    (r"(?<![\d.,])0(\d)(?= ?[분초일시])", str),
+    (rf"(?<![\d.,])(\d{{1,4}})(?= ?번 ?(?:{_NUMBERED}))", lambda number: f" {_sino(number)} "),
+    (r"(?<=\d) ?([*+−]|-(?= ?\d[\d .+*×÷-]*=)) ?(?=\d)", lambda sign: f" {_OPERATORS[sign]} "),
+    (r"\^(\d{1,4})", lambda exponent: " 제곱" if exponent == "2" else f"의 {exponent}제곱"),
+    (rf"({AMOUNT}) ?= ?", _topic),
+    (rf"({AMOUNT}) ?([<>≤≥]) ?({AMOUNT})", _comparison),
+    (r"(?<=\d[년월일시분]) ?[~∼–] ?(?=\d)", lambda: "부터 "),
     (r"(?<!\d)(\d{1,4})/(\d{1,4})(?!\d)", lambda above, below: f" {below}분의 {above}"),
-    (rf"([$₩€£¥]) ?({AMOUNT})", lambda sign, amount: f" {amount} {_CURRENCIES[sign]}"),
     (
-        rf"({AMOUNT}) ?({'|'.join(map(re.escape, _UNITS))})(?![A-Za-z])",
+        rf"([$₩€£¥₹]) ?({AMOUNT}(?:[십백천]?[만억조](?: ?\d+[십백천]?[만억])*)?)",
+        lambda sign, amount: f" {amount} {_CURRENCIES[sign]}",
+    ),
+    (r"(?<=\d) ?([€¢$])", lambda sign: f" {_CURRENCIES[sign]}"),
+    (
+        rf"({AMOUNT}) ?({'|'.join(map(re.escape, sorted(_UNITS, key=len, reverse=True)))})(?![A-Za-z])",
         lambda amount, unit: f" {amount} {_UNITS[unit]}",
     ),
     (rf"(?<![\d.,])([1-9]\d?)[~∼–-](?=\d\d? ?(?:{_NATIVE_COUNTERS}))", lambda low: f" {_native(low)}에서 "),
-    (r"(?<=\d) ?[~∼–] ?(?=\d)", lambda: "에서 "),
+    (r"(?:(?<=\d)|(?<=퍼센트)) ?[~∼–] ?(?=\d)", lambda: "에서 "),
     (rf"(?<![\d.,]){_MONTH} ?월", _month),
     (r"(?<![가-힣])제 ?(\d{1,4})(?!\d) ?", lambda digits: f"제{_sino(digits)} "),
     (rf"(?<!\d)(?<!\d[.,])(\d\d?) ?({_NATIVE_COUNTERS})", _counted),

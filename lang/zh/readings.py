@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Container
+from collections.abc import Container, Iterator
 from functools import cache
 from typing import Any, NamedTuple
 
@@ -14,6 +14,16 @@ _ALONE = {
     "嘛": "ma5", "啦": "la5", "们": "men5", "长": "chang2", "教": "jiao1", "干": "gan4", "谁": "shei2",
     "嗯": "en4", "倒": "dao4", "弹": "tan2", "似": "si4", "哦": "o4", "呗": "bei5", "调": "tiao2",
 }  # fmt: skip
+_SURNAMES = {
+    "曾": "zeng1", "单": "shan4", "肖": "xiao1", "解": "xie4", "仇": "qiu2", "区": "ou1", "查": "zha1", "朴": "piao2",
+    "任": "ren2", "华": "hua4", "纪": "ji3", "盖": "ge3", "缪": "miao4", "翟": "zhai2", "燕": "yan1", "乐": "yue4",
+}  # fmt: skip
+_TITLE = re.compile("先生|女士|小姐|太太|老师|教授|医生|博士|同学|师傅|阿姨|叔叔|某")
+_FIRM = {
+    "调": [("(?<![强声语音腔曲空协单低高格色步])调[低高大小亮暗快慢成]", "tiao2")],
+    "行": [("(?:(?<=总)|(?<=支)|(?<=央)|(?<=银)|(?<=投)|(?<=分))行(?![为动驶走政业星李])", "hang2")],
+    "幢": [("(?<=[一二两三四五六七八九十几这那每哪])幢", "zhuang4")],
+}
 _PRONOUNS = ("我", "你", "他", "她", "您", "们", "还", "就", "也", "都", "可", "总")
 _NUMERALS = tuple("一二两三四五六七八九十几这那每哪")
 _NEUTRAL_SUFFIXES = {"们": "men5", "的": "de5", "了": "le5", "着": "zhe5", "子": "zi5"}
@@ -40,6 +50,12 @@ def tools() -> Tools:
     except ImportError as error:
         raise SyllavoxError("Mandarin text needs more packages: pip install 'syllavox[zh]'") from error
     return Tools(rjieba.tag, opencc.OpenCC("t2s").convert, phrases_dict, pinyin_dict)
+
+
+@cache
+def known_syllables() -> frozenset[str]:
+    """Without tones."""
+    return frozenset(_numbered(each)[:-1] for each in {own.partition(",")[0] for own in tools().characters.values()})
 
 
 def simplified(text: str) -> str:
@@ -82,6 +98,30 @@ def read_word(word: str, before: tuple[str, str] = ("", ""), after: tuple[str, s
         elif character in "一不" and not readings[place].endswith("5"):
             readings[place] = "yi1" if character == "一" else "bu4"
     return readings
+
+
+def firm_readings(word: str, before: tuple[str, str], after: tuple[str, str]) -> dict[int, str]:
+    """By place in the word: everyday readings that neither the dictionary nor an encyclopaedia's text gives."""
+    text, start = before[0] + word + after[0], len(before[0])
+    firm = {
+        place: reading
+        for place, character in enumerate(word)
+        for pattern, reading in _FIRM.get(character, ())
+        if re.compile(pattern).match(text, start + place)
+    }
+    if word[0] in _SURNAMES and _TITLE.match(text, start + 1):
+        firm[0] = _SURNAMES[word[0]]
+    if len(word) == 1 and (reading := _by_neighbours(word, before, after)) and word not in "为行种":
+        firm[0] = reading
+    return firm
+
+
+def phrase_readings(left: str, character: str, right: str) -> Iterator[tuple[int, int, str]]:
+    """For each entry of the dictionary that covers the character: its start and stop from there, and the reading."""
+    for start in range(-min(len(left), 3), 1):
+        for stop in range(1 + (start == 0), min(len(right), 3) + 2):
+            if entry := tools().phrases.get(left[len(left) + start :] + character + right[: stop - 1]):
+                yield start, stop, _likeliest(character, entry[-start])
 
 
 def _by_neighbours(word: str, before: tuple[str, str], after: tuple[str, str]) -> str | None:

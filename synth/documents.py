@@ -1,0 +1,50 @@
+"""From a text in any of the forms that a voice takes to the paragraphs of prose that it reads."""
+
+import re
+from collections.abc import Iterable, Iterator
+from itertools import chain
+from pathlib import Path
+
+from ..base.errors import SyllavoxError
+from ..base.textfiles import read_lines
+from ..lang.language import Language
+from .layout import as_prose
+from .script import Control
+from .ssml import is_ssml, read_ssml
+
+_BLANK_LINE = re.compile(r"\n\s*\n")
+_OPENS_MARKUP = re.compile(r"\s*<(?:[?!]|(?:speak|html|head|body|style|script)[\s>])", re.IGNORECASE)
+_MAX_MARKUP = 10_000_000  # characters, since it is held whole
+_MAX_PARAGRAPH_LINES = 1_000
+
+
+def file_paragraphs(path: Path) -> Iterator[str]:
+    """With their line ends, which may be a layout."""
+    held = []
+    for line in read_lines(path):
+        held.append(line)
+        if not line.strip() or len(held) >= _MAX_PARAGRAPH_LINES:
+            yield "\n".join(held)
+            held = []
+    yield "\n".join(held)
+
+
+def prose_paragraphs(text: str | Iterable[str], language: Language | None) -> Iterator[tuple[str, list[Control]]]:
+    """Each with the controls of its SSML. Without a language, SSML is not looked for."""
+    if isinstance(text, str):
+        text = [text] if is_ssml(text) else _BLANK_LINE.split(text)
+    # Bytes of the command line that are not UTF-8 arrive as lone surrogates.
+    paragraphs = (each.encode(errors="replace").decode().replace("\0", " ") for each in text)
+    for paragraph in paragraphs:
+        if _OPENS_MARKUP.match(paragraph) and not re.search(r"(?:</speak>|</html>|-->)\s*$", paragraph, re.IGNORECASE):
+            paragraph = _whole(chain([paragraph], paragraphs))
+        yield read_ssml(paragraph, language) if language and is_ssml(paragraph) else (as_prose(paragraph), [])
+
+
+def _whole(paragraphs: Iterable[str]) -> str:
+    held, size = [], 0
+    for paragraph in paragraphs:
+        held.append(paragraph)
+        if (size := size + len(paragraph)) > _MAX_MARKUP:
+            raise SyllavoxError(f"HTML and SSML may have up to {_MAX_MARKUP:,} characters; cut the text into parts")
+    return "\n".join(held)

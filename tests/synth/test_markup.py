@@ -1,0 +1,127 @@
+"""Layout, SSML, and the tones that a text asks for."""
+
+import numpy as np
+import pytest
+
+from syllavox import SyllavoxError, Voice
+from syllavox.synth.analysis import FRAMES_PER_SECOND
+from syllavox.synth.analysis.pitch import track_pitch
+from syllavox.synth.layout import as_prose
+
+WRAPPED = "It was late in the evening when we came to\nLondon, and there was nobody at the old\nstation."
+
+
+@pytest.fixture(scope="module")
+def voice():
+    return Voice("en")
+
+
+def said(voice, text):
+    return " / ".join(" ".join(word.text for word in sentence.words) for sentence in voice.stream(text))
+
+
+@pytest.mark.parametrize(
+    ("text", "sentences"),
+    [
+        ("Apple\nBanana\r\nOrange", "apple / banana / orange"),
+        ("1. First\n2. Second", "one / first / two / second"),
+        ("# Title\n- **one** thing\n- [x] _two_\n---\n> three", "title / one thing / two / three"),
+        ("See [the docs](https://example.com/a_(b)) and `code`[1].", "see the docs and code"),
+        ("| a cat | a dog |\n|---|---|\n| yes | no |", "a cat a dog / yes no"),
+        ("<b>Hello</b> there &amp; back", "hello there and back"),
+        ("<html><style>p {}\n\nb {}</style><h1>Top</h1>\n\n<p>One\nline<br>more</p></html>", "top / one line / more"),
+        ("If 2*3*4 < x and y > 5", "if two times three times four is less than x and y is greater than five"),
+        (
+            '<speak><sub alias="the web">WWW</sub> is <say-as interpret-as="digits">20</say-as></speak>',
+            "the web is two zero",
+        ),
+        ('<say-as interpret-as="cardinal">1200</say-as>', "one thousand two hundred"),
+        ('<say-as interpret-as="ordinal">3</say-as> <say-as interpret-as="characters">ab</say-as>', "third a b"),
+        ('<say-as interpret-as="date" format="dmy">2/3/2020</say-as>', "march second twenty twenty"),
+        ('<?xml version="1.0"?>\n\n<speak xmlns="x"><s>One</s>\n\n<s>Two &amp; more</s></speak>', "one / two and more"),
+    ],
+)
+def test_markup_is_not_spoken(voice, text, sentences, cli, tmp_path):
+    assert said(voice, text) == sentences
+    (tmp_path / "text").write_text(text, "utf-16")
+    assert (
+        cli("speak", "--file", tmp_path / "text", "--print-labels").out
+        == cli("speak", "--print-labels", "--", text).out
+    )
+
+
+def test_wrapped_lines_run_on():
+    assert as_prose(WRAPPED) == WRAPPED.replace("\n", " ")
+
+
+@pytest.mark.parametrize(("before", "after"), [("One", "two"), ("One.", "Two")])
+def test_breaks(voice, before, after):
+    first, second = voice.speak(f'<speak><break time="1s"/>{before} <break time="1500ms"/> {after}</speak>').words
+    assert first.start == pytest.approx(1, abs=0.01)
+    assert 1.5 <= round(second.start - first.end, 3) <= 1.7
+
+
+@pytest.mark.parametrize("attributes", ['alphabet="ipa" ph="təˈmɑtoʊ"', 'ph="T AH0 M AA1 T OW0"'])
+def test_phonemes(voice, attributes):
+    speech = voice.speak(f"<speak>A <phoneme {attributes}>tomato</phoneme>.</speak>")
+    assert (speech.words[1].text, [phone.text for phone in speech.phones[-6:]]) == (
+        "tomato",
+        ["T", "AH0", "M", "AA1", "T", "OW0"],
+    )
+
+
+def measures(speech, word):
+    """Its seconds, its level and its pitch in semitones."""
+    samples = speech.samples[round(word.start * speech.sample_rate) : round(word.end * speech.sample_rate)]
+    f0 = track_pitch(speech.samples)[round(word.start * FRAMES_PER_SECOND) : round(word.end * FRAMES_PER_SECOND)]
+    return word.end - word.start, samples.std(), 12 * np.log2(f0[f0 > 0])
+
+
+def test_prosody_holds_inside_its_element(voice):
+    template = "<speak>We saw <prosody {}>a marvellous yellow</prosody> balloon.</speak>"
+    plain, changed = (voice.speak(template.format(each)) for each in ("", 'rate="50%" pitch="+4st" volume="-6dB"'))
+    for index, (length, level, semitones) in ((3, (2, 0.5, 4)), (1, (1, 1, 0))):
+        old, new = measures(plain, plain.words[index]), measures(changed, changed.words[index])
+        assert (new[0] / old[0], new[1] / old[1]) == pytest.approx((length, level), rel=0.25)
+        assert np.median(new[2]) - np.median(old[2]) == pytest.approx(semitones, abs=1)
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("<speak>One & two</speak>", "line 1: not well-formed"),
+        ('<speak>\n<break time="an hour"/>', "line 2: cannot read time="),
+        ('<speak><break time="11s"/></speak>', "from 0 to 10 s"),
+        ('<speak><phoneme ph="QQ">a</phoneme></speak>', "not in the phones of en"),
+        ("<speak><sub>a</sub></speak>", "alias is missing"),
+        ('<!DOCTYPE speak [<!ENTITY a SYSTEM "secret.txt">]><speak>&a;</speak>', "entities may not be declared"),
+    ],
+)
+def test_faulty_ssml(voice, text, cause):
+    with pytest.raises(SyllavoxError, match=cause):
+        voice.speak(text)
+
+
+def ending(voice, text):
+    speech = voice.speak(text)
+    pitch = measures(speech, speech.words[-1])[2]
+    return np.median(pitch[-len(pitch) // 3 :])
+
+
+@pytest.mark.parametrize(
+    ("lang", "words", "mark", "rises"),
+    [
+        ("en", "Is it raining", "?", True),
+        ("en", "Is that what you want", "?", True),
+        ("en", "When it stops, will you come back", "?", True),
+        ("en", "Are you ready", "{rise}.", True),
+        ("en", "Where do you live", "?", False),
+        ("en", "And what did you do, Mary", "?", False),
+        ("ko", "지금 비가 와요", "?", True),
+        ("zh", "你明天来北京", "？", True),
+    ],
+)
+def test_questions(lang, words, mark, rises):
+    voice = Voice(lang)
+    change = ending(voice, words + mark) - ending(voice, f"{words}.")
+    assert change >= 3 if rises else change < 1
