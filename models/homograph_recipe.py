@@ -38,7 +38,8 @@ def english_readings(clone: Path) -> dict[str, tuple[str, str]]:
     english, found = get_language("en"), {}
     for row in _rows(clone / "data" / "wordids.tsv"):
         said = from_ipa(_CORRECTED_IPA.get(row["wordid"]) or re.sub(r"\d", "", row["pronunciation"]))
-        said = next((each for each in english.pronounce(row["homograph"]) if _outline(each) == _outline(said)), said)
+        listed = [each for each in english.pronounce(row["homograph"]) if _outline(each) == _outline(said)]
+        said = max(listed, key=lambda each: each[-2:] == ("IH0", "Z"), default=said)
         is_verb = row["label"].endswith(" verb") or row["label"] == "verb" or row["wordid"].endswith("_vrb")
         found[row["wordid"]] = row["homograph"], f"{'verb' if is_verb else 'other'}:{' '.join(said)}"
     return found

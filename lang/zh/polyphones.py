@@ -22,8 +22,9 @@ def read_in_context(words: Sequence[Tagged], number: int, classifier: ContextCla
     classifier, word = classifier or model(), words[number][0]
     chosen, firm = _by_rule(words, number), readings.firm_readings(word, *_neighbours(words, number))
     for place, character in enumerate(word):
-        # The model learned from an encyclopaedia, which knows little of everyday neutral tones.
+        # The model learned from an encyclopaedia, which knows little of everyday words and their neutral tones.
         is_everyday = chosen[place] == "r" or (chosen[place][-1] == "5" and len(word) > 1) or character in "一不"
+        is_everyday |= len(word) > 1 and len(entry[place] if (entry := readings.tools().phrases.get(word)) else ()) == 1
         if place in firm:
             chosen[place] = firm[place]
         elif character in classifier.readings and not is_everyday:

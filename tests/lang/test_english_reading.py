@@ -70,7 +70,7 @@ def test_reading(written, spoken):
     ("text", "word", "phones"),
     [
         ("They lead the way.", "lead", "L IY1 D"),
-        ("The pipes are made of copper and lead.", "lead", "L EH1 D"),
+        ("The mine produced zinc and lead ore.", "lead", "L EH1 D"),
         ("It uses a Polish bass guitar.", "uses", "Y UW1 Z IH0 Z"),
         ("It uses a Polish bass guitar.", "polish", "P OW1 L IH0 SH"),
         ("It uses a Polish bass guitar.", "bass", "B EY1 S"),
