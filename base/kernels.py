@@ -3,10 +3,9 @@
 import hashlib
 import inspect
 import logging
-import os
 import sys
-import tempfile
-from collections.abc import Callable, Iterator
+import time
+from collections.abc import Callable
 from functools import cache
 from pathlib import Path
 from types import ModuleType
@@ -18,11 +17,15 @@ from numba.core import event
 from numba.core.caching import FunctionCache
 from numba.core.runtime import rtsys
 
+from .cache import cache_root
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _PACKAGE = __name__.partition(".")[0]
 # Sums may be reordered, so that they vectorise; infinities keep their meaning.
 _FAST_MATH = {"reassoc", "contract", "nsz", "arcp"}
+
+_NOTICE_SECONDS = 3
 
 # Casts for use inside kernels, typed as the plain numbers that they stand for.
 as_int = cast(Callable[[Any], int], np.int64)
@@ -37,9 +40,21 @@ def kernel(function: Function) -> Function:
     return _compile(function, _nrt=False)
 
 
+def inner_kernel(function: Function, **options: bool) -> Function:
+    """Like `kernel`, for one that only other kernels call. Unpacking Python's arguments is slow to compile."""
+    compiled: Any = _compile(function, _nrt=False, no_cpython_wrapper=True, **options)
+
+    def refuse(*arguments: object) -> None:
+        raise TypeError(f"{function.__name__} can be called only from kernels")
+
+    # With no entry in the dispatcher's table, a call from Python ends in `refuse` and not at a null address.
+    compiled._insert, compiled._compile_for_args = lambda *entry: None, refuse
+    return compiled
+
+
 def inline_kernel(function: Function) -> Function:
-    """Like `kernel`, for a helper of inner loops: a call would copy every array's descriptor."""
-    return _compile(function, _nrt=False, forceinline=True)
+    """Like `inner_kernel`, for a helper of inner loops: a call would copy every array's descriptor."""
+    return inner_kernel(function, forceinline=True)
 
 
 def allocating_kernel(function: Function) -> Function:
@@ -60,8 +75,12 @@ def _compile(function: Function, **options: bool) -> Function:
     compiled = numba.njit(nogil=True, fastmath=_FAST_MATH, error_model="numpy", no_cfunc_wrapper=True, **options)(
         function
     )
-    root = cache_root()
-    if root is not None and not numba.config.DISABLE_JIT:
+    if numba.config.DISABLE_JIT:
+        return function
+    # Kernels compute in 64 bits anyway, so one version can serve all widths of integer, and constants.
+    template_for = compiled.get_call_template
+    compiled.get_call_template = lambda kinds, keywords: template_for(tuple(map(_widened, kinds)), keywords)
+    if (root := cache_root()) is not None:
         # numba reads this setting once, here. Other libraries' kernels keep their own folder.
         previous = numba.config.CACHE_DIR
         numba.config.CACHE_DIR = str(root / fingerprint(sys.modules[function.__module__]))
@@ -70,6 +89,10 @@ def _compile(function: Function, **options: bool) -> Function:
         finally:
             numba.config.CACHE_DIR = previous
     return cast(Function, compiled)
+
+
+def _widened(kind: Any) -> Any:
+    return numba.int64 if isinstance(kind, numba.types.Integer) and kind.signed else numba.types.unliteral(kind)
 
 
 @cache
@@ -88,45 +111,21 @@ def fingerprint(module: ModuleType) -> str:
     return digest.hexdigest()[:16]
 
 
-@cache
-def cache_root() -> Path | None:
-    """The first folder that can hold compiled code; with none, every run compiles."""
-    for folder, must_own in _cache_candidates():
-        try:
-            folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-            if must_own and folder.lstat().st_uid != os.getuid():
-                continue  # cached code gets run, so never take it from another user
-            tempfile.TemporaryFile(dir=folder).close()
-        except OSError:
-            continue
-        return folder
-    return None
-
-
-def _cache_candidates() -> Iterator[tuple[Path, bool]]:
-    if chosen := os.environ.get("SYLLAVOX_CACHE"):
-        yield Path(chosen), False
-    user_cache = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA")
-    try:
-        yield Path(user_cache or Path.home() / ".cache") / "syllavox", False
-    except RuntimeError:
-        log.debug("no home folder")
-    if hasattr(os, "getuid"):
-        yield Path(os.environ.get("TMPDIR", "/tmp")) / f"syllavox-{os.getuid()}", True
-
-
 class _CompileNotice(event.Listener):
-    """Says once why the first run is slow."""
+    """Says once why the first run is slow, and then every few seconds how far it has come."""
 
-    said = False
+    said, steps, started = False, 0, 0.0
 
     def on_start(self, compilation: Any) -> None:
         if not self.said and compilation.data["dispatcher"].py_func.__module__.startswith(_PACKAGE):
-            self.said = True
+            self.said, self.started = True, time.monotonic()
             log.info("compiling for this machine; later runs start at once")
 
     def on_end(self, compilation: Any) -> None:
-        pass
+        self.steps += compilation.data["dispatcher"].py_func.__module__.startswith(_PACKAGE)
+        if self.said and sys.stderr.isatty() and time.monotonic() - self.started > _NOTICE_SECONDS:
+            self.started = time.monotonic()
+            log.info(f"compiling: {self.steps} functions done")
 
 
 event.register("numba:compile", _CompileNotice())

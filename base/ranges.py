@@ -22,6 +22,11 @@ def matches(keys: np.ndarray, sorted_keys: np.ndarray) -> tuple[np.ndarray, np.n
     return spread(np.searchsorted(sorted_keys, keys), np.searchsorted(sorted_keys, keys, "right"))
 
 
+def distinct_indices(indices: np.ndarray) -> np.ndarray:
+    """Like `np.unique` for integers from 0 up, and several times faster."""
+    return np.flatnonzero(np.bincount(indices.ravel())).astype(indices.dtype)
+
+
 def unique_rows(rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Like `np.unique(rows, axis=0, return_inverse=True)` in another order, and many times faster."""
     as_bytes = np.ascontiguousarray(rows).view(f"V{rows.shape[1] * rows.itemsize}").ravel()

@@ -41,7 +41,7 @@ def main() -> None:
             for _ in range(1 + ROUNDS)
         ]
     ours, bare = (statistics.median(cost.wall_seconds for cost in costs) for costs in zip(*warm, strict=True))
-    print(f"first run: {cold[0].wall_seconds:.1f} s, saying {cold[0].messages.strip()!r}")
+    print(f"first run: {cold[0].wall_seconds:.1f} s, or {cold[0].wall_seconds / bare:.1f} times the bare call")
     print(f"warm: {ours:.2f} s, against {bare:.2f} s for the bare call: {ours / bare:.2f} times")
 
 

@@ -3,55 +3,56 @@
 Commands import what they need when they run, so that each starts quickly.
 """
 
+import atexit
+import gc
 import logging
 import os
 import re
 import sys
+from importlib import import_module
 from typing import Annotated
 
 import typer
 
 from .. import __version__
 from ..base.errors import OptionError, SyllavoxError
-from . import (
-    adapt,
-    align,
-    check,
-    decode,
-    evaluate,
-    exchange,
-    info,
-    lm,
-    pronounce,
-    serve,
-    speak,
-    spot,
-    train,
-    train_voice,
-)
 from .console import set_up_console
 
-app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
-for command in (
-    decode.decode,
-    spot.spot,
-    align.align,
-    speak.speak,
-    serve.serve,
-    train.train,
-    train_voice.train_voice,
-    adapt.adapt,
-    adapt.tune,
-    evaluate.evaluate,
-    evaluate.score,
-    pronounce.pronounce,
-    check.check,
-    info.info,
-    exchange.export,
-):
-    app.command()(command)
-app.command("import")(exchange.import_model)
-app.add_typer(lm.app, name="lm")
+# Each with its module and function.
+_COMMANDS = {
+    "decode": "decode.decode",
+    "spot": "spot.spot",
+    "align": "align.align",
+    "speak": "speak.speak",
+    "serve": "serve.serve",
+    "train": "train.train",
+    "train-voice": "train_voice.train_voice",
+    "adapt": "adapt.adapt",
+    "tune": "adapt.tune",
+    "evaluate": "evaluate.evaluate",
+    "score": "evaluate.score",
+    "pronounce": "pronounce.pronounce",
+    "check": "check.check",
+    "info": "info.info",
+    "export": "exchange.export",
+    "import": "exchange.import_model",
+    "lm": "lm.app",
+}
+_COLLECTION_THRESHOLD = 100_000  # importing numba makes many objects and no garbage
+
+
+def application(wanted: str | None = None) -> typer.Typer:
+    """With the `wanted` command alone, if there is one of that name, since each takes time to set up."""
+    app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
+    app.callback()(_options)
+    for name in [wanted] if wanted in _COMMANDS else _COMMANDS:
+        module, attribute = _COMMANDS[name].split(".")
+        command = getattr(import_module(f".{module}", __name__), attribute)
+        if isinstance(command, typer.Typer):
+            app.add_typer(command, name=name)
+        else:
+            app.command(name)(command)
+    return app
 
 
 def _print_version(wanted: bool) -> None:
@@ -60,7 +61,6 @@ def _print_version(wanted: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
 def _options(
     version: Annotated[bool, typer.Option("--version", callback=_print_version, help="Print the version.")] = False,
 ) -> None:
@@ -75,11 +75,19 @@ def main() -> None:
     # Nothing here gains from BLAS threads, and idle ones spin on the cores that --jobs wants.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     set_up_console()
+    gc.set_threshold(_COLLECTION_THRESHOLD)
+    atexit.register(gc.freeze)  # or the collector would walk all of numba once more
     try:
-        app(prog_name="syllavox")
+        application(next(iter(sys.argv[1:]), None))(prog_name="syllavox")
     except OptionError as error:
         logging.getLogger(__name__).error(re.sub(r"`(\w+)`", _flag, str(error)))
         sys.exit(2)
     except SyllavoxError as error:
         logging.getLogger(__name__).error(str(error))
         sys.exit(1)
+
+
+def __getattr__(name: str) -> typer.Typer:
+    if name != "app":
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return application()

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..base import simd
-from ..base.kernels import allocating_kernel, as_index, as_int, inline_kernel, kernel
+from ..base.kernels import allocating_kernel, as_index, as_int, inline_kernel, inner_kernel
 from ..base.simd import LANES, empty_rows, load, maximum, splat, store
 from .emissions import EmissionArrays, EmissionModel, OutputLayer
 
@@ -35,7 +35,7 @@ class ScoreTable(NamedTuple):
     pools: Pools
     # The codebook cache keeps densities for the last block. Unshared codebooks all use slot 0, which stays hot.
     cache_slots: np.ndarray  # per codebook
-    cached: np.ndarray  # per slot: its codebook and block
+    cached: np.ndarray | None  # per slot: its codebook and block; None for an output layer
     densities: np.ndarray  # per slot: the highest log density, then each Gaussian's density relative to it
     slot_rows: int
     top: int  # Gaussians of a shared codebook that count in a frame; 0 for all
@@ -65,7 +65,7 @@ def score_table(model: EmissionModel, features: np.ndarray, pools: Pools = NO_PO
         arrays,
         pools,
         cache_slots,
-        np.full((slot_count, 2), -1, np.int32),
+        None if arrays.is_linear else np.full((slot_count, 2), -1, np.int32),
         empty_rows((slot_count + 1) * slot_rows),  # the last slot is scratch for the selection
         slot_rows,
         top,
@@ -103,7 +103,7 @@ def score(table: ScoreTable, frame: int, column: int) -> float:
     return table.values[as_index(row), as_index(frame) % as_index(LANES)]
 
 
-@kernel
+@inner_kernel
 def forget(table: ScoreTable, frame: int) -> None:
     """Give up the scores of the block of `frame`, which must be the only block filled, and reuse their memory."""
     for column in range(table.rows.shape[1]):
@@ -111,7 +111,7 @@ def forget(table: ScoreTable, frame: int) -> None:
     table.rows_used[0] = 1
 
 
-@kernel
+@inner_kernel
 def score_states(table: ScoreTable, frame: int, states: np.ndarray) -> None:
     """Fill the block of `frame`. In memory order, a large model's state costs a third of one taken out of turn."""
     for state in states:
@@ -119,7 +119,7 @@ def score_states(table: ScoreTable, frame: int, states: np.ndarray) -> None:
             _fill_state(table, frame // LANES, as_int(state))
 
 
-@kernel
+@inner_kernel
 def _fill(table: ScoreTable, block: int, column: int) -> int:
     pool = column - len(table.emissions.state_codebooks)
     if pool < 0:
@@ -137,17 +137,26 @@ def _fill(table: ScoreTable, block: int, column: int) -> int:
     return row
 
 
-@kernel
+@inner_kernel
 def _fill_state(table: ScoreTable, block: int, state: int) -> int:
+    return _fill_by_kind(table, table.cached, block, state)
+
+
+@inline_kernel
+def _fill_by_kind(table: ScoreTable, cached: np.ndarray | None, block: int, state: int) -> int:
+    """numba leaves out a branch that depends on whether an argument is None, so a hybrid compiles no Gaussians."""
+    return _fill_linear(table, block, state) if cached is None else _fill_mixture(table, cached, block, state)
+
+
+@inline_kernel
+def _fill_mixture(table: ScoreTable, cached: np.ndarray, block: int, state: int) -> int:
     mixtures = table.emissions
-    if mixtures.is_linear:
-        return _fill_linear(table, block, state)
     codebook = mixtures.state_codebooks[state]
     first, end = mixtures.codebook_starts[codebook], mixtures.codebook_starts[codebook + 1]
     slot = table.cache_slots[codebook]
     base = slot * table.slot_rows + 1
-    if table.cached[slot, 0] != codebook or table.cached[slot, 1] != block:
-        table.cached[slot, 0], table.cached[slot, 1] = codebook, block
+    if cached[slot, 0] != codebook or cached[slot, 1] != block:
+        cached[slot, 0], cached[slot, 1] = codebook, block
         _cache_densities(table, block, first, end, base)
         _select(table, slot, base, end - first)
     weights, count = mixtures.weight_starts[state], table.selected[slot, 0]

@@ -48,6 +48,7 @@ class Language(ABC):
     subword_units = 0
     # If so, the pitch at the end of a word is the word's own, and no boundary tone.
     has_lexical_tones = False
+    code_page: str | None = None  # of a lexicon that is not in Unicode, where a few words are too little to guess from
     ordinal_form = "{}"  # how figures are written so that they are read as an ordinal
     written_marks = ",.?"  # the comma, the full stop and the question mark
 

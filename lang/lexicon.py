@@ -43,7 +43,7 @@ def read_lexicon(path: Path, language: Language | None = None) -> list[Entry]:
     Entries for silence and noise are passed over. A word's variants come in order of probability.
     """
     entries, chances, firsts = [], {}, dict[str, int]()
-    for number, line in enumerate(read_lines(path), 1):
+    for number, line in enumerate(read_lines(path, language.code_page if language else None), 1):
         line = line.partition(" # ")[0].strip()
         if not line.strip(",;") or line.startswith((";;;", "# ")) or _HEADER.fullmatch(line):
             continue

@@ -1,13 +1,16 @@
 """The compact form in which a model folder holds its n-grams: about three bytes each."""
 
+import sys
 from pathlib import Path
 
 import numpy as np
 
-from ..base.kernels import kernel
+from ..base.cache import cached_if_large
+from ..base.errors import naming_file
+from ..base.kernels import fingerprint, kernel
 from ..base.ranges import starts_of
 from ..base.storage import loading_arrays, pack_strings, require, save_arrays, unpack_strings
-from .model import MARKERS, MAX_ORDER, NgramModel
+from .model import MARKERS, MAX_ORDER, NgramModel, Trie
 
 # Log probabilities are rounded to multiples of this, in nats: 3% of a probability on average.
 SCORE_STEP = 1 / 8
@@ -34,7 +37,20 @@ def save_packed(model: NgramModel, path: Path) -> None:
 
 
 def load_packed(path: Path) -> NgramModel:
-    with loading_arrays(path) as stored:
+    with naming_file(path):
+        content = path.read_bytes()
+
+    def arrays() -> dict[str, np.ndarray]:
+        model = _unpacked(path, content)
+        return {"vocabulary": pack_strings(model.vocabulary), "sizes": np.array(model.sizes), **model.trie._asdict()}
+
+    held = cached_if_large(f"lm-{fingerprint(sys.modules[__name__])}", content, arrays)
+    trie = Trie(*(held[name] for name in Trie._fields))
+    return NgramModel(unpack_strings(held["vocabulary"]), tuple(held["sizes"].tolist()), trie)
+
+
+def _unpacked(path: Path, content: bytes) -> NgramModel:
+    with loading_arrays(path, content) as stored:
         vocabulary, sizes = unpack_strings(stored["vocabulary"]), stored["sizes"].tolist()
         words, scores, backoffs, children = (
             _widen(stored[name], stored[f"{name}_large"]) for name in ("gaps", "scores", "backoffs", "children")

@@ -10,8 +10,12 @@ from pathlib import Path
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ..base.errors import SyllavoxError
+from ..base.cache import cached_arrays, cached_if_large
+from ..base.errors import SyllavoxError, naming_file
+from ..base.kernels import fingerprint as code_fingerprint
 from ..base.storage import loading_arrays, pack_strings, require, save_arrays, unpack_strings
+from ..base.workspace import digest
+from . import quantization
 from .network import HEAD, HEAD_SIZE, KERNEL_FRAMES, EncoderShape, HeadShape, Weights, check_weights
 from .pretrained import fingerprint, load_encoder
 from .quantization import quantized
@@ -90,8 +94,10 @@ class BottleneckNetwork:
     @classmethod
     def load(cls, path: Path, encoder: str | PathLike[str] | None = None) -> "BottleneckNetwork":
         """`encoder` is where to find the published encoder, if the network has one."""
-        with loading_arrays(path) as stored:
-            weights = dict(stored)
+        with naming_file(path):
+            content = path.read_bytes()
+        with loading_arrays(path, content) as stored:
+            weights = dict(cached_if_large("network", content, lambda: dict(stored)))
             taps = tuple(map(int, weights.pop("taps")))
             (hop,) = map(int, weights.pop("hop"))
             require(WHISPER_HOP <= hop <= 2 * WHISPER_HOP, "hop")
@@ -99,8 +105,8 @@ class BottleneckNetwork:
             head, published = HeadShape.of(weights), None
             check_weights(weights, head.weight_shapes())
             if "published" in weights:
-                name, digest = unpack_strings(weights.pop("published"))
-                published = Published(name, digest, encoder)
+                name, wanted = unpack_strings(weights.pop("published"))
+                published = Published(name, wanted, encoder)
                 units = tuple(len(weights[f"layers.{layer}.fc2.smoothing"]) for layer in range(taps[-1]))
                 shape = EncoderShape(len(weights["conv1.smoothing"]) // KERNEL_FRAMES, head.inputs // len(taps), units)
                 _check_smoothing(weights, shape)
@@ -114,10 +120,17 @@ class BottleneckNetwork:
         if not (published := self.published):
             return self.weights
         source = published.source or published.name
-        encoder = load_encoder(source, self.taps[-1])
-        if fingerprint(encoder) != published.fingerprint:
-            raise SyllavoxError(f"{source}: not the weights of {published.name} that this model was trained on")
-        return quantized(encoder | dict(self.weights))
+
+        def joined() -> Weights:
+            encoder = load_encoder(source, self.taps[-1])
+            if fingerprint(encoder) != published.fingerprint:
+                raise SyllavoxError(f"{source}: not the weights of {published.name} that this model was trained on")
+            return quantized(encoder | dict(self.weights))
+
+        if published.source or Path(published.name).exists():
+            return joined()
+        key = f"encoder-{code_fingerprint(quantization)}-{digest(published.name, published.fingerprint, self.weights)}"
+        return cached_arrays(key, joined)
 
 
 def interpolated(rows: np.ndarray, places: np.ndarray) -> np.ndarray:

@@ -6,6 +6,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from ...base.ranges import distinct_indices
 from ...hmm.trees import Forest, find_leaves
 from .lexicon import Lexicon
 from .phones import BEGINS_WORD, ENDS_WORD, MARK, POSITIONS, SILENCE, STATES_PER_PHONE, PhoneSet
@@ -43,10 +44,10 @@ class Segments(NamedTuple):
         segments, phones = examples[examples >= 0], np.arange(self.phone_count)
         slots = self.slots[segments, None] + phones * self.left_steps[segments, None]
         open_ended = self.right_steps[segments] > 0
-        return np.unique(self.table[np.append(slots, np.unique(slots[open_ended])[:, None] + phones)])
+        return distinct_indices(self.table[np.append(slots, distinct_indices(slots[open_ended])[:, None] + phones)])
 
     def used_states(self) -> np.ndarray:
-        return np.unique(self.hmm_states[self.used_hmms()])
+        return distinct_indices(self.hmm_states[self.used_hmms()])
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...base.kernels import allocating_kernel, as_float32, as_index, as_int, inline_kernel, kernel
+from ...base.kernels import allocating_kernel, as_float32, as_index, as_int, inline_kernel, inner_kernel
 from ...base.simd import LANES
 from ...hmm.scores import ScoreTable, forget, score, score_states
 from ...lm.model import ROOT, START, Trie
@@ -163,7 +163,7 @@ def _search(
     return _DONE, end_count
 
 
-@kernel
+@inner_kernel
 def _advance(
     trees: Trees,
     network: Network,
@@ -225,7 +225,7 @@ def _unlink(trees: Trees, scratch: _Scratch, number: int) -> None:
     scratch.instances[before].sibling = instance.sibling
 
 
-@kernel
+@inner_kernel
 def _end_words(
     trees: Trees,
     network: Network,
@@ -269,7 +269,7 @@ def _rivalry(network: Network, entry: int, history: int) -> int:
     return len(network.last_phones) + history if entry == SILENCE else entry
 
 
-@kernel
+@inner_kernel
 def _begin_words(
     trees: Trees,
     network: Network,
@@ -314,7 +314,7 @@ def _begin_words(
     return departures
 
 
-@kernel
+@inner_kernel
 def _enter(
     trees: Trees,
     network: Network,
@@ -374,7 +374,7 @@ def _enter(
     return live, best
 
 
-@kernel
+@inner_kernel
 def _beam_width(scratch: _Scratch, live: int, best: float, beams: _Beams) -> float:
     """The beam, narrowed if need be until it holds no more than `max_states`."""
     if live * STATES_PER_PHONE <= beams.max_states:

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...base.kernels import inline_kernel, kernel
-from ...base.ranges import starts_of, unique_rows
+from ...base.kernels import inline_kernel, inner_kernel
+from ...base.ranges import distinct_indices, starts_of, unique_rows
 from ...hmm.scores import Pools
 from ...lm.model import ROOT, Trie
 from ..model.lexicon import Lexicon
@@ -130,7 +130,7 @@ def _pool_right_contexts(segments: Segments) -> tuple[np.ndarray, np.ndarray, Po
     """The next word is unknown in pass 1, so each state of a last phone becomes a pool of all it could be."""
     tails, phones = np.flatnonzero(segments.right_steps), np.arange(segments.phone_count)
     tails = tails[np.unique(segments.slots[tails], return_index=True)[1]]
-    slots = np.unique(segments.slots[tails, None] + phones * segments.left_steps[tails, None])
+    slots = distinct_indices(segments.slots[tails, None] + phones * segments.left_steps[tails, None])
     fans, slot_fans = unique_rows(segments.table[slots[:, None] + phones])
     choices = np.sort(segments.hmm_states[fans].transpose(0, 2, 1).reshape(-1, len(phones)), axis=1)
     members, choice_pools = unique_rows(choices)
@@ -150,7 +150,7 @@ def has_room(trees: Trees, network: Network) -> bool:
     return enough_branches and trees.used[1] + len(network.last_phones) <= len(trees.successors)
 
 
-@kernel
+@inner_kernel
 def plant(trees: Trees, network: Network, lm: Trie, weights: Weights, history: int) -> int:
     """Make the root for the word `history`, or for the unigrams if that is ROOT."""
     first = end = trees.used[1]
@@ -173,7 +173,7 @@ def plant(trees: Trees, network: Network, lm: Trie, weights: Weights, history: i
     return root
 
 
-@kernel
+@inner_kernel
 def grow(trees: Trees, network: Network, number: int) -> None:
     """Give a branch its children, best look-ahead first, by sorting its successors on their next segment."""
     branches, successors, spare = trees.branches, trees.successors, trees.spare_successors

@@ -27,6 +27,7 @@ class Mandarin(Language):
     symbols = phones.SYMBOLS
     phone_classes = phones.CLASSES
     has_lexical_tones = True
+    code_page = "gb18030"
     ordinal_form = "第{}"
     written_marks = "，。？"
 

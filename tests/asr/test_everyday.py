@@ -23,7 +23,7 @@ from support import RATE, ROOT, WORDS, tone_speech
 from syllavox import Hypothesis, Recognizer, Result, SyllavoxError, Word
 from syllavox.audio.files import load_sound
 from syllavox.base import edit_paths
-from syllavox.base.kernels import cache_root
+from syllavox.base.cache import cache_root
 from syllavox.corpora import read_corpus
 from syllavox.eval.edits import align_tokens
 from syllavox.eval.recognition import Evaluation

@@ -90,8 +90,8 @@ def test_prosodic_words_and_groups():
 
 
 def test_a_users_pinyin_comes_first(cli, tmp_path):
-    (tmp_path / "names.txt").write_text("单县 shan4 xian4\n", encoding="gb18030")
-    assert cli("pronounce", "--lang", "zh", "--lexicon", tmp_path / "names.txt", "单县").out == "单县\tsh an4 x ian4\n"
+    (tmp_path / "names.txt").write_text("单县 shan3 xian4\n", encoding="gb18030")
+    assert cli("pronounce", "--lang", "zh", "--lexicon", tmp_path / "names.txt", "单县").out == "单县\tsh an3 x ian4\n"
 
 
 def test_the_missing_extra_is_named(cli, monkeypatch):

@@ -1,6 +1,7 @@
 """Finding a published encoder: in a folder, in the cache, or on a stand-in for Hugging Face."""
 
 import os
+import shutil
 import subprocess
 import sys
 import threading
@@ -11,7 +12,8 @@ import pytest
 from safetensors.numpy import save_file
 from support import ROOT, write_whisper
 
-from syllavox import SyllavoxError
+from syllavox import Recognizer, SyllavoxError
+from syllavox.base.cache import cache_root
 from syllavox.neural.pretrained import load_encoder
 
 
@@ -40,10 +42,12 @@ def hub(small_encoder):
 
 
 def run_with(hub, cache, *arguments):
+    shutil.copytree(cache_root(), cache / "kernels", ignore=shutil.ignore_patterns("arrays"), dirs_exist_ok=True)
     environment = {name: value for name, value in os.environ.items() if not name.startswith("HF_")}
     environment |= {
         "HF_ENDPOINT": f"http://127.0.0.1:{hub.server_port}",
         "HF_HOME": str(cache),
+        "SYLLAVOX_CACHE": str(cache / "kernels"),
         "NO_PROXY": "127.0.0.1",
         "TQDM_POSITION": "-1",  # shows the progress bar as a terminal would
     }
@@ -65,6 +69,7 @@ def test_a_name_is_downloaded_once_and_then_needs_no_network(hub, tmp_path):
 
 @pytest.mark.parametrize(("is_up", "cause"), [(True, "does not offer it"), (False, "cannot be reached")])
 def test_a_failed_download_costs_one_line(hub, tmp_path, is_up, cause):
+    Recognizer("en")  # compiles
     if not is_up:
         hub.shutdown()
         hub.server_close()

@@ -1,0 +1,39 @@
+import numpy as np
+import pytest
+
+from syllavox.base import cache
+from syllavox.lm.model import find_child
+
+
+@pytest.fixture
+def root(tmp_path, monkeypatch):
+    monkeypatch.setattr(cache, "cache_root", lambda: tmp_path)
+    return tmp_path / "arrays"
+
+
+def test_arrays_are_made_once_and_again_if_damaged(root):
+    made = []
+
+    def make():
+        made.append(1)
+        return {"a/b": np.arange(1_000), "empty": np.empty((0, 2))}
+
+    for count in (1, 1):
+        arrays = cache.cached_arrays("key", make)
+        assert (len(made), arrays["a/b"].tolist(), arrays["empty"].shape) == (count, list(range(1_000)), (0, 2))
+        arrays["a/b"][0] = 7  # which the file must not see
+    del arrays
+    (root / "key" / "0.npy").write_bytes((root / "key" / "0.npy").read_bytes()[:-8])
+    assert [cache.cached_arrays("key", make)["a/b"][-1] for _ in range(2)] == [999, 999]
+    assert len(made) == 2
+
+
+def test_old_entries_go(root):
+    for number in range(20):
+        cache.cached_arrays(str(number), lambda: {"a": np.zeros(1)})
+    assert (len(list(root.iterdir())), (root / "19").is_dir()) == (8, True)
+
+
+def test_an_inner_kernel_refuses_python():
+    with pytest.raises(TypeError, match="only from kernels"):
+        find_child(None, 0, 0)
