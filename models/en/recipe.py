@@ -13,6 +13,7 @@ from pathlib import Path
 from ...asr.model.folder import BUNDLED, Model
 from ...asr.model.lexicon import Lexicon
 from ...asr.model.pronunciations import pronounce_all
+from ...asr.search.confidence import Calibration
 from ...asr.search.settings import FOR_HYBRIDS
 from ...asr.training.feature_space import Space
 from ...asr.training.hybrid.design import HybridDesign
@@ -31,14 +32,7 @@ from .language_model import build_lm
 HOP = 200
 DESIGNS = {
     "en": HybridDesign(
-        "openai/whisper-base",
-        layers=5,
-        unit_share=0.65,
-        hop=HOP,
-        states=2_000,
-        epochs=2,
-        mmi_epochs=0.4,
-        fine_tuning_epochs=0.2,
+        "openai/whisper-base", layers=5, unit_share=0.65, hop=HOP, states=2_000, epochs=2, mmi_epochs=0.4
     ),
     "en-large": HybridDesign("openai/whisper-small", layers=11, hop=HOP, states=2_000, epochs=3, stores_encoder=False),
 }
@@ -48,7 +42,11 @@ COPIES = {
     "en-large": {"en-everyday": 1, "en-5h": 0.15, "en-more": 0.1, "en-accented": 0.2, "en-commands": 0.5},
 }
 # Chosen on the two dev sets, with `syllavox tune` and benchmarks/confidence.py.
-SEARCH = {"en": FOR_HYBRIDS, "en-large": FOR_HYBRIDS}
+SEARCH = {
+    "en": replace(FOR_HYBRIDS, lm_weight=12.0, beam=165.0, max_states=1_500, word_beam_share=0.55),
+    "en-large": replace(FOR_HYBRIDS, lm_weight=15.0, beam=220.0, max_states=2_000, word_beam_share=0.55),
+}
+CONFIDENCE = {"en": Calibration(-2.23, 1.21, 0.31, -0.78), "en-large": Calibration(-2.57, 1.08, 0.58, -0.83)}
 
 Sets = Mapping[str, list[Utterance]]
 
@@ -116,7 +114,9 @@ def main() -> None:
         words = with_large_vocabulary(gaussians, args.corpora, args.dev_sets, workspace)
         for name in args.models:
             hybrid = train_network(name, gaussians, args.corpora, args.jobs, workspace)
-            model = replace(hybrid, lm=words.lm, lexicon=words.lexicon, search=SEARCH[name])
+            model = replace(
+                hybrid, lm=words.lm, lexicon=words.lexicon, search=SEARCH[name], calibration=CONFIDENCE[name]
+            )
             model.save(args.output / name, force=True, shares_with=None if name == "en" else "en")
 
 

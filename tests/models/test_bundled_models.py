@@ -24,8 +24,25 @@ def test_the_example_as_the_readme_runs_it():
     assert done.stdout == (ROOT / "examples" / "hello.txt").read_text()
 
 
-def test_english_on_real_speech(corpora):
-    assert evaluate(Recognizer("en"), read_corpus(corpora / "en-dev")[::4], jobs=2).second_pass.words.error_rate < 0.18
+def test_all_the_data_fits_in_a_wheel():
+    files = [path for folder in ("models", "lang") for path in (ROOT / folder).rglob("*.*") if path.suffix != ".pyc"]
+    assert sum(path.stat().st_size for path in files) < 94e6
+
+
+@pytest.mark.parametrize("model", ["en", "en-large"])
+def test_decoding_needs_no_training_library(model):
+    blocked = "import sys; sys.modules.update(torch=None, onnx=None, transformers=None)"
+    command = [sys.executable, "-c", f"{blocked}; from syllavox.cli import main; main()", "decode", "--model", model]
+    done = subprocess.run([*command, "hello.wav"], cwd=ROOT / "examples", capture_output=True, text=True, check=True)
+    assert done.stdout == (ROOT / "examples" / "hello.txt").read_text()
+
+
+@pytest.mark.parametrize(
+    ("model", "corpus", "most"),
+    [("en", "en-dev", 0.11), ("en", "en-everyday-dev", 0.22), ("en-large", "en-everyday-dev", 0.18)],
+)
+def test_english_on_real_speech(corpora, model, corpus, most):
+    assert evaluate(Recognizer(model), read_corpus(corpora / corpus)[::4], jobs=2).second_pass.words.error_rate < most
 
 
 def test_korean_on_real_speech_without_the_extra(corpora):
