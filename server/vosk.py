@@ -27,7 +27,7 @@ _POLICY_VIOLATION = 1008
 
 
 class Config(BaseModel):
-    sample_rate: float | None = Field(None, ge=MIN_RATE, le=MAX_RATE)
+    sample_rate: float | None = Field(default=None, ge=MIN_RATE, le=MAX_RATE)
     model: str | None = None
     phrase_list: list[str] | None = None
     words: bool = True
@@ -52,7 +52,8 @@ class Session:
         except (ValueError, TypeError, RecursionError):
             command = {}
         if "config" in command:
-            return self._configure(command["config"])
+            self._configure(command["config"])
+            return None
         if not command.keys() & {"eof", "reset"}:
             raise ApiError(400, 'expected bytes of sound, or JSON with "config", "reset" or "eof"')
         self.has_ended = "eof" in command

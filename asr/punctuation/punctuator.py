@@ -58,7 +58,7 @@ class Punctuator:
         return written.word[-1] in self._language.written_marks[1:]
 
     def closed(self, written: Word) -> Word:
-        comma, full_stop, _ = self._language.written_marks
+        comma, full_stop = self._language.written_marks[0], self._language.written_marks[1]
         text = written.word.removesuffix(comma) + full_stop
         return written if self.ends_sentence(written) else replace(written, word=text)
 

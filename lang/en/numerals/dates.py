@@ -65,7 +65,7 @@ IN_FIGURES: list[Rule] = [
     (rf"{_START}{_DAY}([-/.]){_DAY}\2([12]\d{{3}}|\d\d){_END}", _in_figures),
     (rf"{_START}{_DAY}[-/]{_NAME}[-/]([12]\d{{3}}|\d\d){_END}", _day_first),
     (rf"{_NAME}[-/]{_DAY}[-/]([12]\d{{3}}|\d\d){_END}", _month_first),
-    (rf"{_START}{_YEAR}[-/]{_NAME}[-/]{_DAY}{_END}", lambda written_year, *rest: _month_first(*rest, written_year)),
+    (rf"{_START}{_YEAR}[-/]{_NAME}[-/]{_DAY}{_END}", lambda own, month, day: _month_first(month, day, own)),
     (rf"{_START}{_MONTH_NUMBER}/((?:19|20)\d\d){_END}", lambda month, own: f"{_month(month)} {year(own)}"),
     (
         rf"\b((?i:on|due|until|since|dated)) (?!9/11){_MONTH_NUMBER}/{_DAY}{_END}(?! of\b)",
