@@ -122,7 +122,7 @@ class Recognizer:
         }
         try:
             settings = replace(
-                loaded.search.preset(preset, may_skip_frames=not loaded.acoustic.is_hybrid),
+                loaded.search.preset(preset, loaded.acoustic.is_hybrid),
                 **{name: value for name, value in changes.items() if value is not None},
             )
         except ValueError as error:

@@ -33,7 +33,7 @@ from syllavox.synth.training.design import VoiceDesign
 from syllavox.synth.training.pipeline import Recordings
 from syllavox.synth.voice_file import load_voice, save_voice, voice_arrays
 
-BASE = VoiceDesign(Spectrum("mcep", 24))
+BASE = VoiceDesign(Spectrum("mcep", 24), excitation="mixed")
 DESIGNS = {
     "mcep 18": replace(BASE, spectrum=Spectrum("mcep", 18)),
     "mcep 24": BASE,

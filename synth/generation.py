@@ -1,21 +1,24 @@
 """Parameter generation: from labels to a value of every stream for each frame."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 
 import numpy as np
 
 from ..base.errors import SyllavoxError
+from ..lang.language import split_mark
+from .connected_speech import declination, unit_rates
 from .contexts import Labeller, Labels
 from .hts.variance import hts_variance
 from .intonation import SEMITONE, with_given_tones
-from .model import F0, LOW_PASS, SPECTRUM, Style, UnitModels, Units, VoiceModel
+from .model import BANDS, F0, LOW_PASS, MVF, SPECTRUM, Style, UnitModels, Units, VoiceModel
 from .script import Prosody
 from .timing import state_durations
-from .trajectories import Equations, with_variance
+from .trajectories import WINDOWS, Equations, with_variance
 
 _MAX_FRAMES = 180_000
+_DOUBT = 100  # a factor on a variance
 _TOO_LONG = "a sentence would last over 15 minutes; cut it, or else the voice is damaged"
 _FULL_VARIANCE_FRAMES = 250  # a shorter stretch of speech is owed only part of a sentence's variance
 
@@ -69,6 +72,18 @@ class States:
             merged(part.duration_variances for part in parts),
         )
 
+    def with_voiced(self, is_vowel: np.ndarray) -> "States":
+        """All but the last state of each vowel. An added one has seen little pitch, so it follows the rest."""
+        added = is_vowel[self.units] & ~self.voiced & (np.diff(self.units, append=-1) == 0)
+        gaussians = dict(self.gaussians)
+        for name in {F0, BANDS, MVF} & gaussians.keys():
+            means, variances = (each.copy() for each in gaussians[name])
+            size = means.shape[1] // len(WINDOWS)
+            means[added, size:] = 0
+            variances[added, :size] *= _DOUBT
+            gaussians[name] = means, variances
+        return replace(self, voiced=self.voiced | added, gaussians=gaussians)
+
 
 def whole_syllables(model: VoiceModel, labels: Labels, units: Units) -> np.ndarray:
     """For each label, whether its syllable is spoken by one model."""
@@ -85,12 +100,18 @@ class Generator:
         self._model, self._labels, self._style = model, labels, style
         whole = whole_syllables(model, labels, style.units)
         self.states = States.mixed(model, labels, whole) if whole.any() else States.of(model.phones, labels.contexts)
+        vowels = model.labeller.language.phone_classes["vowel"] if isinstance(model.labeller, Labeller) else ()
+        is_vowel = np.array([split_mark(name)[0] in vowels for name in labels.names])
+        if style.voices_vowels:
+            self.states = self.states.with_voiced(is_vowel)
         pauses = labels.pauses[self.states.units]
         self.durations = np.empty(len(pauses), int)
         # A pause goes with the word before it.
         prosodies = np.array([word.prosody for word in labels.sentence] or [Prosody()])
         owners = np.maximum.accumulate(np.maximum(labels.words, 0)) * bool(labels.sentence)
         rates, semitones, volumes = prosodies[owners[self.states.units]].T
+        if style.from_isolated_words:
+            rates = rates * unit_rates(labels, is_vowel)[self.states.units]
         # Pauses vary so much that they would take up the whole of a change of rate.
         for kind, rate in product(
             (np.ones_like(pauses),) if model.follows_hts else (pauses, ~pauses), np.unique(rates)
@@ -101,6 +122,8 @@ class Generator:
         self._frame_states = np.repeat(np.arange(len(pauses)), self.durations)
         self._semitones, self.volumes = semitones[self._frame_states], volumes[self._frame_states]
         self._speech = ~pauses[self._frame_states]
+        if style.from_isolated_words:
+            self._semitones += declination(self._speech)
         self.voiced = self.states.voiced[self._frame_states]
 
     def _time(self, group: np.ndarray, rate: float) -> None:
@@ -123,9 +146,8 @@ class Generator:
 
     def spectrum(self) -> np.ndarray:
         frames = self._trajectory(SPECTRUM, np.ones(len(self.voiced), bool), self._style.sharpening == "gv")
-        if self._style.sharpening == "postfilter":
-            return self._model.spectrum.postfilter(frames, self._style.postfilter)
-        return frames
+        strength = {"gv": self._style.gv_postfilter, "postfilter": self._style.postfilter}.get(self._style.sharpening)
+        return self._model.spectrum.postfilter(frames, strength) if strength else frames
 
     def f0(self) -> np.ndarray:
         """In hertz; 0 where unvoiced."""

@@ -48,12 +48,16 @@ class Style:
     postfilter: float = 0.4
     rate: float = 1.0
     units: Units = "initial-final"
+    # The defaults of these three are how a voice of format version 1 speaks.
+    gv_postfilter: float = 0.0  # the strength of a postfilter that follows global variance
+    voices_vowels: bool = False  # even where the speaker whispered or creaked
+    from_isolated_words: bool = False  # so that a sentence's timing and declination have to come from rules
 
     def __post_init__(self) -> None:
         for name, kind in (("excitation", Excitation), ("sharpening", Sharpening), ("units", Units)):
             if getattr(self, name) not in get_args(kind):
                 raise ValueError(f"{name} must be one of {', '.join(get_args(kind))}")
-        if not (0 <= self.postfilter <= 1 and 0.01 <= self.rate <= 100):
+        if not (0 <= self.postfilter <= 1 and 0 <= self.gv_postfilter <= 1 and 0.01 <= self.rate <= 100):
             raise ValueError("bad postfilter or rate")
 
 

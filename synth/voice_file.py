@@ -30,7 +30,7 @@ from .spectra import Spectrum
 from .trajectories import WINDOWS
 
 FORMAT = "syllavox-voice"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 MAX_BYTES = 500_000_000
 
 _BUNDLED_NAME = "voice.npz"

@@ -15,6 +15,7 @@ from ..search.second_pass import DecodedWord
 _SHORTEST_RUN = 3  # words in a row; an LM made from the text hears its pairs everywhere
 _LARGE_GAP = 3  # words on either side
 _STRETCH_SECONDS = 15
+_SHARED_PAUSE_SECONDS = 0.2  # half of a shorter one would be too little for the model of silence
 
 
 class Stretch(NamedTuple):
@@ -39,10 +40,12 @@ def find_stretches(
     cuts, longest = [(whole.words.start, whole.frames.start)], round(_STRETCH_SECONDS / frame_seconds)
     for number, run in enumerate(runs):
         for place, ((_, before), (word, after)) in enumerate(pairwise(run.tolist()), 1):
-            frame = (heard[before].end + heard[after].start) // 2
+            pause = heard[after].start - heard[before].end
+            is_pause = pause * frame_seconds >= _SHARED_PAUSE_SECONDS
+            frame = heard[before].end + pause // 2 * is_pause
             beside_gap = (place == 1 and is_large[number]) or (place == len(run) - 1 and is_large[number + 1])
             # A pause is the best place, since no context is lost there.
-            due = longest // 3 if heard[after].start > heard[before].end else longest
+            due = longest // 3 if is_pause else longest
             if beside_gap or frame - cuts[-1][1] > due:
                 cuts.append((whole.words.start + word, frame))
     cuts.append((whole.words.stop, whole.frames.stop))

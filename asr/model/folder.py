@@ -184,7 +184,7 @@ def check_model_target(folder: Path, force: bool, source: str | PathLike[str] | 
     """`source` is the model that the new one is made from."""
     if source and folder.exists() and folder.samefile(find_model(source)):
         raise SyllavoxError(f"{folder}: is one of the inputs; choose a new folder")
-    check_folder_target(folder, force, "model.json", "a Syllavox model", json.dumps(FORMAT))
+    check_folder_target(folder, force, "model.json", "a model from Syllavox", json.dumps(FORMAT))
 
 
 def read_front_end(settings: dict[str, Any], folder: Path, encoder: str | PathLike[str] | None = None) -> FrontEnd:

@@ -47,14 +47,15 @@ class SearchSettings:
         names = {key: name for name, key in _STORED_NAMES.items()}
         return cls(**{names.get(key, key): value for key, value in dict(stored).items()})
 
-    def preset(self, name: Preset, may_skip_frames: bool = True) -> "SearchSettings":
+    def preset(self, name: Preset, is_hybrid: bool = False) -> "SearchSettings":
+        """A hybrid's frames are too long to skip, and adapting to one file makes it worse."""
         if name not in get_args(Preset):
             raise ValueError(f"preset must be one of {', '.join(get_args(Preset))}, not {name!r}")
-        if name == "fast" and not may_skip_frames:
+        if name == "fast" and is_hybrid:
             return self.widened(_FAST_WIDTH)
         if name == "fast":
             return replace(self.widened(_FAST_WIDTH), score_stride=self.score_stride + 1, entry_stride=2)
-        return replace(self.widened(_ACCURATE_WIDTH), adapts=True) if name == "accurate" else self
+        return replace(self.widened(_ACCURATE_WIDTH), adapts=not is_hybrid) if name == "accurate" else self
 
     def for_a_quick_pass(self) -> "SearchSettings":
         """For partial results, and for the decode that adaptation starts from."""

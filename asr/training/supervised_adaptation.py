@@ -21,7 +21,7 @@ from .reestimation import Trainer
 _MLLR_ROUNDS = 2
 _MLLR_PRIOR_FRAMES = 500
 _MAP_PRIOR_FRAMES = 10.0  # a mean moves half way to the speaker's after this many
-_HYBRID_MLLR_PRIOR_FRAMES, _HYBRID_MAP_PRIOR_FRAMES, _HYBRID_SHARE = 20_000, 30.0, 2.0
+_HYBRID_MAP_PRIOR_FRAMES, _HYBRID_SHARE = 30.0, 0.5  # chosen on held-out speakers of an4-train, and on slt-mini
 
 
 def adapt(model: Model, utterances: Sequence[Utterance], jobs: int = 1, skipped: Skipped | None = None) -> Model:
@@ -43,11 +43,16 @@ def adapt(model: Model, utterances: Sequence[Utterance], jobs: int = 1, skipped:
 
 
 def _adapted_layer(layer: OutputLayer, trainer: Trainer, model: AcousticModel, alignments: Alignments) -> OutputLayer:
-    """The Gaussians around the states' means are adapted, and the scores gain part of what that changes."""
+    """The Gaussians around the states' means are adapted, and the scores gain part of what that changes.
+
+    The shift that all states have in common is left out. It would favour whichever states were heard most.
+    """
     gaussians = Mixtures.single(layer.means, np.ones_like(layer.means))
     moments = trainer.accumulate(replace(model, emissions=gaussians), alignments).moments
-    moved = apply_affine(mllr(gaussians, moments, _HYBRID_MLLR_PRIOR_FRAMES), layer.means)
-    return layer.moved_to(_by_map(replace(gaussians, means=moved), moments, _HYBRID_MAP_PRIOR_FRAMES), _HYBRID_SHARE)
+    counts, sums = moments[:, :1], moments[:, 1 : 1 + layer.means.shape[1]]
+    common = (sums - counts * layer.means).sum(axis=0) / max(counts.sum(), 1)
+    moved = _by_map(replace(gaussians, means=layer.means + common), moments, _HYBRID_MAP_PRIOR_FRAMES) - common
+    return layer.moved_to(moved, _HYBRID_SHARE)
 
 
 def _by_mllr(mixtures: Mixtures, moments: np.ndarray) -> np.ndarray:

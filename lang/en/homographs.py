@@ -1,5 +1,6 @@
 """Choosing the sound of a spelling that has several, such as `lead` and `record`, by the words around it."""
 
+import re
 from collections.abc import Iterator, Sequence
 from functools import cache
 from pathlib import Path
@@ -17,6 +18,14 @@ _ACCENTED = {
     "exposé": "EH2 K S P OW0 Z EY1", "rosé": "R OW0 Z EY1", "pâté": "P AA0 T EY1", "saké": "S AA1 K EY2",
     "maté": "M AA1 T EY2", "lamé": "L AA0 M EY1", "nestlé": "N EH1 S L IY2", "jesús": "HH EY2 S UW1 S",
 }  # fmt: skip
+# Everyday phrases that an encyclopaedia seldom has. A pattern is for the word before, a space, and the word after.
+_PHRASES = {
+    "read": [("(ha(ve|s|d|ving)|was|were|is|be|been|s?he|\\w+'ve) .*", "R EH1 D")],
+    "lead": [("\\S+ (poisoning|paint|pipes?|pencils?|ore|acid|oxide|exposure|levels)", "L EH1 D")],
+    "tear": [("(and|to|will|don't) \\S+|\\S+ (it|up|down|off|apart)", "T EH1 R")],
+    "wind": [("(?!the )\\S+ (up|down)", "W AY1 N D")],
+    "bow": [("\\S+ (down|to|before|out)", "B AW1")],
+}
 
 
 class Token(NamedTuple):
@@ -34,6 +43,9 @@ def model() -> ContextClassifier:
 def homograph(tokens: Sequence[Token], at: int, classifier: ContextClassifier | None = None) -> Pronunciation | None:
     if accented := _ACCENTED.get(tokens[at].spelling.lower()):
         return tuple(accented.split())
+    for pattern, phones in _PHRASES.get(tokens[at].word, ()):
+        if re.fullmatch(pattern, f"{tokens[at - 1].word} {tokens[at + 1].word}"):
+            return tuple(phones.split())
     classifier = classifier or model()
     if not (readings := classifier.readings.get(tokens[at].word)):
         return None

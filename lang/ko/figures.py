@@ -40,6 +40,9 @@ in_figures = InverseRules(
     (rf"(십[일이]?|[일이삼사오육유칠팔구시]) ?월(?: ({_BELOW_60}) ?일)?{_ENDING}", _date),
     (rf"(열 ?[한두]|{'|'.join(_HOURS[:10])}) ?시(?: ({_BELOW_60}) ?분)?{_ENDING}", _time),
     (rf"({_NUMERAL}) ?(?:퍼센트|프로){_ENDING}", lambda numeral: _counted(numeral, "%", True)),
-    (rf"([천만]|[삼사오육칠팔구]) (원|분|초|년|달러){_ENDING}", lambda numeral, counter: _counted(numeral, counter, True)),
+    (
+        rf"([천만]|[삼사오육칠팔구]) (원|분|초|년|달러){_ENDING}",
+        lambda numeral, counter: _counted(numeral, counter, True),
+    ),
     (rf"({_NUMERAL}) ?({_COUNTERS}){_ENDING}", _counted),
 )

@@ -8,6 +8,8 @@ from ..analysis.envelope import BINS, FREQUENCIES
 
 ALPHA = 0.42  # the warp that is closest to the mel scale at 16 kHz
 
+_POWER_STEP = 2  # bins; 31 Hz is finer than any formant
+
 
 def warped(frequencies: np.ndarray, alpha: float) -> np.ndarray:
     return frequencies + 2 * np.arctan2(alpha * np.sin(frequencies), 1 - alpha * np.cos(frequencies))
@@ -34,6 +36,7 @@ def postfilter(cepstra: np.ndarray, strength: float, alpha: float = ALPHA) -> np
     """Deepen the peaks and dips by `strength`, keeping each frame's tilt and power."""
     sharpened = cepstra.copy()
     sharpened[:, 2:] *= 1 + strength
-    before, after = (np.exp(2 * to_envelope(each, alpha)).sum(axis=1) for each in (cepstra, sharpened))
+    cosines = 2 * _cosines(cepstra.shape[1] - 1, alpha)[:, ::_POWER_STEP].astype(np.float32)
+    before, after = (np.exp(each.astype(np.float32) @ cosines).sum(axis=1) for each in (cepstra, sharpened))
     sharpened[:, 0] += 0.5 * np.log(before / after)
     return sharpened

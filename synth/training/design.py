@@ -11,6 +11,7 @@ Trees = Literal["own", "shared", "grown"]
 
 # Global variance would push peaks and line spectrum pairs across each other.
 _SHARPENING: dict[SpectrumKind, Sharpening] = {"mcep": "gv", "lsp": "postfilter", "cwm": "none"}
+_GV_POSTFILTER = 0.3
 
 
 @dataclass(frozen=True)
@@ -19,11 +20,13 @@ class VoiceDesign:
     trees: Trees = "own"  # for the spectrum: its own, the recogniser's, or the recogniser's grown further
     boundary_tones: bool = True
     mdl_factor: float = 1.0  # higher gives a smaller voice
-    excitation: Excitation = Style.excitation
+    excitation: Excitation = "two-band"
     units: Units = "initial-final"
     threshold: float | None = None  # C, for `auto` units; derived if None
     continuity: bool = True  # for cwm: peaks glide across the edges of states
 
     @property
     def style(self) -> Style:
-        return Style(self.excitation, _SHARPENING[self.spectrum.kind], units=self.units)
+        kind = self.spectrum.kind
+        postfilter = _GV_POSTFILTER * (kind == "mcep")
+        return Style(self.excitation, _SHARPENING[kind], units=self.units, gv_postfilter=postfilter, voices_vowels=True)

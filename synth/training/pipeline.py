@@ -27,6 +27,8 @@ from .shared_trees import borrow_trees
 from .syllables import train_syllables
 from .units import MONOPHONE_MDL_FACTOR, align_states, global_variances, summary, train_phones, with_final_spectrum
 
+_SENTENCE_WORDS = 2
+
 
 @dataclass(frozen=True)
 class Recordings:
@@ -98,7 +100,7 @@ class Recordings:
             phones,
             global_variances(sequences, labels),
             Phrasing.train(list(self.written.values()), spoken, labeller, growth.questions),
-            design.style,
+            replace(design.style, from_isolated_words=bool(np.median(list(map(len, spoken))) < _SENTENCE_WORDS)),
             summary(sequences) | {"start": "recogniser" if self.recogniser else "flat", "trees": design.trees},
         )
         if design.units == "initial-final":

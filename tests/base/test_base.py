@@ -95,7 +95,8 @@ def toy_package(tmp_path):
     package = tmp_path / "toy"
     package.mkdir()
     (package / "__init__.py").touch()
-    (package / "kernels.py").write_bytes((ROOT / "base" / "kernels.py").read_bytes())
+    for name in ("kernels.py", "cache.py"):
+        (package / name).write_bytes((ROOT / "base" / name).read_bytes())
     (package / "outer.py").write_text(
         "from .kernels import kernel\nfrom .inner import inner\n@kernel\ndef outer(): return inner()\n"
     )

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from itertools import groupby, pairwise
 
+import numba
 import numpy as np
 import pytest
 from scipy.special import logsumexp
@@ -12,7 +13,8 @@ from syllavox.base.ranges import starts_of
 from syllavox.hmm.graph import Links, link_units
 from syllavox.hmm.mixtures import Mixtures, share_gaussians
 from syllavox.hmm.nbest import best_paths
-from syllavox.hmm.scores import Pools, fixed_table, score, score_table
+from syllavox.hmm.scores import Pools, fixed_table, score_table
+from syllavox.hmm.scores import score as inner_score
 from syllavox.hmm.statistics import Statistics, add_moments
 from syllavox.hmm.trees import (
     UNKNOWN,
@@ -26,6 +28,11 @@ from syllavox.hmm.trees import (
 from syllavox.hmm.trellis import Posteriors, forward_backward, viterbi
 
 DIMENSION = 5
+
+
+@numba.njit
+def score(table, frame, column):
+    return inner_score(table, frame, column)
 
 
 def random_mixtures(generator, sizes, state_codebooks):

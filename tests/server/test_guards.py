@@ -82,8 +82,13 @@ def test_sizes(start, hello):
 def test_a_full_server_refuses_until_a_client_leaves(start, limits, status):
     client = start(**limits)
     assert client.post(TRANSCRIBE).status_code == 400
-    with half_sent(client):
-        eventually(lambda: client.post(TRANSCRIBE).status_code == status)
+
+    def status_beside_another():
+        with half_sent(client):
+            time.sleep(0.1)  # for the server to take it
+            return client.post(TRANSCRIBE).status_code
+
+    eventually(lambda: status_beside_another() == status)
     eventually(lambda: client.post(TRANSCRIBE).status_code == 400)
 
 

@@ -54,7 +54,7 @@ def test_formats_equal_the_library(api, hello, service):
     assert (verbose.language, verbose.duration) == ("english", result.duration)
 
 
-@pytest.mark.parametrize("repeats", [1, 17])
+@pytest.mark.parametrize("repeats", [1, 20])
 def test_streamed_transcription(api, repeats):
     samples, rate = soundfile.read(ROOT / "examples" / "hello.wav")
     soundfile.write(file := io.BytesIO(), np.tile(np.append(samples, np.zeros(rate)), repeats), rate, format="FLAC")

@@ -120,11 +120,13 @@ def test_pronunciation_probabilities_are_counted_from_alignments():
 
 def test_a_speaker_is_adapted_to_over_several_files(cli, corpora):
     files = [each.audio for each in read_corpus(corpora / "slt-test")[:31]]
-    general = Recognizer("en")
+    general = Recognizer(Model.load("en").as_gaussians())  # whose scores are likelihoods, as a network's are not
     hers = general.for_speaker(files[:30])
     after, before = hers.decode(files[30]), general.decode(files[30])
     jacobian = 100 * after.duration * np.linalg.slogdet(hers._decoder.speaker_transform[:, :-1])[1]
     assert after.nbest[0].score + jacobian > before.nbest[0].score
+    hers = Recognizer("en").for_speaker(files[:30])
+    assert hers.decode(files[0]).nbest[0].score != Recognizer("en").decode(files[0]).nbest[0].score
     run = cli("decode", "--same-speaker", "absent.wav", *files[:30], "--format", "jsonl")
     assert len(run.errors) == 1 and run.out.startswith(hers.decode(files[0]).format("jsonl", str(files[0])))
 
