@@ -23,7 +23,6 @@ from ..base.progress import track
 from ..lang.spacing import join_words
 from ..lang.units import join_units
 from ..lm.grammar import GrammarSource
-from ..neural.front_end import BottleneckFrontEnd
 from .alignment.result import Alignment
 from .model.folder import Model
 from .model.pronouncer import Pronouncer
@@ -43,7 +42,6 @@ MAX_NBEST = 1_000
 _LONG_SECONDS = 120
 _SPEAKER_SECONDS = 120
 _TELEPHONE_RATE = 8_000
-_FAST_TEMPO = 1.3
 
 log = logging.getLogger(__name__)
 
@@ -141,8 +139,6 @@ class Recognizer:
         front_end = loaded.front_end
         if front_end.network and settings.score_stride % DILATION == 0:
             front_end = replace(front_end, network=replace(front_end.network, sparse=True))
-        if isinstance(front_end, BottleneckFrontEnd) and preset == "fast":
-            front_end = replace(front_end, tempo=_FAST_TEMPO)
         front_end.prepare()
         self._decoder = SegmentDecoder(front_end, search, loaded.calibration)
 

@@ -1,6 +1,5 @@
 """A trained network: from samples to bottleneck features, and its file."""
 
-import math
 import threading
 from dataclasses import dataclass, field
 from itertools import pairwise
@@ -55,24 +54,19 @@ class BottleneckNetwork:
     def fingerprint(self) -> str:
         return fingerprint({name: array for name, array in self.weights.items() if name.startswith(HEAD)})
 
-    def features(self, samples: np.ndarray, tempo: float = 1.0) -> np.ndarray:
-        """One row for every `STRIDE` hops. The inside of a pause is not run, and repeats the frame before it.
-
-        With a `tempo` above 1 the network hears the sound so many times faster, and some more rows are repeats.
-        """
+    def features(self, samples: np.ndarray) -> np.ndarray:
+        """One row for every `STRIDE` hops. The inside of a pause is not run, and repeats the frame before it."""
         runtime = self.runtime()
         spectrogram = log_mel(samples, runtime.shape.bands, self.hop)
         kept = outside_pauses(decibels(spectrogram))
         spectrogram = spectrogram[np.repeat(kept, STRIDE)]
-        frames, parts = math.ceil(kept.sum() / tempo), []
-        if tempo != 1:
-            spectrogram = interpolated(spectrogram, (np.arange(STRIDE * frames) + 1) * tempo - 1)
+        frames, parts = int(kept.sum()), []
         for start, end in pairwise(np.linspace(0, frames, 1 - frames // -_WINDOW).astype(int).tolist()):
             first = max(start - _OVERLAP, 0)
             parts.append(
                 runtime.run(spectrogram[STRIDE * first : STRIDE * (end + _OVERLAP)])[start - first : end - first]
             )
-        return np.concatenate(parts)[((np.cumsum(kept) - 0.5) / tempo).astype(int)]
+        return np.concatenate(parts)[np.cumsum(kept) - 1]
 
     def runtime(self) -> Runtime:
         """The first call loads it, and downloads a published encoder if need be."""

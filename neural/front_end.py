@@ -15,7 +15,6 @@ class BottleneckFrontEnd(FrontEnd):
     """A hybrid takes the network's own frames. Gaussians take a `projection` of them, at the frame rate of cepstra."""
 
     bottleneck: BottleneckNetwork = field(kw_only=True, compare=False, repr=False)
-    tempo: float = 1.0  # higher is faster and less accurate; not stored
 
     @classmethod
     def of(cls, bottleneck: BottleneckNetwork) -> "BottleneckFrontEnd":
@@ -57,7 +56,7 @@ class BottleneckFrontEnd(FrontEnd):
     def features(self, samples: np.ndarray) -> np.ndarray:
         if len(samples) == 0:
             return np.empty((0, self.dimension), np.float32)
-        features = self.bottleneck.features(samples, self.tempo)
+        features = self.bottleneck.features(samples)
         if self.projection:
             rows, features = features, np.empty((len(features), self.dimension), np.float32)
             project_rows(rows, np.array(self.projection, np.float32), features)

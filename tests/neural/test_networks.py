@@ -106,10 +106,9 @@ def test_pruning_drops_units_that_repeat_others_at_no_cost(encoder):
     assert refitted < cut / 3
 
 
-@pytest.mark.parametrize("tempo", [1, 1.3])
 @pytest.mark.parametrize("length", [1, 319, 320, 321, 5_000, 40 * RATE])
-def test_any_length_gives_a_row_for_each_frame(network, length, tempo):
-    features = BottleneckNetwork(network, TAPS, 160).features(np.resize(speech(0), length), tempo)
+def test_any_length_gives_a_row_for_each_frame(network, length):
+    features = BottleneckNetwork(network, TAPS, 160).features(np.resize(speech(0), length))
     assert features.shape == (-(-length // 320), 8) and np.isfinite(features).all()
 
 
