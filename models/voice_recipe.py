@@ -17,7 +17,7 @@ from ..synth.voice_file import save_voice
 
 CORPORA = {"en": "en-slt", "ko": "ko-voice", "zh": "zh-words"}
 # Words said alone are slower than running speech.
-RATES = {"zh": 1.25}
+RATES = {"zh": 1.12}
 
 
 def main() -> None:

@@ -11,6 +11,7 @@ from ...audio.files import Audio, Excerpt
 from ...base.errors import SyllavoxError
 from ...base.spans import Span
 from ...corpora.transcripts.turns import Transcript, Turn
+from ...lang import get_language
 from ...lang.spacing import join_words
 from ..model.folder import Model
 from ..model.lexicon import Lexicon
@@ -63,10 +64,14 @@ def _in_seconds(
     edges = np.unique([0, *phones.starts, *phones.ends, len(recording.features)])
     # A frame's edge lies half a window after its first sample, less half a shift. The sound's own edges stay.
     times = edges * front_end.shift_seconds + (front_end.window_seconds - front_end.shift_seconds) / 2
-    times = refined(np.array([0, *times[1:-1].clip(max=recording.duration), recording.duration]), recording.fine_bands)
+    times = np.array([0, *times[1:-1].clip(max=recording.duration), recording.duration])
+    names = [symbols[symbol] for symbol in lexicon.symbols[phones.segments]]
+    classes = get_language(model.language).phone_classes
+    closed = {phone for name in ("stop", "plosive", "affricate") for phone in classes.get(name, ())}
+    stops = np.isin(edges[:-1], phones.starts[np.array([name in closed for name in names], bool)])
+    times = refined(times, recording.fine_bands, ~np.isin(edges[:-1], phones.starts), stops)
     times = np.minimum(times.round(4), recording.duration)
     starts, ends = (times[np.searchsorted(edges, own)].tolist() for own in (phones.starts, phones.ends))
-    names = [symbols[symbol] for symbol in lexicon.symbols[phones.segments]]
 
     def tier(opens: np.ndarray) -> tuple[Span, ...]:
         bounds = pairwise([*np.flatnonzero(opens).tolist(), len(opens)])

@@ -18,6 +18,7 @@ _BANDS = 16
 _RANGE_DB = 50  # below the loud frames, what differs is no longer heard
 _REACH_SECONDS = 0.06
 _DRIFT_SECONDS = 0.03  # the deviation of a Gaussian prior around the model's boundary
+_LOUDNESS_EXPONENT = 0.3  # on power, by Stevens's law
 _BATCH = 2_000
 
 
@@ -39,8 +40,16 @@ def fine_bands(sound: AudioSegment, rate: int) -> np.ndarray:
     return (10 * np.log10(bands[rows] + 1e-30)).astype(np.float16)
 
 
-def refined(times: np.ndarray, bands: np.ndarray) -> np.ndarray:
-    """`times` rise from the recording's start to its end, which stay. No boundary passes the middle of a phone."""
+def refined(
+    times: np.ndarray, bands: np.ndarray, pauses: np.ndarray | None = None, stops: np.ndarray | None = None
+) -> np.ndarray:
+    """`times` rise from the recording's start to its end, which stay. No boundary passes the middle of a phone.
+
+    `pauses` and `stops` say which of the stretches between the times are those. A stop begins with its closure,
+    so at a fall in level and not at its burst. Before a pause, loudness counts and not decibels, which would
+    give a word its faint echo and breath.
+    """
+    pauses, stops = (np.zeros(len(times) - 1, bool) if each is None else each for each in (pauses, stops))
     steps, reach = times / FINE_SECONDS, round(_REACH_SECONDS / FINE_SECONDS)
     middles = np.floor((steps[:-1] + steps[1:]) / 2).astype(int).clip(0, len(bands))
     offsets, moved = np.arange(-reach, reach + 1), times.copy()
@@ -50,16 +59,22 @@ def refined(times: np.ndarray, bands: np.ndarray) -> np.ndarray:
         frames = steps[own].round().astype(int)[:, None] + offsets
         inside = (frames >= middles[own - 1, None]) & (frames < middles[own, None])
         levels = np.logaddexp(bands[frames.clip(0, len(bands) - 1)].astype(float) / 4.34, floor / 4.34)
-        contrast = _contrast(levels * inside[..., None], inside)
-        contrast *= np.exp(-0.5 * ((frames[:, 1:] - steps[own, None]) * FINE_SECONDS / _DRIFT_SECONDS) ** 2)
+        before_pause, closes = pauses[own], stops[own] & ~stops[own - 1] & ~pauses[own - 1]
+        levels[before_pause] = np.exp(_LOUDNESS_EXPONENT * levels[before_pause])
+        contrast, falls = _contrast(levels * inside[..., None], inside)
+        contrast[closes] *= falls[closes]
+        contrast[stops[own - 1] & stops[own]] = 0  # two closures look alike
+        drift = np.where(before_pause, _REACH_SECONDS, _DRIFT_SECONDS)[:, None]
+        contrast *= np.exp(-0.5 * ((frames[:, 1:] - steps[own, None]) * FINE_SECONDS / drift) ** 2)
         best = frames[:, 1:][np.arange(len(own)), contrast.argmax(axis=1)] * FINE_SECONDS
         moved[own] = np.where(contrast.max(axis=1) > 0, best, times[own])
     return moved
 
 
-def _contrast(levels: np.ndarray, inside: np.ndarray) -> np.ndarray:
-    """For a cut after each frame but the last: the squared error that two means save over one."""
+def _contrast(levels: np.ndarray, inside: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """For a cut after each frame but the last: the squared error that two means save over one; whether it falls."""
     sums, counts = np.cumsum(levels, axis=1), np.cumsum(inside, axis=1)
     before, after = counts[:, :-1], counts[:, -1:] - counts[:, :-1]
     excess = sums[:, :-1] * counts[:, -1:, None] - sums[:, -1:] * before[..., None]
-    return (excess**2).sum(axis=2) * (before * after > 0) / np.maximum(before * after * counts[:, -1:], 1)
+    saved = (excess**2).sum(axis=2) * (before * after > 0) / np.maximum(before * after * counts[:, -1:], 1)
+    return saved, excess.sum(axis=2) > 0
