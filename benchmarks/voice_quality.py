@@ -21,40 +21,17 @@ from syllavox.synth.analysis.pitch import track_pitch
 
 LEVEL = 10 ** (-26 / 20)
 PIPER = "rhasspy/piper-voices", "en/en_US/ljspeech/medium/en_US-ljspeech-medium.onnx"
-YES_OR_NO = [
-    "Is it raining",
-    "Are you ready",
-    "Did she call",
-    "Can we stop",
-    "Have you seen my keys",
-    "Will they be at the station",
-    "Do you like fish",
-    "Was that the last bus",
-    "Should I wait outside",
-    "Does it work",
-    "Is this your umbrella",
-    "Could you open the window",
-    "Has the meeting finished",
-    "Were they surprised",
-    "May I come in",
-    "Would you like some tea",
-    "Am I late",
-    "Isn't it beautiful",
-    "Did you find what you wanted",
-    "Are there any tickets left",
-]
-WH = [
-    "Where do you live",
-    "What time is it",
-    "Who called",
-    "Why did they stop",
-    "How does it work",
-    "When will she arrive",
-    "Which one is yours",
-    "Whose coat is this",
-    "How many are left",
-    "What did you say",
-]
+YES_OR_NO = (
+    "Is it raining", "Are you ready", "Did she call", "Can we stop", "Have you seen my keys",
+    "Will they be at the station", "Do you like fish", "Was that the last bus", "Should I wait outside",
+    "Does it work", "Is this your umbrella", "Could you open the window", "Has the meeting finished",
+    "Were they surprised", "May I come in", "Would you like some tea", "Am I late", "Isn't it beautiful",
+    "Did you find what you wanted", "Are there any tickets left",
+)  # fmt: skip
+WH = (
+    "Where do you live", "What time is it", "Who called", "Why did they stop", "How does it work",
+    "When will she arrive", "Which one is yours", "Whose coat is this", "How many are left", "What did you say",
+)  # fmt: skip
 
 
 def predicted_quality(recordings):

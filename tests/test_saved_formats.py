@@ -25,6 +25,15 @@ def test_a_voice_speaks_as_it_did():
     assert speech.duration == pytest.approx(1.35) and speech.samples.std() == pytest.approx(0.081, rel=0.05)
 
 
+def test_a_voice_keeps_its_style():
+    styles = [voice_file.load_voice(SAVED / f"voice-{version}").style for version in (1, 2)]
+    assert [(each.excitation, each.gv_postfilter, each.voices_vowels) for each in styles] == [
+        ("mixed", 0, False),
+        ("two-band", 0.3, True),
+    ]
+    assert [word.text for word in Voice(SAVED / "voice-2").speak("go left").words] == ["go", "left"]
+
+
 @pytest.mark.parametrize(("kind", "newest"), [("model", model.FORMAT_VERSION), ("voice", voice_file.FORMAT_VERSION)])
 def test_every_version_has_a_file(kind, newest):
     assert {int(path.name.split("-")[1]) for path in SAVED.glob(f"{kind}-*")} == set(range(1, newest + 1))

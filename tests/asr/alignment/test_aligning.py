@@ -241,3 +241,10 @@ def test_boundaries_move_to_where_the_spectrum_changes():
     bands = np.repeat(generator.uniform(-30, 0, (5, 16)), np.diff(edges), axis=0) + generator.normal(0, 2, (200, 16))
     guesses = FINE_SECONDS * (edges + np.array([0, 3, -3, 4, -2, 0]))
     assert refined(guesses, bands) == pytest.approx(FINE_SECONDS * edges)
+
+
+def test_a_stop_begins_at_its_closure_and_not_at_its_burst():
+    bands = np.repeat([0.0, -20, 20], [34, 9, 57])[:, None] * np.ones(16)
+    guesses = FINE_SECONDS * np.array([0, 39, 100])
+    assert refined(guesses, bands)[1] == pytest.approx(43 * FINE_SECONDS)
+    assert refined(guesses, bands, stops=np.array([False, True]))[1] == pytest.approx(34 * FINE_SECONDS)
