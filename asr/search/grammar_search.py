@@ -11,6 +11,7 @@ import numpy as np
 
 from ...base.ranges import spread
 from ...hmm.trellis import viterbi
+from ...hmm.scores import ScoreTable
 from ...lm.grammar.network import Grammar, check_junctions
 from ..alignment.goodness_of_pronunciation import gop_cost, running_mean
 from ..model.acoustic import AcousticModel
@@ -25,6 +26,7 @@ _WINDOW_SECONDS, _SHORTEST_WORD_SECONDS = 0.5, 0.25
 # The filler's greatest lead per frame at the default strictness, times a model's `gop_scale`: over all the
 # words, and over one word or window. Chosen on dev sets. A network is the sharper judge of whole sentences.
 _MAX_LEADS_OF_HYBRIDS, _MAX_LEADS_OF_GAUSSIANS = (3.8, 9.5), (8.5, 8.5)
+_MAX_SHARE_OF_SILENCE = 0.5  # the words' GOP cost, against that of silence in their place
 _STEEPNESS = 5  # of confidence against the lead
 
 
@@ -42,7 +44,7 @@ class GrammarDecoder:
         strictness: float,
     ) -> None:
         self._second_pass, self._settings = SecondPass(acoustic, lexicon, settings), settings
-        self._frame_seconds = frame_seconds
+        self._frame_seconds, self._silence_states = frame_seconds, range(acoustic.tying.states_per_phone)
         self._max_leads = settings.gop_scale * np.array(
             _MAX_LEADS_OF_HYBRIDS if acoustic.is_hybrid else _MAX_LEADS_OF_GAUSSIANS
         )
@@ -64,11 +66,21 @@ class GrammarDecoder:
         if not trellis.complete:
             return NOTHING
         sentences = self._second_pass.sentences(self._expansion, trellis, nbest)
-        lead = self._filler_lead(gop_cost(table, self._expansion.graph.states[trellis.best_path()]), sentences[0])
+        states = self._expansion.graph.states[trellis.best_path()]
+        lead = self._filler_lead(costs := gop_cost(table, states), sentences[0])
+        lead = max(lead, self._silence_lead(table, states, costs, sentences[0]))
         if lead > self._tolerance:
             return NOTHING
         sentences = [replace(each, fit=1 / (1 + lead**_STEEPNESS)) for each in sentences]
         return Decoding(sentences, [each.word for each in sentences[0].words], 0.0)
+
+    def _silence_lead(self, table: ScoreTable, states: np.ndarray, costs: np.ndarray, sentence: Sentence) -> float:
+        """Above 1 if silence fits the words' frames nearly as well. In noise, the filler too fits badly."""
+        spoken = np.zeros(len(states), bool)
+        for word in sentence.words:
+            spoken[word.start : word.end] = True
+        silent = np.min([gop_cost(table, np.full_like(states, state)) for state in self._silence_states], axis=0)
+        return float(costs[spoken].sum() / max(_MAX_SHARE_OF_SILENCE * silent[spoken].sum(), 1e-3))
 
     def _filler_lead(self, costs: np.ndarray, sentence: Sentence) -> float:
         """As a share of the most that the default strictness allows."""
