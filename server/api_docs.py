@@ -1,5 +1,6 @@
 """The API's documentation as a page, made from its OpenAPI schema. It needs no script from elsewhere."""
 
+import re
 from collections.abc import Iterator, Mapping
 from html import escape
 from typing import Any
@@ -19,7 +20,7 @@ def docs_page(schema: Mapping[str, Any]) -> str:
                 body = schema["components"]["schemas"][content["schema"]["$ref"].rpartition("/")[2]]
                 parts += [f"<p>Its body is {escape(media_type)}:</p><dl>", *_fields(body), "</dl>"]
             parts.append("</section>")
-    return "".join([*parts, "</main></html>"])
+    return re.sub("`([^`]+)`", r"<code>\1</code>", "".join([*parts, "</main></html>"]))
 
 
 def _fields(body: Mapping[str, Any]) -> Iterator[str]:
