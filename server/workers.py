@@ -32,8 +32,10 @@ class Workers:
         self.pending += 1
         try:
             return await asyncio.wrap_future(self._pool.submit(checked))
-        finally:
+        except asyncio.CancelledError:
             cancelled.set()
+            raise
+        finally:
             self.pending -= 1
 
     async def run_for(self, request: Request, work: Callable[[], Item]) -> Item:

@@ -19,6 +19,7 @@ from .features import FULL_STOP, MARKS, NO_MARK, Vocabulary, tokens_of
 FILE_NAME = "punctuation.npz"
 
 _CONTEXT_WORDS = 40
+_SENTENCE_BIAS = 0.9  # on the logits; a missed sentence end reads worse than an extra one
 _OPEN_PAUSE = 1.0  # seconds, taken to follow the last word
 
 
@@ -44,6 +45,7 @@ class Punctuator:
         if not words:
             return ()
         logits = self._logits([*earlier[-_CONTEXT_WORDS:], *words])[-len(words) :]
+        logits[:, FULL_STOP : len(MARKS)] += _SENTENCE_BIAS
         marks, has_capital = logits[:, : len(MARKS)].argmax(axis=1), logits[:, -1] > logits[:, -2]
         if closes:
             marks[-1] = FULL_STOP + logits[-1, FULL_STOP : len(MARKS)].argmax()

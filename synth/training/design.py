@@ -11,7 +11,7 @@ Trees = Literal["own", "shared", "grown"]
 
 # Global variance would push peaks and line spectrum pairs across each other.
 _SHARPENING: dict[SpectrumKind, Sharpening] = {"mcep": "gv", "lsp": "postfilter", "cwm": "none"}
-_GV_POSTFILTER = 0.3
+_GV_POSTFILTER = 0.2  # more gains little predicted quality, and strays further from the recordings
 
 
 @dataclass(frozen=True)
