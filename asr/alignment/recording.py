@@ -16,6 +16,7 @@ from .goodness_of_pronunciation import rival_states
 
 MAX_HOURS = 6
 
+_AUDIBLE_DB = 70  # below the loudest sound
 _MAX_GOP_COST = 7.5  # per frame, for cepstra
 _SPEECH_COST = 0.5  # of silence, in a frame that holds speech
 
@@ -68,4 +69,9 @@ def _analyse_segment(model: Model, unit: float, sound: AudioSegment) -> tuple[np
     scores = scores_of(table, rival_states(table))
     best = scores.max(axis=1)
     costs = (best - scores[:, : model.acoustic.tying.states_per_phone].max(axis=1)) / unit * (not steady)
-    return features, best, costs, np.full(count, steady), fine_bands(sound, front_end.sample_rate)
+    bands = fine_bands(sound, front_end.sample_rate)
+    if len(bands):
+        # A network has seldom heard digital silence, and may take it for anything.
+        levels = bands.max(axis=1)[np.linspace(0, len(bands) - 1, count).round().astype(int)]
+        costs[levels < bands.max() - _AUDIBLE_DB] = 0
+    return features, best, costs, np.full(count, steady), bands

@@ -84,15 +84,15 @@ class SpeakerSearch:
 
     @cached_property
     def _heard(self) -> list[DecodedWord]:
-        """With an LM of the text itself."""
+        """With an LM of the text itself. That hears the text in any speech, so a word that fits badly is left blank."""
         model, recording = self._model, self._recording
         decoder = Decoder(model.acoustic, self._lexicon, estimate(tokenize([list(self._words)])), model.search)
         spans = [
             (start, end) for start, end in pairwise(recording.segment_edges) if not recording.steady[start:end].all()
         ]
-        decodings = map_in_order(lambda span: decoder.decode(recording.features[slice(*span)]), spans, self._jobs)
+        decodings = map_in_order(lambda span: decoder.judged_words(recording.features[slice(*span)]), spans, self._jobs)
         return [
-            DecodedWord(each.word, start + each.start, start + each.end, each.share)
+            DecodedWord(each.word * (cost <= recording.cost_unit), start + each.start, start + each.end, each.share)
             for decoding, (start, _) in zip(track(decodings, "listening", len(spans)), spans, strict=True)
-            for each in decoding.sentences[0].words
+            for each, cost in decoding
         ]

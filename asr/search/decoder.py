@@ -11,6 +11,7 @@ from ...hmm.transforms import apply_affine
 from ...hmm.trellis import Trellis
 from ...lm.external import NO_SCORER, KenLM
 from ...lm.model import MARKERS, NgramModel
+from ..alignment.goodness_of_pronunciation import gop_cost
 from ..model.acoustic import AcousticModel
 from ..model.lexicon import VARIANT, Lexicon
 from ..model.phones import SILENCE
@@ -19,7 +20,7 @@ from .first_pass import FirstPass
 from .lattices import Lattice, word_lattice
 from .prefix_tree import build_network
 from .rescoring import HistoryLattice, build_word_graph, first_pass_entries, rescore
-from .second_pass import NOTHING, Decoding, SecondPass
+from .second_pass import NOTHING, DecodedWord, Decoding, SecondPass
 from .settings import SearchSettings
 from .word_graph import Expansion, WordGraph
 
@@ -73,6 +74,14 @@ class Decoder:
         started = time.thread_time()
         sentences = self._second_pass.sentences(found.expansion, found.trellis, nbest)
         return Decoding(sentences, self._first_words(found.ends), found.seconds + time.thread_time() - started)
+
+    def judged_words(self, features: np.ndarray) -> list[tuple[DecodedWord, float]]:
+        """The best sentence's words, each with its mean GOP cost."""
+        if (found := self._search(features, self.settings)) is None:
+            return []
+        costs = gop_cost(self._second_pass.scores(features), found.trellis.graph.states[found.trellis.best_path()])
+        words = self._second_pass.sentences(found.expansion, found.trellis, 1)[0].words
+        return [(word, float(costs[word.start : word.end].mean())) for word in words]
 
     def guess(self, features: np.ndarray) -> list[str]:
         """The first pass alone, with narrow beams."""

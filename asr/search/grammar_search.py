@@ -10,8 +10,8 @@ from dataclasses import replace
 import numpy as np
 
 from ...base.ranges import spread
-from ...hmm.trellis import viterbi
 from ...hmm.scores import ScoreTable
+from ...hmm.trellis import viterbi
 from ...lm.grammar.network import Grammar, check_junctions
 from ..alignment.goodness_of_pronunciation import gop_cost, running_mean
 from ..model.acoustic import AcousticModel
