@@ -1,13 +1,21 @@
 """Layout, SSML, and the tones that a text asks for."""
 
+from contextlib import suppress
+
 import numpy as np
 import pytest
 
 from syllavox import SyllavoxError, Voice
+from syllavox.lang import get_language
 from syllavox.synth.analysis import FRAMES_PER_SECOND
 from syllavox.synth.analysis.pitch import track_pitch
 from syllavox.synth.layout import as_prose
 
+PIECES = (
+    "0 1 2 00 09 12 13 31 60 119 1999 2024 1,000 .5 1/2 1/0 9999999999999999999999 $ € ₩ % ° ² ½ ^ - – ~ : / . , ? "
+    "' + = < > × * # @ & ( ) [ ] | _ ` am pm a A e x s m km th st May Jan Mon Inc Dr No IV XL Ⅳ .com www. GPU read "
+    "lead iPhone é ٣ 년 월 일 시 분 번 개 만 억 年 月 日 元 万 行 了 只 <b> </p> &amp; {rise} ⯀ <break/> \n \t"
+)
 WRAPPED = "It was late in the evening when we came to\nLondon, and there was nobody at the old\nstation."
 
 
@@ -125,3 +133,17 @@ def test_questions(lang, words, mark, rises):
     voice = Voice(lang)
     change = ending(voice, words + mark) - ending(voice, f"{words}.")
     assert change >= 3 if rises else change < 1
+
+
+@pytest.mark.parametrize("lang", ["en", "ko", "zh"])
+def test_any_mixture_of_signs_and_figures_is_read_or_refused(lang):
+    random, voice, language, spoken = np.random.default_rng(0), Voice(lang), get_language(lang), 0
+    for _ in range(400):
+        text = "".join(
+            piece + " " * (random.random() < 0.35) for piece in random.choice(PIECES.split(" "), random.integers(1, 7))
+        )
+        with suppress(SyllavoxError):
+            spoken += bool(list(voice.labels(text)))
+        words = language.normalize(text)
+        assert [number for each in language.in_figures(words) for number in each.spoken] == list(range(len(words)))
+    assert spoken > 300

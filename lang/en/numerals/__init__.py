@@ -10,6 +10,7 @@ _HAS_DIGITS = re.compile(r"[0-9]\S*(?:(?:\s+[^\s0-9]+){0,5}\s+[^\s0-9]*[0-9]\S*)
 _WORDS_BEFORE, _LETTERS_BEFORE = 3, 60
 # What is most surely known by its shape comes first.
 _rules = NumeralRules(
+    (r"(\d{100,})", numbers.digits),  # which the other patterns would try from every digit on
     *dates.IN_FIGURES,
     *codes.RULES,
     *times.RULES,
