@@ -13,11 +13,13 @@ from .contexts import Labeller, Labels
 from .hts.variance import hts_variance
 from .intonation import SEMITONE, with_given_tones
 from .model import BANDS, F0, LOW_PASS, MVF, SPECTRUM, Style, UnitModels, Units, VoiceModel
-from .script import Prosody
+from .script import LEVEL, PAUSE, Prosody
 from .timing import state_durations
 from .trajectories import WINDOWS, Equations, with_variance
 
 _MAX_FRAMES = 180_000
+_WHISPERED_SHARE = 0.5  # of a vowel's frames that are voiced, at most
+_VOWEL_MVF = 2.5  # kilohertz, at least
 _DOUBT = 100  # a factor on a variance
 _TOO_LONG = "a sentence would last over 15 minutes; cut it, or else the voice is damaged"
 _FULL_VARIANCE_FRAMES = 250  # a shorter stretch of speech is owed only part of a sentence's variance
@@ -93,6 +95,32 @@ def whole_syllables(model: VoiceModel, labels: Labels, units: Units) -> np.ndarr
     return common[np.cumsum(labels.opens_syllable) - 1] & ~labels.pauses
 
 
+def _without_whisper(states: States, model: VoiceModel, labels: Labels, is_vowel: np.ndarray) -> States:
+    """A last syllable that the speaker would whisper takes its sound from the same words before a comma."""
+    if not (is_vowel.any() and isinstance(model.labeller, Labeller)) or model.labeller.language.has_lexical_tones:
+        return states
+    vowel = np.flatnonzero(is_vowel)[-1]
+    own = states.units == vowel
+    if np.average(states.voiced[own], weights=np.maximum(states.duration_means[own], 1)) > _WHISPERED_SHARE:
+        return states
+    going_on = [word._replace(mark=",", strength=min(word.strength, PAUSE)) for word in labels.sentence]
+    going_on[-1] = going_on[-1]._replace(tone=going_on[-1].tone and LEVEL)
+    other = States.of(model.phones, model.labeller.label([*going_on, *labels.sentence]).contexts[: len(labels.names)])
+    taken = (states.units >= np.flatnonzero(labels.opens_syllable[: vowel + 1])[-1]) & ~labels.pauses[states.units]
+    gaussians = {
+        name: (
+            np.where(taken[:, None], other.gaussians[name][0], means),
+            np.where(taken[:, None], other.gaussians[name][1], variances),
+        )
+        for name, (means, variances) in states.gaussians.items()
+        if name != F0
+    }
+    if MVF in gaussians:
+        gaussians[MVF][0][own, 0] = np.maximum(gaussians[MVF][0][own, 0], _VOWEL_MVF)
+    durations = np.where(own, np.maximum(states.duration_means, other.duration_means), states.duration_means)
+    return replace(states, gaussians=states.gaussians | gaussians, duration_means=durations)
+
+
 class Generator:
     """One sentence. Streams are generated when asked for, since an excitation needs only some."""
 
@@ -103,6 +131,7 @@ class Generator:
         vowels = model.labeller.language.phone_classes["vowel"] if isinstance(model.labeller, Labeller) else ()
         is_vowel = np.array([split_mark(name)[0] in vowels for name in labels.names])
         if style.voices_vowels:
+            self.states = self.states if whole.any() else _without_whisper(self.states, model, labels, is_vowel)
             self.states = self.states.with_voiced(is_vowel)
         pauses = labels.pauses[self.states.units]
         self.durations = np.empty(len(pauses), int)

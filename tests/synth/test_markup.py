@@ -147,3 +147,17 @@ def test_any_mixture_of_signs_and_figures_is_read_or_refused(lang):
         words = language.normalize(text)
         assert [number for each in language.in_figures(words) for number in each.spoken] == list(range(len(words)))
     assert spoken > 300
+
+
+@pytest.mark.parametrize("text", ["오늘은 날씨가 좋습니다.", "저는 학교에 가요.", "그는 집에 갔다."])
+def test_korean_does_not_whisper_its_last_vowel(text):
+    speech = Voice("ko").speak(text)
+    assert (
+        len(measures(speech, speech.phones[-1])[2]) > 0.6 * FRAMES_PER_SECOND * measures(speech, speech.phones[-1])[0]
+    )
+
+
+def test_mandarin_drifts_down_through_a_sentence():
+    speech = Voice("zh").speak("他今天听青年歌星开心说书。")
+    first, last = (np.median(measures(speech, speech.words[index])[2]) for index in (0, -1))
+    assert first - last > 1.5
