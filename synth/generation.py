@@ -117,7 +117,7 @@ def _without_whisper(states: States, model: VoiceModel, labels: Labels, is_vowel
     }
     if MVF in gaussians:
         gaussians[MVF][0][own, 0] = np.maximum(gaussians[MVF][0][own, 0], _VOWEL_MVF)
-    durations = np.where(own, np.maximum(states.duration_means, other.duration_means), states.duration_means)
+    durations = np.where(taken, other.duration_means, states.duration_means)
     return replace(states, gaussians=states.gaussians | gaussians, duration_means=durations)
 
 
