@@ -84,7 +84,7 @@ def _numbered_paragraphs(path: Path, layout: Layout) -> Iterator[tuple[int, str]
     sample = list(islice(lines, _SAMPLE_LINES))
     wrapped = looks_wrapped(sample) if layout == "auto" else layout == "wrapped"
     numbered = enumerate(chain(sample, lines), 1)
-    yield from _paragraphs(numbered) if wrapped else numbered
+    yield from paragraphs_of(numbered) if wrapped else numbered
 
 
 def looks_wrapped(lines: Sequence[str]) -> bool:
@@ -97,12 +97,12 @@ def looks_wrapped(lines: Sequence[str]) -> bool:
     return width >= 25 and broken >= 0.4 * len(followed)
 
 
-def _paragraphs(lines: Iterable[tuple[int, str]]) -> Iterator[tuple[int, str]]:
+def paragraphs_of(lines: Iterable[tuple[int, str]], separator: str = " ") -> Iterator[tuple[int, str]]:
     """Each with the number of its first line."""
     first, held = 1, []
     for number, line in lines:
         held.append(line)
         if not line.strip() or len(held) >= _MAX_PARAGRAPH_LINES:
-            yield first, " ".join(held)
+            yield first, separator.join(held)
             first, held = number + 1, []
-    yield first, " ".join(held)
+    yield first, separator.join(held)

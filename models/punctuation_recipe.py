@@ -3,7 +3,6 @@
 python -m syllavox.models.punctuation_recipe en|ko|zh CORPORA
 """
 
-import argparse
 from collections.abc import Iterator
 from itertools import islice
 from pathlib import Path
@@ -11,12 +10,11 @@ from pathlib import Path
 from ..asr.punctuation.punctuator import FILE_NAME
 from ..asr.punctuation.training import train_punctuator
 from ..asr.punctuation.training_text import SentenceLabeller, Token
-from ..base.parallel import available_cores
 from ..base.progress import track
 from ..base.storage import replacing, save_arrays
-from ..cli.console import set_up_console
 from ..lang import get_language
 from ..lm.text import read_paragraphs
+from .recipes import language_recipe_parser
 
 # For each pattern of files: every so many of its paragraphs are read. A pattern that stands twice weighs double.
 TEXTS = {
@@ -45,13 +43,7 @@ def sentences(lang: str, corpora: Path) -> Iterator[list[Token]]:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("lang", choices=TEXTS)
-    parser.add_argument("corpora", type=Path)
-    parser.add_argument("-o", "--output", type=Path)
-    parser.add_argument("--jobs", type=int, default=available_cores())
-    args = parser.parse_args()
-    set_up_console()
+    args = language_recipe_parser(__doc__, TEXTS).parse_args()
     arrays = train_punctuator(sentences(args.lang, args.corpora), STEPS[args.lang], args.jobs)
     with replacing(args.output or Path(__file__).parent / args.lang / FILE_NAME) as scratch:
         save_arrays(scratch, arrays)

@@ -1,6 +1,7 @@
-"""What the recipes of the bundled recognisers share."""
+"""What the recipes of the bundled models share."""
 
 from argparse import ArgumentParser, Namespace
+from collections.abc import Collection
 from contextlib import AbstractContextManager
 from pathlib import Path
 
@@ -16,6 +17,17 @@ def recipe_parser(description: str, output: Path) -> ArgumentParser:
     parser.add_argument("-o", "--output", type=Path, default=output)
     parser.add_argument("--jobs", type=int, default=available_cores())
     parser.add_argument("--checkpoints", type=Path, help="a folder to keep, so that a changed recipe redoes little")
+    return parser
+
+
+def language_recipe_parser(description: str, languages: Collection[str]) -> ArgumentParser:
+    """For a recipe that makes one file for one language."""
+    set_up_console()
+    parser = ArgumentParser(description=description)
+    parser.add_argument("lang", choices=languages)
+    parser.add_argument("corpora", type=Path)
+    parser.add_argument("-o", "--output", type=Path)
+    parser.add_argument("--jobs", type=int, default=available_cores())
     return parser
 
 

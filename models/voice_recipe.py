@@ -3,17 +3,15 @@
 python -m syllavox.models.voice_recipe en|ko|zh CORPORA
 """
 
-import argparse
 from dataclasses import replace
 from pathlib import Path
 
-from ..base.parallel import available_cores
-from ..cli.console import set_up_console
 from ..corpora import read_corpus
 from ..lang import get_language
 from ..synth.training.design import VoiceDesign
 from ..synth.training.pipeline import Recordings
 from ..synth.voice_file import save_voice
+from .recipes import language_recipe_parser
 
 CORPORA = {"en": "en-slt", "ko": "ko-voice", "zh": "zh-words"}
 # Words said alone are slower than running speech.
@@ -21,13 +19,7 @@ RATES = {"zh": 1.12}
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("lang", choices=CORPORA)
-    parser.add_argument("corpora", type=Path)
-    parser.add_argument("-o", "--output", type=Path)
-    parser.add_argument("--jobs", type=int, default=available_cores())
-    args = parser.parse_args()
-    set_up_console()
+    args = language_recipe_parser(__doc__, CORPORA).parse_args()
     utterances = read_corpus(args.corpora / CORPORA[args.lang])
     model = Recordings.of(utterances, get_language(args.lang), jobs=args.jobs).train(VoiceDesign())
     model = replace(model, style=replace(model.style, rate=RATES.get(args.lang, 1.0)))

@@ -1,6 +1,7 @@
 """Running a network in ONNX Runtime. The graph is built here from the weights, so no file holds a program."""
 
 from collections.abc import Iterable, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -12,23 +13,26 @@ _CONTRIB = "com.microsoft"
 _END = np.iinfo(np.int64).max
 
 
+def inference_session(model: bytes) -> Any:
+    import onnxruntime
+
+    options = onnxruntime.SessionOptions()
+    # Threads are ours to hand out, and inputs differ in length, so there is no allocation pattern to learn.
+    options.intra_op_num_threads = options.inter_op_num_threads = 1
+    options.enable_mem_pattern, options.log_severity_level = False, 3
+    return onnxruntime.InferenceSession(model, options, providers=["CPUExecutionProvider"])
+
+
 class Runtime:
     """Gives the bottleneck, or the tapped layers if the weights have no head. It may run in several threads at once."""
 
     def __init__(self, weights: Weights, taps: Sequence[int], calibrating: bool = False) -> None:
-        import onnxruntime
-
         graph, self.shape = _Graph(weights), EncoderShape.of(weights)
         output = graph.encoder(self.shape, taps)
         if f"{HEAD}input.weight" in weights:
             output = graph.head(HeadShape.of(weights), output)
         self._layer_inputs = graph.layer_inputs if calibrating else {}
-        options = onnxruntime.SessionOptions()
-        # Threads are ours to hand out, and clips differ in length, so there is no allocation pattern to learn.
-        options.intra_op_num_threads = options.inter_op_num_threads = 1
-        options.enable_mem_pattern, options.log_severity_level = False, 3
-        model = graph.serialized([output, *self._layer_inputs.values()])
-        self._session = onnxruntime.InferenceSession(model, options, providers=["CPUExecutionProvider"])
+        self._session = inference_session(graph.serialized([output, *self._layer_inputs.values()]))
         self._positions = sinusoids(0, self.shape.width)
 
     def run(self, spectrogram: np.ndarray) -> np.ndarray:

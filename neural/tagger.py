@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from .onnx_format import Node, serialized_model
+from .runtime import inference_session
 
 _WINDOW, _MARGIN = 400, 50  # tokens; long texts go through in windows, so that memory stays level
 
@@ -13,8 +14,6 @@ class Tagger:
     """The weights are named as `tagger_training` gives them. It may run in several threads at once."""
 
     def __init__(self, weights: Mapping[str, np.ndarray]) -> None:
-        import onnxruntime
-
         self._embeddings, self._scales = weights["embeddings"], weights["scales"].astype(np.float32)
         names = ("input", "recurrent", "bias", "hidden", "hidden_bias", "output", "output_bias")
         constants = {name: weights[name].astype(np.float32) for name in names}
@@ -32,11 +31,7 @@ class Tagger:
             Node("MatMul", ["active", "output"], ["scores"], "", {}),
             Node("Add", ["scores", "output_bias"], ["logits"], "", {}),
         ]
-        options = onnxruntime.SessionOptions()
-        options.intra_op_num_threads = options.inter_op_num_threads = 1
-        options.enable_mem_pattern, options.log_severity_level = False, 3
-        model = serialized_model(nodes, constants, ["tokens"], ["logits"], {"": 17})
-        self._session = onnxruntime.InferenceSession(model, options, providers=["CPUExecutionProvider"])
+        self._session = inference_session(serialized_model(nodes, constants, ["tokens"], ["logits"], {"": 17}))
 
     def logits(self, features: np.ndarray) -> np.ndarray:
         """`features` are rows of the embeddings, shaped (tokens, kinds). There must be a token."""

@@ -98,12 +98,12 @@ async def align(
 def _events(
     recognizer: Recognizer, path: Path, limit: float, punctuate: bool, verbose: bool
 ) -> Iterator[dict[str, Any]]:
-    sent, last = "", list[str]()
+    last = list[str]()
 
     def delta(words: tuple[Word, ...]) -> dict[str, Any]:
-        nonlocal sent, last
+        nonlocal last
         text = join_words([*last, *(word.word for word in words)]).removeprefix("".join(last))
-        sent, last = sent + text, [words[-1].word]
+        last = [words[-1].word]
         return {"type": "transcript.text.delta", "delta": text} | ({"words": _records(words)} if verbose else {})
 
     if checked_seconds(path, limit) <= _WHOLE_SECONDS:
@@ -116,8 +116,10 @@ def _events(
                 yield from (delta(update.words) for update in track(stream.feed(block), "decoding") if update.words)
             yield from (delta(update.words) for update in stream.finish() if update.words)
         result = stream.result
-    details = _details(result, recognizer.language) | {kind: result.format(kind) for kind in ("srt", "vtt")}
-    yield {"type": "transcript.text.done", "text": result.text} | (details if verbose else {})
+    done: dict[str, Any] = {"type": "transcript.text.done", "text": result.text}
+    if verbose:
+        done |= _details(result, recognizer.language) | {kind: result.format(kind) for kind in ("srt", "vtt")}
+    yield done
 
 
 async def _server_sent(events: AsyncIterator[dict[str, Any]]) -> AsyncIterator[str]:

@@ -8,6 +8,7 @@ from pathlib import Path
 from ..base.errors import SyllavoxError
 from ..base.textfiles import read_lines
 from ..lang.language import Language
+from ..lm.text import paragraphs_of
 from .layout import as_prose
 from .script import Control
 from .ssml import is_ssml, read_ssml
@@ -15,18 +16,11 @@ from .ssml import is_ssml, read_ssml
 _BLANK_LINE = re.compile(r"\n\s*\n")
 _OPENS_MARKUP = re.compile(r"\s*<(?:[?!]|(?:speak|html|head|body|style|script)[\s>])", re.IGNORECASE)
 _MAX_MARKUP = 10_000_000  # characters, since it is held whole
-_MAX_PARAGRAPH_LINES = 1_000
 
 
 def file_paragraphs(path: Path) -> Iterator[str]:
     """With their line ends, which may be a layout."""
-    held = []
-    for line in read_lines(path):
-        held.append(line)
-        if not line.strip() or len(held) >= _MAX_PARAGRAPH_LINES:
-            yield "\n".join(held)
-            held = []
-    yield "\n".join(held)
+    return (paragraph for _, paragraph in paragraphs_of(enumerate(read_lines(path), 1), "\n"))
 
 
 def prose_paragraphs(text: str | Iterable[str], language: Language | None) -> Iterator[tuple[str, list[Control]]]:

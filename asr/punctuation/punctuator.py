@@ -107,6 +107,7 @@ def punctuator_arrays(
     return {**tagger, **words, "cases": vocabulary.case_classes, "embedded": np.array([vocabulary.embedded])}
 
 
+@cache
 def punctuated_languages() -> list[str]:
     return sorted(path.parent.name for path in BUNDLED.glob(f"*/{FILE_NAME}"))
 

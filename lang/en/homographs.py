@@ -40,13 +40,13 @@ def model() -> ContextClassifier:
     return ContextClassifier.load(MODEL)
 
 
-def homograph(tokens: Sequence[Token], at: int, classifier: ContextClassifier | None = None) -> Pronunciation | None:
+def homograph(tokens: Sequence[Token], at: int) -> Pronunciation | None:
     if accented := _ACCENTED.get(tokens[at].spelling.lower()):
         return tuple(accented.split())
     for pattern, phones in _PHRASES.get(tokens[at].word, ()):
         if re.fullmatch(pattern, f"{tokens[at - 1].word} {tokens[at + 1].word}"):
             return tuple(phones.split())
-    classifier = classifier or model()
+    classifier = model()
     if not (readings := classifier.readings.get(tokens[at].word)):
         return None
     return tuple(readings[classifier.best(candidates(tokens, at, readings))].partition(":")[2].split())

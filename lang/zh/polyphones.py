@@ -17,9 +17,9 @@ def model() -> ContextClassifier:
     return ContextClassifier.load(MODEL)
 
 
-def read_in_context(words: Sequence[Tagged], number: int, classifier: ContextClassifier | None = None) -> list[str]:
+def read_in_context(words: Sequence[Tagged], number: int) -> list[str]:
     """Numbered pinyin for each character of one of a clause's words, before sandhi."""
-    classifier, word = classifier or model(), words[number][0]
+    classifier, word = model(), words[number][0]
     chosen, firm = _by_rule(words, number), readings.firm_readings(word, *_neighbours(words, number))
     for place, character in enumerate(word):
         # The model learned from an encyclopaedia, which knows little of everyday words and their neutral tones.
