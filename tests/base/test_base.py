@@ -30,14 +30,17 @@ def test_text_reads_the_same_however_it_is_saved(tmp_path, code_page, encoding, 
     assert list(read_lines(path)) == TEXTS[code_page].split("\n")
 
 
-@pytest.mark.parametrize("data", ["a b\nc".encode("utf-16-le"), "a b\nc".encode("utf-16-be"), gzip.compress(b"a b\nc")])
+@pytest.mark.parametrize(
+    "data", ["a b\nc".encode("utf-16-le"), "a b\nc".encode("utf-16-be"), gzip.compress(b"a b\nc", mtime=0)]
+)
 def test_unmarked_utf16_and_gzip(tmp_path, data):
     (tmp_path / "text").write_bytes(data)
     assert list(read_lines(tmp_path / "text")) == ["a b", "c"]
 
 
 @pytest.mark.parametrize(
-    ("data", "cause"), [(b"RIFF\0\0\0\0WAVE", "not a text file"), (gzip.compress(b"words " * 999)[:-12], "cut off")]
+    ("data", "cause"),
+    [(b"RIFF\0\0\0\0WAVE", "not a text file"), (gzip.compress(b"words " * 999, mtime=0)[:-12], "cut off")],
 )
 def test_other_files_are_refused_by_name(tmp_path, data, cause):
     (tmp_path / "odd").write_bytes(data)
