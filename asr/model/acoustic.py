@@ -39,6 +39,7 @@ def save_acoustic(model: AcousticModel, path: Path) -> None:
     arrays |= forest_arrays(model.tying.forest)
     if isinstance(tying := model.tying, SyllableTying):
         arrays |= {"untied": tying.untied, "first_hmms": tying.first_hmms, "drop_rates": tying.drop_rates}
+        arrays["trees_know_edges"] = np.array([tying.trees_know_edges])
     save_arrays(path, arrays)
 
 
@@ -54,9 +55,9 @@ def load_acoustic(
         forest = load_forest(stored, len(phones.phones) * states_per_phone, MARK + 1)
         tying = Tying(phones, context, forest)
         if "untied" in stored:
-            require(states_per_phone == STATES_PER_PHONE, "number of states in a phone")
             untied, first_hmms = (stored[name].astype(np.int32) for name in ("untied", "first_hmms"))
-            tying = SyllableTying(phones, context, forest, untied, first_hmms, stored["drop_rates"].astype(np.float32))
+            rates, knows_edges = stored["drop_rates"].astype(np.float32), bool(np.any(stored.get("trees_know_edges")))
+            tying = SyllableTying(phones, context, forest, untied, first_hmms, rates, knows_edges)
             _check_syllables(tying)
         require(tying.state_count == len(stay), "number of states")
     return AcousticModel(tying, emissions, stay)

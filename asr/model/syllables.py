@@ -5,14 +5,14 @@ is known, so every syllable has a model, heard in training or not. Frequent syll
 states of their own (UT), and a set of those for each phone that comes before them (LC).
 """
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from ...base.ranges import unique_rows
 from ...hmm.trees import UNKNOWN
 from .lexicon import Lexicon
-from .phones import BEGINS_WORD, LEFT, POSITION, RIGHT, SILENCE, STATES_PER_PHONE
+from .phones import BEGINS_WORD, ENDS_WORD, LEFT, POSITION, RIGHT, SILENCE
 from .tying import Segments, Tying
 
 NO_SYMBOL = -1
@@ -48,10 +48,12 @@ class SyllableTying(Tying):
 
     untied: np.ndarray = field(default_factory=lambda: np.zeros((0, 1), np.int16))  # spellings
     # For each untied syllable and phone before it (last: none), its first phone's HMM among the untied ones.
-    # Untied HMM `h` has states `leaves + h * STATES_PER_PHONE + k`.
+    # Untied HMM `h` has states `leaves + h * states_per_phone + k`.
     first_hmms: np.ndarray = field(default_factory=lambda: np.zeros((0, 1), np.int32))
     # For each phone, the chance that it is dropped inside a syllable; empty for no skip paths.
     drop_rates: np.ndarray = field(default_factory=lambda: np.zeros(0, np.float32))
+    # Whether the trees were grown on syllables, and ask about their edges; a triphone's trees cannot.
+    trees_know_edges: bool = False
 
     @property
     def lengths(self) -> np.ndarray:
@@ -60,7 +62,13 @@ class SyllableTying(Tying):
     @property
     def state_count(self) -> int:
         untied_hmms = int((self.first_hmms + self.lengths[:, None]).max(initial=0))
-        return self.forest.leaf_count + STATES_PER_PHONE * untied_hmms
+        return self.forest.leaf_count + self.states_per_phone * untied_hmms
+
+    def with_untied(self, spellings: np.ndarray) -> "SyllableTying":
+        """These syllables get one set of states each, whatever comes before them."""
+        lengths = (spellings != NO_SYMBOL).sum(axis=1)
+        first_hmms = np.repeat((np.cumsum(lengths) - lengths)[:, None], self.phones.edge + 1, axis=1)
+        return replace(self, untied=spellings, first_hmms=first_hmms.astype(np.int32))
 
     def model_count(self, lexicon: Lexicon) -> int:
         syllables = Syllables.of(lexicon, self.untied)
@@ -75,10 +83,10 @@ class SyllableTying(Tying):
         edge, syllables = self.phones.edge, Syllables.of(lexicon, self.untied)
         phones, opens = self.phones.symbol_phones[lexicon.symbols], lexicon.opens_syllable
         left, right = np.where(opens, edge, np.roll(phones, 1)), np.where(np.roll(opens, -1), edge, np.roll(phones, -1))
-        slots = self._slots(lexicon.symbols, 0, left, right)
+        slots = self._slots(lexicon.symbols, opens * BEGINS_WORD + np.roll(opens, -1) * ENDS_WORD, left, right)
         table, hmm_states = self._hmms
         untied_states = np.arange(self.forest.leaf_count, self.state_count, dtype=np.int32).reshape(
-            -1, STATES_PER_PHONE
+            -1, self.states_per_phone
         )
 
         # The table goes on with `first_hmms` for each place in a syllable.
@@ -90,8 +98,6 @@ class SyllableTying(Tying):
         before = np.where(listens, 0, self.left_phones(lexicon, syllables)[syllables.owners])
         slots[own] = (len(table) + (syllables.offsets * len(self.untied) + kinds) * (edge + 1) + before)[own]
 
-        # A word branches off the search tree a whole syllable model at a time.
-        models = np.where(own, slots[syllables.firsts][syllables.owners], kinds)
         nothing = np.zeros(len(slots), np.int32)
         return Segments(
             lexicon.entry_starts,
@@ -105,11 +111,12 @@ class SyllableTying(Tying):
             np.append(table, untied_table).astype(np.int32),
             np.concatenate([hmm_states, untied_states]),
             self.skip_scores(lexicon),
-            models,
         )
 
     def _grid(self) -> np.ndarray:
         contexts = super()._grid()
+        if self.trees_know_edges:
+            return contexts
         contexts[:, POSITION] = UNKNOWN
         for side in (LEFT, RIGHT):
             contexts[contexts[:, side] == self.phones.edge, side] = UNKNOWN

@@ -32,7 +32,6 @@ class Segments(NamedTuple):
     table: np.ndarray
     hmm_states: np.ndarray  # (HMMs, states per phone)
     skip_scores: np.ndarray  # for passing over a segment; two in a row never are
-    models: np.ndarray | None  # if given, segments share a branch of the search tree only within one model
 
     def hmms(self, segments: np.ndarray, left: np.ndarray, right: np.ndarray) -> np.ndarray:
         return self.table[self.slots[segments] + left * self.left_steps[segments] + right * self.right_steps[segments]]
@@ -125,5 +124,4 @@ class Tying:
             self.state_count,
             *self._hmms,
             np.full(len(phones), -np.inf, np.float32),
-            None,
         )

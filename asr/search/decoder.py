@@ -17,6 +17,7 @@ from ..model.lexicon import VARIANT, Lexicon
 from ..model.phones import SILENCE
 from ..training.unsupervised_adaptation import adapter_for
 from .first_pass import FirstPass
+from .lattice_paths import lattice_sentences
 from .lattices import Lattice, word_lattice
 from .prefix_tree import build_network
 from .rescoring import HistoryLattice, build_word_graph, first_pass_entries, rescore
@@ -26,10 +27,8 @@ from .word_graph import Expansion, WordGraph
 
 
 class _Found(NamedTuple):
-    ends: np.ndarray
     expansion: Expansion
     trellis: Trellis
-    seconds: float  # of the second pass
 
 
 def _lm_numbers(words: list[str], lm: NgramModel) -> np.ndarray:
@@ -69,11 +68,15 @@ class Decoder:
         return vars(self) | {"_idle": []}
 
     def decode(self, features: np.ndarray, nbest: int = 1, adapt: bool = True) -> Decoding:
-        if (found := self._search(self._adapted(features) if adapt else features, self.settings)) is None:
+        features, settings = self._adapted(features) if adapt else features, self.settings
+        if len(ends := self._first_pass(features, settings)) == 1:
             return NOTHING
         started = time.thread_time()
-        sentences = self._second_pass.sentences(found.expansion, found.trellis, nbest)
-        return Decoding(sentences, self._first_words(found.ends), found.seconds + time.thread_time() - started)
+        if settings.lattice_only:
+            sentences = lattice_sentences(*self._rescored(ends, settings), self._lexicon, settings.lm_weight, nbest)
+        else:
+            sentences = self._second_pass.sentences(*self._searched_again(ends, features, settings), nbest)
+        return Decoding(sentences, self._first_words(ends), time.thread_time() - started)
 
     def judged_words(self, features: np.ndarray) -> list[tuple[DecodedWord, float]]:
         """The best sentence's words, each with its mean GOP cost."""
@@ -109,13 +112,13 @@ class Decoder:
 
     def _search(self, features: np.ndarray, settings: SearchSettings) -> _Found | None:
         ends = self._first_pass(features, settings)
-        if len(ends) == 1:
-            return None
-        started = time.thread_time()
+        return self._searched_again(ends, features, settings) if len(ends) > 1 else None
+
+    def _searched_again(self, ends: np.ndarray, features: np.ndarray, settings: SearchSettings) -> _Found:
         words = build_word_graph(*self._rescored(ends, settings), settings)
         expansion = self._second_pass.expand(words)
         trellis = self._second_pass.search(expansion, self._second_pass.scores(features), settings.beam)
-        return _Found(ends, expansion, trellis, time.thread_time() - started)
+        return _Found(expansion, trellis)
 
     def _rescored(self, ends: np.ndarray, settings: SearchSettings) -> tuple[HistoryLattice, np.ndarray]:
         with self._kenlm.scorer() if self._kenlm else nullcontext(NO_SCORER) as external:

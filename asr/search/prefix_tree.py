@@ -98,9 +98,6 @@ def build_network(
     keys = table[segments.slots]
     keys[heads] = len(hmm_columns) + kind_openings[head_kinds]
     key_hmms = np.concatenate([np.arange(len(hmm_columns)), np.arange(len(openings))], dtype=np.int32)
-    if segments.models is not None:
-        pairs, keys = np.unique(segments.models.astype(np.int64) * len(key_hmms) + keys, return_inverse=True)
-        key_hmms = key_hmms[pairs % len(key_hmms)]
     keys = 2 * keys.astype(np.int32)
     keys[segments.entry_starts[1:] - 1] += 1
     known = np.flatnonzero(lm_words >= 0)

@@ -81,7 +81,7 @@ def _best_sentences(
     totals = (trellis.tokens.forward + trellis.backward[0] - trellis.log_likelihood) / lm_weight
     token_rivals, sentences = node_rivals[trellis.tokens.nodes], []
     for score, path in paths:
-        shares = _shares(trellis.tokens.frame_starts, token_rivals, totals, node_rivals[path], len(rivals))
+        shares = frame_shares(trellis.tokens.frame_starts, token_rivals, totals, node_rivals[path], len(rivals))
         units, frames = expansion.visits(path)
         bounds = pairwise([*frames[opens_word[units]].tolist(), len(path)])
         words = [
@@ -94,7 +94,9 @@ def _best_sentences(
 
 
 @allocating_kernel
-def _shares(starts: np.ndarray, rivals: np.ndarray, totals: np.ndarray, chosen: np.ndarray, count: int) -> np.ndarray:
+def frame_shares(
+    starts: np.ndarray, rivals: np.ndarray, totals: np.ndarray, chosen: np.ndarray, count: int
+) -> np.ndarray:
     """For each frame, the share of the `chosen` word among the best paths through each word there."""
     shares, best = np.empty(len(chosen)), np.full(count, -np.inf)
     for frame in range(len(chosen)):

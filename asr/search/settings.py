@@ -9,7 +9,7 @@ Preset = Literal["fast", "default", "accurate"]
 
 _FAST_WIDTH, _ACCURATE_WIDTH = 0.8, 1.25
 _QUICK_BEAM_SHARE, _QUICK_STATES = 0.7, 1_000
-_MAY_BE_ZERO = ("boundary_slack", "top_gaussians", "pronunciation_share", "adapts")
+_MAY_BE_ZERO = ("boundary_slack", "top_gaussians", "pronunciation_share", "adapts", "lattice_only")
 _STORED_NAMES = {"gop_scale": "misfit_scale", "pronunciation_share": "habit_share"}
 
 
@@ -37,6 +37,8 @@ class SearchSettings:
     gop_scale: float = 1.0  # a wrong word's GOP cost, against what it is with cepstra
     pronunciation_share: float = 0.5  # of the LM weight, for the probabilities of pronunciations and pauses
     adapts: bool = False  # fits the features to each segment of sound first, by a quick decode
+    # Pass 2 only applies the full n-gram to pass 1's words. For models with no context across words.
+    lattice_only: bool = False
 
     def as_stored(self) -> dict[str, Any]:
         """Under the keys of a model's file."""

@@ -13,7 +13,7 @@ from .alignment import Alignments, neighbours
 
 # The paper unties syllables heard 2,000 times among its 680,000, which gave it 75.
 _UNTIED_SHARE = 2_000 / 680_000
-_MIN_OCCURRENCES = 30  # for a set of states of one's own
+MIN_OCCURRENCES = 30  # for a set of states of one's own
 _MIN_DROP_RATE = 0.01
 TRIAL_DROP_RATE = 0.01
 
@@ -28,15 +28,12 @@ def untie_syllables(model: AcousticModel, alignments: Alignments, lexicon: Lexic
     tying = model.tying
     assert isinstance(tying, SyllableTying)
     syllables = Syllables.of(lexicon, tying.untied)
-    heard, _ = _heard_syllables(alignments, lexicon, tying, syllables)
-    counts = np.bincount(syllables.kinds[heard], minlength=len(syllables.spellings))
-    frequent = np.flatnonzero(counts >= max(_MIN_OCCURRENCES, _UNTIED_SHARE * len(heard)))
+    counts = syllable_counts(alignments, lexicon, tying, syllables)
+    frequent = np.flatnonzero(counts >= max(MIN_OCCURRENCES, _UNTIED_SHARE * counts.sum()))
     examples = np.unique(syllables.kinds, return_index=True)[1][frequent]
     segments = tying.segments(lexicon)
     sources = [segments.hmm_states[segments.table[segments.slots[syllables.owners == example]]] for example in examples]
-    lengths = np.array([len(states) for states in sources], np.int32)
-    first_hmms = np.repeat((np.cumsum(lengths) - lengths)[:, None], tying.phones.edge + 1, axis=1)
-    untied = replace(tying, untied=syllables.spellings[frequent], first_hmms=first_hmms.astype(np.int32))
+    untied = tying.with_untied(syllables.spellings[frequent])
     return _with_states(model, untied, np.concatenate([np.arange(tying.state_count), *map(np.ravel, sources)]))
 
 
@@ -52,7 +49,7 @@ def add_left_contexts(
     counts = np.zeros(tying.first_hmms.shape, int)
     np.add.at(counts, (syllables.kinds[heard][counted], left[counted]), 1)
     sources, first_hmms, leaves = list(range(tying.state_count)), tying.first_hmms.copy(), tying.forest.leaf_count
-    for kind, phone in np.argwhere(counts >= _MIN_OCCURRENCES):
+    for kind, phone in np.argwhere(counts >= MIN_OCCURRENCES):
         first_hmms[kind, phone] = (len(sources) - leaves) // STATES_PER_PHONE
         first = leaves + STATES_PER_PHONE * tying.first_hmms[kind, -1]
         sources += range(first, first + STATES_PER_PHONE * tying.lengths[kind])
@@ -67,8 +64,14 @@ def drop_rates(alignments: Alignments, lexicon: Lexicon, tying: Tying) -> np.nda
     drops, kept = (
         np.bincount(phones[each], minlength=tying.phones.edge) for each in (dropped, spoken[can_drop[spoken]])
     )
-    rates = drops / (drops + kept + _MIN_OCCURRENCES)
+    rates = drops / (drops + kept + MIN_OCCURRENCES)
     return np.where(rates >= _MIN_DROP_RATE, rates, 0).astype(np.float32)
+
+
+def syllable_counts(alignments: Alignments, lexicon: Lexicon, tying: SyllableTying, syllables: Syllables) -> np.ndarray:
+    """How often each of `syllables.spellings` was spoken."""
+    heard, _ = _heard_syllables(alignments, lexicon, tying, syllables)
+    return np.bincount(syllables.kinds[heard], minlength=len(syllables.spellings))
 
 
 def _heard_syllables(

@@ -83,15 +83,15 @@ def test_left_context_crosses_words_only_when_asked(session):
     assert after_silence[0] != after_unheard[0] and after_silence[1] == after_unheard[1]
 
 
-def test_the_search_tree_branches_by_syllable(session):
+def test_syllables_share_a_branch_of_the_search_tree_while_their_states_are_the_same(session):
     model = session.stages.train(PLAIN)
     words = {"a": [("N", "EH1", "T")], "b": [("N", "EH1", "T", "L", "IY0")], "c": [("N", "EH1", "K")]}
     lexicon = Lexicon.build(words, model.tying.phones, english)
     network, _ = build_network(
         model.tying.segments(lexicon), lexicon, np.arange(4, dtype=np.int32), 4, model.stay, np.zeros(4)
     )
-    net, netly, neck = network.keys[lexicon.entry_starts[1:4]]
-    assert net == netly != neck
+    net, netly, neck = (network.keys[start : start + 3] // 2 for start in lexicon.entry_starts[1:4])
+    assert net.tolist() == netly.tolist() and net[0] == neck[0] and net[2] != neck[2]
 
 
 def test_drop_rates_count_the_phones_that_alignments_pass_over(session):

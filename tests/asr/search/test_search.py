@@ -201,6 +201,19 @@ def test_the_first_pass_alone_is_exact_for_a_bigram_and_word_internal_context(se
     assert dict(expected)[tuple(words)] == pytest.approx(expected[0][1], abs=1e-3)
 
 
+@pytest.mark.parametrize("seed", range(8))
+def test_with_no_context_across_words_the_lattice_alone_gives_the_best_sentence(seed):
+    model, lm, features = random_case(seed, "word-internal", 2)
+    settings = replace(EXHAUSTIVE, boundary_slack=0, lattice_only=True)
+    expected = brute_force(model, lm, settings, features)
+    found = Decoder(model, LEXICON, lm, settings).decode(features, 5).sentences
+    losses = np.array([found[0].score - sentence.score for sentence in found])
+    true_losses = np.array([expected[0][1] - dict(expected)[words] for words, _ in summary(found)])
+    assert true_losses[0] < 1e-3 and len({words for words, _ in summary(found)}) == 5
+    # Pass 1 keeps one start for each word end, so a runner-up may have lost its best boundaries.
+    assert (losses > true_losses - 1e-3).all() and (np.diff(losses) > -1e-3).all()
+
+
 @pytest.mark.parametrize("seed", range(3))
 def test_a_kenlm_binary_serves_the_second_pass(kenlm, seed):
     # The binary was made from the ARPA file by KenLM's build_binary.
@@ -221,9 +234,10 @@ def test_running_out_of_room_changes_nothing(monkeypatch):
 
 @pytest.mark.parametrize("frames", [1, 2, 3, 4, 40])
 @pytest.mark.parametrize(("beam", "max_states"), [(1e-3, 10), (2, 10**6), (math.inf, 10)])
-def test_any_length_and_any_beam_give_ordered_words(frames, beam, max_states):
+@pytest.mark.parametrize("lattice_only", [False, True])
+def test_any_length_and_any_beam_give_ordered_words(frames, beam, max_states, lattice_only):
     model, lm, features = random_case(frames, "cross-word", 3, frames)
-    settings = SearchSettings(lm_weight=1, beam=beam, max_states=max_states)
+    settings = SearchSettings(lm_weight=1, beam=beam, max_states=max_states, lattice_only=lattice_only)
     for sentence in Decoder(model, LEXICON, lm, settings).decode(features, 2).sentences:
         times = [0, *(frame for span in sentence.words for frame in (span.start, span.end)), frames]
         assert times == sorted(times)
