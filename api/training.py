@@ -27,7 +27,7 @@ from .arguments import AnyPath, check_choice, check_range, optional_path, workin
 from .corpora import Corpus, read_corpus
 from .results import TrainingResult
 
-ModelType = Literal["mono", "tri", "ptm", "ptms", "hybrid"]
+ModelType = Literal["mono", "tri", "ptm", "ptms", "hybrid", "syllable-hybrid"]
 FrontEndName = Literal["mfcc39", "mfcc25", "robust", "htk"]
 
 log = logging.getLogger(__name__)
@@ -79,9 +79,10 @@ def train(
         A language code, or "other" with a `lexicon`.
     output : path
         The model folder to make.
-    type : {"mono", "tri", "ptm", "ptms", "hybrid"}
+    type : {"mono", "tri", "ptm", "ptms", "hybrid", "syllable-hybrid"}
         Monophones, triphones, tied-mixture triphones, tied-mixture syllables, or a network on a
-        pretrained encoder. The last needs the extra `neural`.
+        pretrained encoder that scores triphones or syllables. Those two need the extra `neural`,
+        and take the same options.
     lm : path, optional
         An ARPA file. By default a trigram is made from the transcripts.
     lexicon, phone_classes : path, optional
@@ -155,7 +156,7 @@ def train(
     if encoder and not from_model and type == "tri":
         type = "hybrid"
     space = space or ("neural" if from_model else "plain" if features == "htk" else "lda")
-    is_hybrid, language = type == "hybrid", get_language(lang)
+    is_hybrid, language = type.endswith("hybrid"), get_language(lang)
     for is_wrong, message in (
         (type != "ptms" and (variant or skips), "`variant` and `skips` are for `type` ptms"),
         (gaussians and mixtures, "give `gaussians` or `mixtures`, not both"),
@@ -179,9 +180,8 @@ def train(
         raise SyllavoxError(f"{lm}: training needs an ARPA file; a KenLM binary goes to `decode --lm`")
     borrowed = _network_of(from_model, encoder, epochs) if from_model else None
     utterances, skipped, hybrid = read_corpus(corpus), Skipped(), None
-    design = Design(
-        "tri" if type == "hybrid" else type, context, method, states, gaussians, mixtures, variant or "lc", skips, mmi
-    )
+    of_gaussians = "tri" if type == "hybrid" or type == "syllable-hybrid" else type
+    design = Design(of_gaussians, context, method, states, gaussians, mixtures, variant or "lc", skips, mmi)
     if is_hybrid:
         augmenter = Augmenter.of_folders(optional_path(noises), optional_path(rooms))
         hybrid = HybridDesign(
@@ -191,6 +191,7 @@ def train(
             epochs=epochs,
             fine_tuning_epochs=fine_tune or 0,
             augmenter=augmenter,
+            syllables=type == "syllable-hybrid",
         )
     with workspace_for(output) as workspace, working(jobs, scheduler, progress) as workers:
         materials = pipeline.Materials(

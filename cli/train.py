@@ -20,8 +20,12 @@ def train(
     lang: options.Lang,
     output: Annotated[Path, typer.Option("-o", "--output", metavar="DIR", help="The model folder to make.")],
     type: Annotated[
-        Literal["mono", "tri", "ptm", "ptms", "hybrid"],
-        typer.Option("--type", help="Monophones, triphones, tied-mixture triphones or syllables, or a neural hybrid."),
+        Literal["mono", "tri", "ptm", "ptms", "hybrid", "syllable-hybrid"],
+        typer.Option(
+            "--type",
+            metavar="TYPE",
+            help="Gaussians: mono, tri, ptm (tied mixtures) or ptms (syllables). A network: hybrid or syllable-hybrid.",
+        ),
     ] = "tri",
     lm: Annotated[
         Path | None, typer.Option(metavar="FILE", help="An ARPA LM.  [default: from the transcripts]")

@@ -7,7 +7,6 @@ from os import PathLike
 from pathlib import Path
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from ..base.cache import cached_arrays, cached_if_large
 from ..base.errors import SyllavoxError, naming_file
@@ -15,7 +14,8 @@ from ..base.kernels import fingerprint as code_fingerprint
 from ..base.storage import loading_arrays, pack_strings, require, save_arrays, unpack_strings
 from ..base.workspace import digest
 from . import quantization
-from .network import HEAD, HEAD_SIZE, KERNEL_FRAMES, EncoderShape, HeadShape, Weights, check_weights
+from .network import HEAD_SIZE, KERNEL_FRAMES, EncoderShape, HeadShape, Weights, check_weights, encoder_of, head_of
+from .pause_skipping import CAUTIOUS, PauseRule, outside_pauses
 from .pretrained import fingerprint, load_encoder
 from .quantization import quantized
 from .runtime import Runtime
@@ -23,9 +23,6 @@ from .spectrogram import STRIDE, WHISPER_HOP, decibels, log_mel
 
 # In frames of the encoder. Attention costs more for each frame as a clip grows, so long ones go in windows.
 _WINDOW, _OVERLAP = 750, 40
-_PAUSE_MARGIN = 12
-# A pause lies this far below the loud frames, and this near the background.
-_BELOW_LOUD_DB, _ABOVE_BACKGROUND_DB, _DEEPEST_BACKGROUND_DB = 27.0, 8.0, 55.0
 
 _LOADING = threading.Lock()
 
@@ -45,6 +42,7 @@ class BottleneckNetwork:
     taps: tuple[int, ...]  # the encoder layers that the head reads, counted from 1
     hop: int  # of the spectrogram, in samples
     published: Published | None = None
+    pause_rule: PauseRule = CAUTIOUS
 
     @property
     def dimension(self) -> int:
@@ -52,13 +50,13 @@ class BottleneckNetwork:
 
     @property
     def fingerprint(self) -> str:
-        return fingerprint({name: array for name, array in self.weights.items() if name.startswith(HEAD)})
+        return fingerprint(head_of(self.weights))
 
     def features(self, samples: np.ndarray) -> np.ndarray:
         """One row for every `STRIDE` hops. The inside of a pause is not run, and repeats the frame before it."""
         runtime = self.runtime()
         spectrogram = log_mel(samples, runtime.shape.bands, self.hop)
-        kept = outside_pauses(decibels(spectrogram))
+        kept = outside_pauses(decibels(spectrogram), self.pause_rule)
         spectrogram = spectrogram[np.repeat(kept, STRIDE)]
         frames, parts = int(kept.sum()), []
         for start, end in pairwise(np.linspace(0, frames, 1 - frames // -_WINDOW).astype(int).tolist()):
@@ -79,15 +77,22 @@ class BottleneckNetwork:
         """For a cluster, whose workers start their own runtimes."""
         return {name: value for name, value in vars(self).items() if name != "_runtime"}
 
-    def save(self, path: Path) -> None:
-        arrays = {**self.weights, "taps": np.array(self.taps), "hop": np.array([self.hop])}
+    def save(self, path: Path, with_encoder: bool = True) -> None:
+        """A file without the encoder has its fingerprint, and is loaded with the file of a network that has it."""
+        arrays = {"taps": np.array(self.taps), "hop": np.array([self.hop]), "pause_rule": np.array(self.pause_rule)}
+        if with_encoder:
+            arrays = {**self.weights, **arrays}
+        else:
+            arrays |= head_of(self.weights) | {"shared": pack_strings([fingerprint(encoder_of(self.weights))])}
         if self.published:
             arrays["published"] = pack_strings([self.published.name, self.published.fingerprint])
         save_arrays(path, arrays)
 
     @classmethod
-    def load(cls, path: Path, encoder: str | PathLike[str] | None = None) -> "BottleneckNetwork":
-        """`encoder` is where to find the published encoder, if the network has one."""
+    def load(
+        cls, path: Path, encoder: str | PathLike[str] | None = None, lender: Path | None = None
+    ) -> "BottleneckNetwork":
+        """`encoder` is where to find the published encoder, if the network has one; `lender`, the shared one."""
         with naming_file(path):
             content = path.read_bytes()
         with loading_arrays(path, content) as stored:
@@ -96,8 +101,15 @@ class BottleneckNetwork:
             (hop,) = map(int, weights.pop("hop"))
             require(WHISPER_HOP <= hop <= 2 * WHISPER_HOP, "hop")
             require(taps and taps[0] > 0 and all(below < above for below, above in pairwise(taps)), "tapped layers")
+            pause_rule = PauseRule.from_stored(weights.pop("pause_rule")) if "pause_rule" in weights else CAUTIOUS
             head, published = HeadShape.of(weights), None
             check_weights(weights, head.weight_shapes())
+            if "shared" in weights:
+                require(lender, "name of the model with its encoder")
+                assert lender
+                weights |= (shared := encoder_of(cls.load(lender).weights, taps[-1]))
+                if [fingerprint(shared)] != unpack_strings(weights.pop("shared")):
+                    raise SyllavoxError(f"{path}: was trained on another encoder than that of {lender}")
             if "published" in weights:
                 name, wanted = unpack_strings(weights.pop("published"))
                 published = Published(name, wanted, encoder)
@@ -108,7 +120,7 @@ class BottleneckNetwork:
                 check_weights(weights, (shape := EncoderShape.of(weights)).weight_shapes())
             require(shape.layers == taps[-1] and head.inputs == len(taps) * shape.width, "tapped layers")
             require(shape.width % HEAD_SIZE == 0, "width")
-        return cls(weights, taps, hop, published)
+        return cls(weights, taps, hop, published, pause_rule)
 
     def _all_weights(self) -> Weights:
         if not (published := self.published):
@@ -134,18 +146,8 @@ def interpolated(rows: np.ndarray, places: np.ndarray) -> np.ndarray:
     return (1 - shares) * rows[before] + shares * rows[np.minimum(before + 1, len(rows) - 1)]
 
 
-def outside_pauses(levels: np.ndarray) -> np.ndarray:
-    """Which frames lie within a margin of some sound, or at either end. `levels` are in decibels."""
-    loud, background = np.quantile(levels, [0.95, 0.05])
-    threshold = min(loud - _BELOW_LOUD_DB, max(background, loud - _DEEPEST_BACKGROUND_DB) + _ABOVE_BACKGROUND_DB)
-    windows = sliding_window_view(np.pad(levels > threshold, _PAUSE_MARGIN), 2 * _PAUSE_MARGIN + 1)
-    kept = np.count_nonzero(windows, axis=1) > 0
-    kept[:2] = kept[-1] = True
-    return kept
-
-
 def _check_smoothing(weights: Weights, shape: EncoderShape) -> None:
     wanted = {f"{name}.smoothing": size[1:] for name, size in shape.weight_shapes().items() if len(size) == 2}
-    own = {name: array for name, array in weights.items() if not name.startswith(HEAD)}
+    own = encoder_of(weights)
     require({name: array.shape for name, array in own.items()} == wanted, "shapes of the encoder's scales")
     require(all(each.dtype == np.float32 and 0 < each.min() <= each.max() < np.inf for each in own.values()), "scales")

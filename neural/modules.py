@@ -28,6 +28,15 @@ def initial_head(shape: HeadShape, log_priors: np.ndarray, inputs: np.ndarray) -
     return {name: array.astype(np.float32) for name, array in weights.items()}
 
 
+def continuing(head: Mapping[str, np.ndarray], trained: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:
+    """An `initial_head` with the hidden layers of another network, which are as `for_running` leaves them."""
+    taken = {name: array for name, array in trained.items() if name.startswith((f"{HEAD}input", f"{HEAD}blocks"))}
+    first = taken[f"{HEAD}input.weight"]
+    taken[f"{HEAD}input.weight"] = first / head[INPUT_GAINS]
+    taken[f"{HEAD}input.bias"] = taken[f"{HEAD}input.bias"] + first @ head[INPUT_MEANS]
+    return {**head, **taken}
+
+
 def for_running(weights: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:
     """Without the output layer, and with the standardisation of the head's inputs made a part of its first layer."""
     kept = {name: array for name, array in weights.items() if not name.startswith((OUTPUT, INPUT_MEANS, INPUT_GAINS))}

@@ -29,6 +29,17 @@ def count_of(weights: Container[str], pattern: str) -> int:
     return next(number for number in count() if pattern.format(number) not in weights)
 
 
+def head_of(weights: Weights) -> dict[str, np.ndarray]:
+    return {name: array for name, array in weights.items() if name.startswith(HEAD)}
+
+
+def encoder_of(weights: Weights, layers: int | None = None) -> dict[str, np.ndarray]:
+    """Its first `layers` layers, or all."""
+    above = range(layers, count_of(weights, "layers.{}.qkv.weight")) if layers else ()
+    left_out = (HEAD, *(f"layers.{layer}." for layer in above))
+    return {name: array for name, array in weights.items() if not name.startswith(left_out)}
+
+
 def block_dilation(block: int) -> int:
     return 1 + block % 3
 

@@ -28,6 +28,16 @@ def smoothing_for(weights: Weights, peaks: Weights) -> dict[str, np.ndarray]:
     return smoothing
 
 
+def dequantized(weights: Weights) -> dict[str, np.ndarray]:
+    """The float layers that the eight-bit ones stand for."""
+    result = {name: array for name, array in weights.items() if not name.endswith((".scales", ".smoothing"))}
+    for name in (key.removesuffix(".scales") for key in weights if key.endswith(".scales")):
+        result[f"{name}.weight"] = (
+            weights[f"{name}.weight"] * weights[f"{name}.scales"][:, None] * weights[f"{name}.smoothing"]
+        )
+    return result
+
+
 def quantized(weights: Weights) -> dict[str, np.ndarray]:
     """With every float layer that has a `smoothing` rounded."""
     result = dict(weights)

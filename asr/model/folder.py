@@ -78,14 +78,17 @@ class Model:
             "training": self.training,
         }
 
-    def save(self, folder: Path, *, force: bool = False, shares_with: str | None = None) -> None:
+    def save(
+        self, folder: Path, *, force: bool = False, shares_with: str | None = None, encoder_of: str | None = None
+    ) -> None:
         """`shares_with` names a bundled model with the same lexicon, LM and Gaussians, which are then left out.
 
-        That is for other bundled models alone, since a later release may change the files.
+        `encoder_of` does the same for the encoder. Both are for other bundled models alone, since a later
+        release may change the files.
         """
         check_model_target(folder, force)
         tying = self.acoustic.tying
-        description = {
+        description: dict[str, Any] = {
             "format": FORMAT,
             "version": FORMAT_VERSION,
             "language": self.language,
@@ -97,6 +100,8 @@ class Model:
             "confidence": asdict(self.calibration),
             "training": self.training,
         }
+        if encoder_of:
+            description["front_end"]["encoder_of"] = encoder_of
         if shares_with:
             description["shares_with"] = shares_with
         elif gaussians := self.gaussians:
@@ -105,7 +110,10 @@ class Model:
         with replacing_folder(folder, _OPTIONAL_FILES) as scratch:
             (scratch / "model.json").write_text(json.dumps(description, indent=1, ensure_ascii=False) + "\n", "utf-8")
             save_acoustic(self.acoustic, scratch / "acoustic.npz")
-            self.front_end.save_network(scratch / NETWORK_FILE)
+            if encoder_of and isinstance(self.front_end, BottleneckFrontEnd):
+                self.front_end.bottleneck.save(scratch / NETWORK_FILE, with_encoder=False)
+            else:
+                self.front_end.save_network(scratch / NETWORK_FILE)
             if not shares_with:
                 self.lexicon.save(scratch / "lexicon.npz")
                 save_packed(self.lm, scratch / "lm.npz")
@@ -127,8 +135,7 @@ class Model:
             language, training = str(description["language"]), dict(description["training"])
             calibration = Calibration(**description.get("confidence", {}))
             if "shares_with" in description:
-                require(description["shares_with"] in bundled_models(), "name of a bundled model")
-                shared = BUNDLED / description["shares_with"]
+                shared = _bundled_folder(description["shares_with"])
         acoustic = load_acoustic(folder / "acoustic.npz", phones, context, front_end.dimension, states)
         gaussians = _load_gaussians(shared, phones) if acoustic.is_hybrid else None
         lexicon, lm = Lexicon.load(shared / "lexicon.npz", phones), load_packed(shared / "lm.npz")
@@ -164,6 +171,11 @@ def bundled_models() -> list[str]:
     return sorted(path.parent.name for path in BUNDLED.glob("*/model.json"))
 
 
+def _bundled_folder(name: str) -> Path:
+    require(name in bundled_models(), "name of a bundled model")
+    return BUNDLED / name
+
+
 def find_model(name: str | PathLike[str]) -> Path:
     bundled = bundled_models()
     if name in bundled:
@@ -191,7 +203,8 @@ def read_front_end(settings: dict[str, Any], folder: Path, encoder: str | PathLi
     """From `FrontEnd.settings`."""
     path = folder / NETWORK_FILE
     if wanted := settings.pop("bottleneck", None):
-        bottleneck = BottleneckNetwork.load(path, encoder)
+        lender = _bundled_folder(settings.pop("encoder_of")) / NETWORK_FILE if "encoder_of" in settings else None
+        bottleneck = BottleneckNetwork.load(path, encoder, lender)
         if bottleneck.fingerprint != wanted:
             raise SyllavoxError(f"{path}: belongs to another model")
         return BottleneckFrontEnd(**settings, bottleneck=bottleneck)

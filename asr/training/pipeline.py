@@ -70,6 +70,8 @@ def train(
             stamps, materials.utterances, materials.front_end, materials.augmentations, materials.space, design, hybrid
         )
     with training_session(materials, jobs, skipped, workspace) as session:
+        if hybrid and hybrid.syllables:
+            session.check_syllables()
         model = session.train(design)
         if not hybrid:
             return model
@@ -91,10 +93,14 @@ class Session:
     stages: TrainingStages
     skipped: Skipped
 
+    def check_syllables(self) -> None:
+        if not self.has_syllables:
+            raise SyllavoxError(f"{self.materials.lexicon_file}: syllable models need a language's own phones")
+
     def train(self, design: Design) -> Model:
         materials = self.materials
-        if design.type == "ptms" and not self.has_syllables:
-            raise SyllavoxError(f"{materials.lexicon_file}: syllable models need a language's own phones")
+        if design.type == "ptms":
+            self.check_syllables()
         acoustic = self.stages.train(design)
         alignments = self.trainer.align(acoustic)
         aligned = list(alignments)

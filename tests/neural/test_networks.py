@@ -4,12 +4,13 @@ import numpy as np
 import pytest
 from support import RATE, tone_speech
 
-from syllavox.neural import bottleneck, onnx_format, spectrogram
+from syllavox.neural import onnx_format, spectrogram
 from syllavox.neural.bottleneck import BottleneckNetwork
-from syllavox.neural.network import EncoderShape, HeadShape
+from syllavox.neural.network import EncoderShape, HeadShape, head_of
+from syllavox.neural.pause_skipping import CAUTIOUS, EAGER, outside_pauses
 from syllavox.neural.pretrained import load_encoder
 from syllavox.neural.pruning import pruned
-from syllavox.neural.quantization import quantized, smoothing_for
+from syllavox.neural.quantization import dequantized, quantized, smoothing_for
 from syllavox.neural.runtime import Runtime
 from syllavox.neural.spectrogram import log_mel
 
@@ -112,12 +113,31 @@ def test_any_length_gives_a_row_for_each_frame(network, length):
     assert features.shape == (-(-length // 320), 8) and np.isfinite(features).all()
 
 
-def test_only_the_inside_of_a_long_pause_is_skipped():
+@pytest.mark.parametrize("rule", [CAUTIOUS, EAGER])
+def test_only_the_inside_of_a_long_pause_is_skipped(rule):
     hiss = np.random.default_rng(0).normal(0, 0.001, 3 * RATE)
     words = speech(0)[RATE // 4 : -RATE // 4]
     levels = spectrogram.decibels(log_mel(np.concatenate([words, hiss, words]).astype(np.float32), 80))
-    skipped = np.flatnonzero(~bottleneck.outside_pauses(levels)) * 320 - len(words)
+    skipped = np.flatnonzero(~outside_pauses(levels, rule)) * 320 - len(words)
     assert len(skipped) > 100 and skipped.min() > 0.1 * RATE and skipped.max() < 2.9 * RATE
+
+
+def test_the_eager_rule_takes_a_click_for_part_of_the_pause():
+    levels = np.repeat([0.0, -60, 0, -60, 0], [40, 50, 2, 50, 40])
+    assert np.flatnonzero(~outside_pauses(levels, EAGER)).tolist() == list(range(46, 136))
+    assert np.flatnonzero(~outside_pauses(levels, CAUTIOUS)).tolist() == [*range(52, 78), *range(104, 130)]
+
+
+def test_a_head_that_continues_another_starts_with_its_hidden_layers(torch, network):
+    from syllavox.neural import modules
+
+    bands, generator = log_mel(speech(0), 80), np.random.default_rng(0)
+    rounded = quantized(network | smoothing_for(network, Runtime(network, TAPS, calibrating=True).input_peaks([bands])))
+    head = modules.initial_head(HeadShape(128, 32, 3, 8), np.zeros(5), generator.normal(3, 2, (50, 128)))
+    head = modules.for_running(modules.continuing(head, dequantized(head_of(rounded))))
+    last = {name: array for name, array in network.items() if "bottleneck" in name}
+    found, expected = (Runtime(each, TAPS).run(bands) for each in (network | head | last, network))
+    assert relative_error(found, expected) < 0.05
 
 
 def test_the_graph_is_what_onnx_itself_writes():

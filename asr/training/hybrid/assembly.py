@@ -13,7 +13,8 @@ from ....hmm.emissions import OutputLayer
 from ....hmm.transforms import lda
 from ....neural.bottleneck import BottleneckNetwork, Published
 from ....neural.front_end import BottleneckFrontEnd
-from ....neural.network import HEAD, Weights
+from ....neural.network import HEAD, Weights, encoder_of
+from ....neural.pause_skipping import PauseRule
 from ....neural.pretrained import fingerprint
 from ....neural.quantization import quantized, smoothing_for
 from ....neural.runtime import Runtime
@@ -32,14 +33,14 @@ _BOTTLENECK = f"{HEAD}bottleneck"
 
 
 def calibrated(weights: Weights, taps: Sequence[int], clips: Sequence[Clip], maker: ClipMaker) -> Arrays:
-    """Quantised for the ranges that the first clips give each layer. The bottleneck is too small to gain."""
+    """Quantised for the ranges that the first clips give each float layer. The bottleneck is too small to gain."""
     peaks = Runtime(weights, taps, calibrating=True).input_peaks(map(maker.spectrogram, clips[:_CALIBRATION_CLIPS]))
-    peaks.pop(_BOTTLENECK, None)
+    peaks = {name: peak for name, peak in peaks.items() if name != _BOTTLENECK and f"{name}.scales" not in weights}
     return quantized({**weights, **smoothing_for(weights, peaks)})
 
 
 def assemble(
-    trained: Weights, learner: "NetworkTrainer", published: str | None
+    trained: Weights, learner: "NetworkTrainer", published: str | None, pause_rule: PauseRule
 ) -> tuple[BottleneckFrontEnd, AcousticModel]:
     """With `published`, which is the encoder's name, the encoder's own weights are left out."""
     from ....neural.modules import OUTPUT, for_running
@@ -57,9 +58,9 @@ def assemble(
     layer = OutputLayer(scale * output @ np.linalg.inv(whitening), scale * biases, found["means"])
     origin = None
     if published:
-        origin = Published(published, fingerprint({name: floats[name] for name in floats if not name.startswith(HEAD)}))
+        origin = Published(published, fingerprint(encoder_of(floats)))
         weights = {name: array for name, array in weights.items() if name.startswith(HEAD) or "smoothing" in name}
-    front_end = BottleneckFrontEnd.of(BottleneckNetwork(weights, learner.taps, learner.hop, origin))
+    front_end = BottleneckFrontEnd.of(BottleneckNetwork(weights, learner.taps, learner.hop, origin, pause_rule))
     return front_end, AcousticModel(tying, layer, np.full(tying.state_count, 0.5))
 
 

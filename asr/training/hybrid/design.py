@@ -8,7 +8,9 @@ from os import PathLike
 from ....audio.augmenter import Augmenter
 from ....base.errors import SyllavoxError
 from ....corpora import Utterance
-from ....neural.network import Weights
+from ....neural.bottleneck import BottleneckNetwork
+from ....neural.network import Weights, encoder_of
+from ....neural.pause_skipping import CAUTIOUS, PauseRule
 from ....neural.pretrained import load_encoder
 from ....neural.spectrogram import WHISPER_HOP
 
@@ -32,6 +34,11 @@ class HybridDesign:
     augmenter: Augmenter = field(default_factory=Augmenter)
     copies: Mapping[Utterance, int] | None = None  # how often the head meets each one, augmented anew; 1 if absent
     stores_encoder: bool = True  # if not, the model names it, and downloads it when it is first used
+    pause_rule: PauseRule = CAUTIOUS  # for what decoding need not run the network on
+    syllables: bool = False  # the outputs are states of syllables, and not of cross-word triphones
+    # Of any language. Its head is the start of the new one, if it reads the same layers.
+    # If it stores its encoder, that one is used as it is, and `encoder` only says where it came from.
+    borrowed: BottleneckNetwork | None = None
 
     def load_encoder(self) -> Weights:
         """Also checks that it can be trained, before the long work starts."""
@@ -39,4 +46,8 @@ class HybridDesign:
             raise SyllavoxError('training a hybrid needs torch: install the extra "neural"')
         if (self.fine_tuning_epochs or self.unit_share < 1) and not self.stores_encoder:
             raise SyllavoxError(f"{self.encoder}: a pruned or fine-tuned encoder has to be stored with its model")
+        if self.borrowed and not self.borrowed.published:
+            if self.fine_tuning_epochs or self.unit_share < 1:
+                raise ValueError("a borrowed encoder has eight bits, and cannot be changed")
+            return encoder_of(self.borrowed.weights, self.layers)
         return load_encoder(self.encoder, self.layers)

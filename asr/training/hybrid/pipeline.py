@@ -13,8 +13,9 @@ from ....base.parallel import Jobs, local_threads
 from ....base.progress import track
 from ....base.workspace import Workspace, digest
 from ....corpora import Utterance
-from ....neural.network import EncoderShape, HeadShape, Weights
+from ....neural.network import EncoderShape, HeadShape, Weights, head_of
 from ....neural.pruning import pruned
+from ....neural.quantization import dequantized
 from ....neural.spectrogram import frame_seconds
 from ...model.folder import Gaussians, Model
 from ...search.settings import FOR_HYBRIDS
@@ -24,6 +25,7 @@ from .assembly import assemble, calibrated
 from .clips import Clip, ClipMaker, plan_clips
 from .design import HybridDesign
 from .encoder_cache import cache_encoder
+from .syllable_targets import tie_syllable_states
 from .targets import Targets, tie_states
 
 if TYPE_CHECKING:
@@ -57,8 +59,9 @@ def train_hybrid(
     front_end, used = gaussians.front_end, [example.utterance for example in alignments]
     hours = hours_of(frame_count(list(alignments)), front_end)
     states = design.states or round(max(200, 400 * hours**0.4))
+    tie = tie_syllable_states if design.syllables else tie_states
     targets = Targets(
-        *tie_states(trainer, gaussians.acoustic, alignments, classes, states),
+        *tie(trainer, gaussians.acoustic, alignments, classes, states),
         front_end.shift_seconds,
         (front_end.window_seconds - front_end.shift_seconds) / 2,
     )
@@ -78,7 +81,7 @@ def train_hybrid(
         "speakers": len({utterance.speaker for utterance in used}),
         "hours": round(hours, 3),
     }
-    bottleneck, acoustic = assemble(weights, learner, published)
+    bottleneck, acoustic = assemble(weights, learner, published, design.pause_rule)
     return replace(
         gaussians,
         front_end=bottleneck,
@@ -102,12 +105,15 @@ def _pruned(encoder: Weights, share: float, clips: Sequence[Clip], maker: ClipMa
 def _train_network(
     learner: "NetworkTrainer", encoder: Weights, design: HybridDesign, copies: Mapping[Utterance, int]
 ) -> Weights:
+    from ....neural.modules import continuing
     from ....neural.training import Schedule
 
     hours = learner.frames * frame_seconds(learner.hop) / 3_600
     size = int(np.clip(round(12 * hours**0.4), 8, 48)) * 100
     per_epoch, epochs = learner.frames / size, design.epochs or min(5 / hours**0.25, 10)
     head = learner.new_head(HeadShape(learner.cache.shards[0].shape[1], design.width, design.blocks, _BOTTLENECK))
+    if design.borrowed and design.borrowed.taps == learner.taps:
+        head = continuing(head, dequantized(head_of(design.borrowed.weights)))
     head = learner.train_head(head, Schedule("network head", math.ceil(epochs * per_epoch), _HEAD_RATE), size, False, 0)
     if steps := math.ceil(design.mmi_epochs * per_epoch):
         schedule = Schedule("MMI", steps, _MMI_RATE, cross_entropy_weight=_CROSS_ENTROPY_WEIGHT)

@@ -7,9 +7,11 @@ import numpy as np
 
 from ....base.workspace import Arrays
 from ....hmm.tree_storage import forest_arrays, forest_of
+from ....hmm.trees import Forest
 from ...model.acoustic import AcousticModel
-from ...model.phones import SILENCE
-from ...model.tying import Tying
+from ...model.lexicon import Lexicon
+from ...model.phones import SILENCE, PhoneSet
+from ...model.tying import Context, Tying
 from ..alignment import Alignment, Alignments, neighbours
 from ..data import Example
 from ..reestimation import Trainer
@@ -49,21 +51,40 @@ def tie_states(
     trainer: Trainer, model: AcousticModel, alignments: Alignments, classes: Mapping[str, Iterable[str]], states: int
 ) -> tuple[Tying, dict[Example, np.ndarray]]:
     """Trees grown on the Gaussians' features, with the middle of each phone shared out to its two ends."""
-    halved, phones = {example: _halved(each) for example, each in alignments.items()}, model.tying.phones
+    halves, phones = halved(alignments), model.tying.phones
+    tying = Tying(phones, "cross-word", grow_trees(trainer, halves, phones, classes, "cross-word", states))
+    return tying, frame_states(tying, trainer.lexicon, halves)
 
+
+def grow_trees(
+    trainer: Trainer,
+    halves: Alignments,
+    phones: PhoneSet,
+    classes: Mapping[str, Iterable[str]],
+    context: Context,
+    states: int,
+) -> Forest:
     def grow() -> Arrays:
-        return forest_arrays(tie_triphones(trainer, halved, phones, classes, "cross-word", states).tying.forest)
+        return forest_arrays(tie_triphones(trainer, halves, phones, classes, context, states).tying.forest)
 
-    key = trainer.key_of("hybrid trees", classes, states, alignments=halved)
-    tying = Tying(phones, "cross-word", forest_of(trainer.workspace.remembered(key, grow)))
-    segments = tying.segments(trainer.lexicon)
+    key = trainer.key_of("hybrid trees", classes, context, states, alignments=halves)
+    return forest_of(trainer.workspace.remembered(key, grow))
+
+
+def frame_states(tying: Tying, lexicon: Lexicon, halves: Alignments) -> dict[Example, np.ndarray]:
+    segments = tying.segments(lexicon)
 
     def states_of(alignment: Alignment) -> np.ndarray:
-        heard = phones.symbol_phones[trainer.lexicon.symbols[alignment.segments]]
+        heard = tying.phones.symbol_phones[lexicon.symbols[alignment.segments]]
         tied = segments.hmm_states[segments.hmms(alignment.segments, *neighbours(heard))]
         return np.repeat(np.where(heard[:, None] == SILENCE, PAUSE, tied).ravel(), alignment.durations.ravel())
 
-    return tying, {example: states_of(alignment) for example, alignment in halved.items()}
+    return {example: states_of(alignment) for example, alignment in halves.items()}
+
+
+def halved(alignments: Alignments) -> Alignments:
+    """With two states for each phone."""
+    return {example: _halved(alignment) for example, alignment in alignments.items()}
 
 
 def _halved(alignment: Alignment) -> Alignment:

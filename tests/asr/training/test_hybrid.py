@@ -13,12 +13,16 @@ from support import DATA, RATE, tone_speech, train_small_hybrid, write_whisper
 import syllavox
 from syllavox import Recognizer, SyllavoxError
 from syllavox.asr.model.folder import Model
+from syllavox.asr.model.lexicon import Lexicon
 from syllavox.asr.training.hybrid import pipeline
 from syllavox.asr.training.hybrid.lattice_free_mmi import LatticeFreeMmi
 from syllavox.asr.training.hybrid.targets import PAUSE, PAUSE_ONSET, Targets
 from syllavox.base.progress import reporting_to
 from syllavox.base.workspace import Workspace
+from syllavox.lang import get_language
+from syllavox.neural.bottleneck import BottleneckNetwork
 from syllavox.neural.network import EncoderShape
+from syllavox.neural.pause_skipping import EAGER
 
 SAVED = DATA / "formats" / "model-2-hybrid"
 WORDS = ["go", "left", "seven"]
@@ -37,6 +41,35 @@ def test_the_command_trains_a_hybrid(torch, cli, tone_corpus, tone_test_corpus, 
     described = json.loads(cli("info", tmp_path / "m", "--json").out)
     assert (described["emissions"], described["frame_ms"]) == ("network", 20)
     assert syllavox.evaluate(tone_test_corpus, tmp_path / "m").wer < 0.1
+
+
+def test_a_syllable_hybrid_knows_syllables_that_it_never_heard(torch, tone_corpus, tone_test_corpus, spoken, tmp_path):
+    lender = Model.load(SAVED).front_end.bottleneck
+    changes = {"syllables": True, "states": 160, "borrowed": lender, "pause_rule": EAGER}
+    train_small_hybrid(tone_corpus, "unused", **changes).save(tmp_path / "m")
+    model = Model.load(tmp_path / "m")
+    tying, network = model.acoustic.tying, model.front_end.bottleneck
+    assert network.pause_rule == EAGER and np.array_equal(network.weights["conv1.bias"], lender.weights["conv1.bias"])
+    assert syllavox.evaluate(tone_test_corpus, tmp_path / "m").wer < 0.1
+
+    def states_of(*phones):
+        segments = tying.segments(Lexicon.build({"word": [phones]}, tying.phones, get_language("en")))
+        return segments.hmm_states[segments.hmms(np.arange(1, len(segments.slots)), 0, 0)]
+
+    assert states_of("N", "EH1", "T").max() < tying.forest.leaf_count <= states_of("G", "OW1").min()
+    assert np.array_equal(states_of("G", "OW1", "N", "EH1", "T")[2:], states_of("N", "EH1", "T"))
+
+
+def test_a_shared_encoder_is_left_out_and_no_other_is_taken(spoken, tmp_path):
+    network = Model.load(SAVED).front_end.bottleneck
+    network.save(tmp_path / "head.npz", with_encoder=False)
+    assert "conv1.weight" not in np.load(tmp_path / "head.npz")
+    loaded = BottleneckNetwork.load(tmp_path / "head.npz", lender=SAVED / "network.npz")
+    samples = spoken[0][0].astype(np.float32)
+    assert np.array_equal(loaded.features(samples), network.features(samples))
+    changed("conv1.bias", lambda array: array + 1)(shutil.copy(SAVED / "network.npz", tmp_path))
+    with pytest.raises(SyllavoxError, match="trained on another encoder"):
+        BottleneckNetwork.load(tmp_path / "head.npz", lender=tmp_path / "network.npz")
 
 
 def test_without_torch_training_is_refused_before_it_starts(cli, tone_corpus, tmp_path, monkeypatch):
