@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from os import PathLike
 from pathlib import Path
 
@@ -9,6 +10,7 @@ import numpy as np
 
 from ..audio.files import Audio
 from ..base.errors import SyllavoxError
+from ..lang.spacing import join_words, spaced_out
 from ..lm.vocabulary import is_common
 from .model.folder import Model
 from .model.pronouncer import Pronouncer
@@ -65,7 +67,8 @@ class KeywordSpotter:
         loaded, self._threshold = Model.load(model, encoder), threshold
         pronouncer = Pronouncer(loaded, None if lexicon is None else Path(lexicon))
         factors = read_words(phrases, pronouncer, "phrases")
-        self._phrases, self._longest = set(factors), max(len(phrase.split()) for phrase in factors)
+        self._phrases = {tuple(spaced_out(phrase).split()) for phrase in factors}
+        self._longest = max(map(len, self._phrases))
         # Word by word: as one unit, a phrase would share its confidence with the same words said apart.
         favoured = {
             word: factor
@@ -87,12 +90,20 @@ class KeywordSpotter:
         return KeywordStream(self, self._recognizer.stream(rate, partials=False))
 
     def _among(self, words: Sequence[Word]) -> Iterator[Keyword]:
+        words = [part for word in words for part in _by_character(word)]
         for first in range(len(words)):
             for run in (words[first:end] for end in range(first + 1, min(first + self._longest, len(words)) + 1)):
-                if (phrase := " ".join(word.word for word in run)) in self._phrases:
+                if (phrase := tuple(word.word for word in run)) in self._phrases:
                     confidence = round(float(np.mean([word.confidence for word in run])), 3)
                     if confidence >= self._threshold:
-                        yield Keyword(phrase, run[0].start, run[-1].end, confidence)
+                        yield Keyword(join_words(phrase), run[0].start, run[-1].end, confidence)
+
+
+def _by_character(word: Word) -> list[Word]:
+    """Chinese has no fixed cut into words, so a phrase may begin or end inside one."""
+    parts = spaced_out(word.word).split()
+    times = np.linspace(word.start, word.end, len(parts) + 1).round(3).tolist()
+    return [Word(part, *span, word.confidence) for part, span in zip(parts, pairwise(times), strict=True)]
 
 
 class KeywordStream:

@@ -20,6 +20,7 @@ from ..audio.tdnn import DILATION
 from ..base.errors import SyllavoxError
 from ..base.parallel import map_in_order
 from ..base.progress import track
+from ..lang import Language
 from ..lang.spacing import join_words
 from ..lang.units import join_units
 from ..lm.grammar import GrammarSource
@@ -62,7 +63,7 @@ class Recognizer:
     Parameters
     ----------
     model : model name or folder
-        "en", "en-large", "ko", or what `train` made.
+        "en", "ko", "zh", each also with "-large", or what `train` made.
     preset : {"fast", "default", "accurate"}
         Trades speed for accuracy.
     lm : path, optional
@@ -266,6 +267,11 @@ def decode_passes(recognizer: Recognizer, audio: Audio, nbest: int = 1, jobs: in
     first_seconds = time.thread_time() - started + elsewhere - second_seconds
     first_text = join_words(word for word, _ in join_units(first_words))
     return Passes(Result(converter.duration, tuple(hypotheses)), first_text, first_seconds, second_seconds)
+
+
+def language_of(recognizer: Recognizer) -> Language:
+    """With no user's pronunciations, which would change how a reference is cut into words."""
+    return Pronouncer(recognizer._model).language
 
 
 def _speech_features(decoder: SegmentDecoder, audio: Audio) -> Iterator[tuple[float, np.ndarray]]:

@@ -77,7 +77,12 @@ def plot_alignment(audio: Audio, alignment: Alignment, path: Path) -> None:
         shown = [span for span in spans if span.end <= seconds + 0.01]
         axes.vlines([edge for span in shown for edge in (span.start, span.end)], 0, 1, color="C0", linewidth=0.7)
         for span in shown:
-            style = {"ha": "center", "va": "center", "size": 10 if name == "words" else 7, "parse_math": False}
+            style = {
+                "ha": "center",
+                "va": "center",
+                "size": 10 if name in ("words", "characters") else 7,
+                "parse_math": False,
+            }
             axes.text((span.start + span.end) / 2, 0.5, span.text, in_layout=False, family=families, **style)
         axes.set(yticks=[0.5], yticklabels=[name], ylim=(0, 1))
     for doubt in doubts:

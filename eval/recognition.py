@@ -10,12 +10,11 @@ from typing import Any
 
 import numpy as np
 
-from ..asr.recognizer import Passes, Recognizer, decode_passes
+from ..asr.recognizer import Passes, Recognizer, decode_passes, language_of
 from ..base.errors import SyllavoxError
 from ..base.parallel import Jobs, map_in_order
 from ..base.progress import track
 from ..corpora import Utterance
-from ..lang import get_language
 from .alternatives import closest_reading
 from .scoring import Pair, Score, score_pairs
 
@@ -106,7 +105,7 @@ def evaluate(
     seconds = sum(passes.result.duration for _, passes in decoded)
     if not seconds:
         raise SyllavoxError(f"{utterances[0].place}: no recording of this corpus could be read")
-    normalize = get_language(recognizer.language).normalize
+    normalize = language_of(recognizer).normalize
     first_pairs, second_pairs = list[Pair](), list[Pair]()
     for utterance, passes in decoded:
         for pairs, text in ((first_pairs, passes.first_pass_text), (second_pairs, passes.result.text)):

@@ -59,6 +59,10 @@ class Language(ABC):
         """The same language, but a user's pronunciations come first."""
         return type(self)(dictionary)
 
+    def with_fallback(self, lexicon: Variants) -> Self:
+        """The same language; but if its extra is not installed, it reads text by a model's `lexicon`."""
+        return self
+
     @abstractmethod
     def sentences(self, paragraph: str) -> Iterator[list[str]]:
         """The words as they are spoken, a sentence at a time. What cannot be said stays, to be reported."""
@@ -96,6 +100,14 @@ class Language(ABC):
 
     def read_aloud(self, text: str, /) -> Iterator[SpokenWord]:
         return (word for clause in self.clauses(text) for word in clause.words)
+
+    def spoken_words(self, text: str, /) -> Iterator[SpokenWord]:
+        """The words of `normalize`, each as it sounds in its place. `read_aloud` may group them otherwise."""
+        return self.read_aloud(text)
+
+    def character_starts(self, word: str, phones: Pronunciation) -> list[int]:
+        """In a script where characters are units of their own, the phone at which each begins. Else none."""
+        return []
 
     def asks_yes_or_no(self, sentence: Sequence[Clause]) -> bool:
         """Of a question."""

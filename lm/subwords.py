@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import lru_cache
 
 import numpy as np
@@ -96,13 +96,16 @@ def cut_stream(stream: TokenStream, size: int, language: Language, max_units: in
     """The same text in subwords, of which about `size` are longer than a letter."""
     frequencies = np.bincount(stream.tokens, minlength=len(stream.vocabulary)).tolist()
     counts = {word: count for word, count in zip(stream.vocabulary, frequencies, strict=True) if language.can_say(word)}
-    tokenizer = learn_cutter(counts, size, language)
+    return recut(stream, learn_cutter(counts, size, language).units, max_units)
+
+
+def recut(stream: TokenStream, cut: Callable[[str], list[str]], max_units: int | None = None) -> TokenStream:
+    """The same text, with the units that `cut` gives in the place of each word."""
     ids = {marker: index for index, marker in enumerate(MARKERS)}
     cuts = [
-        [ids.setdefault(unit, len(ids)) for unit in tokenizer.units(word)]
-        for word in track(stream.vocabulary, "cutting words")
+        [ids.setdefault(unit, len(ids)) for unit in cut(word)] for word in track(stream.vocabulary, "cutting words")
     ]
     sizes = np.array(list(map(len, cuts)), np.int32)
-    units = np.array([unit for cut in cuts for unit in cut], np.int32)
+    units = np.array([unit for own in cuts for unit in own], np.int32)
     ends = np.cumsum(sizes, dtype=np.int32)
     return number_tokens(list(ids), units[spread((ends - sizes)[stream.tokens], ends[stream.tokens])[1]], max_units)

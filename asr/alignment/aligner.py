@@ -66,20 +66,30 @@ def _in_seconds(
     times = edges * front_end.shift_seconds + (front_end.window_seconds - front_end.shift_seconds) / 2
     times = np.array([0, *times[1:-1].clip(max=recording.duration), recording.duration])
     names = [symbols[symbol] for symbol in lexicon.symbols[phones.segments]]
-    classes = get_language(model.language).phone_classes
+    classes = (language := get_language(model.language)).phone_classes
     closed = {phone for name in ("stop", "plosive", "affricate") for phone in classes.get(name, ())}
     stops = np.isin(edges[:-1], phones.starts[np.array([name in closed for name in names], bool)])
     times = refined(times, recording.fine_bands, ~np.isin(edges[:-1], phones.starts), stops)
     times = np.minimum(times.round(4), recording.duration)
     starts, ends = (times[np.searchsorted(edges, own)].tolist() for own in (phones.starts, phones.ends))
 
+    def bounds(opens: np.ndarray) -> Iterator[tuple[int, int]]:
+        return pairwise([*np.flatnonzero(opens).tolist(), len(opens)])
+
     def tier(opens: np.ndarray) -> tuple[Span, ...]:
-        bounds = pairwise([*np.flatnonzero(opens).tolist(), len(opens)])
-        return tuple(Span(" ".join(names[first:end]), starts[first], ends[end - 1]) for first, end in bounds)
+        return tuple(Span(" ".join(names[first:end]), starts[first], ends[end - 1]) for first, end in bounds(opens))
 
     opens_word = np.diff(phones.words, prepend=-1) != 0
     timed = zip(phones.words[opens_word].tolist(), tier(opens_word), strict=True)
     words = {place: replace(span, text=text.words[place]) for place, span in timed}
+
+    def characters() -> Iterator[Span]:
+        for word, (first, end) in zip(words.values(), bounds(opens_word), strict=True):
+            places = [first + place for place in language.character_starts(word.text, tuple(names[first:end]))]
+            labels = word.text if len(places) > 1 else [word.text]
+            for label, (own, following) in zip(labels, pairwise([*places, end]), strict=False):
+                yield Span(label, starts[own], ends[following - 1])
+
     return Alignment(
         recording.duration,
         tuple(words.values()),
@@ -87,6 +97,7 @@ def _in_seconds(
         tier(np.ones(len(names), bool)),
         (),
         tuple(_unspoken(text.words, words)),
+        characters=tuple(characters()),
         _turns=tuple(_timed(turn, [words[place] for place in own if place in words]) for turn, own in turns),
     )
 
@@ -109,9 +120,8 @@ def _merged(speakers: Sequence[Alignment]) -> Alignment:
         return tuple(sorted(chain(*map(attrgetter(name), speakers)), key=attrgetter("start")))
 
     turns = tuple(turn for own in speakers for turn in own._turns)
-    return Alignment(
-        speakers[0].duration, tier("words"), tier("syllables"), tier("phones"), (), tier("unspoken"), _turns=turns
-    )
+    tiers = tier("words"), tier("syllables"), tier("phones"), (), tier("unspoken")
+    return Alignment(speakers[0].duration, *tiers, characters=tier("characters"), _turns=turns)
 
 
 def _mismatches(recording: Recording, found: Sequence[Phones], alignment: Alignment) -> tuple[Span, ...]:

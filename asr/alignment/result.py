@@ -14,6 +14,7 @@ from ..formats import transcripts as formats
 
 _JSON_LABELS = {
     "words": "word",
+    "characters": "character",
     "syllables": "syllable",
     "phones": "phone",
     "mismatches": "kind",
@@ -30,6 +31,8 @@ class Alignment:
     ----------
     words, syllables, phones : tuple of Span
         In order. One speaker's never overlap, and pauses lie between them.
+    characters : tuple of Span
+        Only for Mandarin. A word in Latin letters counts as one.
     mismatches : tuple of Span
         Where speech and text disagree. Times there mean little.
     unspoken : tuple of Span
@@ -50,11 +53,13 @@ class Alignment:
     unspoken: tuple[Span, ...] = ()
     gaps: tuple[Span, ...] = ()
     speakers: Mapping[str, "Alignment"] = field(default_factory=dict, hash=False)
+    characters: tuple[Span, ...] = field(default=(), kw_only=True)
     _turns: tuple[Turn, ...] = field(default=(), compare=False, repr=False)  # the written text, with its new times
     _source: Transcript | None = field(default=None, compare=False, repr=False)
 
     def tiers(self) -> dict[str, tuple[Span, ...]]:
-        return {"words": self.words, "syllables": self.syllables, "phones": self.phones, "mismatches": self.mismatches}
+        spoken = {"words": self.words} | ({"characters": self.characters} if self.characters else {})
+        return spoken | {"syllables": self.syllables, "phones": self.phones, "mismatches": self.mismatches}
 
     def delayed(self, seconds: float) -> "Alignment":
         """The same, for a sound that starts so far into a longer one."""
@@ -82,7 +87,10 @@ class Alignment:
                 return formats.textgrid(self._textgrid_tiers(), self.duration)
             case "jsonl":
                 head = {"audio": audio, "duration": self.duration, "text": join_words(word.text for word in self.words)}
-                record = head | {name: _records(getattr(self, name), label) for name, label in _JSON_LABELS.items()}
+                labels = {
+                    name: label for name, label in _JSON_LABELS.items() if name != "characters" or self.characters
+                }
+                record = head | {name: _records(getattr(self, name), label) for name, label in labels.items()}
                 if self.speakers:
                     record["speakers"] = {name: _records(own.words, "word") for name, own in self.speakers.items()}
                 return json.dumps(record, ensure_ascii=False) + "\n"
@@ -101,7 +109,7 @@ class Alignment:
         ours: dict[str, Iterable[Span]] = {}
         for speaker, own in (self.speakers or {"": self}).items():
             prefix = f"{speaker} - " * bool(self.speakers)
-            ours |= {prefix + name: getattr(own, name) for name in ("words", "syllables", "phones")}
+            ours |= {prefix + name: spans for name, spans in own.tiers().items() if name != "mismatches"}
         ours |= {"mismatches": self.mismatches} | ({"gaps": self.gaps} if self.gaps else {})
         given = list(self._source.tiers if self._source else ())
         for speaker in () if given else dict.fromkeys(turn.speaker for turn in self._turns if turn.speaker):

@@ -45,7 +45,7 @@ def spoken_texts(transcript: Transcript, pronouncer: Pronouncer) -> dict[str, Sp
     for turn in transcript.turns:
         own = texts.setdefault(turn.speaker if transcript.kind == "textgrid" else "", SpokenText())
         first = len(own.words)
-        for spoken in pronouncer.language.read_aloud(without_tags(turn.text)):
+        for spoken in pronouncer.language.spoken_words(without_tags(turn.text)):
             known = own.variants.get(spoken.word) or pronouncer.pronounce(spoken.word)
             if ways := list(dict.fromkeys([*known, *pronouncer.usable([spoken.phones])])):
                 own.variants[spoken.word] = ways

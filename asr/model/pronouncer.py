@@ -1,6 +1,6 @@
 """Pronouncing any word in a model's phones."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import islice, product
 from pathlib import Path
 
@@ -11,9 +11,26 @@ from ...lang.lexicon import MAX_PHONES_PER_WORD, fold_word
 from ...lm.grammar.rules import Phrase
 from .folder import Model
 from .lexicon import Lexicon
+from .phones import PhoneSet
 from .pronunciations import read_variants
 
 _PHRASE_VARIANTS = 4
+
+
+class _LexiconView(Mapping[str, list[Pronunciation]]):
+    def __init__(self, lexicon: Lexicon, phones: PhoneSet) -> None:
+        self._lexicon, self._phones = lexicon, phones
+
+    def __getitem__(self, word: str) -> list[Pronunciation]:
+        if not (found := self._lexicon.pronunciations(word, self._phones)):
+            raise KeyError(word)
+        return found
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._lexicon.words[1:])
+
+    def __len__(self) -> int:
+        return len(self._lexicon.words) - 1
 
 
 class Pronouncer:
@@ -23,7 +40,9 @@ class Pronouncer:
         self._model, self.lexicon_file, self.phones = model, lexicon_file, model.acoustic.tying.phones
         language = get_language(model.language)
         self.given = read_variants(lexicon_file, self.phones, language) if lexicon_file else {}
-        self.language = language.with_dictionary(dict(self.given))
+        self.language = language.with_dictionary(dict(self.given)).with_fallback(
+            _LexiconView(model.lexicon, self.phones)
+        )
 
     def pronounce(self, word: str) -> list[Pronunciation]:
         """Only in the model's phones, and at most as long as a lexicon allows."""

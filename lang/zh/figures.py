@@ -1,6 +1,9 @@
 """Mandarin numbers, from characters to figures. Only those with a unit are taken, which spares 十分, 万一 and 千万."""
 
-from ..inverse_normalization import InverseRules, sino_value
+from collections.abc import Sequence
+from itertools import groupby
+
+from ..inverse_normalization import InverseRules, WrittenWord, sino_value
 
 _DIGITS = {character: value for value, character in enumerate("零一二三四五六七八九")} | {"〇": 0, "两": 2, "幺": 1}
 _POWERS = {"十": 10, "百": 100, "千": 1_000, "万": 10**4, "亿": 10**8}
@@ -32,7 +35,7 @@ def _date(month: str, day: str | None, counter: str | None) -> str:
     return f"{_amount(month)}月" + (f"{_amount(day)}{counter}" if day else "")
 
 
-in_figures = InverseRules(
+_numbers_in_figures = InverseRules(
     f"百分之|[{''.join(_DIGITS)}{''.join(_POWERS)}]+",
     "",
     (f"百分之({_AMOUNT})", lambda numeral: (amount := _amount(numeral)) and f"{amount}%"),
@@ -42,3 +45,15 @@ in_figures = InverseRules(
     (f"({_AMOUNT})(?={_UNITS})", lambda numeral: _amount(numeral) if len(numeral) > 1 else None),
     (f"({_DIGIT}{{5,}})", _digits),
 )
+
+
+def in_figures(words: Sequence[str]) -> list[WrittenWord]:
+    """Letters that are spelt out become one word in capitals."""
+    written = []
+    for is_letter, group in groupby(
+        _numbers_in_figures(words), lambda word: len(word.text) == 1 and word.text.isascii()
+    ):
+        run = list(group)
+        spelt = WrittenWord("".join(word.text for word in run).upper(), range(run[0].spoken.start, run[-1].spoken.stop))
+        written += [spelt] if is_letter else run
+    return written

@@ -9,6 +9,8 @@ from . import readings
 
 MODEL = Path(__file__).parent / "polyphones.npz"
 
+_IN_SPEECH = {"一": ["yi1", "yi2", "yi4"], "不": ["bu4", "bu2"], "得": ["de2", "de5", "dei3"], "谁": ["shei2", "shui2"]}
+
 Tagged = tuple[str, str]
 
 
@@ -31,6 +33,11 @@ def read_in_context(words: Sequence[Tagged], number: int) -> list[str]:
             own, features = candidates(words, number, place, classifier.readings[character])
             chosen[place] = own[classifier.best(features)]
     return chosen
+
+
+def readings_alone(character: str) -> list[str]:
+    """Those that a word of this one character can have in some sentence, after sandhi."""
+    return _IN_SPEECH.get(character) or model().readings.get(character, [])
 
 
 def candidates(

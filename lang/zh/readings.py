@@ -1,8 +1,9 @@
 """Cutting Chinese into words and reading their characters. It needs the extra `zh`."""
 
+import importlib.util
 import re
 import unicodedata
-from collections.abc import Container, Iterator
+from collections.abc import Collection, Iterator
 from functools import cache
 from typing import Any, NamedTuple
 
@@ -41,6 +42,10 @@ class Tools(NamedTuple):
     characters: dict[int, str]
 
 
+def has_tools() -> bool:
+    return all(map(importlib.util.find_spec, ("opencc", "rjieba", "pypinyin", "pypinyin_dict")))
+
+
 @cache
 def tools() -> Tools:
     try:
@@ -64,14 +69,27 @@ def simplified(text: str) -> str:
     return re.sub("(?<![显名土卓编论原专巨])著(?![名作称述者有])", "着", tools().simplify(text))
 
 
-def cut(characters: str, known: Container[str]) -> list[tuple[str, str]]:
+def cut(characters: str, known: Collection[str]) -> list[tuple[str, str]]:
     """Words with their parts of speech. A run of words that spells one of `known` is joined."""
     tagged, words = tools().tag(characters), []
+    if not known:
+        return tagged
     while tagged:
         sizes = range(min(len(tagged), _LONGEST_ENTRY), 1, -1)
         size = next((size for size in sizes if "".join(word for word, _ in tagged[:size]) in known), 1)
         words.append(("".join(word for word, _ in tagged[:size]), tagged[0][1]))
         tagged = tagged[size:]
+    return words
+
+
+def cut_by_longest(characters: str, known: Collection[str]) -> list[str]:
+    """The longest of the `known` words first, and else one character."""
+    words, start = [], 0
+    while start < len(characters):
+        ends = range(min(len(characters), start + _LONGEST_ENTRY), start + 1, -1)
+        end = next((end for end in ends if characters[start:end] in known), start + 1)
+        words.append(characters[start:end])
+        start = end
     return words
 
 

@@ -1,7 +1,7 @@
 """Mandarin text to tagged words, in clauses."""
 
 import re
-from collections.abc import Container, Iterator
+from collections.abc import Collection, Iterator
 
 from ..numbers import with_plain_numbers
 from ..spacing import HAN
@@ -14,24 +14,32 @@ _TOKEN = re.compile(rf"[{HAN}]+|[A-Za-z][A-Za-z0-5]*|[^\W_A-Za-z{HAN}]+|[{SYMBOL
 _MAYBE_PINYIN = re.compile(r"((?<![A-Za-z0-9])(?:[A-Za-z][a-z]{0,6}[0-5]){1,40}(?![A-Za-z0-9]))")
 _PAUSE = re.compile(r"([.,!?。、;:—()][.,!?。、;:—()\"'”’」』\s]*)")
 _INNER_DOT = re.compile(r"(?<=[A-Za-z])\.(?=[a-z])")
-_SIGNS = str.maketrans({"&": "和", "+": "加", "@": "艾特"})
+_SIGNS = str.maketrans({"〇": "零", "&": "和", "+": "加", "@": "艾特"})
 _LONGEST_INITIALISM = 6
 
 
-def tagged_clauses(paragraph: str, known: Container[str]) -> Iterator[tuple[list[tuple[str, str]], str]]:
-    """The words up to each punctuation mark, with their parts of speech, and that mark."""
-    text = readings.simplified(with_plain_numbers(paragraph)).replace("ü", "v").replace("u:", "v")
+def tagged_clauses(
+    paragraph: str, known: Collection[str], has_tools: bool = True
+) -> Iterator[tuple[list[tuple[str, str]], str]]:
+    """The words up to each punctuation mark, with their parts of speech, and that mark.
+
+    Without the tools, `known` alone cuts the text, which must be in its characters.
+    """
+    text = with_plain_numbers(paragraph)
+    text = (readings.simplified(text) if has_tools else text).replace("ü", "v").replace("u:", "v")
     # Spaces between characters are another program's idea of words. Tone numbers are no numerals.
     runs = _MAYBE_PINYIN.split(re.sub(f"(?<=[{HAN}])[ \t]+(?=[{HAN}])", "", text))
     text = "".join(each if pinyin_syllables(each.lower()) else spell_numerals(each) for each in runs)
     parts = _PAUSE.split(_INNER_DOT.sub("点", text).translate(_SIGNS) + ".")
     for run, punctuation in zip(parts[::2], parts[1::2], strict=False):
-        if words := [word for token in _TOKEN.findall(run) for word in _words(token, known)]:
+        if words := [word for token in _TOKEN.findall(run) for word in _words(token, known, has_tools)]:
             yield words, mark_of(punctuation)
 
 
-def _words(token: str, known: Container[str]) -> list[tuple[str, str]]:
+def _words(token: str, known: Collection[str], has_tools: bool) -> list[tuple[str, str]]:
     if re.match(f"[{HAN}]", token):
+        if not has_tools and all(word in known for word in readings.cut_by_longest(token, known)):
+            return [(word, "") for word in readings.cut_by_longest(token, known)]
         return readings.cut(token, known)
     spelled = token.isupper() and token.isascii() and token.isalpha() and len(token) <= _LONGEST_INITIALISM
     return [(word, "") for word in (token.lower() if spelled and token.lower() not in known else [token.lower()])]
