@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..base.kernels import inline_kernel, kernel
-from ..base.ranges import starts_of
+from ..base.ranges import starts_of, unique_rows
 from .statistics import mean_and_variance
 
 UNKNOWN = -1  # a factor with this value follows the branch that had more training frames
@@ -37,6 +37,13 @@ class Questions(NamedTuple):
         width = max(self.members.shape[1], other.members.shape[1])
         members = [np.pad(each.members, ((0, 0), (0, width - each.members.shape[1]))) for each in (self, other)]
         return Questions(np.append(self.factors, other.factors), np.vstack(members))
+
+    def equivalence_classes(self, asked: np.ndarray, factor: int, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """One of each set of a factor's `values` that the questions `asked` cannot tell apart, and each value's set."""
+        members = self.members[asked[self.factors[asked] == factor]]
+        listed = (values >= 0) & (values < members.shape[1])
+        _, classes = unique_rows(np.column_stack([members[:, values * listed].T & listed[:, None], values == UNKNOWN]))
+        return values[np.unique(classes, return_index=True)[1]], classes
 
 
 class Forest(NamedTuple):
@@ -67,12 +74,17 @@ class Forest(NamedTuple):
         asked = np.where(self.asked >= 0, np.searchsorted(used, self.asked), -1).astype(np.int32)
         return Forest(Questions(self.questions.factors[used], self.questions.members[used]), asked, self.answers)
 
+    def node_trees(self) -> np.ndarray:
+        """The tree that each node belongs to."""
+        trees = list(range(len(self.asked)))
+        inner = np.flatnonzero(self.asked >= 0)
+        for node, (no, yes, _) in zip(inner.tolist(), self.answers[inner].tolist(), strict=True):
+            trees[no] = trees[yes] = trees[node]
+        return np.array(trees)
+
     def leaf_trees(self) -> np.ndarray:
         """The tree that each leaf belongs to."""
-        trees = np.arange(len(self.asked))
-        for node in np.flatnonzero(self.asked >= 0):
-            trees[self.answers[node]] = trees[node]
-        owners = np.empty(self.leaf_count, np.int32)
+        trees, owners = self.node_trees(), np.empty(self.leaf_count, np.int32)
         owners[self.answers[self.asked < 0, 0]] = trees[self.asked < 0]
         return owners
 

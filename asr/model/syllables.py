@@ -12,7 +12,7 @@ import numpy as np
 from ...base.ranges import unique_rows
 from ...hmm.trees import UNKNOWN
 from .lexicon import Lexicon
-from .phones import BEGINS_WORD, ENDS_WORD, LEFT, POSITION, RIGHT, SILENCE
+from .phones import BEGINS_WORD, ENDS_WORD, SILENCE
 from .tying import Segments, Tying
 
 NO_SYMBOL = -1
@@ -113,14 +113,11 @@ class SyllableTying(Tying):
             self.skip_scores(lexicon),
         )
 
-    def _grid(self) -> np.ndarray:
-        contexts = super()._grid()
-        if self.trees_know_edges:
-            return contexts
-        contexts[:, POSITION] = UNKNOWN
-        for side in (LEFT, RIGHT):
-            contexts[contexts[:, side] == self.phones.edge, side] = UNKNOWN
-        return contexts
+    def _context_values(self) -> tuple[np.ndarray, np.ndarray]:
+        positions, sides = super()._context_values()
+        if not self.trees_know_edges:
+            positions[:] = sides[self.phones.edge] = UNKNOWN
+        return positions, sides
 
     def skip_scores(self, lexicon: Lexicon) -> np.ndarray:
         """Per segment. A phone may be dropped if that leaves its syllable a phone and its word both ends."""

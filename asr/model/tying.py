@@ -9,7 +9,7 @@ import numpy as np
 from ...base.ranges import distinct_indices
 from ...hmm.trees import Forest, find_leaves
 from .lexicon import Lexicon
-from .phones import BEGINS_WORD, ENDS_WORD, MARK, POSITIONS, SILENCE, STATES_PER_PHONE, PhoneSet
+from .phones import BEGINS_WORD, ENDS_WORD, LEFT, MARK, POSITION, POSITIONS, RIGHT, SILENCE, STATES_PER_PHONE, PhoneSet
 
 Context = Literal["none", "word-internal", "cross-word"]
 
@@ -68,28 +68,38 @@ class Tying:
     @cached_property
     def _hmms(self) -> tuple[np.ndarray, np.ndarray]:
         """The HMM for every symbol, position, left and right neighbour, and each HMM's states."""
-        contexts = self._grid()
-        table, hmm_states, total = [], [], 0
         leaves, length = self.forest.leaf_count, self.states_per_phone
+        node_phones = np.where(self.forest.asked >= 0, self.forest.node_trees() // length, -1)
+        grids = [self._grid(self.forest.asked[node_phones == phone]) for phone in range(len(self.phones.phones))]
+        codes = []
         for phone, mark in zip(self.phones.symbol_phones, self.phones.symbol_marks, strict=True):
+            contexts = grids[phone][0]
             contexts[:, MARK] = mark
-            codes = np.zeros(len(contexts), np.int64)
-            for state in range(length):
-                trees = np.full(len(contexts), phone * length + state)
-                codes = codes * leaves + find_leaves(self.forest, trees, contexts)
-            distinct, numbers = np.unique(codes, return_inverse=True)
-            table.append(numbers + total)
-            hmm_states.append(distinct)
-            total += len(distinct)
-        distinct, merged = np.unique(np.concatenate(hmm_states), return_inverse=True)
-        states = np.column_stack(np.unravel_index(distinct, (leaves,) * length))
-        return merged.astype(np.int32)[np.concatenate(table)], states.astype(np.int32)
+            trees = (np.full(len(contexts), phone * length + state) for state in range(length))
+            found = tuple(find_leaves(self.forest, each, contexts) for each in trees)
+            codes.append(np.ravel_multi_index(found, (leaves,) * length))
+        distinct, numbers = np.unique(np.concatenate(codes), return_inverse=True)
+        by_symbol = np.split(numbers.astype(np.int32), np.cumsum(list(map(len, codes)))[:-1])
+        table = [own[grids[phone][1]] for own, phone in zip(by_symbol, self.phones.symbol_phones, strict=True)]
+        return np.concatenate(table), np.column_stack(np.unravel_index(distinct, (leaves,) * length)).astype(np.int32)
 
-    def _grid(self) -> np.ndarray:
-        """The context of each slot of one symbol, with its mark yet to be filled in."""
-        sides = self.phones.edge + 1
-        position, left, right = np.indices((POSITIONS, sides, sides), np.int32).reshape(3, -1)
-        return np.column_stack([left, right, position, np.zeros_like(position)])
+    def _grid(self, asked: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The contexts that these questions tell apart, with no mark yet; and which one each slot of a symbol has."""
+        positions, sides = self._context_values()
+        values, classes = zip(
+            *(
+                self.forest.questions.equivalence_classes(asked, factor, own)
+                for factor, own in ((POSITION, positions), (LEFT, sides), (RIGHT, sides))
+            ),
+            strict=True,
+        )
+        position, left, right = (each.ravel() for each in np.meshgrid(*values, indexing="ij"))
+        rows = np.arange(len(position)).reshape(list(map(len, values)))[np.ix_(*classes)]
+        return np.column_stack([left, right, position, np.zeros_like(position)]), rows.ravel()
+
+    def _context_values(self) -> tuple[np.ndarray, np.ndarray]:
+        """What the trees are told for each position, and for each neighbour."""
+        return np.arange(POSITIONS, dtype=np.int32), np.arange(self.phones.edge + 1, dtype=np.int32)
 
     def _slots(
         self, symbols: np.ndarray, positions: np.ndarray | int, left: np.ndarray, right: np.ndarray

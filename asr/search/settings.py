@@ -60,8 +60,10 @@ class SearchSettings:
         return replace(self.widened(_ACCURATE_WIDTH), adapts=not is_hybrid) if name == "accurate" else self
 
     def for_a_quick_pass(self) -> "SearchSettings":
-        """For partial results, and for the decode that adaptation starts from."""
-        return replace(self, beam=_QUICK_BEAM_SHARE * self.beam, max_states=min(self.max_states, _QUICK_STATES))
+        """For partial results, and for the decode that adaptation starts from. A narrow search is quick as it is."""
+        if self.max_states <= _QUICK_STATES:
+            return self
+        return replace(self, beam=_QUICK_BEAM_SHARE * self.beam, max_states=_QUICK_STATES)
 
     def for_broad_states(self) -> "SearchSettings":
         """Monophones and tied mixtures score their rivals closer together than triphones do. Chosen on en-dev."""
