@@ -19,16 +19,20 @@ from syllavox.asr.search.confidence import Calibration, evidence
 from syllavox.base.edit_paths import GAP, pair_tokens
 from syllavox.corpora import read_corpus
 from syllavox.lang import get_language
+from syllavox.lang.spacing import spaced_out
 
 
 def judged_words(recognizer: Recognizer, corpus: Path):
     """For each utterance: its words' confidences, their lengths, and whether each is right."""
     for utterance in read_corpus(corpus):
         words = recognizer.decode(utterance.sound).words
-        said = get_language(recognizer.language).normalize(utterance.text)
-        path, equal = pair_tokens(said, [word.word for word in words])
+        # Chinese is compared by character, so that another cut into words is no error.
+        said = spaced_out(" ".join(get_language(recognizer.language).normalize(utterance.text))).split()
+        heard = [(number, part) for number, word in enumerate(words) for part in spaced_out(word.word).split()]
+        path, equal = pair_tokens(said, [part for _, part in heard])
+        owners = np.array([number for number, _ in heard], int)
         confidences, lengths = np.array([(word.confidence, word.end - word.start) for word in words]).reshape(-1, 2).T
-        yield confidences, lengths, equal[path[:, 1] != GAP]
+        yield confidences, lengths, np.bincount(owners, ~equal[path[:, 1] != GAP], len(words)) == 0
 
 
 def fit(rows: np.ndarray, right: np.ndarray) -> np.ndarray:

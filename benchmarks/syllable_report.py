@@ -1,90 +1,121 @@
-"""The table and plot of `syllable_models.py`, beside Kim & Lee's own figures."""
+"""The tables and curves of `syllable_models.py`, with paired intervals.
 
+    python benchmarks/syllable_report.py RESULTS.json... [--plot FILE]
+
+Every interval is the middle 95% of a bootstrap over utterances, in which all systems get the same draw.
+"""
+
+import argparse
+import json
 from pathlib import Path
 
+import numpy as np
+from syllable_curves import MIDDLE
 from tables import markdown
 
-CAPS = (800, 1_000, 1_500, 2_000)
-# Word accuracy after the 2-gram and 3-gram passes, and xRT, from the paper's Tables 3 to 5.
-# Its Tables 3 and 5 disagree on PTM(CT) at 1,500 (93.04 and 93.64); this is Table 3's.
-PAPER = {
-    "CTM16": {800: (86.54, 92.05, 1.43), 1_500: (87.87, 93.71, 2.42)},
-    "WTM16": {800: (79.74, 86.05, 1.39), 1_500: (82.86, 89.51, 2.26)},
-    "PTM(CT)": {
-        800: (86.26, 91.38, 0.82),
-        1_000: (86.80, 92.08, 0.90),
-        1_500: (87.52, 93.04, 1.08),
-        2_000: (87.43, 93.46, 1.22),
-    },
-    "PTM(WT)": {1_500: (84.65, 91.04, 0.99)},
-    "PTMS": {800: (84.38, 89.03, 0.72), 1_500: (86.16, 91.34, 0.88)},
-    "PTMS(UT)": {800: (85.08, 89.70, 0.72), 1_500: (86.67, 92.02, 0.90)},
-    "PTMS(LC)": {
-        800: (86.16, 90.59, 0.75),
-        1_000: (86.93, 91.60, 0.78),
-        1_500: (87.83, 92.71, 0.90),
-        2_000: (88.04, 93.65, 1.04),
-    },
-}
+DRAWS = 1_000
+# A curve is flat at its top, where the time for a given accuracy would be all noise.
+BELOW_THE_TOP = 0.01
+ERRORS, SECONDS, SECOND_PASS = range(3)
 
 
-def caps_of(name: str) -> tuple[int, ...]:
-    """As in the paper, only the main systems run at every cap."""
-    return CAPS if name in ("CTM16", "PTM(CT)", "PTMS(LC)") else CAPS[::2]
+class Curves:
+    """Error rates and xRT, by system, draw and width. Draw 0 is the test set as it is."""
+
+    def __init__(self, results: dict) -> None:
+        lengths = np.array(results["lengths"])
+        draws = np.random.default_rng(0).multinomial(len(lengths), np.full(len(lengths), 1 / len(lengths)), DRAWS + 1)
+        draws[0] = 1
+        sums = {name: np.einsum("du,wuk->kdw", draws, own["curve"]) for name, own in results["systems"].items()}
+        self.errors = {name: own[ERRORS] / (draws @ lengths)[:, None] for name, own in sums.items()}
+        self.xrt = {name: own[SECONDS] / results["seconds"] for name, own in sums.items()}
+        self.second_pass = {name: own[SECOND_PASS, 0] / results["seconds"] for name, own in sums.items()}
+
+    def time_ratio(self, name: str, other: str) -> np.ndarray:
+        """At a point under the best accuracy that both reach."""
+        levels = np.maximum(self.errors[name].min(axis=1), self.errors[other].min(axis=1)) + BELOW_THE_TOP
+        return self._time_for(name, levels) / self._time_for(other, levels)
+
+    def error_ratio(self, name: str, other: str) -> np.ndarray:
+        """In the time that `other` takes at the middle width."""
+        rows = zip(np.log(self.xrt[other][:, MIDDLE]), np.log(self.xrt[name]), self.errors[name], strict=True)
+        return np.array([np.interp(*row) for row in rows]) / self.errors[other][:, MIDDLE]
+
+    def gain(self, name: str, other: str) -> np.ndarray:
+        """In points of accuracy, at each width."""
+        return 100 * (self.errors[other] - self.errors[name])
+
+    def _time_for(self, name: str, levels: np.ndarray) -> np.ndarray:
+        rows = zip(levels, np.minimum.accumulate(self.errors[name], axis=1), np.log(self.xrt[name]), strict=True)
+        return np.exp([np.interp(-level, -errors, times) for level, errors, times in rows])
 
 
-def _percent(value: float, interval: list[float]) -> str:
-    return f"{100 * value:.1f} ± {50 * (interval[1] - interval[0]):.1f}"
+def with_interval(draws: np.ndarray, form: str) -> str:
+    return f"{draws[0]:{form}} ({{:{form}}} to {{:{form}}})".format(*np.quantile(draws[1:], [0.025, 0.975]))
 
 
-def write_table(results: dict, path: Path) -> None:
-    """± is half the width of the 95% bootstrap interval."""
-    sizes, runs = [], []
-    for name, result in results.items():
-        dev = result["dev"]
-        sizes.append([name, *(f"{size:,}" for size in result["size"]), result["lm_weight"], f"{100 * dev['cer']:.1f}"])
-        for cap in caps_of(name):
-            passes = [result["test"][str(cap)][key] for key in ("pass1", "pass2")]
-            paper = PAPER.get(name, {}).get(cap)
-            runs.append(
-                [
-                    name,
-                    cap,
-                    *(_percent(each["word_accuracy"], each["wer_interval"]) for each in passes),
-                    *(_percent(each["cer"], each["cer_interval"]) for each in passes),
-                    *(f"{each['xrt']:.4f}" for each in passes),
-                    "{:.1f} / {:.1f} / {:.2f}".format(*paper) if paper else "",
-                ]
-            )
-    by_pass = [f"{figure}, {order}-gram" for figure in ("word accuracy", "CER", "xRT") for order in (2, 3)]
-    path.write_text(
-        markdown(["system", "models", "states", "Gaussians", "LM weight", "dev CER"], sizes)
+def report(results: dict) -> str:
+    curves, systems, rows = Curves(results), results["systems"], []
+    baseline, last = next(iter(systems)), list(systems)[-1]
+    for name, own in systems.items():
+        second = curves.second_pass[name][MIDDLE]
+        first = curves.xrt[name][0, MIDDLE] - second
+        split = (first * own["scoring_share"], first * (1 - own["scoring_share"]), second)
+        rows.append(
+            [
+                name,
+                " / ".join(f"{size:,}" for size in own["size"] if size),
+                f"{100 - 100 * own['dev_errors']:.1f}",
+                f"{100 - 100 * curves.errors[name][0, -1]:.1f}",
+                with_interval(curves.gain(name, baseline)[:, -1], "+.1f") * (name != baseline),
+                f"{own['scored']:,.0f}",
+                " + ".join(f"{1_000 * part:.2f}" for part in split),
+            ]
+        )
+    headings = ["system", "models / states / Gaussians", "dev", "test", f"against {baseline}", "states scored"]
+    rival = "PTM(CT)" if "PTM(CT)" in systems else baseline
+    return (
+        f"**{results['title']}**: {results['unit']} accuracy, in percent\n\n"
+        + markdown([*headings, "ms: scores + search + pass 2"], rows)
+        + f"\n- Time of {last} against {baseline}, at equal accuracy: "
+        + with_interval(curves.time_ratio(last, baseline) - 1, "+.0%")
+        + f"\n- Errors of {last} against {rival}, in equal time: "
+        + with_interval(curves.error_ratio(last, rival) - 1, "+.1%")
         + "\n"
-        + markdown(["system", "active states", *by_pass, "paper: 2-gram / 3-gram / xRT"], runs),
-        encoding="utf-8",
     )
 
 
-def write_plot(results: dict, title: str, path: Path) -> None:
+def write_plot(runs: list[dict], path: Path) -> None:
     from matplotlib.figure import Figure
 
-    figure = Figure(figsize=(11, 4.4), layout="constrained")
-    ours, theirs = figure.subplots(1, 2)
-    for number, (name, result) in enumerate(results.items()):
-        style = {
-            "color": f"C{number}" if number < 10 else "black",
-            "marker": "s" if name.startswith("PTMS") else "o",
-            "markersize": 4,
-        }
-        runs = [result["test"][str(cap)]["pass2"] for cap in caps_of(name)]
-        margins = [50 * (run["wer_interval"][1] - run["wer_interval"][0]) for run in runs]
-        points = [run["xrt"] for run in runs], [100 * run["word_accuracy"] for run in runs]
-        ours.errorbar(*points, margins, fmt="none", ecolor=style["color"], alpha=0.25)
-        ours.plot(*points, label=name, **style)
-        if paper := PAPER.get(name):
-            theirs.plot([run[2] for run in paper.values()], [run[1] for run in paper.values()], **style)
-    for axes, heading in ((ours, f"Syllavox: {title}"), (theirs, "Kim & Lee: their corpus, Julius, their computer")):
-        axes.set(title=heading, xlabel="xRT, both passes", ylabel="word accuracy after the 3-gram pass (%)")
-        axes.grid(alpha=0.3)
-    figure.legend(loc="outside right center", frameon=False)
+    columns = min(len(runs), 2)
+    figure = Figure(figsize=(5.5 * columns, 3.7 * -(-len(runs) // columns)), layout="constrained")
+    for place, results in enumerate(runs, 1):
+        axes, curves = figure.add_subplot(-(-len(runs) // columns), columns, place), Curves(results)
+        baseline = next(iter(results["systems"]))
+        for name in results["systems"]:
+            xrt, accuracy, gain = curves.xrt[name][0], 100 - 100 * curves.errors[name][0], curves.gain(name, baseline)
+            (line,) = axes.plot(xrt, accuracy, "s-" if "PTMS" in name else "o--", markersize=4, label=name)
+            margins = np.abs(np.quantile(gain[1:], [0.025, 0.975], axis=0) - gain[0])
+            axes.errorbar(xrt, accuracy, margins, fmt="none", ecolor=line.get_color(), alpha=0.35)
+        top = max(100 - 100 * errors[0].min() for errors in curves.errors.values())
+        axes.set(title=results["title"], xscale="log", ylim=(top - 16, top + 2.5))
+        axes.set(xlabel="xRT of both passes", ylabel=f"{results['unit']} accuracy (%)")
+        axes.grid(alpha=0.3, which="both")
+        axes.legend(loc="lower right", fontsize="small")
     figure.savefig(path, dpi=90)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("results", type=Path, nargs="+")
+    parser.add_argument("--plot", type=Path)
+    args = parser.parse_args()
+    runs = [json.loads(path.read_text()) for path in args.results]
+    print("\n".join(map(report, runs)), end="")
+    if args.plot:
+        write_plot(runs, args.plot)
+
+
+if __name__ == "__main__":
+    main()
