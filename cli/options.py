@@ -104,7 +104,7 @@ RawRate = Annotated[
 ModelName = Annotated[
     str,
     typer.Option(
-        "--model", metavar="NAME|DIR", help="A bundled model, such as en or en-large, or a trained one's folder."
+        "--model", metavar="NAME|DIR", help="en, ko or zh, each also with -large; or a trained model's folder."
     ),
 ]
 Encoder = Annotated[

@@ -1,13 +1,30 @@
 """What the recipes of the bundled models share."""
 
-from argparse import ArgumentParser, Namespace
-from collections.abc import Collection
+from argparse import ArgumentParser, BooleanOptionalAction, Namespace
+from collections.abc import Callable, Collection, Mapping
 from contextlib import AbstractContextManager
+from dataclasses import dataclass, replace
 from pathlib import Path
 
+from ..asr.model.folder import Model
+from ..asr.model.lexicon import Lexicon
+from ..asr.model.pronunciations import pronounce_all
+from ..asr.search.confidence import Calibration
+from ..asr.search.settings import SearchSettings
+from ..asr.training.hybrid.design import HybridDesign
+from ..asr.training.hybrid.pipeline import train_hybrid
+from ..audio.augmenter import Augmenter
 from ..base.parallel import available_cores
+from ..base.storage import replacing
 from ..base.workspace import NO_CHECKPOINTS, Workspace, passing_workspace
 from ..cli.console import set_up_console
+from ..corpora import Utterance
+from ..lang import get_language
+from ..lm.model import MARKERS, NgramModel
+from ..lm.packed import load_packed, save_packed
+from ..neural.front_end import BottleneckFrontEnd
+
+Sets = Mapping[str, list[Utterance]]
 
 
 def recipe_parser(description: str, output: Path) -> ArgumentParser:
@@ -17,6 +34,14 @@ def recipe_parser(description: str, output: Path) -> ArgumentParser:
     parser.add_argument("-o", "--output", type=Path, default=output)
     parser.add_argument("--jobs", type=int, default=available_cores())
     parser.add_argument("--checkpoints", type=Path, help="a folder to keep, so that a changed recipe redoes little")
+    return parser
+
+
+def family_recipe_parser(description: str, output: Path, family: Collection[str]) -> ArgumentParser:
+    """For `save_family`."""
+    parser = recipe_parser(description, output)
+    parser.add_argument("--models", nargs="+", choices=family, default=family)
+    parser.add_argument("--syllables", action=BooleanOptionalAction, help="outputs of syllables, or of triphones")
     return parser
 
 
@@ -35,3 +60,70 @@ def recipe_workspace(args: Namespace) -> AbstractContextManager[Workspace]:
     if args.checkpoints:
         args.checkpoints.mkdir(parents=True, exist_ok=True)
     return passing_workspace(Workspace(args.checkpoints) if args.checkpoints else NO_CHECKPOINTS)
+
+
+@dataclass(frozen=True)
+class Member:
+    """One of a language's bundled hybrids."""
+
+    design: HybridDesign
+    borrows_from: str | None  # a bundled model, whose network becomes the design's `borrowed`
+    copies: Mapping[str, float]  # for an utterance of each set, how many augmented copies the head meets
+    search: SearchSettings
+    calibration: Calibration
+
+
+def all_of(sets: Sets) -> list[Utterance]:
+    return [utterance for utterances in sets.values() for utterance in utterances]
+
+
+def remembered_lm(workspace: Workspace, key: str, build: Callable[[], NgramModel]) -> NgramModel:
+    """As a model's folder keeps it, with rounded scores."""
+    if not (path := workspace.folder / f"lm-{key}.npz").exists():
+        with replacing(path) as scratch:
+            save_packed(build(), scratch)
+    return load_packed(path)
+
+
+def with_lm(model: Model, lm: NgramModel) -> Model:
+    """And with a lexicon of its words."""
+    language = get_language(model.language)
+    pronunciations = pronounce_all(lm.vocabulary[len(MARKERS) :], {}, language)
+    lexicon = Lexicon.build(pronunciations, model.acoustic.tying.phones, language)
+    return replace(model, lm=lm, lexicon=lexicon.with_probabilities_of(model.lexicon))
+
+
+def train_member(member: Member, gaussians: Model, sets: Sets, corpora: Path, jobs: int, workspace: Workspace) -> Model:
+    copies = {
+        utterance: int((number + 1) * member.copies[part]) - int(number * member.copies[part])
+        for part, utterances in sets.items()
+        for number, utterance in enumerate(utterances)
+    }
+    design = replace(
+        member.design, augmenter=Augmenter.of_folders(corpora / "noises", corpora / "rooms"), copies=copies
+    )
+    if member.borrows_from:
+        lender = Model.load(member.borrows_from).front_end
+        assert isinstance(lender, BottleneckFrontEnd)
+        design = replace(design, borrowed=lender.bottleneck)
+    classes = get_language(gaussians.language).phone_classes
+    hybrid = train_hybrid(gaussians, all_of(sets), design, classes, workspace, jobs)
+    return replace(hybrid, search=member.search, calibration=member.calibration)
+
+
+def save_family(
+    family: Mapping[str, Member], gaussians: Model, words: Model, sets: Sets, args: Namespace, workspace: Workspace
+) -> None:
+    """Train and save `args.models`, with the lexicon and LM of `words`. The first member stores those for all."""
+    first = next(iter(family))
+    for name in args.models:
+        member = family[name]
+        if args.syllables is not None:
+            member = replace(member, design=replace(member.design, syllables=args.syllables))
+        hybrid = train_member(member, gaussians, sets, args.corpora, args.jobs, workspace)
+        replace(hybrid, lm=words.lm, lexicon=words.lexicon).save(
+            args.output / name,
+            force=True,
+            shares_with=None if name == first else first,
+            encoder_of=member.borrows_from if member.design.stores_encoder else None,
+        )

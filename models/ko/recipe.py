@@ -1,95 +1,86 @@
-"""Rebuild the bundled Korean model from the folder that holds ko-open and ko-text.
+"""Rebuild the bundled Korean recognisers from the folder that holds the sets named in CARD.md.
 
-python -m syllavox.models.ko.recipe CORPORA EVALUATION NETWORK
+python -m syllavox.models.ko.recipe CORPORA EVALUATION
 
-EVALUATION holds ko-dev and ko-test. Other speakers read a few of their sentences, which must stay out of the LM.
-NETWORK is the English time-delay network to start from; CARD.md says where it is.
+EVALUATION holds ko-dev and ko-test. Other speakers read a few of their sentences, which are kept out of
+training. The models go to the folders `ko` and `ko-large` of the output folder.
 """
 
-from collections.abc import Iterable, Iterator
+from collections import Counter
+from collections.abc import Container
 from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
-
-from ...asr.search.settings import FOR_NEURAL_FEATURES
+from ...asr.model.folder import BUNDLED, Model
+from ...asr.search.confidence import Calibration
+from ...asr.search.settings import FOR_HYBRIDS
 from ...asr.training.feature_space import Space
+from ...asr.training.hybrid.design import HybridDesign
 from ...asr.training.pipeline import Materials, train
 from ...asr.training.stages import Design
-from ...audio.mfcc import FRONT_ENDS
-from ...audio.tdnn import Network
-from ...corpora import Utterance, read_corpus
+from ...base.workspace import Workspace, digest
+from ...corpora import read_corpus
 from ...lang import get_language
-from ...lm.kneser_ney import estimate
-from ...lm.mixing import mix
-from ...lm.model import START, NgramModel
-from ...lm.subwords import cut_stream
-from ...lm.text import read_sentences
-from ...lm.tokens import TokenStream, tokenize
-from ..recipes import recipe_parser, recipe_workspace
+from ...neural.pause_skipping import EAGER
+from ..recipes import Member, Sets, all_of, family_recipe_parser, recipe_workspace, remembered_lm, save_family
+from . import language_model
 
-# Chosen on ko-dev.
-UNITS = 60_000
-WIKIPEDIA_STRIDE = 12  # one file in so many: its style is far from speech, and more adds little
-WEIGHTS = {"wikipedia": 0.15, "everyday": 0.55, "transcripts": 0.3}
-NGRAMS_PER_SOURCE = 3_500_000
-SPACE = Space("neural", epochs=9, augmented_share=1, aligning_epochs=2)
-DESIGN = Design(states=1_000, gaussians=6_000, mmi=True)
-SEARCH = replace(
-    FOR_NEURAL_FEATURES,
-    lm_weight=25.0,
-    word_penalty=-18.0,
-    beam=305.0,
-    max_states=4_000,
-    graph_beam_share=0.4,
-    score_stride=1,
-)
+FAMILY = {
+    "ko": Member(
+        HybridDesign("openai/whisper-base", hop=200, states=1_200, epochs=2, mmi_epochs=0.4, pause_rule=EAGER),
+        "en",
+        {"main speaker": 1.5, "others": 4},
+        replace(FOR_HYBRIDS, lm_weight=12.0, word_penalty=-10.0, beam=118.0, max_states=1_000, gop_scale=2.0),
+        Calibration(-1.4, 1.03, 0.06, -0.3),
+    ),
+    "ko-large": Member(
+        HybridDesign(
+            "openai/whisper-small", layers=11, hop=200, states=1_200, epochs=3, stores_encoder=False, pause_rule=EAGER
+        ),
+        "en-large",
+        {"main speaker": 1, "others": 3},
+        replace(FOR_HYBRIDS, lm_weight=15.0, word_penalty=-10.0, beam=180.0, max_states=1_500, gop_scale=2.0),
+        Calibration(-0.84, 0.85, 0.14, -0.32),
+    ),
+}
 
 
-def build_lm(corpora: Path, held_out: Iterable[Utterance], subwords: int) -> NgramModel:
-    """A trigram for each kind of text, mixed. With no `subwords`, the units are whole words."""
-    korean, sentence_counts = get_language("ko"), []
-    banned = {"".join(words) for each in held_out for words in korean.sentences(each.text)}
-    sources = {
-        "wikipedia": read_sentences(sorted(corpora.glob("ko-text/*wiki*"))[::WIKIPEDIA_STRIDE], korean, "lines"),
-        "everyday": read_sentences([corpora / "ko-text" / "dictionary-examples.txt"], korean, "lines"),
-        "transcripts": (words for each in read_corpus(corpora / "ko-open") for words in korean.sentences(each.text)),
+def sentences_of(text: str) -> set[str]:
+    return set(map("".join, get_language("ko").sentences(text)))
+
+
+def evaluated_sentences(evaluation: Path) -> set[str]:
+    utterances = [each for name in ("ko-dev", "ko-test") for each in read_corpus(evaluation / name)]
+    return {sentence for each in utterances for sentence in sentences_of(each.text)}
+
+
+def training_sets(corpora: Path, banned: Container[str]) -> Sets:
+    """One speaker has over 40% of the speech, and gets fewer copies."""
+    speech = read_corpus(corpora / "ko-open")
+    speech = [each for each in speech if not any(sentence in banned for sentence in sentences_of(each.text))]
+    main = Counter(each.speaker for each in speech).most_common(1)[0][0]
+    return {
+        "main speaker": [each for each in speech if each.speaker == main],
+        "others": [each for each in speech if each.speaker != main],
     }
 
-    def all_sentences() -> Iterator[list[str]]:
-        for sentences in sources.values():
-            sentence_counts.append(0)
-            for words in sentences:
-                if "".join(words) not in banned:
-                    sentence_counts[-1] += 1
-                    yield words
 
-    stream = tokenize(all_sentences(), None if subwords else UNITS, korean.can_say)
-    if subwords:
-        stream = cut_stream(stream, subwords, korean, UNITS)
-    parts = np.split(stream.tokens, np.flatnonzero(stream.tokens == START)[np.cumsum(sentence_counts[:-1])])
-    models = [estimate(TokenStream(stream.vocabulary, part), 3, NGRAMS_PER_SOURCE) for part in parts]
-    return mix(models, [WEIGHTS[name] for name in sources])
+def train_gaussians(corpora: Path, banned: set[str], subwords: int, jobs: int, workspace: Workspace) -> Model:
+    key = digest(Path(language_model.__file__).read_text("utf-8"), sorted(banned), subwords)
+    lm = remembered_lm(workspace, key, lambda: language_model.build_lm(corpora, banned, subwords))
+    materials = Materials(all_of(training_sets(corpora, banned)), get_language("ko"), lm, space=Space("lda"))
+    return train(materials, Design(states=1_000, gaussians=6_000), jobs, workspace=workspace)
 
 
 def main() -> None:
-    korean = get_language("ko")
-    parser = recipe_parser(__doc__, Path(__file__).parent)
+    parser = family_recipe_parser(__doc__, BUNDLED, FAMILY)
     parser.add_argument("evaluation", type=Path)
-    parser.add_argument("network", type=Path)
-    parser.add_argument("--subwords", type=int, default=korean.subword_units)
+    parser.add_argument("--subwords", type=int, default=get_language("ko").subword_units)
     args = parser.parse_args()
-    space = replace(SPACE, borrowed=Network.load(args.network))
-    held_out = [each for name in ("ko-dev", "ko-test") for each in read_corpus(args.evaluation / name)]
-    lm, speech = build_lm(args.corpora, held_out, args.subwords), read_corpus(args.corpora / "ko-open")
+    banned = evaluated_sentences(args.evaluation)
     with recipe_workspace(args) as workspace:
-        model = train(
-            Materials(speech, korean, lm, front_end=FRONT_ENDS["robust"], space=space),
-            DESIGN,
-            args.jobs,
-            workspace=workspace,
-        )
-    replace(model, search=SEARCH).save(args.output, force=True)
+        gaussians = train_gaussians(args.corpora, banned, args.subwords, args.jobs, workspace)
+        save_family(FAMILY, gaussians, gaussians, training_sets(args.corpora, banned), args, workspace)
 
 
 if __name__ == "__main__":

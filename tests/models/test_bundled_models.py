@@ -1,4 +1,5 @@
 import json
+import re
 import subprocess
 import sys
 
@@ -11,11 +12,17 @@ from syllavox.corpora import read_corpus
 from syllavox.eval.recognition import evaluate
 
 
-@pytest.mark.parametrize(("name", "megabytes", "words"), [("en", 35, 60_000), ("ko", 30, 10_000)])
+@pytest.mark.parametrize(("name", "megabytes", "words"), [("en", 35, 60_000), ("ko", 30, 10_000), ("zh", 30, 50_000)])
 def test_size(name, megabytes, words):
     files = [*(ROOT / "models" / name).glob("*.*"), *(ROOT / "lang" / name).glob("*.*")]
     assert sum(path.stat().st_size for path in files if path.name != "voice.npz") <= megabytes * 1e6
     assert Model.load(name).describe()["words"] >= words
+
+
+def test_a_copy_depends_on_no_bundled_model(tmp_path):
+    Model.load("zh").save(tmp_path / "copy")
+    assert not re.search("encoder_of|shares_with", (tmp_path / "copy" / "model.json").read_text("utf-8"))
+    assert "conv1.weight" in Model.load(tmp_path / "copy").front_end.bottleneck.weights
 
 
 def test_the_example_as_the_readme_runs_it():
@@ -49,5 +56,5 @@ def test_korean_on_real_speech_without_the_extra(corpora):
     script = "import sys; sys.modules['kiwipiepy'] = None; from syllavox.cli import main; main()"
     command = [sys.executable, "-c", script, "evaluate", corpora / "ko-dev", "--model", "ko", "--json"]
     done = subprocess.run(command, capture_output=True, text=True, check=True)
-    assert json.loads(done.stdout)["pass2"]["cer"] < 0.30
+    assert json.loads(done.stdout)["pass2"]["cer"] < 0.18
     assert "warning" not in done.stderr
