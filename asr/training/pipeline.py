@@ -114,7 +114,10 @@ class Session:
         }
         lexicon = self.lexicon.with_probabilities_of(with_pronunciation_probabilities(self.trainer.lexicon, alignments))
         model = replace(self.model_of(acoustic, training), lexicon=lexicon)
-        return model if design.type == "tri" else replace(model, search=model.search.for_broad_states())
+        search = model.search if design.type == "tri" else model.search.for_broad_states()
+        return replace(
+            model, search=replace(search, lattice_only=design.type == "ptms" and design.reach == "word-internal")
+        )
 
     def model_of(self, acoustic: AcousticModel, training: dict[str, Any]) -> Model:
         search = self.materials.space.search_settings()

@@ -86,7 +86,7 @@ def train_hybrid(
         gaussians,
         front_end=bottleneck,
         acoustic=acoustic,
-        search=FOR_HYBRIDS,
+        search=replace(FOR_HYBRIDS, lattice_only=design.syllables),
         training=training,
         gaussians=Gaussians(gaussians.front_end, gaussians.acoustic),
     )
