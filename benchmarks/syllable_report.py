@@ -68,18 +68,18 @@ def report(results: dict) -> str:
                 f"{100 - 100 * own['dev_errors']:.1f}",
                 f"{100 - 100 * curves.errors[name][0, -1]:.1f}",
                 with_interval(curves.gain(name, baseline)[:, -1], "+.1f") * (name != baseline),
+                with_interval(curves.time_ratio(name, baseline) - 1, "+.0%") * (name != baseline),
                 f"{own['scored']:,.0f}",
                 " + ".join(f"{1_000 * part:.2f}" for part in split),
             ]
         )
-    headings = ["system", "models / states / Gaussians", "dev", "test", f"against {baseline}", "states scored"]
+    headings = ["system", "models / states / Gaussians", "dev", "test", f"against {baseline}"]
+    headings += ["time at equal accuracy", "states scored"]
     rival = "PTM(CT)" if "PTM(CT)" in systems else baseline
     return (
         f"**{results['title']}**: {results['unit']} accuracy, in percent\n\n"
         + markdown([*headings, "ms: scores + search + pass 2"], rows)
-        + f"\n- Time of {last} against {baseline}, at equal accuracy: "
-        + with_interval(curves.time_ratio(last, baseline) - 1, "+.0%")
-        + f"\n- Errors of {last} against {rival}, in equal time: "
+        + f"\nErrors of {last} against {rival}, in equal time: "
         + with_interval(curves.error_ratio(last, rival) - 1, "+.1%")
         + "\n"
     )
@@ -87,6 +87,7 @@ def report(results: dict) -> str:
 
 def write_plot(runs: list[dict], path: Path) -> None:
     from matplotlib.figure import Figure
+    from matplotlib.ticker import LogLocator, NullLocator
 
     columns = min(len(runs), 2)
     figure = Figure(figsize=(5.5 * columns, 3.7 * -(-len(runs) // columns)), layout="constrained")
@@ -101,7 +102,9 @@ def write_plot(runs: list[dict], path: Path) -> None:
         top = max(100 - 100 * errors[0].min() for errors in curves.errors.values())
         axes.set(title=results["title"], xscale="log", ylim=(top - 16, top + 2.5))
         axes.set(xlabel="xRT of both passes", ylabel=f"{results['unit']} accuracy (%)")
-        axes.grid(alpha=0.3, which="both")
+        axes.xaxis.set(major_locator=LogLocator(subs=(1, 2, 5)), minor_locator=NullLocator())
+        axes.xaxis.set_major_formatter("{x:g}")
+        axes.grid(alpha=0.3)
         axes.legend(loc="lower right", fontsize="small")
     figure.savefig(path, dpi=90)
 
