@@ -23,7 +23,7 @@ def tagged_clauses(
 ) -> Iterator[tuple[list[tuple[str, str]], str]]:
     """The words up to each punctuation mark, with their parts of speech, and that mark.
 
-    Without the tools, `known` alone cuts the text, which must be in its characters.
+    Without the tools, `known` alone cuts the text, which must be in simplified characters.
     """
     text = with_plain_numbers(paragraph)
     text = (readings.simplified(text) if has_tools else text).replace("ü", "v").replace("u:", "v")
@@ -38,11 +38,18 @@ def tagged_clauses(
 
 def _words(token: str, known: Collection[str], has_tools: bool) -> list[tuple[str, str]]:
     if re.match(f"[{HAN}]", token):
-        if not has_tools and all(word in known for word in readings.cut_by_longest(token, known)):
-            return [(word, "") for word in readings.cut_by_longest(token, known)]
+        if not has_tools:
+            words = readings.cut_by_longest(token, known)
+            if all(word in known or not _is_common_in_big5(word) for word in words):
+                return [(word, "") for word in words]
         return readings.cut(token, known)
     spelled = token.isupper() and token.isascii() and token.isalpha() and len(token) <= _LONGEST_INITIALISM
     return [(word, "") for word in (token.lower() if spelled and token.lower() not in known else [token.lower()])]
+
+
+def _is_common_in_big5(character: str) -> bool:
+    """Such a character, if a simplified lexicon lacks it, is traditional. Any other is merely rare."""
+    return b"\xa4\x40" <= character.encode("big5", "ignore") <= b"\xc6\x7e"
 
 
 def pinyin_syllables(word: str) -> list[str]:

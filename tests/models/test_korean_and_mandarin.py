@@ -101,7 +101,7 @@ def test_mandarin_in_simplified_characters_needs_no_extra(tmp_path):
     assert "syllavox[zh]" in line
 
 
-@pytest.mark.parametrize(("model", "stride", "most"), [("zh", 1, 0.23), ("ko-large", 8, 0.13), ("zh-large", 8, 0.18)])
+@pytest.mark.parametrize(("model", "stride", "most"), [("zh", 1, 0.23), ("ko-large", 4, 0.13), ("zh-large", 8, 0.18)])
 def test_real_speech_on_a_plain_install(corpora, tmp_path, model, stride, most):
     corpus = corpora / f"{model[:2]}-dev"
     heading, *rows = (corpus / "corpus.tsv").read_text("utf-8").splitlines()

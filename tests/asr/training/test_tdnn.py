@@ -66,12 +66,15 @@ def test_the_loss_is_that_of_the_features_and_its_gradient_equals_differences():
         assert gradients(moved, chunks, states)[0] - loss == pytest.approx((step * slope.gradient).sum(), rel=1e-3)
 
 
-@pytest.mark.parametrize("options", ["--space neural --epochs 8", "--from ko --epochs 3 --type ptm"])
-def test_a_network_learns_from_nothing_or_from_another(cli, tone_corpus, tone_test_corpus, tmp_path, options):
-    assert cli("train", tone_corpus, "--lang", "en", *options.split(), "-o", tmp_path / "m").code == 0
-    model = Model.load(tmp_path / "m")
-    assert model.front_end.network.dimension == 39
-    assert evaluate(Recognizer(model), read_corpus(tone_test_corpus)).second_pass.words.error_rate < 0.1
+def test_a_network_learns_from_nothing_or_from_another(cli, tone_corpus, tone_test_corpus, tmp_path):
+    for name, options in (
+        ("first", ["--space", "neural", "--epochs", 8]),
+        ("second", ["--from", tmp_path / "first", "--epochs", 3, "--type", "ptm"]),
+    ):
+        assert cli("train", tone_corpus, "--lang", "en", *options, "-o", tmp_path / name).code == 0
+        model = Model.load(tmp_path / name)
+        assert model.front_end.network.dimension == 39
+        assert evaluate(Recognizer(model), read_corpus(tone_test_corpus)).second_pass.words.error_rate < 0.1
 
 
 def test_an_aligning_round_lends_its_network_to_the_next(tone_corpus, tone_test_corpus, monkeypatch):
