@@ -9,7 +9,7 @@ With `--closed-vocabulary TEXT...` the units are 13,000 whole words that cover t
 paper, and errors are counted in words. The sets' sentences are kept out of the n-grams, which come from TEXT
 and the training transcripts. Otherwise errors are counted in characters.
 
-With `--hybrids A B` in the place of `--train`, it compares finished models.
+With `--hybrids TRIPHONES SYLLABLES` in the place of `--train`, it compares two finished models.
 """
 
 import argparse
@@ -43,6 +43,7 @@ SYSTEMS = {
     "PTMS(UT)": Design("ptms", variant="ut"),
     "PTMS(LC)": Design("ptms"),
 }
+HYBRIDS = ("triphones", "syllables")
 CLOSED_WORDS = 13_000
 
 
@@ -90,7 +91,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     source = parser.add_mutually_exclusive_group(required=True)
     source.add_argument("--train", type=Path, nargs="+")
-    source.add_argument("--hybrids", type=Path, nargs="+")
+    source.add_argument("--hybrids", type=Path, nargs=2, metavar=("TRIPHONES", "SYLLABLES"))
     parser.add_argument("--every", type=int, default=1, help="train on one utterance in so many")
     parser.add_argument("--dev", type=Path, required=True)
     parser.add_argument("--test", type=Path, required=True)
@@ -102,7 +103,7 @@ def main() -> None:
     parser.add_argument("-o", "--output", type=Path, required=True, help="a JSON file for syllable_report.py")
     args = parser.parse_args()
     set_up_console()
-    models = trained_systems(args) if args.train else {path.name: untuned_hybrid(path) for path in args.hybrids}
+    models = trained_systems(args) if args.train else dict(zip(HYBRIDS, map(untuned_hybrid, args.hybrids), strict=True))
     dev, test = {}, {}
     for name, model in models.items():
         for speech, corpus, stride in ((dev, args.dev, TUNING_STRIDE), (test, args.test, 1)):
