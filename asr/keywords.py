@@ -10,7 +10,7 @@ import numpy as np
 
 from ..audio.files import Audio
 from ..base.errors import SyllavoxError
-from ..lang.spacing import join_words, spaced_out
+from ..lang.spacing import join_words, split_by_character
 from ..lm.vocabulary import is_common
 from .model.folder import Model
 from .model.pronouncer import Pronouncer
@@ -67,7 +67,7 @@ class KeywordSpotter:
         loaded, self._threshold = Model.load(model, encoder), threshold
         pronouncer = Pronouncer(loaded, None if lexicon is None else Path(lexicon))
         factors = read_words(phrases, pronouncer, "phrases")
-        self._phrases = {tuple(spaced_out(phrase).split()) for phrase in factors}
+        self._phrases = {tuple(split_by_character(phrase)) for phrase in factors}
         self._longest = max(map(len, self._phrases))
         # Word by word: as one unit, a phrase would share its confidence with the same words said apart.
         favoured = {
@@ -101,7 +101,7 @@ class KeywordSpotter:
 
 def _by_character(word: Word) -> list[Word]:
     """Chinese has no fixed cut into words, so a phrase may begin or end inside one."""
-    parts = spaced_out(word.word).split()
+    parts = split_by_character(word.word)
     times = np.linspace(word.start, word.end, len(parts) + 1).round(3).tolist()
     return [Word(part, *span, word.confidence) for part, span in zip(parts, pairwise(times), strict=True)]
 

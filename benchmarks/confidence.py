@@ -19,7 +19,7 @@ from syllavox.asr.search.confidence import Calibration, evidence
 from syllavox.base.edit_paths import GAP, pair_tokens
 from syllavox.corpora import read_corpus
 from syllavox.lang import get_language
-from syllavox.lang.spacing import spaced_out
+from syllavox.lang.spacing import split_by_character
 
 
 def judged_words(recognizer: Recognizer, corpus: Path):
@@ -27,8 +27,8 @@ def judged_words(recognizer: Recognizer, corpus: Path):
     for utterance in read_corpus(corpus):
         words = recognizer.decode(utterance.sound).words
         # Chinese is compared by character, so that another cut into words is no error.
-        said = spaced_out(" ".join(get_language(recognizer.language).normalize(utterance.text))).split()
-        heard = [(number, part) for number, word in enumerate(words) for part in spaced_out(word.word).split()]
+        said = split_by_character(" ".join(get_language(recognizer.language).normalize(utterance.text)))
+        heard = [(number, part) for number, word in enumerate(words) for part in split_by_character(word.word)]
         path, equal = pair_tokens(said, [part for _, part in heard])
         owners = np.array([number for number, _ in heard], int)
         confidences, lengths = np.array([(word.confidence, word.end - word.start) for word in words]).reshape(-1, 2).T

@@ -1,6 +1,5 @@
 """What the punctuation tagger reads of each token and of the pause after it, and what it predicts."""
 
-import re
 import zlib
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -8,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ...lang.spacing import HAN
+from ...lang.spacing import split_by_character
 
 MARKS = NO_MARK, COMMA, FULL_STOP, QUESTION_MARK = range(4)
 OUTPUTS = [len(MARKS), 2]  # the mark after a token, and whether it has a capital inside a sentence
@@ -17,12 +16,11 @@ CASE_SHARES = (0.02, 0.1, 0.3, 0.5, 0.7, 0.9, 0.98)
 
 _PAUSE_SECONDS = (0.06, 0.15, 0.25, 0.4, 0.6, 0.85, 1.2, 2.0)
 _AFFIX_BUCKETS = 3_000
-_TOKEN = re.compile(f"[{HAN}]|[^{HAN}]+")
 
 
 def tokens_of(word: str) -> list[str]:
     """Chinese goes by characters, since recognisers differ in how they cut it into words."""
-    return [word] if word.isascii() else _TOKEN.findall(word)
+    return [word] if word.isascii() else split_by_character(word)
 
 
 @dataclass(frozen=True)
