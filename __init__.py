@@ -21,8 +21,9 @@ if TYPE_CHECKING:
     from .asr.alignment.result import Alignment
     from .asr.keywords import Keyword, KeywordSpotter, KeywordStream
     from .asr.recognizer import Recognizer
-    from .asr.results import Hypothesis, Result, Word
+    from .asr.results import Hypothesis, Result, Transcription, Word
     from .asr.streaming import Stream, Update
+    from .asr.transcriber import Transcriber
     from .corpora.checking import CorpusReport
     from .corpora.utterance import Utterance
     from .eval.edits import Edits
@@ -55,6 +56,8 @@ __all__ = [
     "Stream",
     "SyllavoxError",
     "TrainingResult",
+    "Transcriber",
+    "Transcription",
     "TuningResult",
     "Update",
     "Utterance",
@@ -95,7 +98,8 @@ _MODULES = {
     ".asr.recognizer": ["Recognizer"],
     ".asr.alignment.result": ["Alignment"],
     ".asr.keywords": ["Keyword", "KeywordSpotter", "KeywordStream"],
-    ".asr.results": ["Hypothesis", "Result", "Word"],
+    ".asr.results": ["Hypothesis", "Result", "Transcription", "Word"],
+    ".asr.transcriber": ["Transcriber"],
     ".asr.streaming": ["Stream", "Update"],
     ".corpora.checking": ["CorpusReport"],
     ".corpora.utterance": ["Utterance"],

@@ -1,7 +1,6 @@
 """The `Recognizer` class: decoding, streaming and aligning with a loaded model."""
 
 import logging
-import math
 import time
 from collections.abc import Iterable, Iterator
 from copy import copy
@@ -15,11 +14,9 @@ import numpy as np
 
 from ..audio.files import Audio, Converter, open_source
 from ..audio.pauses import cut_at_pauses
-from ..audio.sources import Source
 from ..audio.tdnn import DILATION
 from ..base.errors import SyllavoxError
 from ..base.parallel import map_in_order
-from ..base.progress import track
 from ..lang import Language
 from ..lang.spacing import join_words
 from ..lang.units import join_units
@@ -40,7 +37,6 @@ from .streaming import Stream
 
 MAX_NBEST = 1_000
 
-_LONG_SECONDS = 120
 _SPEAKER_SECONDS = 120
 _TELEPHONE_RATE = 8_000
 
@@ -253,9 +249,7 @@ def decode_passes(recognizer: Recognizer, audio: Audio, nbest: int = 1, jobs: in
     elsewhere, second_seconds, narrow = 0.0, 0.0, []
     with open_source(audio) as source:
         converter = Converter(source.name, source.rate, rate)
-        blocks = converter.convert_all(source.blocks)
-        if (source.seconds or 0) > _LONG_SECONDS:
-            blocks = _with_progress(blocks, converter, source)
+        blocks = converter.convert_with_progress(source)
         for outcome in map_in_order(lambda segment: decoder.decode(segment, nbest), cut_at_pauses(blocks, rate), jobs):
             hypotheses = _best_joins(hypotheses, outcome.hypotheses, nbest)
             first_words += outcome.first_pass_words
@@ -281,13 +275,6 @@ def _speech_features(decoder: SegmentDecoder, audio: Audio) -> Iterator[tuple[fl
         for segment in cut_at_pauses(Converter(source.name, source.rate, rate).convert_all(source.blocks), rate):
             if (features := decoder.speech_features(segment)) is not None:
                 yield segment.start / rate, features
-
-
-def _with_progress(blocks: Iterator[np.ndarray], converter: Converter, source: Source) -> Iterator[np.ndarray]:
-    for minute in track(range(math.ceil((source.seconds or 0) / 60)), f"minutes of {source.name}"):
-        while converter.duration < 60 * (minute + 1) and (block := next(blocks, None)) is not None:
-            yield block
-    yield from blocks
 
 
 def _best_joins(beginnings: list[Hypothesis], endings: list[Hypothesis], count: int) -> list[Hypothesis]:

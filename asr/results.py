@@ -10,6 +10,7 @@ from ..corpora.utterance import recording_name
 from ..lang.spacing import join_words
 from .formats import subtitles
 from .formats import transcripts as formats
+from .formats.paragraphs import paragraphs
 
 
 @dataclass(frozen=True)
@@ -66,19 +67,14 @@ class Result:
 
     def format(self, kind: str = "text", audio: str = "audio", *, nbest: bool = False) -> str:
         """As `text`, `jsonl`, `trn`, `ctm`, `srt`, `vtt` or `textgrid`. `audio` names the recording."""
-        spans = [Span(word.word, word.start, word.end) for word in self.words]
+        spans = self._spans
         match kind:
             case "text" if nbest:
                 return "".join(f"{rank}\t{each.score:.2f}\t{each.text}\n" for rank, each in enumerate(self.nbest, 1))
             case "text":
                 return f"{self.text}\n"
             case "jsonl":
-                record = {
-                    "audio": audio,
-                    "duration": self.duration,
-                    "text": self.text,
-                    "words": [*map(asdict, self.words)],
-                }
+                record = self._record(audio)
                 if nbest:
                     record["nbest"] = [{"text": each.text, "score": round(each.score, 2)} for each in self.nbest]
                 return json.dumps(record, ensure_ascii=False) + "\n"
@@ -91,3 +87,38 @@ class Result:
             case "textgrid":
                 return formats.textgrid([Tier("words", spans)], self.duration)
         raise SyllavoxError(f"unknown format {kind!r}; choose text, jsonl, trn, ctm, srt, vtt or textgrid")
+
+    @property
+    def _spans(self) -> list[Span]:
+        return [Span(word.word, word.start, word.end) for word in self.words]
+
+    def _record(self, audio: str) -> dict[str, object]:
+        return {"audio": audio, "duration": self.duration, "text": self.text, "words": [*map(asdict, self.words)]}
+
+
+@dataclass(frozen=True)
+class Transcription(Result):
+    """From `Transcriber.transcribe`: a `Result` whose text is written, with capitals, punctuation and figures.
+
+    Attributes
+    ----------
+    language : str or None
+        Its code, as given or detected. None if there was no speech to detect it from.
+    paragraphs : tuple of str
+        The text in parts that end with a sentence. The format `text` has a blank line between them.
+    """
+
+    language: str | None
+
+    @property
+    def paragraphs(self) -> tuple[str, ...]:
+        return tuple(join_words(word.text for word in own) for own in paragraphs(self._spans))
+
+    def format(self, kind: str = "text", audio: str = "audio", *, nbest: bool = False) -> str:
+        """As for `Result`, with paragraphs in `text` and the language in `jsonl`."""
+        if kind == "text" and not nbest:
+            return "\n\n".join(self.paragraphs) + "\n"
+        return super().format(kind, audio, nbest=nbest)
+
+    def _record(self, audio: str) -> dict[str, object]:
+        return super()._record(audio) | {"language": self.language}

@@ -1,5 +1,7 @@
 """Reading sound at the rate and channel count that a model wants."""
 
+import math
+import sys
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass
@@ -10,7 +12,8 @@ import numpy as np
 import soxr
 
 from ..base.errors import SyllavoxError
-from .sources import Source, file_source
+from ..base.progress import track
+from .sources import Source, file_source, pipe_source
 
 MIN_RATE, MAX_RATE = 4_000, 768_000
 MAX_HOURS = 12  # for sound that is held whole
@@ -18,6 +21,7 @@ EXTENSIONS = frozenset({
     ".wav", ".wave", ".flac", ".mp3", ".ogg", ".oga", ".opus", ".aif", ".aiff", ".au", ".sph", ".caf", ".w64",
     ".rf64", ".m4a", ".aac", ".wma", ".amr", ".mp4", ".mov", ".mkv", ".webm", ".avi",
 })  # fmt: skip
+_LONG_SECONDS = 120
 _CANCELLED = 0.01  # of the loudest channel's power; channels in opposite phase leave no more in their mean
 
 
@@ -46,7 +50,14 @@ class Samples:
         return self.name
 
 
-Audio = str | PathLike[str] | tuple[np.ndarray, int] | Excerpt | Samples
+@dataclass(frozen=True)
+class Piped:
+    """Standard input."""
+
+    raw_rate: int  # if it has no header
+
+
+Audio = str | PathLike[str] | tuple[np.ndarray, int] | Excerpt | Samples | Piped
 
 
 @dataclass(frozen=True)
@@ -84,12 +95,23 @@ class Converter:
         yield from map(self.convert, blocks)
         yield self.convert(np.empty((0, 1), np.float32), last=True)
 
+    def convert_with_progress(self, source: Source) -> Iterator[np.ndarray]:
+        """Reports each minute of a long source."""
+        blocks, seconds = self.convert_all(source.blocks), source.seconds or 0
+        if seconds > _LONG_SECONDS:
+            for minute in track(range(math.ceil(seconds / 60)), f"minutes of {source.name}"):
+                while self.duration < 60 * (minute + 1) and (block := next(blocks, None)) is not None:
+                    yield block
+        yield from blocks
+
 
 def open_source(audio: Audio) -> AbstractContextManager[Source]:
     if isinstance(audio, tuple):
         return nullcontext(Source("samples", audio[1], iter([as_columns(np.asarray(audio[0]))])))
     if isinstance(audio, Samples):
         return nullcontext(Source(audio.name, audio.rate, iter([audio.columns])))
+    if isinstance(audio, Piped):
+        return pipe_source(sys.stdin.buffer, "standard input", audio.raw_rate)
     if isinstance(audio, Excerpt):
         return _excerpt_source(audio)
     if not isinstance(audio, str | PathLike):

@@ -7,8 +7,6 @@ import numpy as np
 
 MAX_SEGMENT_SECONDS = 40  # sound up to this long stays whole
 
-# Longer sound is cut into segments of about a sentence, which is what the LM expects.
-_SHORTEST_SECONDS, _LONGEST_SECONDS = 4, 16
 _STEPS_PER_SECOND = 100
 _GAP_STEPS, _PAUSE_STEPS = 16, 80
 
@@ -18,14 +16,26 @@ class AudioSegment(NamedTuple):
     samples: np.ndarray
 
 
-def cut_at_pauses(blocks: Iterable[np.ndarray], rate: int) -> Iterator[AudioSegment]:
+class Lengths(NamedTuple):
+    """In seconds. The last segment may be as long as `shortest` and `longest` together."""
+
+    whole: float  # sound up to this long is not cut
+    shortest: float
+    longest: float
+
+
+# About a sentence, which is what the LM expects.
+SENTENCES = Lengths(MAX_SEGMENT_SECONDS, 4, 16)
+
+
+def cut_at_pauses(blocks: Iterable[np.ndarray], rate: int, lengths: Lengths = SENTENCES) -> Iterator[AudioSegment]:
     """Consecutive segments that cover the sound. How the blocks are sized makes no difference."""
     start, held, size = 0, [np.empty(0, np.float32)], 0
-    shortest, longest = _SHORTEST_SECONDS * rate, _LONGEST_SECONDS * rate
+    whole, shortest, longest = (round(seconds * rate) for seconds in lengths)
     for block in blocks:
         held.append(block)
         size += len(block)
-        if size > (longest + shortest if start else MAX_SEGMENT_SECONDS * rate):
+        if size > (longest + shortest if start else whole):
             samples = np.concatenate(held)
             while len(samples) > longest + shortest:
                 end = shortest + quietest_point(samples[shortest:longest], rate)

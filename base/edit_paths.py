@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .kernels import allocating_kernel
+from .kernels import allocating_kernel, kernel
 
 GAP = -1
 
@@ -49,3 +49,14 @@ def _cheapest_path(first: np.ndarray, second: np.ndarray, width: int) -> np.ndar
         path[length, 0], path[length, 1] = GAP if move == _SECOND_ONLY else row, GAP if move == _FIRST_ONLY else column
         length += 1
     return path[:length][::-1]
+
+
+@kernel
+def extend_distances(distances: np.ndarray, added: np.ndarray, target: np.ndarray) -> None:
+    """`distances` are the edits from some sequence to each prefix of `target`. That sequence gains `added`."""
+    for token in added:
+        diagonal = distances[0]
+        distances[0] += 1
+        for column in range(1, len(distances)):
+            paired, diagonal = diagonal + (token != target[column - 1]), distances[column]
+            distances[column] = min(paired, diagonal + 1, distances[column - 1] + 1)

@@ -6,6 +6,7 @@ directly; LLVM maps it to whatever registers the processor has.
 
 import operator
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -15,8 +16,8 @@ from numba.extending import intrinsic, models, overload, register_model
 
 LANES = 16
 
-_FLOATS = ir.VectorType(ir.FloatType(), LANES)
-_INTEGERS = ir.VectorType(ir.IntType(32), LANES)
+FLOATS = ir.VectorType(ir.FloatType(), LANES)
+INTEGERS = ir.VectorType(ir.IntType(32), LANES)
 _LN_2 = float(np.log(2))
 
 
@@ -28,10 +29,10 @@ class _LanesType(types.Type):
 @register_model(_LanesType)
 class _LanesModel(models.PrimitiveModel):
     def __init__(self, manager: Any, numba_type: Any) -> None:
-        super().__init__(manager, numba_type, _FLOATS)
+        super().__init__(manager, numba_type, FLOATS)
 
 
-_lanes = _LanesType()
+lanes = _LanesType()
 
 
 def empty_rows(rows: int) -> np.ndarray:
@@ -43,7 +44,7 @@ def empty_rows(rows: int) -> np.ndarray:
 
 def _row_pointer(context: Any, builder: Any, signature: Any, arguments: Sequence[Any]) -> Any:
     data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
-    return builder.gep(builder.bitcast(data, _FLOATS.as_pointer()), [arguments[1]])
+    return builder.gep(builder.bitcast(data, FLOATS.as_pointer()), [arguments[1]])
 
 
 @intrinsic
@@ -51,7 +52,7 @@ def load(_: Any, rows: Any, row: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return builder.load(_row_pointer(context, builder, signature, arguments), align=4)
 
-    return _lanes(rows, types.intp), emit
+    return lanes(rows, types.intp), emit
 
 
 @intrinsic
@@ -60,24 +61,29 @@ def store(_: Any, rows: Any, row: Any, value: Any) -> Any:
         builder.store(arguments[2], _row_pointer(context, builder, signature, arguments), align=4)
         return context.get_dummy_value()
 
-    return types.none(rows, types.intp, _lanes), emit
+    return types.none(rows, types.intp, lanes), emit
+
+
+def in_every_lane(builder: Any, value: Any) -> Any:
+    single = builder.insert_element(ir.VectorType(value.type, LANES)(ir.Undefined), value, ir.IntType(32)(0))
+    return builder.shuffle_vector(single, single, INTEGERS([0] * LANES))
+
+
+def multiply_add(builder: Any, x: Any, y: Any, addend: Any) -> Any:
+    return builder.fadd(builder.fmul(x, y, flags=("contract",)), addend, flags=("contract",))
 
 
 @intrinsic
 def splat(_: Any, value: Any) -> Any:
-    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        single = builder.insert_element(_FLOATS(ir.Undefined), arguments[0], ir.IntType(32)(0))
-        return builder.shuffle_vector(single, single, _INTEGERS([0] * LANES))
-
-    return _lanes(types.float32), emit
+    return lanes(types.float32), lambda _c, builder, _s, values: in_every_lane(builder, *values)
 
 
-def _unary(build: Callable[[Any, Any], Any], result: Any = _lanes) -> Any:
-    return intrinsic(lambda _, x: (result(_lanes), lambda _c, builder, _s, values: build(builder, *values)))
+def _unary(build: Callable[[Any, Any], Any], result: Any = lanes) -> Any:
+    return intrinsic(lambda _, x: (result(lanes), lambda _c, builder, _s, values: build(builder, *values)))
 
 
 def _binary(build: Callable[[Any, Any, Any], Any]) -> Any:
-    return intrinsic(lambda _, x, y: (_lanes(_lanes, _lanes), lambda _c, builder, _s, values: build(builder, *values)))
+    return intrinsic(lambda _, x, y: (lanes(lanes, lanes), lambda _c, builder, _s, values: build(builder, *values)))
 
 
 def _define_operator(python_operator: Any, instruction: str) -> None:
@@ -85,7 +91,7 @@ def _define_operator(python_operator: Any, instruction: str) -> None:
 
     @overload(python_operator, jit_options={"forceinline": True})
     def _(x, y):  # type: ignore[no-untyped-def]  # numba wants the same signature on both
-        return (lambda x, y: apply(x, y)) if x == y == _lanes else None
+        return (lambda x, y: apply(x, y)) if x == y == lanes else None
 
 
 _define_operator(operator.add, "fadd")
@@ -95,18 +101,18 @@ _define_operator(operator.truediv, "fdiv")
 
 
 def _floats(value: float) -> Any:
-    return _FLOATS([float(np.float32(value))] * LANES)
+    return FLOATS([float(np.float32(value))] * LANES)
 
 
 def _integers(value: int) -> Any:
-    return _INTEGERS([value] * LANES)
+    return INTEGERS([value] * LANES)
 
 
 def _polynomial(builder: Any, x: Any, coefficients: Sequence[float]) -> Any:
-    total = _floats(coefficients[-1])
+    value = _floats(coefficients[-1])
     for coefficient in reversed(coefficients[:-1]):
-        total = builder.fadd(builder.fmul(total, x, flags=("contract",)), _floats(coefficient), flags=("contract",))
-    return total
+        value = multiply_add(builder, value, x, _floats(coefficient))
+    return value
 
 
 def _maximum(builder: Any, x: Any, y: Any) -> Any:
@@ -121,22 +127,31 @@ def _any_positive(builder: Any, x: Any) -> Any:
 def _exp(builder: Any, x: Any) -> Any:
     """exp(x) = 2^n exp(r) for x <= 0, where |r| <= ln(2) / 2. It stops at exp(-60), short of slow denormals."""
     x = _maximum(builder, x, _floats(-60))
-    power = builder.fptosi(_polynomial(builder, x, [-0.5, 1 / _LN_2]), _INTEGERS)
-    remainder = builder.fsub(x, builder.fmul(builder.sitofp(power, _FLOATS), _floats(_LN_2)))
-    scale = builder.bitcast(builder.shl(builder.add(power, _integers(127)), _integers(23)), _FLOATS)
+    power = builder.fptosi(_polynomial(builder, x, [-0.5, 1 / _LN_2]), INTEGERS)
+    remainder = builder.fsub(x, builder.fmul(builder.sitofp(power, FLOATS), _floats(_LN_2)))
+    scale = builder.bitcast(builder.shl(builder.add(power, _integers(127)), _integers(23)), FLOATS)
     return builder.fmul(scale, _polynomial(builder, remainder, [1, 1, 1 / 2, 1 / 6, 1 / 24, 1 / 120]))
 
 
 def _log(builder: Any, x: Any) -> Any:
     """log(x) = n ln(2) + 2 atanh((m - 1) / (m + 1)) for x = 2^n m > 0, where m is within sqrt(2) of 1."""
-    bits = builder.bitcast(x, _INTEGERS)
+    bits = builder.bitcast(x, INTEGERS)
     power = builder.ashr(builder.sub(bits, _integers(int(np.float32(0.5**0.5).view(np.int32)))), _integers(23))
-    mantissa = builder.bitcast(builder.sub(bits, builder.shl(power, _integers(23))), _FLOATS)
+    mantissa = builder.bitcast(builder.sub(bits, builder.shl(power, _integers(23))), FLOATS)
     ratio = builder.fdiv(builder.fsub(mantissa, _floats(1)), builder.fadd(mantissa, _floats(1)))
     series = builder.fmul(ratio, _polynomial(builder, builder.fmul(ratio, ratio), [2, 2 / 3, 2 / 5]))
-    return builder.fadd(series, builder.fmul(builder.sitofp(power, _FLOATS), _floats(_LN_2)))
+    return builder.fadd(series, builder.fmul(builder.sitofp(power, FLOATS), _floats(_LN_2)))
 
 
+def _folded(builder: Any, x: Any, combine: Callable[[Any, Any], Any]) -> Any:
+    for half in (8, 4, 2, 1):
+        x = combine(x, builder.shuffle_vector(x, x, INTEGERS([lane ^ half for lane in range(LANES)])))
+    return builder.extract_element(x, ir.IntType(32)(0))
+
+
+total = _unary(lambda builder, x: _folded(builder, x, builder.fadd), types.float32)
+largest = _unary(lambda builder, x: _folded(builder, x, partial(_maximum, builder)), types.float32)
+magnitude = _unary(lambda builder, x: _maximum(builder, x, builder.fneg(x)))
 maximum = _binary(_maximum)
 minimum = _binary(lambda builder, x, y: builder.select(builder.fcmp_ordered("<", x, y), x, y))
 zero_below = _binary(lambda builder, x, floor: builder.select(builder.fcmp_ordered(">=", x, floor), x, _floats(0)))

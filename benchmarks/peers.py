@@ -1,6 +1,8 @@
 """Other recognisers, as shipped. Prints a line for each file.
 
-python benchmarks/peers.py pocketsphinx|faster-whisper-tiny|faster-whisper-base LANG AUDIO...
+python benchmarks/peers.py pocketsphinx|moonshine-tiny|faster-whisper-tiny|-base|-small LANG AUDIO...
+
+With `auto` for LANG, faster-whisper detects the language, and each line starts with its code.
 """
 
 import os
@@ -14,6 +16,7 @@ import soundfile
 import soxr
 
 RATE = 16_000
+WHISPER_SECONDS = 30
 Transcriber = Callable[[np.ndarray], str]
 
 
@@ -51,18 +54,40 @@ def faster_whisper(size: str, language: str) -> Transcriber:
     model = WhisperModel(str(converted_whisper(size)), device="cpu", compute_type="int8", cpu_threads=1)
 
     def transcribe(samples: np.ndarray) -> str:
-        # The cap stops the rare endless repetition, which would swamp both its errors and its time.
-        limit = min(220, 20 + 12 * len(samples) // RATE)
-        segments, _ = model.transcribe(
-            samples, language=language, beam_size=1, temperature=0, without_timestamps=True, max_new_tokens=limit
+        # Longer sound gets the usual time stamps and fallback. On a clip, the cap stops the rare endless
+        # repetition, which would swamp both its errors and its time.
+        clip = {
+            "temperature": 0,
+            "without_timestamps": True,
+            "max_new_tokens": min(220, 20 + 12 * len(samples) // RATE),
+        }
+        segments, found = model.transcribe(
+            samples,
+            language=None if language == "auto" else language,
+            beam_size=1,
+            **({} if len(samples) > WHISPER_SECONDS * RATE else clip),
         )
-        return " ".join(segment.text for segment in segments)
+        return " ".join([found.language] * (language == "auto") + [segment.text for segment in segments])
 
     return transcribe
 
 
+def moonshine(language: str) -> Transcriber:
+    os.environ["MOONSHINE_ORT_SINGLE_THREAD"] = "1"  # or it pins threads of its own to the other cores
+    import moonshine_voice
+
+    if language != "en":
+        raise SystemExit("moonshine-voice ships only English")
+    folder = Path(moonshine_voice.__file__).parent / "assets" / "tiny-en"
+    model = moonshine_voice.Transcriber(folder, moonshine_voice.ModelArch.TINY)
+    return lambda samples: " ".join(
+        line.text for line in model.transcribe_without_streaming(samples.tolist(), RATE).lines
+    )
+
+
 WHISPERS = {f"faster-whisper-{size}": size for size in ("tiny", "base", "small")}
-PEERS = {"pocketsphinx": pocketsphinx} | {name: partial(faster_whisper, size) for name, size in WHISPERS.items()}
+PEERS = {"pocketsphinx": pocketsphinx, "moonshine-tiny": moonshine}
+PEERS |= {name: partial(faster_whisper, size) for name, size in WHISPERS.items()}
 
 
 def main() -> None:

@@ -20,6 +20,7 @@ from .console import set_up_console
 
 # Each with its module and function.
 _COMMANDS = {
+    "transcribe": "transcribe.transcribe",
     "decode": "decode.decode",
     "spot": "spot.spot",
     "align": "align.align",

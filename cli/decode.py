@@ -1,7 +1,5 @@
 """`syllavox decode`."""
 
-import logging
-from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal, get_args
@@ -9,20 +7,15 @@ from typing import TYPE_CHECKING, Annotated, Literal, get_args
 import typer
 
 from ..base.errors import SyllavoxError
-from ..base.parallel import map_in_order
-from . import options
+from . import batch, options
 from .inputs import expanded
 from .live import listen
-from .outputs import format_of, output_paths
+from .outputs import format_of
 
 if TYPE_CHECKING:
     from ..asr.results import Result
 
 Format = Literal["text", "jsonl", "trn", "ctm", "srt", "vtt", "textgrid", "slf"]
-
-_WHOLE_FILES = ("srt", "vtt", "textgrid", "slf")
-
-log = logging.getLogger(__name__)
 
 
 def decode(
@@ -32,9 +25,7 @@ def decode(
     chosen_format: Annotated[
         Format | None, typer.Option("--format", help="[default: by the extension, else text]")
     ] = None,
-    output: Annotated[
-        Path | None, typer.Option("-o", "--output", metavar="PATH", help="A file; or for several recordings, a folder.")
-    ] = None,
+    output: options.Output = None,
     nbest: Annotated[int, typer.Option(min=1, max=1000, metavar="N", help="Give up to N sentences, best first.")] = 1,
     punctuate: Annotated[
         bool, typer.Option("--punctuate", help="Give written text, with capitals, punctuation and figures.")
@@ -61,7 +52,7 @@ def decode(
     scheduler: options.Scheduler = None,
     force: options.Force = False,
 ) -> None:
-    """Turn speech into text."""
+    """Turn speech into text: offline, live or under a grammar."""
     live = options.is_live(audio, mic)
     output_format = chosen_format or format_of(output, get_args(Format)) or "text"
     if nbest > 1 and (live or output_format not in ("text", "jsonl")):
@@ -76,7 +67,7 @@ def decode(
     from ..base.storage import check_new_files
 
     names = ["microphone"] if mic else list(expanded(audio or []))
-    targets = _targets(names, output, output_format, into_folder=not live and names != audio)
+    targets = batch.targets_of(names, output, output_format, into_folder=not live and names != audio)
     inputs = (*map(Path, names), words, grammar, lm, lexicon, *model_files(model))
     check_new_files([target for target in targets if target], force, inputs)
     recognizer, workers = options.recognizer_of(context), options.jobs_of(context)
@@ -85,36 +76,25 @@ def decode(
 
         def write(result: "Result") -> None:
             if targets[0] or not prints:
-                _write(result.format(output_format, names[0]), targets[0])
+                batch.write(result.format(output_format, names[0]), targets[0])
 
         return listen(recognizer, mic, raw_rate, prints, write, punctuate)
 
     if same_speaker:
         recognizer = recognizer.for_speaker(name for name in names if _opens(name))
-    threads = max(workers // len(names), 1) if isinstance(workers, int) else 1
 
-    def attempt(item: tuple[str, str]) -> str | SyllavoxError:
-        name, path = item
-        if Path(path).is_dir():
-            return SyllavoxError(f"{name}: holds no sound files")
-        try:
-            if output_format == "slf":
-                return recognizer.lattice(path, name)
-            result = recognizer.decode(path, nbest=nbest, jobs=threads, punctuate=punctuate)
-            return result.format(output_format, name, nbest=nbest > 1)
-        except SyllavoxError as error:
-            return error
+    def work(name: str, path: str, threads: int) -> str:
+        if output_format == "slf":
+            return recognizer.lattice(path, name)
+        result = recognizer.decode(path, nbest=nbest, jobs=threads, punctuate=punctuate)
+        return result.format(output_format, name, nbest=nbest > 1)
 
-    # A cluster's workers have other working folders.
-    items, failed = [(name, str(Path(name).absolute()) if scheduler else name) for name in names], False
-    for target, outcome in zip(
-        targets, map_in_order(attempt, items, workers if scheduler or names[1:] else 1), strict=True
-    ):
-        if isinstance(outcome, SyllavoxError):
-            log.error(str(outcome))
+    failed = False
+    for target, text in zip(targets, batch.work_through(names, work, workers), strict=True):
+        if text is None:
             failed = True
         else:
-            _write(outcome, target)
+            batch.write(text, target)
     raise typer.Exit(int(failed))
 
 
@@ -125,23 +105,3 @@ def _opens(name: str) -> bool:
     with suppress(SyllavoxError), open_source(name):
         return True
     return False
-
-
-def _targets(names: list[str], output: Path | None, output_format: str, into_folder: bool) -> Sequence[Path | None]:
-    """Where each recording's result goes; None is standard output."""
-    if output is None or str(output) == "-":
-        if len(names) > 1 and output_format in _WHOLE_FILES:
-            raise typer.BadParameter(f"several recordings as {output_format} need -o DIR")
-        return [None] * len(names)
-    if into_folder or len(names) > 1 or output.is_dir():
-        return output_paths(list(map(Path, names)), output, output_format)
-    return [output]
-
-
-def _write(text: str, target: Path | None) -> None:
-    from ..base.storage import write_text
-
-    if target:
-        write_text(target, text)
-    else:
-        print(text, end="", flush=True)

@@ -97,6 +97,12 @@ Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 Sounds = Annotated[
     list[str] | None, typer.Argument(metavar="AUDIO...", help="Sound files or folders; - is standard input.")
 ]
+Output = Annotated[
+    Path | None, typer.Option("-o", "--output", metavar="PATH", help="A file; or for several recordings, a folder.")
+]
+SpokenLanguage = Annotated[
+    str | None, typer.Option("--language", metavar="CODE", help="Such as en or de.  [default: detected]")
+]
 Mic = Annotated[bool, typer.Option("--mic", help="Listen to the microphone until Ctrl-C.")]
 RawRate = Annotated[
     int, typer.Option(min=4_000, max=768_000, metavar="HZ", help="Of 16-bit samples piped in with no header.")

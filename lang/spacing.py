@@ -6,7 +6,7 @@ from collections.abc import Iterable
 HAN = "\u3007\u3400-\u9fff\U00020000-\U0002ffff"
 
 _CHARACTER_OR_WORD = re.compile(rf"[{HAN}]|[^\s{HAN}]+")
-_SPACE_BESIDE_HAN = re.compile(f"(?<=[{HAN}，。？]) | (?=[{HAN}])")
+_SPACE_BESIDE_HAN = re.compile(f"(?<=[{HAN}，。？！、；：]) | (?=[{HAN}])")
 
 
 def split_by_character(text: str) -> list[str]:

@@ -32,7 +32,8 @@ class Runtime:
         if f"{HEAD}input.weight" in weights:
             output = graph.head(HeadShape.of(weights), output)
         self._layer_inputs = graph.layer_inputs if calibrating else {}
-        self._session = inference_session(graph.serialized([output, *self._layer_inputs.values()]))
+        outputs = [output, *self._layer_inputs.values()]
+        self._session = inference_session(graph.serialized(["spectrogram", "positions"], outputs))
         self._positions = sinusoids(0, self.shape.width)
 
     def run(self, spectrogram: np.ndarray) -> np.ndarray:
@@ -56,6 +57,20 @@ class Runtime:
             positions = self._positions = sinusoids(2 * frames, self.shape.width)
         outputs = self._session.run(None, {"spectrogram": spectrogram[None], "positions": positions[None, :frames]})
         return [output[0] for output in outputs]
+
+
+class HeadRuntime:
+    """A head alone, for when its encoder has been run elsewhere."""
+
+    def __init__(self, weights: Weights) -> None:
+        graph = _Graph(weights)
+        self._session = inference_session(graph.serialized(["tapped"], [graph.head(HeadShape.of(weights), "tapped")]))
+
+    def run(self, tapped: Sequence[np.ndarray]) -> np.ndarray:
+        """From the outputs of the layers that it reads."""
+        centred = [each - each.mean(axis=1, keepdims=True) for each in tapped]
+        normed = [each / np.sqrt(np.einsum("ij,ij->i", each, each) / each.shape[1] + 1e-5)[:, None] for each in centred]
+        return self._session.run(None, {"tapped": np.hstack(normed)[None]})[0][0]
 
 
 class _Graph:
@@ -90,9 +105,8 @@ class _Graph:
             hidden = self._node("Add", hidden, self._node("Relu", self._linear(f"{HEAD}blocks.{block}", spliced)))
         return self._linear(f"{HEAD}bottleneck", self._plain_norm(hidden, shape.width))
 
-    def serialized(self, outputs: Sequence[str]) -> bytes:
-        inputs, opsets = ["spectrogram", "positions"], {"": 17, _CONTRIB: 1}
-        return serialized_model(self._nodes, self._constants, inputs, outputs, opsets)
+    def serialized(self, inputs: Sequence[str], outputs: Sequence[str]) -> bytes:
+        return serialized_model(self._nodes, self._constants, inputs, outputs, {"": 17, _CONTRIB: 1})
 
     def _normed_linear(self, norm: str, name: str, value: str) -> str:
         """The layer's smoothing costs nothing as a part of the norm's gain."""

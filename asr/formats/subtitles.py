@@ -18,7 +18,7 @@ _CUE_SECONDS = 6.0
 _CUE_PAUSE = 0.6  # a longer silence always ends a cue
 _SHORTEST_CUE = 1.0
 _TOKEN = re.compile(r"[\u3400-\u9fff][^\w\s]*\s*|[^\s\u3400-\u9fff]+\s*")
-_SENTENCE_END = re.compile(r"(?<!\b(?:Mr|Ms|Dr|St|Mt|Jr|Sr|Lt))(?<!\bMrs)(?<!\b[A-Za-z])\.\W*$|[?!。？！]\W*$")
+_SENTENCE_END = re.compile(r"(?<!\b(?:Mr|Ms|Dr|St|Mt|Jr|Sr|Lt))(?<!\bMrs)(?<!\b[A-Za-z])\.\W*$|[?!。？！।؟]\W*$")
 _CLAUSE_END = re.compile(r"[,;:—，、；]\W*$")
 
 
@@ -75,7 +75,7 @@ def cue_texts(text: str) -> list[str]:
     """Written text in parts of up to two lines, cut after sentences, and in long ones after clauses."""
     texts, held = [], list[str]()
     for token in _TOKEN.findall(" ".join(text.split())):
-        if held and max(map(_columns, _wrapped("".join([*held, token])).split("\n"))) > _LINE_COLUMNS:
+        if held and max(map(columns, _wrapped("".join([*held, token])).split("\n"))) > _LINE_COLUMNS:
             cuts = range(len(held), len(held) // 3, -1)
             cut = next((each for each in cuts if _CLAUSE_END.search(held[each - 1])), len(held))
             texts.append("".join(held[:cut]).strip())
@@ -89,7 +89,7 @@ def cue_texts(text: str) -> list[str]:
 
 def _wrapped(text: str) -> str:
     tokens = _TOKEN.findall(text := text.strip())
-    if len(tokens) < 2 or _columns(text) <= _LINE_COLUMNS:
+    if len(tokens) < 2 or columns(text) <= _LINE_COLUMNS:
         return text
     lengths = list(accumulate(map(len, tokens)))[:-1]
     cut = min(lengths, key=lambda length: abs(2 * length - 1 - len(text)))
@@ -117,8 +117,12 @@ def cue_groups(words: Sequence[Span]) -> Iterator[Sequence[Span]]:
         first = end
 
 
+def ends_sentence(word: str) -> bool:
+    return bool(_SENTENCE_END.search(word))
+
+
 def _must_break(words: Sequence[Span], index: int) -> bool:
-    return index >= len(words) or _gap(words, index) > _CUE_PAUSE or bool(_SENTENCE_END.search(words[index - 1].text))
+    return index >= len(words) or _gap(words, index) > _CUE_PAUSE or ends_sentence(words[index - 1].text)
 
 
 def _merit_of_cut(words: Sequence[Span], cut: int) -> tuple[bool, float, bool, int]:
@@ -133,18 +137,18 @@ def _gap(words: Sequence[Span], index: int) -> float:
 
 def _fits(group: Sequence[Span]) -> bool:
     lines = _two_lines(group).split("\n")
-    return group[-1].end - group[0].start <= _CUE_SECONDS and max(map(_columns, lines)) <= _LINE_COLUMNS
+    return group[-1].end - group[0].start <= _CUE_SECONDS and max(map(columns, lines)) <= _LINE_COLUMNS
 
 
 def _two_lines(group: Sequence[Span]) -> str:
     texts = [word.text for word in group]
-    if len(texts) == 1 or _columns(join_words(texts)) <= _LINE_COLUMNS:
+    if len(texts) == 1 or columns(join_words(texts)) <= _LINE_COLUMNS:
         return join_words(texts)
     halves = ((join_words(texts[:cut]), join_words(texts[cut:])) for cut in range(1, len(texts)))
-    return "\n".join(min(halves, key=lambda lines: max(map(_columns, lines))))
+    return "\n".join(min(halves, key=lambda lines: max(map(columns, lines))))
 
 
-def _columns(text: str) -> int:
+def columns(text: str) -> int:
     return len(text) if text.isascii() else sum(1 + (unicodedata.east_asian_width(char) in "WF") for char in text)
 
 

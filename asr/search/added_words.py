@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping
 from itertools import islice
 from os import PathLike
 from pathlib import Path
+from typing import NamedTuple
 
 from ...base.errors import SyllavoxError
 from ...base.textfiles import read_lines
@@ -30,22 +31,35 @@ _HEADER = re.compile(r"\W*(words?|phrases?|terms?|keywords?)\W*[\t;,|]\W*(factor
 Words = str | PathLike[str] | Iterable[str]
 
 
-def read_words(words: Words, pronouncer: Pronouncer, label: str = "words") -> dict[str, float]:
-    """A word or phrase a line, perhaps with a factor for its probability. Gives the spoken forms."""
+class Entry(NamedTuple):
+    text: str
+    factor: float  # for its probability
+    place: str
+
+
+def read_entries(words: Words, label: str = "words") -> list[Entry]:
+    """A word or phrase a line, perhaps with a factor."""
     name, given = (words, read_lines(Path(words))) if isinstance(words, str | PathLike) else (label, words)
     numbered = ((number, line[:1_000]) for number, line in enumerate(given, 1) if line.strip() and line[0] != "#")
     if len(lines := list(islice(numbered, MAX_OWN_WORDS + 2))) > 1 and _HEADER.fullmatch(lines[0][1]):
         del lines[0]
     if len(lines) > MAX_OWN_WORDS:
         raise SyllavoxError(f"{name}: has over {MAX_OWN_WORDS:,} entries; use `lm mix`")
-    factors = {}
+    entries = []
     for number, line in lines:
         found = _FACTOR.fullmatch(line) or (str(name).lower().endswith(".csv") and _SPACED_FACTOR.fullmatch(line))
         text, factor = found.groups() if found else (_SPHINX_THRESHOLD.sub("", line), "1")
-        if spoken := pronouncer.spell(text, f"{name}:{number}"):
-            factors[" ".join(spoken)] = max(float(factor.replace(",", ".")), 1e-6)
-    if not factors:
+        entries.append(Entry(text, max(float(factor.replace(",", ".")), 1e-6), f"{name}:{number}"))
+    if not entries:
         raise SyllavoxError(f"{name}: holds no words")
+    return entries
+
+
+def read_words(words: Words, pronouncer: Pronouncer, label: str = "words") -> dict[str, float]:
+    """The entries' spoken forms, with their factors."""
+    spoken = ((pronouncer.spell(entry.text, entry.place), entry.factor) for entry in read_entries(words, label))
+    if not (factors := {" ".join(said): factor for said, factor in spoken if said}):
+        raise SyllavoxError(f"{words if isinstance(words, str | PathLike) else label}: holds no words")
     return factors
 
 

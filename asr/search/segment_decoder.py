@@ -45,7 +45,7 @@ class SegmentDecoder:
         decoding, adapt = NOTHING, self.speaker_transform is None
         if not activity.steady:
             decoding = self.search.decode(self._features(segment.samples, context), nbest, adapt)
-        hypotheses = [self._in_seconds(sentence, segment) for sentence in decoding.sentences]
+        hypotheses = [self.in_seconds(sentence, segment) for sentence in decoding.sentences]
         seconds = time.thread_time() - started
         return Outcome(hypotheses, decoding.first_pass_words, seconds, decoding.second_pass_seconds, activity.narrow)
 
@@ -65,7 +65,7 @@ class SegmentDecoder:
         features = self.front_end.features(np.append(context[: frames * self.front_end.shift], samples))[frames:]
         return features if self.speaker_transform is None else apply_affine(self.speaker_transform, features)
 
-    def _in_seconds(self, sentence: Sentence, segment: AudioSegment) -> Hypothesis:
+    def in_seconds(self, sentence: Sentence, segment: AudioSegment) -> Hypothesis:
         rate, shift = self.front_end.sample_rate, self.front_end.shift
 
         def seconds(frame: float) -> float:

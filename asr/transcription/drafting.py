@@ -1,0 +1,117 @@
+"""The first two passes on a segment, which give the draft. Where they can, they read Whisper's own encoder."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+import soxr
+
+from ...hmm.scores import score_table, scores_of
+from ...lang.spacing import split_by_character
+from ...neural.bottleneck import interpolated
+from ...neural.front_end import BottleneckFrontEnd
+from ...neural.runtime import HeadRuntime
+from ...neural.spectrogram import SAMPLE_RATE, WHISPER_HOP
+from ..alignment.goodness_of_pronunciation import rival_states, running_mean
+from ..model.folder import Model
+from ..model.pronouncer import Pronouncer
+from ..search.decoder_setup import ngram_search
+from ..search.segment_decoder import SegmentDecoder
+from .encoding import Encoded
+from .terms import Terms
+from .written_words import TextWord
+
+BUNDLED_TAPS = (2, 3, 4, 5)  # the layers that the heads of en, ko and zh read
+
+# A head that was trained on frames up to this long does better on Whisper's own.
+_LONGEST_HOP = 200
+_SPEECH_COST = 0.3  # of silence in a frame of speech, in units of the LM weight
+_SMOOTHING_SECONDS = 0.1
+
+
+class Sound(NamedTuple):
+    """A segment as the HMMs hear it."""
+
+    features: np.ndarray
+    best_scores: np.ndarray  # of any state, in each frame
+    is_speech: np.ndarray
+
+
+class Draft(NamedTuple):
+    words: list[TextWord]
+    confidences: list[float]
+    first_pass_words: list[str]
+    second_pass_seconds: float  # of processor time
+
+
+NO_DRAFT = Draft([], [], [], 0.0)
+
+
+@dataclass(frozen=True, eq=False)
+class Scorer:
+    model: Model  # with the frames and the weights of the search that go with the encoder in use
+    shares_encoder: bool
+
+    @classmethod
+    def of(cls, model: Model, shares_encoder: bool) -> "Scorer":
+        front_end, search = model.front_end, model.search
+        if shares_encoder and isinstance(front_end, BottleneckFrontEnd) and front_end.bottleneck.hop <= _LONGEST_HOP:
+            # More frames bring more of the same evidence.
+            search = search.reweighted(search.lm_weight * front_end.bottleneck.hop / WHISPER_HOP)
+            front_end = BottleneckFrontEnd.of(replace(front_end.bottleneck, hop=WHISPER_HOP))
+        return cls(replace(model, front_end=front_end, search=search), shares_encoder)
+
+    @cached_property
+    def _head(self) -> HeadRuntime:
+        assert isinstance(self.model.front_end, BottleneckFrontEnd)
+        return HeadRuntime(self.model.front_end.bottleneck.weights)
+
+    @property
+    def frame_seconds(self) -> float:
+        return self.model.front_end.shift_seconds
+
+    def sound(self, encoded: Encoded) -> Sound:
+        if self not in encoded.sounds:
+            encoded.sounds[self] = self._scored(self._features(encoded))
+        return encoded.sounds[self]
+
+    def speech_seconds(self, encoded: Encoded) -> float:
+        return float(self.sound(encoded).is_speech.sum() * self.frame_seconds)
+
+    def _features(self, encoded: Encoded) -> np.ndarray:
+        front_end = self.model.front_end
+        if not (self.shares_encoder and isinstance(front_end, BottleneckFrontEnd)):
+            samples, rate = encoded.segment.samples, front_end.sample_rate
+            return front_end.features(samples if rate == SAMPLE_RATE else soxr.resample(samples, SAMPLE_RATE, rate))
+        tapped = [encoded.taps[tap] for tap in front_end.bottleneck.taps]
+        if (step := front_end.bottleneck.hop / WHISPER_HOP) != 1:
+            places = (np.arange(np.ceil(len(tapped[0]) / step)) + 0.5) * step - 0.5
+            tapped = [interpolated(each, places) for each in tapped]
+        return self._head.run(tapped)
+
+    def _scored(self, features: np.ndarray) -> Sound:
+        acoustic = self.model.acoustic
+        table = score_table(acoustic.emissions, features)
+        scores = scores_of(table, rival_states(table))
+        best, silence = scores.max(axis=1), scores[:, : acoustic.tying.states_per_phone].max(axis=1)
+        costs = np.minimum((best - silence) / self.model.search.lm_weight, 2 * _SPEECH_COST)
+        return Sound(features, best, running_mean(costs, round(_SMOOTHING_SECONDS / self.frame_seconds)) > _SPEECH_COST)
+
+
+class Drafter:
+    """May be used from several threads at once."""
+
+    def __init__(self, scorer: Scorer, pronouncer: Pronouncer, own_words: Mapping[str, float], terms: Terms) -> None:
+        self._scorer, self._terms, model = scorer, terms, scorer.model
+        self._search = ngram_search(model, model.search, pronouncer, None, own_words or None)
+        self._decoder = SegmentDecoder(model.front_end, self._search, model.calibration)
+
+    def draft(self, encoded: Encoded) -> Draft:
+        decoding = self._search.decode(self._scorer.sound(encoded).features)
+        words = self._decoder.in_seconds(decoding.sentences[0], encoded.segment).words
+        heard = [(part, word.confidence) for word in words for part in split_by_character(word.word)]
+        found = list(self._terms.respelled([TextWord(text, spoken=(text,)) for text, _ in heard]))
+        confidences = [heard[places.start][1] for _, places in found]
+        return Draft([word for word, _ in found], confidences, decoding.first_pass_words, decoding.second_pass_seconds)

@@ -1,0 +1,46 @@
+"""Running Whisper's encoder on a segment, and asking its decoder what kind of sound that is."""
+
+from collections.abc import Collection
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from ...audio.activity import judge_activity
+from ...audio.pauses import AudioSegment
+from ...neural.spectrogram import SAMPLE_RATE, WHISPER_HOP, log_mel
+from ...neural.whisper.loading import Whisper
+from ...neural.whisper.matrices import TILE_OUTPUTS
+from ...neural.whisper.network import ROOT, TokenTree
+
+_SHORTEST_SECONDS = 0.1
+
+
+@dataclass(frozen=True)
+class Encoded:
+    segment: AudioSegment
+    taps: dict[int, np.ndarray]  # the encoder's layers that a bundled model's head reads
+    tree: TokenTree
+    languages: dict[str, float]  # log probabilities
+    no_speech: float  # log odds
+    sounds: dict[object, Any] = field(default_factory=dict)  # what each scorer has made of it
+
+    @property
+    def seconds(self) -> float:
+        return len(self.segment.samples) / SAMPLE_RATE
+
+
+def encode(whisper: Whisper, taps: Collection[int], segment: AudioSegment) -> Encoded | None:
+    """None for silence, hum and even noise."""
+    if len(segment.samples) < _SHORTEST_SECONDS * SAMPLE_RATE or judge_activity(segment.samples, SAMPLE_RATE).steady:
+        return None
+    network, vocabulary = whisper.network, whisper.vocabulary
+    encoding = network.encode(log_mel(segment.samples, network.bands, WHISPER_HOP), taps)
+    tree = TokenTree(network, encoding)
+    # Only special tokens follow the first, which spares the product with the rest.
+    first = vocabulary.end - vocabulary.end % TILE_OUTPUTS
+    scores = tree.log_probabilities(tree.add_path([vocabulary.start], ROOT), first_token=first)[0].astype(float)
+    spoken = scores[np.array(list(vocabulary.languages.values())) - first]
+    languages = dict(zip(vocabulary.languages, (spoken - np.logaddexp.reduce(spoken)).tolist(), strict=True))
+    rest = np.logaddexp.reduce(np.delete(scores, vocabulary.no_speech - first))
+    return Encoded(segment, encoding.taps, tree, languages, float(scores[vocabulary.no_speech - first] - rest))

@@ -1,0 +1,98 @@
+"""Transcribing one segment in a known language with the decoder alone, and what that shares with three passes."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ...neural.spectrogram import SAMPLE_RATE
+from ...neural.whisper.loading import Whisper
+from ...neural.whisper.vocabulary import TIME_STEP
+from ..results import Word
+from .detection import voice_evidence
+from .drafting import NO_DRAFT, Draft, Scorer
+from .encoding import Encoded
+from .passages import Passage, as_prompt
+from .prompts import Prompter
+from .regressions import Regressions, as_log_odds, chance, log_odds
+from .speculation import Guesser
+from .terms import Terms
+from .token_rules import TokenRules
+from .token_search import Path, TokenSearch
+from .word_times import phrase_times
+from .writing import write_alone
+from .written_words import TextWord, text_words
+
+_LEAST_SPEECH_SECONDS = 0.06
+_TIMED_SECONDS = 10  # a longer segment is written with time stamps, unless it has a draft
+
+
+class Drafted(NamedTuple):
+    encoded: Encoded
+    draft: Draft
+
+
+class SegmentTranscriber:
+    """May be used from several threads at once. The `scorer` of another language still tells where there is speech."""
+
+    def __init__(self, whisper: Whisper, language: str, scorer: Scorer, terms: Terms, regressions: Regressions) -> None:
+        self.language, self.scorer, self.regressions = language, scorer, regressions
+        self._whisper, self._terms = whisper, terms
+        self._prompter = Prompter(whisper, language, list(terms.spellings.values()))
+
+    def draft(self, encoded: Encoded) -> Drafted | None:
+        """The work that needs no earlier text, and so can be done in any order. None if nothing sounds like speech."""
+        has_speech = self.scorer.speech_seconds(encoded) >= _LEAST_SPEECH_SECONDS
+        return Drafted(encoded, self._draft(encoded)) if has_speech else None
+
+    def transcribe(self, drafted: Drafted, earlier: Sequence[Word]) -> Passage:
+        encoded, vocabulary = drafted.encoded, self._whisper.vocabulary
+        path = write_alone(self._search(drafted, earlier, encoded.seconds > _TIMED_SECONDS), encoded.seconds)
+        words, is_speech = text_words(vocabulary, path.tokens, path.scores), self.scorer.sound(encoded).is_speech
+        stamps = {
+            place: round((token - vocabulary.first_time) * TIME_STEP / self.scorer.frame_seconds)
+            for place, token in enumerate(path.tokens)
+            if token >= vocabulary.first_time
+        }
+        evidence = [(as_log_odds(np.exp(word.score)), 1 / len(word.tokens), path.mean_score) for word in words]
+        frames = phrase_times(words, stamps, is_speech)
+        return self._passage(encoded, path, words, frames, np.array(evidence).reshape(-1, 3), [])
+
+    def _draft(self, encoded: Encoded) -> Draft:
+        return NO_DRAFT
+
+    def _search(self, drafted: Drafted, earlier: Sequence[Word], timed: bool) -> TokenSearch:
+        (encoded, draft), vocabulary, step = drafted, self._whisper.vocabulary, self.scorer.frame_seconds
+        is_speech = self.scorer.sound(encoded).is_speech
+        frames = (np.arange(0, encoded.seconds, TIME_STEP) / step).astype(int).clip(max=len(is_speech) - 1)
+        rules = TokenRules(vocabulary, self._prompter.biases(timed), is_speech[frames])
+        texts = as_prompt(earlier, encoded.segment.start / SAMPLE_RATE + step * is_speech.argmax())
+        opening = self._prompter.opening(texts, [word.term for word in draft.words if word.term], timed)
+        encoded.tree.clear()
+        return TokenSearch(encoded.tree, opening, rules, Guesser(vocabulary, [word.text for word in draft.words]))
+
+    def _passage(
+        self,
+        encoded: Encoded,
+        path: Path,
+        words: Sequence[TextWord],
+        frames: np.ndarray,
+        evidence: np.ndarray,
+        agreement: Sequence[float],
+    ) -> Passage:
+        """`frames` and `evidence` have a row for each word."""
+        signs = np.array([*voice_evidence(encoded, self.scorer), path.mean_score, np.log1p(len(words)), *agreement])
+        if log_odds(self.regressions.speech, signs) < 0:
+            return Passage([], 0.0, signs, evidence[:0])
+        segment = encoded.segment
+        samples = np.minimum(frames * self.scorer.frame_seconds * SAMPLE_RATE, len(segment.samples) - 1)
+        times = ((segment.start + samples.round().astype(int)) * 1_000 // SAMPLE_RATE / 1_000).tolist()
+        confidences, timed, rows = chance(self.regressions.confidence, evidence), list[Word](), list[int]()
+        for text, places in self._grouped(words):
+            rows.append(doubted := min(places, key=confidences.__getitem__))
+            timed.append(Word(text, times[places[0]][0], times[places[-1]][1], round(float(confidences[doubted]), 3)))
+        return Passage(timed, path.total, signs, evidence[rows])
+
+    def _grouped(self, words: Sequence[TextWord]) -> list[tuple[str, range]]:
+        """The words of the result, each with the places of those that make it up."""
+        return [(word.text, places) for word, places in self._terms.respelled(words)]

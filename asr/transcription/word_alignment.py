@@ -1,0 +1,124 @@
+"""Aligning readings of a segment with its sound: to time the words, and to see which reading fits better."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from functools import lru_cache
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from ...base.errors import SyllavoxError
+from ...base.ranges import spread
+from ...hmm.scores import fixed_table, score_table, scores_of
+from ...hmm.trellis import Trellis, viterbi, widening
+from ...lang.language import Pronunciation
+from ...lang.units import units_of
+from ..model.folder import Model
+from ..model.lexicon import Lexicon
+from ..model.phones import SILENCE
+from ..model.pronouncer import Pronouncer
+from ..search.word_graph import Expansion, WordGraph, expand
+from ..training.alignment import SILENCE_SCORE
+from .drafting import Sound
+
+# In units of the LM weight.
+MOST_ADVANTAGE = 12.0
+_BEAMS = (25.0, 100.0, 1_000.0)
+_FILLER_COST = 0.6  # a frame; silence may take the best state's score less this, and so stands for unknown speech
+
+_VARIANTS = 6
+
+Reading = Sequence[str]  # spoken words
+
+
+class Timing(NamedTuple):
+    """In frames. A word that cannot be pronounced has -1 for both."""
+
+    starts: np.ndarray
+    ends: np.ndarray
+    costs: np.ndarray  # by how much the best states beat its own, in units of the LM weight a frame
+
+
+class _Search(NamedTuple):
+    trellis: Trellis
+    expansion: Expansion
+    owners: np.ndarray  # per unit, the number of its word among those of all readings; -1 for silence
+    scores: np.ndarray
+
+
+class WordAligner:
+    def __init__(self, model: Model, pronouncer: Pronouncer) -> None:
+        self._model, self._pronouncer = model, pronouncer
+        self.pronounce = lru_cache(1 << 14)(self._pronounce)
+
+    def _pronounce(self, word: str) -> list[Pronunciation]:
+        language = self._pronouncer.language
+        with suppress(SyllavoxError):  # a character outside the lexicon, on a plain install
+            # As one subword, a Korean word needs no morphological analyser, which takes seconds to load.
+            is_subword = language.subword_units and language.can_say(word)
+            return self._pronouncer.pronounce(units_of([word], language)[0] if is_subword else word)[:_VARIANTS]
+        return []
+
+    def advantages(self, sound: Sound, choices: Sequence[Sequence[Reading]]) -> list[float]:
+        """For each choice of two readings, how much better the second fits. Others have one reading."""
+        wanted = [number for number, readings in enumerate(choices) if len(readings) > 1]
+        if not wanted or (search := self._search(sound, choices)) is None:
+            return [0.0] * len(wanted)
+        trellis, expansion = search.trellis, search.expansion
+        best = np.full(len(search.owners), -np.inf)
+        units = trellis.tokens.nodes // expansion.states_per_phone
+        np.maximum.at(best, units, trellis.tokens.forward + trellis.backward[0] - trellis.log_likelihood)
+        lengths = [max(len(reading), 1) for readings in choices for reading in readings]
+        readings = np.repeat(np.arange(len(lengths)), lengths)
+        fits = np.full(len(lengths), -MOST_ADVANTAGE * self._model.search.lm_weight)
+        np.maximum.at(fits, readings[search.owners[search.owners >= 0]], best[search.owners >= 0])
+        firsts = np.cumsum([0, *map(len, choices)])[wanted]
+        return ((fits[firsts + 1] - fits[firsts]) / self._model.search.lm_weight).tolist()
+
+    def timing(self, sound: Sound, words: Reading) -> Timing | None:
+        """None if the frames are too few."""
+        starts, ends, costs = np.full(len(words), -1), np.full(len(words), -1), np.zeros(len(words))
+        if not (sayable := [place for place, word in enumerate(words) if self.pronounce(word)]):
+            return Timing(starts, ends, costs)
+        if (search := self._search(sound, [[[words[place] for place in sayable]]])) is None:
+            return None
+        path = search.trellis.best_path()
+        owners = search.owners[path // search.expansion.states_per_phone]
+        frames = np.flatnonzero(owners >= 0)
+        own = search.scores[frames, search.trellis.graph.states[path[frames]]]
+        firsts, counts = np.unique(owners[frames], return_index=True, return_counts=True)[1:]
+        starts[sayable], ends[sayable] = frames[firsts], frames[firsts] + counts
+        costs[sayable] = np.add.reduceat(sound.best_scores[frames] - own, firsts) / counts
+        return Timing(starts, ends, np.maximum(costs, 0) / self._model.search.lm_weight)
+
+    def _search(self, sound: Sound, choices: Sequence[Sequence[Reading]]) -> _Search | None:
+        acoustic, weight = self._model.acoustic, self._model.search.lm_weight
+        arcs, node = list[tuple[int, int, str]](), 0
+        for readings in choices:
+            start, end = node, node + 1 + sum(max(len(reading) - 1, 0) for reading in readings)
+            for reading in readings:
+                inner = range(node + 1, node + len(reading))
+                arcs += (
+                    (*nodes, word) for nodes, word in zip(pairwise([start, *inner, end]), reading or [""], strict=True)
+                )
+                node += len(inner)
+            node = end
+        variants = {word: self.pronounce(word) for *_, word in arcs if word}
+        lexicon = Lexicon.build(variants, self._pronouncer.phones, self._pronouncer.language)
+        # No words, and a word that cannot be pronounced, are both silence.
+        words = np.array([lexicon.word_ids.get(word, SILENCE) for *_, word in arcs])
+        owners, entries = spread(lexicon.word_starts[words], lexicon.word_starts[words + 1])
+        sources, targets = np.array([arc[:2] for arc in arcs])[owners].T
+        graph = WordGraph(sources, targets, entries, np.zeros(len(owners)), 0, np.append(np.full(node, -np.inf), 0))
+        expansion = expand(graph, acoustic.tying.segments(lexicon), acoustic.stay, SILENCE_SCORE)
+        states, columns = np.unique(expansion.graph.states, return_inverse=True)
+        scores = scores_of(score_table(acoustic.emissions, sound.features), states)
+        silent = np.unique(columns[np.repeat(expansion.unit_entries == SILENCE, expansion.states_per_phone)])
+        scores[:, silent] = np.maximum(scores[:, silent], (sound.best_scores - _FILLER_COST * weight)[:, None])
+        beams = [beam * weight for beam in _BEAMS]
+        trellis = widening(
+            viterbi, expansion.graph._replace(states=columns.astype(np.int32)), fixed_table(scores), beams
+        )
+        unit_owners = np.append(owners, np.full(node + 1, -1))[expansion.unit_arcs]
+        return trellis and _Search(trellis, expansion, unit_owners, scores)

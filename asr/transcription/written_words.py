@@ -1,0 +1,108 @@
+"""Cutting the decoder's tokens into written words, and finding how each is spoken."""
+
+import re
+import unicodedata
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from itertools import accumulate, groupby
+
+from ...base.edit_paths import GAP, pair_tokens
+from ...base.errors import SyllavoxError
+from ...lang import Language
+from ...lang.spacing import HAN, split_by_character
+from ...neural.whisper.vocabulary import Vocabulary
+
+_WIDE_MARKS = "，。？！、；："
+_UNDECODED = re.compile("[\udc80-\udcff\ufffd]")
+# A Chinese character, or a run of other signs; each with the marks after it.
+_WORD = re.compile(rf"(?:[{HAN}]|[^\s{HAN}{_WIDE_MARKS}]+)(?:[^\w\s]|[{_WIDE_MARKS}])*")
+_PLAIN = re.compile(r"[^\W\d_]+(?:'[a-z]+)?")
+_WIDE_FORMS = str.maketrans(",.?!;:", "，。？！；：")
+_MARK_AFTER_HAN = re.compile(rf"(?<=[{HAN}])[,.?!;:]$")
+_MARKS = ",.?!;:…" + _WIDE_MARKS
+
+
+@dataclass(frozen=True)
+class TextWord:
+    """In Chinese, a character."""
+
+    text: str  # with its punctuation
+    tokens: range = range(0)  # those of the decoder's that spell it, without the punctuation
+    score: float = 0.0  # their log probability
+    spoken: tuple[str, ...] = ()
+    term: str = ""  # the user's, if it is one
+
+    @property
+    def bare(self) -> str:
+        return self.text.rstrip(_MARKS)
+
+    @property
+    def marks(self) -> str:
+        return self.text[len(self.bare) :]
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether it is spoken as it is spelled, unlike a figure or a symbol."""
+        return bool(_PLAIN.fullmatch(self.bare.replace("-", "")))
+
+
+def opens_sentence(before: Sequence[TextWord]) -> bool:
+    return not before or bool(before[-1].marks.strip(",，、;；:："))
+
+
+def letters_of(text: str) -> str:
+    """What two spellings of a word have in common."""
+    return "".join(each for each in text.casefold() if unicodedata.category(each)[0] in "LNM")
+
+
+def text_words(vocabulary: Vocabulary, tokens: Sequence[int], scores: Sequence[float]) -> list[TextWord]:
+    """Marks that stand alone join the word before them."""
+    pieces = list(map(vocabulary.bytes_of, tokens))
+    text, starts = b"".join(pieces).decode(errors="surrogateescape"), list(accumulate(map(len, pieces), initial=0))
+    offsets = list(accumulate((len(each.encode(errors="surrogateescape")) for each in text), initial=0))
+    words: list[TextWord] = []
+    for found in _WORD.finditer(text):
+        spelling = _UNDECODED.sub("", found[0])
+        if letters_of(spelling) or spelling in ("&", "%", "$"):
+            spelling = _MARK_AFTER_HAN.sub(lambda mark: mark[0].translate(_WIDE_FORMS), spelling)
+            start, end = offsets[found.start()], offsets[found.start() + len(found[0].rstrip(_MARKS))]
+            first = bisect_right(starts, start) - 1
+            own = range(first - (first > 0 and pieces[first - 1] == b" "), bisect_left(starts, end))
+            words.append(TextWord(spelling, own, sum(scores[own.start : own.stop])))
+        elif words and spelling and spelling[0] in _MARKS:
+            words[-1] = replace(words[-1], text=words[-1].text + spelling)
+    return words
+
+
+def with_spoken_forms(words: Sequence[TextWord], language: Language) -> list[TextWord]:
+    """A figure is read with its neighbours, as in "$8 million" and "May 5"."""
+    plain = [word.is_plain and not _is_initialism(word.bare) for word in words]
+    beside = [not all(plain[max(place - 1, 0) : place + 2]) for place in range(len(words))]
+    spoken: list[TextWord] = []
+    for is_beside, places in groupby(range(len(words)), beside.__getitem__):
+        run = [words[place] for place in places]
+        forms = _read_together(run, language) if is_beside else (word.bare.lower().split("-") for word in run)
+        spoken += (replace(word, spoken=tuple(filter(None, own))) for word, own in zip(run, forms, strict=True))
+    return spoken
+
+
+def spoken_form(text: str, language: Language) -> list[str]:
+    with suppress(SyllavoxError):  # such as traditional characters on a plain install
+        return split_by_character(" ".join(language.normalize(text)))
+    return split_by_character(letters_of(text))
+
+
+def _is_initialism(text: str) -> bool:
+    return len(text) > 1 and text.isupper()
+
+
+def _read_together(words: Sequence[TextWord], language: Language) -> Iterator[list[str]]:
+    apart = [(place, each) for place, word in enumerate(words) for each in spoken_form(word.bare, language)]
+    together = spoken_form(" ".join(word.text for word in words), language)
+    forms, owner = [list[str]() for _ in words], 0
+    for first, second in pair_tokens([each for _, each in apart], together)[0].tolist():
+        owner = owner if first == GAP else apart[first][0]
+        forms[owner] += [] if second == GAP else [together[second]]
+    return iter(forms)

@@ -1,0 +1,74 @@
+"""`syllavox transcribe`."""
+
+import logging
+from pathlib import Path
+from typing import Annotated, Literal, get_args
+
+import typer
+
+from . import batch, options
+from .inputs import expanded
+from .outputs import format_of
+
+Format = Literal["text", "jsonl", "trn", "ctm", "srt", "vtt", "textgrid"]
+
+log = logging.getLogger(__name__)
+
+
+def transcribe(
+    context: typer.Context,
+    audio: Annotated[
+        list[str], typer.Argument(metavar="AUDIO...", help="Sound files or folders; - is standard input.")
+    ],
+    whisper: Annotated[
+        str, typer.Option(metavar="SIZE|NAME|DIR", help="base, small, a name on Hugging Face, or a folder.")
+    ] = "base",
+    language: options.SpokenLanguage = None,
+    words: options.OwnWords = None,
+    model: Annotated[
+        str | None,
+        typer.Option(metavar="NAME|DIR", help="The recogniser that drafts and aligns.  [default: the language's]"),
+    ] = None,
+    chosen_format: Annotated[
+        Format | None, typer.Option("--format", help="[default: by the extension, else text]")
+    ] = None,
+    output: options.Output = None,
+    raw_rate: options.RawRate = 16_000,
+    encoder: options.Encoder = None,
+    jobs: options.Jobs = None,
+    scheduler: options.Scheduler = None,
+    force: options.Force = False,
+) -> None:
+    """Turn recordings into written text, with Whisper's decoder as a third pass."""
+    if "-" in audio and (audio[1:] or scheduler):
+        raise typer.BadParameter("give sound files, or - alone and without --scheduler")
+    from ..asr.model.folder import model_files
+    from ..asr.transcriber import Transcriber
+    from ..audio.files import Piped
+    from ..base.storage import check_new_files
+
+    output_format, names = chosen_format or format_of(output, get_args(Format)) or "text", list(expanded(audio))
+    targets = batch.targets_of(names, output, output_format, into_folder=names != audio)
+    inputs = (*map(Path, names), words, *(model_files(model) if model else ()))
+    check_new_files([target for target in targets if target], force, inputs)
+    transcriber = Transcriber(whisper, language=language, model=model, words=words, encoder=encoder)
+    # Several results on standard output keep to a line each, so that they can be told apart.
+    in_one_line = output_format == "text" and len(names) > 1 and not targets[0]
+
+    def work(name: str, path: str, threads: int) -> tuple[str, str]:
+        result = transcriber.transcribe(Piped(raw_rate) if name == "-" else path, jobs=threads)
+        note = "" if language or model else f"language: {result.language}"
+        text = f"{result.text}\n" if in_one_line else result.format(output_format, name)
+        return text, note if result.words else "no speech was found"
+
+    failed = False
+    for name, target, outcome in zip(
+        names, targets, batch.work_through(names, work, options.jobs_of(context)), strict=True
+    ):
+        if outcome is None:
+            failed = True
+            continue
+        if outcome[1]:
+            log.info(f"{name}: {outcome[1]}")
+        batch.write(outcome[0], target)
+    raise typer.Exit(int(failed))

@@ -1,0 +1,160 @@
+"""Running Whisper's encoder on a segment, and its decoder on a growing tree of tokens."""
+
+from collections.abc import Collection, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ...base.integer_simd import BLOCK, BLOCK_WORDS, PANEL_HEADER, TILE_ROWS
+from ...base.simd import LANES
+from ..network import HEAD_SIZE, KERNEL_FRAMES, Weights, count_of
+from ..spectrogram import SAMPLE_RATE, STRIDE, log_mel
+from . import layers
+from .conversion import WINDOW_FRAMES
+from .layers import DecoderLayer, Scratch
+from .matrices import EXCLUDED, aligned, rounded_up
+
+MAX_TOKENS = 448  # on a path of the tree, the prompt included
+ROOT = -1  # the parent of a first token
+
+# In frames. Those right after the sound are all run, and then one in so many.
+_WHOLE_PADDING, _PADDING_STEP, _SINK_STEP = 12, 56, 5
+_SINK_SIZE = 2  # times the median frame's
+
+
+class Encoding(NamedTuple):
+    """A segment as the encoder heard it."""
+
+    outputs: np.ndarray  # for its frames, and then for some of the padding
+    biases: np.ndarray  # of each row's attention scores
+    taps: dict[int, np.ndarray]  # the outputs of some layers, counted from 1, for its frames alone
+
+
+class Network:
+    """May run in several threads at once."""
+
+    def __init__(self, arrays: Weights) -> None:
+        self.arrays, self.bands = arrays, int(arrays["bands"][0])
+        self.vocabulary_size, self.width = arrays["embeddings"].shape
+        self._sinks = arrays.get("sinks", np.zeros(WINDOW_FRAMES, bool))
+        self.outputs = len(arrays["outputs"]) * LANES  # the vocabulary, filled up to whole tiles
+        self.encoder_layers = count_of(arrays, "encoder.{}.qkv")
+        self.decoder = [
+            DecoderLayer(*(arrays[f"decoder.{layer}.{name}"] for name in DecoderLayer._fields))
+            for layer in range(count_of(arrays, "decoder.{}.qkv"))
+        ]
+        widest = max(len(array) * LANES for name, array in arrays.items() if name.endswith(".fc1"))
+        self.columns = rounded_up(max(widest, KERNEL_FRAMES * max(self.width, self.bands), WINDOW_FRAMES), BLOCK)
+
+    def encode(
+        self, spectrogram: np.ndarray, taps: Collection[int] = (), padding_step: int = _PADDING_STEP
+    ) -> Encoding:
+        """Whisper expects silence up to 30 seconds, and loops without it.
+
+        Frames of silence are much alike, so one stands for `padding_step` of them, and is attended to as much as all.
+        Attention sinks are unlike the rest, and are sampled apart.
+        """
+        arrays, scratch, frames = self.arrays, Scratch.of(self.columns), len(spectrogram) // STRIDE
+        whole = min(frames + _WHOLE_PADDING, WINDOW_FRAMES)
+        if frames > whole:
+            raise ValueError("the segment is too long")
+        padding, weights = self._sampled_padding(whole, padding_step)
+        places = np.append(np.arange(whole), padding)
+        count, rows = len(places), rounded_up(len(places), TILE_ROWS)
+        biases = np.full(rounded_up(count, BLOCK), EXCLUDED, np.float32)
+        biases[:count] = np.log(np.append(np.ones(whole), weights))
+        silence = max(spectrogram.max() - 2, -1.5)
+        sound = np.pad(spectrogram, ((0, STRIDE * rows - len(spectrogram)), (0, 0)), constant_values=silence)
+        hidden = self._convolved(self._convolved(sound, "conv1", 1, scratch), "conv2", STRIDE, scratch)
+        hidden[:count] += arrays["encoder.positions"][places]
+        projected, (keys, values), tapped = aligned(rows, 3 * self.width), self.empty_memory(len(biases)), {}
+        for layer in range(self.encoder_layers):
+            name = f"encoder.{layer}."
+            layers.normed_linear(hidden, arrays[name + "attention_norm"], arrays[name + "qkv"], projected, scratch)
+            layers.pack(projected[:count], biases, keys, values, scratch)
+            layers.add_attention(hidden, projected, keys, values, arrays[name + "out"], scratch)
+            layers.add_feed_forward(hidden, *(arrays[name + part] for part in ("mlp_norm", "fc1", "fc2")), scratch)
+            if layer + 1 in taps:
+                tapped[layer + 1] = hidden[:frames].copy()
+        return Encoding(hidden, biases, tapped)
+
+    def find_sinks(self) -> np.ndarray:
+        """The attention sinks: a few fixed frames of the padding, which grow very large and draw much attention."""
+        noise = np.random.default_rng(0).normal(size=SAMPLE_RATE // 2).astype(np.float32)
+        sizes = np.linalg.norm(self.encode(log_mel(noise, self.bands), padding_step=1).outputs[:WINDOW_FRAMES], axis=1)
+        return sizes > _SINK_SIZE * np.median(sizes)
+
+    def _sampled_padding(self, first: int, step: int) -> tuple[np.ndarray, np.ndarray]:
+        """Frames from `first` on, and how many each stands for."""
+        frames, groups = np.arange(first, WINDOW_FRAMES), list[np.ndarray]()
+        for own, size in ((frames[~self._sinks[first:]], step), (frames[self._sinks[first:]], min(step, _SINK_STEP))):
+            groups += (own[at : at + size] for at in range(0, len(own), size))
+        return np.array([each[len(each) // 2] for each in groups], int), np.array(list(map(len, groups)))
+
+    def empty_memory(self, frames: int) -> tuple[np.ndarray, np.ndarray]:
+        """Room for one layer's keys and values."""
+        keys = aligned(self.width // HEAD_SIZE, frames // LANES, PANEL_HEADER + BLOCK_WORDS, LANES, kind=np.int32)
+        return keys, aligned(self.width // LANES, PANEL_HEADER + frames // 4, LANES, kind=np.int32)
+
+    def _convolved(self, rows: np.ndarray, name: str, step: int, scratch: Scratch) -> np.ndarray:
+        count, width = len(rows) // step, rows.shape[1]
+        spliced, outputs = np.zeros((count, rounded_up(3 * width, BLOCK)), np.float32), aligned(count, self.width)
+        spliced[1:, :width] = rows[step - 1 :: step][: count - 1]
+        spliced[:, width : 2 * width] = rows[::step]
+        spliced[: len(rows[1::step]), 2 * width : 3 * width] = rows[1::step]
+        layers.convolve(spliced, self.arrays[name], outputs, scratch)
+        return outputs
+
+
+class TokenTree:
+    """The decoder's state for one segment. Each token has a slot, and follows its parent's; one thread may use it."""
+
+    def __init__(self, network: Network, encoding: Encoding) -> None:
+        self._network, self._scratch = network, Scratch.of(network.columns)
+        self._parents, self._depths = list[int](), list[int]()
+        self._cache = aligned(len(network.decoder), 0, 2 * network.width)
+        self._memory = [network.empty_memory(len(encoding.biases)) for _ in network.decoder]
+        arrays, projected = network.arrays, aligned(len(encoding.outputs), 2 * network.width)
+        for layer, memory in enumerate(self._memory):
+            matrix = arrays[f"decoder.{layer}.cross_kv"]
+            layers.normed_linear(encoding.outputs, arrays["encoder.norm"], matrix, projected, self._scratch)
+            layers.pack(projected[: (encoding.biases > EXCLUDED).sum()], encoding.biases, *memory, self._scratch)
+
+    def __len__(self) -> int:
+        return len(self._parents)
+
+    def clear(self) -> None:
+        self._parents, self._depths = [], []
+
+    def add_path(self, tokens: Sequence[int], parent: int) -> np.ndarray:
+        """Each token after the one before it."""
+        return self.add(tokens, [parent, *range(len(self), len(self) + len(tokens) - 1)])
+
+    def add(self, tokens: Sequence[int], parents: Sequence[int]) -> np.ndarray:
+        """The tokens take the next slots, in one step. Gives their last hidden states."""
+        network, first, count = self._network, len(self), len(tokens)
+        for parent in parents:
+            self._depths.append(0 if parent == ROOT else self._depths[parent] + 1)
+            self._parents.append(parent)
+        if len(self) > self._cache.shape[1]:
+            old, self._cache = self._cache, aligned(len(self._cache), 2 * len(self) + 32, self._cache.shape[2])
+            self._cache[:, :first] = old[:, :first]
+        rows, arrays = rounded_up(count, TILE_ROWS), network.arrays
+        hidden, projected = aligned(rows, network.width), aligned(rows, 3 * network.width)
+        hidden[:count] = arrays["embeddings"][list(tokens)] + arrays["decoder.positions"][self._depths[first:]]
+        hidden[count:], links = 0, np.array(self._parents)
+        for layer, memory, cache in zip(network.decoder, self._memory, self._cache, strict=True):
+            layers.decoder_layer(hidden, layer, *memory, cache, links, first, projected, self._scratch)
+        return hidden[:count]
+
+    def log_probabilities(
+        self, hidden: np.ndarray, biases: np.ndarray | None = None, first_token: int = 0
+    ) -> np.ndarray:
+        """Of the token after each of some `hidden` states, among those from `first_token` on, which starts a tile."""
+        arrays, rows = self._network.arrays, aligned(rounded_up(len(hidden), TILE_ROWS), self._network.width)
+        rows[: len(hidden)], rows[len(hidden) :] = hidden, 0
+        matrix = arrays["outputs"][first_token // LANES :]
+        scores = aligned(len(rows), len(matrix) * LANES)
+        layers.normed_linear(rows, arrays["decoder.norm"], matrix, scores, self._scratch)
+        layers.log_softmax(scores[: len(hidden)], np.zeros(scores.shape[1], np.float32) if biases is None else biases)
+        return scores[: len(hidden)]
