@@ -4,7 +4,9 @@ from pathlib import Path
 
 from ..asr.model.folder import model_files
 from ..asr.recognizer import Recognizer
+from ..asr.transcriber import Transcriber
 from ..audio.files import load_sound
+from ..base.errors import OptionError
 from ..base.progress import Progress
 from ..base.storage import check_new_file, write_text
 from ..corpora.utterance import files_of
@@ -21,7 +23,7 @@ from .corpora import Corpus, name_of, read_corpus
 
 def evaluate(
     corpus: Corpus,
-    model: AnyPath | Recognizer = "en",
+    model: AnyPath | Recognizer | Transcriber = "en",
     *,
     by_speaker: bool = False,
     report: AnyPath | None = None,
@@ -35,7 +37,7 @@ def evaluate(
     Parameters
     ----------
     corpus : path, or list of paths and Utterance
-    model : model name, folder or Recognizer
+    model : model name, folder, Recognizer or Transcriber
         Give a `Recognizer` to set a preset, a grammar or any other option of the search.
     by_speaker : bool
         Adapt to each speaker first.
@@ -60,14 +62,13 @@ def evaluate(
     >>> print(f"{outcome.wer:.1%}")
     0.0%
     """
+    if by_speaker and isinstance(model, Transcriber):
+        raise OptionError("`by_speaker` is not for a transcriber")
     utterances = read_corpus(corpus)
     if report:
-        check_new_file(
-            Path(report),
-            force,
-            [*files_of(utterances), *model_files(model.name if isinstance(model, Recognizer) else model)],
-        )
-    recognizer = model if isinstance(model, Recognizer) else Recognizer(model)
+        name = model.name if isinstance(model, Recognizer | Transcriber) else model
+        check_new_file(Path(report), force, [*files_of(utterances), *model_files(name)])
+    recognizer = model if isinstance(model, Recognizer | Transcriber) else Recognizer(model)
     with working(jobs, scheduler, progress) as workers:
         outcome = recognition.evaluate(recognizer, utterances, workers, by_speaker)
     if report:

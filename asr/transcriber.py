@@ -22,7 +22,7 @@ from .transcription.detection import detect_language
 from .transcription.drafting import BUNDLED_TAPS, Scorer
 from .transcription.encoding import encode
 from .transcription.passages import Passage, before
-from .transcription.regressions import stored_regressions, voice_weights
+from .transcription.regressions import stored_regressions
 from .transcription.segment_transcriber import Drafted, SegmentTranscriber
 from .transcription.terms import Terms
 from .transcription.three_passes import ThreePassTranscriber
@@ -177,8 +177,7 @@ class Job:
             segments = cut_at_pauses(converter.convert_with_progress(source), SAMPLE_RATE, _LENGTHS)
             encoded = self._mapped(lambda segment: encode(whisper, taps, segment), segments, threads)
             if self.language is None:
-                weights = voice_weights(whisper.network.width)
-                self.language, held = detect_language(encoded, owner._scorer(None), weights)
+                self.language, held = detect_language(encoded, whisper, owner._scorer(None))
                 encoded = chain((held.pop(0) for _ in range(len(held))), encoded)
             if self.language is not None:
                 transcriber = owner._for_language(self.language, entries)

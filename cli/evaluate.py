@@ -3,6 +3,7 @@
 import json
 from collections.abc import Sequence
 from dataclasses import asdict
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -14,6 +15,10 @@ if TYPE_CHECKING:
     from ..eval.edits import Edits
     from ..eval.scoring import Score
 
+_NOT_FOR_WHISPER = (
+    "voice", "by_speaker", "preset", "grammar", "strictness", "lm", "lexicon", "beam", "max_states", "lm_weight",
+    "word_penalty", "top_gaussians",
+)  # fmt: skip
 _WORD_HEADINGS = ["words", "sub", "del", "ins", "accuracy", "WER"]
 _SCORE_HEADINGS = [*_WORD_HEADINGS, "95% interval", "CER"]
 
@@ -22,6 +27,11 @@ def evaluate(
     context: typer.Context,
     corpus: Annotated[Path, typer.Argument(metavar="CORPUS", help="A corpus folder or table.")],
     model: options.ModelName = "en",
+    whisper: Annotated[
+        str | None,
+        typer.Option(metavar="SIZE|NAME|DIR", help="Measure `transcribe` with this checkpoint, such as base."),
+    ] = None,
+    language: options.SpokenLanguage = None,
     voice: Annotated[
         str | None, typer.Option(metavar="LANG|PATH", help="Compare this voice with the recordings instead.")
     ] = None,
@@ -54,8 +64,13 @@ def evaluate(
         raise typer.BadParameter("is for recognisers", param_hint="--report")
     if plot and not voice:
         raise typer.BadParameter("needs --voice", param_hint="--plot")
+    if language and not whisper:
+        raise typer.BadParameter("needs --whisper", param_hint="--language")
+    if whisper and (other := next(filter(partial(options.is_given, context), _NOT_FOR_WHISPER), None)):
+        raise typer.BadParameter("is not for --whisper", param_hint=f"--{other.replace('_', '-')}")
     from ..api import evaluation
     from ..asr.model.folder import model_files
+    from ..asr.transcriber import Transcriber
     from ..base.storage import check_new_file
 
     if voice:
@@ -68,7 +83,12 @@ def evaluate(
         raise typer.Exit(int(measures.left_out > 0))
     if report:
         check_new_file(report, force, (words, grammar, lm, lexicon, *model_files(model)))
-    recognizer = options.recognizer_of(context)
+    own = model if options.is_given(context, "model") else None
+    recognizer = (
+        Transcriber(whisper, language=language, model=own, words=words, encoder=encoder)
+        if whisper
+        else options.recognizer_of(context)
+    )
     outcome = evaluation.evaluate(
         corpus, recognizer, by_speaker=by_speaker, report=report, jobs=jobs, scheduler=scheduler, force=force
     )
@@ -77,9 +97,11 @@ def evaluate(
     else:
         _print_table(
             ["", *_SCORE_HEADINGS, "xRT"],
-            *_speaker_rows(outcome.second_pass),
-            ["pass 1", *_score_cells(outcome.first_pass), f"{outcome.first_pass_xrt:.4f}"],
-            ["pass 2", *_score_cells(outcome.second_pass), f"{outcome.xrt:.4f}"],
+            *_speaker_rows(outcome.passes[-1][0]),
+            *(
+                [f"pass {number}", *_score_cells(own), f"{xrt:.4f}"]
+                for number, (own, xrt) in enumerate(outcome.passes, 1)
+            ),
         )
     raise typer.Exit(int(outcome.unreadable > 0))
 

@@ -67,6 +67,10 @@ def recognizer_of(context: typer.Context) -> "Recognizer":
     return Recognizer(given["model"], preset=given["preset"], **{name: given[name] for name in names})
 
 
+def is_given(context: typer.Context, name: str) -> bool:
+    return (source := context.get_parameter_source(name)) is not None and source.name != "DEFAULT"
+
+
 def is_live(audio: list[str] | None, mic: bool) -> bool:
     live = mic or "-" in (audio or [])
     if len(audio or []) + mic != 1 and (live or not audio):

@@ -19,6 +19,9 @@ def serve(
     model: Annotated[
         list[str] | None, typer.Option(metavar="NAME|DIR", help="A recogniser; may be repeated.  [default: en]")
     ] = None,
+    whisper: Annotated[
+        str | None, typer.Option(metavar="SIZE|NAME|DIR", help="Treat files as `transcribe` does; give base or small.")
+    ] = None,
     voice: Annotated[
         list[str] | None, typer.Option(metavar="LANG|PATH", help="A voice; may be repeated.  [default: en, ko, zh]")
     ] = None,
@@ -53,6 +56,7 @@ def serve(
     settings = Settings(
         models=model or Settings.models,
         voices=voice or Settings.voices,
+        whisper=whisper,
         host=host,
         api_key=api_key,
         allowed_hosts=allow_host or (),

@@ -27,17 +27,16 @@ article h3 { font-size: .85rem; font-weight: normal; opacity: .75; margin: 0 0 .
 
 
 def html_report(evaluation: Evaluation, title: str) -> str:
-    score, aligned = evaluation.second_pass, [_aligned(pair) for pair in evaluation.pairs]
-    passes = (("1", evaluation.first_pass, evaluation.first_pass_xrt), ("2", score, evaluation.xrt))
+    score, aligned = evaluation.passes[-1][0], [_aligned(pair) for pair in evaluation.pairs]
     summary = [
         [
-            name,
+            number,
             f"{each.words.error_rate:.1%}",
             "{:.1%} to {:.1%}".format(*each.wer_interval),
             f"{each.characters.error_rate:.1%}",
             f"{xrt:.3f}",
         ]
-        for name, each, xrt in passes
+        for number, (each, xrt) in enumerate(evaluation.passes, 1)
     ]
     speakers = [
         [name, *_counts(edits)] for name, edits in sorted(score.speakers.items(), key=lambda item: -item[1].error_rate)

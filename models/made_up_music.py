@@ -15,7 +15,7 @@ def made_up_music(random: np.random.Generator, seconds: float) -> np.ndarray:
         timbre = random.uniform(0, 1, len(_HARMONICS)) / _HARMONICS ** random.uniform(0.5, 2)
         octave, decay, vibrato, start = random.integers(3), random.uniform(0, 8), random.choice([0, 0.003, 0.02]), 0
         while start < len(sound):
-            clock = np.arange(min(beat * random.integers(1, 5), len(sound) - start)) / SAMPLE_RATE
+            clock = np.arange(min(beat * int(random.integers(1, 5)), len(sound) - start)) / SAMPLE_RATE
             pitch = key * 2 ** (octave + random.choice(_SCALE) / 12)
             phases = 2 * np.pi * pitch * (clock + vibrato * np.sin(35 * clock) / 35)
             audible = timbre * (pitch * _HARMONICS < SAMPLE_RATE / 2)

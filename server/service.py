@@ -12,8 +12,10 @@ from starlette.requests import HTTPConnection
 from ..asr.model.folder import Model
 from ..asr.punctuation.punctuator import punctuated_languages
 from ..asr.recognizer import Recognizer
+from ..asr.transcriber import Transcriber
 from ..base.errors import SyllavoxError
 from ..lm.grammar import VoskPhrases
+from ..neural.whisper.loading import Whisper
 from ..synth.voice import Voice
 from .errors import ApiError
 from .settings import Settings
@@ -35,9 +37,18 @@ class Service:
         self.settings, self.limits, self.started = settings, settings.limits, int(time.time())
         self._models = {name: Model.load(source) for name, source in _named(settings.models).items()}
         self.recognizers = {name: Recognizer(model) for name, model in self._models.items()}
+        self._transcribers = self._loaded_transcribers(Whisper(settings.whisper)) if settings.whisper else {}
         self.voices = {name: Voice(source) for name, source in _named(settings.voices).items()}
         # Live sound has its own threads, so that a long upload does not hold it up.
         self.workers, self.live_workers = Workers(settings.jobs), Workers(settings.jobs)
+
+    def _loaded_transcribers(self, whisper: Whisper) -> dict[str, Transcriber]:
+        """By recogniser. The small bundled ones, like no name, leave the language to the request or the recording."""
+        general = Transcriber(whisper)
+        return {"": general} | {
+            name: general if source == self._models[name].language else Transcriber(whisper, model=self._models[name])
+            for name, source in _named(self.settings.models).items()
+        }
 
     def warm_up(self) -> None:
         """Loads or compiles the kernels, which the first requests would otherwise wait for."""
@@ -45,6 +56,15 @@ class Service:
         samples = np.append(speech.samples, np.zeros(speech.sample_rate, np.float32))
         for recognizer in self.recognizers.values():
             recognizer.decode((samples, speech.sample_rate), punctuate=can_punctuate(recognizer))
+        for transcriber in set(self._transcribers.values()):
+            transcriber.transcribe((samples, speech.sample_rate))
+
+    def transcriber(self, name: str | None) -> Transcriber | None:
+        """None without `--whisper`."""
+        if self._transcribers and name and (name in self.recognizers or not name.startswith(OPENAI_RECOGNISERS)):
+            _find(self.recognizers, name, "model")
+            return self._transcribers[name]
+        return self._transcribers.get("")
 
     def recognizer(self, name: str | None, language: str | None = None) -> Recognizer:
         code = (language or "").lower().replace("_", "-").partition("-")[0]

@@ -15,6 +15,7 @@ class Limits:
     spoken_characters: int = 20_000
     transcript_bytes: int = 1 << 20
     phrases: int = 2_000
+    prompt_characters: int = 10_000
     queue: int = 16  # requests that wait for a thread
     streams: int = 16
     connections: int = 128
@@ -32,6 +33,7 @@ class Settings:
     raw_rate: int = 16_000  # of a live stream that does not give its own
     jobs: int = field(default_factory=available_cores)
     limits: Limits = Limits()
+    whisper: str | None = None  # the checkpoint that transcribes files
 
 
 def address_of(host: str) -> ipaddress.IPv4Address | ipaddress.IPv6Address | None:

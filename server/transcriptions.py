@@ -5,7 +5,6 @@ import math
 import zlib
 from collections.abc import AsyncIterator, Iterator
 from contextlib import ExitStack
-from pathlib import Path
 from statistics import fmean
 from typing import Annotated, Any, Literal
 
@@ -13,21 +12,18 @@ from fastapi import APIRouter, File, Form, Request, UploadFile
 from starlette.responses import JSONResponse, PlainTextResponse, Response, StreamingResponse
 
 from ..asr.formats.subtitles import cue_groups
-from ..asr.recognizer import Recognizer
-from ..asr.results import Result, Word
-from ..audio.files import open_source
+from ..asr.results import Result, Transcription, Word
 from ..base.errors import SyllavoxError
-from ..base.progress import track
 from ..base.spans import Span
 from ..lang.spacing import join_words
 from .errors import ApiError, as_api_error
+from .hearing import Decoding, Hearing, Part, Transcribing, terms_in
 from .service import Served, can_punctuate
 from .uploads import checked_seconds, name_of, saved
 
 router = APIRouter(prefix="/v1/audio")
 
 _LANGUAGE_NAMES = {"en": "english", "ko": "korean", "zh": "chinese"}
-_WHOLE_SECONDS = 60  # a shorter file is done in about a second, so streaming it would gain nothing
 
 Sound = Annotated[UploadFile, File(description="Sound in any format that `decode` reads.")]
 ModelName = Annotated[str | None, Form(description="A recogniser of /v1/models. OpenAI's names mean the default.")]
@@ -40,31 +36,41 @@ async def transcribe(
     file: Sound,
     model: ModelName = None,
     language: Annotated[str | None, Form(description="Chooses among the recognisers, as in `en`.")] = None,
+    prompt: Annotated[str | None, Form(description="With --whisper: words to favour, parted by commas.")] = None,
     response_format: Annotated[Literal["json", "text", "srt", "vtt", "verbose_json"], Form()] = "json",
     stream: Annotated[bool, Form(description="Give server-sent events as the text grows.")] = False,
     punctuate: Annotated[bool, Form(description="Give capitals, punctuation and figures.")] = True,
 ) -> Response:
-    """Turn speech into text, as OpenAI's route does. `prompt` and `temperature` have no effect."""
-    recognizer, limit = service.recognizer(model, language), service.limits.seconds
-    punctuate = punctuate and can_punctuate(recognizer)
+    """Turn speech into text, as OpenAI's route does. `temperature` has no effect."""
+    if len(prompt or "") > service.limits.prompt_characters:
+        raise ApiError(
+            413, f"the prompt is over the limit of {service.limits.prompt_characters:,} characters", "prompt"
+        )
+    limit, transcriber = service.limits.seconds, service.transcriber(model) if punctuate else None
+    hearing: Hearing
+    if transcriber:
+        hearing = Transcribing(transcriber, language, terms_in(prompt or "") or None)
+    else:
+        recognizer = service.recognizer(model, language)
+        hearing = Decoding(recognizer, punctuate and can_punctuate(recognizer))
 
-    def decode() -> Result:
+    def decode() -> Transcription:
         with saved(file) as path:
             checked_seconds(path, limit)
-            return recognizer.decode(path, punctuate=punctuate)
+            return hearing.whole(path)
 
     def events() -> Iterator[dict[str, Any]]:
         with saved(file) as path:
-            yield from _events(recognizer, path, limit, punctuate, response_format == "verbose_json")
+            yield from _events(hearing.in_parts(path, checked_seconds(path, limit)), response_format == "verbose_json")
 
     if stream:
         lines = _server_sent(await service.workers.started(request, events()))
         return StreamingResponse(lines, media_type="text/event-stream")
     result = await service.workers.run_for(request, decode)
     if response_format not in ("json", "verbose_json"):
-        return PlainTextResponse(result.format(response_format))
+        return PlainTextResponse(f"{result.text}\n" if response_format == "text" else result.format(response_format))
     usage = {"type": "duration", "seconds": math.ceil(result.duration)}
-    details = _details(result, recognizer.language) if response_format == "verbose_json" else {}
+    details = _details(result) if response_format == "verbose_json" else {}
     return JSONResponse({"text": result.text, **details, "usage": usage})
 
 
@@ -95,31 +101,16 @@ async def align(
     return Response(await service.workers.run_for(request, work), media_type=kind)
 
 
-def _events(
-    recognizer: Recognizer, path: Path, limit: float, punctuate: bool, verbose: bool
-) -> Iterator[dict[str, Any]]:
+def _events(parts: Iterator[Part], verbose: bool) -> Iterator[dict[str, Any]]:
     last = list[str]()
-
-    def delta(words: tuple[Word, ...]) -> dict[str, Any]:
-        nonlocal last
-        text = join_words([*last, *(word.word for word in words)]).removeprefix("".join(last))
-        last = [words[-1].word]
-        return {"type": "transcript.text.delta", "delta": text} | ({"words": _records(words)} if verbose else {})
-
-    if checked_seconds(path, limit) <= _WHOLE_SECONDS:
-        if (result := recognizer.decode(path, punctuate=punctuate)).words:
-            yield delta(result.words)
-    else:
-        with open_source(path) as source:
-            stream = recognizer.stream(source.rate, partials=False, punctuate=punctuate)
-            for block in source.blocks:
-                yield from (delta(update.words) for update in track(stream.feed(block), "decoding") if update.words)
-            yield from (delta(update.words) for update in stream.finish() if update.words)
-        result = stream.result
-    done: dict[str, Any] = {"type": "transcript.text.done", "text": result.text}
-    if verbose:
-        done |= _details(result, recognizer.language) | {kind: result.format(kind) for kind in ("srt", "vtt")}
-    yield done
+    for part in parts:
+        if isinstance(part, Result):
+            done: dict[str, Any] = {"type": "transcript.text.done", "text": part.text}
+            yield done | _details(part) | {kind: part.format(kind) for kind in ("srt", "vtt")} if verbose else done
+        elif part:
+            text = join_words([*last, *(word.word for word in part)]).removeprefix("".join(last))
+            last = [part[-1].word]
+            yield {"type": "transcript.text.delta", "delta": text} | ({"words": _records(part)} if verbose else {})
 
 
 async def _server_sent(events: AsyncIterator[dict[str, Any]]) -> AsyncIterator[str]:
@@ -135,7 +126,7 @@ def _records(words: tuple[Word, ...]) -> list[dict[str, Any]]:
     return [{"word": each.word, "start": each.start, "end": each.end, "probability": each.confidence} for each in words]
 
 
-def _details(result: Result, language: str) -> dict[str, Any]:
+def _details(result: Transcription) -> dict[str, Any]:
     segments, first = list[dict[str, Any]](), 0
     for group in cue_groups([Span(word.word, word.start, word.end) for word in result.words]):
         words, first = result.words[first : first + len(group)], first + len(group)
@@ -152,5 +143,6 @@ def _details(result: Result, language: str) -> dict[str, Any]:
                 **{"seek": 0, "tokens": [], "temperature": 0.0, "no_speech_prob": 0.0},
             }
         )
+    language = result.language or ""
     head = {"task": "transcribe", "language": _LANGUAGE_NAMES.get(language, language), "duration": result.duration}
     return head | {"words": _records(result.words), "segments": segments}

@@ -32,7 +32,7 @@ def compare(words: Sequence[Sequence[str]], draft: Sequence[Sequence[str]]) -> l
 
     stretches: list[Stretch] = []
     for coarse in _merged(starmap(stretch, pairwise(_cuts(words, draft))), lambda *_: True):
-        own, other = (side[places.start : places.stop] for side, places in zip(sides, coarse, strict=False))
+        own, other = (side[at.start : at.stop] for side, at in zip(sides, coarse[:2], strict=True))
         lengths = sorted(len("".join(side)) for side in (own, other))
         if coarse.agrees or min(len(own), len(other)) < 2 or lengths[1] > _MOST_LENGTH_RATIO * lengths[0]:
             stretches.append(

@@ -11,7 +11,8 @@ from .comparison import Stretch
 from .drafting import Draft, Sound
 from .regressions import as_log_odds
 from .rewording import has_name, replaced, spellings
-from .token_search import Tokens, TokenSearch
+from .speculation import Tokens
+from .token_search import TokenSearch
 from .word_alignment import MOST_ADVANTAGE, WordAligner
 from .writing import Text, is_addition, is_omission, token_at
 from .written_words import TextWord

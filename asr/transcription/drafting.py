@@ -105,7 +105,7 @@ class Drafter:
 
     def __init__(self, scorer: Scorer, pronouncer: Pronouncer, own_words: Mapping[str, float], terms: Terms) -> None:
         self._scorer, self._terms, model = scorer, terms, scorer.model
-        self._search = ngram_search(model, model.search, pronouncer, None, own_words or None)
+        self._search = ngram_search(model, model.search.widened(float(__import__("os").environ.get("W",1))), pronouncer, None, own_words or None)
         self._decoder = SegmentDecoder(model.front_end, self._search, model.calibration)
 
     def draft(self, encoded: Encoded) -> Draft:

@@ -68,7 +68,6 @@ class SegmentTranscriber:
         rules = TokenRules(vocabulary, self._prompter.biases(timed), is_speech[frames])
         texts = as_prompt(earlier, encoded.segment.start / SAMPLE_RATE + step * is_speech.argmax())
         opening = self._prompter.opening(texts, [word.term for word in draft.words if word.term], timed)
-        encoded.tree.clear()
         return TokenSearch(encoded.tree, opening, rules, Guesser(vocabulary, [word.text for word in draft.words]))
 
     def _passage(

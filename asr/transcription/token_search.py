@@ -12,13 +12,15 @@ import numpy as np
 
 from ...base.integer_simd import TILE_ROWS
 from ...neural.whisper.network import MAX_TOKENS, ROOT, TokenTree
-from .speculation import Guesser
+from .speculation import Guesser, Tokens
 from .token_rules import Choice, TokenRules
 
 LOOP_COPIES = 3
 
 _BEAM, _MOST_TEXTS = float(os.environ.get("B", 1.5)), 4
 _MERGED_TOKENS = 2  # texts that end in so many of the same tokens are recombined
+_TOKEN_COST = 0.5  # what a text is taken to lose with each token that is not yet known
+_GUESS_CHANCES = (0.5, 0.7)  # that the next guess is needed, for other texts and for the best
 _WORST_MEAN = -3.0
 _LONGEST_PERIOD = 60
 _LOOP_TOKENS = 16  # a loop has at least so many, in at least `LOOP_COPIES` copies
@@ -33,9 +35,6 @@ def loop_start(tokens: Sequence[int]) -> int | None:
         if len(tokens) - start + period >= max(LOOP_COPIES * period, _LOOP_TOKENS):
             return start
     return None
-
-
-Tokens = tuple[int, ...]
 
 
 @dataclass(frozen=True)
@@ -64,6 +63,7 @@ class TokenSearch:
         self._slots: dict[Tokens, int] = {}  # of each text's last token
         self._choices: dict[Tokens, list[Choice]] = {}
         self.steps = 0
+        tree.clear()
 
     def loop_start(self, path: Path) -> int | None:
         """If the text ends in a loop, the token at which its second copy starts."""
@@ -74,18 +74,13 @@ class TokenSearch:
         """The best text that begins with `start`. It breaks off at `limit` tokens, or in a loop."""
         beam, ended = [start], list[Path]()
         while beam and len(beam[0].tokens) < min(limit, self._room):
-            if due := [path.tokens for path in beam if path.tokens not in self._choices]:
-                self._step(due)
+            if any(path.tokens not in self._choices for path in beam):
+                self._step(self._due(beam))
                 if stops_loops and self.loop_start(beam[0]) is not None:
                     break
-            longer = [path.then(*choice) for path in beam for choice in self._choices[path.tokens]]
-            longer.sort(key=lambda path: -path.total)
-            best, kept = max(path.total for path in (longer[0], *ended)), dict[Tokens, Path]()
-            for path in longer[:_MOST_TEXTS]:
-                if path.total > best - _BEAM:
-                    kept.setdefault(path.tokens[-_MERGED_TOKENS:], path)
-            ended += (path for path in kept.values() if path.tokens[-1] == self._end)
-            beam = [path for path in kept.values() if path.tokens[-1] != self._end]
+            longer = self._extended(beam, max((path.total for path in ended), default=-np.inf))
+            ended += (path for path in longer if path.tokens[-1] == self._end)
+            beam = [path for path in longer if path.tokens[-1] != self._end]
         if not ended:
             return beam[0]
         return (whole := max(ended, key=lambda path: path.total / len(path.tokens))).cut(len(whole.tokens) - 1)
@@ -118,14 +113,40 @@ class TokenSearch:
             found |= {(text, token): float(row[token]) for token in tokens}
         return [[found[each] for each in own] for own in wanted]
 
-    def _step(self, due: Sequence[Tokens]) -> None:
-        spare, texts = -len(due) % TILE_ROWS, list(due)
-        for rank, text in enumerate(due):
-            count = min(-(-(spare - rank) // len(due)), self._room - len(text) - 1)
-            guess = self._guesser.guess(text, count) if count > 0 else []
-            texts += ((*text, *guess[:length]) for length in range(1, len(guess) + 1))
+    def _extended(self, beam: Sequence[Path], rival: float) -> list[Path]:
+        """By one token, best first. `rival` is the score of a text outside the beam."""
+        longer = [path.then(*choice) for path in beam for choice in self._choices[path.tokens]]
+        longer.sort(key=lambda path: -path.total)
+        kept: dict[Tokens, Path] = {}
+        for path in longer[:_MOST_TEXTS]:
+            if path.total > max(longer[0].total, rival) - _BEAM:
+                kept.setdefault(path.tokens[-_MERGED_TOKENS:], path)
+        return list(kept.values())
+
+    def _due(self, beam: Sequence[Path]) -> list[tuple[Tokens, bool]]:
+        """The texts that the search will need, and whether each leads. Those that were guessed need not wait."""
+        due, rival = list[tuple[Tokens, bool]](), -np.inf
+        while beam and len(due) < TILE_ROWS:
+            best = max(beam[0].total, rival)
+            waiting = [path for path in beam if path.tokens not in self._choices]
+            due += ((path.tokens, path.total >= best) for path in waiting)
+            rival = max([rival, *(path.total for path in waiting)]) - _TOKEN_COST
+            beam = self._extended([path for path in beam if path.tokens in self._choices], rival)
+            beam = [path for path in beam if path.tokens[-1] != self._end and len(path.tokens) < self._room]
+        return due[:TILE_ROWS]
+
+    def _step(self, due: Sequence[tuple[Tokens, bool]]) -> None:
+        """The spare rows go to the guesses that are likeliest to be needed."""
+        texts, tips = [text for text, _ in due], [(-_GUESS_CHANCES[leads], text, leads) for text, leads in due]
+        while tips and len(texts) < TILE_ROWS:
+            tips.sort()
+            chance, text, leads = tips.pop(0)
+            if len(text) + 1 < self._room and (token := self._guesser.guess(text)) is not None:
+                texts += [text := (*text, token)] * (text not in self._choices)
+                tips.append((chance * _GUESS_CHANCES[leads], text, leads))
         for text, row in zip(texts, self._rows(texts), strict=True):
             self._choices[text] = self._rules.choices(row, text, _BEAM)
+            self._guesser.learn(text, self._choices[text][0][0])
 
     def _rows(self, texts: Sequence[Tokens]) -> Iterator[np.ndarray]:
         """The log probabilities of what follows each text, from one step of the decoder."""

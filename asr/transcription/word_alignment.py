@@ -121,4 +121,4 @@ class WordAligner:
             viterbi, expansion.graph._replace(states=columns.astype(np.int32)), fixed_table(scores), beams
         )
         unit_owners = np.append(owners, np.full(node + 1, -1))[expansion.unit_arcs]
-        return trellis and _Search(trellis, expansion, unit_owners, scores)
+        return _Search(trellis, expansion, unit_owners, scores) if trellis else None

@@ -73,7 +73,8 @@ class Network:
             layers.normed_linear(hidden, arrays[name + "attention_norm"], arrays[name + "qkv"], projected, scratch)
             layers.pack(projected[:count], biases, keys, values, scratch)
             layers.add_attention(hidden, projected, keys, values, arrays[name + "out"], scratch)
-            layers.add_feed_forward(hidden, *(arrays[name + part] for part in ("mlp_norm", "fc1", "fc2")), scratch)
+            norm, fc1, fc2 = (arrays[name + part] for part in ("mlp_norm", "fc1", "fc2"))
+            layers.add_feed_forward(hidden, norm, fc1, fc2, scratch)
             if layer + 1 in taps:
                 tapped[layer + 1] = hidden[:frames].copy()
         return Encoding(hidden, biases, tapped)

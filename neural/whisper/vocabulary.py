@@ -47,6 +47,7 @@ class Vocabulary:
             raise
         except Exception as error:  # tokenizers raises nothing narrower
             raise SyllavoxError(f"{path}: damaged, or not Whisper's tokenizer ({error})") from error
+        self._bytes: dict[int, bytes] = {}
         self.first_time = self._no_times + 1
         self.is_multilingual = size != _FEWEST_MULTILINGUAL - 1
         found = {match[1]: token for name, token in special.items() if (match := _LANGUAGE.fullmatch(name))}
@@ -65,9 +66,11 @@ class Vocabulary:
         return [token for token in self._tokenizer.encode(text, add_special_tokens=False).ids if token < self.end]
 
     def bytes_of(self, token: int) -> bytes:
-        """None for a special token."""
-        letters = self._tokenizer.id_to_token(token) if token < self.end else None
-        return bytes(_BYTES.get(letter, 0x20) for letter in letters or "")
+        """Empty for a special token."""
+        if token not in self._bytes:
+            letters = self._tokenizer.id_to_token(token) if token < self.end else None
+            self._bytes[token] = bytes(_BYTES.get(letter, 0x20) for letter in letters or "")
+        return self._bytes[token]
 
     def decode(self, tokens: Iterable[int]) -> str:
         return b"".join(map(self.bytes_of, tokens)).decode(errors="ignore")

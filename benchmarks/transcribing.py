@@ -1,0 +1,124 @@
+"""`transcribe`, `decode` and the peers on one set: errors, processor time and peak memory, each as a whole process.
+
+    python benchmarks/transcribing.py CORPUS --run base decode faster-whisper-base [-o results.json]
+    python benchmarks/transcribing.py CORPUS --lang ko --joined --speakers ted00 ted01 --run base faster-whisper-base
+    python benchmarks/transcribing.py CORPUS --lang auto --run base faster-whisper-base
+
+`base` and `small` are `transcribe`, which detects the language. The peers are told it, unless it is `auto`; each
+speaker's label must then start with the language's code. `--joined` makes one recording of each speaker's clips.
+English is scored through Whisper's normaliser and without fillers, Korean and Mandarin through ours by character.
+
+It needs `pip install faster-whisper moonshine-voice==0.0.73` and the extra `references`.
+"""
+
+import argparse
+import json
+import re
+import sys
+import tempfile
+from collections import Counter
+from collections.abc import Callable
+from itertools import groupby
+from pathlib import Path
+
+import numpy as np
+import soundfile
+from measure import on_one_core
+from peers import PEERS, RATE, WHISPERS, converted_whisper
+
+from syllavox.audio.files import load_sound
+from syllavox.corpora import read_corpus
+from syllavox.eval.scoring import Pair, score_pairs
+from syllavox.lang import get_language
+
+PEER_PROGRAM = Path(__file__).resolve().with_name("peers.py")
+FILLER = re.compile("u+h+m*|u+m+|a+h+m*|a+mm+|e+r+m+|er|e+h+|h+m+|mm+|mhm")
+OURS = {
+    "base": ["transcribe"],
+    "small": ["transcribe", "--whisper", "small"],
+    "decode": ["decode", "--model", "{}"],
+    "decode-large": ["decode", "--model", "{}-large"],
+}
+
+
+def normalizer(language: str) -> Callable[[str], list[str]]:
+    if language != "en":
+        return get_language("other" if language == "auto" else language).normalize
+    from huggingface_hub import hf_hub_download
+    from transformers.models.whisper.english_normalizer import EnglishTextNormalizer
+
+    spellings = json.loads(Path(hf_hub_download("openai/whisper-base", "normalizer.json")).read_text("utf-8"))
+    english = EnglishTextNormalizer(spellings)
+    return lambda text: [word for word in english(text.replace("’", "'")).split() if not FILLER.fullmatch(word)]
+
+
+def recordings(args: argparse.Namespace, folder: Path) -> list[tuple[Path, str, str]]:
+    """Files with their speakers and texts. What the peers' reader cannot open becomes WAV, for all alike."""
+    utterances = [
+        each for each in read_corpus(args.corpus.resolve()) if each.speaker in (args.speakers or [each.speaker])
+    ]
+    groups = groupby(utterances, lambda each: each.speaker if args.joined else each.audio)
+    found = []
+    for number, group in enumerate(list(own) for _, own in groups):
+        if args.joined or (file := group[0].audio).suffix == ".mp4":
+            samples = np.concatenate([load_sound(each.sound, RATE).samples for each in group])
+            soundfile.write(file := folder / f"{number}.wav", samples / max(np.abs(samples).max(), 1), RATE)
+        found.append((file, group[0].speaker, " ".join(each.text for each in group)))
+    return found
+
+
+def run(name: str, language: str, files: list[Path], folder: Path):
+    """Gives the cost, the texts and the languages."""
+    if name in PEERS:
+        if name in WHISPERS:
+            converted_whisper(WHISPERS[name])
+        cost = on_one_core([sys.executable, PEER_PROGRAM, name, language, *files], folder)
+        lines = [line if language == "auto" else f"{language} {line}" for line in cost.output.splitlines()]
+        return cost, [line.partition(" ")[2] for line in lines], [line.partition(" ")[0] for line in lines]
+    command = [sys.executable, "-m", "syllavox", *(each.format(language) for each in OURS[name]), "--jobs", 1]
+    on_one_core([*command, min(files, key=lambda file: file.stat().st_size)], folder)  # compiles and downloads
+    cost = on_one_core([*command, "--format", "jsonl", *files], folder)
+    records = list(map(json.loads, cost.output.splitlines()))
+    return cost, [each["text"] for each in records], [each.get("language", language) for each in records]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("corpus", type=Path)
+    parser.add_argument("--run", nargs="+", choices=[*OURS, *PEERS], required=True)
+    parser.add_argument("--lang", default="en")
+    parser.add_argument("--joined", action="store_true")
+    parser.add_argument("--speakers", nargs="+")
+    parser.add_argument("-o", "--output", type=Path, help="a JSON file for plot.py")
+    args, results = parser.parse_args(), {}
+    normalize = normalizer(args.lang)
+    with tempfile.TemporaryDirectory() as scratch:
+        files, speakers, references = zip(*recordings(args, Path(scratch)), strict=True)
+        seconds = sum(soundfile.info(file).duration for file in files)
+        spoken = [re.split("[-_]", speaker)[0] if args.lang == "auto" else args.lang for speaker in speakers]
+        print(f"{args.corpus.name}: {len(files)} recordings, {seconds / 60:.1f} minutes")
+        for name in args.run:
+            cost, texts, languages = run(name, args.lang, list(files), Path(scratch))
+            score = score_pairs(map(Pair, spoken, map(normalize, references), map(normalize, texts)))
+            right = Counter(own for own, found in zip(spoken, languages, strict=True) if own == found)
+            xrt = cost.cpu_seconds / seconds
+            results[name] = {"wer": score.words.error_rate, "cer": score.characters.error_rate, "xrt": xrt}
+            print(
+                f"{name}: WER {score.words.error_rate:.2%}, CER {score.characters.error_rate:.2%}, {xrt:.4f} xRT, "
+                f"{cost.peak_megabytes:.0f} MB, language right in {right.total() / len(files):.1%}",
+                flush=True,
+            )
+            if args.lang == "auto":
+                for code, edits in score.speakers.items():
+                    print(
+                        f"  {code}: WER {edits.error_rate:.1%}, detected in {right[code] / spoken.count(code):.0%}"
+                    )
+    for peer in PEERS.keys() & results:
+        ratios = (f"{name} {results[peer]['xrt'] / results[name]['xrt']:.1f}" for name in OURS if name in results)
+        print(f"times faster than {peer}: {', '.join(ratios)}")
+    if args.output:
+        args.output.write_text(json.dumps(results))
+
+
+if __name__ == "__main__":
+    main()
