@@ -110,9 +110,7 @@ def main() -> None:
             )
             if args.lang == "auto":
                 for code, edits in score.speakers.items():
-                    print(
-                        f"  {code}: WER {edits.error_rate:.1%}, detected in {right[code] / spoken.count(code):.0%}"
-                    )
+                    print(f"  {code}: WER {edits.error_rate:.1%}, detected in {right[code] / spoken.count(code):.0%}")
     for peer in PEERS.keys() & results:
         ratios = (f"{name} {results[peer]['xrt'] / results[name]['xrt']:.1f}" for name in OURS if name in results)
         print(f"times faster than {peer}: {', '.join(ratios)}")

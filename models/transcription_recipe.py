@@ -35,10 +35,11 @@ from .made_up_music import made_up_music
 
 DRAFTED = ("en", "ko", "zh")
 
+_STEPS = {"base": 1, "small": 2}  # the slower checkpoint hears every other recording
 _FAST_SPEED = 1.25  # makes the draft as poor as it is on talk, of which Korean and Mandarin have no dev set
 _VOICE_SIGNS = 4  # the first of a passage's evidence of speech
 _MOST_GAIN = 3  # errors, that one dispute may count for
-_OWN_SHARE = 0.5  # the scale of a language's own weights beside those of all, which the ridge then keeps small
+_OWN_SHARE = 0.3  # the scale of a language's own weights beside those of all, which the ridge then keeps small
 _SPEECH_COUNT = 3  # losing speech is worse than letting a word through
 
 
@@ -48,11 +49,11 @@ class Sample(NamedTuple):
     text: str | None  # empty for other sound; None for speech that is only there to be told from that
 
 
-def speech_samples(corpora: Path, dev_sets: Path) -> Iterator[Sample]:
+def speech_samples(corpora: Path, dev_sets: Path, thinning: int) -> Iterator[Sample]:
     sets = [(dev_sets / name, name[:2], 1) for name in ("en-everyday-dev", "ko-dev", "zh-dev")]
     sets += [(dev_sets / "en-dev", "en", 2), (corpora / "en-spontaneous-dev", "en", 1), (corpora / "world-dev", "", 2)]
     for folder, language, step in sets:
-        for utterance in read_corpus(folder)[::step]:
+        for utterance in read_corpus(folder)[:: step * thinning]:
             samples = load_sound(utterance.sound, SAMPLE_RATE).samples
             yield Sample(samples, language or utterance.speaker.partition("_")[0], utterance.text)
             if language in ("ko", "zh"):
@@ -67,15 +68,15 @@ def other_samples(corpora: Path, speech: Sequence[Sample]) -> Iterator[Sample]:
     noises += (made_up_music(random, random.uniform(3, 15)) for _ in range(len(noises) // 4))
     for noise in noises:
         yield Sample(noise, str(random.choice(["en", "en", "en", "ko", "zh", "nl", "pl", "pt"])), "")
-    for number, (samples, language, _) in enumerate(speech[::5]):
-        if number % 2:
+    for samples, language, _ in speech[::5]:
+        if random.integers(2):
             loudest = int(np.abs(samples).argmax())
             samples = samples[
                 max(loudest - SAMPLE_RATE // 4, 0) : loudest + int(random.uniform(0.3, 0.9) * SAMPLE_RATE)
             ]
-        samples = np.pad(samples, random.integers(SAMPLE_RATE // 5, 2 * SAMPLE_RATE, 2))
+        samples = np.pad(samples, (random.choice([0.2, 0.5, 2, 6], 2) * SAMPLE_RATE).astype(int))
         noise = np.resize(noises[random.integers(len(noises))], len(samples))
-        yield Sample(with_noise(samples, noise, random.uniform(3, 30)), language, None)
+        yield Sample(with_noise(samples, noise, random.uniform(0, 25)), language, None)
 
 
 def _parts(text: str, language: str) -> list[str]:
@@ -136,7 +137,7 @@ def fit_confidence(heard: Sequence[tuple[Sample, list[Passage]]]) -> Weights:
 
 
 def fit(size: str, corpora: Path, dev_sets: Path, jobs: int) -> dict[str, Any]:
-    transcriber, speech = Transcriber(size), list(speech_samples(corpora, dev_sets))
+    transcriber, speech = Transcriber(size), list(speech_samples(corpora, dev_sets, _STEPS[size]))
 
     def hear(samples: Sequence[Sample], chosen: Callable[[str], Regressions]) -> list[tuple[Sample, list[Passage]]]:
         for language in {sample.language for sample in samples}:
@@ -156,7 +157,7 @@ def fit(size: str, corpora: Path, dev_sets: Path, jobs: int) -> dict[str, Any]:
 
     # At first all sound is speech and the decoder is always right. Confidences are then fitted to the real choices.
     trusting = Regressions((1.0,), (0.0,), (-1.0,))
-    heard = hear([*speech, *other_samples(corpora, speech)], lambda _: trusting)
+    heard = hear([*speech, *list(other_samples(corpora, speech))[:: _STEPS[size]]], lambda _: trusting)
     choices, with_draft = fit_choices(heard), fit_speech(of_kind(heard, *DRAFTED))
     again = hear(speech[::3], lambda language: replace(trusting, choice=choices.get(language, ())))
     fitted = {code: Regressions(with_draft, fit_confidence(of_kind(again, code)), choices[code]) for code in DRAFTED}
@@ -167,7 +168,7 @@ def fit(size: str, corpora: Path, dev_sets: Path, jobs: int) -> dict[str, Any]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("size", choices=["base", "small"])
+    parser.add_argument("size", choices=_STEPS)
     parser.add_argument("corpora", type=Path)
     parser.add_argument("dev_sets", type=Path)
     parser.add_argument("--jobs", type=int, default=available_cores())

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...neural.whisper.loading import Whisper
+from ..alignment.goodness_of_pronunciation import running_mean
 from .drafting import Scorer
 from .encoding import Encoded
 from .prompts import Prompter
@@ -20,8 +21,8 @@ _LEAST_CHANCE = 0.02
 # On a short clip, Whisper takes accented English for Welsh or Latin. These are what most users bring.
 _PRIORS = {"en": 0.6, "ko": 0.6, "zh": 0.6}
 # With little speech, the decoder tries the languages that lie within a margin of the best, in log probability.
-_LITTLE_SECONDS, _MARGIN, _MARGIN_OF_USUAL = 15, 3.0, 1.0
-_MOST_TRIED, _TRIED_TOKENS = 4, 60
+_LITTLE_SECONDS, _MARGIN, _MARGIN_OF_USUAL = 15, 3.0, 0.7
+_MOST_TRIED, _TRIED_TOKENS = 4, 32
 _TEXT_WEIGHT = 8.0  # of the mean log probability of a token
 
 
@@ -33,8 +34,10 @@ class _Held(NamedTuple):
 def voice_evidence(encoded: Encoded, scorer: Scorer) -> np.ndarray:
     """That a segment holds speech of any language, before any of it is decoded."""
     seconds = scorer.speech_seconds(encoded)
-    surest = max(encoded.languages.values())
-    return np.array([np.clip(encoded.no_speech, -4, 4), surest, np.log(seconds + 0.1), seconds / encoded.seconds])
+    densest = running_mean(scorer.sound(encoded).is_speech, round(1 / scorer.frame_seconds)).max()
+    return np.array(
+        [np.clip(encoded.no_speech, -4, 4), max(encoded.languages.values()), np.log(seconds + 0.1), densest]
+    )
 
 
 def detect_language(segments: Iterator[Encoded], whisper: Whisper, scorer: Scorer) -> tuple[str | None, list[Encoded]]:

@@ -27,6 +27,7 @@ BUNDLED_TAPS = (2, 3, 4, 5)  # the layers that the heads of en, ko and zh read
 
 # A head that was trained on frames up to this long does better on Whisper's own.
 _LONGEST_HOP = 200
+_WIDTHS = {"en": 0.8}  # of the search. The English draft seldom beats the decoder, so it is not worth a wide one.
 _SPEECH_COST = 0.3  # of silence in a frame of speech, in units of the LM weight
 _SMOOTHING_SECONDS = 0.1
 
@@ -105,7 +106,8 @@ class Drafter:
 
     def __init__(self, scorer: Scorer, pronouncer: Pronouncer, own_words: Mapping[str, float], terms: Terms) -> None:
         self._scorer, self._terms, model = scorer, terms, scorer.model
-        self._search = ngram_search(model, model.search.widened(float(__import__("os").environ.get("W",1))), pronouncer, None, own_words or None)
+        settings = model.search.widened(_WIDTHS.get(model.language, 1))
+        self._search = ngram_search(model, settings, pronouncer, None, own_words or None)
         self._decoder = SegmentDecoder(model.front_end, self._search, model.calibration)
 
     def draft(self, encoded: Encoded) -> Draft:

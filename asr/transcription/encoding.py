@@ -8,12 +8,14 @@ import numpy as np
 
 from ...audio.activity import judge_activity
 from ...audio.pauses import AudioSegment
-from ...neural.spectrogram import SAMPLE_RATE, WHISPER_HOP, log_mel
+from ...neural.pause_skipping import PauseRule, outside_pauses
+from ...neural.spectrogram import SAMPLE_RATE, STRIDE, WHISPER_HOP, decibels, log_mel
 from ...neural.whisper.loading import Whisper
 from ...neural.whisper.matrices import TILE_OUTPUTS
 from ...neural.whisper.network import ROOT, TokenTree
 
 _SHORTEST_SECONDS = 0.1
+_QUIET_ENDS = PauseRule(5, 8, 15, 3)  # leaving out inner pauses too would cost accuracy
 
 
 @dataclass(frozen=True)
@@ -35,7 +37,8 @@ def encode(whisper: Whisper, taps: Collection[int], segment: AudioSegment) -> En
     if len(segment.samples) < _SHORTEST_SECONDS * SAMPLE_RATE or judge_activity(segment.samples, SAMPLE_RATE).steady:
         return None
     network, vocabulary = whisper.network, whisper.vocabulary
-    encoding = network.encode(log_mel(segment.samples, network.bands, WHISPER_HOP), taps)
+    segment, spectrogram = _trimmed(segment, log_mel(segment.samples, network.bands))
+    encoding = network.encode(spectrogram, taps)
     tree = TokenTree(network, encoding)
     # Only special tokens follow the first, which spares the product with the rest.
     first = vocabulary.end - vocabulary.end % TILE_OUTPUTS
@@ -44,3 +47,13 @@ def encode(whisper: Whisper, taps: Collection[int], segment: AudioSegment) -> En
     languages = dict(zip(vocabulary.languages, (spoken - np.logaddexp.reduce(spoken)).tolist(), strict=True))
     rest = np.logaddexp.reduce(np.delete(scores, vocabulary.no_speech - first))
     return Encoded(segment, encoding.taps, tree, languages, float(scores[vocabulary.no_speech - first] - rest))
+
+
+def _trimmed(segment: AudioSegment, spectrogram: np.ndarray) -> tuple[AudioSegment, np.ndarray]:
+    """Without its quiet ends."""
+    kept = np.flatnonzero(outside_pauses(decibels(spectrogram), _QUIET_ENDS)[2:-1]) + 2  # the outermost always are
+    if not len(kept):
+        return segment, spectrogram
+    first, end = STRIDE * int(kept[0]) * int(kept[0] > 2), STRIDE * (int(kept[-1]) + 2)
+    samples = segment.samples[first * WHISPER_HOP : end * WHISPER_HOP]
+    return AudioSegment(segment.start + first * WHISPER_HOP, samples), spectrogram[first:end]

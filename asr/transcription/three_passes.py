@@ -66,7 +66,8 @@ class ThreePassTranscriber(SegmentTranscriber):
                 rows.append([[1, score, sure, 0, 0, 0] for score in own])
                 continue
             dispute = pending.pop()
-            margin = float(log_odds(self.regressions.choice, dispute.evidence).clip(-_LARGEST_MARGIN, _LARGEST_MARGIN))
+            odds = log_odds(self.regressions.choice, dispute.evidence) - dispute.distrust
+            margin = float(np.clip(odds, -_LARGEST_MARGIN, _LARGEST_MARGIN))
             if self._draft_wins(dispute, margin, text):
                 words = replaced(words, stretch.words, dispute.rival)
                 rows.append([[0, 0, 0, 0, abs(margin), 1]] * len(dispute.rival))

@@ -4,7 +4,6 @@ A step waits for the weights to come from memory, so eight tokens cost little mo
 mostly holds one text. The rest of each step goes to guesses from the draft, and a right guess saves a step.
 """
 
-import os
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
@@ -17,7 +16,7 @@ from .token_rules import Choice, TokenRules
 
 LOOP_COPIES = 3
 
-_BEAM, _MOST_TEXTS = float(os.environ.get("B", 1.5)), 4
+_BEAM, _MOST_TEXTS = 1.5, 4
 _MERGED_TOKENS = 2  # texts that end in so many of the same tokens are recombined
 _TOKEN_COST = 0.5  # what a text is taken to lose with each token that is not yet known
 _GUESS_CHANCES = (0.5, 0.7)  # that the next guess is needed, for other texts and for the best
