@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import pytest
+from made_up_whisper import write_whole_whisper
 from support import ROOT, write_tone_corpus, write_whisper
 
 from syllavox.cli import main
@@ -87,6 +88,11 @@ def tone_model(tone_corpus, tmp_path_factory):
 @pytest.fixture(scope="session")
 def small_encoder(tmp_path_factory):
     return write_whisper(tmp_path_factory.mktemp("encoder"), seed=0)
+
+
+@pytest.fixture(scope="session")
+def made_up_whisper(tmp_path_factory):
+    return write_whole_whisper(tmp_path_factory.mktemp("whisper"))
 
 
 @pytest.fixture(scope="session")

@@ -1,19 +1,44 @@
 """Made-up speech for tests: each phone is a chord of its own, so a model trains in a second."""
 
 import zlib
+from functools import cache
 from pathlib import Path
 
 import numpy as np
+import pytest
 import soundfile
 
 from syllavox import SyllavoxError
 from syllavox.lang import get_language
 from syllavox.lang.language import split_mark
+from syllavox.neural.checkpoint import weight_files
+from syllavox.neural.hub import Repository
 
 ROOT = Path(__file__).resolve().parents[1]
 DATA = ROOT / "tests" / "data"
 RATE = 16_000
 WORDS = ("go", "stop", "left", "right", "yes", "no", "number", "seven")
+
+
+@cache
+def download_failure(name):
+    try:
+        repository = Repository(name, "it is needed here")
+        weight_files(repository), repository.first_of("tokenizer.json")
+    except SyllavoxError as error:
+        return str(error)
+
+
+def require_download(name):
+    """Skips the test unless the checkpoint is in Hugging Face's cache, or can be brought there."""
+    if failure := download_failure(name):
+        pytest.skip(failure)
+    return name
+
+
+def require_encoder_of(model):
+    if model.endswith("-large"):
+        require_download("openai/whisper-small")
 
 
 def tone_speech(words, generator, language="en"):

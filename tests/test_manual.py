@@ -5,12 +5,14 @@ import re
 import shlex
 
 import pytest
-from support import ROOT, write_tone_corpus
+from support import ROOT, download_failure, require_download, write_tone_corpus
 
 from syllavox.lang import get_language
 from syllavox.lang.lexicon import group_variants, read_lexicon
 
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
+# Without the download the other examples still run, and the test then counts as skipped.
+WHISPER, NEEDS_WHISPER = "openai/whisper-base", re.compile("syllavox transcribe|--whisper|Transcriber")
 
 
 def blocks(page, kind):
@@ -32,8 +34,11 @@ def without_numbers(text):
 
 
 def run_commands(cli, page):
+    run = None
     for line, shown in examples(page):
         program, *arguments = shlex.split(line, comments=True)
+        if NEEDS_WHISPER.search(line) and download_failure(WHISPER):
+            continue
         run = cli(*arguments)
         assert (program, run.code) == ("syllavox", 0), f"{line}\n{run.err}"
         if shown is not None:
@@ -46,15 +51,20 @@ def run_commands(cli, page):
 )
 def test_commands(cli, desk, page):
     run_commands(cli, page)
+    if any(NEEDS_WHISPER.search(line) for line, _ in examples(page)):
+        require_download(WHISPER)
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "python")], ids=lambda page: page.name)
 def test_python(desk, page, capsys):
     for block in blocks(page, "python"):
-        exec(block, {})
+        if not (NEEDS_WHISPER.search(block) and download_failure(WHISPER)):
+            exec(block, {})
     for block in blocks(page, "pycon"):
         assert doctest.DocTestRunner().run(doctest.DocTestParser().get_doctest(block, {}, page.name, "", 0)).failed == 0
-    assert "hello there" in capsys.readouterr().out
+    if any(map(NEEDS_WHISPER.search, blocks(page, "python"))):
+        require_download(WHISPER)
+    assert "hello there" in capsys.readouterr().out.lower()
 
 
 def test_adding_a_language(cli, desk):

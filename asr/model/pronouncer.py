@@ -1,6 +1,7 @@
 """Pronouncing any word in a model's phones."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from itertools import islice, product
 from pathlib import Path
 
@@ -70,6 +71,13 @@ class Pronouncer:
         known = self.given.setdefault(word := fold_word(phrase.text), [])
         known += [phrase.phones] * (phrase.phones not in known)
         return [word]
+
+    def add_reading(self, text: str) -> None:
+        """The words of a text may from now on also be said as they are read in it."""
+        with suppress(SyllavoxError):  # a script that needs an extra
+            for word, phones, *_ in self.language.spoken_words(text):
+                if self.usable([phones]) and phones not in (known := self.pronounce(word)):
+                    self.given[word] = [*known, phones]
 
     def lexicon(self, words: Iterable[str]) -> Lexicon:
         """A word with spaces in it is a phrase."""

@@ -21,6 +21,7 @@ _MERGED_TOKENS = 2  # texts that end in so many of the same tokens are recombine
 _TOKEN_COST = 0.5  # what a text is taken to lose with each token that is not yet known
 _GUESS_CHANCES = (0.5, 0.7)  # that the next guess is needed, for other texts and for the best
 _WORST_MEAN = -3.0
+_MARKS = tuple(",.?!，。？！")
 _LONGEST_PERIOD = 60
 _LOOP_TOKENS = 16  # a loop has at least so many, in at least `LOOP_COPIES` copies
 
@@ -67,7 +68,10 @@ class TokenSearch:
     def loop_start(self, path: Path) -> int | None:
         """If the text ends in a loop, the token at which its second copy starts."""
         places = [place for place, token in enumerate(path.tokens) if token < self._end]
-        return None if (start := loop_start([path.tokens[place] for place in places])) is None else places[start]
+        if (start := loop_start([path.tokens[place] for place in places])) is None:
+            return None
+        is_mark = self._rules.vocabulary.decode([path.tokens[places[start]]]) in _MARKS  # that closes the first copy
+        return places[start + is_mark]
 
     def run(self, start: Path, limit: int, stops_loops: bool = True) -> Path:
         """The best text that begins with `start`. It breaks off at `limit` tokens, or in a loop."""

@@ -18,6 +18,7 @@ _REPAIRS = 6
 _SPARE_TOKENS, _TOKENS_PER_SECOND = 20, 30  # Whisper spells some scripts byte by byte
 _OMITTED_WORDS = 2.5  # as the draft's confidences count them
 _ADDED_WORDS = 6
+_SURE = 0.9
 _GIVEN_WORDS = (1, 4)  # of the draft, in the first try and the second
 
 
@@ -46,12 +47,15 @@ def write_with_draft(
 
     def text(path: Path, goes_on: bool = True) -> Text:
         path = search.run(path, _token_limit(seconds), stops_loops) if goes_on else path
+        if stops_loops and (length := search.loop_start(path)) is not None:
+            path = path.cut(length)
         words = with_spoken_forms(text_words(vocabulary, path.tokens, path.scores), language)
         return Text(path, words, compare([word.spoken for word in words], [word.spoken for word in draft.words]))
 
     def is_fault(stretch: Stretch) -> bool:
-        is_cut_off = stretch.words.stop == len(best.words) and search.loop_start(best.path) is not None and stops_loops
-        return stretch.drafted.start > tried and (is_cut_off or is_omission(stretch, draft) or is_addition(stretch))
+        sure = [draft.confidences[place] for place in stretch.drafted]
+        is_other_text = len(sure) >= _ADDED_WORDS and sum(sure) > _SURE * len(sure)
+        return stretch.drafted.start > tried and (is_other_text or is_omission(stretch, draft) or is_addition(stretch))
 
     best, tried = text(Path()), -1
     for _ in range(_REPAIRS):

@@ -79,7 +79,8 @@ class Vocabulary:
     def annotations(self) -> np.ndarray:
         spellings = [*_ANNOTATIONS, *(f" {each}" for each in _ANNOTATIONS), " -", " '"]
         whole = [tokens[0] for tokens in map(self.encode, spellings) if len(tokens) == 1]
-        return np.unique([*whole, *(token for note in ("♪", " ♪") for token in self.encode(note)[:1])])
+        notes = [self.encode(note)[0] for note in ("♪", " ♪")]  # their first bytes are those of all musical signs
+        return np.unique([*whole, *(token for token in notes if len(self.bytes_of(token).strip()) > 1)])
 
 
 def _read(repository: Repository, name: str) -> tuple[Any, dict[str, int]]:

@@ -29,6 +29,7 @@ COMMANDS = {
     "lm mix": "mix_lm",
     "lm perplexity": "perplexity",
     "decode": "Recognizer",
+    "transcribe": "Transcriber",
     "speak": "Voice",
 }
 
@@ -36,6 +37,8 @@ COMMANDS = {
 def test_the_docstrings_examples_run(desk):
     runner, first = doctest.DocTestRunner(), ["train", "train_voice"]  # the others use what these two make
     for name in (*first, *(name for name in syllavox.__all__ if name not in first)):
+        if name == "Transcriber":  # needs a download, and runs with its own tests
+            continue
         value = getattr(syllavox, name)
         examples = doctest.DocTestFinder().find(value, globs={"syllavox": syllavox})
         assert any(each.examples for each in examples) or name not in (*FUNCTIONS, "Recognizer", "Voice"), name
@@ -43,7 +46,7 @@ def test_the_docstrings_examples_run(desk):
             assert runner.run(example).failed == 0, example.name
 
 
-@pytest.mark.parametrize("name", [*FUNCTIONS, "Recognizer", "Voice"])
+@pytest.mark.parametrize("name", [*FUNCTIONS, "Recognizer", "Transcriber", "Voice"])
 def test_a_docstring_explains_every_argument(name):
     value = getattr(syllavox, name)
     headings = [line.split(" : ")[0] for line in inspect.getdoc(value).splitlines() if " : " in line]

@@ -10,6 +10,7 @@ from contextlib import closing
 
 import numpy as np
 import pytest
+from support import ROOT, require_download
 
 from syllavox.asr.model.folder import Model
 from syllavox.base import cluster
@@ -46,6 +47,13 @@ def test_both_workers_work_and_outcomes_keep_their_order(dask):
         outcomes = list(map_in_order(lambda number: (number, time.sleep(0.05) or os.getpid()), range(12), workers))
     assert [number for number, _ in outcomes] == list(range(12))
     assert {pid for _, pid in outcomes} == {worker.pid for worker in dask[1]}
+
+
+def test_transcribing(cli, dask, monkeypatch):
+    require_download("openai/whisper-base")
+    monkeypatch.chdir(ROOT)
+    command = ["transcribe", "examples", "--format", "jsonl"]
+    assert "Hello" in (there := cli(*command, "--scheduler", dask[0]).out) and there == cli(*command).out
 
 
 def test_decoding_and_evaluating(cli, dask, tone_model, tone_test_corpus, monkeypatch):

@@ -4,7 +4,7 @@ import subprocess
 import sys
 
 import pytest
-from support import ROOT
+from support import ROOT, require_encoder_of
 
 from syllavox import Recognizer
 from syllavox.asr.model.folder import Model
@@ -38,6 +38,7 @@ def test_all_the_data_fits_in_a_wheel():
 
 @pytest.mark.parametrize("model", ["en", "en-large"])
 def test_decoding_needs_no_training_library(model):
+    require_encoder_of(model)
     blocked = "import sys; sys.modules.update(torch=None, onnx=None, transformers=None)"
     command = [sys.executable, "-c", f"{blocked}; from syllavox.cli import main; main()", "decode", "--model", model]
     done = subprocess.run([*command, "hello.wav"], cwd=ROOT / "examples", capture_output=True, text=True, check=True)
@@ -49,6 +50,7 @@ def test_decoding_needs_no_training_library(model):
     [("en", "en-dev", 0.11), ("en", "en-everyday-dev", 0.22), ("en-large", "en-everyday-dev", 0.18)],
 )
 def test_english_on_real_speech(corpora, model, corpus, most):
+    require_encoder_of(model)
     assert evaluate(Recognizer(model), read_corpus(corpora / corpus)[::4], jobs=2).second_pass.words.error_rate < most
 
 

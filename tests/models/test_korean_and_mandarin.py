@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pytest
+from support import require_encoder_of
 
 from syllavox import KeywordSpotter, Recognizer, Voice
 
@@ -103,6 +104,7 @@ def test_mandarin_in_simplified_characters_needs_no_extra(tmp_path):
 
 @pytest.mark.parametrize(("model", "stride", "most"), [("zh", 1, 0.23), ("ko-large", 4, 0.13), ("zh-large", 8, 0.18)])
 def test_real_speech_on_a_plain_install(corpora, tmp_path, model, stride, most):
+    require_encoder_of(model)
     corpus = corpora / f"{model[:2]}-dev"
     heading, *rows = (corpus / "corpus.tsv").read_text("utf-8").splitlines()
     (tmp_path / "some.tsv").write_text("\n".join([heading, *(f"{corpus}/{row}" for row in rows[::stride])]), "utf-8")

@@ -1,5 +1,6 @@
 """Finding a published encoder: in a folder, in the cache, or on a stand-in for Hugging Face."""
 
+import hashlib
 import os
 import shutil
 import subprocess
@@ -23,14 +24,18 @@ def hub(small_encoder):
 
     class Handler(BaseHTTPRequestHandler):
         def do_HEAD(self):
-            self.send_response(200 if self.path.startswith("/test/encoder/") else 404)
-            for name, value in (("ETag", "a" * 64), ("X-Repo-Commit", "b" * 40), ("Content-Length", len(content))):
+            self.send_response(200 if self.path.startswith(("/test/encoder/", "/test/damaged/")) else 404)
+            for name, value in (
+                ("ETag", hashlib.sha256(content).hexdigest()),
+                ("X-Repo-Commit", "b" * 40),
+                ("Content-Length", len(content)),
+            ):
                 self.send_header(name, value)
             self.end_headers()
 
         def do_GET(self):
             self.do_HEAD()
-            self.wfile.write(content)
+            self.wfile.write(content[::-1] if "damaged" in self.path else content)
 
         def log_message(self, *arguments):
             pass
@@ -76,6 +81,20 @@ def test_a_failed_download_costs_one_line(hub, tmp_path, is_up, cause):
     done = run_with(hub, tmp_path, "-m", "syllavox", "decode", ROOT / "examples" / "hello.wav", "--model", "en-large")
     (line,) = done.stderr.splitlines()
     assert done.returncode == 1 and "openai/whisper-small" in line and cause in line and "--encoder" in line
+
+
+def test_transcribing_with_no_network_points_to_decoding(hub, tmp_path):
+    hub.shutdown()
+    hub.server_close()
+    done = run_with(hub, tmp_path, "-m", "syllavox", "transcribe", ROOT / "examples" / "hello.wav")
+    (line,) = done.stderr.splitlines()
+    assert done.returncode == 1 and "cannot be reached" in line and "`syllavox decode`" in line
+
+
+def test_a_damaged_download_is_not_kept(hub, tmp_path):
+    done = run_with(hub, tmp_path, "-m", "syllavox", "transcribe", "a.wav", "--whisper", "test/damaged")
+    assert "model.safetensors arrived damaged" in done.stderr.splitlines()[-1]
+    assert not [path for path in (tmp_path / "hub").rglob("*") if path.is_file() and path.stat().st_size > 10_000]
 
 
 def test_other_files_are_named(tmp_path):

@@ -33,6 +33,11 @@ def running(service):
 
 
 @pytest.fixture(scope="session")
+def running_server():
+    return running
+
+
+@pytest.fixture(scope="session")
 def service():
     loaded = Service(Settings(jobs=2))
     loaded.warm_up()

@@ -1,0 +1,90 @@
+"""What `transcribe` promises beside its error rate: no text on noise, sound confidences, and a user's own words.
+
+    python benchmarks/transcribing_checks.py noises FOLDER [--language en]
+    python benchmarks/transcribing_checks.py confidence CORPUS...
+    python benchmarks/transcribing_checks.py words CORPUS
+
+`words` lists the corpus's words that the bundled English LM lacks or finds rare, as a user would list a talk's names.
+"""
+
+import argparse
+from pathlib import Path
+
+import numpy as np
+
+from syllavox import Transcriber, evaluate, read_corpus
+from syllavox.asr.model.folder import Model
+from syllavox.audio.files import sound_files
+from syllavox.base.parallel import available_cores, map_in_order
+from syllavox.eval.logistic import area_under_roc, calibration_error, right_words
+from syllavox.lang import get_language
+from syllavox.lang.spacing import split_by_character
+
+RARE = -14  # log probability
+
+
+def noises(transcriber: Transcriber, folder: Path, jobs: int) -> None:
+    files = sound_files(folder)
+    found = [
+        each for each in zip(files, map_in_order(transcriber.transcribe, files, jobs), strict=True) if each[1].words
+    ]
+    for file, result in found:
+        print(
+            f"{file.name}\t{result.language}\t{np.mean([word.confidence for word in result.words]):.2f}\t{result.text}"
+        )
+    print(f"{len(found)} of {len(files)} clips give any word")
+
+
+def confidence(transcriber: Transcriber, corpus: Path, jobs: int) -> None:
+    utterances, chances, right = read_corpus(corpus), [], []
+    results = map_in_order(transcriber.transcribe, [each.sound for each in utterances], jobs)
+    for utterance, result in zip(utterances, results, strict=True):
+        language = get_language(result.language if result.language in ("en", "ko", "zh") else "other")
+
+        def parts(text, language=language):
+            spoken = " ".join(language.normalize(text))
+            return list(spoken.replace(" ", "")) if language.code == "ko" else split_by_character(spoken)
+
+        chances += [word.confidence for word in result.words]
+        right += right_words(parts(utterance.text), [parts(word.word) for word in result.words]).tolist()
+    chances, right = np.array(chances), np.array(right)
+    print(
+        f"{corpus.name}: area under the ROC curve {area_under_roc(chances, right):.3f}; "
+        f"calibration error {calibration_error(chances, right):.3f}"
+    )
+
+
+def words(whisper: str, corpus: Path, jobs: int) -> None:
+    lm, normalize = Model.load("en").lm, get_language("en").normalize
+    said = {word for utterance in read_corpus(corpus) for word in normalize(utterance.text)}
+    terms = {word for word in said if word not in lm.word_ids or lm.trie.scores[lm.word_ids[word]] < RARE}
+    for given in (None, sorted(terms)):
+        outcome = evaluate(corpus, Transcriber(whisper, language="en", words=given), jobs=jobs)
+        counts = np.array(
+            [(each.reference.count(term), each.hypothesis.count(term)) for each in outcome.pairs for term in terms]
+        )
+        hits, (wanted, written) = counts.min(axis=1).sum(), counts.sum(axis=0)
+        print(
+            f"with {len(given or ())} terms: WER {outcome.wer:.1%}; "
+            f"{hits} of {wanted} written, and {written - hits} where they are not said"
+        )
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("check", choices=["noises", "confidence", "words"])
+    parser.add_argument("folders", type=Path, nargs="+")
+    parser.add_argument("--whisper", default="base")
+    parser.add_argument("--language")
+    parser.add_argument("--jobs", type=int, default=available_cores())
+    args = parser.parse_args()
+    for folder in args.folders:
+        if args.check == "words":
+            words(args.whisper, folder, args.jobs)
+        else:
+            check = noises if args.check == "noises" else confidence
+            check(Transcriber(args.whisper, language=args.language), folder, args.jobs)
+
+
+if __name__ == "__main__":
+    main()

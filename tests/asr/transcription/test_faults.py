@@ -1,0 +1,138 @@
+"""Whisper's known faults, played by a scripted decoder beside the real search."""
+
+from dataclasses import replace
+from functools import cache
+from itertools import pairwise
+
+import numpy as np
+import pytest
+from made_up_whisper import ScriptedTree
+
+import syllavox
+from syllavox.asr import transcriber as module
+from syllavox.asr.transcription.speculation import Guesser
+from syllavox.asr.transcription.token_rules import TokenRules
+from syllavox.asr.transcription.token_search import Path, TokenSearch, loop_start
+from syllavox.asr.transcription.written_words import letters_of
+from syllavox.models.made_up_music import made_up_music
+from syllavox.neural.whisper.loading import Whisper
+from syllavox.neural.whisper.network import TokenTree
+
+FIRST, SECOND, THIRD = (
+    " The train leaves from the other station.",
+    " We should have told them before they went home.",
+    " Nobody knows the reason.",
+)
+WHOLE = FIRST + SECOND + THIRD
+
+
+@cache
+def spoken(text):
+    return syllavox.Voice("en").speak(text, sample_rate=16_000)
+
+
+@pytest.fixture(scope="module")
+def transcriber(made_up_whisper):
+    return syllavox.Transcriber(made_up_whisper)
+
+
+@pytest.fixture
+def scripted(transcriber, monkeypatch):
+    def transcribe(samples, script, no_speech=-3.0, **options):
+        def encode(whisper, taps, segment, real=module.encode):
+            tree = ScriptedTree(whisper.vocabulary, whisper.network.outputs, script)
+            found = real(whisper, taps, segment)
+            return found and replace(found, tree=tree, no_speech=no_speech, languages={"en": 0.0})
+
+        with monkeypatch.context() as patch:
+            patch.setattr(module, "encode", encode)
+            return transcriber.transcribe((samples, 16_000), **options)
+
+    return transcribe
+
+
+def led_back(fault):
+    """It writes `fault`, unless it has been put on the right text."""
+    return lambda text: fault if fault.startswith(text) else WHOLE
+
+
+@pytest.mark.parametrize(
+    "fault",
+    [FIRST + THIRD, FIRST, SECOND + THIRD, "", FIRST + " Thank you." * 80, FIRST * 20, WHOLE + THIRD * 20],
+    ids=["skip", "early end", "late start", "nothing", "loop", "long loop", "loop at the end"],
+)
+def test_the_decoder_is_led_back(scripted, fault):
+    assert scripted(spoken(WHOLE).samples, led_back(fault)).text == WHOLE.strip()
+
+
+def test_the_draft_fills_in_for_a_decoder_that_will_not_be_led(scripted):
+    result = scripted(spoken(WHOLE).samples, lambda text: FIRST if FIRST.startswith(text) else text)
+    assert letters_of(result.text) == letters_of(WHOLE) and result.text.endswith(".")
+
+
+def test_made_up_words_after_the_speech_go(scripted):
+    samples = np.append(spoken(FIRST).samples, 0.1 * made_up_music(np.random.default_rng(0), 6))
+    script = FIRST + " Please like and subscribe to our channel."
+    assert scripted(samples, lambda _: script).text == FIRST.strip()
+
+
+def test_speech_that_repeats_itself_is_kept(scripted):
+    assert scripted(spoken(THIRD * 4).samples, lambda _: THIRD * 4).text == (THIRD * 4).strip()
+
+
+@pytest.mark.parametrize("language", ["en", "de", None])
+def test_no_text_on_silence_noise_or_music(scripted, language):
+    random = np.random.default_rng(1)
+    knocks = random.normal(size=80_000) * np.exp(-(np.arange(80_000) % 9_000) / 400)
+    for sound in (np.zeros(80_000), random.normal(size=80_000), knocks, *(made_up_music(random, 8) for _ in range(3))):
+        result = scripted(sound, lambda _: " Thank you for watching.", no_speech=0.5, language=language)
+        assert (result.text, result.language, result.format("srt")) == ("", language, "")
+
+
+def test_a_loop_is_cut_with_no_draft_too(scripted):
+    loop = " Der Zug geht" + " und so" * 80
+    result = scripted(spoken(FIRST).samples, lambda text: loop if loop.startswith(text) else text, language="de")
+    assert result.text.startswith("Der Zug geht und so") and result.text.count("und so") == 1
+
+
+def test_names_figures_and_other_scripts_get_their_times(scripted):
+    speech = spoken("Ask Zorblatt about the 25 dollars in Moscow tonight.")
+    result = scripted(speech.samples, lambda _: " Ask Zorblatt about the $25 in Москва́ tonight.")
+    starts = {word.text: word.start for word in speech.words}
+    found = {word.word: word.start for word in result.words}
+    for written, said in (("Zorblatt", "zorblatt"), ("about", "about"), ("$25", "twenty"), ("tonight.", "tonight")):
+        assert found[written] == pytest.approx(starts[said], abs=0.08)
+    assert all(one.start < one.end <= two.start for one, two in pairwise(result.words))
+
+
+@pytest.mark.parametrize("written", ["pie torch and see plus plus", "Pytorch and C plus plus", "pi torch and C++"])
+def test_a_users_terms_win_in_their_own_spelling(scripted, written):
+    samples, script = spoken("We like pie torch and C plus plus.").samples, f" We like {written}."
+    result = scripted(samples, lambda _: script, words=["PyTorch", "C++", "Kubernetes", "한글"])
+    assert result.text == "We like PyTorch and C++."
+
+
+def test_loops():
+    assert loop_start([9, 8, *[1, 2, 3, 4, 5, 6] * 3]) == 8
+    assert loop_start([9, *[7] * 16]) == 2
+    assert loop_start([7] * 15) is None and loop_start(list(range(30)) * 2) is None
+
+
+def test_guesses_save_steps_and_change_nothing(made_up_whisper):
+    whisper = Whisper(made_up_whisper)
+    vocabulary, biases = whisper.vocabulary, np.full(whisper.network.outputs, -1e4, np.float32)
+    biases[vocabulary.encode("abcdefghijklmnopqrstuvwxyz")] = 0
+    tree = TokenTree(whisper.network, whisper.network.encode(np.random.default_rng(0).normal(size=(80, 80))))
+
+    def search(tree, draft):
+        rules = TokenRules(vocabulary, biases, None)
+        own = TokenSearch(tree, vocabulary.opening("en"), rules, Guesser(vocabulary, draft))
+        return own.run(Path(), 40, stops_loops=False), own.steps
+
+    alone = search(tree, [])[0]
+    assert alone == search(tree, [vocabulary.decode(alone.tokens)])[0] == search(tree, ["something", "else"])[0]
+    assert len(alone.tokens) == 40
+    biases[: vocabulary.end + 1] = 0
+    scripted = ScriptedTree(vocabulary, whisper.network.outputs, lambda _: SECOND)
+    (alone, steps), (helped, fewer) = (search(scripted, draft) for draft in ([], SECOND.lower().split()))
+    assert helped == alone and vocabulary.decode(alone.tokens) == SECOND[:40] and 2 * fewer < steps
