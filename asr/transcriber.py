@@ -128,16 +128,16 @@ class Transcriber:
         return code
 
     def _scorer(self, language: str | None) -> Scorer:
-        """Of the recogniser for that language; or of English, to tell speech from other sound."""
-        name = "" if self._model else language if language in bundled_models() else "en"
+        """Of the bundled recogniser for that language, or else of the English one."""
+        name = language if language in bundled_models() else "en"
         with self._lock:
             if name not in self._scorers:
-                self._scorers[name] = Scorer.of(self._model or Model.load(name), bool(name) and self._shares_encoder)
+                self._scorers[name] = Scorer.of(Model.load(name), self._shares_encoder)
             return self._scorers[name]
 
     @property
     def _shares_encoder(self) -> bool:
-        return self._whisper.published == "openai/whisper-base" and not self._model
+        return self._whisper.published == "openai/whisper-base"
 
     def _for_language(self, language: str, entries: list[Entry] | None) -> SegmentTranscriber:
         if entries is None:
@@ -148,7 +148,8 @@ class Transcriber:
         has_draft, scorer = bool(self._model) or language in bundled_models(), self._scorer(language)
         regressions = stored_regressions(self._whisper.network.width, language, has_draft)
         if has_draft:
-            return ThreePassTranscriber(self._whisper, language, scorer, entries, regressions)
+            drafting = Scorer.of(self._model, shares_encoder=False) if self._model else scorer
+            return ThreePassTranscriber(self._whisper, language, scorer, drafting, entries, regressions)
         return SegmentTranscriber(self._whisper, language, scorer, Terms(entries, None), regressions)
 
 

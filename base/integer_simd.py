@@ -5,6 +5,7 @@ Weights are bytes from 0 to 127. That suits instructions for signed and for unsi
 those that add pairs of products in 16 bits. So all processors give the same sums.
 """
 
+import re
 from collections.abc import Sequence
 from itertools import product
 from typing import Any
@@ -23,7 +24,14 @@ PANEL_HEADER = 2  # vectors before a panel's weights: the outputs' scales, and t
 
 _BYTE, _SHORT, _WORD = (ir.IntType(bits) for bits in (8, 16, 32))
 _INDEX = cgutils.intp_t
+# On ARM, LLVM knows this from the processor's name, and does not list it.
+_HAS_DOT_PRODUCT = re.compile(r"apple-m\d|neoverse-|ampere|oryon|cortex-(a55|a7[5-9]|a[57]\d\d|x\d)")
 _ROUNDING = 1.5 * 2**23  # adding it leaves the nearest integer in a float's low bits
+
+
+def _features(processor: str, listed: str) -> set[str]:
+    features = set(listed.split(","))
+    return features | {"+dotprod"} if _HAS_DOT_PRODUCT.match(processor) and "-dotprod" not in features else features
 
 
 def _call(builder: Any, name: str, result: Any, *arguments: Any) -> Any:
@@ -70,7 +78,7 @@ class _Tile:
     """Emits the code of `multiply_tile`."""
 
     def __init__(self, context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        self._builder, self._features = builder, set(context.codegen().magic_tuple()[2].split(","))
+        self._builder, self._features = builder, _features(*context.codegen().magic_tuple()[1:])
         self._rows, self._panels, self._outputs = (
             context.make_array(kind)(context, builder, value)
             for kind, value in zip(signature.args[:3], arguments, strict=False)

@@ -58,6 +58,7 @@ class ScriptedTree:
     def log_probabilities(self, slots, biases):
         rows = np.full((len(slots), self.outputs), -9, np.float32)
         for row, path in zip(rows, (self.paths[slot] for slot in slots), strict=True):
-            text = self.vocabulary.decode(path[path.index(self.vocabulary.start) :])
-            row[[*self.vocabulary.encode(self.script(text)[len(text) :]), self.vocabulary.end][0]] = -0.05
+            text = [token for token in path[path.index(self.vocabulary.start) :] if token < self.vocabulary.end]
+            wanted = self.vocabulary.encode(self.script(self.vocabulary.decode(text)))
+            row[[*wanted[len(text) :], self.vocabulary.end][0]] = -0.05
         return rows + biases

@@ -53,7 +53,8 @@ def disagreements(stretches: Iterable[Stretch]) -> list[Stretch]:
 
 def _cuts(first: Sequence[Sequence[str]], second: Sequence[Sequence[str]]) -> list[Cut]:
     """Where both end a word, on the cheapest path of edits between the parts of their words."""
-    path = pair_tokens(*([part for word in side for part in word] for side in (first, second)))[0]
+    # Backwards, so that of equal paths it takes the one that matches early: text more often ends too soon.
+    path = pair_tokens(*([part for word in side for part in word][::-1] for side in (first, second)))[0][::-1]
     ends = [{end: count for count, end in enumerate(accumulate(map(len, side), initial=0))} for side in (first, second)]
     places = [(0, 0), *np.cumsum(path != GAP, axis=0).tolist()]
     found = ((ends[0][one], ends[1][other]) for one, other in places if one in ends[0] and other in ends[1])

@@ -76,7 +76,7 @@ class Judge(NamedTuple):
                 *setting,
             )
             is_open = all(words[place].is_plain for place in own)
-            is_fault = advantage >= MOST_ADVANTAGE and (is_omission(stretch, draft, 2) or is_addition(stretch))
+            is_fault = advantage > 0.9 * MOST_ADVANTAGE and (is_omission(stretch, draft, 2) or is_addition(stretch))
             disputes.append(Dispute(stretch, rival, advantage, np.array(evidence, float), distrust, is_open, is_fault))
         return disputes
 

@@ -1,9 +1,13 @@
 """Putting the draft's words into the decoder's text, with capitals and marks to suit."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
+from ...lang.spacing import HAN
 from .written_words import TextWord, opens_sentence
+
+_SENTENCE_WORDS = 5  # so many between two sentences make one of their own
 
 
 def spellings(words: Sequence[TextWord], places: range, drafted: Sequence[TextWord]) -> list[list[TextWord]]:
@@ -15,6 +19,8 @@ def spellings(words: Sequence[TextWord], places: range, drafted: Sequence[TextWo
     opens = opens_sentence(words[: places.start])
     if opens and not (words[places.start :] and words[places.start].text[:1].islower()):
         plain[0] = capitalised(plain[0])
+    if opens and not own and len(plain) >= _SENTENCE_WORDS:
+        plain[-1] = replace(plain[-1], text=plain[-1].text + ("。" if re.match(f"[{HAN}]", plain[-1].text) else "."))
     titled = list(map(capitalised, plain))
     return [plain, titled] if has_name(words, places) and titled != plain else [plain]
 
@@ -27,6 +33,8 @@ def has_name(words: Sequence[TextWord], places: range) -> bool:
 def replaced(words: Sequence[TextWord], places: range, rival: Sequence[TextWord]) -> list[TextWord]:
     """With the neighbours' capitals and marks put right."""
     before, rival, after = list(words[: places.start]), list(rival), list(words[places.stop :])
+    if rival and not places and opens_sentence(rival):
+        return [*before, *rival, *after]
     if not rival and before and not opens_sentence(before) and opens_sentence(words[: places.stop]):
         before[-1] = replace(before[-1], text=before[-1].bare + words[places.stop - 1].marks)
     elif not rival and after and opens_sentence(before) and words[places.start].text[:1].isupper():

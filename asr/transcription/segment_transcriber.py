@@ -24,6 +24,7 @@ from .writing import write_alone
 from .written_words import TextWord, text_words
 
 _LEAST_SPEECH_SECONDS = 0.06
+_PLAIN_SECONDS = 4  # with so much speech a segment is kept, however badly it is understood
 _TIMED_SECONDS = 10  # a longer segment is written with time stamps, unless it has a draft
 
 
@@ -33,7 +34,7 @@ class Drafted(NamedTuple):
 
 
 class SegmentTranscriber:
-    """May be used from several threads at once. The `scorer` of another language still tells where there is speech."""
+    """May be used from several threads at once. `scorer` is a bundled one, which tells speech in any language."""
 
     def __init__(self, whisper: Whisper, language: str, scorer: Scorer, terms: Terms, regressions: Regressions) -> None:
         self.language, self.scorer, self.regressions = language, scorer, regressions
@@ -55,8 +56,8 @@ class SegmentTranscriber:
             if token >= vocabulary.first_time
         }
         evidence = [(as_log_odds(np.exp(word.score)), 1 / len(word.tokens), path.mean_score) for word in words]
-        frames = phrase_times(words, stamps, is_speech)
-        return self._passage(encoded, path, words, frames, np.array(evidence).reshape(-1, 3), [])
+        times = phrase_times(words, stamps, is_speech) * self.scorer.frame_seconds
+        return self._passage(encoded, path, words, times, np.array(evidence).reshape(-1, 3), [])
 
     def _draft(self, encoded: Encoded) -> Draft:
         return NO_DRAFT
@@ -75,21 +76,22 @@ class SegmentTranscriber:
         encoded: Encoded,
         path: Path,
         words: Sequence[TextWord],
-        frames: np.ndarray,
+        times: np.ndarray,
         evidence: np.ndarray,
         agreement: Sequence[float],
     ) -> Passage:
-        """`frames` and `evidence` have a row for each word."""
+        """`times`, in seconds of the segment, and `evidence` have a row for each word."""
         signs = np.array([*voice_evidence(encoded, self.scorer), path.mean_score, np.log1p(len(words)), *agreement])
-        if log_odds(self.regressions.speech, signs) < 0:
+        is_plain_speech = self.scorer.speech_seconds(encoded) > _PLAIN_SECONDS and encoded.no_speech < 0
+        if not is_plain_speech and log_odds(self.regressions.speech, signs) < 0:
             return Passage([], 0.0, signs, evidence[:0])
         segment = encoded.segment
-        samples = np.minimum(frames * self.scorer.frame_seconds * SAMPLE_RATE, len(segment.samples) - 1)
-        times = ((segment.start + samples.round().astype(int)) * 1_000 // SAMPLE_RATE / 1_000).tolist()
+        samples = np.minimum(times * SAMPLE_RATE, len(segment.samples) - 1)
+        edges = ((segment.start + samples.round().astype(int)) * 1_000 // SAMPLE_RATE / 1_000).tolist()
         confidences, timed, rows = chance(self.regressions.confidence, evidence), list[Word](), list[int]()
         for text, places in self._grouped(words):
             rows.append(doubted := min(places, key=confidences.__getitem__))
-            timed.append(Word(text, times[places[0]][0], times[places[-1]][1], round(float(confidences[doubted]), 3)))
+            timed.append(Word(text, edges[places[0]][0], edges[places[-1]][1], round(float(confidences[doubted]), 3)))
         return Passage(timed, path.total, signs, evidence[rows])
 
     def _grouped(self, words: Sequence[TextWord]) -> list[tuple[str, range]]:

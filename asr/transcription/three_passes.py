@@ -29,23 +29,31 @@ _LONGEST_WORD = 8  # Chinese characters
 
 
 class ThreePassTranscriber(SegmentTranscriber):
+    """`drafting` is the scorer of the model that drafts and aligns, which may be the user's."""
+
     def __init__(
-        self, whisper: Whisper, language: str, scorer: Scorer, entries: Sequence[Entry], regressions: Regressions
+        self,
+        whisper: Whisper,
+        language: str,
+        scorer: Scorer,
+        drafting: Scorer,
+        entries: Sequence[Entry],
+        regressions: Regressions,
     ) -> None:
-        pronouncer = Pronouncer(scorer.model)
-        self._rules, self._aligner = pronouncer.language, WordAligner(scorer.model, pronouncer)
+        self._drafting, pronouncer = drafting, Pronouncer(drafting.model)
+        self._rules, self._aligner = pronouncer.language, WordAligner(drafting.model, pronouncer)
         super().__init__(whisper, language, scorer, Terms(entries, self._rules), regressions)
-        self._lm = NgramScorer(scorer.model.lm, self._rules)
+        self._lm = NgramScorer(drafting.model.lm, self._rules)
         for entry in entries:  # capitals tell how some are said, such as PyTorch and SQL
             if entry.text[1:] != entry.text[1:].lower() and not self._rules.subword_units:
                 pronouncer.add_reading(entry.text)
         spoken = ((spoken_form(entry.text, self._rules), entry.factor) for entry in entries)
         sayable = {" ".join(own): factor for own, factor in spoken if own and all(map(self._aligner.pronounce, own))}
-        self._drafter = Drafter(scorer, pronouncer, sayable, self._terms)
+        self._drafter = Drafter(drafting, pronouncer, sayable, self._terms)
 
     def transcribe(self, drafted: Drafted, earlier: Sequence[Word]) -> Passage:
         (encoded, draft), vocabulary = drafted, self._whisper.vocabulary
-        search, sound = self._search(drafted, earlier, timed=False), self.scorer.sound(encoded)
+        search, sound = self._search(drafted, earlier, timed=False), self._drafting.sound(encoded)
         text = write_with_draft(search, encoded.seconds, draft, vocabulary, self._rules)
         disputes = Judge(vocabulary, self._aligner, self._lm).disputes(text, draft, search, sound)
         words, evidence = self._settled(text, draft, disputes)
@@ -53,7 +61,8 @@ class ThreePassTranscriber(SegmentTranscriber):
         share = _agreed_share(text, draft)
         evidence = np.column_stack([evidence, np.sqrt(costs), np.full(len(words), share)])
         agreed = sum(draft.confidences[place] for each in text.stretches if each.agrees for place in each.drafted)
-        passage = self._passage(encoded, text.path, words, frames, evidence, [share, np.log1p(agreed)])
+        times = frames * self._drafting.frame_seconds
+        passage = self._passage(encoded, text.path, words, times, evidence, [share, np.log1p(agreed)])
         return replace(passage, text=text, disputes=disputes)
 
     def _draft(self, encoded: Encoded) -> Draft:
@@ -84,6 +93,8 @@ class ThreePassTranscriber(SegmentTranscriber):
             return False
         if any(word.term for word in dispute.rival) and dispute.advantage > _LEAST_TERM_ADVANTAGE:
             return True
+        if not dispute.rival and len(own) == len(text.words):
+            return False  # whether anything at all is said is decided later
         return dispute.is_clear_fault or (margin > 0 and dispute.is_open)
 
     def _grouped(self, words: Sequence[TextWord]) -> list[tuple[str, range]]:

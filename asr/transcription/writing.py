@@ -58,7 +58,7 @@ def write_with_draft(
         return stretch.drafted.start > tried and (is_other_text or is_omission(stretch, draft) or is_addition(stretch))
 
     best, tried = text(Path()), -1
-    for _ in range(_REPAIRS):
+    for _ in range(_REPAIRS if draft.words else 0):
         if (fault := next(filter(is_fault, disagreements(best.stretches)), None)) is None:
             break
         tried, start = fault.drafted.start, best.path.cut(token_at(best, fault.words.start))

@@ -32,7 +32,7 @@ def test_the_language_is_detected_and_the_prompt_gives_spellings(post):
     found = post("오늘은 날씨가 좋습니다.", "ko", model="whisper-1", response_format="verbose_json").json()
     assert (found["language"], found["words"][0]["word"]) == ("korean", "오늘은")
     assert "SyllaVox" in post("We work on silla vox today.", prompt="SyllaVox, Kubernetes").json()["text"]
-    assert post("Good morning.", punctuate="false").json()["text"] == "good morning"
+    assert post("Hello there, my friend.", punctuate="false").json()["text"] == "hello there my friend"
 
 
 def test_streamed_parts_add_up(post):
