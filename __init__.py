@@ -1,5 +1,6 @@
 """Syllavox: speech recognition and synthesis with hidden Markov models."""
 
+import os
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
@@ -33,6 +34,9 @@ if TYPE_CHECKING:
     from .lm.perplexity import Perplexity
     from .synth.speech import Speech
     from .synth.voice import Voice
+
+# Read when the libraries load. ONNX Runtime would store a device id and send reports of its use.
+os.environ["ORT_DISABLE_TELEMETRY"] = os.environ["HF_HUB_DISABLE_TELEMETRY"] = "1"
 
 __version__ = "0.1.0"
 __all__ = [

@@ -120,10 +120,8 @@ def _is_container(head: bytes) -> bool:
 
 @contextmanager
 def _container_source(path: Path) -> Iterator[Source]:
-    try:
-        import av
-    except ImportError as error:
-        raise SyllavoxError(f"{path}: M4A and video need PyAV: pip install 'syllavox[av]'") from error
+    import av
+
     options = {"format_whitelist": _CONTAINERS, "protocol_whitelist": "none"}
     try:
         with path.open("rb") as stream, av.open(stream, "r", container_options=options) as container:

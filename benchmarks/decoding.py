@@ -1,6 +1,6 @@
 """Accuracy, processor time and peak memory beside peers, each as a whole process on one core.
 
-    python benchmarks/decoding.py CORPUS --model en en-large --peer faster-whisper-tiny [-o results.json]
+    python benchmarks/decoding.py CORPUS --model en en-large --peer faster-whisper-tiny
     python benchmarks/decoding.py CORPUS --peer faster-whisper-tiny --noises FOLDER
     python benchmarks/decoding.py CORPUS --peer faster-whisper-tiny --rate 8000
     python benchmarks/decoding.py CORPUS --two-jobs
@@ -9,7 +9,6 @@ The peers need `pip install pocketsphinx`, or `faster-whisper` and, to convert i
 """
 
 import argparse
-import json
 import subprocess
 import sys
 import tempfile
@@ -70,7 +69,6 @@ def main() -> None:
     parser.add_argument("--noises", type=Path, help="a folder of noises to mix in")
     parser.add_argument("--rate", type=int, help="a sample rate to bring the files to")
     parser.add_argument("--two-jobs", action="store_true", help="instead, compare two jobs with one, by the clock")
-    parser.add_argument("-o", "--output", type=Path, help="a JSON file for plot.py")
     args = parser.parse_args()
     utterances = read_corpus(args.corpus.resolve())
     files = [utterance.audio for utterance in utterances]
@@ -105,8 +103,6 @@ def main() -> None:
     for peer in args.peer:
         ratios = (f"{name} {results[peer]['xrt'] / results[name]['xrt']:.1f}" for name in ours)
         print(f"times faster than {peer}: {', '.join(ratios)}")
-    if args.output:
-        args.output.write_text(json.dumps(results))
 
 
 if __name__ == "__main__":

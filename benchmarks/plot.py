@@ -1,6 +1,6 @@
-"""WER against xRT, from the JSON file of decoding.py.
+"""WER against xRT, in a panel for each JSON file of transcribing.py.
 
-python benchmarks/plot.py DECODING.json -o docs/speed.png
+python benchmarks/plot.py "Short clips=clips.json" "A long call=call.json" -o docs/speed.png
 """
 
 import argparse
@@ -9,35 +9,40 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
-PEERS = {"faster-whisper-": "faster-whisper", "pocketsphinx": "PocketSphinx"}
+# Each system's label, and the name of its line.
+SYSTEMS = {
+    "decode": ("decode", "Syllavox"),
+    "base": ("transcribe", "Syllavox"),
+    "small": ("small", "Syllavox"),
+    **{f"faster-whisper-{size}": (size, "faster-whisper") for size in ("tiny", "base", "small")},
+    "moonshine-tiny": ("", "Moonshine Tiny"),
+}
+MARKERS = {"Syllavox": "o", "faster-whisper": "s", "Moonshine Tiny": "^"}
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("decoding", type=Path)
+    parser.add_argument("panels", nargs="+", metavar="TITLE=FILE")
     parser.add_argument("-o", "--output", type=Path, required=True)
     args = parser.parse_args()
-    lines = {}
-    for name, run in json.loads(args.decoding.read_text()).items():
-        prefix = next((prefix for prefix in PEERS if name.startswith(prefix)), "")
-        lines.setdefault(PEERS.get(prefix, "Syllavox"), []).append((run["xrt"], 100 * run["wer"], name[len(prefix) :]))
-    figure = Figure(figsize=(7, 4), layout="constrained")
-    axes = figure.subplots()
-    for (label, points), marker in zip(lines.items(), "os^", strict=False):
-        speeds, errors, _ = zip(*sorted(points), strict=True)
-        axes.plot(speeds, errors, marker=marker, label=label)
-        for *point, name in points:
-            above = name.endswith(("fast", "accurate")) or label != "Syllavox"
-            offset, side = ((3, 6), "left") if above else ((-3, -13), "right")
-            axes.annotate(name, point, xytext=offset, textcoords="offset points", ha=side)
-    axes.set(xscale="log", xlabel="processor seconds per second of speech", ylabel="word errors (%)")
-    axes.margins(0.12)
-    axes.set_ylim(0, 1.08 * axes.get_ylim()[1])
-    axes.minorticks_off()
-    axes.set_xticks(ticks := [0.01, 0.02, 0.05, 0.1, 0.2, 0.5], map(str, ticks))
-    axes.set_title("Everyday English on one core; lower and further left is better")
-    axes.grid(alpha=0.3)
-    axes.legend(loc="lower left")
+    figure = Figure(figsize=(3.5 * len(args.panels), 3.6), layout="constrained")
+    for axes, panel in zip(figure.subplots(1, len(args.panels), squeeze=False)[0], args.panels, strict=True):
+        title, _, file = panel.partition("=")
+        runs = json.loads(Path(file).read_text())
+        for line, marker in MARKERS.items():
+            names = [name for name in SYSTEMS if name in runs and SYSTEMS[name][1] == line]
+            points = [(60 * runs[name]["xrt"], 100 * runs[name]["wer"]) for name in names]
+            axes.plot(*zip(*points, strict=True), marker=marker, label=line)
+            for name, point in zip(names, points, strict=True):
+                offset, side = ((-3, -13), "center") if name in ("base", "small") else ((4, 5), "left")
+                axes.annotate(SYSTEMS[name][0], point, xytext=offset, textcoords="offset points", ha=side)
+        axes.set(xscale="log", title=title, xlim=(0.4, 80), ylim=(0, 1.15 * axes.get_ylim()[1]))
+        axes.minorticks_off()
+        axes.set_xticks(ticks := [0.5, 1, 2, 5, 10, 20, 50], map(str, ticks))
+        axes.grid(alpha=0.3)
+    figure.axes[0].set_ylabel("word errors (%)")
+    figure.axes[-1].legend(loc="lower right")
+    figure.supxlabel("minutes of one core for an hour of sound; lower and further left is better", fontsize="medium")
     figure.savefig(args.output, dpi=100)
 
 

@@ -10,7 +10,7 @@ from ..base.parallel import available_cores
 from ..server.settings import Limits, Settings, is_loopback
 from . import options
 
-_NEEDED = ("av", "fastapi", "python_multipart", "uvicorn", "websockets")
+_NEEDED = ("fastapi", "python_multipart", "uvicorn", "websockets")
 
 
 def serve(

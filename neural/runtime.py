@@ -16,6 +16,7 @@ _END = np.iinfo(np.int64).max
 def inference_session(model: bytes) -> Any:
     import onnxruntime
 
+    onnxruntime.disable_telemetry_events()  # on Windows, and if it was imported before us
     options = onnxruntime.SessionOptions()
     # Threads are ours to hand out, and inputs differ in length, so there is no allocation pattern to learn.
     options.intra_op_num_threads = options.inter_op_num_threads = 1
