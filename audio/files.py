@@ -13,26 +13,30 @@ import soxr
 
 from ..base.errors import SyllavoxError
 from ..base.progress import track
-from .sources import Source, file_source, pipe_source
+from .mixing import Mixer
+from .source import Source
+from .sources import file_source, pipe_source
 
 MIN_RATE, MAX_RATE = 4_000, 768_000
 MAX_HOURS = 12  # for sound that is held whole
 EXTENSIONS = frozenset({
     ".wav", ".wave", ".flac", ".mp3", ".ogg", ".oga", ".opus", ".aif", ".aiff", ".au", ".sph", ".caf", ".w64",
-    ".rf64", ".m4a", ".aac", ".wma", ".amr", ".mp4", ".mov", ".mkv", ".webm", ".avi",
+    ".rf64", ".m4a", ".aac", ".wma", ".amr", ".mp4", ".mov", ".mkv", ".webm", ".avi", ".m4b", ".m4v", ".mka", ".ts",
+    ".mts", ".m2ts", ".ogv", ".spx", ".ac3", ".eac3", ".dts", ".mp2", ".mpg", ".mpeg", ".vob", ".wmv", ".asf", ".flv",
+    ".3gp", ".3g2", ".3ga", ".weba", ".aifc", ".awb", ".ape", ".wv", ".mxf", ".dss",
 })  # fmt: skip
 _LONG_SECONDS = 120
-_CANCELLED = 0.01  # of the loudest channel's power; channels in opposite phase leave no more in their mean
 
 
 @dataclass(frozen=True)
 class Excerpt:
-    """Part of a file, in seconds; and perhaps one channel of it, counted from 0."""
+    """Part of a file, in seconds; and perhaps one channel or one sound track of it, counted from 0."""
 
     path: Path
     start: float
     end: float | None
     channel: int | None = None
+    track: int | None = None
 
     def __str__(self) -> str:
         return f"{self.path} from {self.start:g} s"
@@ -73,6 +77,7 @@ class Converter:
         if not MIN_RATE <= source_rate <= MAX_RATE:
             raise SyllavoxError(f"{name}: a sample rate of {source_rate} Hz is outside {MIN_RATE} to {MAX_RATE}")
         self._name, self._source_rate, self._frames = name, source_rate, 0
+        self._mixer = Mixer()
         self._resampler = soxr.ResampleStream(source_rate, rate, 1) if source_rate != rate else None
 
     @property
@@ -84,11 +89,7 @@ class Converter:
         if not np.isfinite(block).all():
             raise SyllavoxError(f"{self._name}: some samples are NaN or infinite")
         self._frames += len(block)
-        mono = block[:, 0]
-        if block.shape[1] > 1 and len(block):
-            mono, powers = block.mean(axis=1), block.var(axis=0)
-            mono = block[:, powers.argmax()] if mono.var() < _CANCELLED * powers.max() / block.shape[1] else mono
-        mono = np.ascontiguousarray(mono, np.float32)
+        mono = np.ascontiguousarray(self._mixer.mixed(block), np.float32)
         return self._resampler.resample_chunk(mono, last) if self._resampler else mono
 
     def convert_all(self, blocks: Iterator[np.ndarray]) -> Iterator[np.ndarray]:
@@ -126,10 +127,15 @@ def _excerpt_source(excerpt: Excerpt) -> Iterator[Source]:
             raise SyllavoxError(f"{excerpt.path}: has no channel {excerpt.channel + 1}")
         return block if excerpt.channel is None else block[:, [excerpt.channel]]
 
-    with file_source(excerpt.path, excerpt.start, excerpt.end) as source:
+    with file_source(excerpt.path, excerpt.start, excerpt.end, excerpt.track) as source:
         if excerpt.start and source.seconds == 0:
             raise SyllavoxError(f"{excerpt.path}: ends before {excerpt.start:g} s")
         yield source._replace(blocks=map(own_channel, source.blocks))
+
+
+def channel_count(audio: Audio) -> int:
+    with open_source(audio) as source:
+        return next((block.shape[1] for block in source.blocks), 1)
 
 
 def load_sound(audio: Audio, rate: int) -> Sound:
@@ -152,7 +158,11 @@ def blocks_within(source: Source, hours: float) -> Iterator[np.ndarray]:
 
 def sound_files(folder: Path) -> list[Path]:
     """The files below `folder` whose names say that they hold sound, in order. Hidden ones are passed over."""
-    found = (path for path in folder.rglob("*") if path.suffix.lower() in EXTENSIONS and path.is_file())
+    return [path for path in visible_files(folder) if path.suffix.lower() in EXTENSIONS]
+
+
+def visible_files(folder: Path) -> list[Path]:
+    found = (path for path in folder.rglob("*") if path.is_file())
     return sorted(path for path in found if not any(part.startswith(".") for part in path.relative_to(folder).parts))
 
 

@@ -17,7 +17,7 @@ class AudioSegment(NamedTuple):
 
 
 class Lengths(NamedTuple):
-    """In seconds. The last segment may be as long as `shortest` and `longest` together."""
+    """In seconds. The last segment may be as long as `shortest` and `longest` together, if `whole` allows."""
 
     whole: float  # sound up to this long is not cut
     shortest: float
@@ -32,12 +32,13 @@ def cut_at_pauses(blocks: Iterable[np.ndarray], rate: int, lengths: Lengths = SE
     """Consecutive segments that cover the sound. How the blocks are sized makes no difference."""
     start, held, size = 0, [np.empty(0, np.float32)], 0
     whole, shortest, longest = (round(seconds * rate) for seconds in lengths)
+    last = min(longest + shortest, whole)
     for block in blocks:
         held.append(block)
         size += len(block)
-        if size > (longest + shortest if start else whole):
+        if size > (last if start else whole):
             samples = np.concatenate(held)
-            while len(samples) > longest + shortest:
+            while len(samples) > last:
                 end = shortest + quietest_point(samples[shortest:longest], rate)
                 yield AudioSegment(start, samples[:end])
                 start, samples = start + end, samples[end:]

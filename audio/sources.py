@@ -1,31 +1,28 @@
-"""Where blocks of samples come from: files, containers with video, pipes and microphones.
-
-A block is float32 of shape (frames, channels), at the source's own rate and on any scale.
-"""
+"""Where blocks of samples come from: files, pipes and microphones."""
 
 import io
 import math
 import os
 import queue
+import re
 import shutil
 import struct
 import sys
 import tempfile
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
 from pathlib import Path
-from typing import BinaryIO, NamedTuple
+from typing import BinaryIO
 
 import numpy as np
 import soundfile
 
 from ..base.errors import SyllavoxError, naming_file
+from .damage import report_losses
+from .framing import frame_bytes, is_one_stream
+from .source import BLOCK_FRAMES, Source
 
-_BLOCK_FRAMES = 1 << 14
 _LIVE_BLOCKS_PER_SECOND = 20
-# PyAV may open only these. Playlists and the like would make it read other files, or the network.
-_CONTAINERS = "mov,mp4,m4a,3gp,matroska,webm,avi,aac,asf,amr,flv,mpeg,mpegts,ogg"
-_CONTAINER_MARKS = (b"\x1aE\xdf\xa3", b"0&\xb2u", b"#!AMR", b"FLV", b"\0\0\1\xba", b"\xff\xf1", b"\xff\xf9", b"G@")
 # Marks too long to be the first of some raw samples by chance.
 _FILE_MARKS = {
     b"RIFF": "WAV", b"RF64": "WAV", b"fLaC": "FLAC", b"OggS": "Ogg", b"ID3": "MP3", b"FORM": "AIFF",
@@ -35,18 +32,14 @@ _WAV_SUBTYPES = {
     (1, 8): "PCM_U8", (1, 16): "PCM_16", (1, 24): "PCM_24", (1, 32): "PCM_32", (3, 32): "FLOAT", (3, 64): "DOUBLE",
     (6, 8): "ALAW", (7, 8): "ULAW",
 }  # fmt: skip
+_STREAM_MARKS = (b"OggS", b"ID3", b"\xff")
+_SHORTENED = re.compile(r"(?:data|SSND) : (\d+) \(should be (\d+)\)")
+_SHORTFALL_SECONDS = 0.25
 _EXTENSIBLE = 0xFFFE
 _OPEN_LENGTH = 0x7FFF_0000  # programs that cannot seek write 0, or this and more
 _MAX_HEADER_CHUNK = 1 << 24
 _UNKNOWN_FRAMES = 1 << 60  # what libsndfile gives for a FLAC or Ogg file that was written to a pipe
 _STOPPED_SECONDS = 3
-
-
-class Source(NamedTuple):
-    name: str
-    rate: int
-    blocks: Iterator[np.ndarray]
-    seconds: float | None = None  # if known beforehand
 
 
 class _OnwardFile(soundfile.SoundFile):
@@ -57,8 +50,10 @@ class _OnwardFile(soundfile.SoundFile):
 
 
 @contextmanager
-def file_source(path: str | os.PathLike[str], start: float = 0, end: float | None = None) -> Iterator[Source]:
-    """The content decides how a file is read, not its extension."""
+def file_source(
+    path: str | os.PathLike[str], start: float = 0, end: float | None = None, track: int | None = None
+) -> Iterator[Source]:
+    """The content decides how a file is read, not its extension. `track` counts the sound tracks from 0."""
     with naming_file(path), Path(path).open("rb") as stream, ExitStack() as stack:
         if not stream.seekable():
             yield stack.enter_context(pipe_source(stream, str(path), None))
@@ -67,24 +62,55 @@ def file_source(path: str | os.PathLike[str], start: float = 0, end: float | Non
         os.lseek(stream.fileno(), stream.seek(0), os.SEEK_SET)
         if not head:
             raise SyllavoxError(f"{path}: the file is empty")
-        if _is_container(head):
-            yield _cut(stack.enter_context(_container_source(Path(path))), start, end)
-            return
+        file = None
+        if not track and (is_one_stream(Path(path)) if head.startswith(_STREAM_MARKS) else not _is_container(head)):
+            with suppress(soundfile.LibsndfileError):
+                file = stack.enter_context(_OnwardFile(os.dup(stream.fileno())))
+        if file is None:
+            yield _cut(stack.enter_context(_container_source(Path(path), track)), start, end)
+        elif not file.frames and head.startswith(b"RIFF"):
+            yield _cut(_wav_source(stack.enter_context(Path(path).open("rb")), str(path), b""), start, end)
+        else:
+            try:
+                yield _libsndfile_source(file, Path(path), start, end)
+            except soundfile.LibsndfileError as error:
+                cause = error.error_string.rstrip(".").removeprefix("Error : ").lower()
+                raise SyllavoxError(f"{path}: cannot be read as sound ({cause})") from error
+
+
+def _libsndfile_source(file: soundfile.SoundFile, path: Path, start: float, end: float | None) -> Source:
+    rate, is_known = file.samplerate, file.frames < _UNKNOWN_FRAMES
+    first = min(round(start * rate), file.frames)
+    last = max(file.frames if end is None else min(round(end * rate), file.frames), first)
+    if first:
+        file.seek(first)
+
+    def blocks() -> Iterator[np.ndarray]:
+        at, is_broken = first, False
         try:
-            file = stack.enter_context(_OnwardFile(os.dup(stream.fileno())))
-            if not file.frames and head.startswith(b"RIFF"):
-                yield _cut(_wav_source(stack.enter_context(Path(path).open("rb")), str(path), b""), start, end)
-                return
-            first = min(round(start * file.samplerate), file.frames)
-            last = file.frames if end is None else min(round(end * file.samplerate), file.frames)
-            if first:
-                file.seek(first)
-            blocks = _file_blocks(file, None if end is None else max(last - first, 0))
-            seconds = max(last - first, 0) / file.samplerate if file.frames < _UNKNOWN_FRAMES else None
-            yield Source(str(path), file.samplerate, blocks, seconds)
-        except soundfile.LibsndfileError as error:
-            cause = error.error_string.rstrip(".").removeprefix("Error : ").lower()
-            raise SyllavoxError(f"{path}: cannot be read as sound ({cause})") from error
+            # An MP3's length may be an estimate, so only a given end counts.
+            while len(
+                block := file.read(min(BLOCK_FRAMES, BLOCK_FRAMES if end is None else last - at), "float32", True)
+            ):
+                at += len(block)
+                yield block
+        except soundfile.LibsndfileError:
+            if at == first:
+                raise
+            is_broken = True
+        declared = max(last, _declared_frames(file) if end is None else 0)
+        if is_known and declared - at > _SHORTFALL_SECONDS * rate and file.format != "MP3":
+            report_losses(str(path), [(at / rate, declared / rate)])
+        elif is_broken and not is_known:
+            report_losses(str(path), [(at / rate, None)])
+
+    return Source(str(path), rate, blocks(), (last - first) / rate if is_known else None)
+
+
+def _declared_frames(file: soundfile.SoundFile) -> int:
+    """libsndfile shortens a file that was cut off to what is there, and says so only in its log."""
+    found = _SHORTENED.search(file.extra_info)
+    return file.frames * int(found[1]) // max(int(found[2]), 1) if found and int(found[1]) < _OPEN_LENGTH else 0
 
 
 def _cut(source: Source, start: float, end: float | None) -> Source:
@@ -102,12 +128,6 @@ def _cut(source: Source, start: float, end: float | None) -> Source:
     return source._replace(blocks=blocks(), seconds=seconds)
 
 
-def _file_blocks(file: soundfile.SoundFile, left: int | None) -> Iterator[np.ndarray]:
-    while len(block := file.read(_BLOCK_FRAMES if left is None else min(left, _BLOCK_FRAMES), "float32", True)):
-        left = None if left is None else left - len(block)
-        yield block
-
-
 def file_format_of(head: bytes) -> str | None:
     """What its first bytes show a file to be."""
     marked = (name for mark, name in _FILE_MARKS.items() if head.startswith(mark))
@@ -115,34 +135,31 @@ def file_format_of(head: bytes) -> str | None:
 
 
 def _is_container(head: bytes) -> bool:
-    return head[4:8] in (b"ftyp", b"moov", b"mdat") or head[8:12] == b"AVI " or head.startswith(_CONTAINER_MARKS)
+    """libsndfile would search some of these for MP3 frames, and print its complaints."""
+    return head[4:8] in (b"ftyp", b"moov", b"mdat") or b"G" in (head[:1], head[4:5]) or head.startswith(b"\0\0\1\xba")
 
 
-@contextmanager
-def _container_source(path: Path) -> Iterator[Source]:
-    import av
-
-    options = {"format_whitelist": _CONTAINERS, "protocol_whitelist": "none"}
+def _container_source(path: Path, track: int | None) -> AbstractContextManager[Source]:
     try:
-        with path.open("rb") as stream, av.open(stream, "r", container_options=options) as container:
-            if not container.streams.audio:
-                raise SyllavoxError(f"{path}: has no sound track")
-            track = container.streams.audio[0]
-            converter = av.AudioResampler("fltp", rate=track.rate)
-            frames = (each for frame in container.decode(track) for each in converter.resample(frame))
-            seconds = container.duration / av.time_base if container.duration else None
-            yield Source(str(path), track.rate, (frame.to_ndarray().T for frame in frames), seconds)
-    except av.FFmpegError as error:
-        raise SyllavoxError(f"{path}: cannot be read as sound ({str(error.strerror).lower()})") from error
+        import av  # noqa: F401
+    except ImportError as error:
+        raise SyllavoxError(f"{path}: M4A and video need PyAV: pip install 'syllavox[av]'") from error
+    from .containers import container_source
+
+    return container_source(path, track)
 
 
 @contextmanager
 def pipe_source(stream: BinaryIO, name: str, raw_rate: int | None) -> Iterator[Source]:
     """WAV as it arrives, any other file once it has ended, or else raw 16-bit samples at `raw_rate`."""
     head = stream.read(12)
+    is_coded = False
+    if (size := frame_bytes(head)) > len(head):  # raw samples may begin like one frame, but hardly like two
+        head += stream.read(size + 6 - len(head))
+        is_coded = head[size : size + 2] == head[:2] and bool(frame_bytes(head[size:]))
     if head.startswith(b"RIFF") and head.endswith(b"WAVE"):
         yield _wav_source(stream, name, head)
-    elif raw_rate and not file_format_of(head):
+    elif raw_rate and not (is_coded or file_format_of(head)):
         yield Source(name, raw_rate, _raw_blocks(stream, head, None, raw_rate, 1, "PCM_16", 2))
     else:
         with tempfile.TemporaryDirectory() as folder:
@@ -167,22 +184,20 @@ def _wav_source(stream: BinaryIO, name: str, head: bytes) -> Source:
             code = int.from_bytes(layout[24:26], "little") if code == _EXTENSIBLE else code
             if (code, bits) not in _WAV_SUBTYPES or not 0 < channels <= 64:
                 raise SyllavoxError(f"{name}: this kind of WAV cannot be read without its length")
-            left, frame_bytes = size if 0 < size < _OPEN_LENGTH else None, channels * bits // 8
-            return Source(
-                name, rate, _raw_blocks(stream, b"", left, rate, channels, _WAV_SUBTYPES[code, bits], frame_bytes)
-            )
+            left, width = size if 0 < size < _OPEN_LENGTH else None, channels * bits // 8
+            return Source(name, rate, _raw_blocks(stream, b"", left, rate, channels, _WAV_SUBTYPES[code, bits], width))
         content = stream.read(min(size + size % 2, _MAX_HEADER_CHUNK))
         layout = content if kind == b"fmt " else layout
     raise SyllavoxError(f"{name}: the WAV header is cut off")
 
 
 def _raw_blocks(
-    stream: BinaryIO, held: bytes, left: int | None, rate: int, channels: int, subtype: str, frame_bytes: int
+    stream: BinaryIO, held: bytes, left: int | None, rate: int, channels: int, subtype: str, width: int
 ) -> Iterator[np.ndarray]:
-    size = frame_bytes * max(rate // _LIVE_BLOCKS_PER_SECOND, 1)
+    size = width * max(rate // _LIVE_BLOCKS_PER_SECOND, 1)
     while chunk := stream.read(size if left is None else min(size, left)):
         left, held = None if left is None else left - len(chunk), held + chunk
-        whole = len(held) - len(held) % frame_bytes
+        whole = len(held) - len(held) % width
         layout = {"samplerate": rate, "channels": channels, "subtype": subtype, "format": "RAW", "endian": "LITTLE"}
         yield soundfile.read(io.BytesIO(held[:whole]), dtype="float32", always_2d=True, **layout)[0]
         held = held[whole:]

@@ -11,14 +11,20 @@ import soundfile
 
 from ..base.errors import SyllavoxError
 from ..base.storage import replacing
+from .files import EXTENSIONS
 
-_FORMATS = {".flac": "FLAC", ".ogg": "OGG", ".mp3": "MP3", ".aiff": "AIFF"}
+_FORMATS = {
+    ".wav": "WAV", ".wave": "WAV", ".flac": "FLAC", ".ogg": "OGG", ".oga": "OGG", ".mp3": "MP3", ".aiff": "AIFF",
+    ".aif": "AIFF", ".au": "AU", ".caf": "CAF", ".w64": "W64", ".rf64": "RF64", ".sph": "NIST",
+}  # fmt: skip
 _MAX_WAV_BYTES = 0xFFFFFFFF - 36
 _HELD_SECONDS = 60
 
 
 def write_sound(path: Path, blocks: Iterable[np.ndarray], rate: int) -> None:
     """WAV, unless the extension names another format. The file appears only when it is whole."""
+    if path.suffix.lower() in EXTENSIONS - _FORMATS.keys():
+        raise SyllavoxError(f"{path}: cannot be written in that format; name a .wav, .flac, .ogg or .mp3 file")
     kind = _FORMATS.get(path.suffix.lower(), "WAV")
     with replacing(path) as scratch:
         try:

@@ -4,6 +4,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from os import PathLike
 
+# The `extra` of a warning about input that was only partly used, after which a command exits with 1.
+PARTLY_FAILED = {"partly_failed": True}
+
 
 class SyllavoxError(Exception):
     """Bad input. The message is one line that names the file and the cause."""

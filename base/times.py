@@ -5,8 +5,9 @@ import re
 from .errors import SyllavoxError
 
 CLOCK = r"(?:\d{1,3}:)?\d{1,3}:\d\d(?:[.,]\d{1,9})?"
+CUE_CLOCK = rf"(?:{CLOCK}|\d\d?:\d\d?:\d\.\d{{1,3}})"  # older Teams leaves out leading zeros
 
-_TIME = re.compile(rf"{CLOCK}|(?:\d{{1,10}}(?:[.,]\d{{0,30}})?|\.\d{{1,30}})(?:[eE][-+]?\d\d?)?")
+_TIME = re.compile(rf"{CUE_CLOCK}|(?:\d{{1,10}}(?:[.,]\d{{0,30}})?|\.\d{{1,30}})(?:[eE][-+]?\d\d?)?")
 
 
 def is_time(text: str) -> bool:

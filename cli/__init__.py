@@ -75,11 +75,13 @@ def _flag(option: re.Match[str]) -> str:
 def main() -> None:
     # Nothing here gains from BLAS threads, and idle ones spin on the cores that --jobs wants.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    set_up_console()
+    messages = set_up_console()
     gc.set_threshold(_COLLECTION_THRESHOLD)
     atexit.register(gc.freeze)  # or the collector would walk all of numba once more
     try:
         application(next(iter(sys.argv[1:]), None))(prog_name="syllavox")
+    except SystemExit as stop:
+        sys.exit(stop.code or int(messages.partly_failed and sys.argv[1:2] != ["serve"]))
     except OptionError as error:
         logging.getLogger(__name__).error(re.sub(r"`(\w+)`", _flag, str(error)))
         sys.exit(2)

@@ -14,21 +14,25 @@ _QUIET_SECONDS = 10  # between progress lines, when they go to a file
 _BAR = threading.Lock()
 
 
-class _Messages(logging.Handler):
+class Messages(logging.Handler):
+    partly_failed = False  # see `PARTLY_FAILED`
+
     def emit(self, record: logging.LogRecord) -> None:
+        self.partly_failed |= getattr(record, "partly_failed", False)
         kind = f"{record.levelname.lower()}: " if record.levelno >= logging.WARNING else ""
         # Looked up each time, since a progress bar swaps the stream to keep messages above itself.
         print(f"syllavox: {kind}{' '.join(record.getMessage().splitlines())}", file=sys.stderr)
 
 
-def set_up_console() -> None:
+def set_up_console() -> Messages:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
     logger = logging.getLogger("syllavox")
-    logger.handlers = [_Messages()]
+    logger.handlers = [messages := Messages()]
     logger.setLevel(logging.INFO)
     set_display(_bar if sys.stderr.isatty() else _lines)
+    return messages
 
 
 def _bar(items: Iterable[Any], description: str, total: int | None) -> Iterator[Any]:

@@ -8,12 +8,13 @@ import typer
 
 from ..base.errors import SyllavoxError
 from . import batch, options
-from .inputs import expanded
+from .inputs import EACH, expanded, selected
 from .live import listen
 from .outputs import format_of
 
 if TYPE_CHECKING:
     from ..asr.results import Result
+    from ..audio.files import Audio
 
 Format = Literal["text", "jsonl", "trn", "ctm", "srt", "vtt", "textgrid", "slf"]
 
@@ -30,6 +31,8 @@ def decode(
     punctuate: Annotated[
         bool, typer.Option("--punctuate", help="Give written text, with capitals, punctuation and figures.")
     ] = False,
+    track: options.Track = None,
+    channel: options.Channel = None,
     mic: options.Mic = False,
     raw_rate: options.RawRate = 16_000,
     partials: Annotated[bool, typer.Option("--partials", help="For live sound: print every update as JSON.")] = False,
@@ -63,6 +66,11 @@ def decode(
         raise typer.BadParameter("is for - and --mic", param_hint="--partials")
     if live and (same_speaker or scheduler or output_format == "slf"):
         raise typer.BadParameter("--same-speaker, --scheduler and --format slf are for files")
+    if live and (track or channel):
+        raise typer.BadParameter("--track and --channel are for files")
+    if channel == EACH and (nbest > 1 or same_speaker or output_format == "slf"):
+        raise typer.BadParameter("is not for --nbest, --same-speaker or lattices", param_hint="--channel each")
+    from ..asr.channels import merged
     from ..asr.model.folder import model_files
     from ..base.storage import check_new_files
 
@@ -81,13 +89,16 @@ def decode(
         return listen(recognizer, mic, raw_rate, prints, write, punctuate)
 
     if same_speaker:
-        recognizer = recognizer.for_speaker(name for name in names if _opens(name))
+        recognizer = recognizer.for_speaker(filter(_opens, (selected(name, track, channel)[0] for name in names)))
 
     def work(name: str, path: str, threads: int) -> str:
+        sounds = selected(path, track, channel)
         if output_format == "slf":
-            return recognizer.lattice(path, name)
-        result = recognizer.decode(path, nbest=nbest, jobs=threads, punctuate=punctuate)
-        return result.format(output_format, name, nbest=nbest > 1)
+            return recognizer.lattice(sounds[0], name)
+        results = [recognizer.decode(each, nbest=nbest, jobs=threads, punctuate=punctuate) for each in sounds]
+        if channel == EACH:
+            return merged(results, output_format, name)
+        return results[0].format(output_format, name, nbest=nbest > 1)
 
     failed = False
     for target, text in zip(targets, batch.work_through(names, work, workers), strict=True):
@@ -98,10 +109,10 @@ def decode(
     raise typer.Exit(int(failed))
 
 
-def _opens(name: str) -> bool:
+def _opens(audio: "Audio") -> bool:
     """A file that does not is reported in its turn."""
     from ..audio.files import open_source
 
-    with suppress(SyllavoxError), open_source(name):
+    with suppress(SyllavoxError), open_source(audio):
         return True
     return False

@@ -1,12 +1,43 @@
-"""The recordings that a command's arguments name."""
+"""The recordings that a command's arguments name, and the track and channels of them to read."""
 
+import logging
 from collections.abc import Iterator
 from pathlib import Path
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from ..audio.files import Audio
+
+EACH = "each"
+
+_NAMED_FILES = 5
+_TEXTS = (".txt", ".tsv", ".csv", ".json", ".jsonl", ".srt", ".vtt", ".textgrid", ".lab", ".ctm", ".trn", ".md")
+
+log = logging.getLogger(__name__)
 
 
 def expanded(names: list[str]) -> Iterator[str]:
-    """A folder with no sound in it stays, to be reported in its turn."""
-    from ..audio.files import sound_files
+    """A folder with no sound in it stays, to be reported in its turn. Its unread files are named."""
+    from ..audio.files import EXTENSIONS, visible_files
 
     for name in names:
-        yield from (Path(name).is_dir() and list(map(str, sound_files(Path(name))))) or [name]
+        files = visible_files(Path(name)) if Path(name).is_dir() else []
+        yield from [str(path) for path in files if path.suffix.lower() in EXTENSIONS] or [name]
+        if unread := [path.name for path in files if path.suffix.lower() not in (*EXTENSIONS, *_TEXTS)]:
+            more = f" and {len(unread) - _NAMED_FILES} more" * (len(unread) > _NAMED_FILES)
+            log.info(
+                f"{name}: not read, since their names are not those of sound: {', '.join(unread[:_NAMED_FILES])}{more}"
+            )
+
+
+def selected(path: str | Path, track: int | None, channel: str | None) -> list["Audio"]:
+    """From `--track` and `--channel`, which count from 1. Only `each` gives more than one sound."""
+    from ..audio.files import Excerpt, channel_count
+
+    if track is None and channel is None:
+        return [path]
+    number = track and track - 1
+    if channel == EACH:
+        count = channel_count(Excerpt(Path(path), 0, None, track=number))
+        return [Excerpt(Path(path), 0, None, own, number) for own in range(count)]
+    return [Excerpt(Path(path), 0, None, int(channel) - 1 if channel else None, number)]

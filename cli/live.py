@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from ..asr.recognizer import Recognizer
     from ..asr.results import Result
     from ..asr.streaming import Stream, Update
-    from ..audio.sources import Source
+    from ..audio.source import Source
 
 
 def listen(

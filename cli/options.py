@@ -10,6 +10,7 @@ import typer
 from ..api.arguments import working
 from ..base import parallel
 from ..lang import language_codes
+from .inputs import EACH
 
 if TYPE_CHECKING:
     from ..asr.recognizer import Recognizer
@@ -19,6 +20,12 @@ def known_language(code: str | None) -> str | None:
     if code is not None and code.lower() not in language_codes():
         raise typer.BadParameter(f"choose from {', '.join(language_codes())}")
     return code
+
+
+def _channel(value: str | None) -> str | None:
+    if value is not None and value != EACH and not (value.isdecimal() and 0 < int(value[:9]) <= 64):
+        raise typer.BadParameter(f"must be from 1 to 64, or {EACH}")
+    return value
 
 
 def _positive(value: float | None) -> float | None:
@@ -106,6 +113,13 @@ Output = Annotated[
 ]
 SpokenLanguage = Annotated[
     str | None, typer.Option("--language", metavar="CODE", help="Such as en or de.  [default: detected]")
+]
+Track = Annotated[
+    int | None, typer.Option(min=1, max=999, metavar="N", help="The sound track to read.  [default: the file's]")
+]
+Channel = Annotated[
+    str | None,
+    typer.Option(metavar="N|each", callback=_channel, help="One channel, or each on its own.  [default: mixed]"),
 ]
 Mic = Annotated[bool, typer.Option("--mic", help="Listen to the microphone until Ctrl-C.")]
 RawRate = Annotated[

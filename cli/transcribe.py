@@ -7,7 +7,7 @@ from typing import Annotated, Literal, get_args
 import typer
 
 from . import batch, options
-from .inputs import expanded
+from .inputs import EACH, expanded, selected
 from .outputs import format_of
 
 Format = Literal["text", "jsonl", "trn", "ctm", "srt", "vtt", "textgrid"]
@@ -33,6 +33,8 @@ def transcribe(
         Format | None, typer.Option("--format", help="[default: by the extension, else text]")
     ] = None,
     output: options.Output = None,
+    track: options.Track = None,
+    channel: options.Channel = None,
     raw_rate: options.RawRate = 16_000,
     encoder: options.Encoder = None,
     jobs: options.Jobs = None,
@@ -40,8 +42,9 @@ def transcribe(
     force: options.Force = False,
 ) -> None:
     """Turn recordings into written text, with Whisper's decoder as a third pass."""
-    if "-" in audio and (audio[1:] or scheduler):
-        raise typer.BadParameter("give sound files, or - alone and without --scheduler")
+    if "-" in audio and (audio[1:] or scheduler or track or channel):
+        raise typer.BadParameter("give sound files, or - alone and without --scheduler, --track and --channel")
+    from ..asr.channels import merged
     from ..asr.model.folder import model_files
     from ..asr.transcriber import Transcriber
     from ..audio.files import Piped
@@ -56,10 +59,13 @@ def transcribe(
     in_one_line = output_format == "text" and len(names) > 1 and not targets[0]
 
     def work(name: str, path: str, threads: int) -> tuple[str, str]:
-        result = transcriber.transcribe(Piped(raw_rate) if name == "-" else path, jobs=threads)
-        note = "" if language or model else f"language: {result.language}"
-        text = f"{result.text}\n" if in_one_line else result.format(output_format, name)
-        return text, note if result.words else "no speech was found"
+        sounds = [Piped(raw_rate)] if name == "-" else selected(path, track, channel)
+        results = [transcriber.transcribe(each, jobs=threads) for each in sounds]
+        languages = ", ".join(dict.fromkeys(each.language for each in results if each.words and each.language))
+        note = "no speech was found" if not languages else "" if language or model else f"language: {languages}"
+        if channel == EACH:
+            return merged(results, output_format, name), note
+        return f"{results[0].text}\n" if in_one_line else results[0].format(output_format, name), note
 
     failed = False
     for name, target, outcome in zip(

@@ -8,10 +8,10 @@ from ...corpora.transcripts.turns import Tier
 _HTK_TICKS = 10_000_000
 
 
-def ctm(name: str, words: Sequence[Span], confidences: Sequence[float] = ()) -> str:
+def ctm(name: str, words: Sequence[Span], confidences: Sequence[float] = (), channel: int = 1) -> str:
     endings = [f" {confidence:.3f}" for confidence in confidences] or [""] * len(words)
     return "".join(
-        f"{name} 1 {word.start:.3f} {word.end - word.start:.3f} {word.text}{ending}\n"
+        f"{name} {channel} {word.start:.3f} {word.end - word.start:.3f} {word.text}{ending}\n"
         for word, ending in zip(words, endings, strict=True)
     )
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...audio.activity import judge_activity
 from ...audio.pauses import AudioSegment
-from ...neural.pause_skipping import PauseRule, outside_pauses
+from ...neural.pause_skipping import PauseRule, near_sound
 from ...neural.spectrogram import SAMPLE_RATE, STRIDE, WHISPER_HOP, decibels, log_mel
 from ...neural.whisper.loading import Whisper
 from ...neural.whisper.matrices import TILE_OUTPUTS
@@ -51,7 +51,7 @@ def encode(whisper: Whisper, taps: Collection[int], segment: AudioSegment) -> En
 
 def _trimmed(segment: AudioSegment, spectrogram: np.ndarray) -> tuple[AudioSegment, np.ndarray]:
     """Without its quiet ends."""
-    kept = np.flatnonzero(outside_pauses(decibels(spectrogram), _QUIET_ENDS)[2:-1]) + 2  # the outermost always are
+    kept = np.flatnonzero(near_sound(decibels(spectrogram), _QUIET_ENDS))
     if not len(kept):
         return segment, spectrogram
     first, end = STRIDE * int(kept[0]) * int(kept[0] > 2), STRIDE * (int(kept[-1]) + 2)

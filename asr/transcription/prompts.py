@@ -1,7 +1,7 @@
 """What the decoder is told before a segment, and the tokens that it may not write."""
 
 from collections.abc import Sequence
-from itertools import takewhile
+from itertools import dropwhile, takewhile
 
 import numpy as np
 
@@ -9,8 +9,8 @@ from ...lang.spacing import join_words
 from ...neural.whisper.loading import Whisper
 from ...neural.whisper.matrices import EXCLUDED
 
-# Enough to go on with a sentence. Given more, the decoder drifts towards leaving out small words.
-_EARLIER_WORDS, _EARLIER_TOKENS = 6, 48
+# With time stamps, much earlier text draws the decoder into leaving out small words.
+_EARLIER_TOKENS, _EARLIER_TOKENS_IF_TIMED = 128, 16
 _TERM_TOKENS = 96
 # Whisper writes either form of Chinese characters, and follows the text before. This says "What follows is Mandarin."
 _OPENINGS = {"zh": "以下是普通话的句子。"}
@@ -34,8 +34,10 @@ class Prompter:
         vocabulary = self._vocabulary
         terms = self._terms if self._has_all_terms else self._fitting([*dict.fromkeys([*heard_terms, *self._terms])])
         prompt = vocabulary.encode(_OPENINGS.get(self._language, "") + (f" {', '.join(terms)}." if terms else ""))
-        if last := earlier[max(len(earlier) - _EARLIER_WORDS, 0) :]:
-            prompt += vocabulary.encode(join_words(["", *last]))[-_EARLIER_TOKENS:]
+        last = vocabulary.encode(join_words(["", *earlier]))[
+            -(_EARLIER_TOKENS_IF_TIMED if timed else _EARLIER_TOKENS) :
+        ]
+        prompt += dropwhile(lambda token: vocabulary.bytes_of(token)[0] >> 6 == 2, last)  # the rest of a character
         return [vocabulary.previous, *prompt] * bool(prompt) + vocabulary.opening(self._language, timed)
 
     def _fitting(self, terms: Sequence[str]) -> list[str]:

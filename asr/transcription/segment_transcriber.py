@@ -5,13 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...audio.pauses import AudioSegment, quietest_point
 from ...neural.spectrogram import SAMPLE_RATE
 from ...neural.whisper.loading import Whisper
 from ...neural.whisper.vocabulary import TIME_STEP
 from ..results import Word
 from .detection import voice_evidence
 from .drafting import NO_DRAFT, Draft, Scorer
-from .encoding import Encoded
+from .encoding import Encoded, encode
 from .passages import Passage, as_prompt
 from .prompts import Prompter
 from .regressions import Regressions, as_log_odds, chance, log_odds
@@ -25,6 +26,7 @@ from .written_words import TextWord, text_words
 
 _LEAST_SPEECH_SECONDS = 0.06
 _PLAIN_SECONDS = 4  # with so much speech a segment is kept, however badly it is understood
+_WORD_SIGNS = 3  # of a word being right, with no draft
 _TIMED_SECONDS = 10  # a longer segment is written with time stamps, unless it has a draft
 
 
@@ -48,7 +50,10 @@ class SegmentTranscriber:
 
     def transcribe(self, drafted: Drafted, earlier: Sequence[Word]) -> Passage:
         encoded, vocabulary = drafted.encoded, self._whisper.vocabulary
-        path = write_alone(self._search(drafted, earlier, encoded.seconds > _TIMED_SECONDS), encoded.seconds)
+        search = self._search(drafted, earlier, encoded.seconds > _TIMED_SECONDS)
+        path = write_alone(search, encoded.seconds)
+        if len(path.tokens) >= search.room and encoded.seconds > _TIMED_SECONDS / 2:
+            return self._in_halves(encoded, earlier)
         words, is_speech = text_words(vocabulary, path.tokens, path.scores), self.scorer.sound(encoded).is_speech
         stamps = {
             place: round((token - vocabulary.first_time) * TIME_STEP / self.scorer.frame_seconds)
@@ -57,7 +62,18 @@ class SegmentTranscriber:
         }
         evidence = [(as_log_odds(np.exp(word.score)), 1 / len(word.tokens), path.mean_score) for word in words]
         times = phrase_times(words, stamps, is_speech) * self.scorer.frame_seconds
-        return self._passage(encoded, path, words, times, np.array(evidence).reshape(-1, 3), [])
+        return self._passage(encoded, path, words, times, np.array(evidence).reshape(-1, _WORD_SIGNS), [])
+
+    def _in_halves(self, encoded: Encoded, earlier: Sequence[Word]) -> Passage:
+        """In a script that is spelled byte by byte, a segment may have more tokens than the decoder has room for."""
+        (start, samples), whole = encoded.segment, Passage([], 0.0, np.empty(0), np.empty((0, _WORD_SIGNS)))
+        cut = (third := len(samples) // 3) + quietest_point(samples[third:-third], SAMPLE_RATE)
+        for half in (AudioSegment(start, samples[:cut]), AudioSegment(start + cut, samples[cut:])):
+            if (own := encode(self._whisper, encoded.taps, half)) and (drafted := self.draft(own)):
+                part = self.transcribe(drafted, [*earlier, *whole.words])
+                evidence = np.vstack([whole.word_evidence, part.word_evidence])
+                whole = Passage(whole.words + part.words, whole.score + part.score, part.speech_evidence, evidence)
+        return whole
 
     def _draft(self, encoded: Encoded) -> Draft:
         return NO_DRAFT

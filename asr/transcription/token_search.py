@@ -59,7 +59,7 @@ class Path:
 class TokenSearch:
     def __init__(self, tree: TokenTree, opening: Sequence[int], rules: TokenRules, guesser: Guesser) -> None:
         self._tree, self._opening, self._rules, self._guesser = tree, opening, rules, guesser
-        self._end, self._room = rules.vocabulary.end, MAX_TOKENS - len(opening)
+        self._end, self.room = rules.vocabulary.end, MAX_TOKENS - len(opening)
         self._slots: dict[Tokens, int] = {}  # of each text's last token
         self._choices: dict[Tokens, list[Choice]] = {}
         self.steps = 0
@@ -76,7 +76,7 @@ class TokenSearch:
     def run(self, start: Path, limit: int, stops_loops: bool = True) -> Path:
         """The best text that begins with `start`. It breaks off at `limit` tokens, or in a loop."""
         beam, ended = [start], list[Path]()
-        while beam and len(beam[0].tokens) < min(limit, self._room):
+        while beam and len(beam[0].tokens) < min(limit, self.room):
             if any(path.tokens not in self._choices for path in beam):
                 self._step(self._due(beam))
                 if stops_loops and self.loop_start(beam[0]) is not None:
@@ -102,7 +102,7 @@ class TokenSearch:
     def scores(self, branches: Sequence[tuple[Tokens, Sequence[int]]]) -> list[list[float]]:
         """The log probabilities of some tokens, each run after a text that the search has been through."""
         wanted = [
-            [((*text, *tokens[:count]), token) for count, token in enumerate(tokens[: self._room - len(text)])]
+            [((*text, *tokens[:count]), token) for count, token in enumerate(tokens[: self.room - len(text)])]
             for text, tokens in branches
         ]
         texts, found = dict[Tokens, list[int]](), dict[tuple[Tokens, int], float]()
@@ -135,7 +135,7 @@ class TokenSearch:
             due += ((path.tokens, path.total >= best) for path in waiting)
             rival = max([rival, *(path.total for path in waiting)]) - _TOKEN_COST
             beam = self._extended([path for path in beam if path.tokens in self._choices], rival)
-            beam = [path for path in beam if path.tokens[-1] != self._end and len(path.tokens) < self._room]
+            beam = [path for path in beam if path.tokens[-1] != self._end and len(path.tokens) < self.room]
         return due[:TILE_ROWS]
 
     def _step(self, due: Sequence[tuple[Tokens, bool]]) -> None:
@@ -144,7 +144,7 @@ class TokenSearch:
         while tips and len(texts) < TILE_ROWS:
             tips.sort()
             chance, text, leads = tips.pop(0)
-            if len(text) + 1 < self._room and (token := self._guesser.guess(text)) is not None:
+            if len(text) + 1 < self.room and (token := self._guesser.guess(text)) is not None:
                 texts += [text := (*text, token)] * (text not in self._choices)
                 tips.append((chance * _GUESS_CHANCES[leads], text, leads))
         for text, row in zip(texts, self._rows(texts), strict=True):

@@ -6,13 +6,19 @@ from collections.abc import Sequence
 from itertools import pairwise, takewhile
 
 from ...base.errors import SyllavoxError
-from ...base.times import CLOCK, seconds_of
+from ...base.times import CUE_CLOCK, seconds_of
 from .turns import Transcript, Turn
 
-TIME_LINE = re.compile(rf"\s*({CLOCK})\s*(?:-+>|,(?=\d+:\d\d:))\s*({CLOCK})((?:\s+\S+:\S+)*)\s*")
+TIME_LINE = re.compile(rf"\s*({CUE_CLOCK})\s*(?:-+>|,(?=\d+:\d\d:))\s*({CUE_CLOCK})((?:\s+\S+:\S+)*)\s*")
 
 _VOICE = re.compile(r"<v(?:\.\S+)?\s+([^<>]{1,80})>")
-_MARKUP = re.compile(r"<rt>[^<>]*|</?[A-Za-z][^<>]{0,200}>|<[\d:.]{5,12}>|\{\\[^{}]{0,200}\}")
+_MARKUP = re.compile(
+    r"<rt>[^<>]*|</?(?!\w+ [^<>=]*>)[A-Za-z][^<>]{0,200}>|<(?:v|lang)[ .][^<>]{0,200}>"
+    r"|<[\d:.]{5,12}>|\{\\[^{}]{0,200}\}"
+)
+_ENTITY = re.compile(r"&#?\w{1,30};")
+_WORD_TIME = re.compile(r"<[\d:.]{5,12}><c[.>]")
+_NAME = re.compile(r"([^\W\d_][^:.!?]{0,60}): ")
 _LABEL = re.compile(r"^\s*(?:>>+|[-–—](?!\d))?\s*(?:([A-Z][A-Z0-9 .'#-]{0,30}|(?i:speaker)[ _]?\w{1,3}):(?:\s|$))?")
 _DESCRIPTION = re.compile(r"\([A-Z][A-Z ,'-]{5,80}\)|^\([^()]{1,80}\)$")
 
@@ -25,7 +31,9 @@ def are_subtitles(lines: Sequence[str]) -> bool:
 def cue_lines(lines: Sequence[str], turn: Turn) -> list[str]:
     """What the cue shows, with its markup."""
     shown = (lines[number] for number in range(turn.line, len(lines)))
-    own = list(takewhile(lambda line: line.strip() and not TIME_LINE.fullmatch(line), shown))
+    opening = [first] if (first := next(shown, "")) and not TIME_LINE.fullmatch(first) else []
+    # YouTube opens a cue with a line of one space.
+    own = opening and [*opening, *takewhile(lambda line: line.strip() and not TIME_LINE.fullmatch(line), shown)]
     # Where the blank line is missing, the next cue's number follows at once.
     after = turn.line + len(own)
     return own[:-1] if own and own[-1].strip().isdecimal() and after < len(lines) and lines[after].strip() else own
@@ -37,12 +45,15 @@ def shown_text(lines: Sequence[str], turn: Turn) -> str:
 
 
 def _plain(line: str) -> str:
-    return html.unescape(_MARKUP.sub("", line))
+    """An entity needs its semicolon, or "Q&notes" would lose its "&not"."""
+    return _ENTITY.sub(lambda found: html.unescape(found[0]), _MARKUP.sub("", line))
 
 
 def parse_subtitles(lines: Sequence[str], name: str) -> Transcript:
     """A turn for each cue; its `line` holds the times."""
-    turns, speaker = [], ""
+    turns, speaker, last_line = list[Turn](), "", ""
+    is_vtt = any(line.startswith("WEBVTT") for line in lines[:3])
+    rolls = any(map(_WORD_TIME.search, lines))  # YouTube's own captions show each line again above the next
     for number, (before, line) in enumerate(pairwise(["", *lines]), 1):
         if not (times := TIME_LINE.fullmatch(line)):
             if "-->" in line and (not before.strip() or before.strip().isdecimal()):
@@ -50,11 +61,26 @@ def parse_subtitles(lines: Sequence[str], name: str) -> Transcript:
             continue
         start, end = (seconds_of(time, f"{name}:{number}") for time in times.groups()[:2])
         turn, spoken = Turn("", number, "", start, max(start, end)), []
-        for shown in cue_lines(lines, turn):
-            plain = _plain(shown)
+        for place, shown in enumerate(filter(str.strip, cue_lines(lines, turn))):
+            is_repeated = rolls and place == 0 and shown.strip() == last_line and not _WORD_TIME.search(shown)
+            last_line = (plain := _plain(shown)).strip()
+            if is_repeated:
+                continue
             label = _VOICE.search(shown) or _LABEL.match(plain)
             speaker = (label and label[1]) or speaker
             spoken.append(_DESCRIPTION.sub("", _LABEL.sub("", plain).strip()))
         turns.append(turn._replace(text=" ".join(" ".join(spoken).split()), speaker=speaker))
-    is_vtt = any(line.startswith("WEBVTT") for line in lines[:3])
-    return Transcript(name, "vtt" if is_vtt else "srt", turns, tuple(lines))
+    return Transcript(name, "vtt" if is_vtt else "srt", _with_named_speakers(turns), tuple(lines))
+
+
+def _with_named_speakers(turns: list[Turn]) -> list[Turn]:
+    """Zoom opens nearly every cue with a name and a colon. One cue that looks so is just a sentence."""
+    names = [_NAME.match(turn.text) for turn in turns]
+    if (count := sum(map(bool, names))) < max(2, 0.7 * len(turns)) or len(
+        {each[1] for each in names if each}
+    ) == count > 3:
+        return turns
+    return [
+        turn._replace(text=turn.text[name.end() :], speaker=name[1]) if name else turn
+        for turn, name in zip(turns, names, strict=True)
+    ]

@@ -95,6 +95,12 @@ def test_a_loop_is_cut_with_no_draft_too(scripted):
     assert result.text.startswith("Der Zug geht und so") and result.text.count("und so") == 1
 
 
+def test_a_segment_with_too_many_tokens_is_halved(scripted):
+    letters = " ".join("".join(each) for each in np.random.default_rng(0).choice(list("abcdefgh"), (120, 4)))
+    result = scripted(np.tile(spoken(WHOLE).samples, 3), lambda _: f" {letters}", language="de")
+    assert result.text.count(letters[:30]) > 1 and result.words[-1].end > 18
+
+
 def test_names_figures_and_other_scripts_get_their_times(scripted):
     speech = spoken("Ask Zorblatt about the 25 dollars in Moscow tonight.")
     result = scripted(speech.samples, lambda _: " Ask Zorblatt about the $25 in Москва́ tonight.")

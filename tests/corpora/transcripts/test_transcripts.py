@@ -108,3 +108,26 @@ def test_any_prose_is_read():
     for _ in range(500):
         text = " ".join(["go", *generator.choice(pieces, 8)][generator.integers(2) :]).replace("-->", "-")
         assert parse_transcript(text.split("\n"), "t").text.split().count("go") == text.split().count("go")
+
+
+@pytest.mark.parametrize(
+    ("cues", "turns"),
+    [
+        (
+            "00:01.000 --> 00:02.000\n \ngo<00:00:01.500><c> left</c>\n\n00:02.000 --> 00:02.010\ngo left\n \n\n"
+            "00:02.010 --> 00:03.000\ngo left\ngo<00:00:02.500><c> left</c>",
+            [("", "go left"), ("", ""), ("", "go left")],
+        ),
+        (
+            "00:01.000 --> 00:02.000\nAnn Lee: go: left\n\n00:02.000 --> 00:03.000\nbo (guest): stop",
+            [("Ann Lee", "go: left"), ("bo (guest)", "stop")],
+        ),
+        ("00:01.000 --> 00:02.000\nRemember: go left", [("", "Remember: go left")]),
+        ("0:0:0.0 --> 0:0:2.43\n<v Ann Lee>stop</v>", [("Ann Lee", "stop")]),
+        ("00:01.000 --> 00:02.000\nQ&notes &amp; <i>x</i> if a<b and c>d", [("", "Q&notes & x if a<b and c>d")]),
+    ],
+    ids=["YouTube", "Zoom", "a colon", "Teams", "signs"],
+)
+def test_captions_as_programs_save_them(cues, turns):
+    found = parse_transcript(f"WEBVTT\n\n{cues}\n".splitlines(), "captions").turns
+    assert [(turn.speaker, turn.text) for turn in found] == turns

@@ -1,0 +1,58 @@
+"""The results of a recording's channels, merged in time and labelled."""
+
+import json
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict, replace
+from itertools import groupby
+
+from ..base.spans import Span
+from ..corpora.transcripts.turns import Tier
+from ..corpora.utterance import recording_name
+from ..lang.spacing import join_words
+from .formats import subtitles
+from .formats import transcripts as formats
+from .results import Hypothesis, Result, Word
+
+
+def merged(results: Sequence[Result], kind: str, audio: str) -> str:
+    """As `Result.format` gives one channel. Channels are counted from 1."""
+    duration, numbered = max(each.duration for each in results), list(enumerate(results, 1))
+    spans = [[Span(word.word, word.start, word.end) for word in each.words] for each in results]
+    words = sorted(((word, number) for number, each in numbered for word in each.words), key=lambda each: each[0].start)
+    whole = replace(max(results, key=lambda each: len(each.words)), nbest=(Hypothesis(tuple(_in_turns(results)), 0.0),))
+    match kind:
+        case "text":
+            turns = groupby(_phrases(results), lambda each: each[1])
+            texts = ((number, join_words(word.word for own, _ in run for word in own)) for number, run in turns)
+            return "".join(f"channel {number}: {text}\n" for number, text in texts) or "\n"
+        case "jsonl":
+            labelled = [asdict(word) | {"channel": number} for word, number in words]
+            return json.dumps(json.loads(whole.format(kind, audio)) | {"words": labelled}, ensure_ascii=False) + "\n"
+        case "ctm":
+            name, confidences = recording_name(audio), [[word.confidence for word in each.words] for each in results]
+            return "".join(formats.ctm(name, spans[at], confidences[at], at + 1) for at in range(len(results)))
+        case "srt" | "vtt":
+            cues = [
+                replace(cue, text=f"[channel {number}] {cue.text}")
+                for number, own in enumerate(spans, 1)
+                for cue in subtitles.cues(own, duration)
+            ]
+            return subtitles.written(kind, sorted(cues, key=lambda cue: cue.start))
+        case "textgrid":
+            return formats.textgrid([Tier(f"channel {number}", own) for number, own in enumerate(spans, 1)], duration)
+    return whole.format(kind, audio)
+
+
+def _phrases(results: Sequence[Result]) -> list[tuple[Sequence[Word], int]]:
+    """By their starts, so that people who talk at once are not jumbled word by word."""
+    phrases = list[tuple[Sequence[Word], int]]()
+    for number, result in enumerate(results, 1):
+        first = 0
+        for group in subtitles.cue_groups([Span(word.word, word.start, word.end) for word in result.words]):
+            phrases.append((result.words[first : first + len(group)], number))
+            first += len(group)
+    return sorted(phrases, key=lambda each: each[0][0].start)
+
+
+def _in_turns(results: Sequence[Result]) -> Iterator[Word]:
+    return (word for words, _ in _phrases(results) for word in words)
