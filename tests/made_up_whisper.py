@@ -57,6 +57,7 @@ class ScriptedTree:
 
     def log_probabilities(self, slots, biases):
         rows = np.full((len(slots), self.outputs), -9, np.float32)
+        rows[:, self.vocabulary.first_time :] = -30
         for row, path in zip(rows, (self.paths[slot] for slot in slots), strict=True):
             text = [token for token in path[path.index(self.vocabulary.start) :] if token < self.vocabulary.end]
             wanted = self.vocabulary.encode(self.script(self.vocabulary.decode(text)))

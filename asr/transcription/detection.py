@@ -22,6 +22,8 @@ _LEAST_CHANCE = 0.02
 _PRIORS = {"en": 0.6, "ko": 0.6, "zh": 0.6}
 # With little speech, the decoder tries the languages that lie within a margin of the best, in log probability.
 _LITTLE_SECONDS, _MARGIN, _MARGIN_OF_USUAL = 15, 3.0, 0.7
+# Whisper knows these by their sound but writes them badly, so a trial would always speak against them.
+_POORLY_WRITTEN = {"am", "as", "bn", "gu", "hi", "hy", "ka", "km", "kn", "lo", "ml", "mr", "my", "ne", "pa", "si", "te"}
 _MOST_TRIED, _TRIED_TOKENS = 4, 32
 _TEXT_WEIGHT = 8.0  # of the mean log probability of a token
 
@@ -64,7 +66,7 @@ def _likeliest(held: Sequence[_Held], whisper: Whisper) -> str:
     margin = _MARGIN_OF_USUAL if (best := next(iter(scores))) in _PRIORS else _MARGIN
     if len(close := [code for code in scores if scores[code] > -margin]) == 1:
         return best
-    if sum(each.seconds for each in held) > _LITTLE_SECONDS:
+    if best in _POORLY_WRITTEN or sum(each.seconds for each in held) > _LITTLE_SECONDS:
         return best
     encoded = max(held, key=lambda each: each.seconds).encoded
     return max(close, key=lambda code: scores[code] + _TEXT_WEIGHT * _fluency(encoded, whisper, code))

@@ -10,6 +10,7 @@ from made_up_whisper import ScriptedTree
 
 import syllavox
 from syllavox.asr import transcriber as module
+from syllavox.asr.transcription import segment_transcriber
 from syllavox.asr.transcription.speculation import Guesser
 from syllavox.asr.transcription.token_rules import TokenRules
 from syllavox.asr.transcription.token_search import Path, TokenSearch, loop_start
@@ -45,7 +46,8 @@ def scripted(transcriber, monkeypatch):
             return found and replace(found, tree=tree, no_speech=no_speech, languages={"en": 0.0})
 
         with monkeypatch.context() as patch:
-            patch.setattr(module, "encode", encode)
+            for owner in (module, segment_transcriber):
+                patch.setattr(owner, "encode", encode)
             return transcriber.transcribe((samples, 16_000), **options)
 
     return transcribe
