@@ -1,6 +1,8 @@
 """Going through several recordings, each to its own output. One that fails does not stop the rest."""
 
 import logging
+import os
+import sys
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import TypeVar
@@ -35,7 +37,13 @@ def write(text: str, target: Path | None) -> None:
     if target:
         write_text(target, text)
     else:
-        print(text, end="", flush=True)
+        try:
+            print(text, end="", flush=True)
+        except BrokenPipeError:
+            raise  # the reader has had enough, which needs no message
+        except OSError as error:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python would try again as it exits
+            raise SyllavoxError(f"standard output: {(error.strerror or str(error)).lower()}") from error
 
 
 def work_through(

@@ -6,6 +6,8 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import accumulate
 from typing import NamedTuple
 
+_REACH = 40  # characters before a match that can belong to its amount
+
 
 class WrittenWord(NamedTuple):
     text: str
@@ -15,10 +17,14 @@ class WrittenWord(NamedTuple):
 class InverseRules:
     """Patterns, each with a function of its groups that gives the written form, or None to let later rules try.
 
-    The text is read from the left. Wherever `start` matches, the first rule that applies there wins.
+    The text is read from the left. Wherever `start` matches, the first rule that applies there wins. `partial` has
+    patterns for the text before a match and after it. They show that the amount goes on, and the words then stay.
     """
 
-    def __init__(self, start: str, separator: str, *rules: tuple[str, Callable[..., str | None]]) -> None:
+    def __init__(
+        self, start: str, separator: str, *rules: tuple[str, Callable[..., str | None]], partial: tuple[str, str]
+    ) -> None:
+        self._before, self._after = re.compile(f"(?:{partial[0]})$"), re.compile(partial[1])
         self._start, self._separator = re.compile(start), separator
         self._rules = [(re.compile(pattern), write) for pattern, write in rules]
 
@@ -43,7 +49,8 @@ class InverseRules:
             for pattern, write in self._rules:
                 if (found := pattern.match(text, candidate.start())) and (form := write(*found.groups())):
                     position = found.end()
-                    if form != found[0]:
+                    is_partial = self._before.search(text, max(found.start() - _REACH, 0), found.start())
+                    if form != found[0] and not (is_partial or self._after.match(text, position)):
                         yield found.start(), found.end(), form
                     break
 

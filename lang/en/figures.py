@@ -115,11 +115,28 @@ def _telephone(words: str) -> str:
     return "-".join(groups.get(len(digits), [digits]))
 
 
+def _range(whole: str, low: str, high: str, currency: str | None) -> str | None:
+    """In "five to ten million", the first number shares the second's scale. Figures would hide that."""
+    scales = [{"hundred", *_SCALES} & set(each.lower().split()) for each in (low, high)]
+    return whole if currency or not scales[1] <= scales[0] else None
+
+
+def _out_of_order(words: str) -> str | None:
+    """Such as "five thousand five million", which is no one number."""
+    scales = [_SCALES[word] for word in words.lower().split() if word in _SCALES]
+    return None if scales == sorted(set(scales), reverse=True) else words
+
+
+_NUMBER_WORD = _any_of(*_ONES, *_TEENS, *_TENS, *_SCALES, "hundred", "zero")
+# What is counted, after which "fifteen twenty" is a rough amount and no year or time.
+_COUNTED = r" (?:people|percent|per|feet|men|women|children|(?!(?:was|has|this|his|its|plus)\b)[a-z]{2,}s)\b"
 _ANY_YEAR = f"{_YEAR}|two thousand(?:(?: and)? {_BELOW_100})?"
 in_figures = InverseRules(
     r"[\w']+",
     " ",
     (f"({_any_of(*_TITLES)})(?= [A-Z])", lambda title: _TITLES[title.lower()]),
+    (rf"({_AMOUNT})", _out_of_order),
+    (rf"(({_AMOUNT}) (?:to|or|and|through) ({_AMOUNT})( (?i:dollars|euros))?)", _range),
     (
         rf"({_AMOUNT}|[Aa](?= \w+ and {_BELOW_100} cents)) ((?i:dollar|euro))s?\b(?!')"
         rf"(?:(?: and)? ({_BELOW_100}) cents?\b| ({_TWO_DIGITS})$)?",
@@ -128,7 +145,7 @@ in_figures = InverseRules(
     (rf"({_AMOUNT}) per ?cent\b", lambda amount: f"{_amount(amount)}%"),
     (rf"({_HOUR})(?: ({_PAIR}))? {_HALF}", _time),
     (rf"({_HOUR})(?= o'clock)", lambda hour: str(_value(hour))),
-    (rf"{_AFTER_TIME_WORD}({_HOUR}) ({_PAIR})(?! {_HUNDRED}| {_SCALE})", _time),
+    (rf"{_AFTER_TIME_WORD}({_HOUR}) ({_PAIR})(?! {_HUNDRED}| {_SCALE}|{_COUNTED})", _time),
     (rf"({_MONTH}) (?:the )?({_ORDINAL})(?: ({_ANY_YEAR}))?", _date),
     (rf"({_MONTH}) ({_BELOW_100}|{_TEN}) ({_ANY_YEAR})", _date),
     (rf"({_ORDINAL})(?= of {_MONTH})", _ordinal),
@@ -136,10 +153,16 @@ in_figures = InverseRules(
         rf"({_any_of(*_TEENS[3:], 'twenty')}) ({'|'.join(ten[:-1] for ten in _TENS)})ies\b",
         lambda century, decade: f"{_value(century)}{_value(decade + 'y')}s",
     ),
-    (rf"({_YEAR})(?! {_BELOW_100})", _year),
+    (rf"({_YEAR})(?! {_BELOW_100}|{_COUNTED})", _year),
     (rf"({_DIGIT}(?: {_DIGIT}){{2,}}+)(?! {_HUNDRED}| {_SCALE})", _telephone),
-    (rf"({_ORDINAL})", lambda words: _ordinal(words) if _value(words) >= 10 else words),
+    # "Thirty second" may be a time.
+    (rf"({_ORDINAL})", lambda words: words if _value(words) < 10 or words.endswith("second") else _ordinal(words)),
     # Numbers side by side, as in "three thirty", could be written in several ways.
     (rf"({_AMOUNT}(?: (?:{_OH} )?{_AMOUNT})+)", str),
     (rf"({_AMOUNT})", _number),
+    partial=(
+        rf"\b(?:{_NUMBER_WORD}|(?i:point|half(?: of)?|quarters?(?: of)?|thirds? of"
+        r"|(?:few|several|couple|many) \w+ and)) ",
+        rf" (?:{_NUMBER_WORD}|{_ORDINAL}|point {_NUMBER_WORD}|and an? (?:half|quarter)\b)",
+    ),
 )

@@ -45,4 +45,5 @@ in_figures = InverseRules(
         lambda numeral, counter: _counted(numeral, counter, True),
     ),
     (rf"({_NUMERAL}) ?({_COUNTERS}){_ENDING}", _counted),
+    partial=(rf"(?:^| )(?:수|몇|점|[{''.join(_DIGITS)}{''.join(_POWERS)}]+) |분의 ", "(?!)"),
 )

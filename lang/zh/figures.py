@@ -44,6 +44,7 @@ _numbers_in_figures = InverseRules(
     (f"(两|{_BELOW_60})点({_BELOW_60})分", lambda hour, minutes: f"{_amount(hour)}点{_amount(minutes)}分"),
     (f"({_AMOUNT})(?={_UNITS})", lambda numeral: _amount(numeral) if len(numeral) > 1 else None),
     (f"({_DIGIT}{{5,}})", _digits),
+    partial=(f"[几上数成点]|分之|{_DIGIT}[十百千万亿]*[到至]", f"[几多余来]|[到至]{_DIGIT}"),
 )
 
 

@@ -1,3 +1,7 @@
+import os
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 
@@ -37,3 +41,14 @@ def test_old_entries_go(root):
 def test_an_inner_kernel_refuses_python():
     with pytest.raises(TypeError, match="only from kernels"):
         find_child(None, 0, 0)
+
+
+def test_a_damaged_kernel_is_compiled_again(tmp_path):
+    script = "from syllavox.base.edit_paths import pair_tokens; print(pair_tokens('ab', 'b')[1].tolist())"
+    for damaged in ("none", "*.nbc", "*.nbi"):
+        files = list(tmp_path.rglob(damaged))
+        for path in files:
+            os.truncate(path, path.stat().st_size // 2)
+        environment = os.environ | {"SYLLAVOX_CACHE": str(tmp_path)}
+        done = subprocess.run([sys.executable, "-c", script], env=environment, capture_output=True, text=True)
+        assert done.stdout == "[False, True]\n" and bool(files) == (damaged != "none")

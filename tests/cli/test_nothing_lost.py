@@ -2,12 +2,14 @@
 
 import shutil
 import struct
+import subprocess
+import sys
 from pathlib import Path, PureWindowsPath
 
 import numpy as np
 import pytest
 import soundfile
-from support import RATE
+from support import RATE, ROOT
 
 from syllavox import Recognizer, SyllavoxError
 from syllavox.asr.model.pronouncer import Pronouncer
@@ -115,3 +117,12 @@ def test_a_stream_names_bytes_that_are_not_its_samples(files, size):
     for content, cause in ((wav, "WAV"), (webm, "WebM"), (np.append(np.zeros(900, "f4"), samples).tobytes(), "floats")):
         with pytest.raises(SyllavoxError, match=cause):
             heard(content)
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs /dev/full")
+def test_a_full_disk_costs_one_line():
+    with Path("/dev/full").open("w") as full:
+        command = [sys.executable, "-m", "syllavox", "decode", ROOT / "examples" / "hello.wav"]
+        done = subprocess.run(command, stdout=full, stderr=subprocess.PIPE, text=True)
+    assert done.returncode == 1
+    assert done.stderr.splitlines()[-1] == "syllavox: error: standard output: no space left on device"

@@ -1,5 +1,7 @@
 """Inverse text normalisation."""
 
+import re
+
 import numpy as np
 import pytest
 
@@ -45,6 +47,12 @@ def test_figures(lang, spoken, right):
         ("en", "you may first take one of the two"),
         ("en", "oh a hundred people said three thirty"),
         ("en", "one's second point"),
+        ("en", "a thirty second delay of fifteen twenty minutes"),
+        ("en", "five to ten million dollars or twenty to thirty thousand"),
+        ("en", "half a million dollars is point five percent"),
+        ("en", "the one hundred twenty first time by ten twenty percent"),
+        ("ko", "몇 십 명 삼 점 오 퍼센트 삼만 오 천 원"),
+        ("zh", "几十万元上百万人百分之十几"),
         ("ko", "만일 이 분은 이 일이"),
         ("zh", "十分好千万不要七八个"),
         ("other", "twenty five"),
@@ -59,3 +67,15 @@ def test_reading_aloud_is_undone(lang, form):
     random = np.random.default_rng(0)
     for number in (int(10 ** random.uniform(1.1, 9)) // 10 * 10 + int(random.integers(1, 10)) for _ in range(200)):
         assert written(lang, " ".join(get_language(lang).normalize(form.format(number)))) == form.format(number)
+
+
+def test_any_run_of_number_words_reads_back_as_it_was_said():
+    pool = "two five eleven fifteen twenty thirty hundred thousand million point half to dollars percent second minutes"
+    # These are written so that they may be read in another way, which means the same.
+    two_readings = re.compile(r"(n|y|y \w+) hundred|dollars (dollars|\w+n|\w+ty)\b|((two|five) ?){3}")
+    random, changed = np.random.default_rng(0), 0
+    for _ in range(2_000):
+        if not two_readings.search(spoken := " ".join(random.choice(pool.split(), random.integers(1, 6)))):
+            changed += (figures := written("en", spoken)) != spoken
+            assert " ".join(get_language("en").normalize(figures)) == spoken, figures
+    assert changed > 400
