@@ -33,7 +33,7 @@ Outcome = TypeVar("Outcome")
 _LENGTHS = Lengths(29, 16, 27)  # Whisper takes up to 30 seconds
 # The decoder goes through a recording in order, since it reads its own last words. More threads would only wait.
 _MOST_THREADS = 3
-_KEPT_WORDS = 128
+_KEPT_WORDS = 16
 _OTHER_CODES = {"english": "en", "korean": "ko", "chinese": "zh", "mandarin": "zh", "cmn": "zh", "jv": "jw", "nb": "no"}
 
 

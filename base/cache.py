@@ -13,7 +13,7 @@ from pathlib import Path
 
 import numpy as np
 
-_KEPT_ENTRIES = 12
+_KEPT_ENTRIES = 8
 _LARGE_BYTES = 4_000_000  # a smaller file unpacks in a few hundredths of a second
 
 log = logging.getLogger(__name__)

@@ -63,6 +63,10 @@ class Language(ABC):
         """The same language; but if its extra is not installed, it reads text by a model's `lexicon`."""
         return self
 
+    def without_extra(self, lexicon: Variants) -> Self:
+        """As `with_fallback` gives it on a plain install. An extra may be slow to load, and large."""
+        return self
+
     @abstractmethod
     def sentences(self, paragraph: str) -> Iterator[list[str]]:
         """The words as they are spoken, a sentence at a time. What cannot be said stays, to be reported."""

@@ -37,13 +37,12 @@ class _LexiconView(Mapping[str, list[Pronunciation]]):
 class Pronouncer:
     """Looks in a user's pronunciations, then in the model's lexicon, then asks the language."""
 
-    def __init__(self, model: Model, lexicon_file: Path | None = None) -> None:
+    def __init__(self, model: Model, lexicon_file: Path | None = None, uses_extra: bool = True) -> None:
         self._model, self.lexicon_file, self.phones = model, lexicon_file, model.acoustic.tying.phones
         language = get_language(model.language)
         self.given = read_variants(lexicon_file, self.phones, language) if lexicon_file else {}
-        self.language = language.with_dictionary(dict(self.given)).with_fallback(
-            _LexiconView(model.lexicon, self.phones)
-        )
+        own, view = language.with_dictionary(dict(self.given)), _LexiconView(model.lexicon, self.phones)
+        self.language = own.with_fallback(view) if uses_extra else own.without_extra(view)
 
     def pronounce(self, word: str) -> list[Pronunciation]:
         """Only in the model's phones, and at most as long as a lexicon allows."""

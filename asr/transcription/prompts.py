@@ -9,8 +9,10 @@ from ...lang.spacing import join_words
 from ...neural.whisper.loading import Whisper
 from ...neural.whisper.matrices import EXCLUDED
 
-# With time stamps, much earlier text draws the decoder into leaving out small words.
-_EARLIER_TOKENS, _EARLIER_TOKENS_IF_TIMED = 128, 16
+# Enough to go on with a sentence. The decoder copies the style of its prompt, so with more it would never get out of
+# a passage with no punctuation, or with numbers in words.
+_EARLIER_WORDS, _EARLIER_TOKENS = 6, 48
+_STYLES = {"en": " So, in 2015, it was about 3.5%, or $40. That's right."}  # goes before those words
 _TERM_TOKENS = 96
 # Whisper writes either form of Chinese characters, and follows the text before. This says "What follows is Mandarin."
 _OPENINGS = {"zh": "以下是普通话的句子。"}
@@ -34,9 +36,9 @@ class Prompter:
         vocabulary = self._vocabulary
         terms = self._terms if self._has_all_terms else self._fitting([*dict.fromkeys([*heard_terms, *self._terms])])
         prompt = vocabulary.encode(_OPENINGS.get(self._language, "") + (f" {', '.join(terms)}." if terms else ""))
-        last = vocabulary.encode(join_words(["", *earlier]))[
-            -(_EARLIER_TOKENS_IF_TIMED if timed else _EARLIER_TOKENS) :
-        ]
+        if earlier:
+            prompt += vocabulary.encode(_STYLES.get(self._language, ""))
+        last = vocabulary.encode(join_words(["", *earlier[-_EARLIER_WORDS:]]))[-_EARLIER_TOKENS:]
         prompt += dropwhile(lambda token: vocabulary.bytes_of(token)[0] >> 6 == 2, last)  # the rest of a character
         return [vocabulary.previous, *prompt] * bool(prompt) + vocabulary.opening(self._language, timed)
 

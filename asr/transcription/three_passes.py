@@ -40,7 +40,7 @@ class ThreePassTranscriber(SegmentTranscriber):
         entries: Sequence[Entry],
         regressions: Regressions,
     ) -> None:
-        self._drafting, pronouncer = drafting, Pronouncer(drafting.model)
+        self._drafting, pronouncer = drafting, Pronouncer(drafting.model, uses_extra=False)
         self._rules, self._aligner = pronouncer.language, WordAligner(drafting.model, pronouncer)
         super().__init__(whisper, language, scorer, Terms(entries, self._rules), regressions)
         self._lm = NgramScorer(drafting.model.lm, self._rules)

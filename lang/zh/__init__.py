@@ -35,8 +35,9 @@ class Mandarin(Language):
     _has_tools = True
 
     def with_fallback(self, lexicon: Variants) -> Self:
-        if readings.has_tools():
-            return self
+        return self if readings.has_tools() else self.without_extra(lexicon)
+
+    def without_extra(self, lexicon: Variants) -> Self:
         plain = self.with_dictionary(ChainMap(self.dictionary, lexicon))  # type: ignore[arg-type]  # never written to
         plain._has_tools = False
         return plain
