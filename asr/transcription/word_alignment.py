@@ -1,20 +1,16 @@
 """Aligning readings of a segment with its sound: to time the words, and to see which reading fits better."""
 
-import re
 from collections.abc import Sequence
-from contextlib import suppress
 from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from ...base.errors import SyllavoxError
 from ...base.ranges import spread
 from ...hmm.scores import fixed_table, score_table, scores_of
 from ...hmm.trellis import Trellis, viterbi, widening
 from ...lang.language import Pronunciation
-from ...lang.spacing import HAN
 from ...lang.units import units_of
 from ..model.folder import Model
 from ..model.lexicon import Lexicon
@@ -56,13 +52,12 @@ class WordAligner:
 
     def _pronounce(self, word: str) -> list[Pronunciation]:
         language = self._pronouncer.language
-        if re.match(f"[{HAN}]", word):  # a character outside the lexicon would need the extra
-            return self._model.lexicon.pronunciations(word, self._pronouncer.phones)[:_VARIANTS]
-        with suppress(SyllavoxError):  # as Latin letters do in Mandarin, on a plain install
-            # As one subword, a Korean word needs no morphological analyser, which takes seconds to load.
-            is_subword = language.subword_units and language.can_say(word)
-            return self._pronouncer.pronounce(units_of([word], language)[0] if is_subword else word)[:_VARIANTS]
-        return []
+        if language.code == "zh":  # any other word would need its extra
+            listed = self._model.lexicon.pronunciations(word, self._pronouncer.phones)
+            return self._pronouncer.usable(self._pronouncer.given.get(word) or listed)[:_VARIANTS]
+        # As one subword, a Korean word needs no morphological analyser, which takes seconds to load.
+        is_subword = language.subword_units and language.can_say(word)
+        return self._pronouncer.pronounce(units_of([word], language)[0] if is_subword else word)[:_VARIANTS]
 
     def advantages(self, sound: Sound, choices: Sequence[Sequence[Reading]]) -> list[float]:
         """For each choice of two readings, how much better the second fits. Others have one reading."""

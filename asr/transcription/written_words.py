@@ -89,8 +89,10 @@ def with_spoken_forms(words: Sequence[TextWord], language: Language) -> list[Tex
 
 
 def spoken_form(text: str, language: Language) -> list[str]:
-    with suppress(SyllavoxError):  # such as traditional characters on a plain install
+    with suppress(SyllavoxError):  # such as traditional characters
         return split_by_character(" ".join(language.normalize(text)))
+    if len(parts := text.split()) > 1:
+        return [each for part in parts for each in spoken_form(part, language)]
     return split_by_character(letters_of(text))
 
 

@@ -42,6 +42,9 @@ class Tools(NamedTuple):
     characters: dict[int, str]
 
 
+NEEDS_EXTRA = "Mandarin text needs more packages: pip install 'syllavox[zh]'"
+
+
 def has_tools() -> bool:
     return all(map(importlib.util.find_spec, ("opencc", "rjieba", "pypinyin", "pypinyin_dict")))
 
@@ -54,7 +57,7 @@ def tools() -> Tools:
         from pypinyin.pinyin_dict import pinyin_dict
         from pypinyin_dict.phrase_pinyin_data.cc_cedict import phrases_dict
     except ImportError as error:
-        raise SyllavoxError("Mandarin text needs more packages: pip install 'syllavox[zh]'") from error
+        raise SyllavoxError(NEEDS_EXTRA) from error
     return Tools(rjieba.tag, opencc.OpenCC("t2s").convert, phrases_dict, pinyin_dict)
 
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection, Iterator
 
+from ...base.errors import SyllavoxError
 from ..numbers import with_plain_numbers
 from ..spacing import HAN
 from ..symbols import SYMBOLS, mark_of
@@ -42,6 +43,7 @@ def _words(token: str, known: Collection[str], has_tools: bool) -> list[tuple[st
             words = readings.cut_by_longest(token, known)
             if all(word in known or not _is_common_in_big5(word) for word in words):
                 return [(word, "") for word in words]
+            raise SyllavoxError(readings.NEEDS_EXTRA)
         return readings.cut(token, known)
     spelled = token.isupper() and token.isascii() and token.isalpha() and len(token) <= _LONGEST_INITIALISM
     return [(word, "") for word in (token.lower() if spelled and token.lower() not in known else [token.lower()])]

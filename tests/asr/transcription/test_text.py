@@ -6,16 +6,20 @@ import numpy as np
 import pytest
 
 from syllavox import Hypothesis, Transcription, Word
+from syllavox.asr.model.folder import Model
+from syllavox.asr.model.pronouncer import Pronouncer
 from syllavox.asr.search.added_words import read_entries
 from syllavox.asr.transcription.comparison import compare
 from syllavox.asr.transcription.passages import as_prompt, before
 from syllavox.asr.transcription.rewording import replaced, spellings
 from syllavox.asr.transcription.terms import Terms
+from syllavox.asr.transcription.word_alignment import WordAligner
 from syllavox.asr.transcription.word_times import phrase_times, spread_times
 from syllavox.asr.transcription.written_words import TextWord, text_words, with_spoken_forms
 from syllavox.base.edit_paths import extend_distances
 from syllavox.lang import get_language
 from syllavox.lang.spacing import join_words
+from syllavox.lang.zh import readings
 from syllavox.neural.whisper.loading import Whisper
 
 
@@ -141,3 +145,12 @@ def test_paragraphs_end_with_sentences_at_the_longest_pauses():
     ends = np.cumsum([len(each.split()) for each in result.paragraphs]).tolist()
     assert ends[:3] == [70, 180, 190] and all(end - start <= 120 for start, end in pairwise(ends))
     assert result.format("text").split("\n\n")[0] == result.paragraphs[0] and " ".join(result.paragraphs) == result.text
+
+
+def test_mandarin_is_read_without_its_large_extra(monkeypatch):
+    monkeypatch.setattr(readings, "tools", lambda: pytest.fail("the extra was loaded"))
+    pronouncer = Pronouncer(model := Model.load("zh"), uses_extra=False)
+    words = with_spoken_forms([TextWord(each) for each in ("調", "26", "度", "WiFi", "app")], pronouncer.language)
+    assert [word.spoken for word in words[1:3]] == [("二", "十", "六"), ("度",)]
+    aligner = WordAligner(model, pronouncer)
+    assert [bool(aligner.pronounce(each)) for each in ("調", "到", "zorblatt")] == [False, True, False]
