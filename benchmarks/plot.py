@@ -7,6 +7,7 @@ import argparse
 import json
 from pathlib import Path
 
+import numpy as np
 from matplotlib.figure import Figure
 
 # Each system's label, and the name of its line.
@@ -32,7 +33,7 @@ def main() -> None:
         for line, marker in MARKERS.items():
             names = [name for name in SYSTEMS if name in runs and SYSTEMS[name][1] == line]
             points = [(60 * runs[name]["xrt"], 100 * runs[name]["wer"]) for name in names]
-            axes.plot(*zip(*points, strict=True), marker=marker, label=line)
+            axes.plot(*np.reshape(points, (-1, 2)).T, marker=marker, label=line)
             for name, point in zip(names, points, strict=True):
                 offset, side = ((-3, -13), "center") if name in ("base", "small") else ((4, 5), "left")
                 axes.annotate(SYSTEMS[name][0], point, xytext=offset, textcoords="offset points", ha=side)

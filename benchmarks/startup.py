@@ -24,13 +24,22 @@ total(numpy.ones(3))
 """
 
 
+def compare_commands(python: Path, audio: Path, folder: Path) -> None:
+    for command in ("decode", "transcribe"):
+        _, *costs = (on_one_core([python, "-m", "syllavox", command, audio], folder) for _ in range(1 + ROUNDS))
+        print(f"{command}: {statistics.median(cost.cpu_seconds for cost in costs):.2f} s of processor time")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("python", type=Path)
     parser.add_argument("audio", type=Path)
+    parser.add_argument("--transcribe", action="store_true", help="instead, compare cached starts with `transcribe`")
     args = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
+        if args.transcribe:
+            return compare_commands(args.python.absolute(), args.audio.resolve(), folder)
         (folder / "bare.py").write_text(BARE_CALL)
         commands = [
             [args.python.absolute(), "-m", "syllavox", "decode", args.audio.resolve()],
