@@ -9,7 +9,7 @@ from ..base.storage import require
 
 _BELOW_LOUD_DB, _DEEPEST_BACKGROUND_DB = 27.0, 55.0
 _MOST_FRAMES = 100
-_LONG_FRAMES, _WIDE_MARGIN = 100, 18
+_LONG_FRAMES = 100
 
 
 class PauseRule(NamedTuple):
@@ -35,9 +35,8 @@ def outside_pauses(levels: np.ndarray, rule: PauseRule = CAUTIOUS) -> np.ndarray
     """Which frames lie within a margin of some sound, or at either end. `levels` are in decibels."""
     kept = near_sound(levels, rule)
     # A pause repeats one frame. In a long one that frame must lie out of the words' reach, or it becomes a word.
-    more = max(_WIDE_MARGIN - rule.margin, 0)
     for start, end in np.flatnonzero(np.diff(kept, prepend=True, append=True)).reshape(-1, 2):
-        if end - start > _LONG_FRAMES:
+        if (more := min(2 * rule.margin, (end - start - _LONG_FRAMES) // 2)) > 0:
             kept[start : start + more] = kept[end - more : end] = True
     kept[:2] = kept[-1] = True
     return kept
