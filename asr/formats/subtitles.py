@@ -4,12 +4,12 @@ import html
 import re
 import unicodedata
 from collections.abc import Iterator, Sequence
-from itertools import accumulate
+from itertools import accumulate, pairwise
 
 import numpy as np
 
 from ...base.spans import Span
-from ...corpora.transcripts.subtitles import TIME_LINE, shown_text
+from ...corpora.transcripts.subtitles import TIME_LINE, WORD_JOINER, shown_text
 from ...corpora.transcripts.turns import Transcript, Turn
 from ...lang.spacing import join_words
 
@@ -17,18 +17,21 @@ _LINE_COLUMNS = 42
 _CUE_SECONDS = 6.0
 _CUE_PAUSE = 0.6  # a longer silence always ends a cue
 _SHORTEST_CUE = 1.0
+_READ_COLUMNS_PER_SECOND = 20
+_NARROWEST_WRAPPING = 60  # columns
 _TOKEN = re.compile(r"[\u3400-\u9fff][^\w\s]*\s*|[^\s\u3400-\u9fff]+\s*")
 _SENTENCE_END = re.compile(r"(?<!\b(?:Mr|Ms|Dr|St|Mt|Jr|Sr|Lt))(?<!\bMrs)(?<!\b[A-Za-z])\.\W*$|[?!。？！।؟]\W*$")
+# SRT has no escapes. These are the places where a player would take text for a tag, a style or a time line.
+_BEFORE_SRT_MARKUP = re.compile(r"(?<=<)(?= */?[^\W\d_][^<>]*>)|(?<=\{)(?=\\|[A-Za-z]:)|(?<=--)(?=>)")
 _CLAUSE_END = re.compile(r"[,;:—，、；]\W*$")
 
 
 def written(kind: str, shown: Sequence[Span]) -> str:
     if kind == "vtt":
         return "WEBVTT\n\n" + "".join(f"{_times(cue, kind)}\n{html.escape(cue.text, quote=False)}\n\n" for cue in shown)
-    # SRT has no escapes, so what a player would take for a tag or a time line gets a look-alike.
-    plain = str.maketrans("<>{}", "‹›｛｝")
     return "".join(
-        f"{number}\n{_times(cue, kind)}\n{cue.text.translate(plain)}\n\n" for number, cue in enumerate(shown, 1)
+        f"{number}\n{_times(cue, kind)}\n{_BEFORE_SRT_MARKUP.sub(WORD_JOINER, cue.text)}\n\n"
+        for number, cue in enumerate(shown, 1)
     )
 
 
@@ -49,7 +52,10 @@ def retimed(kind: str, source: Transcript, turns: Sequence[Turn], duration: floa
 
 
 def _with_unheard_cues(source: Transcript, turns: Sequence[Turn], duration: float) -> list[Span]:
-    """A cue with no spoken word, such as `[music]`, moves as its neighbours did, and stays between them."""
+    """A cue with no spoken word, such as `[music]`, moves as its neighbours did, and stays between them.
+
+    Where that leaves too little time to read it, it overlaps them.
+    """
     old = np.array([(turn.start, turn.end) for turn in source.turns], float)
     new = np.array([(turn.start, turn.end) for turn in turns], float)
     heard = np.flatnonzero(~np.isnan(new[:, 0]))
@@ -59,7 +65,12 @@ def _with_unheard_cues(source: Transcript, turns: Sequence[Turn], duration: floa
         np.fmin.accumulate(np.append(new[:, 0], duration)[::-1])[::-1],
     )
     times = np.where(np.isnan(new), moved.clip(earliest[:-1, None], latest[1:, None]), new)
-    return [Span(shown_text(source.lines, turn), *own) for turn, own in zip(turns, times.tolist(), strict=True)]
+    texts = [shown_text(source.lines, turn) for turn in turns]
+    for cue in np.flatnonzero(np.isnan(new[:, 0])):
+        needed = min(max(columns(texts[cue]) / _READ_COLUMNS_PER_SECOND, _SHORTEST_CUE), np.ptp(old[cue]), duration)
+        times[cue, 0] = min(times[cue, 0], duration - needed)
+        times[cue, 1] = max(times[cue, 1], times[cue, 0] + needed)
+    return [Span(text, *own) for text, own in zip(texts, times.tolist(), strict=True)]
 
 
 def _lingering(shown: Sequence[Span], duration: float) -> list[Span]:
@@ -72,7 +83,21 @@ def _lingering(shown: Sequence[Span], duration: float) -> list[Span]:
 
 
 def cue_texts(text: str) -> list[str]:
-    """Written text in parts of up to two lines, cut after sentences, and in long ones after clauses."""
+    """Written text in parts of up to two lines, cut at line ends, after sentences, and in long ones after clauses."""
+    lines = text.splitlines()
+    return [part for line in ([text] if _is_hard_wrapped(lines) else lines) for part in _parts_of_line(line)]
+
+
+def _is_hard_wrapped(lines: Sequence[str]) -> bool:
+    """Whether most lines end only because the next word would not have fitted."""
+    width = max(map(columns, lines), default=0)
+    full = [
+        columns(f"{line} {following.strip().partition(' ')[0]}") > 0.9 * width for line, following in pairwise(lines)
+    ]
+    return width >= _NARROWEST_WRAPPING and sum(full) > 0.7 * len(full)
+
+
+def _parts_of_line(text: str) -> list[str]:
     texts, held = [], list[str]()
     for token in _TOKEN.findall(" ".join(text.split())):
         if held and max(map(columns, _wrapped("".join([*held, token])).split("\n"))) > _LINE_COLUMNS:

@@ -1,7 +1,9 @@
-"""Reading Praat's TextGrid, in its long and short text forms."""
+"""Reading Praat's TextGrid, in its long, short, chronological and binary forms."""
 
 import re
+import struct
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 from ...base.errors import SyllavoxError
 from ...base.spans import Span
@@ -17,10 +19,49 @@ _OTHER_TIER = re.compile(
 )
 _PAUSE_LABELS = {"", "sil", "sp", "spn", "pau", "silence", "#", "_", "<p:>"}
 _TURN_PAUSE_SECONDS = 1.0  # in a tier of words
+_CHRONOLOGICAL = "Praat chronological TextGrid text file"
+
+BINARY_MARK = b"ooBinaryFile\x08TextGrid"
 
 
 def is_textgrid(lines: Sequence[str]) -> bool:
-    return bool(re.match(r'\s*(?:File type\s*=\s*)?"ooTextFile', "\n".join(lines[:5])))
+    return bool(re.match(rf'\s*(?:File type\s*=\s*)?"(?:ooTextFile|{_CHRONOLOGICAL})', "\n".join(lines[:5])))
+
+
+def binary_as_lines(content: bytes, name: str) -> list[str]:
+    """The short text form of a binary TextGrid."""
+    place, lines = len(BINARY_MARK), ['"ooTextFile" "TextGrid"']
+
+    def take(layout: str) -> tuple[Any, ...]:
+        nonlocal place
+        values, place = struct.unpack_from(f">{layout}", content, place), place + struct.calcsize(f">{layout}")
+        return values
+
+    def numbers(layout: str) -> tuple[Any, ...]:
+        values = take(layout)
+        lines.append(" ".join(f"{value:.9f}" for value in values))
+        return values
+
+    def string(length_layout: str = "H") -> str:
+        nonlocal place
+        (length,) = take(length_layout)
+        if length == 0xFFFF:  # UTF-16 follows, counted in characters
+            (length,) = take("H")
+            text = content[place : place + 4 * length].decode("utf-16-be", "replace")[:length]
+            place += len(text.encode("utf-16-be"))
+        else:
+            text = take(f"{length}s")[0].decode("latin-1")
+        lines.append('"' + text.replace('"', '""') + '"')
+        return text
+
+    try:
+        for _ in range(numbers("ddxI")[-1]):
+            times, _ = "d" if string("B") == "TextTier" else "dd", string()
+            for _ in range(numbers("ddI")[-1]):
+                numbers(times), string()
+    except struct.error as error:
+        raise SyllavoxError(f"{name}: the TextGrid is cut off") from error
+    return lines
 
 
 def parse_textgrid(lines: Sequence[str], name: str) -> Transcript:
@@ -57,24 +98,44 @@ class _Parser:
     def __init__(self, text: str, name: str) -> None:
         self._text, self._name, self._line, self._place = text, name, 1, 0
         self._values = (found for found in _VALUE.finditer(text) if found[0][0] != "!")
+        self._line_of: dict[Span, int] = {}
 
     def tiers(self) -> tuple[list[Tier], dict[Span, int]]:
         """With the line of each label."""
-        self._string()
+        if self._string() == _CHRONOLOGICAL:
+            return self._chronological_tiers(), self._line_of
         if (kind := self._string()) != "TextGrid":
             raise SyllavoxError(f"{self._name}: is Praat's {kind[:40]!r}, not a TextGrid")
-        tiers, line_of = [], {}
+        tiers = []
         for _ in range(self._count()):
-            has_points, name, spans = self._string() == "TextTier", self._string(), []
+            tiers.append(self._empty_tier())
             for _ in range(self._count()):
-                start = self._number()
-                end = start if has_points else self._number()
-                if end < start:
-                    raise SyllavoxError(f"{self._name}:{self._line}: an interval ends before it starts")
-                spans.append(Span(self._string(), start, end))
-                line_of[spans[-1]] = self._line
-            tiers.append(Tier(name, spans, has_points))
-        return tiers, line_of
+                self._add_span(tiers[-1])
+        return tiers, self._line_of
+
+    def _chronological_tiers(self) -> list[Tier]:
+        """The tiers are named first. Each interval then follows the number of its tier."""
+        tiers = []
+        for _ in range(self._count()):
+            tiers.append(self._empty_tier())
+            self._number(), self._number()
+        while found := next(self._values, None):
+            if not (found[0].isdecimal() and 0 < int(found[0]) <= len(tiers)):
+                raise SyllavoxError(f"{self._name}:{self._line}: expected the number of a tier")
+            self._add_span(tiers[int(found[0]) - 1])
+        return tiers
+
+    def _empty_tier(self) -> Tier:
+        has_points = self._string() == "TextTier"
+        return Tier(self._string(), [], has_points)
+
+    def _add_span(self, tier: Tier) -> None:
+        start = self._number()
+        end = start if tier.has_points else self._number()
+        if end < start:
+            raise SyllavoxError(f"{self._name}:{self._line}: an interval ends before it starts")
+        tier.spans.append(Span(self._string(), start, end))
+        self._line_of[tier.spans[-1]] = self._line
 
     def _count(self) -> int:
         """It follows the two ends of the time that the tiers or intervals cover."""

@@ -27,11 +27,15 @@ class Transcript:
     """`lines` and `tiers` hold the file as it was, so that it can be written back with new times."""
 
     name: str
-    kind: Literal["text", "srt", "vtt", "textgrid"]
+    kind: Literal["text", "srt", "vtt", "textgrid", "stm"]
     turns: list[Turn]
     lines: tuple[str, ...] = ()
     tiers: tuple[Tier, ...] = ()
     is_alignment: bool = False  # it times single words or phones, so a program may have made it
+
+    @property
+    def speakers_may_overlap(self) -> bool:
+        return self.kind in ("textgrid", "stm")
 
     @property
     def text(self) -> str:

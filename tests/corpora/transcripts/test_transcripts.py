@@ -1,7 +1,9 @@
+import textwrap
+
 import numpy as np
 import pytest
 from praatio import textgrid as praat
-from support import count_refusals
+from support import DATA, count_refusals
 
 from syllavox import Span, SyllavoxError
 from syllavox.asr.formats import subtitles
@@ -95,9 +97,9 @@ def test_subtitles_round_trip(kind):
 
 
 @pytest.mark.parametrize("text", [SRT, VTT, textgrid([Tier("ann", [Span("hi", 1, 2)])], 3)], ids=range(3))
-def test_damaged_transcripts_raise_our_error_alone(tmp_path, text):
+def test_damaged_transcripts_raise_our_error_alone(tmp_path, text, caplog):
     (tmp_path / "t").write_text(text, "utf-8")
-    assert count_refusals(tmp_path / "t", read_transcript) > 0
+    assert count_refusals(tmp_path / "t", read_transcript) + caplog.text.count("cue is left out") > 0
 
 
 def test_any_prose_is_read():
@@ -131,3 +133,53 @@ def test_any_prose_is_read():
 def test_captions_as_programs_save_them(cues, turns):
     found = parse_transcript(f"WEBVTT\n\n{cues}\n".splitlines(), "captions").turns
     assert [(turn.speaker, turn.text) for turn in found] == turns
+
+
+@pytest.mark.parametrize("form", ["short", "chronological", "binary"])
+def test_each_form_that_praat_saves(form, tmp_path):
+    found = read_transcript(path := DATA / "praat" / f"{form}.TextGrid")
+    assert [(turn.speaker, turn.start, turn.end, turn.text) for turn in found.turns] == [
+        ("ann", 0, 1.5, 'Red "fox" café'),
+        ("bo", 1.25, 3, "blue 고래 😀 whale"),
+    ]
+    assert found.tiers[1] == Tier("bell", [Span("ding", 1, 1)], has_points=True)
+    (copy := tmp_path / "t").write_bytes(path.read_bytes())
+    assert count_refusals(copy, read_transcript) > 10
+
+
+def test_nist_listings_give_one_recording_and_channel():
+    stm = [";; note", "a 1 ann 0.5 2.0 <o,f0> red { fox / box }", "a 2 bo 1.0 3.0 blue whale", "b 1 cy 0.0 1.0 other"]
+    assert [turn[:1] + turn[2:] for turn in parse_transcript(stm, "t", "A").turns] == [
+        ("red fox", "ann", 0.5, 2),
+        ("blue whale", "bo", 1, 3),
+    ]
+    assert parse_transcript(stm, "t", "a", 1).text == "blue whale"
+    assert parse_transcript(["a 1 0.9 0.2 fox", "a 1 0.5 0.2 red"], "t").text == "red fox"
+    assert parse_transcript(["red fox (a)", "blue whale (b)"], "t.trn", "b").text == "blue whale"
+    with pytest.raises(SyllavoxError, match="2 recordings, and none is named 'c'"):
+        parse_transcript(stm, "t", "c")
+
+
+def test_webvtt_with_odd_settings_and_faulty_cues(caplog):
+    text = (
+        "WEBVTT\n\n-->\n00:01.000 --> 00:02.000 align: vertical\nRed<100:00:01.500> fox</>\nid-->\n"
+        "00:03.000-->00:04.000\nblue whale\n\n00:05.000 --> later\nlost\n"
+    )
+    assert turns_of(text) == [("", 1, "red fox"), ("", 3, "blue whale")]
+    assert [record.getMessage()[:24] for record in caplog.records] == ["t:10: expected two times"]
+
+
+@pytest.mark.parametrize(
+    ("text", "is_verbatim"),
+    [("3 < 5 > 4 {a set}", True), ("I <3 you", True), ("<b>x</b>", False), ("{\\an8}a --> b", False)],
+)
+def test_signs_stay_in_srt(text, is_verbatim):
+    lines = subtitles.written("srt", [Span(text, 1, 2)]).split("\n")
+    assert (lines[2] == text, lines[2].replace("\u2060", "")) == (is_verbatim, text)
+    assert parse_transcript(lines, "t").turns[0].text == text
+
+
+def test_cues_break_at_line_ends_unless_the_text_is_wrapped():
+    assert subtitles.cue_texts("Red fox\nruns\nblue whale") == ["Red fox", "runs", "blue whale"]
+    prose = "the quick brown fox jumps over the lazy dog and " * 6
+    assert subtitles.cue_texts(textwrap.fill(prose, 72)) == subtitles.cue_texts(prose)
