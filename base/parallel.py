@@ -9,6 +9,7 @@ from operator import add
 from typing import TypeVar
 
 from .cluster import Cluster
+from .progress import interruptible
 
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
@@ -33,7 +34,7 @@ def map_in_order(function: Callable[[Item], Outcome], items: Iterable[Item], job
         yield from jobs.map(function, items)
         return
     if jobs <= 1:
-        yield from map(function, items)
+        yield from map(function, interruptible(items))
         return
     pool = ThreadPoolExecutor(jobs)
     waiting: deque[Future[Outcome]] = deque()

@@ -11,6 +11,7 @@ Progress = Callable[[str, int, int | None], object]  # the stage, the steps done
 
 _display: Display | None = None
 _callback: ContextVar[Progress | None] = ContextVar("progress", default=None)
+_hook: ContextVar[Callable[[], object] | None] = ContextVar("hook", default=None)
 
 
 def set_display(display: Display | None) -> None:
@@ -28,9 +29,27 @@ def reporting_to(callback: Progress | None) -> Iterator[None]:
         _callback.reset(token)
 
 
+@contextmanager
+def between_steps(hook: Callable[[], object]) -> Iterator[None]:
+    """`hook` runs in this thread after each step of a long loop, and may wait or raise."""
+    token = _hook.set(hook)
+    try:
+        yield
+    finally:
+        _hook.reset(token)
+
+
+def interruptible(items: Iterable[Item]) -> Iterator[Item]:
+    for item in items:
+        yield item
+        if hook := _hook.get():
+            hook()
+
+
 def track(items: Iterable[Item], description: str, total: int | None = None) -> Iterator[Item]:
     if total is None and isinstance(items, Collection):
         total = len(items)
+    items = interruptible(items)
     if callback := _callback.get():
         return _reported(items, description, total, callback)
     return _display(items, description, total) if _display else iter(items)

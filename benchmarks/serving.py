@@ -1,6 +1,6 @@
-"""`syllavox serve` under load, on the loopback address: live streams, then mixed good and bad requests.
+"""`syllavox serve` under load, on the loopback address: live streams, short work beside long, and mixed requests.
 
-    python benchmarks/serving.py CORPUS [--streams 8] [--seconds 60] [--requests 1000]
+    python benchmarks/serving.py CORPUS [--streams 8] [--seconds 60] [--requests 1000] [--rates 40] [--whisper base]
 
 Each stream sends a tenth of a second at a time, when it is due, and its delay is from then to the answer.
 Every good request's answer is compared with the one that it got alone. The clients share the server's cores.
@@ -14,6 +14,7 @@ import subprocess
 import sys
 import time
 from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import httpx
@@ -21,7 +22,7 @@ import numpy as np
 from websockets.asyncio.client import connect
 
 from syllavox.audio.files import load_sound
-from syllavox.audio.writing import as_integers
+from syllavox.audio.writing import as_integers, wav_header
 from syllavox.corpora import read_corpus
 
 RATE, BLOCK, CLIENTS, KINDS_OF_EACH = 16_000, 1_600, 8, 25
@@ -54,6 +55,52 @@ async def live(address, utterances, count, seconds):
         f"{count} streams, {sum(words)} words: delay {median:.3f} s in the median, {high:.2f} s at the 95th "
         f"percentile, {worst:.2f} s at worst; {np.median(np.array(delays)[:, -100:]):.3f} s in the last ten seconds"
     )
+
+
+async def detected_rates(address, utterances):
+    """Clips are sent with no config. The rate that the server took shows in its times."""
+    for rate in (8_000, RATE):
+        right = 0
+        for utterance in utterances:
+            sound = load_sound(utterance.sound, rate)
+            content, ends = as_integers(sound.samples).tobytes(), {}
+            for config in (None, {"sample_rate": rate}):
+                async with connect(address.replace("http", "ws")) as socket:
+                    if config:
+                        await socket.send(json.dumps({"config": config}))
+                    ends[bool(config)] = []
+                    for message in [*(content[at : at + 3_200] for at in range(0, len(content), 3_200)), '{"eof": 1}']:
+                        await socket.send(message)
+                        ends[bool(config)] += [
+                            word["end"] for word in json.loads(await socket.recv()).get("result", [])
+                        ]
+            right += ends[False] == ends[True]
+        print(f"{rate} Hz with no config: {right} of {len(utterances)} clips give what they give with one")
+
+
+async def turns(address, utterances):
+    """A short clip alone, and then again and again while two ten-minute uploads last."""
+    joined = np.concatenate([load_sound(each.sound, RATE).samples for each in utterances])
+    long, short = (
+        wav_header(RATE, 2 * seconds * RATE) + as_integers(np.resize(joined, seconds * RATE)).tobytes()
+        for seconds in (600, 5)
+    )
+    async with httpx.AsyncClient(base_url=address, timeout=600, trust_env=False) as client:
+
+        async def seconds_for(content):
+            started = time.monotonic()
+            (await client.post(TRANSCRIBE, files={"file": ("a.wav", content)})).raise_for_status()
+            return time.monotonic() - started
+
+        alone, beside = np.median([await seconds_for(short) for _ in range(5)]), []
+        uploads = asyncio.gather(seconds_for(long), seconds_for(long))
+        while not uploads.done() and len(beside) < 100:
+            await asyncio.sleep(1)
+            beside.append(await seconds_for(short))
+        print(
+            f"a clip of 5 s: {alone:.2f} s alone; beside two uploads that took {max(await uploads):.0f} s, "
+            f"{np.median(beside):.2f} s in the median and {max(beside):.2f} s at worst, of {len(beside)}"
+        )
 
 
 def requests_of(utterances):
@@ -91,20 +138,28 @@ async def mixed(address, utterances, count, pid):
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("corpus", type=Path)
-    parser.add_argument("--streams", type=int, nargs="+", default=[8])
+    parser.add_argument("--streams", type=int, nargs="*", default=[8])
     parser.add_argument("--seconds", type=int, default=60)
     parser.add_argument("--requests", type=int, default=1_000)
+    parser.add_argument("--rates", type=int, default=40, help="clips that are sent with no rate")
+    parser.add_argument("--whisper")
     args = parser.parse_args()
     utterances, command = read_corpus(args.corpus), [sys.executable, "-m", "syllavox", "serve", "--port", "0"]
+    command += ["--whisper", args.whisper] if args.whisper else []
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as server:
         try:
             address = next(found[0] for line in server.stderr if (found := re.search(r"http://127\S+", line)))
+            log = ThreadPoolExecutor(1).submit(server.stderr.read)  # a full pipe would stop the server
             for count in args.streams:
                 asyncio.run(live(address, utterances, count, args.seconds))
-            asyncio.run(mixed(address, utterances, args.requests, server.pid))
+            asyncio.run(turns(address, utterances))
+            if args.rates:
+                asyncio.run(detected_rates(address, utterances[:: max(len(utterances) // args.rates, 1)][: args.rates]))
+            if args.requests:
+                asyncio.run(mixed(address, utterances, args.requests, server.pid))
         finally:
             server.terminate()
-        print(f"tracebacks {server.stderr.read().count('Traceback')}, exit code {server.wait()}")
+        print(f"tracebacks {log.result().count('Traceback')}, exit code {server.wait()}")
 
 
 if __name__ == "__main__":

@@ -14,6 +14,7 @@ _NEEDED = ("fastapi", "python_multipart", "uvicorn", "websockets")
 
 
 def serve(
+    context: typer.Context,
     port: Annotated[int, typer.Option(min=0, max=65_535, metavar="N", help="0 takes any free one.")] = 8_000,
     host: Annotated[str, typer.Option(metavar="ADDRESS", help="To listen on.")] = Settings.host,
     model: Annotated[
@@ -36,10 +37,14 @@ def serve(
         list[str] | None, typer.Option(metavar="URL", help="A site whose pages may call the server.")
     ] = None,
     raw_rate: Annotated[
-        int, typer.Option(min=4_000, max=768_000, metavar="HZ", help="Of live streams that do not give theirs.")
+        int,
+        typer.Option(
+            min=4_000, max=768_000, metavar="HZ", help="Of live streams that give none; else 8000 is tried too."
+        ),
     ] = Settings.raw_rate,
     max_streams: Annotated[int, typer.Option(min=1, max=100, metavar="N", help="Live streams.")] = Limits.streams,
     max_queue: Annotated[int, typer.Option(min=0, max=100, metavar="N", help="Waiting requests.")] = Limits.queue,
+    encoder: options.Encoder = None,
     jobs: options.Jobs = None,
 ) -> None:
     """Serve OpenAI's audio API, Vosk's protocol and a page."""
@@ -62,6 +67,8 @@ def serve(
         allowed_hosts=allow_host or (),
         allowed_origins=allow_origin or (),
         raw_rate=raw_rate,
+        detects_telephone=not options.is_given(context, "raw_rate"),
+        encoder=encoder,
         jobs=jobs or available_cores(),
         limits=Limits(streams=max_streams, queue=max_queue),
     )

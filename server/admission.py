@@ -2,6 +2,7 @@
 
 import asyncio
 from collections import Counter
+from collections.abc import Callable
 from contextlib import suppress
 
 from starlette.datastructures import Headers
@@ -17,7 +18,7 @@ class Admission:
 
     def __init__(self, app: ASGIApp, settings: Settings) -> None:
         self._app, self._limits, self._open = app, settings.limits, Counter[str]()
-        self._most_posts = settings.jobs + settings.limits.queue
+        self._places, self._most_posts = 0, settings.jobs + settings.limits.queue
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] == "lifespan":
@@ -34,14 +35,24 @@ class Admission:
             except TimeoutError:
                 raise ClientDisconnect from None
 
+        # A request takes a place in the queue only once its body has come, so that a stalled upload holds none.
+        has_place = False
+
+        def take_place() -> None:
+            nonlocal has_place
+            if kind == "POST" and not has_place:
+                if self._places >= self._most_posts:
+                    raise self._queue_full()
+                self._places, has_place = self._places + 1, True
+
         self._open[kind] += 1
         try:
             with suppress(ClientDisconnect):
-                await self._app(
-                    scope, receive if kind == "stream" else self._bounded(receive, most_bytes), send_in_time
-                )
+                bounded = receive if kind == "stream" else self._bounded(receive, most_bytes, take_place)
+                await self._app(scope, bounded, send_in_time)
         finally:
             self._open[kind] -= 1
+            self._places -= has_place
 
     def _refusal(self, kind: str, size: int, most_bytes: int) -> ApiError | None:
         limits = self._limits
@@ -51,11 +62,12 @@ class Admission:
             return ApiError(503, f"the server has its limit of {limits.connections} connections; try again")
         if kind == "stream" and self._open[kind] >= limits.streams:
             return ApiError(503, f"the server has its limit of {limits.streams} live streams; try again")
-        if kind == "POST" and self._open[kind] >= self._most_posts:
-            return ApiError(429, f"the queue of {limits.queue} requests is full; try again", code="queue_full")
-        return None
+        return self._queue_full() if kind == "POST" and self._places >= self._most_posts else None
 
-    def _bounded(self, receive: Receive, most_bytes: int) -> Receive:
+    def _queue_full(self) -> ApiError:
+        return ApiError(429, f"the queue of {self._limits.queue} requests is full; try again", code="queue_full")
+
+    def _bounded(self, receive: Receive, most_bytes: int, on_whole: Callable[[], None]) -> Receive:
         size, has_more = 0, True
 
         async def bounded() -> Message:
@@ -67,6 +79,8 @@ class Admission:
             size, has_more = size + len(message.get("body", b"")), message.get("more_body", False)
             if size > most_bytes:
                 raise _too_large(most_bytes)
+            if message["type"] == "http.request" and not has_more:
+                on_whole()
             return message
 
         return bounded

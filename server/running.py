@@ -1,10 +1,12 @@
 """Listening on a port until a signal comes."""
 
+import asyncio
 import logging
 import signal
 import socket
 
 import uvicorn
+from uvicorn.protocols.http.h11_impl import H11Protocol
 
 from ..base.errors import naming_file
 from .app import create_app
@@ -16,10 +18,36 @@ _SHUTDOWN_SECONDS = 300  # the longest upload is decoded in about half of this
 log = logging.getLogger(__name__)
 
 
+def _with_header_timeout(seconds: float) -> type[H11Protocol]:
+    """uvicorn itself waits for ever for the rest of a request's head."""
+
+    class Protocol(H11Protocol):
+        def connection_made(self, transport: asyncio.Transport) -> None:  # type: ignore[override]
+            super().connection_made(transport)
+            self._deadline = self.loop.call_later(seconds, self._close_if_waiting)
+
+        def on_response_complete(self) -> None:
+            self._deadline.cancel()
+            self._deadline = self.loop.call_later(seconds, self._close_if_waiting)
+            super().on_response_complete()
+
+        def connection_lost(self, error: Exception | None) -> None:
+            self._deadline.cancel()
+            super().connection_lost(error)
+
+        def _close_if_waiting(self) -> None:
+            is_upgraded = self.transport.get_protocol() is not self
+            if not is_upgraded and (self.cycle is None or self.cycle.response_complete):
+                self.transport.close()
+
+    return Protocol
+
+
 def web_server(service: Service) -> uvicorn.Server:
     limits = service.limits
     config = uvicorn.Config(
         create_app(service),
+        http=_with_header_timeout(limits.header_seconds),
         log_level="warning",
         access_log=False,
         server_header=False,

@@ -14,6 +14,7 @@ from ..asr.punctuation.punctuator import punctuated_languages
 from ..asr.recognizer import Recognizer
 from ..asr.transcriber import Transcriber
 from ..base.errors import SyllavoxError
+from ..lang.scripts import language_by_script
 from ..lm.grammar import VoskPhrases
 from ..neural.whisper.loading import Whisper
 from ..synth.voice import Voice
@@ -23,8 +24,10 @@ from .workers import Workers
 
 Item = TypeVar("Item")
 
+_OPENAI_MODELS = ("whisper-1", "gpt-", "tts-")  # how their names begin, so that newer ones work too
 OPENAI_RECOGNISERS = ("whisper-1", "gpt-4o-transcribe", "gpt-4o-mini-transcribe")
 OPENAI_SPEECH_MODELS = ("tts-1", "tts-1-hd", "gpt-4o-mini-tts")
+_OPENAI_CUSTOM_VOICE = "voice_"
 OPENAI_VOICES = (
     "alloy", "ash", "ballad", "cedar", "coral", "echo", "fable", "marin", "nova", "onyx", "sage", "shimmer", "verse",
 )  # fmt: skip
@@ -35,7 +38,7 @@ class Service:
 
     def __init__(self, settings: Settings) -> None:
         self.settings, self.limits, self.started = settings, settings.limits, int(time.time())
-        self._models = {name: Model.load(source) for name, source in _named(settings.models).items()}
+        self._models = {name: Model.load(source, settings.encoder) for name, source in _named(settings.models).items()}
         self.recognizers = {name: Recognizer(model) for name, model in self._models.items()}
         self._transcribers = self._loaded_transcribers(Whisper(settings.whisper)) if settings.whisper else {}
         self.voices = {name: Voice(source) for name, source in _named(settings.voices).items()}
@@ -61,14 +64,14 @@ class Service:
 
     def transcriber(self, name: str | None) -> Transcriber | None:
         """None without `--whisper`."""
-        if self._transcribers and name and (name in self.recognizers or not name.startswith(OPENAI_RECOGNISERS)):
+        if self._transcribers and name and (name in self.recognizers or not name.startswith(_OPENAI_MODELS)):
             _find(self.recognizers, name, "model")
             return self._transcribers[name]
         return self._transcribers.get("")
 
     def recognizer(self, name: str | None, language: str | None = None) -> Recognizer:
         code = (language or "").lower().replace("_", "-").partition("-")[0]
-        if not name or (name not in self.recognizers and name.startswith(OPENAI_RECOGNISERS)):
+        if not name or (name not in self.recognizers and name.startswith(_OPENAI_MODELS)):
             choices = list(self.recognizers.values())
         else:
             choices = [_find(self.recognizers, name, "model")]
@@ -81,12 +84,16 @@ class Service:
         name = next(name for name, each in self.recognizers.items() if each is recognizer)
         return Recognizer(self._models[name], grammar=VoskPhrases(phrases))
 
-    def voice(self, model: str | None, voice: str | None) -> Voice:
-        """Either field may name one of ours, and `voice` wins."""
-        chosen = next(iter(self.voices.values()))
-        if model and (model in self.voices or not model.startswith(OPENAI_SPEECH_MODELS)):
+    def voice(self, model: str | None, voice: str | None, text: str) -> Voice:
+        """Either field may name one of ours, and `voice` wins. Otherwise it is the first for the text's script."""
+        language, voices = language_by_script(text), self.voices.values()
+        chosen = next((each for each in voices if each.language == language), next(iter(voices)))
+        if language == "en" and next(iter(voices)).language not in ("ko", "zh"):
+            chosen = next(iter(voices))  # many languages have Latin letters
+        if model and (model in self.voices or not model.startswith(_OPENAI_MODELS)):
             chosen = _find(self.voices, model, "model")
-        if voice and (voice in self.voices or voice.lower() not in OPENAI_VOICES):
+        is_openai = voice and (voice.lower() in OPENAI_VOICES or voice.startswith(_OPENAI_CUSTOM_VOICE))
+        if voice and (voice in self.voices or not is_openai):
             chosen = _find(self.voices, voice, "voice")
         return chosen
 

@@ -3,6 +3,7 @@
 import ipaddress
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 
 from ..base.parallel import available_cores
 
@@ -20,6 +21,8 @@ class Limits:
     streams: int = 16
     connections: int = 128
     idle_seconds: float = 60  # for which a client may neither send nor read
+    header_seconds: float = 15  # for a request's head to arrive
+    silent_stream_seconds: float = 1_800  # a live client may send nothing while nobody speaks
 
 
 @dataclass(frozen=True)
@@ -34,6 +37,8 @@ class Settings:
     jobs: int = field(default_factory=available_cores)
     limits: Limits = Limits()
     whisper: str | None = None  # the checkpoint that transcribes files
+    encoder: Path | None = None  # in place of the download that a large model needs
+    detects_telephone: bool = True  # a live stream that gives no rate may be at 8 kHz too
 
 
 def address_of(host: str) -> ipaddress.IPv4Address | ipaddress.IPv6Address | None:

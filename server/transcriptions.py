@@ -1,25 +1,24 @@
 """Routes for uploaded sound: OpenAI's transcriptions, and alignment."""
 
-import json
 import math
 import zlib
-from collections.abc import AsyncIterator, Iterator
+from collections.abc import Iterator
 from contextlib import ExitStack
 from statistics import fmean
 from typing import Annotated, Any, Literal
 
 from fastapi import APIRouter, File, Form, Request, UploadFile
-from starlette.responses import JSONResponse, PlainTextResponse, Response, StreamingResponse
+from starlette.responses import JSONResponse, PlainTextResponse, Response
 
 from ..asr.formats.subtitles import cue_groups
 from ..asr.results import Result, Transcription, Word
-from ..base.errors import SyllavoxError
 from ..base.spans import Span
 from ..lang.spacing import join_words
-from .errors import ApiError, as_api_error
+from .errors import ApiError
+from .events import server_sent
 from .hearing import Decoding, Hearing, Part, Transcribing, terms_in
 from .service import Served, can_punctuate
-from .uploads import checked_seconds, name_of, saved
+from .uploads import checked_seconds, name_of, saved, with_warnings
 
 router = APIRouter(prefix="/v1/audio")
 
@@ -54,24 +53,28 @@ async def transcribe(
         recognizer = service.recognizer(model, language)
         hearing = Decoding(recognizer, punctuate and can_punctuate(recognizer))
 
+    warnings = list[str]()
+
     def decode() -> Transcription:
         with saved(file) as path:
-            checked_seconds(path, limit)
+            checked_seconds(path, limit, warnings)
             return hearing.whole(path)
 
     def events() -> Iterator[dict[str, Any]]:
         with saved(file) as path:
-            yield from _events(hearing.in_parts(path, checked_seconds(path, limit)), response_format == "verbose_json")
+            parts = hearing.in_parts(path, checked_seconds(path, limit, warnings))
+            yield from _events(parts, response_format == "verbose_json")
 
     if stream:
-        lines = _server_sent(await service.workers.started(request, events()))
-        return StreamingResponse(lines, media_type="text/event-stream")
+        return with_warnings(server_sent(await service.workers.started(request, events())), warnings)
     result = await service.workers.run_for(request, decode)
     if response_format not in ("json", "verbose_json"):
-        return PlainTextResponse(f"{result.text}\n" if response_format == "text" else result.format(response_format))
+        text = f"{result.text}\n" if response_format == "text" else result.format(response_format)
+        return with_warnings(PlainTextResponse(text), warnings)
     usage = {"type": "duration", "seconds": math.ceil(result.duration)}
     details = _details(result) if response_format == "verbose_json" else {}
-    return JSONResponse({"text": result.text, **details, "usage": usage})
+    details |= {"warnings": warnings} if warnings else {}
+    return with_warnings(JSONResponse({"text": result.text, **details, "usage": usage}), warnings)
 
 
 @router.post("/alignments")
@@ -91,14 +94,16 @@ async def align(
     if (transcript.size or 0 if transcript else len((text or "").encode())) > limits.transcript_bytes:
         raise ApiError(413, f"the text is over the limit of {limits.transcript_bytes:,} bytes", "text")
 
+    warnings = list[str]()
+
     def work() -> str:
         with ExitStack() as stack:
-            checked_seconds(path := stack.enter_context(saved(file)), limits.seconds)
+            checked_seconds(path := stack.enter_context(saved(file)), limits.seconds, warnings)
             alignment = recognizer.align(path, stack.enter_context(saved(transcript)) if transcript else text or "")
         return alignment.format("jsonl" if response_format == "json" else response_format, name_of(file))
 
     kind = "application/json" if response_format == "json" else "text/plain"
-    return Response(await service.workers.run_for(request, work), media_type=kind)
+    return with_warnings(Response(await service.workers.run_for(request, work), media_type=kind), warnings)
 
 
 def _events(parts: Iterator[Part], verbose: bool) -> Iterator[dict[str, Any]]:
@@ -111,15 +116,6 @@ def _events(parts: Iterator[Part], verbose: bool) -> Iterator[dict[str, Any]]:
             text = join_words([*last, *(word.word for word in part)]).removeprefix("".join(last))
             last = [part[-1].word]
             yield {"type": "transcript.text.delta", "delta": text} | ({"words": _records(part)} if verbose else {})
-
-
-async def _server_sent(events: AsyncIterator[dict[str, Any]]) -> AsyncIterator[str]:
-    try:
-        async for event in events:
-            yield f"data: {json.dumps(event)}\n\n"
-    except SyllavoxError as error:
-        yield f"data: {json.dumps(as_api_error(error).body())}\n\n"
-    yield "data: [DONE]\n\n"
 
 
 def _records(words: tuple[Word, ...]) -> list[dict[str, Any]]:

@@ -7,11 +7,12 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from fastapi import UploadFile
+from fastapi import Response, UploadFile
 
 from ..audio.files import open_source
 from ..base.errors import SyllavoxError
 from ..base.progress import track
+from ..base.warnings import collected_warnings
 from .errors import ApiError
 
 
@@ -32,12 +33,23 @@ def saved(upload: UploadFile) -> Iterator[Path]:
             raise SyllavoxError(str(error).replace(str(path), name_of(upload))) from error
 
 
-def checked_seconds(path: Path, limit: float) -> float:
-    """Reads the sound through, since a header may not give its length, or may give it wrongly."""
+def checked_seconds(path: Path, limit: float, warnings: list[str]) -> float:
+    """Reads the sound through, since a header may not give its length, or may give it wrongly.
+
+    `warnings` gains what the reader says of the file, such as the times that damage has lost.
+    """
     frames = 0
-    with open_source(path) as source:
+    with collected_warnings() as records, open_source(path) as source:
         for block in track(source.blocks, "reading"):
             frames += len(block)
             if max(source.seconds or 0, frames / source.rate) > limit:
                 raise ApiError(413, f"the sound is over the limit of {limit / 60:g} minutes", "file", "audio_too_long")
-        return frames / source.rate
+    warnings += (record.getMessage().removeprefix(f"{path}: ") for record in records)
+    return frames / source.rate
+
+
+def with_warnings(response: Response, warnings: list[str]) -> Response:
+    """In a header, since most formats have no place for them."""
+    for warning in warnings:
+        response.headers.append("Syllavox-Warning", " ".join(warning.split()).encode("ascii", "replace").decode())
+    return response

@@ -1,33 +1,44 @@
-"""Threads for the slow work, which is dropped when its client goes away."""
+"""Threads for the slow work, which takes turns, and is dropped when its client goes away."""
 
 import asyncio
 import threading
-from collections.abc import AsyncIterator, Callable, Iterator
+from collections.abc import AsyncIterator, Awaitable, Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
 
 from starlette.requests import ClientDisconnect, Request
 
-from ..base.progress import reporting_to
+from ..base.progress import between_steps, reporting_to
+from .scheduling import Scheduler
 
 Item = TypeVar("Item")
 
+_MOST_THREADS = 1_200  # above any queue, since the scheduler decides which of them run
+
 
 class Workers:
-    def __init__(self, threads: int) -> None:
-        self._pool, self.pending = ThreadPoolExecutor(threads), 0
+    def __init__(self, cores: int) -> None:
+        self._pool, self._scheduler, self.pending = ThreadPoolExecutor(_MOST_THREADS), Scheduler(cores), 0
 
     async def run(self, work: Callable[[], Item]) -> Item:
-        """If this is cancelled, work that waits never starts, and running work stops at its next progress report."""
+        """If this is cancelled, work that waits never starts, and running work stops after its present step."""
         cancelled = threading.Event()
 
-        def check(*_: object) -> None:
+        def check() -> None:
             if cancelled.is_set():
                 raise ClientDisconnect
 
         def checked() -> Item:
-            with reporting_to(check):
-                return work()
+            with self._scheduler.running() as give_way:
+
+                def between() -> None:
+                    check()
+                    give_way()
+                    check()
+
+                between()
+                with between_steps(between), reporting_to(lambda *_: None):
+                    return work()
 
         self.pending += 1
         try:
@@ -40,7 +51,10 @@ class Workers:
 
     async def run_for(self, request: Request, work: Callable[[], Item]) -> Item:
         """For a request whose body has been read, so that its next message is the disconnection."""
-        job, gone = asyncio.ensure_future(self.run(work)), asyncio.ensure_future(request.receive())
+        return await self.run_until(request.receive(), work)
+
+    async def run_until(self, departure: Awaitable[object], work: Callable[[], Item]) -> Item:
+        job, gone = asyncio.ensure_future(self.run(work)), asyncio.ensure_future(departure)
         try:
             await asyncio.wait((job, gone), return_when=asyncio.FIRST_COMPLETED)
             if not job.done():

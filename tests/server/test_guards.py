@@ -8,10 +8,12 @@ import subprocess
 import sys
 import threading
 import time
+from concurrent.futures import ThreadPoolExecutor
 
 import httpx
 import pytest
 
+from syllavox.base.parallel import map_in_order
 from syllavox.base.progress import track
 from syllavox.server.workers import Workers
 
@@ -79,22 +81,54 @@ def test_sizes(start, hello):
 
 
 @pytest.mark.parametrize(("limits", "status"), [({"jobs": 1, "queue": 0}, 429), ({"connections": 1}, 503)])
-def test_a_full_server_refuses_until_a_client_leaves(start, limits, status):
-    client = start(**limits)
-    assert client.post(TRANSCRIBE).status_code == 400
+def test_a_full_server_refuses_until_a_request_ends(start, service, hello, monkeypatch, limits, status):
+    client, started, may_end = start(**limits), threading.Event(), threading.Event()
+    decode = service.recognizers["en"].decode
 
-    def status_beside_another():
-        with half_sent(client):
-            time.sleep(0.1)  # for the server to take it
-            return client.post(TRANSCRIBE).status_code
+    def held(*arguments, **options):
+        started.set()
+        may_end.wait(60)
+        return decode(*arguments, **options)
 
-    eventually(lambda: status_beside_another() == status)
+    monkeypatch.setattr(service.recognizers["en"], "decode", held)
+    with ThreadPoolExecutor(1) as pool:
+        first = pool.submit(client.post, TRANSCRIBE, files={"file": hello})
+        started.wait(60)
+        refused = client.post(TRANSCRIBE).status_code
+        may_end.set()
+        assert (refused, first.result().status_code) == (status, 200)
     eventually(lambda: client.post(TRANSCRIBE).status_code == 400)
 
 
-def test_a_stalled_upload_is_dropped(start):
-    with half_sent(start(idle_seconds=0.2)) as connection:
+def test_stalled_uploads_hold_no_place(start, hello):
+    client = start(jobs=1, queue=0)
+    with half_sent(client), half_sent(client):
+        assert [client.post(TRANSCRIBE, files={"file": hello}).status_code for _ in range(2)] == [200, 200]
+
+
+def test_a_stalled_upload_or_head_is_dropped(start):
+    client = start(idle_seconds=0.2, header_seconds=0.2)
+    with half_sent(client) as connection:
         assert connection.recv(12) == b"HTTP/1.1 408"
+    with socket.create_connection((client.base_url.host, client.base_url.port), timeout=30) as connection:
+        connection.sendall(b"POST /v1/audio/speech HTTP/1.1\r\nHost: loc")
+        assert connection.recv(12) == b""
+
+
+def test_short_work_goes_between_the_steps_of_long_work():
+    workers, started, has_short_run = Workers(1), threading.Event(), threading.Event()
+
+    def long():
+        started.set()
+        return any(map_in_order(lambda _: has_short_run.wait(0.01), range(3_000), 1))
+
+    async def both():
+        running = asyncio.gather(workers.run(long), workers.run(long))
+        await asyncio.to_thread(started.wait)
+        await workers.run(has_short_run.set)
+        return await running
+
+    assert asyncio.run(both()) == [True, True]
 
 
 def test_cancelled_work_stops():

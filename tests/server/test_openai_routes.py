@@ -114,7 +114,7 @@ def test_bad_transcriptions(api, hello, changes, status, cause):
     [
         (b"{", 400),
         (b"[]", 400),
-        (b'{"input": "..."}', 400),
+        (b'{"input": " "}', 400),
         (b'{"input": "Hi", "speed": 5}', 400),
         (b'{"input": "Hi", "speed": NaN}', 400),
         (b'{"input": "Hi", "voice": "models/en/voice.npz"}', 400),

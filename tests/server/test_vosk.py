@@ -1,5 +1,7 @@
 import io
 import json
+import threading
+import time
 
 import numpy as np
 import pytest
@@ -8,6 +10,9 @@ import soxr
 from support import ROOT
 from websockets.exceptions import ConnectionClosed, InvalidStatus
 from websockets.sync.client import connect
+
+from syllavox import Voice
+from syllavox.base.progress import track
 
 SPOKEN = (ROOT / "examples" / "hello.txt").read_text().strip()
 
@@ -81,7 +86,7 @@ def test_phrase_lists(client, phrases, heard):
     ids=range(7),
 )
 def test_bad_messages(start, message, cause):
-    with opened(start(seconds=3, idle_seconds=60 if message else 0.2)) as socket:
+    with opened(start(seconds=3, silent_stream_seconds=60 if message else 0.2)) as socket:
         if message:
             socket.send(message)
         assert cause in json.loads(socket.recv())["error"]["message"]
@@ -97,3 +102,56 @@ def test_refusals(start):
         pytest.raises(InvalidStatus, match="503"),
     ):
         opened(client, "?key=secret")
+
+
+@pytest.mark.parametrize("rate", [8_000, 16_000])
+@pytest.mark.parametrize("config", [None, {"phrase_list": [SPOKEN, "lights off"]}])
+def test_a_telephone_exchange_gives_no_rate(client, rate, config):
+    with opened(client, "/asr/en/") as socket:
+        answers = converse(socket, samples_at(rate).tobytes() + bytes(2 * rate), config)
+    last = [word for each in answers for word in each.get("result", [])][-1]
+    assert (text_of(answers[:-1]), last["end"]) == (SPOKEN, pytest.approx(2.4, abs=0.2))
+
+
+def test_a_second_config_loses_no_words(client):
+    with opened(client) as socket:
+        socket.send('{"config": {"sample_rate": 16000}}')
+        socket.send(samples_at(16_000).tobytes())
+        first = json.loads(socket.recv())
+        rest = converse(socket, samples_at(8_000).tobytes(), {"sample_rate": 8_000, "phrase_list": [SPOKEN, "물"]})
+    assert text_of([first, *rest]) == f"{SPOKEN} {SPOKEN}"
+
+
+def test_a_silent_client_stays_and_gets_its_last_words(start):
+    with opened(start(idle_seconds=0.2, header_seconds=0.2, silent_stream_seconds=2)) as socket:
+        time.sleep(0.5)
+        socket.send(samples_at(16_000).tobytes())
+        answers = list(map(json.loads, [socket.recv() for _ in range(3)]))
+    assert (text_of(answers), "error" in answers[-1]) == (SPOKEN, True)
+
+
+def test_unknown_speech_beside_a_phrase(client):
+    speech = Voice("en").speak("Would you kindly turn on the light for grandmother")
+    config = {"sample_rate": 16_000, "phrase_list": ["turn on the light", "turn off the light", "[unk]"]}
+    with opened(client) as socket:
+        answers = converse(socket, (speech.samples * 32_767).astype("<i2").tobytes(), config)
+    assert text_of(answers) == "[unk] turn on the light [unk]"
+
+
+def test_phrases_are_dropped_with_their_client(client, service, monkeypatch):
+    started, stopped = threading.Event(), threading.Event()
+
+    def endless(*arguments):
+        started.set()
+        try:
+            for _ in track(range(10_000), "phrases"):
+                time.sleep(0.01)
+        finally:
+            stopped.set()
+
+    monkeypatch.setattr(service, "with_phrases", endless)
+    with opened(client) as socket:
+        socket.send('{"config": {"phrase_list": ["a"]}}')
+        socket.send(bytes(3_200))
+        assert started.wait(30)
+    assert stopped.wait(30)
