@@ -1,6 +1,5 @@
 """Reading and checking a corpus."""
 
-import re
 from collections.abc import Iterable
 from os import PathLike
 from pathlib import Path
@@ -10,11 +9,10 @@ from ..base.errors import SyllavoxError
 from ..base.progress import Progress, reporting_to
 from ..corpora import Utterance, checking
 from ..corpora.checking import CorpusReport
+from ..lang.scripts import language_by_script
 from .arguments import AnyPath, language_of, threads_of
 
 Corpus = AnyPath | Iterable[AnyPath | Utterance]
-
-_SCRIPTS = {"en": "[A-Za-z]{3}", "zh": "[\u4e00-\u9fff]", "ko": "[가-힣ᄀ-ᇿ]"}
 
 
 def read_corpus(corpus: Corpus) -> list[Utterance]:
@@ -78,7 +76,7 @@ def check_corpus(
     """
     utterances = read_corpus(corpus)
     sample = " ".join(utterance.text for utterance in utterances[:1_000])
-    code = lang or max(_SCRIPTS, key=lambda each: len(re.findall(_SCRIPTS[each], sample)))
+    code = lang or language_by_script(sample)
     with reporting_to(progress):
         return checking.check_corpus(utterances, language_of(code, lexicon), threads_of(jobs))
 

@@ -21,6 +21,8 @@ from .streaming import Stream, Update
 
 DEFAULT_THRESHOLD = 0.5
 
+_LONGEST_PAUSE = 1.5  # seconds, between the words of a phrase
+
 
 @dataclass(frozen=True)
 class Keyword:
@@ -66,7 +68,8 @@ class KeywordSpotter:
             raise SyllavoxError(f"threshold must be from 0 to 1, not {threshold}")
         loaded, self._threshold = Model.load(model, encoder), threshold
         pronouncer = Pronouncer(loaded, None if lexicon is None else Path(lexicon))
-        factors = read_words(phrases, pronouncer, "phrases")
+        factors = {spoken: entry.factor for spoken, entry in read_words(phrases, pronouncer, "phrases").items()}
+        self._language = pronouncer.language
         self._phrases = {tuple(split_by_character(phrase)) for phrase in factors}
         self._longest = max(map(len, self._phrases))
         # Word by word: as one unit, a phrase would share its confidence with the same words said apart.
@@ -93,7 +96,11 @@ class KeywordSpotter:
         words = [part for word in words for part in _by_character(word)]
         for first in range(len(words)):
             for run in (words[first:end] for end in range(first + 1, min(first + self._longest, len(words)) + 1)):
-                if (phrase := tuple(word.word for word in run)) in self._phrases:
+                if len(run) > 1 and run[-1].start - run[-2].end > _LONGEST_PAUSE:
+                    break
+                said = tuple(word.word for word in run)
+                forms = ((*said[:-1], stem) for stem in self._language.without_particles(said[-1]))
+                if phrase := next((form for form in (said, *forms) if form in self._phrases), None):
                     confidence = round(float(np.mean([word.confidence for word in run])), 3)
                     if confidence >= self._threshold:
                         yield Keyword(join_words(phrase), run[0].start, run[-1].end, confidence)

@@ -5,6 +5,7 @@ import time
 from collections.abc import Iterable, Iterator
 from copy import copy
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import chain
 from os import PathLike, fspath
 from pathlib import Path
@@ -24,7 +25,7 @@ from ..lm.grammar import GrammarSource
 from .alignment.result import Alignment
 from .model.folder import Model
 from .model.pronouncer import Pronouncer
-from .punctuation.punctuator import punctuator_for
+from .punctuation.punctuator import Punctuator, punctuator_for
 from .results import Hypothesis, Result
 from .search.added_words import Words, read_words
 from .search.decoder import Decoder
@@ -127,11 +128,14 @@ class Recognizer:
         if not 0 <= strictness <= 1:
             raise SyllavoxError(f"strictness must be from 0 to 1, not {strictness}")
         self._pronouncer = Pronouncer(loaded, None if lexicon is None else Path(lexicon))
+        self._spellings: dict[str, str] = {}
         search: Decoder | GrammarDecoder
         if grammar is not None:
             search = grammar_search(loaded, settings, self._pronouncer, grammar, strictness)
         else:
-            own = None if words is None else read_words(words, self._pronouncer)
+            entries = {} if words is None else read_words(words, self._pronouncer)
+            self._spellings = {spoken: entry.spelling for spoken, entry in entries.items()}
+            own = {spoken: entry.factor for spoken, entry in entries.items()} or None
             search = ngram_search(loaded, settings, self._pronouncer, None if lm is None else Path(lm), own)
         front_end = loaded.front_end
         if front_end.network and settings.score_stride % DILATION == 0:
@@ -147,6 +151,10 @@ class Recognizer:
     @property
     def language(self) -> str:
         return self._model.language
+
+    @cached_property
+    def _punctuator(self) -> Punctuator:
+        return punctuator_for(self.language).with_terms(self._spellings)
 
     def decode(self, audio: Audio, *, nbest: int = 1, jobs: int = 1, punctuate: bool = False) -> Result:
         """Recognise sound of any length.
@@ -166,7 +174,7 @@ class Recognizer:
         -------
         Result
         """
-        punctuator = punctuator_for(self.language) if punctuate else None
+        punctuator = self._punctuator if punctuate else None
         spoken = decode_passes(self, audio, nbest, jobs).result
         return punctuator.result(spoken) if punctuator else spoken
 
@@ -212,7 +220,7 @@ class Recognizer:
         -------
         Stream
         """
-        return Stream(self._decoder, rate, partials, punctuator_for(self.language) if punctuate else None)
+        return Stream(self._decoder, rate, partials, self._punctuator if punctuate else None)
 
     def align(self, audio: Audio, text: str | PathLike[str], *, jobs: int = 1) -> Alignment:
         """Find when each word, syllable and phone of a text is said.
@@ -231,13 +239,15 @@ class Recognizer:
         Alignment
         """
         from ..corpora.transcripts import parse_transcript, read_transcript
+        from ..corpora.utterance import recording_name
         from .alignment.aligner import align
 
         if not isinstance(text, str | PathLike):
             raise SyllavoxError(f"the text must be a string or a Path, not {type(text).__name__}")
-        transcript = (
-            parse_transcript(text.splitlines(), "the text") if isinstance(text, str) else read_transcript(Path(text))
-        )
+        if isinstance(text, str):
+            transcript = parse_transcript(text.splitlines(), "the text")
+        else:
+            transcript = read_transcript(Path(text), recording_name(audio) if isinstance(audio, str | PathLike) else "")
         return align(self._model, self._pronouncer, audio, transcript, jobs)
 
 

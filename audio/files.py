@@ -39,7 +39,7 @@ class Excerpt:
     track: int | None = None
 
     def __str__(self) -> str:
-        return f"{self.path} from {self.start:g} s"
+        return f"{self.path} from {self.start:g} s" if self.start or self.end is not None else str(self.path)
 
 
 @dataclass(frozen=True, eq=False)

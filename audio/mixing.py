@@ -6,7 +6,7 @@ _CANCELLED = 0.01  # of the loudest channel's power; channels in opposite phase 
 _OPPOSED = 4.0  # times more power in the difference of two channels than in their sum
 _MEMORY_FRAMES = 1 << 17
 # Dialogue is in the centre of 5.1 and 7.1, which is the third channel. The others count too, since they may be talkers.
-_SURROUND_CHANNELS, _CENTRE, _CENTRE_WEIGHT = (6, 8), 2, 6.0
+_SURROUND_CHANNELS, _CENTRE, _CENTRE_WEIGHT = (6, 8), 2, 12.0
 _SPIKE_RATIO, _SPIKE_SAMPLES = 50, 16
 
 

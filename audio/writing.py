@@ -19,6 +19,7 @@ _FORMATS = {
 }  # fmt: skip
 _MAX_WAV_BYTES = 0xFFFFFFFF - 36
 _HELD_SECONDS = 60
+_PROBE_BYTES = 1 << 13
 
 
 def write_sound(path: Path, blocks: Iterable[np.ndarray], rate: int) -> None:
@@ -33,10 +34,21 @@ def write_sound(path: Path, blocks: Iterable[np.ndarray], rate: int) -> None:
                     if kind == "WAV" and 2 * (file.frames + len(block)) > _MAX_WAV_BYTES:
                         raise SyllavoxError(f"{path}: a WAV file cannot pass 4 GB; name a .flac file")
                     file.write(as_integers(block))
+            _check_room(scratch)  # libsndfile is silent about what it fails to write on closing
         except soundfile.LibsndfileError as error:
+            _check_room(scratch)  # and otherwise says only "System error"
             raise SyllavoxError(
                 f"{path}: cannot be written ({error.error_string.removeprefix('Error : ').rstrip('.')})"
             ) from error
+
+
+def _check_room(path: Path) -> None:
+    """Raises the system's own error if the file can grow no further."""
+    with path.open("ab") as file:
+        size = file.tell()
+        file.write(bytes(_PROBE_BYTES))
+        file.flush()
+        file.truncate(size)
 
 
 def pipe_wav(stream: BinaryIO, blocks: Iterable[np.ndarray], rate: int) -> None:

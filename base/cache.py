@@ -6,17 +6,28 @@ import logging
 import os
 import shutil
 import tempfile
+import zlib
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 _KEPT_ENTRIES = 8
 _LARGE_BYTES = 4_000_000  # a smaller file unpacks in a few hundredths of a second
+_INDEX = "index.json"
+_SAMPLES, _SAMPLE_BYTES = 32, 64
 
 log = logging.getLogger(__name__)
+
+
+class _Entry(NamedTuple):
+    name: str
+    modified: int
+    sampled_checksum: int
+    checksum: int
 
 
 @cache
@@ -51,10 +62,10 @@ def cached_arrays(key: str, make: Callable[[], Mapping[str, np.ndarray]]) -> Map
     if (root := cache_root()) is None:
         return make()
     folder = root / "arrays" / key
-    with suppress(OSError, ValueError, EOFError):
-        names = json.loads((folder / "names.json").read_text())
+    with suppress(OSError, ValueError, EOFError, TypeError):
+        entries = [_Entry(*each) for each in json.loads((folder / _INDEX).read_text())]
         os.utime(folder)
-        return {name: np.asarray(np.load(folder / f"{at}.npy", mmap_mode="c")) for at, name in enumerate(names)}
+        return {entry.name: _checked(folder / f"{number}.npy", entry) for number, entry in enumerate(entries)}
     arrays = make()
     with suppress(OSError):  # a full disk only makes the next start slower
         _store(arrays, folder)
@@ -72,15 +83,35 @@ def cached_if_large(
     )
 
 
+def _written(path: Path, name: str, array: np.ndarray) -> _Entry:
+    np.save(path, array, allow_pickle=False)
+    return _Entry(name, path.stat().st_mtime_ns, _checksum(array, sampled=True), _checksum(array, sampled=False))
+
+
+def _checked(path: Path, entry: _Entry) -> np.ndarray:
+    """Reading it all would slow every start. A file that nobody has written to is only sampled, for a crash's holes."""
+    array, is_untouched = np.asarray(np.load(path, mmap_mode="c")), path.stat().st_mtime_ns == entry.modified
+    if _checksum(array, is_untouched) != (entry.sampled_checksum if is_untouched else entry.checksum):
+        raise ValueError(f"{path} is damaged")
+    return array
+
+
+def _checksum(array: np.ndarray, sampled: bool) -> int:
+    content = np.ravel(array, "A").view(np.uint8)
+    if sampled and len(content) > _SAMPLES * _SAMPLE_BYTES:
+        starts = np.linspace(0, len(content) - _SAMPLE_BYTES, _SAMPLES).astype(int)
+        content = content[starts[:, None] + np.arange(_SAMPLE_BYTES)]
+    return zlib.crc32(content.data, zlib.crc32(f"{array.dtype}{array.shape}".encode()))
+
+
 def _store(arrays: Mapping[str, np.ndarray], folder: Path) -> None:
     folder.parent.mkdir(exist_ok=True)
     for unused in [folder, *sorted(folder.parent.iterdir(), key=os.path.getmtime)[: 1 - _KEPT_ENTRIES]]:
         shutil.rmtree(unused, ignore_errors=True)
     scratch = Path(tempfile.mkdtemp(dir=folder.parent))
     try:
-        for number, array in enumerate(arrays.values()):
-            np.save(scratch / f"{number}.npy", array, allow_pickle=False)
-        (scratch / "names.json").write_text(json.dumps(list(arrays)))
+        entries = [_written(scratch / f"{number}.npy", *each) for number, each in enumerate(arrays.items())]
+        (scratch / _INDEX).write_text(json.dumps(entries))
         scratch.rename(folder)
     finally:
         shutil.rmtree(scratch, ignore_errors=True)

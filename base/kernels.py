@@ -3,20 +3,21 @@
 import hashlib
 import inspect
 import logging
+import pickle
 import sys
 import time
+import zlib
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
-from pickle import UnpicklingError
 from types import ModuleType
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
 from numba.core import event
-from numba.core.caching import FunctionCache
+from numba.core.caching import FunctionCache, IndexDataCacheFile
 from numba.core.runtime import rtsys
 
 from .cache import cache_root
@@ -64,8 +65,27 @@ def allocating_kernel(function: Function) -> Function:
     return _compile(function, _nrt=True)
 
 
+class _CheckedFiles(IndexDataCacheFile):
+    """Damage inside machine code would crash the process, so each file ends in its checksum."""
+
+    def _save_data(self, name: str, data: Any) -> None:
+        content = self._dump(data)
+        with self._open_for_write(self._data_path(name)) as file:
+            file.write(content + zlib.crc32(content).to_bytes(4))
+
+    def _load_data(self, name: str) -> Any:
+        content = Path(self._data_path(name)).read_bytes()
+        if zlib.crc32(content[:-4]).to_bytes(4) != content[-4:]:
+            raise ValueError(f"{name} is damaged")
+        return pickle.loads(content)
+
+
 class _QuickCache(FunctionCache):
     """numba imports all that compiling needs even to load compiled code, which takes most of a second."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)
+        self._cache_file.__class__ = _CheckedFiles
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         rtsys.initialize(context)
@@ -77,7 +97,7 @@ class _QuickCache(FunctionCache):
             return None
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
-        with suppress(OSError, EOFError, UnpicklingError):  # a full disk only makes the next start slower
+        with suppress(OSError, EOFError, pickle.UnpicklingError):  # a full disk only makes the next start slower
             super().save_overload(signature, compiled)
 
 
@@ -94,10 +114,9 @@ def _compile(function: Function, **options: bool) -> Function:
         # numba reads this setting once, here. Other libraries' kernels keep their own folder.
         previous = numba.config.CACHE_DIR
         numba.config.CACHE_DIR = str(root / fingerprint(sys.modules[function.__module__]))
-        try:
+        with suppress(RuntimeError):  # no folder can be made, as on a full disk
             compiled._cache = _QuickCache(function)
-        finally:
-            numba.config.CACHE_DIR = previous
+        numba.config.CACHE_DIR = previous
     return cast(Function, compiled)
 
 

@@ -16,7 +16,7 @@ import typer
 
 from .. import __version__
 from ..base.errors import OptionError, SyllavoxError
-from .console import set_up_console
+from .console import naming_standard_output, set_up_console
 
 # Each with its module and function.
 _COMMANDS = {
@@ -79,7 +79,8 @@ def main() -> None:
     gc.set_threshold(_COLLECTION_THRESHOLD)
     atexit.register(gc.freeze)  # or the collector would walk all of numba once more
     try:
-        application(next(iter(sys.argv[1:]), None))(prog_name="syllavox")
+        with naming_standard_output():
+            application(next(iter(sys.argv[1:]), None))(prog_name="syllavox")
     except SystemExit as stop:
         sys.exit(stop.code or int(messages.partly_failed and sys.argv[1:2] != ["serve"]))
     except OptionError as error:

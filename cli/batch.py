@@ -1,9 +1,7 @@
 """Going through several recordings, each to its own output. One that fails does not stop the rest."""
 
 import logging
-import os
-import sys
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import TypeVar
 
@@ -11,11 +9,15 @@ import typer
 
 from ..base.errors import SyllavoxError
 from ..base.parallel import Jobs, map_in_order
+from ..base.progress import track
+from ..base.warnings import collected_warnings
 from .outputs import output_paths
 
+Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
 
 _WHOLE_FILES = ("srt", "vtt", "textgrid", "slf")
+_MOST_UNFINISHED = 64  # outputs are written nearly in order, so only the next few can be half made
 
 log = logging.getLogger(__name__)
 
@@ -31,40 +33,59 @@ def targets_of(names: list[str], output: Path | None, output_format: str, into_f
     return [output]
 
 
+def left_to_do(
+    items: Sequence[Item], targets: Sequence[Path | None], inputs: Iterable[Path | None], force: bool, resume: bool
+) -> tuple[list[Item], list[Path | None]]:
+    """Checks the targets before the work. Each appears only when it is whole, so `resume` may keep any that exists."""
+    from ..base.storage import check_new_files, clear_unfinished
+
+    if resume and (force or not all(targets)):
+        raise typer.BadParameter("needs -o, and is not for --force", param_hint="--resume")
+    done = {target for target in targets if target and target.is_file()}
+    if done and len(targets) > 1 and not (force or resume):
+        first = next(target for target in targets if target in done)
+        raise SyllavoxError(f"{first}: already exists; pass --resume to carry on, or --force to replace it")
+    check_new_files([target for target in targets if target], force or resume, inputs)
+    left = [(item, target) for item, target in zip(items, targets, strict=True) if not (resume and target in done)]
+    if resume and done:
+        log.info(f"{len(done):,} of {len(targets):,} are done already")
+    for _, target in left[:_MOST_UNFINISHED] if resume else ():
+        clear_unfinished(target or Path())
+    return [item for item, _ in left], [target for _, target in left]
+
+
 def write(text: str, target: Path | None) -> None:
     from ..base.storage import write_text
 
     if target:
         write_text(target, text)
     else:
-        try:
-            print(text, end="", flush=True)
-        except BrokenPipeError:
-            raise  # the reader has had enough, which needs no message
-        except OSError as error:
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python would try again as it exits
-            raise SyllavoxError(f"standard output: {(error.strerror or str(error)).lower()}") from error
+        print(text, end="", flush=True)
 
 
 def work_through(
-    names: Sequence[str], work: Callable[[str, str, int], Outcome], workers: Jobs
+    names: Sequence[str], work: Callable[[str, str, int], Outcome], workers: Jobs, shows_progress: bool = False
 ) -> Iterator[Outcome | None]:
     """`work` takes a name, its path and a number of threads. A failure is reported, and gives None."""
     is_local = isinstance(workers, int)
-    threads = max(workers // len(names), 1) if isinstance(workers, int) else 1
+    threads = max(workers // max(len(names), 1), 1) if isinstance(workers, int) else 1
 
-    def attempt(item: tuple[str, str]) -> Outcome | SyllavoxError:
+    def attempt(item: tuple[str, str]) -> tuple[Outcome | SyllavoxError, list[logging.LogRecord]]:
         name, path = item
         if Path(path).is_dir():
-            return SyllavoxError(f"{name}: holds no sound files")
-        try:
-            return work(name, path, threads)
-        except SyllavoxError as error:
-            return error
+            return SyllavoxError(f"{name}: holds no sound files"), []
+        with collected_warnings() as warnings:
+            try:
+                return work(name, path, threads), warnings
+            except SyllavoxError as error:
+                return error, warnings
 
-    # A cluster's workers have other working folders.
+    # A cluster's workers have other working folders, and their own logs.
     items = [(name, name if is_local else str(Path(name).absolute())) for name in names]
-    for outcome in map_in_order(attempt, items, workers if names[1:] or not is_local else 1):
+    outcomes = map_in_order(attempt, items, workers if names[1:] or not is_local else 1)
+    for outcome, warnings in track(outcomes, "recordings", len(names)) if shows_progress and names[1:] else outcomes:
+        for record in () if is_local else warnings:
+            log.handle(record)
         if isinstance(outcome, SyllavoxError):
             log.error(str(outcome))
         yield None if isinstance(outcome, SyllavoxError) else outcome

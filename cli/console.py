@@ -1,16 +1,21 @@
 """Messages and progress, on standard error."""
 
+import errno
 import io
 import logging
+import os
 import sys
 import threading
 import time
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
+from ..base.errors import SyllavoxError
 from ..base.progress import set_display
 
-_QUIET_SECONDS = 10  # between progress lines, when they go to a file
+_FIRST_SECONDS, _QUIET_SECONDS = 3, 10  # before the first progress line and between others, when they go to a file
+_WRITE_FAULTS = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EPIPE)
 _BAR = threading.Lock()
 
 
@@ -35,6 +40,23 @@ def set_up_console() -> Messages:
     return messages
 
 
+@contextmanager
+def naming_standard_output() -> Iterator[None]:
+    """Turns a full disk into one line. Files name themselves, so what is left is mostly printing."""
+    try:
+        try:
+            yield
+        finally:
+            sys.stdout.flush()
+    except OSError as error:
+        if error.errno not in _WRITE_FAULTS:
+            raise
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python would try again as it exits
+        if error.errno == errno.EPIPE:
+            sys.exit(1)  # the reader has had enough, which needs no message
+        raise SyllavoxError(f"{error.filename or 'standard output'}: {os.strerror(error.errno).lower()}") from error
+
+
 def _bar(items: Iterable[Any], description: str, total: int | None) -> Iterator[Any]:
     from rich.console import Console
     from rich.markup import escape
@@ -51,7 +73,7 @@ def _bar(items: Iterable[Any], description: str, total: int | None) -> Iterator[
 
 
 def _lines(items: Iterable[Any], description: str, total: int | None) -> Iterator[Any]:
-    last = time.monotonic()
+    last = time.monotonic() - _QUIET_SECONDS + _FIRST_SECONDS
     for done, item in enumerate(items, 1):
         yield item
         if time.monotonic() - last > _QUIET_SECONDS:

@@ -54,6 +54,7 @@ def decode(
     jobs: options.Jobs = None,
     scheduler: options.Scheduler = None,
     force: options.Force = False,
+    resume: options.Resume = False,
 ) -> None:
     """Turn speech into text: offline, live or under a grammar."""
     live = options.is_live(audio, mic)
@@ -64,20 +65,20 @@ def decode(
         raise typer.BadParameter("is not for lattices", param_hint="--punctuate")
     if partials and not live:
         raise typer.BadParameter("is for - and --mic", param_hint="--partials")
-    if live and (same_speaker or scheduler or output_format == "slf"):
-        raise typer.BadParameter("--same-speaker, --scheduler and --format slf are for files")
+    if live and (same_speaker or scheduler or resume or output_format == "slf"):
+        raise typer.BadParameter("--same-speaker, --scheduler, --resume and --format slf are for files")
     if live and (track or channel):
         raise typer.BadParameter("--track and --channel are for files")
     if channel == EACH and (nbest > 1 or same_speaker or output_format == "slf"):
         raise typer.BadParameter("is not for --nbest, --same-speaker or lattices", param_hint="--channel each")
     from ..asr.channels import merged
     from ..asr.model.folder import model_files
-    from ..base.storage import check_new_files
 
     names = ["microphone"] if mic else list(expanded(audio or []))
     targets = batch.targets_of(names, output, output_format, into_folder=not live and names != audio)
     inputs = (*map(Path, names), words, grammar, lm, lexicon, *model_files(model))
-    check_new_files([target for target in targets if target], force, inputs)
+    every_name = names
+    names, targets = batch.left_to_do(names, targets, inputs, force, resume)
     recognizer, workers = options.recognizer_of(context), options.jobs_of(context)
     if live:
         prints = "jsonl" if partials else "text" if output_format == "text" and not targets[0] else None
@@ -89,7 +90,7 @@ def decode(
         return listen(recognizer, mic, raw_rate, prints, write, punctuate)
 
     if same_speaker:
-        recognizer = recognizer.for_speaker(filter(_opens, (selected(name, track, channel)[0] for name in names)))
+        recognizer = recognizer.for_speaker(filter(_opens, (selected(name, track, channel)[0] for name in every_name)))
 
     def work(name: str, path: str, threads: int) -> str:
         sounds = selected(path, track, channel)
@@ -101,7 +102,7 @@ def decode(
         return results[0].format(output_format, name, nbest=nbest > 1)
 
     failed = False
-    for target, text in zip(targets, batch.work_through(names, work, workers), strict=True):
+    for target, text in zip(targets, batch.work_through(names, work, workers, all(targets)), strict=True):
         if text is None:
             failed = True
         else:

@@ -3,10 +3,12 @@
 import logging
 from collections.abc import Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeVar
 
 if TYPE_CHECKING:
-    from ..audio.files import Audio
+    from ..audio.files import Excerpt
+
+Given = TypeVar("Given", str, Path)
 
 EACH = "each"
 
@@ -30,7 +32,7 @@ def expanded(names: list[str]) -> Iterator[str]:
             )
 
 
-def selected(path: str | Path, track: int | None, channel: str | None) -> list["Audio"]:
+def selected(path: Given, track: int | None, channel: str | None) -> list["Given | Excerpt"]:
     """From `--track` and `--channel`, which count from 1. Only `each` gives more than one sound."""
     from ..audio.files import Excerpt, channel_count
 

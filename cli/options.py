@@ -22,7 +22,7 @@ def known_language(code: str | None) -> str | None:
     return code
 
 
-def _channel(value: str | None) -> str | None:
+def known_channel(value: str | None) -> str | None:
     if value is not None and value != EACH and not (value.isdecimal() and 0 < int(value[:9]) <= 64):
         raise typer.BadParameter(f"must be from 1 to 64, or {EACH}")
     return value
@@ -103,6 +103,7 @@ LangUnlessLabels = Annotated[
 Jobs = Annotated[int | None, typer.Option(min=1, max=1024, metavar="N", help="Threads.  [default: all cores]")]
 Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Work on this Dask scheduler's workers.")]
 Force = Annotated[bool, typer.Option("--force", help="Replace the output if it exists.")]
+Resume = Annotated[bool, typer.Option("--resume", help="Pass over the recordings whose outputs exist.")]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 
 Sounds = Annotated[
@@ -119,7 +120,7 @@ Track = Annotated[
 ]
 Channel = Annotated[
     str | None,
-    typer.Option(metavar="N|each", callback=_channel, help="One channel, or each on its own.  [default: mixed]"),
+    typer.Option(metavar="N|each", callback=known_channel, help="One channel, or each on its own.  [default: mixed]"),
 ]
 Mic = Annotated[bool, typer.Option("--mic", help="Listen to the microphone until Ctrl-C.")]
 RawRate = Annotated[

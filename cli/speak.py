@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, NamedTuple, TextIO
 import typer
 
 from ..base.errors import MarkupError, NothingToSayError, SyllavoxError
+from ..base.progress import track
 from ..base.textfiles import read_lines
 from . import options
 
@@ -122,7 +123,7 @@ def _write(jobs: Sequence[_Job], rate: int, times: Path | None) -> bool:
 
 
 def _noting_times(sentences: Iterable["Speech"], target: Path, record: TextIO | None) -> Iterator["np.ndarray"]:
-    for sentence in sentences:
+    for sentence in track(sentences, "sentences"):
         if record:
             spans = {"words": [*map(asdict, sentence.words)], "phones": [*map(asdict, sentence.phones)]}
             print(json.dumps({"audio": str(target), **spans}, ensure_ascii=False), file=record)

@@ -1,8 +1,6 @@
 """`syllavox spot`."""
 
 import json
-import logging
-from collections.abc import Iterable
 from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -10,16 +8,15 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from ..api.arguments import threads_of
-from ..base.errors import SyllavoxError
-from ..base.parallel import map_in_order
-from . import options
-from .inputs import expanded
+from . import batch, options
+from .inputs import EACH, expanded, selected
 from .live import live_source, until_interrupted
 
 if TYPE_CHECKING:
     from ..asr.keywords import Keyword
 
-log = logging.getLogger(__name__)
+# Of a file's name, whatever would end a field or a row.
+_ESCAPES = str.maketrans({each: repr(each)[1:-1] for each in "\t\n\r\v\f\x1c\x1d\x1e\x85\u2028\u2029"})
 
 
 def spot(
@@ -32,6 +29,8 @@ def spot(
         float, typer.Option(callback=options.within(0, 1), help="The least confidence that is reported.")
     ] = 0.5,
     model: options.ModelName = "en",
+    track: options.Track = None,
+    channel: options.Channel = None,
     mic: options.Mic = False,
     raw_rate: options.RawRate = 16_000,
     lexicon: options.Dictionary = None,
@@ -43,31 +42,34 @@ def spot(
     live = options.is_live(audio, mic)
     if not (phrases := keywords or keyword) or (keywords and keyword):
         raise typer.BadParameter("give either --keyword or --keywords")
+    if live and (track or channel):
+        raise typer.BadParameter("--track and --channel are for files")
     from ..asr.keywords import KeywordSpotter
 
-    def show(name: str, found: Iterable["Keyword"]) -> None:
-        for each in found:
-            row = f"{name}\t{each.start:.2f}\t{each.end:.2f}\t{each.confidence:.2f}\t{each.phrase}"
-            print(json.dumps({"audio": name, **asdict(each)}, ensure_ascii=False) if as_json else row, flush=True)
+    def show(name: str, found: "Keyword", number: int | None = None) -> None:
+        record = {"audio": name, **asdict(found)} | ({"channel": number} if number else {})
+        row = [name.translate(_ESCAPES), *(f"{each:.2f}" for each in (found.start, found.end, found.confidence))]
+        row += [found.phrase, *[f"channel {number}"] * bool(number)]
+        print(json.dumps(record, ensure_ascii=False) if as_json else "\t".join(row), flush=True)
 
     spotter = KeywordSpotter(phrases, model, threshold=threshold, lexicon=lexicon, encoder=encoder)
     if live:
         with live_source(mic, raw_rate) as source:
             for found in until_interrupted(spotter.stream(source.rate), source):
-                show("microphone" if mic else "-", found)
+                for each in found:
+                    show("microphone" if mic else "-", each)
         return
-    names, threads, failed = list(expanded(audio or [])), threads_of(jobs), False
 
-    def attempt(name: str) -> list["Keyword"] | SyllavoxError:
-        try:
-            return spotter.spot(name, jobs=max(threads // len(names), 1))
-        except SyllavoxError as error:
-            return error
+    def work(name: str, path: str, threads: int) -> list[tuple["Keyword", int | None]]:
+        sounds = enumerate(selected(path, track, channel), 1)
+        found = [(each, number) for number, sound in sounds for each in spotter.spot(sound, jobs=threads)]
+        return sorted(
+            ((each, number if channel == EACH else None) for each, number in found), key=lambda each: each[0].start
+        )
 
-    for name, outcome in zip(names, map_in_order(attempt, names, threads), strict=True):
-        if isinstance(outcome, SyllavoxError):
-            log.error(str(outcome))
-            failed = True
-        else:
-            show(name, outcome)
+    names, failed = list(expanded(audio or [])), False
+    for name, outcome in zip(names, batch.work_through(names, work, threads_of(jobs)), strict=True):
+        failed |= outcome is None
+        for each, number in outcome or ():
+            show(name, each, number)
     raise typer.Exit(int(failed))

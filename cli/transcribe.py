@@ -40,6 +40,7 @@ def transcribe(
     jobs: options.Jobs = None,
     scheduler: options.Scheduler = None,
     force: options.Force = False,
+    resume: options.Resume = False,
 ) -> None:
     """Turn recordings into written text, with Whisper's decoder as a third pass."""
     if "-" in audio and (audio[1:] or scheduler or track or channel):
@@ -48,12 +49,11 @@ def transcribe(
     from ..asr.model.folder import model_files
     from ..asr.transcriber import Transcriber
     from ..audio.files import Piped
-    from ..base.storage import check_new_files
 
     output_format, names = chosen_format or format_of(output, get_args(Format)) or "text", list(expanded(audio))
     targets = batch.targets_of(names, output, output_format, into_folder=names != audio)
     inputs = (*map(Path, names), words, *(model_files(model) if model else ()))
-    check_new_files([target for target in targets if target], force, inputs)
+    names, targets = batch.left_to_do(names, targets, inputs, force, resume)
     transcriber = Transcriber(whisper, language=language, model=model, words=words, encoder=encoder)
     # Several results on standard output keep to a line each, so that they can be told apart.
     in_one_line = output_format == "text" and len(names) > 1 and not targets[0]
@@ -69,7 +69,7 @@ def transcribe(
 
     failed = False
     for name, target, outcome in zip(
-        names, targets, batch.work_through(names, work, options.jobs_of(context)), strict=True
+        names, targets, batch.work_through(names, work, options.jobs_of(context), all(targets)), strict=True
     ):
         if outcome is None:
             failed = True

@@ -55,6 +55,10 @@ class CorpusReport:
 
 
 def check_corpus(utterances: Sequence[Utterance], language: Language, jobs: int = 1) -> CorpusReport:
+    def can_say(word: str) -> bool:
+        """As training judges it. A language with no phones of its own has only the lexicon."""
+        return word in language.dictionary or (bool(language.symbols) and language.can_say(word))
+
     minutes: dict[str, float] = {}
     unusable, missing, unsayable = [], [], []
     words: Counter[str] = Counter()
@@ -65,7 +69,7 @@ def check_corpus(utterances: Sequence[Utterance], language: Language, jobs: int 
         words.update(spoken)
         unusable += [f"{utterance.place}: {fault}"] * bool(fault)
         missing += [f"{utterance.place}: {utterance.audio.name} has no transcript"] * (not spoken)
-        mute = (word for word in spoken if word not in language.dictionary and not language.can_say(word))
+        mute = (word for word in spoken if not can_say(word))
         unsayable += [f"{utterance.place}: cannot pronounce {word[:40]!r}" for word in dict.fromkeys(mute)]
     phones = Counter(dict.fromkeys((split_mark(symbol)[0] for symbol in language.symbols), 0))
     for word, count in words.items():
@@ -79,7 +83,7 @@ def check_corpus(utterances: Sequence[Utterance], language: Language, jobs: int 
         unusable,
         missing,
         unsayable,
-        {word: count for word, count in words.most_common() if language.can_say(word) and language.must_guess(word)},
+        {word: count for word, count in words.most_common() if can_say(word) and language.must_guess(word)},
         {phone: count for phone, count in reversed(phones.most_common()) if count < RARE_PHONE_COUNT},
     )
 

@@ -29,6 +29,7 @@ class Entry(NamedTuple):
     recording: str = ""
     channel: str = ""
     span: tuple[float, float | None] | None = None
+    path: str = ""  # of its sound, where the name is only the last part of that
 
 
 def filled_lines(lines: Sequence[str], path: Path) -> Lines:
@@ -75,13 +76,13 @@ def utterance_id(name: str) -> str:
 
 def _kaldi_line(line: str, place: str) -> Entry:
     name, *text = line.split(maxsplit=1)
-    return Entry("".join(text), place, utterance_id(name))
+    return Entry("".join(text), place, utterance_id(name), path=name)
 
 
 def _trn_line(line: str, place: str) -> Entry:
     if not (ending := _TRN_ENDING.search(line)):
         raise SyllavoxError(f"{place}: a trn line ends with (NAME)")
-    return Entry(line[: ending.start()].strip(), place, utterance_id(ending[1]))
+    return Entry(line[: ending.start()].strip(), place, utterance_id(ending[1]), path=ending[1])
 
 
 def _stm_line(line: str, place: str) -> Entry:

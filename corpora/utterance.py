@@ -1,6 +1,7 @@
 """The utterance: one recording, or a part of one, with its speaker and transcript."""
 
 import re
+import unicodedata
 import zlib
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -73,6 +74,7 @@ class Utterance:
                 columns = columns[round(span[0] * rate) : None if span[1] is None else round(span[1] * rate)]
             audio = f"samples-{len(columns)}-{zlib.crc32(columns.tobytes(), int(rate)):08x}"
             _samples = Samples(audio, columns, rate)
+        speaker = unicodedata.normalize("NFC", str(speaker))  # macOS takes the letters of a folder's name apart
         fields = {"audio": Path(audio), "speaker": speaker, "text": text, "place": place or str(audio)}
         recording = recording or recording_name(audio)
         name = name or (f"{recording}-{round(1_000 * span[0]):08}" if span else recording)

@@ -1,6 +1,7 @@
 """Pairing each reference with its hypothesis: by id, by time, by recording or by order."""
 
 import logging
+import unicodedata
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 
@@ -76,6 +77,7 @@ def _matches(said: Side, heard: Side) -> Matches:
         wholes = [_joined(own) for own in (references, hypotheses)]
         if {_key(entry.name) for entry in wholes[0]} & {_key(entry.name) for entry in wholes[1]}:
             references, hypotheses = wholes
+    references, hypotheses = _told_apart_by_folder(references, hypotheses)
     if [entry.name for entry in references] == [entry.name for entry in hypotheses]:
         return _in_order(references, hypotheses, said, heard)
     by_name = _by_name(references, said), _by_name(hypotheses, heard)
@@ -83,8 +85,24 @@ def _matches(said: Side, heard: Side) -> Matches:
     return [(entry, by_name[1][name].text if name in by_name[1] else "") for name, entry in by_name[0].items()]
 
 
+def _told_apart_by_folder(*sides: list[Entry]) -> list[list[Entry]]:
+    """Where files in several folders share a name, as few of their folders as make it unique become a part of it."""
+    folders = [[entry.path.replace("\\", "/").split("/")[-2::-1] for entry in side] for side in sides]
+    for depth in range(1 + min(max(map(len, own), default=0) for own in folders)):
+        renamed = [
+            [
+                entry._replace(name="/".join([*parts[:depth][::-1], entry.name]))
+                for entry, parts in zip(*own, strict=True)
+            ]
+            for own in zip(sides, folders, strict=True)
+        ]
+        if all(len({_key(entry.name) for entry in side}) == len(side) for side in renamed):
+            return renamed
+    return [*sides]
+
+
 def _key(name: str) -> str:
-    return name.casefold()
+    return unicodedata.normalize("NFC", name).casefold()
 
 
 def _is_named(entry: Entry) -> bool:

@@ -5,11 +5,10 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ..base.tables import is_table, read_table
-from ..base.textfiles import read_lines
 from ..corpora import Utterance, read_corpus
 from ..corpora.listings import Entry, filled_lines, listing_kind, parse_listing, speaker_of, utterance_id
 from ..corpora.table import COLUMNS, span_of
-from ..corpora.transcripts import parse_transcript
+from ..corpora.transcripts import parse_transcript, transcript_lines
 from ..corpora.transcripts.subtitles import are_subtitles
 from ..corpora.transcripts.textgrid import is_textgrid
 from ..corpora.utterance import recording_name
@@ -27,7 +26,7 @@ class Side:
 def read_side(path: Path) -> Side:
     if path.is_dir():
         return side_of(read_corpus(path), str(path))
-    lines = list(read_lines(path))
+    lines = transcript_lines(path)
     if is_textgrid(lines) or are_subtitles(lines):
         turns = sorted(parse_transcript(lines, str(path)).turns, key=lambda turn: turn.start or 0)
         whole = Entry(" ".join(turn.text for turn in turns), str(path), recording=recording_name(path))
@@ -43,7 +42,16 @@ def read_side(path: Path) -> Side:
 
 def side_of(spoken: Iterable[str | Utterance], name: str) -> Side:
     entries = [
-        Entry(each.text, each.place, each.name, each.speaker, each.recording, _channel_of(each), each.span)
+        Entry(
+            each.text,
+            each.place,
+            each.name,
+            each.speaker,
+            each.recording,
+            _channel_of(each),
+            each.span,
+            str(each.audio),
+        )
         if isinstance(each, Utterance)
         else Entry(str(each), name)
         for each in spoken
@@ -64,5 +72,5 @@ def _table_entries(path: Path, lines: list[str]) -> list[Entry]:
             f"{recording}-{round(1_000 * span[0]):08}" if recording and span else recording
         )
         speaker = row["speaker"] or (speaker_of(name) if is_json or not recording else "unknown")
-        entries.append(Entry(row["text"], place, name, speaker, recording, span=span))
+        entries.append(Entry(row["text"], place, name, speaker, recording, span=span, path=row["audio"]))
     return entries

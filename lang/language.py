@@ -113,6 +113,10 @@ class Language(ABC):
         """In a script where characters are units of their own, the phone at which each begins. Else none."""
         return []
 
+    def without_particles(self, word: str) -> list[str]:
+        """What a word may be without the particles that are written as a part of it, longest first."""
+        return []
+
     def asks_yes_or_no(self, sentence: Sequence[Clause]) -> bool:
         """Of a question."""
         return all(word.role != QUESTION_WORD for word in sentence[-1].words)

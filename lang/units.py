@@ -18,8 +18,11 @@ class Unit(NamedTuple):
 
 
 def parse_unit(token: str) -> Unit:
+    """A user's own word may hold a slash too, as `ac/dc` does. In a unit, no Latin letter is respelled."""
     spelling, slash, spoken = token.partition("/")
-    return Unit(spelling.removeprefix("+"), spoken, spelling.startswith("+")) if slash else Unit(token, None, False)
+    if not slash or (token.isascii() and spelling.removeprefix("+") != spoken):
+        return Unit(token, None, False)
+    return Unit(spelling.removeprefix("+"), spoken, spelling.startswith("+"))
 
 
 def units_of(subwords: Sequence[str], language: Language) -> list[str]:

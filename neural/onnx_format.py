@@ -4,7 +4,7 @@ The package `onnx` could do it, but importing it would take a quarter of the dec
 The field numbers are those of onnx.proto. A message is a list of byte strings, so that weights are copied once.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -30,12 +30,16 @@ def serialized_model(
     inputs: Iterable[str],
     outputs: Iterable[str],
     opsets: Mapping[str, int],
+    external: Container[str] = (),
 ) -> bytes:
-    """The inputs and outputs are floats of shape (1, any, any). `opsets` gives each domain's version."""
+    """The inputs and outputs are floats of shape (1, any, any). `opsets` gives each domain's version.
+
+    The `external` constants are only described, and the runtime must be given their values.
+    """
     graph = [
         *_fields(1, *map(_node, nodes)),
         *_fields(2, "network"),
-        *_fields(5, *(_tensor(name, array) for name, array in constants.items())),
+        *_fields(5, *(_tensor(name, array, name in external) for name, array in constants.items())),
         *_fields(11, *map(_value, inputs)),
         *_fields(12, *map(_value, outputs)),
     ]
@@ -54,10 +58,11 @@ def _attribute(name: str, value: int | str) -> Message:
     return _fields(1, name) + _fields(field, value) + _fields(20, kind)
 
 
-def _tensor(name: str, array: np.ndarray) -> Message:
-    content = np.ascontiguousarray(array, array.dtype.newbyteorder("<")).data.cast("B")
+def _tensor(name: str, array: np.ndarray, is_external: bool) -> Message:
     description = _fields(1, *array.shape) + _fields(2, _ELEMENT_TYPES[array.dtype.name]) + _fields(8, name)
-    return description + _fields(9, [content])
+    if is_external:
+        return description + _fields(13, _fields(1, "location") + _fields(2, name)) + _fields(14, 1)
+    return description + _fields(9, [np.ascontiguousarray(array, array.dtype.newbyteorder("<")).data.cast("B")])
 
 
 def _value(name: str) -> Message:

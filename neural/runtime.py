@@ -11,9 +11,10 @@ from .spectrogram import STRIDE
 
 _CONTRIB = "com.microsoft"
 _END = np.iinfo(np.int64).max
+_MAX_MESSAGE_BYTES = 1 << 30  # protocol buffers stop at 2 GB, which Whisper large passes
 
 
-def inference_session(model: bytes) -> Any:
+def inference_session(model: bytes, external: Weights | None = None) -> Any:
     import onnxruntime
 
     onnxruntime.disable_telemetry_events()  # on Windows, and if it was imported before us
@@ -21,6 +22,9 @@ def inference_session(model: bytes) -> Any:
     # Threads are ours to hand out, and inputs differ in length, so there is no allocation pattern to learn.
     options.intra_op_num_threads = options.inter_op_num_threads = 1
     options.enable_mem_pattern, options.log_severity_level = False, 3
+    if external:
+        values = [onnxruntime.OrtValue.ortvalue_from_numpy(np.ascontiguousarray(each)) for each in external.values()]
+        options.add_external_initializers(list(external), values)  # the session copies them
     return onnxruntime.InferenceSession(model, options, providers=["CPUExecutionProvider"])
 
 
@@ -34,7 +38,7 @@ class Runtime:
             output = graph.head(HeadShape.of(weights), output)
         self._layer_inputs = graph.layer_inputs if calibrating else {}
         outputs = [output, *self._layer_inputs.values()]
-        self._session = inference_session(graph.serialized(["spectrogram", "positions"], outputs))
+        self._session = graph.session(["spectrogram", "positions"], outputs)
         self._positions = sinusoids(0, self.shape.width)
 
     def run(self, spectrogram: np.ndarray) -> np.ndarray:
@@ -65,7 +69,7 @@ class HeadRuntime:
 
     def __init__(self, weights: Weights) -> None:
         graph = _Graph(weights)
-        self._session = inference_session(graph.serialized(["tapped"], [graph.head(HeadShape.of(weights), "tapped")]))
+        self._session = graph.session(["tapped"], [graph.head(HeadShape.of(weights), "tapped")])
 
     def run(self, tapped: Sequence[np.ndarray]) -> np.ndarray:
         """From the outputs of the layers that it reads."""
@@ -106,8 +110,11 @@ class _Graph:
             hidden = self._node("Add", hidden, self._node("Relu", self._linear(f"{HEAD}blocks.{block}", spliced)))
         return self._linear(f"{HEAD}bottleneck", self._plain_norm(hidden, shape.width))
 
-    def serialized(self, inputs: Sequence[str], outputs: Sequence[str]) -> bytes:
-        return serialized_model(self._nodes, self._constants, inputs, outputs, {"": 17, _CONTRIB: 1})
+    def session(self, inputs: Sequence[str], outputs: Sequence[str]) -> Any:
+        is_large = sum(each.nbytes for each in self._constants.values()) > _MAX_MESSAGE_BYTES
+        external = {name: each for name, each in self._constants.items() if is_large and each.ndim == 2}
+        model = serialized_model(self._nodes, self._constants, inputs, outputs, {"": 17, _CONTRIB: 1}, external)
+        return inference_session(model, external)
 
     def _normed_linear(self, norm: str, name: str, value: str) -> str:
         """The layer's smoothing costs nothing as a part of the norm's gain."""

@@ -91,6 +91,11 @@ class Voice:
     def sample_rate(self) -> int:
         return self._model.sample_rate
 
+    @property
+    def language(self) -> str | None:
+        """The code of the language whose text it reads; None for a voice that takes labels."""
+        return self._labeller.language.code if isinstance(self._labeller, Labeller) else None
+
     def speak(
         self, text: str, *, rate: float = 1, pitch: float = 0, volume: float = 1, sample_rate: int | None = None
     ) -> Speech:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from itertools import chain, groupby, pairwise
+from itertools import chain, compress, groupby, pairwise
 from operator import attrgetter
 
 import numpy as np
@@ -28,6 +28,8 @@ _UNSPOKEN_SECONDS = 0.15  # are flagged on either side of the place of unspoken 
 _GAP_SECONDS = 2.0
 _NOISE_DB = 25  # a gap that is nearer than this to the loud frames is not silent
 _LEAST_SPEECH_SECONDS = 0.05
+# On the dev sets, right texts agree in over 70% of their words. Wrong ones seldom reach a third, or five in a row.
+_LEAST_SHARE, _LEAST_RUN = 0.4, 8
 
 
 def align(model: Model, pronouncer: Pronouncer, audio: Audio, transcript: Transcript, jobs: int = 1) -> Alignment:
@@ -53,8 +55,19 @@ def align(model: Model, pronouncer: Pronouncer, audio: Audio, transcript: Transc
         raise SyllavoxError(f"{recording.name}: {cause}")
     whole = _merged(list(speakers.values()))
     whole = replace(whole, mismatches=_mismatches(recording, found, whole), gaps=tuple(_gaps(recording, whole.words)))
+    if not _is_said(whole, sum(len(text.words) for text in texts.values()), recording):
+        raise SyllavoxError(f"{recording.name}: nothing of {transcript.name} is said in it")
     whole = replace(whole, speakers=speakers if len(speakers) > 1 else {}, _source=transcript)
     return whole.delayed(audio.start) if isinstance(audio, Excerpt) and audio.start else whole
+
+
+def _is_said(found: Alignment, word_count: int, recording: Recording) -> bool:
+    """Some words of any text fit any speech. A right text agrees in a good share, or else in a long run."""
+    edges = [time for span in found.mismatches for time in (span.start, span.end)]
+    agrees = np.searchsorted(edges, [(word.start + word.end) / 2 for word in found.words]) % 2 == 0
+    seconds = sum(word.end - word.start for word in compress(found.words, agrees))
+    share = max(agrees.sum() / word_count, seconds / (recording.is_speech.sum() * recording.frame_seconds))
+    return share >= _LEAST_SHARE or any(same and len(list(run)) >= _LEAST_RUN for same, run in groupby(agrees))
 
 
 def _in_seconds(

@@ -25,6 +25,12 @@ def rival_states(table: ScoreTable) -> np.ndarray:
     )
 
 
+def with_filler(scores: np.ndarray, silent: np.ndarray, filler: np.ndarray) -> np.ndarray:
+    """Silence doubles as a filler model: in each frame, its columns score at least as well as `filler`."""
+    scores[:, silent] = np.maximum(scores[:, silent], filler[:, None])
+    return scores
+
+
 def running_mean(values: np.ndarray, width: int) -> np.ndarray:
     """Centred; near the ends, of the first or last `width` values."""
     width = min(width, len(values))

@@ -48,7 +48,9 @@ def analyse(model: Model, audio: Audio, jobs: int) -> Recording:
     rate, unit = model.front_end.sample_rate, _MAX_GOP_COST * model.search.gop_scale
     with open_source(audio) as sound:
         converter = Converter(sound.name, sound.rate, rate)
-        segments = cut_at_pauses(converter.convert_all(blocks_within(sound, MAX_HOURS)), rate)
+        segments = cut_at_pauses(
+            converter.convert_with_progress(sound._replace(blocks=blocks_within(sound, MAX_HOURS))), rate
+        )
         parts = list(zip(*map_in_order(partial(_analyse_segment, model, unit), segments, jobs), strict=True))
     edges = np.cumsum([0, *map(len, parts[0])]).tolist()
     return Recording(

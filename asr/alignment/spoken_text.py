@@ -40,10 +40,10 @@ def _check_count(words: int, transcript: Transcript) -> None:
 
 
 def spoken_texts(transcript: Transcript, pronouncer: Pronouncer) -> dict[str, SpokenText]:
-    """One for each speaker of a TextGrid, since they may overlap. Other transcripts are one sequence."""
+    """One for each speaker of a TextGrid or STM file, since they may overlap. Other transcripts are one sequence."""
     texts, unsayable, total = dict[str, SpokenText](), [], 0
     for turn in transcript.turns:
-        own = texts.setdefault(turn.speaker if transcript.kind == "textgrid" else "", SpokenText())
+        own = texts.setdefault(turn.speaker if transcript.speakers_may_overlap else "", SpokenText())
         first = len(own.words)
         for spoken in pronouncer.language.spoken_words(without_tags(turn.text)):
             known = own.variants.get(spoken.word) or pronouncer.pronounce(spoken.word)

@@ -19,7 +19,7 @@ from ..model.phones import SILENCE
 from ..search.word_graph import WordGraph, expand
 from ..training.alignment import SILENCE_SCORE
 from .anchors import Stretch
-from .goodness_of_pronunciation import running_mean
+from .goodness_of_pronunciation import running_mean, with_filler
 from .recording import Recording
 
 _BEAMS = (200.0, 800.0, 4_000.0)
@@ -28,6 +28,8 @@ _FILLER_COST, _MARGIN_FILLER_COST = 0.8, 0.3
 _SKIP_SECONDS = 0.2  # leaving words out costs as much as disagreeing for so long
 _PHONE_SECONDS = (0.035, 0.25)  # the range of a speaker's mean
 _MAX_SCORES = 20_000_000  # frames times states
+# Words times seconds, which bounds the trellis. Where recognition agrees with nothing for longer, the text is not said.
+_MAX_WORD_SECONDS = 5_000
 
 
 class Phones(NamedTuple):
@@ -72,15 +74,19 @@ class StretchSearch:
     def strict(self, stretch: Stretch, core: range) -> Phones | None:
         """All the words, if they fit without a doubt. Frames outside `core` may hold anything."""
         frames = stretch.frames
+        is_small = len(stretch.words) * len(frames) * self._recording.frame_seconds <= 2 * _MAX_WORD_SECONDS
         filler = self._filler(frames, core, np.inf)
-        found = self._best_path(np.array(stretch.words, int), frames, filler) if self.fits(stretch) else None
+        found = (
+            self._best_path(np.array(stretch.words, int), frames, filler) if self.fits(stretch) and is_small else None
+        )
         inner = range(max(core.start, frames.start), min(core.stop, frames.stop))
         return None if found is None or doubts(self._recording, [found], inner).any() else found
 
     def lenient(self, stretch: Stretch, core: range) -> Phones:
         """Words are left out only where there is no speech of about their length, so hard speech keeps its text."""
         frames, places = stretch.frames, np.array(stretch.words, int)
-        if len(places) > 2 * (room := len(frames) // 4 + 3):
+        seconds = max(len(frames) * self._recording.frame_seconds, 1)
+        if len(places) > 2 * (room := min(len(frames) // 4, int(_MAX_WORD_SECONDS / seconds) // 2) + 3):
             places = np.append(places[:room], places[-room:])
         filler = self._filler(frames, core, _FILLER_COST)
         found = self._best_path(places, frames, filler, may_skip=True) or NO_PHONES
@@ -91,7 +97,10 @@ class StretchSearch:
         for (before, after), start, end in zip(gaps, ends, starts, strict=True):
             phones = self._phone_counts[before + 1 : after].sum()
             seconds = self._is_speech[start:end].sum() * self._recording.frame_seconds
-            if phones and _PHONE_SECONDS[0] * phones <= seconds <= _PHONE_SECONDS[1] * phones:
+            if (
+                0 < after - before - 1 <= 2 * room
+                and _PHONE_SECONDS[0] * phones <= seconds <= _PHONE_SECONDS[1] * phones
+            ):
                 restored += range(before + 1, after)
                 filler[start - frames.start : end - frames.start] = np.inf
         return (restored and self._best_path(np.union1d(kept, restored), frames, filler)) or found
@@ -118,7 +127,7 @@ class StretchSearch:
         scores = scores_of(score_table(self._acoustic.emissions, recording.features[own]), states)
         silent = np.unique(columns[np.repeat(expansion.unit_entries == SILENCE, expansion.states_per_phone)])
         best = recording.best_scores[own]
-        scores[:, silent] = np.maximum(scores[:, silent], (best - recording.cost_unit * filler)[:, None])
+        scores = with_filler(scores, silent, best - recording.cost_unit * filler)
         graph, slack = expansion.graph._replace(states=columns.astype(np.int32)), -2 * skip_score * may_skip
         if not (trellis := widening(viterbi, graph, fixed_table(scores), [beam + slack for beam in _BEAMS])):
             return None

@@ -14,7 +14,7 @@ from ...audio.tdnn import Network
 from ...base.errors import SyllavoxError
 from ...base.storage import check_folder_target, replacing_folder, require
 from ...base.textfiles import read_lines
-from ...lm.model import NgramModel
+from ...lm.model import MARKERS, NgramModel
 from ...lm.packed import load_packed, save_packed
 from ...neural.bottleneck import BottleneckNetwork
 from ...neural.front_end import BottleneckFrontEnd
@@ -32,6 +32,7 @@ NETWORK_FILE = "network.npz"
 BUNDLED = Path(__file__).parents[2] / "models"
 
 _OPTIONAL_FILES = {NETWORK_FILE, "gaussians.npz"}
+_LEAST_SHARED = 0.2
 
 
 class Gaussians(NamedTuple):
@@ -139,7 +140,15 @@ class Model:
         acoustic = load_acoustic(folder / "acoustic.npz", phones, context, front_end.dimension, states)
         gaussians = _load_gaussians(shared, phones) if acoustic.is_hybrid else None
         lexicon, lm = Lexicon.load(shared / "lexicon.npz", phones), load_packed(shared / "lm.npz")
+        if "imported_from" not in training and not _belong_together(lexicon, lm):
+            raise SyllavoxError(f"{shared / 'lm.npz'}: belongs to another model, since it lacks this one's words")
         return cls(language, front_end, acoustic, lexicon, lm, search, training, calibration, gaussians)
+
+
+def _belong_together(lexicon: Lexicon, lm: NgramModel) -> bool:
+    """Training takes a lexicon's words from the LM, usually in its order, which saves hashing them."""
+    words, known = lexicon.words[1:], lm.vocabulary[len(MARKERS) :]
+    return words == known or len(lm.word_ids.keys() & words) >= _LEAST_SHARED * min(len(words), len(known))
 
 
 @contextmanager

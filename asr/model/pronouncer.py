@@ -16,6 +16,7 @@ from .phones import PhoneSet
 from .pronunciations import read_variants
 
 _PHRASE_VARIANTS = 4
+_KEPT_GUESSES = 100_000
 
 
 class _LexiconView(Mapping[str, list[Pronunciation]]):
@@ -43,12 +44,15 @@ class Pronouncer:
         self.given = read_variants(lexicon_file, self.phones, language) if lexicon_file else {}
         own, view = language.with_dictionary(dict(self.given)), _LexiconView(model.lexicon, self.phones)
         self.language = own.with_fallback(view) if uses_extra else own.without_extra(view)
+        self._guesses: dict[str, list[Pronunciation]] = {}  # a word is first checked, and then put in a lexicon
 
     def pronounce(self, word: str) -> list[Pronunciation]:
         """Only in the model's phones, and at most as long as a lexicon allows."""
-        found = (
-            self.given.get(word) or self._model.lexicon.pronunciations(word, self.phones) or self.language.guess(word)
-        )
+        found = self.given.get(word) or self._model.lexicon.pronunciations(word, self.phones)
+        if not (found := found or self._guesses.get(word, [])):
+            if len(self._guesses) >= _KEPT_GUESSES:
+                self._guesses.clear()
+            found = self._guesses[word] = self.language.guess(word)
         return self.usable(found)
 
     def usable(self, pronunciations: Iterable[Pronunciation]) -> list[Pronunciation]:

@@ -1,9 +1,10 @@
 """The `Punctuator` class: gives timed words their marks, capitals and figures."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from copy import copy
 from dataclasses import replace
 from functools import cache
-from itertools import pairwise
+from itertools import accumulate, pairwise
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +12,8 @@ import numpy as np
 from ...base.errors import SyllavoxError
 from ...base.storage import loading_arrays, pack_strings, unpack_strings
 from ...lang import Language, get_language
+from ...lang.inverse_normalization import WrittenWord
+from ...lang.spacing import split_by_character
 from ...neural.tagger import Tagger
 from ..model.folder import BUNDLED
 from ..results import Hypothesis, Result, Word
@@ -21,6 +24,8 @@ FILE_NAME = "punctuation.npz"
 _CONTEXT_WORDS = 40
 _SENTENCE_BIAS = 0.9  # on the logits; a missed sentence end reads worse than an extra one
 _OPEN_PAUSE = 1.0  # seconds, taken to follow the last word
+_GROUP_PAUSE = 0.25  # seconds, between groups of digits
+_FEWEST_GROUPED_DIGITS = 5  # fewer may be a year or an amount
 
 
 class Punctuator:
@@ -30,6 +35,17 @@ class Punctuator:
         self._language, self._tagger = language, Tagger(arrays)
         self._vocabulary = Vocabulary(unpack_strings(arrays["tokens"]), arrays["cases"], int(arrays["embedded"][0]))
         self._spellings = {spelling.lower(): spelling for spelling in unpack_strings(arrays["spellings"])}
+        self._terms: dict[tuple[str, ...], str] = {}
+
+    def with_terms(self, spellings: Mapping[str, str]) -> "Punctuator":
+        """One that writes a user's words and phrases as they spelled them. The keys are their spoken forms."""
+        own = copy(self)
+        own._terms = {
+            tuple(spoken.split()): spelling
+            for spoken, spelling in spellings.items()
+            if split_by_character(spoken) != split_by_character(spelling)
+        }
+        return own
 
     def result(self, spoken: Result) -> Result:
         hypotheses: dict[str, Hypothesis] = {}
@@ -50,10 +66,14 @@ class Punctuator:
         if closes:
             marks[-1] = FULL_STOP + logits[-1, FULL_STOP : len(MARKS)].argmax()
         texts = [self._cased(word.word) if own else word.word for word, own in zip(words, has_capital, strict=True)]
-        written: list[Word] = []
-        for start, stop in pairwise([0, *np.flatnonzero(marks[:-1] != NO_MARK) + 1, len(words)]):
-            written += self._clause(words[start:stop], texts[start:stop], opens, marks[stop - 1])
-            opens = marks[stop - 1] >= FULL_STOP
+        written, first = list[Word](), 0
+        terms = dict(self._terms_among(words))
+        for start, term in terms.items():
+            marks[start : start + len(term.spoken) - 1] = NO_MARK
+        for stop in [*np.flatnonzero(marks[:-1] != NO_MARK) + 1, len(words)]:
+            parts = list(self._with_figures(words, texts, range(first, stop), terms))
+            written += self._clause(words, parts, opens, marks[stop - 1])
+            first, opens = stop, marks[stop - 1] >= FULL_STOP
         return tuple(written)
 
     def ends_sentence(self, written: Word) -> bool:
@@ -76,12 +96,46 @@ class Punctuator:
     def _cased(self, text: str) -> str:
         return self._spellings.get(text) or _with_capital(text)
 
-    def _clause(self, words: Sequence[Word], texts: list[str], opens: bool, mark: int) -> Iterator[Word]:
-        for text, spoken in self._language.in_figures(texts):
-            text = _with_capital(text) if opens and spoken.start == 0 else text
-            if mark != NO_MARK and spoken.stop == len(words):
+    def _terms_among(self, words: Sequence[Word]) -> Iterator[tuple[int, WrittenWord]]:
+        """By their first words. The longest wins."""
+        spoken, first, longest = [word.word for word in words], 0, max(map(len, self._terms), default=0)
+        while first < len(words):
+            ends = range(min(first + longest, len(words)), first, -1)
+            if end := next((end for end in ends if tuple(spoken[first:end]) in self._terms), None):
+                yield first, WrittenWord(self._terms[tuple(spoken[first:end])], range(first, end))
+            first = end or first + 1
+
+    def _with_figures(
+        self, words: Sequence[Word], texts: list[str], clause: range, terms: Mapping[int, WrittenWord]
+    ) -> Iterator[WrittenWord]:
+        """The rules for figures see only what lies between terms."""
+        first = clause.start
+        for stop in [*(place for place in clause if place in terms), clause.stop]:
+            for text, own in self._language.in_figures(texts[first:stop]):
+                spoken = range(first + own.start, first + own.stop)
+                yield WrittenWord(_grouped_by_pauses(text, words[spoken.start : spoken.stop]), spoken)
+            if stop < clause.stop:
+                yield terms[stop]
+                first = terms[stop].spoken.stop
+
+    def _clause(self, words: Sequence[Word], parts: list[WrittenWord], opens: bool, mark: int) -> Iterator[Word]:
+        for place, (text, spoken) in enumerate(parts):
+            text = _with_capital(text) if opens and place == 0 else text
+            if mark != NO_MARK and place == len(parts) - 1:
                 text = text.removesuffix(sign := self._language.written_marks[mark - 1]) + sign
             yield from _timed(text.split(), words[spoken.start : spoken.stop])
+
+
+def _grouped_by_pauses(text: str, spoken: Sequence[Word]) -> str:
+    """Digits that are said one by one are parted where the speaker paused, unless hyphens stand there."""
+    counts, digits = np.cumsum([len(split_by_character(word.word)) for word in spoken]), text.replace("-", "")
+    if not digits.isdecimal() or len(digits) != counts[-1] or len(digits) < _FEWEST_GROUPED_DIGITS:
+        return text
+    gaps = np.array([after.start - word.end for word, after in pairwise(spoken)])
+    cuts = counts[:-1][gaps >= _GROUP_PAUSE].tolist()
+    if set(cuts) <= set(accumulate(map(len, text.split("-")))):
+        return text
+    return " ".join(digits[start:end] for start, end in pairwise([0, *cuts, len(digits)]))
 
 
 def _timed(texts: list[str], spoken: Sequence[Word]) -> Iterator[Word]:
@@ -96,7 +150,7 @@ def _timed(texts: list[str], spoken: Sequence[Word]) -> Iterator[Word]:
 
 def _with_capital(text: str) -> str:
     """A spelling such as iPhone stays as it is."""
-    return text if text[1:2].isupper() else text[:1].upper() + text[1:]
+    return text if any(map(str.isupper, text.partition(" ")[0])) else text[:1].upper() + text[1:]
 
 
 def punctuator_arrays(

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ...base.errors import SyllavoxError
+from ...base.progress import track
 from ...base.textfiles import read_lines
 from ...lm.model import NgramModel
 from ...lm.subwords import SubwordTokenizer
@@ -36,6 +37,10 @@ class Entry(NamedTuple):
     factor: float  # for its probability
     place: str
 
+    @property
+    def spelling(self) -> str:
+        return " ".join(self.text.strip().strip('"').split())
+
 
 def read_entries(words: Words, label: str = "words") -> list[Entry]:
     """A word or phrase a line, perhaps with a factor."""
@@ -55,12 +60,13 @@ def read_entries(words: Words, label: str = "words") -> list[Entry]:
     return entries
 
 
-def read_words(words: Words, pronouncer: Pronouncer, label: str = "words") -> dict[str, float]:
-    """The entries' spoken forms, with their factors."""
-    spoken = ((pronouncer.spell(entry.text, entry.place), entry.factor) for entry in read_entries(words, label))
-    if not (factors := {" ".join(said): factor for said, factor in spoken if said}):
+def read_words(words: Words, pronouncer: Pronouncer, label: str = "words") -> dict[str, Entry]:
+    """By their spoken forms."""
+    entries = track(read_entries(words, label), f"pronouncing the {label}")
+    spoken = ((pronouncer.spell(entry.text, entry.place), entry) for entry in entries)
+    if not (found := {" ".join(said): entry for said, entry in spoken if said}):
         raise SyllavoxError(f"{words if isinstance(words, str | PathLike) else label}: holds no words")
-    return factors
+    return found
 
 
 def add_words(

@@ -1,5 +1,6 @@
 """The search that a user asks for: within a grammar, or with an LM and words of their own."""
 
+import logging
 from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
@@ -8,7 +9,8 @@ from ...base.errors import SyllavoxError
 from ...lang import get_language
 from ...lm.arpa import read_arpa
 from ...lm.external import KenLM, is_kenlm_binary
-from ...lm.grammar import GrammarSource, read_grammar
+from ...lm.grammar import GrammarSource, VoskPhrases, read_grammar
+from ...lm.grammar.rules import Phrase
 from ...lm.model import MARKERS, NgramModel
 from ..model.folder import Model
 from ..model.lexicon import Lexicon
@@ -19,14 +21,22 @@ from .decoder import Decoder
 from .grammar_search import GrammarDecoder
 from .settings import SearchSettings
 
+log = logging.getLogger(__name__)
+
 
 def grammar_search(
     model: Model, settings: SearchSettings, pronouncer: Pronouncer, source: GrammarSource, strictness: float
 ) -> GrammarDecoder:
-    grammar, name = (
-        read_grammar(source, pronouncer.spell_phrase),
-        source if isinstance(source, str | PathLike) else "grammar",
-    )
+    def spell(phrase: Phrase) -> list[str]:
+        try:
+            return pronouncer.spell_phrase(phrase)
+        except SyllavoxError as error:
+            if not isinstance(source, VoskPhrases):
+                raise
+            log.warning(f"{error}; the phrase is left out")
+            return []
+
+    grammar, name = read_grammar(source, spell), source if isinstance(source, str | PathLike) else "grammar"
     lexicon, seconds = pronouncer.lexicon(grammar.words), model.front_end.shift_seconds
     return GrammarDecoder(model.acoustic, lexicon, grammar, settings, seconds, str(name), strictness)
 

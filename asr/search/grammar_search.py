@@ -10,15 +10,15 @@ from dataclasses import replace
 import numpy as np
 
 from ...base.ranges import spread
-from ...hmm.scores import ScoreTable
+from ...hmm.scores import ScoreTable, fixed_table, scores_of
 from ...hmm.trellis import viterbi
-from ...lm.grammar.network import Grammar, check_junctions
-from ..alignment.goodness_of_pronunciation import gop_cost, running_mean
+from ...lm.grammar.network import UNKNOWN, Grammar, check_junctions
+from ..alignment.goodness_of_pronunciation import gop_cost, running_mean, with_filler
 from ..model.acoustic import AcousticModel
 from ..model.lexicon import Lexicon
-from .second_pass import NOTHING, Decoding, SecondPass, Sentence
+from .second_pass import NOTHING, DecodedWord, Decoding, SecondPass, Sentence
 from .settings import SearchSettings
-from .word_graph import WordGraph
+from .word_graph import Expansion, WordGraph
 
 DEFAULT_STRICTNESS = 0.5
 
@@ -28,6 +28,8 @@ _WINDOW_SECONDS, _SHORTEST_WORD_SECONDS = 0.5, 0.25
 _MAX_LEADS_OF_HYBRIDS, _MAX_LEADS_OF_GAUSSIANS = (3.8, 9.5), (8.5, 8.5)
 _MAX_SHARE_OF_SILENCE = 0.5  # the words' GOP cost, against that of silence in their place
 _STEEPNESS = 5  # of confidence against the lead
+_FILLER_SHARE = 0.6  # of the greatest lead over all words, which the filler pays for a frame of other speech
+_LEAST_FIT_AMONG_SPEECH = 0.85  # some stretch of long speech fits any phrase fairly well
 
 
 class GrammarDecoder:
@@ -49,30 +51,59 @@ class GrammarDecoder:
             _MAX_LEADS_OF_HYBRIDS if acoustic.is_hybrid else _MAX_LEADS_OF_GAUSSIANS
         )
         self._tolerance = (1 / min(strictness, 0.99) - 1) ** 0.4 if strictness else math.inf
+        self._expansion = self._expanded(grammar, lexicon, name)
+        self._among_unknown = grammar.among_unknown and self._expanded(grammar.among_unknown, lexicon, name)
+
+    def _expanded(self, grammar: Grammar, lexicon: Lexicon, name: str) -> Expansion:
         words = np.array([lexicon.word_ids[word] for word in grammar.words])
         arcs, entries = spread(lexicon.word_starts[words], lexicon.word_starts[words + 1])
         sources, targets = grammar.sources[arcs], grammar.targets[arcs]
         check_junctions(sources, targets, name)
-        scores = settings.lm_weight * grammar.scores[arcs] - settings.word_penalty
-        graph = WordGraph(sources, targets, entries, scores, 0, np.where(grammar.final, 0, -np.inf))
-        self._expansion = self._second_pass.expand(graph)
+        scores = self._settings.lm_weight * grammar.scores[arcs] - self._settings.word_penalty
+        return self._second_pass.expand(
+            WordGraph(sources, targets, entries, scores, 0, np.where(grammar.final, 0, -np.inf))
+        )
 
     def decode(self, features: np.ndarray, nbest: int = 1, adapt: bool = True) -> Decoding:
         """Commands are too short to adapt to, whatever `adapt` says."""
         table = self._second_pass.scores(features)
-        trellis = self._second_pass.search(self._expansion, table, self._settings.beam)
+        sentences = self._accepted(self._expansion, table, nbest)
+        if not sentences and self._among_unknown:
+            sentences = self._beside_other_speech(self._among_unknown, table)
+        return Decoding(sentences, [each.word for each in sentences[0].words], 0.0) if sentences else NOTHING
+
+    def _accepted(self, expansion: Expansion, table: ScoreTable, nbest: int) -> list[Sentence]:
+        trellis = self._second_pass.search(expansion, table, self._settings.beam)
         if not trellis.complete and self._tolerance > 1:
-            trellis = self._second_pass.search(self._expansion, table, math.inf)
+            trellis = self._second_pass.search(expansion, table, math.inf)
         if not trellis.complete:
-            return NOTHING
-        sentences = self._second_pass.sentences(self._expansion, trellis, nbest)
-        states = self._expansion.graph.states[trellis.best_path()]
+            return []
+        sentences = self._second_pass.sentences(expansion, trellis, nbest)
+        states = expansion.graph.states[trellis.best_path()]
         lead = self._filler_lead(costs := gop_cost(table, states), sentences[0])
         lead = max(lead, self._silence_lead(table, states, costs, sentences[0]))
-        if lead > self._tolerance:
-            return NOTHING
-        sentences = [replace(each, fit=1 / (1 + lead**_STEEPNESS)) for each in sentences]
-        return Decoding(sentences, [each.word for each in sentences[0].words], 0.0)
+        return [] if lead > self._tolerance else [replace(each, fit=1 / (1 + lead**_STEEPNESS)) for each in sentences]
+
+    def _beside_other_speech(self, expansion: Expansion, table: ScoreTable) -> list[Sentence]:
+        """The filler takes the other speech, which is shown as unknown. The phrase is then judged on its own frames."""
+        scores = scores_of(table, np.arange(len(table.emissions.state_codebooks), dtype=np.int32))
+        filler = scores.max(axis=1) - _FILLER_SHARE * self._max_leads[0]
+        is_speech = scores[:, self._silence_states].max(axis=1) < filler
+        filled = fixed_table(with_filler(scores.copy(), np.array(self._silence_states), filler))
+        trellis = self._second_pass.search(expansion, filled, self._settings.beam)
+        if not (trellis.complete and (words := self._second_pass.sentences(expansion, trellis, 1)[0].words)):
+            return []
+        start, end = words[0].start, words[-1].end
+        for sentence in self._accepted(expansion, fixed_table(scores[start:end]), 1):
+            own = [replace(word, start=start + word.start, end=start + word.end) for word in sentence.words]
+            before, after = self._unknown(is_speech, 0, start), self._unknown(is_speech, end, len(scores))
+            return [replace(sentence, words=before + own + after)] * (sentence.fit >= _LEAST_FIT_AMONG_SPEECH)
+        return []
+
+    def _unknown(self, is_speech: np.ndarray, start: int, end: int) -> list[DecodedWord]:
+        frames = (start + np.flatnonzero(is_speech[start:end])).tolist()
+        is_word = len(frames) * self._frame_seconds >= _SHORTEST_WORD_SECONDS / 2
+        return [DecodedWord(UNKNOWN, frames[0], frames[-1] + 1, 1.0)] if is_word else []
 
     def _silence_lead(self, table: ScoreTable, states: np.ndarray, costs: np.ndarray, sentence: Sentence) -> float:
         """Above 1 if silence fits the words' frames nearly as well. In noise, the filler too fits badly."""

@@ -18,7 +18,7 @@ class Terms:
         self._takes_endings = bool(language and language.subword_units)
         self.spellings: dict[str, str] = {}
         for entry in entries:
-            spelling = " ".join(entry.text.strip().strip('"').split())
+            spelling = entry.spelling
             letters = letters_of("".join(spoken_form(spelling, language)) if language else spelling)
             if len(letters) >= _FEWEST_LETTERS:
                 self.spellings.setdefault(letters, spelling)

@@ -52,6 +52,9 @@ class Korean(Language):
 
         return in_figures(words)
 
+    def without_particles(self, word: str) -> list[str]:
+        return [word[:end] for end in range(len(word) - 1, 0, -1) if grammar.are_particles(word[end:], word[end - 1])]
+
     def can_say(self, word: str) -> bool:
         return is_hangul(word) and len(word) <= _LONGEST_BREATH
 

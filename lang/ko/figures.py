@@ -18,9 +18,9 @@ def _counted(numeral: str, counter: str, has_clear_counter: bool = False) -> str
     value = sino_value(numeral, _DIGITS, _POWERS)
     if value is None or (len(numeral) == 1 and not has_clear_counter):
         return None
-    for name in "조억만":
-        if value >= _POWERS[name] and value % _POWERS[name] == 0:
-            return f"{value // _POWERS[name]:,}{name} {counter}"
+    if value and value % _POWERS["만"] == 0:
+        groups = ((value // _POWERS[name] % 10_000, name) for name in "조억만")
+        return None if counter == "%" else " ".join([*(f"{count:,}{name}" for count, name in groups if count), counter])
     return f"{value}{counter}" if counter == "년" else f"{value:,}{counter}"
 
 

@@ -3,6 +3,7 @@
 import re
 
 from ..language import CONTENT_WORD, GROUP_BREAK, QUESTION_WORD, TIGHT_BREAK, WORD_BREAK
+from .hangul import Syllable, is_hangul
 
 _DETERMINER, _BOUND_NOUN, _CONNECTIVE, _TOPIC, _CASE_MARKED = range(2, 7)
 _PATTERNS = {
@@ -13,6 +14,19 @@ _PATTERNS = {
     _TOPIC: re.compile(".+[은는도]"),
     _CASE_MARKED: re.compile(".+([이가을를에의로와과]|에서|에게)"),
 }
+# A plural, a particle of place or degree, and one that may end the word. Some have one form after a consonant.
+_PARTICLES = (
+    "들?(?:에서|에게서?|한테서?|께서?|부터|까지|보다|처럼|마다|조차|하고|에|만|{0})?(?:도|만|의|요|입니다|{1})?"
+)
+_AFTER_CONSONANT = re.compile(_PARTICLES.format("으로|과|이랑", "[은는이가을를]|이에요|이다|이나|이라고|아"))
+_AFTER_VOWEL = re.compile(_PARTICLES.format("로|와|랑", "[는가를]|(?<=[들만])[은이을]|예요|다|나|라고|야"))
+
+
+def are_particles(ending: str, before: str) -> bool:
+    """`before` is the syllable that they would follow."""
+    coda = Syllable.of(before).coda if is_hangul(before) else "ㄹ"
+    patterns = [_AFTER_CONSONANT] * bool(coda) + [_AFTER_VOWEL] * (coda in ("", "ㄹ"))
+    return any(pattern.fullmatch(ending) for pattern in patterns)
 
 
 def role(word: str) -> int:

@@ -27,8 +27,14 @@ def _amount(numeral: str) -> str | None:
     if (value := sino_value(whole, _DIGITS, _POWERS)) is None:
         return None
     if not fraction and whole[-1] in "万亿":
-        return f"{value // _POWERS[whole[-1]]}{whole[-1]}"
+        groups = zip(divmod(value // _POWERS["万"], 10_000), "亿万", strict=True)
+        return "".join(f"{count}{name}" for count, name in groups if count)
     return f"{value}.{_digits(fraction)}" if fraction else str(value)
+
+
+def _percentage(numeral: str) -> str:
+    amount = _amount(numeral)
+    return f"{amount}%" if amount and amount[-1].isdecimal() else f"百分之{numeral}"
 
 
 def _date(month: str, day: str | None, counter: str | None) -> str:
@@ -38,7 +44,7 @@ def _date(month: str, day: str | None, counter: str | None) -> str:
 _numbers_in_figures = InverseRules(
     f"百分之|[{''.join(_DIGITS)}{''.join(_POWERS)}]+",
     "",
-    (f"百分之({_AMOUNT})", lambda numeral: (amount := _amount(numeral)) and f"{amount}%"),
+    (f"百分之({_AMOUNT})", _percentage),
     (f"({_DIGIT}{{4}})(?=年)", _digits),
     (f"(十[一二]?|[一二三四五六七八九])月(?:({_BELOW_60})([日号]))?", _date),
     (f"(两|{_BELOW_60})点({_BELOW_60})分", lambda hour, minutes: f"{_amount(hour)}点{_amount(minutes)}分"),

@@ -32,7 +32,7 @@ _UNREAD_FORMATS = {
 
 
 class VoskPhrases(list[str]):
-    """Phrases whose words may also come in any other order, as Vosk allows."""
+    """Phrases whose words may also come in any other order, as Vosk allows. It passes over what it cannot pronounce."""
 
 
 def read_grammar(source: GrammarSource, spell: Speller) -> Grammar:

@@ -3,14 +3,16 @@
 import heapq
 import math
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from ...base.errors import SyllavoxError
+from ...base.progress import track
 from .rules import Choice, Expansion, Phrase, Reference, Repeat, Rules, Series
 
+UNKNOWN = "[unk]"  # Vosk's name for speech outside its phrases
 MAX_ARCS = 200_000
 MAX_JUNCTIONS = 2_000_000  # pairs of a word and the next
 
@@ -29,6 +31,7 @@ class Grammar:
     words: list[str]
     scores: np.ndarray
     final: np.ndarray  # per node
+    among_unknown: "Grammar | None" = None  # the sentences that count even with other speech around them
 
 
 class _Arc(NamedTuple):
@@ -49,19 +52,20 @@ def network_of_rules(rules: Rules, spell: Speller, name: str) -> Grammar:
 def network_of_phrases(phrases: Iterable[Phrase], spell: Speller, name: str, mixes_words: bool = False) -> Grammar:
     """Phrases share their beginnings. With `mixes_words`, their words may also come in any other order, at a cost."""
     nodes: dict[tuple[int, str], int] = {}
-    ends = set()
-    for phrase in phrases:
-        node = 0
+    ends, count, has_unknown = set(), 0, False
+    for phrase in track(phrases, "reading the phrases"):
+        node, has_unknown = 0, has_unknown or UNKNOWN in phrase.text
         for word in spell(phrase):
-            node = nodes.setdefault((node, word), len(nodes) + 1)
+            node, count = nodes.setdefault((node, word), len(nodes) + 1), count + 1
         ends.add(node)
-        _check_size(len(nodes), name)
+        _check_size(count, name)
     arcs = [(source, _Arc(target, word, 0.0)) for (source, word), target in nodes.items()]
+    whole_phrases = _grammar(name, arcs, ends - {0}) if mixes_words and has_unknown else None
     words, loop = dict.fromkeys(word for _, word in nodes), len(nodes) + 1
     if mixes_words and len(words) <= _MAX_MIXED_WORDS:
         arcs += [(source, _Arc(loop, word, -1 - math.log(len(words)))) for source in (0, loop) for word in words]
         ends.add(loop)
-    return _grammar(name, arcs, ends - {0})
+    return replace(_grammar(name, arcs, ends - {0}), among_unknown=whole_phrases)
 
 
 def _check_size(arcs: int, name: str) -> None:

@@ -2,9 +2,11 @@ import json
 
 import numpy as np
 import pytest
+import soundfile
 from support import ROOT
 
 from syllavox import KeywordSpotter, SyllavoxError, Voice
+from syllavox.lang import get_language
 
 HELLO = ROOT / "examples" / "hello.wav"
 
@@ -32,3 +34,27 @@ def test_the_command(cli, tmp_path):
 def test_a_phrase_that_cannot_be_said_is_named():
     with pytest.raises(SyllavoxError, match="phrases:2: cannot pronounce"):
         KeywordSpotter(["yes", "да"])
+
+
+def test_a_phrase_does_not_span_a_long_pause():
+    samples, spotter = soundfile.read(HELLO)[0], KeywordSpotter(["morning hello"], threshold=0)
+    sounds = (np.concatenate([samples, np.zeros(pause), samples]) for pause in (0, 160_000))
+    assert [len(spotter.spot((each, 16_000))) for each in sounds] == [1, 0]
+
+
+def test_a_korean_word_is_found_before_its_particle():
+    speech = Voice("ko").speak("거실에 불을 켜 주세요")
+    found = KeywordSpotter(["거실", "불"], "ko", threshold=0).spot((speech.samples, speech.sample_rate))
+    assert [each.phrase for each in found] == ["거실", "불"]
+    assert [get_language("ko").without_particles(word) for word in ("거실에서는", "불고기", "차과")] == [
+        ["거실에서", "거실"],
+        [],
+        [],
+    ]
+
+
+def test_a_row_stays_one_row_and_names_its_channel(cli, tmp_path):
+    samples = soundfile.read(HELLO)[0]
+    soundfile.write(path := tmp_path / "a\tb\nc.wav", np.column_stack([0 * samples, samples]), 16_000)
+    name, *_, phrase, channel = cli("spot", path, "-k", "my friend", "--channel", "each").out.split("\t")
+    assert (name.endswith("a\\tb\\nc.wav"), phrase, channel) == (True, "my friend", "channel 2\n")

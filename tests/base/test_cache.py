@@ -45,10 +45,25 @@ def test_an_inner_kernel_refuses_python():
 
 def test_a_damaged_kernel_is_compiled_again(tmp_path):
     script = "from syllavox.base.edit_paths import pair_tokens; print(pair_tokens('ab', 'b')[1].tolist())"
-    for damaged in ("none", "*.nbc", "*.nbi"):
+    for damaged in ("none", "*.nbc", "*.nbi", "*path*.nbc"):
         files = list(tmp_path.rglob(damaged))
         for path in files:
-            os.truncate(path, path.stat().st_size // 2)
+            half = (content := path.read_bytes())[: len(content) // 2]
+            path.write_bytes(content[:4_000] + bytes(2_000) + content[6_000:] if "path" in damaged else half)
         environment = os.environ | {"SYLLAVOX_CACHE": str(tmp_path)}
         done = subprocess.run([sys.executable, "-c", script], env=environment, capture_output=True, text=True)
         assert done.stdout == "[False, True]\n" and bool(files) == (damaged != "none")
+
+
+@pytest.mark.parametrize(("size", "keeps_time"), [(1, False), (300_000, True)])
+def test_zeroed_arrays_are_noticed(root, size, keeps_time):
+    values = np.arange(1, 100_000)
+    cache.cached_arrays("key", lambda: {"a": values})
+    status = (path := root / "key" / "0.npy").stat()
+    with path.open("r+b") as file:
+        file.seek(80_128)
+        file.write(bytes(size))
+    os.utime(path, ns=(status.st_atime_ns, status.st_mtime_ns + (not keeps_time) * 10**9))
+    assert np.array_equal(cache.cached_arrays("key", lambda: {"a": values})["a"], values)
+    os.utime(path, (0, 0))  # as copying a cache does
+    assert np.array_equal(cache.cached_arrays("key", pytest.fail)["a"], values)

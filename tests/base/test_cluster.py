@@ -66,6 +66,12 @@ def test_decoding_and_evaluating(cli, dask, tone_model, tone_test_corpus, monkey
     assert scores["pass2"]["wer"] == 0 and scores["audio_seconds"] > 10
 
 
+def test_a_workers_warning_comes_back(cli, dask, tone_model, tone_test_corpus, tmp_path):
+    (tmp_path / "cut.wav").write_bytes((tone_test_corpus / "s1-001.wav").read_bytes()[:20_000])
+    run = cli("decode", tmp_path / "cut.wav", "--model", tone_model, "--scheduler", dask[0])
+    assert (run.code, run.err.count("cut.wav: damaged")) == (1, 1)
+
+
 def test_training_a_voice(cli, dask, tone_corpus, tone_voice, tmp_path):
     assert cli("train-voice", tone_corpus, "--lang", "en", "-o", tmp_path / "v", "--scheduler", dask[0]).code == 0
     assert (tmp_path / "v").read_bytes() == tone_voice.read_bytes()

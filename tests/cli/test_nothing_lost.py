@@ -11,9 +11,10 @@ import pytest
 import soundfile
 from support import RATE, ROOT
 
-from syllavox import Recognizer, SyllavoxError
+from syllavox import Recognizer, SyllavoxError, check_corpus, score
 from syllavox.asr.model.pronouncer import Pronouncer
 from syllavox.audio.mfcc import FrontEnd
+from syllavox.audio.writing import write_sound
 from syllavox.cli.outputs import relative_parts
 
 
@@ -120,9 +121,67 @@ def test_a_stream_names_bytes_that_are_not_its_samples(files, size):
 
 
 @pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs /dev/full")
-def test_a_full_disk_costs_one_line():
+@pytest.mark.parametrize(
+    "call", [["decode", ROOT / "examples" / "hello.wav"], ["speak", "Hi", "-o", "-"], ["info", "en"]]
+)
+def test_a_full_disk_costs_one_line(call):
     with Path("/dev/full").open("w") as full:
-        command = [sys.executable, "-m", "syllavox", "decode", ROOT / "examples" / "hello.wav"]
+        command = [sys.executable, "-m", "syllavox", *call]
         done = subprocess.run(command, stdout=full, stderr=subprocess.PIPE, text=True)
     assert done.returncode == 1
     assert done.stderr.splitlines()[-1] == "syllavox: error: standard output: no space left on device"
+
+
+@pytest.mark.parametrize("name", ["a.wav", "a.flac", "a.ogg", "a.mp3"])
+def test_sound_that_does_not_fit_leaves_no_file(tmp_path, name):
+    resource = pytest.importorskip("resource")
+    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (4_096, limits[1]))
+    try:
+        with pytest.raises(SyllavoxError, match=f"{name}: file too large"):
+            write_sound(tmp_path / name, [np.random.default_rng(0).uniform(-1, 1, 3 * RATE)], RATE)
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+    assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("command", ["decode", "align"])
+def test_a_killed_folder_job_carries_on(cli, files, command):
+    call = (command, "c", "--model", "m", "-o", "out")
+    assert cli(*call).code == 0
+    outputs = sorted(Path("out").iterdir())
+    contents = [path.read_bytes() for path in outputs]
+    outputs[0].write_text("mine")
+    outputs[3].unlink()
+    Path(f"out/.{outputs[3].name}.x1.partial").mkdir()
+    assert "--resume" in cli(*call).errors[0]
+    assert cli(*call, "--resume").code == cli(*call, "--resume").code == 0
+    assert [path.read_bytes() for path in sorted(Path("out").iterdir())] == [b"mine", *contents[1:]]
+
+
+def test_another_models_lm_is_refused(cli, files):
+    shutil.copy(ROOT / "models" / "ko" / "lm.npz", "m")
+    assert "lm.npz: belongs to another model" in cli("decode", "c/s1-001.wav", "--model", "m").errors[0]
+
+
+def test_the_limits_of_phrases_and_words_hold(cli, files):
+    Path("t.txt").write_text("go left go right\n" * 50_001)
+    assert "over 200,000" in cli("decode", "c/s1-001.wav", "--model", "m", "--grammar", "t.txt").errors[0]
+    run = cli("speak", "Go " + "ab" * 10_000, "-o", "a.wav")
+    assert "skipped 'abab" in run.err and soundfile.info("a.wav").duration < 2
+
+
+def test_check_agrees_with_train(cli, files):
+    Path("one.tsv").write_text(
+        "audio\tspeaker\ttext\nc/s1-001.wav\tJos\u00e9\tgo\nc/s2-002.wav\tJose\u0301\tgo\n", "utf-8"
+    )
+    report = check_corpus("one.tsv", "other")
+    assert (list(report.speakers), len(report.unpronounceable)) == (["Jos\u00e9"], 2)
+
+
+def test_files_of_one_name_are_scored_by_their_folders(cli, files):
+    Path("said.tsv").write_text("audio\ttext\nx/1.wav\tgo left\ny/1.wav\tstop now\n")
+    Path("heard.jsonl").write_text(
+        '{"audio": "/d/y/1.wav", "text": "stop now"}\n{"audio": "d\\\\x\\\\1.wav", "text": "go left"}\n'
+    )
+    assert score(Path("said.tsv"), Path("heard.jsonl")).wer == 0

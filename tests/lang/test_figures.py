@@ -33,6 +33,8 @@ def written(lang, text):
         ("en", "mister Smith", "Mr. Smith"),
         ("ko", "이천이십사 년 삼월 오 일에", "2024년 3월 5일에"),
         ("ko", "세 시 삼십 분에 삼만 원입니다", "3시 30분에 3만 원입니다"),
+        ("ko", "삼억 오천만 원", "3억 5,000만 원"),
+        ("zh", "二亿五千万 元", "2亿5000万元"),
         ("zh", "二零一五 年 八月 八日", "2015年8月8日"),
         ("zh", "百分之 三十五 是 两千五 块", "35%是2500块"),
     ],
@@ -79,3 +81,26 @@ def test_any_run_of_number_words_reads_back_as_it_was_said():
             changed += (figures := written("en", spoken)) != spoken
             assert " ".join(get_language("en").normalize(figures)) == spoken, figures
     assert changed > 400
+
+
+@pytest.mark.parametrize(
+    ("lang", "pool"),
+    [
+        ("ko", "이 삼 오 십 이십 백 천 만 억 점 몇 수 분의 원 년 퍼센트"),
+        ("zh", "二 三 五 十 百 千 万 亿 点 几 上 多 到 元 人 百分之"),
+    ],
+)
+def test_any_run_of_sino_numerals_reads_back_as_the_same_amounts(lang, pool):
+    def plain(text):
+        """Without what may be said or not: spaces, a leading one, a zero, and a last power that is understood."""
+        text = re.sub("[ 一零일]", "", text).replace("两", "二")
+        return re.sub("(?<=[百千万亿][二三五])[十百千]万?(?![二三五])", "", text)
+
+    random, changed = np.random.default_rng(0), 0
+    for _ in range(6_000):
+        spoken = " ".join(random.choice(pool.split(), random.integers(2, 6)))
+        is_digit_by_digit = re.search("([二三五] ?){4}", spoken)
+        if not is_digit_by_digit and re.search(r"\d", figures := written(lang, spoken)):
+            changed += 1
+            assert plain("".join(get_language(lang).normalize(figures))) == plain(spoken), (spoken, figures)
+    assert changed > 100

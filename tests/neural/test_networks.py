@@ -153,3 +153,10 @@ def test_the_graph_is_what_onnx_itself_writes():
     )
     theirs = helper.make_model(graph, opset_imports=[helper.make_opsetid("", 17)], ir_version=8)
     assert load_from_string(onnx_format.serialized_model([node], constants, ["x"], ["y"], {"": 17})) == theirs
+
+
+def test_weights_too_large_for_one_message_are_handed_over_apart(network, monkeypatch):
+    bands = log_mel(speech(0), 80)
+    expected = Runtime(network, TAPS).run(bands)
+    monkeypatch.setattr("syllavox.neural.runtime._MAX_MESSAGE_BYTES", 0)
+    assert np.array_equal(Runtime(network, TAPS).run(bands), expected)

@@ -252,3 +252,36 @@ def test_a_stop_begins_at_its_closure_and_not_at_its_burst():
     assert refined(guesses, np.minimum(bands, -10 * (np.arange(100) >= 34)[:, None]), stops=stops)[1] == pytest.approx(
         0.17
     )
+
+
+def test_an_unheard_cue_stays_long_enough_to_read(english):
+    cues = ["Subtitles by the team", HELLO_TEXT, "[music]"]
+    srt = "".join(
+        f"{at}\n00:00:{10 * at:02},000 --> 00:00:{10 * at + 3:02},000\n{each}\n\n" for at, each in enumerate(cues)
+    )
+    found = english.align(HELLO, srt)
+    turns = parse_transcript(found.format("srt").split("\n"), "t").turns
+    assert [turn.end - turn.start > 0.99 and 0 <= turn.start < turn.end <= 2.51 for turn in turns] == [True] * 3
+
+
+@pytest.mark.parametrize("count", [1, 25])
+def test_another_recordings_text_is_refused_in_level_memory(english, corpora, monkeypatch, count):
+    utterances, sizes, search = read_corpus(corpora / "en-dev"), [0], stretch_search.widening
+
+    def measured(kind, graph, table, beams):
+        sizes.append(len(graph.states) * table.frame_count)
+        return search(kind, graph, table, beams)
+
+    monkeypatch.setattr(stretch_search, "widening", measured)
+    samples = np.concatenate([load_sound(each.sound, RATE).samples for each in utterances[:count]])
+    with pytest.raises(SyllavoxError, match="nothing of the text is said"):
+        english.align((samples, RATE), " ".join(each.text for each in utterances[-count:]))
+    assert max(sizes) < 30_000_000
+
+
+def test_one_channel_with_its_part_of_an_stm_file(cli, tmp_path):
+    hello, other = load_sound(HELLO, RATE).samples, Voice("en").speak("The train leaves tonight").samples
+    soundfile.write(tmp_path / "call.wav", np.column_stack([np.resize(other, len(hello)), hello]), RATE)
+    (tmp_path / "all.stm").write_text(f"call A ann 0 2 the train\ncall B bo 0 2.5 {HELLO_TEXT}\nnext A cy 0 1 no\n")
+    run = cli("align", tmp_path / "call.wav", tmp_path / "all.stm", "--channel", 2, "-o", "-", "--format", "jsonl")
+    assert (json.loads(run.out)["text"], run.err) == ("hello there my friend how are you this morning", "")

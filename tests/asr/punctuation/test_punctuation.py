@@ -1,4 +1,5 @@
 import json
+import re
 
 import numpy as np
 import pytest
@@ -95,3 +96,25 @@ def test_the_tagger_equals_torch(torch):
     module, features = TaggerModule(50, 6), np.random.default_rng(0).integers(50, size=(900, 5))
     expected = module(torch.from_numpy(features[None]))[0].detach().numpy()
     assert np.abs(Tagger(module.weights()).logits(features) - expected).max() < 0.05 * expected.std(axis=0).min()
+
+
+@pytest.mark.parametrize(
+    ("spoken", "figures"),
+    [
+        ("one two three four five / six seven eight nine one / two four six eight one", ["12345", "67891", "24681"]),
+        ("five five five one two three four", ["555-1234"]),
+    ],
+)
+def test_digits_are_grouped_as_they_were_said(spoken, figures):
+    assert re.findall(r"[\d-]+", punctuator_for("en").result(heard(f"the code is {spoken}")).text) == figures
+
+
+def test_a_users_words_keep_their_spelling(tmp_path):
+    speech = syllavox.Voice("en").speak("We asked GPT four about C plus plus and twenty one pilots.")
+    terms = ["GPT-4", "C++", "Twenty One Pilots"]
+    written = syllavox.Recognizer(words=terms).decode((speech.samples, speech.sample_rate), punctuate=True)
+    assert written.text.replace(",", "") == "We asked GPT-4 about C++ and Twenty One Pilots."
+    (tmp_path / "lexicon").write_text("ac/dc EY1 S IY1 D IY1 S IY1\n")
+    speech = syllavox.Voice("en").speak("We like A C D C.")
+    recognizer = syllavox.Recognizer(words=["ac/dc"], lexicon=tmp_path / "lexicon")
+    assert recognizer.decode((speech.samples, speech.sample_rate)).text == "we like ac/dc"
