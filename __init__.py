@@ -19,10 +19,11 @@ if TYPE_CHECKING:
     from .api.scoring import score
     from .api.training import train
     from .api.voices import train_voice
-    from .asr.alignment.result import Alignment
+    from .asr.alignments import Alignment
     from .asr.keywords import Keyword, KeywordSpotter, KeywordStream
     from .asr.recognizer import Recognizer
-    from .asr.results import Hypothesis, Result, Transcription, Word
+    from .asr.results import Result, Transcription
+    from .asr.search.hypotheses import Hypothesis, Word
     from .asr.streaming import Stream, Update
     from .asr.transcriber import Transcriber
     from .corpora.checking import CorpusReport
@@ -100,9 +101,10 @@ _MODULES = {
     ".api.training": ["train"],
     ".api.voices": ["train_voice"],
     ".asr.recognizer": ["Recognizer"],
-    ".asr.alignment.result": ["Alignment"],
+    ".asr.alignments": ["Alignment"],
     ".asr.keywords": ["Keyword", "KeywordSpotter", "KeywordStream"],
-    ".asr.results": ["Hypothesis", "Result", "Transcription", "Word"],
+    ".asr.results": ["Result", "Transcription"],
+    ".asr.search.hypotheses": ["Hypothesis", "Word"],
     ".asr.transcriber": ["Transcriber"],
     ".asr.streaming": ["Stream", "Update"],
     ".corpora.checking": ["CorpusReport"],

@@ -4,8 +4,8 @@ import logging
 from collections.abc import Iterator
 from pathlib import Path
 
-from ..asr.alignment.aligner import align
-from ..asr.alignment.result import Alignment
+from ..asr.aligner import align
+from ..asr.alignments import Alignment
 from ..asr.model.folder import Model
 from ..asr.model.pronouncer import Pronouncer
 from ..audio.files import Audio, Excerpt

@@ -3,7 +3,7 @@
 from os import PathLike
 from pathlib import Path
 
-from ..asr.alignment.result import Alignment
+from ..asr.alignments import Alignment
 from ..audio.files import Audio
 from ..base.storage import check_new_file
 from ..eval import plots

@@ -2,19 +2,18 @@
 
 import logging
 from pathlib import Path
-from typing import Literal
 
-from ..asr.model.folder import Model, check_model_target
+from ..asr.model.folder import Model, bundled_models, check_model_target
 from ..asr.training import pipeline
+from ..asr.training.choices import FrontEndName, Method, ModelType, Reach, SpaceKind, SyllableVariant
 from ..asr.training.data import Skipped, augmentations_for
-from ..asr.training.feature_space import Space, SpaceKind
+from ..asr.training.feature_space import Space
 from ..asr.training.hybrid.design import DEFAULT_ENCODER, HybridDesign
-from ..asr.training.reestimation import Method
-from ..asr.training.stages import Design, Reach, SyllableVariant
+from ..asr.training.stages import Design
 from ..audio.augmenter import Augmenter
 from ..audio.htk_mfcc import HtkFrontEnd
 from ..audio.mfcc import FRONT_ENDS
-from ..audio.tdnn import Network
+from ..audio.tdnn import TdnnFrontEnd
 from ..base.errors import OptionError, SyllavoxError
 from ..base.progress import Progress
 from ..base.workspace import workspace_for
@@ -26,9 +25,6 @@ from ..neural.front_end import BottleneckFrontEnd
 from .arguments import AnyPath, check_choice, check_range, optional_path, working
 from .corpora import Corpus, read_corpus
 from .results import TrainingResult
-
-ModelType = Literal["mono", "tri", "ptm", "ptms", "hybrid", "syllable-hybrid"]
-FrontEndName = Literal["mfcc39", "mfcc25", "robust", "htk"]
 
 log = logging.getLogger(__name__)
 
@@ -99,11 +95,11 @@ def train(
         For the last stage of the Gaussians.
     features : {"mfcc39", "mfcc25", "robust", "htk"}
     space : {"plain", "lda", "neural"}, optional
-        Cepstra; their projection by LDA and MLLT (the default); or a network's bottleneck.
+        Cepstra; their projection by LDA and MLLT (the default); or a bundled network's frozen bottleneck.
     from_model : model name or folder, optional
         Take the features of this model's network, in any language. This is `--from`.
     epochs : float, optional
-        Passes of a network over the speech.
+        For "hybrid": passes of the network over the speech. With `space` neural it has no effect.
     sat, mmi : bool
         Speaker-adaptive training; discriminative training of the Gaussians.
     states, gaussians, mixtures : int, optional
@@ -178,7 +174,9 @@ def train(
     check_model_target(output := Path(output), force, from_model)
     if lm and is_kenlm_binary(Path(lm)):
         raise SyllavoxError(f"{lm}: training needs an ARPA file; a KenLM binary goes to `decode --lm`")
-    borrowed = _network_of(from_model, encoder, epochs) if from_model else None
+    borrowed = _frozen_network(from_model, language.code, encoder) if space == "neural" else None
+    if borrowed and epochs:
+        log.info("the network stays as it is, so the epochs have no effect; --type hybrid trains one")
     utterances, skipped, hybrid = read_corpus(corpus), Skipped(), None
     of_gaussians = "tri" if type == "hybrid" or type == "syllable-hybrid" else type
     design = Design(of_gaussians, context, method, states, gaussians, mixtures, variant or "lc", skips, mmi)
@@ -201,7 +199,7 @@ def train(
             optional_path(lexicon),
             HtkFrontEnd() if features == "htk" else FRONT_ENDS[features],
             augmentations_for(perturb, augment),
-            Space(space, sat, borrowed, None if is_hybrid else epochs),
+            Space(space, sat, borrowed),
             optional_path(phone_classes),
         )
         model = pipeline.train(materials, design, workers, skipped, workspace, hybrid)
@@ -210,13 +208,13 @@ def train(
     return TrainingResult(output, used, minutes, skipped.causes, skipped.unreadable)
 
 
-def _network_of(model: AnyPath, encoder: AnyPath | None, epochs: float | None) -> Network | BottleneckNetwork:
-    front_end = Model.load(model, encoder).front_end
-    if isinstance(front_end, BottleneckFrontEnd):
-        front_end.prepare()
-        if epochs:
-            log.info(f"{model}: its network stays as it is, so the epochs have no effect; --type hybrid trains one")
-        return front_end.bottleneck
-    if not front_end.network:
+def _frozen_network(model: AnyPath | None, language: str, encoder: AnyPath | None) -> BottleneckNetwork:
+    """By default it is the bundled one for the language, or else the English one."""
+    front_end = Model.load(model or (language if language in bundled_models() else "en"), encoder).front_end
+    if isinstance(front_end, TdnnFrontEnd):
+        log.info(f"{model}: has the older kind of network, so the bundled one takes its place")
+        return _frozen_network(None, language, None)
+    if not isinstance(front_end, BottleneckFrontEnd):
         raise SyllavoxError(f"{model}: has no network to start from")
-    return front_end.network
+    front_end.prepare()
+    return front_end.bottleneck

@@ -5,19 +5,19 @@ from collections.abc import Iterator, Sequence
 from dataclasses import asdict, replace
 from itertools import groupby
 
-from ..base.spans import Span
 from ..corpora.transcripts.turns import Tier
 from ..corpora.utterance import recording_name
 from ..lang.spacing import join_words
 from .formats import subtitles
 from .formats import transcripts as formats
-from .results import Hypothesis, Result, Word
+from .results import Result
+from .search.hypotheses import Hypothesis, Word
 
 
 def merged(results: Sequence[Result], kind: str, audio: str) -> str:
     """As `Result.format` gives one channel. Channels are counted from 1."""
     duration, numbered = max(each.duration for each in results), list(enumerate(results, 1))
-    spans = [[Span(word.word, word.start, word.end) for word in each.words] for each in results]
+    spans = [each._spans for each in results]
     words = sorted(((word, number) for number, each in numbered for word in each.words), key=lambda each: each[0].start)
     whole = replace(max(results, key=lambda each: len(each.words)), nbest=(Hypothesis(tuple(_in_turns(results)), 0.0),))
     match kind:
@@ -45,12 +45,7 @@ def merged(results: Sequence[Result], kind: str, audio: str) -> str:
 
 def _phrases(results: Sequence[Result]) -> list[tuple[Sequence[Word], int]]:
     """By their starts, so that people who talk at once are not jumbled word by word."""
-    phrases = list[tuple[Sequence[Word], int]]()
-    for number, result in enumerate(results, 1):
-        first = 0
-        for group in subtitles.cue_groups([Span(word.word, word.start, word.end) for word in result.words]):
-            phrases.append((result.words[first : first + len(group)], number))
-            first += len(group)
+    phrases = ((phrase, number) for number, result in enumerate(results, 1) for phrase in result.phrases)
     return sorted(phrases, key=lambda each: each[0][0].start)
 
 

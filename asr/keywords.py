@@ -15,8 +15,9 @@ from ..lm.vocabulary import is_common
 from .model.folder import Model
 from .model.pronouncer import Pronouncer
 from .recognizer import Recognizer
-from .results import Word
 from .search.added_words import Words, add_words, read_words
+from .search.endpointing import DEFAULT_PAUSE
+from .search.hypotheses import Word
 from .streaming import Stream, Update
 
 DEFAULT_THRESHOLD = 0.5
@@ -88,9 +89,9 @@ class KeywordSpotter:
         """The phrases in a file or in `(samples, rate)`, in order of time. `jobs` threads share a long recording."""
         return list(self._among(self._recognizer.decode(audio, jobs=jobs).words))
 
-    def stream(self, rate: int = 16_000) -> "KeywordStream":
-        """Start listening to live sound at `rate` Hz."""
-        return KeywordStream(self, self._recognizer.stream(rate, partials=False))
+    def stream(self, rate: int = 16_000, *, pause: float = DEFAULT_PAUSE) -> "KeywordStream":
+        """Start listening to live sound at `rate` Hz. `pause` is as for `Recognizer.stream`."""
+        return KeywordStream(self, self._recognizer.stream(rate, partials=False, pause=pause))
 
     def _among(self, words: Sequence[Word]) -> Iterator[Keyword]:
         words = [part for word in words for part in _by_character(word)]

@@ -1,42 +1,42 @@
 """The `Recognizer` class: decoding, streaming and aligning with a loaded model."""
 
 import logging
-import time
 from collections.abc import Iterable, Iterator
 from copy import copy
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import chain
+from itertools import chain, pairwise
 from os import PathLike, fspath
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from ..audio.files import Audio, Converter, open_source
-from ..audio.pauses import cut_at_pauses
-from ..audio.tdnn import DILATION
 from ..base.errors import SyllavoxError
 from ..base.parallel import map_in_order
 from ..lang import Language
 from ..lang.spacing import join_words
 from ..lang.units import join_units
 from ..lm.grammar import GrammarSource
-from .alignment.result import Alignment
+from .alignments import Alignment
+from .formats.htk.lattices import slf
+from .model.acoustic import StateScores
 from .model.folder import Model
 from .model.pronouncer import Pronouncer
-from .punctuation.punctuator import Punctuator, punctuator_for
-from .results import Hypothesis, Result
+from .model.scorer import Scorer
+from .model.search_settings import Preset
+from .punctuation.punctuator import Punctuator, RunningText, punctuator_for
+from .results import Result
 from .search.added_words import Words, read_words
 from .search.decoder import Decoder
 from .search.decoder_setup import grammar_search, ngram_search
+from .search.endpointing import DEFAULT_PAUSE
 from .search.grammar_search import DEFAULT_STRICTNESS, GrammarDecoder
-from .search.lattices import slf
-from .search.segment_decoder import NARROW_WARNING, SegmentDecoder
-from .search.settings import Preset
+from .search.hypotheses import Hypothesis, best_joins
+from .search.segment_decoder import NARROW_WARNING, Outcome, SegmentDecoder
 from .streaming import Stream
 
 MAX_NBEST = 1_000
+PAUSE_RANGE = (0.1, 10)
 
 _SPEAKER_SECONDS = 120
 _TELEPHONE_RATE = 8_000
@@ -50,8 +50,7 @@ class Passes:
 
     result: Result
     first_pass_text: str
-    first_pass_seconds: float  # processor time for reading, features and pass 1
-    second_pass_seconds: float
+    second_pass_seconds: float  # of processor time
 
 
 class Recognizer:
@@ -59,8 +58,8 @@ class Recognizer:
 
     Parameters
     ----------
-    model : model name or folder
-        "en", "ko", "zh", each also with "-large", or what `train` made.
+    model : model name, folder or Recognizer
+        "en", "ko", "zh", each also with "-large", or what `train` made. Another recogniser lends its loaded model.
     preset : {"fast", "default", "accurate"}
         Trades speed for accuracy.
     lm : path, optional
@@ -92,7 +91,7 @@ class Recognizer:
 
     def __init__(
         self,
-        model: str | PathLike[str] | Model = "en",
+        model: "str | PathLike[str] | Model | Recognizer" = "en",
         *,
         preset: Preset = "default",
         lm: str | PathLike[str] | None = None,
@@ -107,8 +106,8 @@ class Recognizer:
         top_gaussians: int | None = None,
         encoder: str | PathLike[str] | None = None,
     ) -> None:
-        self._model = loaded = model if isinstance(model, Model) else Model.load(model, encoder)
-        self._name = "the model" if isinstance(model, Model) else fspath(model)
+        self._model = loaded = loaded_model(model, encoder)
+        self._name: str = fspath(model) if isinstance(model, str | PathLike) else getattr(model, "name", "the model")
         changes: dict[str, Any] = {
             "beam": beam,
             "max_states": max_states,
@@ -118,7 +117,7 @@ class Recognizer:
         }
         try:
             settings = replace(
-                loaded.search.preset(preset, loaded.acoustic.is_hybrid),
+                loaded.search.preset(preset, loaded.acoustic.traits),
                 **{name: value for name, value in changes.items() if value is not None},
             )
         except ValueError as error:
@@ -137,11 +136,9 @@ class Recognizer:
             self._spellings = {spoken: entry.spelling for spoken, entry in entries.items()}
             own = {spoken: entry.factor for spoken, entry in entries.items()} or None
             search = ngram_search(loaded, settings, self._pronouncer, None if lm is None else Path(lm), own)
-        front_end = loaded.front_end
-        if front_end.network and settings.score_stride % DILATION == 0:
-            front_end = replace(front_end, network=replace(front_end.network, sparse=True))
+        front_end = loaded.front_end.for_stride(int(settings.score_stride))
         front_end.prepare()
-        self._decoder = SegmentDecoder(front_end, search, loaded.calibration)
+        self._decoder = SegmentDecoder(Scorer(front_end, loaded.acoustic), search, loaded.calibration)
 
     @property
     def name(self) -> str:
@@ -176,35 +173,49 @@ class Recognizer:
         """
         punctuator = self._punctuator if punctuate else None
         spoken = decode_passes(self, audio, nbest, jobs).result
-        return punctuator.result(spoken) if punctuator else spoken
+        return replace(spoken, nbest=punctuator.hypotheses(spoken.nbest)) if punctuator else spoken
+
+    def decode_in_parts(self, audio: Audio, *, punctuate: bool = False) -> Iterator[Result]:
+        """Recognise a long recording bit by bit. Each result has the words so far, and the last is the whole.
+
+        Each part is punctuated without the words after it, so the marks may differ from those of `decode`.
+        """
+        text = RunningText(self._punctuator if punctuate else None)
+        for (outcome, seconds), following in pairwise(chain(_outcomes(self._decoder, audio, 1, 1), [(None, 0.0)])):
+            assert outcome
+            is_last = following[0] is None
+            text.add(outcome.hypotheses[0], is_last)
+            # The last word waits, since the end of the sound may give it a full stop.
+            yield Result(seconds, (text.hypothesis if is_last else Hypothesis(tuple(text.words[:-1]), 0.0),))
 
     def lattice(self, audio: Audio, name: str = "audio") -> str:
         """Give the word lattice as text in HTK's Standard Lattice Format. `name` is its `UTTERANCE` field."""
         decoder, lattices = self._decoder, []
         if not isinstance(decoder.search, Decoder):
             raise SyllavoxError(f"{name}: a grammar gives no lattice")
-        for start, features in _speech_features(decoder, audio):
-            if lattice := decoder.search.lattice(features):
-                lattices.append(
-                    lattice._replace(times=[start + frame * decoder.front_end.shift_seconds for frame in lattice.times])
-                )
+        for start, scores in _speech_scores(decoder, audio):
+            if lattice := decoder.search.lattice(decoder.adapted(scores)):
+                times = [start + frame * decoder.scorer.frame_seconds for frame in lattice.times]
+                lattices.append(lattice._replace(times=times))
         return slf(name, lattices, decoder.search.settings)
 
     def for_speaker(self, recordings: Iterable[Audio]) -> "Recognizer":
         """A recogniser fitted to whoever speaks in the first two minutes of `recordings`. It needs no transcripts."""
-        search, statistics, frames = self._decoder.search, [], 0
+        search, aligned, frames = self._decoder.search, [], 0
         if not isinstance(search, Decoder):
             return self
-        general = replace(self._decoder, speaker_transform=None)
-        for _, features in chain.from_iterable(_speech_features(general, audio) for audio in recordings):
-            statistics += search.speaker_statistics(features)
-            if (frames := frames + len(features)) * general.front_end.shift_seconds >= _SPEAKER_SECONDS:
+        general = replace(self._decoder, scorer=replace(self._decoder.scorer, speaker_transform=None))
+        for _, scores in chain.from_iterable(_speech_scores(general, audio) for audio in recordings):
+            aligned.append((scores, search.quick_states(scores)))
+            if (frames := frames + len(scores)) * general.scorer.frame_seconds >= _SPEAKER_SECONDS:
                 break
         fitted = copy(self)
-        fitted._decoder = replace(general, speaker_transform=search.adapter.transform(statistics))
+        fitted._decoder = replace(general, scorer=general.scorer.for_speaker(aligned))
         return fitted
 
-    def stream(self, rate: int = 16_000, *, partials: bool = True, punctuate: bool = False) -> Stream:
+    def stream(
+        self, rate: int = 16_000, *, partials: bool = True, punctuate: bool = False, pause: float = DEFAULT_PAUSE
+    ) -> Stream:
         """Start recognising live sound.
 
         Parameters
@@ -215,12 +226,16 @@ class Recognizer:
             Also give the text of an utterance while it is still going on.
         punctuate : bool
             Give the final results as written text.
+        pause : float
+            The seconds without speech that end an utterance, from 0.1 to 10.
 
         Returns
         -------
         Stream
         """
-        return Stream(self._decoder, rate, partials, self._punctuator if punctuate else None)
+        if not PAUSE_RANGE[0] <= pause <= PAUSE_RANGE[1]:
+            raise SyllavoxError("pause must be from {} to {} seconds, not {}".format(*PAUSE_RANGE, pause))
+        return Stream(self._decoder, rate, partials, self._punctuator if punctuate else None, pause)
 
     def align(self, audio: Audio, text: str | PathLike[str], *, jobs: int = 1) -> Alignment:
         """Find when each word, syllable and phone of a text is said.
@@ -240,7 +255,7 @@ class Recognizer:
         """
         from ..corpora.transcripts import parse_transcript, read_transcript
         from ..corpora.utterance import recording_name
-        from .alignment.aligner import align
+        from .aligner import align
 
         if not isinstance(text, str | PathLike):
             raise SyllavoxError(f"the text must be a string or a Path, not {type(text).__name__}")
@@ -251,26 +266,38 @@ class Recognizer:
         return align(self._model, self._pronouncer, audio, transcript, jobs)
 
 
+def loaded_model(model: str | PathLike[str] | Model | Recognizer, encoder: str | PathLike[str] | None) -> Model:
+    return (
+        model._model
+        if isinstance(model, Recognizer)
+        else model
+        if isinstance(model, Model)
+        else Model.load(model, encoder)
+    )
+
+
 def decode_passes(recognizer: Recognizer, audio: Audio, nbest: int = 1, jobs: int = 1) -> Passes:
     if not 1 <= nbest <= MAX_NBEST:
         raise SyllavoxError(f"nbest must be from 1 to {MAX_NBEST}, not {nbest}")
-    started, decoder = time.thread_time(), recognizer._decoder
-    rate, hypotheses, first_words = decoder.front_end.sample_rate, [Hypothesis((), 0.0)], []
-    elsewhere, second_seconds, narrow = 0.0, 0.0, []
+    outcomes, (*_, last) = zip(*_outcomes(recognizer._decoder, audio, nbest, jobs), strict=True)
+    return Passes(
+        Result(last, best_joins((each.hypotheses for each in outcomes), nbest)),
+        join_words(word for word, _ in join_units(word for each in outcomes for word in each.first_pass_words)),
+        sum(each.second_pass_seconds for each in outcomes),
+    )
+
+
+def _outcomes(decoder: SegmentDecoder, audio: Audio, nbest: int, jobs: int) -> Iterator[tuple[Outcome, float]]:
+    """Gives that of each segment, with the seconds that have been read by then."""
+    rate, narrow = decoder.scorer.sample_rate, []
     with open_source(audio) as source:
         converter = Converter(source.name, source.rate, rate)
-        blocks = converter.convert_with_progress(source)
-        for outcome in map_in_order(lambda segment: decoder.decode(segment, nbest), cut_at_pauses(blocks, rate), jobs):
-            hypotheses = _best_joins(hypotheses, outcome.hypotheses, nbest)
-            first_words += outcome.first_pass_words
-            elsewhere += outcome.seconds * (jobs > 1)
-            second_seconds += outcome.second_pass_seconds
-            narrow += [outcome.narrow] * bool(outcome.first_pass_words)
+        segments = decoder.segments(converter.convert_with_progress(source), jobs)
+        for outcome in map_in_order(lambda segment: decoder.decode(segment, nbest), segments, jobs):
+            narrow += [outcome.narrow] * bool(outcome.hypotheses[0].words)
+            yield outcome, converter.duration
     if narrow and (all(narrow) or source.rate <= _TELEPHONE_RATE < rate):
         log.warning(f"{source.name}: {NARROW_WARNING}")
-    first_seconds = time.thread_time() - started + elsewhere - second_seconds
-    first_text = join_words(word for word, _ in join_units(first_words))
-    return Passes(Result(converter.duration, tuple(hypotheses)), first_text, first_seconds, second_seconds)
 
 
 def language_of(recognizer: Recognizer) -> Language:
@@ -278,21 +305,9 @@ def language_of(recognizer: Recognizer) -> Language:
     return Pronouncer(recognizer._model).language
 
 
-def _speech_features(decoder: SegmentDecoder, audio: Audio) -> Iterator[tuple[float, np.ndarray]]:
-    """Of each segment, with the second at which it starts."""
-    rate = decoder.front_end.sample_rate
+def _speech_scores(decoder: SegmentDecoder, audio: Audio) -> Iterator[tuple[float, StateScores]]:
+    """Gives those of each segment, with the second at which it starts."""
+    rate = decoder.scorer.sample_rate
     with open_source(audio) as source:
-        for segment in cut_at_pauses(Converter(source.name, source.rate, rate).convert_all(source.blocks), rate):
-            if (features := decoder.speech_features(segment)) is not None:
-                yield segment.start / rate, features
-
-
-def _best_joins(beginnings: list[Hypothesis], endings: list[Hypothesis], count: int) -> list[Hypothesis]:
-    # Both lists are sorted, so pair (i, j) has (i + 1)(j + 1) - 1 pairs ahead of it.
-    pairs = [(first, second) for rank, first in enumerate(beginnings, 1) for second in endings[: count // rank]]
-    pairs.sort(key=lambda pair: -pair[0].score - pair[1].score)
-    joined: dict[str, Hypothesis] = {}
-    for first, second in pairs[:count]:
-        hypothesis = Hypothesis(first.words + second.words, first.score + second.score)
-        joined.setdefault(hypothesis.text, hypothesis)
-    return list(joined.values())
+        blocks = Converter(source.name, source.rate, rate).convert_all(source.blocks)
+        yield from ((each.start / rate, each.scores) for each in decoder.segments(blocks) if each.scores)

@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import asdict, dataclass
+from itertools import accumulate, pairwise
 
 from ..base.errors import SyllavoxError
 from ..base.spans import Span
@@ -11,28 +12,7 @@ from ..lang.spacing import join_words
 from .formats import subtitles
 from .formats import transcripts as formats
 from .formats.paragraphs import paragraphs
-
-
-@dataclass(frozen=True)
-class Word:
-    """`start` and `end` are seconds in the original sound. `confidence` is the chance, 0 to 1, that it is right."""
-
-    word: str
-    start: float
-    end: float
-    confidence: float
-
-
-@dataclass(frozen=True)
-class Hypothesis:
-    """A sentence. `score` is its acoustic log likelihood plus the weighted LM score, and compares within one result."""
-
-    words: tuple[Word, ...]
-    score: float
-
-    @property
-    def text(self) -> str:
-        return join_words(word.word for word in self.words)
+from .search.hypotheses import Hypothesis, Word
 
 
 @dataclass(frozen=True)
@@ -45,6 +25,8 @@ class Result:
         The best sentence, in lower case and without punctuation unless `punctuate` was given. Chinese has no spaces.
     words : tuple of Word
         Its words, with times and confidences.
+    phrases : tuple of tuple of Word
+        The same words, in the groups that subtitles show together.
     nbest : tuple of Hypothesis
         Best first, each with different words. It is never empty.
     duration : float
@@ -61,6 +43,11 @@ class Result:
     @property
     def words(self) -> tuple[Word, ...]:
         return self.nbest[0].words
+
+    @property
+    def phrases(self) -> tuple[tuple[Word, ...], ...]:
+        ends = accumulate(map(len, subtitles.cue_groups(self._spans)))
+        return tuple(self.words[first:end] for first, end in pairwise([0, *ends]))
 
     def __str__(self) -> str:
         return self.text

@@ -6,19 +6,20 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..audio.endpoints import STEPS_PER_SECOND, Endpointer
 from ..audio.files import Converter, as_columns, at_full_scale
-from ..audio.pauses import AudioSegment
 from ..audio.pcm_bytes import PcmBytes
 from ..base.errors import SyllavoxError
-from .punctuation.punctuator import Punctuator
-from .results import Hypothesis, Result, Word
+from ..lang.spacing import join_words
+from ..lang.units import join_units
+from .punctuation.punctuator import Punctuator, RunningText
+from .results import Result
+from .search.endpointing import Endpointer, Utterance
+from .search.hypotheses import Word
 from .search.segment_decoder import NARROW_WARNING, SegmentDecoder
+from .search.segmentation import scored
 
 _NAME = "live sound"
-_CONTEXT_SECONDS = 8  # of earlier utterances, which steady the normalisation of a short one
-_PARTIAL_STEPS = 40
-_PARTIAL_GROWTH = 1.15  # each partial result starts afresh, so they thin out as an utterance grows
+_BLOCKS_PER_SECOND = 25  # mixing and resampling go by blocks of one size, whatever the chunks are
 
 log = logging.getLogger(__name__)
 
@@ -36,22 +37,22 @@ class Stream:
     """Made by `Recognizer.stream`. The sizes of the chunks make no difference to the final text."""
 
     def __init__(
-        self, decoder: SegmentDecoder, rate: int, partials: bool, punctuator: Punctuator | None = None
+        self, decoder: SegmentDecoder, rate: int, partials: bool, punctuator: Punctuator | None, pause: float
     ) -> None:
-        self._decoder, self._partials, self._punctuator = decoder, partials, punctuator
-        model_rate = decoder.front_end.sample_rate
-        self._converter, self._endpointer = Converter(_NAME, rate, model_rate), Endpointer(model_rate)
-        self._block = int(rate) // STEPS_PER_SECOND
-        self._pcm, self._waiting = PcmBytes(_NAME), np.empty((0, 1), np.float32)
-        self._converted = self._context = np.empty(0, np.float32)
-        self._words: list[Word] = []
-        self._spoken: list[Word] = []  # the same, before punctuation
-        self._score, self._next_partial, self._partial, self._finished = 0.0, 0.0, "", False
+        self._decoder, self._partials, self._text = decoder, partials, RunningText(punctuator)
+        self._converter = Converter(_NAME, rate, decoder.scorer.sample_rate)
+        self._endpointer = Endpointer(decoder.scorer, decoder.search.online, pause)
+        self._block, self._pcm, self._waiting = (
+            int(rate) // _BLOCKS_PER_SECOND,
+            PcmBytes(_NAME),
+            np.empty((0, 1), np.float32),
+        )
+        self._shows_partial = self._finished = False
 
     @property
     def result(self) -> Result:
         """All the final words so far."""
-        return Result(self._converter.duration, (Hypothesis(tuple(self._words), self._score),))
+        return Result(self._converter.duration, (self._text.hypothesis,))
 
     def feed(self, chunk: np.ndarray | bytes) -> list[Update]:
         """Samples shaped (frames,) or (frames, channels), or the bytes of 16-bit little-endian samples."""
@@ -69,7 +70,7 @@ class Stream:
         self._waiting, updates = waiting[whole:], list[Update]()
         for start in range(0, whole, self._block):
             updates += self._listen(self._converter.convert(waiting[start : start + self._block]))
-        return updates + list(self._guess())
+        return updates
 
     def finish(self) -> list[Update]:
         """Decode what is left."""
@@ -77,44 +78,22 @@ class Stream:
             return []
         self._finished = True
         updates = list(self._listen(self._converter.convert(self._waiting, last=True)))
-        held = self._endpointer.held()
-        updates += self._close(AudioSegment(held.start, np.append(held.samples, self._converted)), is_last=True)
-        if self._punctuator and self._words:
-            self._words[-1] = self._punctuator.closed(self._words[-1])
-        return updates
+        return updates + list(self._close(self._endpointer.rest(), is_last=True))
 
     def _listen(self, samples: np.ndarray) -> Iterator[Update]:
-        self._converted, step = np.append(self._converted, samples), self._endpointer.step
-        while len(self._converted) >= step:
-            segment, self._converted = self._endpointer.push(self._converted[:step]), self._converted[step:]
-            if segment:
-                yield from self._close(segment)
+        for event in self._endpointer.push(samples):
+            if isinstance(event, Utterance):
+                yield from self._close(event)
+            elif self._partials and (event or self._shows_partial):
+                self._shows_partial = bool(event)
+                yield Update(False, join_words(word for word, _ in join_units(event)))
 
-    def _close(self, segment: AudioSegment, is_last: bool = False) -> Iterator[Update]:
-        outcome = self._decoder.decode(segment, 1, self._context)
-        best = outcome.hypotheses[0]
-        if best.words and outcome.narrow and not self._words:
+    def _close(self, utterance: Utterance, is_last: bool = False) -> Iterator[Update]:
+        """The utterance is decoded again as a file would be, with scores that know all of it."""
+        outcome = self._decoder.decode(scored(self._decoder.scorer, *utterance), 1)
+        if outcome.hypotheses[0].words and outcome.narrow and not self._text.words:
             log.warning(f"{_NAME}: {NARROW_WARNING}")
-        if punctuator := self._punctuator:
-            opens = not self._words or punctuator.ends_sentence(self._words[-1])
-            written = punctuator.written(best.words, self._spoken, opens, closes=is_last)
-            self._spoken += best.words
-            best = Hypothesis(written, best.score)
-        if best.words:
-            self._context = np.append(self._context, segment.samples)[
-                -_CONTEXT_SECONDS * self._decoder.front_end.sample_rate :
-            ]
-            self._words += best.words
-            self._score += best.score
-        if best.words or self._partial:
+        best = self._text.add(outcome.hypotheses[0], is_last)
+        if best.words or self._shows_partial:
             yield Update(True, best.text, best.words)
-        self._next_partial, self._partial = 0, ""
-
-    def _guess(self) -> Iterator[Update]:
-        steps = self._endpointer.spoken_steps
-        if self._partials and steps > self._next_partial:
-            self._next_partial = max(steps + _PARTIAL_STEPS, steps * _PARTIAL_GROWTH)
-            text = self._decoder.guess(self._endpointer.held().samples, self._context)
-            if text != self._partial:
-                self._partial = text
-                yield Update(False, text)
+        self._shows_partial = False

@@ -16,10 +16,12 @@ from ..base.parallel import map_in_order
 from ..neural.spectrogram import SAMPLE_RATE
 from ..neural.whisper.loading import Whisper
 from .model.folder import Model, bundled_models
-from .results import Hypothesis, Transcription, Word
+from .recognizer import Recognizer, loaded_model
+from .results import Transcription
 from .search.added_words import Entry, Words, read_entries
+from .search.hypotheses import Hypothesis, Word
 from .transcription.detection import detect_language
-from .transcription.drafting import BUNDLED_TAPS, Scorer
+from .transcription.drafting import BUNDLED_TAPS, SoundScorer
 from .transcription.encoding import encode
 from .transcription.passages import Passage, before
 from .transcription.regressions import stored_regressions
@@ -62,20 +64,21 @@ class Transcriber:
 
     def __init__(
         self,
-        whisper: str | PathLike[str] | Whisper = "base",
+        whisper: "str | PathLike[str] | Whisper | Transcriber" = "base",
         *,
         language: str | None = None,
-        model: str | PathLike[str] | Model | None = None,
+        model: str | PathLike[str] | Model | Recognizer | None = None,
         words: Words | None = None,
         encoder: str | PathLike[str] | None = None,
     ) -> None:
         self._entries = [] if words is None else read_entries(words)
-        self._model = model if model is None or isinstance(model, Model) else Model.load(model, encoder)
-        self._whisper = whisper if isinstance(whisper, Whisper) else Whisper(whisper)
+        self._model = None if model is None else loaded_model(model, encoder)
+        whisper = whisper._whisper if isinstance(whisper, Transcriber) else whisper
+        self._whisper: Whisper = whisper if isinstance(whisper, Whisper) else Whisper(whisper)
         if self._model:
             self._model.front_end.prepare()
         self._language = self._checked(language)
-        self._lock, self._scorers = threading.RLock(), dict[str, Scorer]()
+        self._lock, self._scorers = threading.RLock(), dict[str, SoundScorer]()
         self._transcribers: dict[str, SegmentTranscriber] = {}
 
     @property
@@ -103,6 +106,18 @@ class Transcriber:
         """
         return Job(self, audio, language, words, jobs).finished()
 
+    def transcribe_in_parts(
+        self, audio: Audio, *, language: str | None = None, words: Words | None = None
+    ) -> Iterator[Transcription]:
+        """Transcribe a long recording bit by bit. Each result has the words so far, and the last is the whole."""
+        job = Job(self, audio, language, words)
+        for _ in job.passages():
+            # The last word waits, since the next segment may take its full stop away.
+            yield Transcription(
+                job.words[-1].end if job.words else 0.0, (Hypothesis(tuple(job.words[:-1]), 0.0),), job.language
+            )
+        yield job.result
+
     def __getstate__(self) -> dict[str, Any]:
         """For a cluster, whose workers load their own."""
         return {name: value for name, value in vars(self).items() if name != "_lock"} | {
@@ -127,12 +142,12 @@ class Transcriber:
             raise OptionError(f"`language` is {code}, but `model` is for {own}")
         return code
 
-    def _scorer(self, language: str | None) -> Scorer:
+    def _scorer(self, language: str | None) -> SoundScorer:
         """Of the bundled recogniser for that language, or else of the English one."""
         name = language if language in bundled_models() else "en"
         with self._lock:
             if name not in self._scorers:
-                self._scorers[name] = Scorer.of(Model.load(name), self._shares_encoder)
+                self._scorers[name] = SoundScorer.of(Model.load(name), self._shares_encoder)
             return self._scorers[name]
 
     @property
@@ -148,14 +163,14 @@ class Transcriber:
         has_draft, scorer = bool(self._model) or language in bundled_models(), self._scorer(language)
         regressions = stored_regressions(self._whisper.network.width, language, has_draft)
         if has_draft:
-            drafting = Scorer.of(self._model, shares_encoder=False) if self._model else scorer
+            drafting = SoundScorer.of(self._model, shares_encoder=False) if self._model else scorer
             return ThreePassTranscriber(self._whisper, language, scorer, drafting, entries, regressions)
         return SegmentTranscriber(self._whisper, language, scorer, Terms(entries, None), regressions)
 
 
 @dataclass
 class Job:
-    """One recording on its way through a transcriber, with what the server and evaluation need to know."""
+    """One recording on its way through a transcriber, with what evaluation needs to know."""
 
     transcriber: Transcriber
     audio: Audio

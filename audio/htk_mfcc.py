@@ -6,7 +6,7 @@ from dataclasses import asdict, astuple, dataclass
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from .mfcc import FrontEnd, delta
+from .mfcc import MfccFrontEnd, delta
 from .plp import plp_cepstra
 
 _FULL_SCALE = 32_768
@@ -120,7 +120,7 @@ class HtkCepstra:
 
 
 @dataclass(frozen=True)
-class HtkFrontEnd(FrontEnd):
+class HtkFrontEnd(MfccFrontEnd):
     """Of the other settings, only the rate, window and shift count."""
 
     htk: HtkCepstra = HtkCepstra(numchans=26, zmeansource=True)

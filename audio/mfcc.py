@@ -2,13 +2,13 @@
 
 from dataclasses import dataclass, field, fields, replace
 from functools import cache
-from pathlib import Path
+from typing import Self
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ..base.kernels import kernel
-from .tdnn import BANDS, Network
+from .front_end import FrontEnd
 
 _BATCH_FRAMES = 256  # keeps a batch's spectra in the processor's cache
 _LIFTER = 22
@@ -16,19 +16,15 @@ _PRE_EMPHASIS = 0.97
 _DELTA_REACH = 2
 _MIN_DEVIATION = 0.05
 _SPLICED_FRAMES = 9
-_BAND_DEVIATION = 3.0  # roughly, of a log band energy
 
 
 @dataclass(frozen=True)
-class FrontEnd:
-    """How samples become feature vectors. A model stores its own.
+class MfccFrontEnd(FrontEnd):
+    """MFCC with cepstral mean normalisation (CMVN) over the utterance.
 
     The default gives 39 values: log energy and 12 cepstra, with first and second differences.
     """
 
-    sample_rate: int = 16_000
-    window_seconds: float = 0.025
-    shift_seconds: float = 0.01
     filters: int = 26
     low_hz: float = 60.0
     high_hz: float = 7_600.0
@@ -43,8 +39,6 @@ class FrontEnd:
     unit_variance: bool = False
     # If given, its rows take the place of the differences: each weighs the `spliced` cepstra.
     projection: tuple[tuple[float, ...], ...] = field(default=(), hash=False, repr=False)
-    # If given, it makes the features from the log bands, and no cepstra are taken.
-    network: Network | None = field(default=None, compare=False, repr=False)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "projection", tuple(map(tuple, self.projection)))
@@ -63,49 +57,16 @@ class FrontEnd:
         shape, weights = (self.dimension, _SPLICED_FRAMES * self.cepstra), np.array(self.projection, float)
         if self.projection and not (weights.shape == shape and (np.abs(weights) < 1e6).all()):
             raise ValueError("bad projection")
-        if self.network and self.filters != BANDS:
-            raise ValueError("bad number of filters for a network")
 
     def settings(self) -> dict[str, object]:
-        """For JSON. Of the network, only whether there is one."""
-        return {each.name: getattr(self, each.name) for each in fields(self)} | {"network": bool(self.network)}
+        return {each.name: getattr(self, each.name) for each in fields(self)} | {"network": False}
 
-    def save_network(self, path: Path) -> None:
-        """If there is one."""
-        if self.network:
-            self.network.save(path)
-
-    def rotated(self, matrix: np.ndarray) -> "FrontEnd":
-        """With `matrix` applied to the output of its network or projection."""
-        if self.network:
-            return replace(self, network=self.network.projected(matrix))
+    def rotated(self, matrix: np.ndarray) -> Self:
         return replace(self, projection=tuple((matrix @ self.projection).round(6).tolist()))
 
     @property
     def dimension(self) -> int:
-        if self.network:
-            return self.network.dimension
         return self.cepstra + self.deltas * (self.cepstra - (not self.energy_deltas))
-
-    @property
-    def shift(self) -> int:
-        return round(self.shift_seconds * self.sample_rate)
-
-    @property
-    def needs_context(self) -> bool:
-        """Whether earlier sound helps to normalise a short utterance."""
-        return True
-
-    def prepare(self) -> None:
-        """Load whatever `features` will need, so that a fault shows before any sound is read."""
-
-    def frame_count(self, samples: int) -> int:
-        """The last frame is padded."""
-        return 1 + max(0, -(-(samples - round(self.window_seconds * self.sample_rate)) // self.shift))
-
-    @property
-    def band_centres(self) -> np.ndarray:
-        return self._corners_hz[1:-1]
 
     @property
     def _corners_hz(self) -> np.ndarray:
@@ -113,13 +74,10 @@ class FrontEnd:
         return 700 * np.expm1(np.linspace(low, high, self.filters + 2))
 
     def features(self, samples: np.ndarray) -> np.ndarray:
-        """Normalised features, float32 of shape (frames, dimension). Level and offset have no effect."""
+        """The level and offset of the samples have no effect."""
         if len(samples) == 0:
             return np.empty((0, self.dimension), np.float32)
-        bands = self.levelled_bands(samples)
-        if self.network:
-            return self.network.features(self.log_bands(bands))
-        floored, speech = self._floored(bands)
+        floored, speech = self._floored(samples)
         static = self.cepstra_of(floored)
         static -= static[speech].mean(axis=0)
         parts = [static]
@@ -132,18 +90,10 @@ class FrontEnd:
             project_rows(spliced(features[:, : self.cepstra]), np.array(self.projection, np.float32), features)
         return features
 
-    def levelled_bands(self, samples: np.ndarray) -> np.ndarray:
+    def _floored(self, samples: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Gives the bands over their noise floor, and which frames are loud enough to count as speech."""
         centred = samples - samples.mean(dtype=np.float64).astype(np.float32)
-        return self.band_energies(centred / max(np.abs(centred).max(), 1e-30))
-
-    def log_bands(self, bands: np.ndarray) -> np.ndarray:
-        """A network's input, from the output of `band_energies`."""
-        floored, speech = self._floored(bands)
-        logs = np.log(floored[:, 1:])
-        return (logs - logs[speech].mean(axis=0)) / np.float32(_BAND_DEVIATION)
-
-    def _floored(self, bands: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The bands over their noise floor, and which frames are loud enough to count as speech."""
+        bands = self.band_energies(centred / max(np.abs(centred).max(), 1e-30))
         energy = bands[:, 0]
         loud = max(float(np.quantile(energy, 0.95)), 1e-10)
         speech = energy >= min(loud * 10 ** (-self.speech_db / 10), energy.max())
@@ -191,11 +141,11 @@ class FrontEnd:
 
 
 FRONT_ENDS = {
-    "mfcc39": FrontEnd(),
+    "mfcc39": MfccFrontEnd(),
     # For few speakers on mixed microphones, where it pays to hide what differs between recordings.
-    "robust": FrontEnd(floor_db=42.0, speech_db=25.0, unit_variance=True),
+    "robust": MfccFrontEnd(floor_db=42.0, speech_db=25.0, unit_variance=True),
     # Kim & Lee's set-up: 12 cepstra, their first differences and normalised log energy.
-    "mfcc25": FrontEnd(deltas=1, energy_deltas=False),
+    "mfcc25": MfccFrontEnd(deltas=1, energy_deltas=False),
 }
 
 

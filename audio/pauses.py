@@ -8,7 +8,7 @@ import numpy as np
 MAX_SEGMENT_SECONDS = 40  # sound up to this long stays whole
 
 _STEPS_PER_SECOND = 100
-_GAP_STEPS, _PAUSE_STEPS = 16, 80
+_GAP_SECONDS, _PAUSE_SECONDS = 0.16, 0.8
 
 
 class AudioSegment(NamedTuple):
@@ -50,6 +50,11 @@ def quietest_point(samples: np.ndarray, rate: int) -> int:
     """The middle of a gap between words, and of a long pause if there is one."""
     step = rate // _STEPS_PER_SECOND
     levels = samples[: len(samples) - len(samples) % step].reshape(-1, step).std(axis=1, dtype=np.float64)
-    window = np.hanning(_PAUSE_STEPS) / _PAUSE_STEPS
-    window += np.pad(2 * np.hanning(_GAP_STEPS) / _GAP_STEPS, (_PAUSE_STEPS - _GAP_STEPS) // 2)
-    return (int(np.convolve(levels, window, mode="valid").argmin()) + _PAUSE_STEPS // 2) * step
+    return deepest_pause(levels, 1 / _STEPS_PER_SECOND) * step
+
+
+def deepest_pause(levels: np.ndarray, step_seconds: float) -> int:
+    """Gives the step around which the levels are lowest, both just there and for some way."""
+    gap, pause = (2 * round(seconds / step_seconds / 2) for seconds in (_GAP_SECONDS, _PAUSE_SECONDS))
+    window = np.hanning(pause) / pause + np.pad(2 * np.hanning(gap) / gap, (pause - gap) // 2)
+    return int(np.convolve(levels, window, mode="valid").argmin()) + pause // 2

@@ -1,12 +1,13 @@
-"""A small time-delay network from log mel bands to features for Gaussians.
+"""A small time-delay network from log mel bands to features for Gaussians, which older models hold.
 
 These are tandem features (Hermansky, Ellis & Sharma, 2000) from a bottleneck (Grézl et al., 2007):
-the network learns HMM state posteriors, and the narrow layer before its output is kept.
+the network learnt HMM state posteriors, and the narrow layer before its output was kept. None is trained any more.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
+from typing import Self
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -14,11 +15,13 @@ from numpy.lib.stride_tricks import sliding_window_view
 from ..base.kernels import as_index, kernel
 from ..base.simd import LANES, empty_rows, load, splat, store
 from ..base.storage import loading_arrays, require, save_arrays
+from .mfcc import MfccFrontEnd
 
 BANDS = 40
 INPUT_FRAMES = 5
 TAPS, DILATION = 3, 3  # a block looks at three frames, this far apart
 _MAX_BLOCKS = 32
+_BAND_DEVIATION = 3.0  # roughly, of a log band energy
 _TILE_FRAMES = 6  # summed at once, which fills the registers of most processors
 _SPAN_FRAMES = 32 * _TILE_FRAMES  # whose inputs stay in the cache
 
@@ -50,9 +53,9 @@ class Network:
         windows = sliding_window_view(padded.ravel(), INPUT_FRAMES * BANDS)[:: stride * BANDS]
         hidden = np.maximum(_convolved(windows, first, 1), 0)
         for block in blocks:
-            added = np.maximum(_convolved(hidden * unit_scales(hidden), block, dilation), 0)
+            added = np.maximum(_convolved(hidden * _unit_scales(hidden), block, dilation), 0)
             hidden = hidden[dilation:-dilation] + added
-        features = _convolved(hidden * unit_scales(hidden), last, 1)[:, : self.dimension]
+        features = _convolved(hidden * _unit_scales(hidden), last, 1)[:, : self.dimension]
         before, offsets = np.divmod(np.arange(len(log_bands)), stride)
         shares = (offsets / stride).astype(np.float32)[:, None]
         return (1 - shares) * features[before] + shares * features[before + (offsets > 0)]
@@ -87,11 +90,45 @@ class Network:
         return packed
 
 
+@dataclass(frozen=True)
+class TdnnFrontEnd(MfccFrontEnd):
+    """The network reads the log mel bands, and no cepstra are taken."""
+
+    network: Network = field(kw_only=True, compare=False, repr=False)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        require(self.filters == BANDS, "number of filters for a network")
+
+    @property
+    def dimension(self) -> int:
+        return self.network.dimension
+
+    def settings(self) -> dict[str, object]:
+        return super().settings() | {"network": True}
+
+    def save_network(self, path: Path) -> None:
+        self.network.save(path)
+
+    def rotated(self, matrix: np.ndarray) -> Self:
+        return replace(self, network=self.network.projected(matrix))
+
+    def for_stride(self, stride: int) -> Self:
+        return replace(self, network=replace(self.network, sparse=stride % DILATION == 0))
+
+    def features(self, samples: np.ndarray) -> np.ndarray:
+        if len(samples) == 0:
+            return np.empty((0, self.dimension), np.float32)
+        floored, speech = self._floored(samples)
+        logs = np.log(floored[:, 1:])
+        return self.network.features((logs - logs[speech].mean(axis=0)) / np.float32(_BAND_DEVIATION))
+
+
 def layer_shapes(width: int, blocks: int, dimension: int) -> list[tuple[int, int]]:
     return [(INPUT_FRAMES * BANDS + 1, width), *[(TAPS * width + 1, width)] * blocks, (width + 1, dimension)]
 
 
-def unit_scales(hidden: np.ndarray) -> np.ndarray:
+def _unit_scales(hidden: np.ndarray) -> np.ndarray:
     """What gives each row a mean square of 1."""
     return 1 / np.sqrt(np.einsum("...d,...d", hidden, hidden)[..., None] / hidden.shape[-1] + 1e-6)
 

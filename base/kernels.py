@@ -20,6 +20,7 @@ from numba.core import event
 from numba.core.caching import FunctionCache, IndexDataCacheFile
 from numba.core.runtime import rtsys
 
+from . import linking
 from .cache import cache_root
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -28,7 +29,7 @@ _PACKAGE = __name__.partition(".")[0]
 # Sums may be reordered, so that they vectorise; infinities keep their meaning.
 _FAST_MATH = {"reassoc", "contract", "nsz", "arcp"}
 
-_NOTICE_SECONDS = 3
+_NOTICE_SECONDS = 2
 
 # Casts for use inside kernels, typed as the plain numbers that they stand for.
 as_int = cast(Callable[[Any], int], np.int64)
@@ -110,7 +111,8 @@ def _compile(function: Function, **options: bool) -> Function:
     # Kernels compute in 64 bits anyway, so one version can serve all widths of integer, and constants.
     template_for = compiled.get_call_template
     compiled.get_call_template = lambda kinds, keywords: template_for(tuple(map(_widened, kinds)), keywords)
-    if (root := cache_root()) is not None:
+    has_machine_code = not (linking.IS_ACTIVE and options.get("no_cpython_wrapper"))
+    if has_machine_code and (root := cache_root()) is not None:
         # numba reads this setting once, here. Other libraries' kernels keep their own folder.
         previous = numba.config.CACHE_DIR
         numba.config.CACHE_DIR = str(root / fingerprint(sys.modules[function.__module__]))
@@ -141,20 +143,31 @@ def fingerprint(module: ModuleType) -> str:
 
 
 class _CompileNotice(event.Listener):
-    """Says once why the first run is slow, and then every few seconds how far it has come."""
+    """Says why a run is slow once compiling has taken a while, and on a terminal how far it has come."""
 
-    said, steps, started = False, 0, 0.0
+    said, steps, depth, spent, last = False, 0, 0, 0.0, 0.0
 
     def on_start(self, compilation: Any) -> None:
-        if not self.said and compilation.data["dispatcher"].py_func.__module__.startswith(_PACKAGE):
-            self.said, self.started = True, time.monotonic()
-            log.info("compiling for this machine; later runs start at once")
+        if self.depth or compilation.data["dispatcher"].py_func.__module__.startswith(_PACKAGE):
+            self._count_time()
+            self.depth += 1
 
     def on_end(self, compilation: Any) -> None:
-        self.steps += compilation.data["dispatcher"].py_func.__module__.startswith(_PACKAGE)
-        if self.said and sys.stderr.isatty() and time.monotonic() - self.started > _NOTICE_SECONDS:
-            self.started = time.monotonic()
+        if self.depth:
+            self._count_time()
+            self.depth, self.steps = self.depth - 1, self.steps + 1
+
+    def _count_time(self) -> None:
+        now = time.monotonic()
+        self.spent, self.last = self.spent + (now - self.last) * bool(self.depth), now
+        if self.spent > _NOTICE_SECONDS and not self.said:
+            kept = "it is kept, so this happens once" if cache_root() else "no folder can keep it"
+            log.info(f"compiling the code for this kind of work; {kept}")
+        elif self.spent > _NOTICE_SECONDS and sys.stderr.isatty():
             log.info(f"compiling: {self.steps} functions done")
+        if self.spent > _NOTICE_SECONDS:
+            self.said, self.spent = True, 0.0
 
 
 event.register("numba:compile", _CompileNotice())
+linking.link_inner_kernels_only()

@@ -13,8 +13,8 @@ from pathlib import Path
 import numpy as np
 
 from syllavox import Recognizer
+from syllavox.asr.model.confidence import Calibration, evidence
 from syllavox.asr.model.folder import Model
-from syllavox.asr.search.confidence import Calibration, evidence
 from syllavox.corpora import read_corpus
 from syllavox.eval.logistic import area_under_roc, calibration_error, fit_logistic, right_words
 from syllavox.lang import get_language

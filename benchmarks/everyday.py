@@ -1,12 +1,11 @@
-"""WER of the same speech as whole files, joined into one, and streamed; and very long files.
+"""WER of the same speech as whole files, and joined into one; and very long files.
 
-python benchmarks/everyday.py en-test --measure files joined stream hours
+python benchmarks/everyday.py en-test --measure files joined hours
 """
 
 import argparse
 import sys
 import tempfile
-import time
 from pathlib import Path
 
 import numpy as np
@@ -21,26 +20,7 @@ from syllavox.eval.scoring import Pair, score_pairs
 from syllavox.lang import get_language
 
 RATE = 16_000
-CHUNK = RATE // 10
-MEASURES = ("files", "joined", "stream", "hours")
-
-
-def streamed(recognizer: Recognizer, samples: np.ndarray) -> str:
-    """Also prints how long after its last word each final result came, in sound and in processor time."""
-    stream, waits, started = recognizer.stream(RATE), [], time.thread_time()
-    for start in range(0, len(samples), CHUNK):
-        before = time.thread_time()
-        for update in stream.feed(samples[start : start + CHUNK]):
-            if update.words:
-                waits.append(((start + CHUNK) / RATE - update.words[-1].end, time.thread_time() - before))
-    stream.finish()
-    (sound, work), (slow_sound, slow_work) = np.quantile(waits, [0.5, 0.95], axis=0)
-    xrt = (time.thread_time() - started) * RATE / len(samples)
-    print(
-        f"stream: a final result follows its last word by {sound:.2f} s of sound (95%: {slow_sound:.2f}), and takes "
-        f"{work:.2f} s to work out (95%: {slow_work:.2f}); {xrt:.3f} xRT"
-    )
-    return stream.result.text
+MEASURES = ("files", "joined", "hours")
 
 
 def growth(samples: np.ndarray, model: str) -> None:
@@ -75,8 +55,8 @@ def main() -> None:
     for name in args.measure:
         if name == "hours":
             growth(joined, args.model)
-        elif name in ("joined", "stream"):
-            text = recognizer.decode((joined, RATE)).text if name == "joined" else streamed(recognizer, joined)
+        elif name == "joined":
+            text = recognizer.decode((joined, RATE)).text
             edits = align_tokens([word for words in said for word in words], normalize(text))
             print(f"{name}: WER {edits.error_rate:.1%}", flush=True)
         else:

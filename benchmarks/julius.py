@@ -103,9 +103,10 @@ class Ours:
         model = self._model
         settings = replace(model.search.reweighted(weight), word_penalty=penalty, pronunciation_share=0, adapts=False)
         decoder = Decoder(model.acoustic, model.lexicon, model.lm, settings.widened(width))
-        decoder.decode(np.zeros((50, model.front_end.dimension), "f"))  # loads the compiled code
+        decoder.decode(model.acoustic.scores(np.zeros((50, model.front_end.dimension), "f")))  # loads the compiled code
         started = time.process_time()
-        sentences = [[each.word for each in decoder.decode(frames).sentences[0].words] for frames in speech.features]
+        decodings = (decoder.decode(model.acoustic.scores(frames)) for frames in speech.features)
+        sentences = [[each.word for each in decoding.sentences[0].words] for decoding in decodings]
         return speech.judge(sentences, time.process_time() - started)
 
 

@@ -34,7 +34,7 @@ STEPS = {
     "sat": ({"space": replace(LDA, speaker_adaptive=True)}, {}, {}),
     "augment": ({"space": LDA, "copies": augmentations_for(perturb=False, augment=True)}, {}, {}),
     "perturb": ({"space": LDA, "copies": augmentations_for(perturb=True, augment=False)}, {}, {}),
-    "neural": ({"space": Space("neural")}, {}, {}),
+    "neural": ({"space": Space("neural", borrowed=Model.load("en").front_end.bottleneck)}, {}, {}),
 }
 
 

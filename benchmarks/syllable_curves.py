@@ -5,17 +5,18 @@ Time is the processor time of both passes. It starts from the features, which co
 
 import time
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
+from time_split import KeptScores, keeping_first_pass
 
+from syllavox.asr.model.acoustic import AcousticModel
 from syllavox.asr.model.folder import Model
+from syllavox.asr.model.search_settings import SearchSettings
 from syllavox.asr.search.decoder import Decoder
-from syllavox.asr.search.first_pass import FirstPass
-from syllavox.asr.search.settings import SearchSettings
 from syllavox.audio.files import load_sound
 from syllavox.corpora import read_corpus
 from syllavox.eval.edits import align_tokens
-from syllavox.hmm.scores import score_table
 from syllavox.lang import get_language
 from syllavox.lang.units import join_units
 
@@ -48,18 +49,23 @@ class Speech:
     def lengths(self) -> list[int]:
         return [len(self.tokens(each)) for each in self.references]
 
-    def decoded(self, decoder: Decoder, number: int) -> tuple[int, float, float]:
+    def decoded(self, decoder: "System", number: int) -> tuple[int, float, float]:
         """An utterance's errors, its seconds in all, and those of pass 2."""
         started = time.thread_time()
-        decoding = decoder.decode(self.features[number])
+        decoding = decoder.search.decode(decoder.acoustic.scores(self.features[number]))
         seconds = time.thread_time() - started
         heard = [word for word, _ in join_units(each.word for each in decoding.sentences[0].words)]
         errors = align_tokens(self.tokens(self.references[number]), self.tokens(heard)).errors
         return errors, seconds, decoding.second_pass_seconds
 
 
-def decoder_of(model: Model, width: float = 1.0) -> Decoder:
-    return Decoder(model.acoustic, model.lexicon, model.lm, model.search.widened(width))
+class System(NamedTuple):
+    acoustic: AcousticModel
+    search: Decoder
+
+
+def decoder_of(model: Model, width: float = 1.0) -> System:
+    return System(model.acoustic, Decoder(model.acoustic, model.lexicon, model.lm, model.search.widened(width)))
 
 
 def tuned(model: Model, dev: Speech) -> tuple[Model, float]:
@@ -100,14 +106,13 @@ def curves(models: dict[str, Model], speech: dict[str, Speech]) -> dict[str, np.
 
 def first_pass_profile(model: Model, speech: Speech) -> dict[str, float]:
     """At the middle width. The search alone is timed by a second run, which finds its scores worked out."""
-    decoder = decoder_of(model, WIDTHS[MIDDLE])
-    search = FirstPass(decoder._network, model.lm.trie, decoder.settings)
-    seconds, scored, blocks = np.zeros(2), 0, 0
+    decoder = decoder_of(model, WIDTHS[MIDDLE]).search
+    search, seconds, scored, blocks = keeping_first_pass(decoder), np.zeros(2), 0, 0
     for features in speech.features[::3]:
-        table = score_table(model.acoustic.emissions, features[:: model.search.score_stride], decoder._pools)
+        table = (kept := KeptScores.of(model.acoustic.scores(features), decoder)).table()
         for run in range(2):
             started = time.thread_time()
-            search.run(table, len(features), keep_scores=True)
+            search(kept)
             seconds[run] += time.thread_time() - started
         scored, blocks = scored + np.count_nonzero(table.rows), blocks + len(table.rows)
     return {"scoring_share": 1 - seconds[1] / seconds[0], "scored": scored / blocks}

@@ -22,7 +22,7 @@ from syllable_curves import TUNING_STRIDE, Speech, compared
 from syllable_report import report
 
 from syllavox.asr.model.folder import Model
-from syllavox.asr.search.settings import FOR_HYBRIDS, FOR_NEURAL_FEATURES
+from syllavox.asr.model.search_settings import FOR_HYBRIDS, FOR_NEURAL_FEATURES
 from syllavox.asr.training.feature_space import Space
 from syllavox.asr.training.pipeline import Materials, training_session
 from syllavox.asr.training.stages import Design

@@ -12,10 +12,30 @@ from functools import partial
 from pathlib import Path
 
 from syllavox import Recognizer
+from syllavox.asr.model.acoustic import StateScores
 from syllavox.asr.search.first_pass import FirstPass
 from syllavox.audio.files import load_sound
 from syllavox.corpora import read_corpus
-from syllavox.hmm.scores import score_table
+
+
+class KeptScores(StateScores):
+    """Pass 1 gets the same table each time, so a second run finds its scores worked out."""
+
+    def __getitem__(self, frames):
+        return self if frames.stop is None else super().__getitem__(frames)
+
+    @classmethod
+    def of(cls, scores, decoder):
+        kept = cls(scores.emissions, scores.features)
+        table = scores[:: decoder.settings.score_stride].table(decoder._pools)
+        vars(kept)["table"] = lambda *_: table
+        return kept
+
+
+def keeping_first_pass(decoder):
+    """A function that runs pass 1, with trees of its own."""
+    search = FirstPass(decoder._network, decoder._pools, decoder._lm.trie, keeps_scores=True)
+    return lambda scores: (search.start(decoder.settings), search.advance(scores), search.finish())
 
 
 def main() -> None:
@@ -25,9 +45,9 @@ def main() -> None:
     parser.add_argument("--preset", default="default")
     args = parser.parse_args()
     recognizer, utterances, spent = Recognizer(args.model, preset=args.preset), read_corpus(args.corpus), Counter()
-    front_end, decoder = recognizer._decoder.front_end, recognizer._decoder.search
+    scorer, decoder = recognizer._decoder.scorer, recognizer._decoder.search
     # One each, since both should have to grow the same trees.
-    scoring, searching = (FirstPass(decoder._network, decoder._lm.trie, decoder.settings) for _ in range(2))
+    scoring, searching = (keeping_first_pass(decoder) for _ in range(2))
     recognizer.decode(utterances[0].sound)
 
     def timed(name, function, *arguments):
@@ -35,17 +55,16 @@ def main() -> None:
         spent[name] += time.process_time() - started
         return outcome
 
-    if bottleneck := getattr(front_end, "bottleneck", None):
+    if bottleneck := getattr(scorer.front_end, "bottleneck", None):
         runtime = bottleneck.runtime()
         runtime.run = partial(timed, "network", runtime.run)
     seconds = 0.0
     for utterance in utterances:
-        sound = timed("reading", load_sound, utterance.sound, front_end.sample_rate)
-        features, seconds = timed("features", front_end.features, sound.samples), seconds + sound.duration
-        table = score_table(decoder._acoustic.emissions, features[:: decoder.settings.score_stride], decoder._pools)
-        timed("state scores", scoring.run, table, len(features), True)
-        timed("pass 1", searching.run, table, len(features), True)
-        spent["pass 2"] += decoder.decode(features).second_pass_seconds
+        sound = timed("reading", load_sound, utterance.sound, scorer.sample_rate)
+        scores, seconds = timed("features", scorer.scores, sound.samples), seconds + sound.duration
+        timed("state scores", scoring, kept := KeptScores.of(scores, decoder))
+        timed("pass 1", searching, kept)
+        spent["pass 2"] += decoder.decode(scores).second_pass_seconds
     spent["state scores"] -= spent["pass 1"]
     if "network" in spent:
         spent["features"] -= spent["network"]

@@ -18,7 +18,7 @@ from syllavox.corpora import read_corpus
 
 STAGES = {
     "encoder": (transcriber, "encode"),
-    "head and state scores": (drafting.Scorer, "sound"),
+    "head and state scores": (drafting.SoundScorer, "sound"),
     "passes 1 and 2": (drafting.Drafter, "draft"),
     "decoder": (token_search.TokenSearch, "run"),
     "disputes": (disputes.Judge, "disputes"),

@@ -35,6 +35,7 @@ def decode(
     channel: options.Channel = None,
     mic: options.Mic = False,
     raw_rate: options.RawRate = 16_000,
+    pause: options.Pause = 0.5,
     partials: Annotated[bool, typer.Option("--partials", help="For live sound: print every update as JSON.")] = False,
     same_speaker: Annotated[
         bool, typer.Option("--same-speaker", help="One person speaks in all the files: adapt to them first.")
@@ -87,7 +88,7 @@ def decode(
             if targets[0] or not prints:
                 batch.write(result.format(output_format, names[0]), targets[0])
 
-        return listen(recognizer, mic, raw_rate, prints, write, punctuate)
+        return listen(recognizer, mic, raw_rate, prints, write, punctuate, pause)
 
     if same_speaker:
         recognizer = recognizer.for_speaker(filter(_opens, (selected(name, track, channel)[0] for name in every_name)))

@@ -24,7 +24,8 @@ def listen(
     raw_rate: int,
     prints: str | None,
     write: Callable[["Result"], None],
-    punctuate: bool = False,
+    punctuate: bool,
+    pause: float,
 ) -> None:
     """Until the sound ends, or Ctrl-C. `prints` is `text` for each finished utterance, or `jsonl` for all updates."""
     watched = prints == "text" and sys.stderr.isatty()
@@ -40,7 +41,7 @@ def listen(
                 print(update.text, flush=True)
 
     with live_source(microphone, raw_rate) as source:
-        stream = recognizer.stream(source.rate, partials=watched or prints == "jsonl", punctuate=punctuate)
+        stream = recognizer.stream(source.rate, partials=watched or prints == "jsonl", punctuate=punctuate, pause=pause)
         try:
             for updates in until_interrupted(stream, source):
                 show(updates)

@@ -123,6 +123,9 @@ Channel = Annotated[
     typer.Option(metavar="N|each", callback=known_channel, help="One channel, or each on its own.  [default: mixed]"),
 ]
 Mic = Annotated[bool, typer.Option("--mic", help="Listen to the microphone until Ctrl-C.")]
+Pause = Annotated[
+    float, typer.Option(callback=within(0.1, 10), metavar="SECONDS", help="Of live sound, that ends an utterance.")
+]
 RawRate = Annotated[
     int, typer.Option(min=4_000, max=768_000, metavar="HZ", help="Of 16-bit samples piped in with no header.")
 ]

@@ -42,6 +42,7 @@ def serve(
             min=4_000, max=768_000, metavar="HZ", help="Of live streams that give none; else 8000 is tried too."
         ),
     ] = Settings.raw_rate,
+    pause: options.Pause = Settings.pause,
     max_streams: Annotated[int, typer.Option(min=1, max=100, metavar="N", help="Live streams.")] = Limits.streams,
     max_queue: Annotated[int, typer.Option(min=0, max=100, metavar="N", help="Waiting requests.")] = Limits.queue,
     encoder: options.Encoder = None,
@@ -69,6 +70,7 @@ def serve(
         raw_rate=raw_rate,
         detects_telephone=not options.is_given(context, "raw_rate"),
         encoder=encoder,
+        pause=pause,
         jobs=jobs or available_cores(),
         limits=Limits(streams=max_streams, queue=max_queue),
     )

@@ -33,6 +33,7 @@ def spot(
     channel: options.Channel = None,
     mic: options.Mic = False,
     raw_rate: options.RawRate = 16_000,
+    pause: options.Pause = 0.5,
     lexicon: options.Dictionary = None,
     encoder: options.Encoder = None,
     jobs: options.Jobs = None,
@@ -55,7 +56,7 @@ def spot(
     spotter = KeywordSpotter(phrases, model, threshold=threshold, lexicon=lexicon, encoder=encoder)
     if live:
         with live_source(mic, raw_rate) as source:
-            for found in until_interrupted(spotter.stream(source.rate), source):
+            for found in until_interrupted(spotter.stream(source.rate, pause=pause), source):
                 for each in found:
                     show("microphone" if mic else "-", each)
         return

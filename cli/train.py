@@ -2,10 +2,11 @@
 
 import logging
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from ..asr.training.choices import FrontEndName, Method, ModelType, Reach, SpaceKind, SyllableVariant
 from . import options
 
 if TYPE_CHECKING:
@@ -20,7 +21,7 @@ def train(
     lang: options.Lang,
     output: Annotated[Path, typer.Option("-o", "--output", metavar="DIR", help="The model folder to make.")],
     type: Annotated[
-        Literal["mono", "tri", "ptm", "ptms", "hybrid", "syllable-hybrid"],
+        ModelType,
         typer.Option(
             "--type",
             metavar="TYPE",
@@ -37,27 +38,28 @@ def train(
         Path | None, typer.Option(metavar="FILE", help="Sets of phones for the trees to ask about, one a line.")
     ] = None,
     context: Annotated[
-        Literal["cross-word", "word-internal"] | None,
+        Reach | None,
         typer.Option("--context", help="How far context reaches.  [default: word-internal for ptms, else cross-word]"),
     ] = None,
     variant: Annotated[
-        Literal["plain", "ut", "lc"] | None,
+        SyllableVariant | None,
         typer.Option(help="For ptms: frequent syllables tied, untied, or untied with left context.  [default: lc]"),
     ] = None,
     skips: Annotated[bool, typer.Option("--skips", help="For ptms: let phones be dropped inside a syllable.")] = False,
     perturb: Annotated[bool, typer.Option("--perturb", help="Also train on the speech 10% slower and faster.")] = False,
     augment: Annotated[bool, typer.Option("--augment", help="Also train on it in made-up noise and rooms.")] = False,
-    method: Annotated[Literal["viterbi", "baum-welch"], typer.Option(help="For the last stage.")] = "viterbi",
-    features: Annotated[Literal["mfcc39", "mfcc25", "robust", "htk"], typer.Option(help="The front end.")] = "mfcc39",
+    method: Annotated[Method, typer.Option(help="For the last stage.")] = "viterbi",
+    features: Annotated[FrontEndName, typer.Option(help="The front end.")] = "mfcc39",
     space: Annotated[
-        Literal["plain", "lda", "neural"] | None,
+        SpaceKind | None,
         typer.Option(help="Cepstra; their projection by LDA and MLLT; or a network's bottleneck.  [default: lda]"),
     ] = None,
     from_model: Annotated[
         str | None, typer.Option("--from", metavar="MODEL", help="Build on this model's network, in any language.")
     ] = None,
     epochs: Annotated[
-        float | None, typer.Option(metavar="N", callback=options.within(0.01, 1_000), help="Of the network's training.")
+        float | None,
+        typer.Option(metavar="N", callback=options.within(0.01, 1_000), help="For hybrid: passes over the speech."),
     ] = None,
     sat: Annotated[bool, typer.Option("--sat", help="Speaker-adaptive training; decoding then adapts too.")] = False,
     mmi: Annotated[bool, typer.Option("--mmi", help="End with discriminative training.")] = False,

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..asr.alignment.result import Alignment
+from ..asr.alignments import Alignment
 from ..audio.files import Audio, Excerpt, load_sound
 from ..base.errors import SyllavoxError
 from ..base.storage import replacing

@@ -143,8 +143,8 @@ def evaluate(
 
 def _hear(recognizer: Recognizer | Transcriber, audio: Audio) -> _Heard:
     if isinstance(recognizer, Recognizer):
-        passes = decode_passes(recognizer, audio)
-        seconds = [passes.first_pass_seconds, passes.second_pass_seconds]
+        started, passes = time.thread_time(), decode_passes(recognizer, audio)
+        seconds = [time.thread_time() - started - passes.second_pass_seconds, passes.second_pass_seconds]
         return _Heard(
             passes.result.duration, recognizer.language, [passes.first_pass_text, passes.result.text], seconds
         )

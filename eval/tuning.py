@@ -6,8 +6,8 @@ from dataclasses import replace
 from functools import cache
 
 from ..asr.model.folder import Model
+from ..asr.model.search_settings import SearchSettings
 from ..asr.recognizer import Recognizer
-from ..asr.search.settings import SearchSettings
 from ..corpora import Utterance
 from .recognition import evaluate
 

@@ -51,6 +51,11 @@ class OutputLayer:
     def state_count(self) -> int:
         return len(self.biases)
 
+    def usual_margin(self, rivals: int) -> float:
+        """Gives how far the best score lies above those of the first states, at a typical state's mean features."""
+        scores = np.einsum("md,sd->ms", self.means[:: 1 + len(self.means) // 100], self.weights) + self.biases
+        return float(np.median(scores.max(axis=1) - scores[:, :rivals].max(axis=1)))
+
     def moved_to(self, means: np.ndarray, share: float) -> "OutputLayer":
         """Adds `share` of the log likelihood ratio of Gaussians at the new `means` to Gaussians at the old."""
         shifts = share * (means - self.means)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..base.kernels import allocating_kernel, inline_kernel
+from ..base.kernels import inline_kernel, kernel
 from .graph import StateGraph
 from .scores import ScoreTable, score
 
@@ -79,12 +79,17 @@ class Trellis:
     @cached_property
     def backward(self) -> tuple[np.ndarray, np.ndarray]:
         """Per token, the score of what follows it: over all ways on, and over those that take the self-loop."""
-        return _backward(self.graph, self.tokens, self.exit_scores, self.adds_paths)
+        onward, looping = np.empty(len(self.tokens.nodes)), np.full(len(self.tokens.nodes), -np.inf)
+        onward[self._last_frame] = self.exit_scores
+        _backward(self.graph, self.tokens, self.adds_paths, onward, looping, np.full(len(self.graph.states), -np.inf))
+        return onward, looping
 
     def best_path(self) -> np.ndarray:
         """The node of each frame."""
         last = self._last_frame.start + int(np.argmax(self.tokens.forward[self._last_frame] + self.exit_scores))
-        return _trace_back(self.tokens, last)
+        path = np.empty(len(self.tokens.frame_starts) - 1, np.int32)
+        _trace_back(self.tokens.nodes, self.tokens.origins, last, path)
+        return path
 
     def posteriors(self) -> Posteriors:
         onward, looping = self.backward
@@ -125,9 +130,14 @@ def _run(graph: StateGraph, table: ScoreTable, beam: float, adds_paths: bool, sc
         raise ValueError("a trellis needs at least one frame")
     width = len(graph.states) if math.isinf(beam) else _FIRST_TOKENS_PER_FRAME
     while True:
-        tokens = _forward(graph, table, float(beam), adds_paths, float(scale), table.frame_count * width)
-        if tokens.frame_starts[-1] >= 0:
-            return Trellis(graph, tokens, adds_paths)
+        capacity, starts = table.frame_count * width, np.full(table.frame_count + 1, -1, np.int64)
+        tokens = Tokens(starts, *(np.empty(capacity, kind) for kind in (np.int32, np.float32, np.float64, np.int32)))
+        sources, reached = np.empty((2, len(graph.states)), np.int32)
+        _forward(
+            graph, table, float(beam), adds_paths, float(scale), tokens, graph.entry_scores.copy(), sources, reached
+        )
+        if (used := starts[-1]) >= 0:
+            return Trellis(graph, Tokens(starts, *(each[:used] for each in tokens[1:])), adds_paths)
         width *= 4
 
 
@@ -137,16 +147,20 @@ def _combine(a: float, b: float, adds_paths: bool) -> float:
     return high + math.log1p(math.exp(low - high)) if adds_paths and low > high - 16 else high
 
 
-@allocating_kernel
+@kernel
 def _forward(
-    graph: StateGraph, table: ScoreTable, beam: float, adds_paths: bool, scale: float, capacity: int
-) -> Tokens:
-    """The last of `frame_starts` is -1 if `capacity` tokens were too few."""
-    starts = np.full(table.frame_count + 1, -1, np.int64)
-    nodes, origins = np.empty(capacity, np.int32), np.empty(capacity, np.int32)
-    emissions, forward = np.empty(capacity, np.float32), np.empty(capacity, np.float64)
-    arriving = graph.entry_scores.copy()
-    sources, reached = np.empty(len(arriving), np.int32), np.empty(len(arriving), np.int32)
+    graph: StateGraph,
+    table: ScoreTable,
+    beam: float,
+    adds_paths: bool,
+    scale: float,
+    tokens: Tokens,
+    arriving: np.ndarray,
+    sources: np.ndarray,
+    reached: np.ndarray,
+) -> None:
+    """Fills `tokens`, whose last frame start stays -1 if they are too few. The last three arrays are per node."""
+    starts, nodes, emissions, forward, origins = tokens
     count = used = 0
     for node in range(len(arriving)):
         if arriving[node] > -np.inf:
@@ -154,7 +168,7 @@ def _forward(
             count += 1
     starts[0] = 0
     for frame in range(table.frame_count):
-        if used + count > capacity:
+        if used + count > len(nodes):
             break
         best = -np.inf
         for index in range(count):
@@ -183,18 +197,13 @@ def _forward(
                     if value > arriving[target]:
                         sources[target] = token
                     arriving[target] = _combine(arriving[target], value, adds_paths)
-    return Tokens(starts, nodes[:used], emissions[:used], forward[:used], origins[:used])
 
 
-@allocating_kernel
+@kernel
 def _backward(
-    graph: StateGraph, tokens: Tokens, exit_scores: np.ndarray, adds_paths: bool
-) -> tuple[np.ndarray, np.ndarray]:
+    graph: StateGraph, tokens: Tokens, adds_paths: bool, onward: np.ndarray, looping: np.ndarray, ahead: np.ndarray
+) -> None:
     starts = tokens.frame_starts
-    onward, looping = np.empty(len(tokens.nodes)), np.full(len(tokens.nodes), -np.inf)
-    ahead = np.full(len(graph.states), -np.inf)
-    for index in range(len(exit_scores)):
-        onward[starts[-2] + index] = exit_scores[index]
     for frame in range(len(starts) - 3, -1, -1):
         for token in range(starts[frame + 1], starts[frame + 2]):
             ahead[tokens.nodes[token]] = tokens.emissions[token] + onward[token]
@@ -206,13 +215,10 @@ def _backward(
             onward[token] = total
         for token in range(starts[frame + 1], starts[frame + 2]):
             ahead[tokens.nodes[token]] = -np.inf
-    return onward, looping
 
 
-@allocating_kernel
-def _trace_back(tokens: Tokens, token: int) -> np.ndarray:
-    path = np.empty(len(tokens.frame_starts) - 1, np.int32)
+@kernel
+def _trace_back(nodes: np.ndarray, origins: np.ndarray, token: int, path: np.ndarray) -> None:
     for frame in range(len(path) - 1, -1, -1):
-        path[frame] = tokens.nodes[token]
-        token = tokens.origins[token]
-    return path
+        path[frame] = nodes[token]
+        token = origins[token]

@@ -62,7 +62,8 @@ def _unpacked(path: Path, content: bytes) -> NgramModel:
         for start, size, above in zip(starts_of(sizes), sizes, sizes[1:] or [0], strict=False):
             require(children[start : start + size].sum() == above, "n-gram tree")
         require(_undo_gaps(words, children, len(vocabulary)), "word numbers")
-    log_probabilities, log_backoffs = _in_nats(scores, -SCORE_STEP, False), _in_nats(backoffs, SCORE_STEP, True)
+    log_probabilities = np.multiply(scores, -SCORE_STEP, dtype=np.float32)
+    log_backoffs = np.multiply((backoffs >> 1) ^ -(backoffs & 1), SCORE_STEP, dtype=np.float32)
     return NgramModel.build(vocabulary, sizes, words, log_probabilities, log_backoffs, children)
 
 
@@ -74,31 +75,10 @@ def _fold_sign(values: np.ndarray) -> np.ndarray:
 def _widen(small: np.ndarray, large_bytes: np.ndarray) -> np.ndarray:
     large = np.ascontiguousarray(large_bytes.T).view("<i4").ravel()
     require(small.dtype == np.uint8 and small.ndim == 1 and (large >= 0).all(), "numbers")
-    values = np.empty(len(small), np.int32)
-    require(_merge_large(small, large, values), "numbers")
+    values, escapes = small.astype(np.int32), np.flatnonzero(small == _ESCAPE)
+    require(len(escapes) == len(large), "numbers")
+    values[escapes] = large
     return values
-
-
-def _in_nats(steps: np.ndarray, step: float, folded: bool) -> np.ndarray:
-    """Converts in place: touching fresh pages is most of the time to load."""
-    _scale(steps, steps.view(np.float32), step, folded)
-    return steps.view(np.float32)
-
-
-@kernel
-def _scale(steps: np.ndarray, scores: np.ndarray, step: float, folded: bool) -> None:
-    for index in range(len(steps)):
-        scores[index] = step * ((steps[index] >> 1) ^ -(steps[index] & 1) if folded else steps[index])
-
-
-@kernel
-def _merge_large(small: np.ndarray, large: np.ndarray, values: np.ndarray) -> bool:
-    used = 0
-    for index in range(len(small)):
-        escapes = small[index] == _ESCAPE
-        values[index] = large[used] if escapes and used < len(large) else small[index]
-        used += escapes
-    return used == len(large)
 
 
 @kernel

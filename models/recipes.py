@@ -6,11 +6,11 @@ from contextlib import AbstractContextManager
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from ..asr.model.confidence import Calibration
 from ..asr.model.folder import Model
 from ..asr.model.lexicon import Lexicon
 from ..asr.model.pronunciations import pronounce_all
-from ..asr.search.confidence import Calibration
-from ..asr.search.settings import SearchSettings
+from ..asr.model.search_settings import SearchSettings
 from ..asr.training.hybrid.design import HybridDesign
 from ..asr.training.hybrid.pipeline import train_hybrid
 from ..audio.augmenter import Augmenter

@@ -1,10 +1,12 @@
 """A trained network: from samples to bottleneck features, and its file."""
 
 import threading
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 from os import PathLike
 from pathlib import Path
+from typing import TypeVar
 
 import numpy as np
 
@@ -18,11 +20,13 @@ from .network import HEAD_SIZE, KERNEL_FRAMES, EncoderShape, HeadShape, Weights,
 from .pause_skipping import CAUTIOUS, PauseRule, outside_pauses
 from .pretrained import fingerprint, load_encoder
 from .quantization import quantized
-from .runtime import Runtime
+from .runtime import BlockRuntime, Runtime
 from .spectrogram import STRIDE, WHISPER_HOP, decibels, log_mel
 
 # In frames of the encoder. Attention costs more for each frame as a clip grows, so long ones go in windows.
 _WINDOW, _OVERLAP = 750, 40
+
+Loaded = TypeVar("Loaded")
 
 _LOADING = threading.Lock()
 
@@ -68,14 +72,20 @@ class BottleneckNetwork:
 
     def runtime(self) -> Runtime:
         """The first call loads it, and downloads a published encoder if need be."""
+        return self._loaded(Runtime)
+
+    def block_runtime(self) -> BlockRuntime:
+        return self._loaded(BlockRuntime)
+
+    def _loaded(self, kind: Callable[[Weights, Sequence[int]], Loaded]) -> Loaded:
         with _LOADING:
-            if "_runtime" not in vars(self):
-                vars(self)["_runtime"] = Runtime(self._all_weights(), self.taps)
-        return vars(self)["_runtime"]
+            if kind not in (runtimes := vars(self).setdefault("_runtimes", {})):
+                runtimes[kind] = kind(self._all_weights(), self.taps)
+        return runtimes[kind]
 
     def __getstate__(self) -> dict[str, object]:
         """For a cluster, whose workers start their own runtimes."""
-        return {name: value for name, value in vars(self).items() if name != "_runtime"}
+        return {name: value for name, value in vars(self).items() if name != "_runtimes"}
 
     def save(self, path: Path, with_encoder: bool = True) -> None:
         """A file without the encoder has its fingerprint, and is loaded with the file of a network that has it."""

@@ -1,7 +1,7 @@
 """Running a network in ONNX Runtime. The graph is built here from the weights, so no file holds a program."""
 
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from .spectrogram import STRIDE
 
 _CONTRIB = "com.microsoft"
 _END = np.iinfo(np.int64).max
+_MOST_POSITIONS = 1_500  # that Whisper has met
 _MAX_MESSAGE_BYTES = 1 << 30  # protocol buffers stop at 2 GB, which Whisper large passes
 
 
@@ -78,23 +79,58 @@ class HeadRuntime:
         return self._session.run(None, {"tapped": np.hstack(normed)[None]})[0][0]
 
 
+class Past(NamedTuple):
+    """What the frames of earlier blocks leave for the next: each layer's keys and values, and the head's input."""
+
+    attended: list[np.ndarray]
+    tapped: np.ndarray
+
+
+class BlockRuntime:
+    """Runs a block of frames that also attends to the keys and values kept from earlier blocks."""
+
+    def __init__(self, weights: Weights, taps: Sequence[int]) -> None:
+        graph, self.shape, head = _Graph(weights, has_past=True), EncoderShape.of(weights), HeadShape.of(weights)
+        tapped = graph.after_past(graph.encoder(self.shape, taps))
+        self._names, self._positions = list(graph.with_past), sinusoids(_MOST_POSITIONS, self.shape.width)
+        outputs = [graph.head(head, tapped), *graph.with_past.values()]
+        self._session = graph.session(["spectrogram", "positions", *self._names], outputs)
+        self.head_reach = sum(map(block_dilation, range(head.blocks)))
+        no_frames = np.empty((1, 0, self.shape.width), np.float32)
+        self.no_past = Past([no_frames] * (len(self._names) - 1), np.empty((1, 0, head.inputs), np.float32))
+
+    def run(self, spectrogram: np.ndarray, position: int, past: Past) -> tuple[np.ndarray, Past]:
+        """`spectrogram` begins one frame early, for the convolutions. Gives the block's rows, and the past with it."""
+        places = np.arange(position, position + len(spectrogram) // STRIDE - 1).clip(max=_MOST_POSITIONS - 1)
+        inputs = dict(zip(self._names, [*past.attended, past.tapped], strict=True))
+        inputs |= {"spectrogram": spectrogram[None], "positions": self._positions[None, places]}
+        rows, *attended, tapped = self._session.run(None, inputs)
+        return rows[0, past.tapped.shape[1] :], Past(attended, tapped)
+
+
 class _Graph:
     """Values have the shape (1, frames, channels), and go by their names."""
 
-    def __init__(self, weights: Weights) -> None:
-        self._weights = weights
+    def __init__(self, weights: Weights, has_past: bool = False) -> None:
+        self._weights, self._has_past = weights, has_past
+        self.with_past: dict[str, str] = {}  # each input of earlier frames, and the value that has the new ones too
         self._nodes: list[Node] = []
         self._constants: dict[str, np.ndarray] = {}
         self.layer_inputs: dict[str, str] = {}
 
     def encoder(self, shape: EncoderShape, taps: Sequence[int]) -> str:
         hidden = self._gelu(self._linear("conv1", self._spliced("spectrogram")))
-        hidden = self._node("Add", self._gelu(self._linear("conv2", self._spliced(hidden, step=STRIDE))), "positions")
+        hidden = self._spliced(hidden, step=STRIDE)
+        if self._has_past:
+            hidden = self._node("Slice", hidden, *np.array([1, _END, 1], np.int64)[:, None])
+        hidden = self._node("Add", self._gelu(self._linear("conv2", hidden)), "positions")
         tapped = []
         for layer in range(max(taps)):
             name = f"layers.{layer}."
             packed = self._normed_linear(name + "attention_norm", name + "qkv", hidden)
             parts = self._nodes_with_outputs("Split", [packed], 3, axis=2)
+            if self._has_past:
+                parts = [parts[0], *map(self.after_past, parts[1:])]
             mixed = self._node("MultiHeadAttention", *parts, domain=_CONTRIB, num_heads=shape.width // HEAD_SIZE)
             hidden = self._node("Add", hidden, self._linear(name + "out", mixed))
             inner = self._gelu(self._normed_linear(name + "mlp_norm", name + "fc1", hidden))
@@ -109,6 +145,11 @@ class _Graph:
             spliced = self._spliced(self._plain_norm(hidden, shape.width), block_dilation(block))
             hidden = self._node("Add", hidden, self._node("Relu", self._linear(f"{HEAD}blocks.{block}", spliced)))
         return self._linear(f"{HEAD}bottleneck", self._plain_norm(hidden, shape.width))
+
+    def after_past(self, value: str) -> str:
+        name = f"past{len(self.with_past)}"
+        self.with_past[name] = self._node("Concat", name, value, axis=1)
+        return self.with_past[name]
 
     def session(self, inputs: Sequence[str], outputs: Sequence[str]) -> Any:
         is_large = sum(each.nbytes for each in self._constants.values()) > _MAX_MESSAGE_BYTES

@@ -13,7 +13,7 @@ STRIDE = 2  # spectrogram frames in one frame of the encoder
 
 _WINDOW = 400
 _LOUD_QUANTILE, _LOUD_AMPLITUDE = 0.95, 0.11  # as in a typical recording of speech
-_RANGE_DECADES = 8.0
+_RANGE_DECADES, _USUAL_PEAK = 8.0, 1.0
 _BATCH_FRAMES = 256  # keeps a batch's spectra in the processor's cache
 
 
@@ -21,10 +21,11 @@ def frame_seconds(hop: int) -> float:
     return STRIDE * hop / SAMPLE_RATE
 
 
-def log_mel(samples: np.ndarray, bands: int, hop: int = WHISPER_HOP) -> np.ndarray:
+def log_mel(samples: np.ndarray, bands: int, hop: int = WHISPER_HOP, first: int = 0) -> np.ndarray:
     """Of shape (frames, bands), with an even number of frames. The samples' level and offset have no effect.
 
     Frame `2 * i` is centred on the middle of the `i`th run of `STRIDE * hop` samples.
+    The frames before `first` are left out, and only count for the level.
     """
     count = STRIDE * max(1, -(-len(samples) // (STRIDE * hop)))
     centred = samples - samples.mean(dtype=np.float64).astype(np.float32)
@@ -34,12 +35,13 @@ def log_mel(samples: np.ndarray, bands: int, hop: int = WHISPER_HOP) -> np.ndarr
     loud_power = np.quantile(np.einsum("ij,ij->i", frames, frames), _LOUD_QUANTILE) / _WINDOW
     gain = _LOUD_AMPLITUDE / np.sqrt(max(loud_power, 1e-6))
     taper = (gain * np.hanning(_WINDOW + 1)[:-1]).astype(np.float32)
-    energies = np.empty((count, bands), np.float32)
-    for start in range(0, count, _BATCH_FRAMES):
+    energies = np.empty((len(frames := frames[first:]), bands), np.float32)
+    for start in range(0, len(frames), _BATCH_FRAMES):
         spectra = np.fft.rfft(frames[start : start + _BATCH_FRAMES] * taper)
         project_rows(spectra.real**2 + spectra.imag**2, filterbank(bands), energies[start : start + _BATCH_FRAMES])
     decades = np.log10(np.maximum(energies, np.float32(1e-10)))
-    return np.maximum(decades, decades.max() - np.float32(_RANGE_DECADES)) / 4 + 1
+    peak = max(decades.max(), np.float32(_USUAL_PEAK)) if first else decades.max()
+    return np.maximum(decades, peak - np.float32(_RANGE_DECADES)) / 4 + 1
 
 
 def decibels(spectrogram: np.ndarray) -> np.ndarray:

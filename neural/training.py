@@ -2,7 +2,7 @@
 
 import logging
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -33,6 +33,13 @@ SequenceCriterion = Callable[[np.ndarray, np.ndarray], np.ndarray]
 Minibatches = Callable[[range], Iterator[Minibatch]]
 
 
+class HeldOut(NamedTuple):
+    """Speech that the network never learns from."""
+
+    minibatches: Callable[[], Iterable[Minibatch]]
+    objective: Callable[[np.ndarray, np.ndarray], float]  # of one sequence's logits and targets, per frame
+
+
 @dataclass(frozen=True)
 class Schedule:
     name: str
@@ -42,6 +49,12 @@ class Schedule:
     dropout: float = 0.1
     cross_entropy_weight: float = 1.0  # beside a sequence criterion
     checkpoint_steps: int = 50
+    epochs: float = 1  # that the steps make
+
+    def epoch_after(self, step: int) -> float | None:
+        """Gives the number of the epoch that ends with this step, if one does."""
+        before, after = (int(each * self.epochs / self.steps) for each in (step, step + 1))
+        return self.epochs if step + 1 == self.steps else after if after > before else None
 
     def rate_factor(self, step: int) -> float:
         return min(1, (step + 1) / _WARM_UP_STEPS, (1 - step / self.steps) / _DECAYING_SHARE)
@@ -56,6 +69,7 @@ def train_weights(
     workspace: Workspace,
     key: str,
     threads: int,
+    held_out: HeldOut | None = None,
 ) -> Arrays:
     """`minibatches` gives those of a range of steps, the same each time, so that resuming changes nothing."""
 
@@ -68,6 +82,12 @@ def train_weights(
             losses.append(_backpropagate(parameters, taps, minibatch, schedule, criterion, step))
             factor = schedule.rate_factor(step)
             optimizer.step(factor * schedule.head_rate, factor * schedule.encoder_rate)
+            if held_out and (epoch := schedule.epoch_after(step)):
+                loss, objective = _validated(parameters, taps, held_out)
+                log.info(
+                    f"{schedule.name}, epoch {epoch:.3g} of {schedule.epochs:.3g}: "
+                    f"held-out cross-entropy {loss:.3f}, MMI objective {objective:.3f}"
+                )
         log.debug(f"{schedule.name}, step {steps.stop} of {schedule.steps}: cross-entropy {np.mean(losses):.3f}")
         return {name: each.detach().numpy() for name, each in parameters.items()} | optimizer.arrays()
 
@@ -83,6 +103,24 @@ def train_weights(
     return {name: learnt[name] for name in start}
 
 
+def _tapped(parameters: Parameters, taps: Sequence[int], minibatch: Minibatch) -> torch.Tensor:
+    if isinstance(minibatch.inputs, list):
+        return encode(parameters, list(map(torch.from_numpy, minibatch.inputs)), taps)[None]
+    return torch.from_numpy(minibatch.inputs).float()
+
+
+@torch.no_grad()
+def _validated(parameters: Parameters, taps: Sequence[int], held_out: HeldOut) -> tuple[float, float]:
+    """Gives the cross-entropy and the sequence objective, both per frame."""
+    rows = []
+    for minibatch in held_out.minibatches():
+        logits, targets = state_logits(parameters, _tapped(parameters, taps, minibatch))[0], minibatch.targets[0]
+        loss = functional.cross_entropy(logits, torch.from_numpy(targets).long()).item()
+        rows.append((loss, held_out.objective(logits.numpy(), targets), len(targets)))
+    loss, objective = np.average(np.array(rows)[:, :2], axis=0, weights=np.array(rows)[:, 2])
+    return float(loss), float(objective)
+
+
 def _backpropagate(
     parameters: Parameters,
     taps: Sequence[int],
@@ -91,10 +129,7 @@ def _backpropagate(
     criterion: SequenceCriterion | None,
     step: int,
 ) -> float:
-    if isinstance(minibatch.inputs, list):
-        tapped = encode(parameters, list(map(torch.from_numpy, minibatch.inputs)), taps)[None]
-    else:
-        tapped = torch.from_numpy(minibatch.inputs).float()
+    tapped = _tapped(parameters, taps, minibatch)
     kept = np.random.default_rng(step).random((len(tapped), 1, tapped.shape[2])) >= schedule.dropout
     logits = state_logits(parameters, tapped, torch.from_numpy(kept) / (1 - schedule.dropout))
     loss = cross_entropy = functional.cross_entropy(

@@ -6,12 +6,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ..asr.recognizer import Recognizer
-from ..asr.results import Result, Transcription, Word
-from ..asr.transcriber import Job, Transcriber
-from ..audio.files import open_source
-from ..base.progress import track
-
-Part = tuple[Word, ...] | Transcription  # more words; and last of all, the result
+from ..asr.results import Result, Transcription
+from ..asr.transcriber import Transcriber
 
 _WHOLE_SECONDS = 60  # a shorter file is decoded in about a second, so streaming it would gain nothing
 _CLAUSE_END = re.compile(r"[\n;，、；。]|[,:](?!\d)|[.?!](?:\s|$)")
@@ -26,17 +22,11 @@ class Decoding:
     def whole(self, path: Path) -> Transcription:
         return self._with_language(self.recognizer.decode(path, punctuate=self.punctuate))
 
-    def in_parts(self, path: Path, seconds: float) -> Iterator[Part]:
+    def in_parts(self, path: Path, seconds: float) -> Iterator[Transcription]:
         if seconds <= _WHOLE_SECONDS:
-            yield (result := self.whole(path)).words
-            yield result
-            return
-        with open_source(path) as source:
-            stream = self.recognizer.stream(source.rate, partials=False, punctuate=self.punctuate)
-            for block in source.blocks:
-                yield from (update.words for update in track(stream.feed(block), "decoding"))
-            yield from (update.words for update in stream.finish())
-        yield self._with_language(stream.result)
+            yield self.whole(path)
+        else:
+            yield from map(self._with_language, self.recognizer.decode_in_parts(path, punctuate=self.punctuate))
 
     def _with_language(self, result: Result) -> Transcription:
         return Transcription(result.duration, result.nbest, self.recognizer.language)
@@ -51,14 +41,8 @@ class Transcribing:
     def whole(self, path: Path) -> Transcription:
         return self.transcriber.transcribe(path, language=self.language, words=self.terms)
 
-    def in_parts(self, path: Path, seconds: float) -> Iterator[Part]:
-        job, sent = Job(self.transcriber, path, self.language, self.terms), 0
-        for _ in job.passages():
-            # The last word waits, since the next segment may take its full stop away.
-            yield (words := tuple(job.words[sent:-1]))
-            sent += len(words)
-        yield tuple(job.words[sent:])
-        yield job.result
+    def in_parts(self, path: Path, seconds: float) -> Iterator[Transcription]:
+        return self.transcriber.transcribe_in_parts(path, language=self.language, words=self.terms)
 
 
 Hearing = Decoding | Transcribing

@@ -9,14 +9,12 @@ import numpy as np
 from fastapi import Depends
 from starlette.requests import HTTPConnection
 
-from ..asr.model.folder import Model
 from ..asr.punctuation.punctuator import punctuated_languages
 from ..asr.recognizer import Recognizer
 from ..asr.transcriber import Transcriber
 from ..base.errors import SyllavoxError
 from ..lang.scripts import language_by_script
 from ..lm.grammar import VoskPhrases
-from ..neural.whisper.loading import Whisper
 from ..synth.voice import Voice
 from .errors import ApiError
 from .settings import Settings
@@ -38,19 +36,19 @@ class Service:
 
     def __init__(self, settings: Settings) -> None:
         self.settings, self.limits, self.started = settings, settings.limits, int(time.time())
-        self._models = {name: Model.load(source, settings.encoder) for name, source in _named(settings.models).items()}
-        self.recognizers = {name: Recognizer(model) for name, model in self._models.items()}
-        self._transcribers = self._loaded_transcribers(Whisper(settings.whisper)) if settings.whisper else {}
+        self.recognizers = {
+            name: Recognizer(source, encoder=settings.encoder) for name, source in _named(settings.models).items()
+        }
+        self._transcribers = self._loaded_transcribers(Transcriber(settings.whisper)) if settings.whisper else {}
         self.voices = {name: Voice(source) for name, source in _named(settings.voices).items()}
         # Live sound has its own threads, so that a long upload does not hold it up.
         self.workers, self.live_workers = Workers(settings.jobs), Workers(settings.jobs)
 
-    def _loaded_transcribers(self, whisper: Whisper) -> dict[str, Transcriber]:
+    def _loaded_transcribers(self, general: Transcriber) -> dict[str, Transcriber]:
         """By recogniser. The small bundled ones, like no name, leave the language to the request or the recording."""
-        general = Transcriber(whisper)
         return {"": general} | {
-            name: general if source == self._models[name].language else Transcriber(whisper, model=self._models[name])
-            for name, source in _named(self.settings.models).items()
+            name: general if each.name == each.language else Transcriber(general, model=each)
+            for name, each in self.recognizers.items()
         }
 
     def warm_up(self) -> None:
@@ -59,6 +57,7 @@ class Service:
         samples = np.append(speech.samples, np.zeros(speech.sample_rate, np.float32))
         for recognizer in self.recognizers.values():
             recognizer.decode((samples, speech.sample_rate), punctuate=can_punctuate(recognizer))
+            recognizer.stream(speech.sample_rate).feed(samples)
         for transcriber in set(self._transcribers.values()):
             transcriber.transcribe((samples, speech.sample_rate))
 
@@ -81,8 +80,7 @@ class Service:
         raise ApiError(400, f"the language must be {known}, not {code[:40]!r}", "language")
 
     def with_phrases(self, recognizer: Recognizer, phrases: Iterable[str]) -> Recognizer:
-        name = next(name for name, each in self.recognizers.items() if each is recognizer)
-        return Recognizer(self._models[name], grammar=VoskPhrases(phrases))
+        return Recognizer(recognizer, grammar=VoskPhrases(phrases))
 
     def voice(self, model: str | None, voice: str | None, text: str) -> Voice:
         """Either field may name one of ours, and `voice` wins. Otherwise it is the first for the text's script."""

@@ -39,6 +39,7 @@ class Settings:
     whisper: str | None = None  # the checkpoint that transcribes files
     encoder: Path | None = None  # in place of the download that a large model needs
     detects_telephone: bool = True  # a live stream that gives no rate may be at 8 kHz too
+    pause: float = 0.5  # seconds that end an utterance of a live stream
 
 
 def address_of(host: str) -> ipaddress.IPv4Address | ipaddress.IPv6Address | None:

@@ -10,13 +10,12 @@ from typing import Annotated, Any, Literal
 from fastapi import APIRouter, File, Form, Request, UploadFile
 from starlette.responses import JSONResponse, PlainTextResponse, Response
 
-from ..asr.formats.subtitles import cue_groups
-from ..asr.results import Result, Transcription, Word
-from ..base.spans import Span
+from ..asr.results import Transcription
+from ..asr.search.hypotheses import Word
 from ..lang.spacing import join_words
 from .errors import ApiError
 from .events import server_sent
-from .hearing import Decoding, Hearing, Part, Transcribing, terms_in
+from .hearing import Decoding, Hearing, Transcribing, terms_in
 from .service import Served, can_punctuate
 from .uploads import checked_seconds, name_of, saved, with_warnings
 
@@ -106,16 +105,14 @@ async def align(
     return with_warnings(Response(await service.workers.run_for(request, work), media_type=kind), warnings)
 
 
-def _events(parts: Iterator[Part], verbose: bool) -> Iterator[dict[str, Any]]:
-    last = list[str]()
+def _events(parts: Iterator[Transcription], verbose: bool) -> Iterator[dict[str, Any]]:
+    sent, text = 0, ""
     for part in parts:
-        if isinstance(part, Result):
-            done: dict[str, Any] = {"type": "transcript.text.done", "text": part.text}
-            yield done | _details(part) | {kind: part.format(kind) for kind in ("srt", "vtt")} if verbose else done
-        elif part:
-            text = join_words([*last, *(word.word for word in part)]).removeprefix("".join(last))
-            last = [part[-1].word]
-            yield {"type": "transcript.text.delta", "delta": text} | ({"words": _records(part)} if verbose else {})
+        if words := part.words[sent:]:
+            delta, sent, text = part.text.removeprefix(text), len(part.words), part.text
+            yield {"type": "transcript.text.delta", "delta": delta} | ({"words": _records(words)} if verbose else {})
+    done: dict[str, Any] = {"type": "transcript.text.done", "text": part.text}
+    yield done | _details(part) | {kind: part.format(kind) for kind in ("srt", "vtt")} if verbose else done
 
 
 def _records(words: tuple[Word, ...]) -> list[dict[str, Any]]:
@@ -123,9 +120,8 @@ def _records(words: tuple[Word, ...]) -> list[dict[str, Any]]:
 
 
 def _details(result: Transcription) -> dict[str, Any]:
-    segments, first = list[dict[str, Any]](), 0
-    for group in cue_groups([Span(word.word, word.start, word.end) for word in result.words]):
-        words, first = result.words[first : first + len(group)], first + len(group)
+    segments = list[dict[str, Any]]()
+    for words in result.phrases:
         text = join_words(word.word for word in words)
         segments.append(
             {

@@ -13,7 +13,7 @@ import numpy as np
 from fastapi import APIRouter, WebSocket, WebSocketDisconnect
 from pydantic import BaseModel, Field, ValidationError
 
-from ..asr.results import Word
+from ..asr.search.hypotheses import Word
 from ..asr.streaming import Stream, Update
 from ..audio.files import MAX_RATE, MIN_RATE
 from ..audio.sources import pipe_source
@@ -94,7 +94,7 @@ class Session:
         if self._stream is None:
             data, judge = self._after_wav_header(data), self._service.recognizer(self._config.model)
             punctuate = self._config.punctuate and can_punctuate(judge)
-            stream_at = partial(self._recognizer.stream, punctuate=punctuate)
+            stream_at = partial(self._recognizer.stream, punctuate=punctuate, pause=self._service.settings.pause)
             self._stream = stream_at(self._rate) if self._knows_rate else RateDetector(stream_at, judge, self._rate)
         self._stream_bytes += len(data)
         if self._seconds > (limit := self._service.limits.seconds):

@@ -121,39 +121,47 @@ def _without_whisper(states: States, model: VoiceModel, labels: Labels, is_vowel
     return replace(states, gaussians=states.gaussians | gaussians, duration_means=durations)
 
 
+def _chosen_states(model: VoiceModel, labels: Labels, style: Style, is_vowel: np.ndarray) -> States:
+    whole = whole_syllables(model, labels, style.units)
+    states = States.mixed(model, labels, whole) if whole.any() else States.of(model.phones, labels.contexts)
+    if not style.voices_vowels:
+        return states
+    return (states if whole.any() else _without_whisper(states, model, labels, is_vowel)).with_voiced(is_vowel)
+
+
+def _prosodies(labels: Labels) -> np.ndarray:
+    """Gives the rate, pitch and volume of each label. A pause goes with the word before it."""
+    owners = np.maximum.accumulate(np.maximum(labels.words, 0)) * bool(labels.sentence)
+    return np.array([word.prosody for word in labels.sentence] or [Prosody()])[owners]
+
+
 class Generator:
     """One sentence. Streams are generated when asked for, since an excitation needs only some."""
 
     def __init__(self, model: VoiceModel, labels: Labels, style: Style) -> None:
         self._model, self._labels, self._style = model, labels, style
-        whole = whole_syllables(model, labels, style.units)
-        self.states = States.mixed(model, labels, whole) if whole.any() else States.of(model.phones, labels.contexts)
         vowels = model.labeller.language.phone_classes["vowel"] if isinstance(model.labeller, Labeller) else ()
         is_vowel = np.array([split_mark(name)[0] in vowels for name in labels.names])
-        if style.voices_vowels:
-            self.states = self.states if whole.any() else _without_whisper(self.states, model, labels, is_vowel)
-            self.states = self.states.with_voiced(is_vowel)
+        self.states = _chosen_states(model, labels, style, is_vowel)
         pauses = labels.pauses[self.states.units]
-        self.durations = np.empty(len(pauses), int)
-        # A pause goes with the word before it.
-        prosodies = np.array([word.prosody for word in labels.sentence] or [Prosody()])
-        owners = np.maximum.accumulate(np.maximum(labels.words, 0)) * bool(labels.sentence)
-        rates, semitones, volumes = prosodies[owners[self.states.units]].T
+        rates, semitones, volumes = _prosodies(labels)[self.states.units].T
         if style.from_isolated_words:
             rates = rates * unit_rates(labels, is_vowel)[self.states.units]
-        # Pauses vary so much that they would take up the whole of a change of rate.
-        for kind, rate in product(
-            (np.ones_like(pauses),) if model.follows_hts else (pauses, ~pauses), np.unique(rates)
-        ):
-            if (group := kind & (rates == rate)).any():
-                self._time(group, style.rate * rate)
-        self._time_given_pauses()
+        self._time_states(pauses, rates)
         self._frame_states = np.repeat(np.arange(len(pauses)), self.durations)
         self._semitones, self.volumes = semitones[self._frame_states], volumes[self._frame_states]
-        self._speech = ~pauses[self._frame_states]
+        self._speech, self.voiced = ~pauses[self._frame_states], self.states.voiced[self._frame_states]
         if style.from_isolated_words:
             self._semitones += declination(self._speech)
-        self.voiced = self.states.voiced[self._frame_states]
+
+    def _time_states(self, pauses: np.ndarray, rates: np.ndarray) -> None:
+        """Pauses are timed apart, since they vary so much that they would take up the whole of a change of rate."""
+        self.durations = np.empty(len(pauses), int)
+        kinds = (np.ones_like(pauses),) if self._model.follows_hts else (pauses, ~pauses)
+        for kind, rate in product(kinds, np.unique(rates)):
+            if (group := kind & (rates == rate)).any():
+                self._time(group, self._style.rate * rate)
+        self._time_given_pauses()
 
     def _time(self, group: np.ndarray, rate: float) -> None:
         means, variances = self.states.duration_means[group], self.states.duration_variances[group]

@@ -8,7 +8,7 @@ from functools import cache
 
 import numpy as np
 
-from ...audio.mfcc import FrontEnd
+from ...audio.mfcc import MfccFrontEnd
 from ...audio.pauses import AudioSegment
 
 FINE_SECONDS = 0.005
@@ -23,8 +23,8 @@ _BATCH = 2_000
 
 
 @cache
-def _analyser(rate: int) -> FrontEnd:
-    return FrontEnd(rate, _WINDOW_SECONDS, FINE_SECONDS, _BANDS, high_hz=0.475 * rate, cepstra=1)
+def _analyser(rate: int) -> MfccFrontEnd:
+    return MfccFrontEnd(rate, _WINDOW_SECONDS, FINE_SECONDS, _BANDS, high_hz=0.475 * rate, cepstra=1)
 
 
 def fine_bands(sound: AudioSegment, rate: int) -> np.ndarray:

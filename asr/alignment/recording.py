@@ -9,10 +9,9 @@ from ...audio.activity import judge_activity
 from ...audio.files import Audio, Converter, blocks_within, open_source
 from ...audio.pauses import AudioSegment, cut_at_pauses
 from ...base.parallel import map_in_order
-from ...hmm.scores import score_table, scores_of
 from ..model.folder import Model
+from ..search.voice_activity import best_and_silence_costs
 from .boundaries import fine_bands
-from .goodness_of_pronunciation import rival_states
 
 MAX_HOURS = 6
 
@@ -64,13 +63,9 @@ def _analyse_segment(model: Model, unit: float, sound: AudioSegment) -> tuple[np
     count = (sound.start + len(sound.samples)) // front_end.shift - sound.start // front_end.shift
     features = front_end.features(sound.samples)
     features = np.pad(features, ((0, max(count - len(features), 0)), (0, 0)), "edge")[:count]
-    table, steady = (
-        score_table(model.acoustic.emissions, features),
-        judge_activity(sound.samples, front_end.sample_rate).steady,
-    )
-    scores = scores_of(table, rival_states(table))
-    best = scores.max(axis=1)
-    costs = (best - scores[:, : model.acoustic.tying.states_per_phone].max(axis=1)) / unit * (not steady)
+    steady = judge_activity(sound.samples, front_end.sample_rate).steady
+    best, costs = best_and_silence_costs(model.acoustic.scores(features), model.acoustic)
+    costs = costs / unit * (not steady)
     bands = fine_bands(sound, front_end.sample_rate)
     if len(bands):
         # A network has seldom heard digital silence, and may take it for anything.

@@ -90,7 +90,8 @@ class SpeakerSearch:
         spans = [
             (start, end) for start, end in pairwise(recording.segment_edges) if not recording.steady[start:end].all()
         ]
-        decodings = map_in_order(lambda span: decoder.judged_words(recording.features[slice(*span)]), spans, self._jobs)
+        scores = model.acoustic.scores(recording.features)
+        decodings = map_in_order(lambda span: decoder.judged_words(scores[slice(*span)]), spans, self._jobs)
         return [
             DecodedWord(each.word * (cost <= recording.cost_unit), start + each.start, start + each.end, each.share)
             for decoding, (start, _) in zip(track(decodings, "listening", len(spans)), spans, strict=True)

@@ -1,15 +1,12 @@
 """A transcript as the words that each speaker says, with their pronunciations."""
 
 import logging
-from collections.abc import Iterator
 from dataclasses import dataclass, field
-from itertools import pairwise
 
 from ...base.errors import SyllavoxError
 from ...corpora.transcripts.turns import Transcript
-from ...lang.language import Language, Pronunciation
+from ...lang.language import Pronunciation
 from ...lang.tags import without_tags
-from ..formats.subtitles import cue_texts
 from ..model.pronouncer import Pronouncer
 from .speaker_search import SpokenTurn
 
@@ -59,17 +56,3 @@ def spoken_texts(transcript: Transcript, pronouncer: Pronouncer) -> dict[str, Sp
         log.warning(f"{transcript.name}: left out {len(unsayable):,} that cannot be pronounced: {named}")
     _check_count(total - len(unsayable), transcript)
     return {speaker: own for speaker, own in texts.items() if own.words}
-
-
-def as_cues(whole: SpokenTurn, language: Language) -> Iterator[SpokenTurn]:
-    """A turn cut into texts that fit a subtitle, each with its share of the words."""
-    texts, counts, words = list[str](), [0], whole.words
-    for text in cue_texts(whole.turn.text):
-        if (count := len(language.normalize(text))) or not texts:
-            texts.append(text)
-            counts.append(counts[-1] + count)
-        else:
-            texts[-1] += f" {text}"
-    edges = [words.start + round(len(words) * count / max(counts[-1], 1)) for count in counts]
-    for text, own in zip(texts, pairwise(edges), strict=True):
-        yield SpokenTurn(whole.turn._replace(text=text), range(*own))

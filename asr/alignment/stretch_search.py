@@ -16,10 +16,9 @@ from ...hmm.trellis import viterbi, widening
 from ..model.folder import Model
 from ..model.lexicon import Lexicon
 from ..model.phones import SILENCE
-from ..search.word_graph import WordGraph, expand
-from ..training.alignment import SILENCE_SCORE
+from ..search.goodness_of_pronunciation import running_mean, with_filler
+from ..search.word_graph import SILENCE_SCORE, WordGraph, expand
 from .anchors import Stretch
-from .goodness_of_pronunciation import running_mean, with_filler
 from .recording import Recording
 
 _BEAMS = (200.0, 800.0, 4_000.0)

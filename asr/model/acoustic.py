@@ -1,19 +1,76 @@
 """The acoustic model (state tying, emission model and transitions) and its file."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from ...audio.mfcc import project_rows
 from ...base.ranges import starts_of
 from ...base.storage import loading_arrays, require, require_indices, save_arrays
 from ...hmm.emissions import OutputLayer
 from ...hmm.mixtures import Mixtures
+from ...hmm.scores import NO_POOLS, Pools, ScoreTable, score_table
 from ...hmm.tree_storage import forest_arrays, load_forest
 from .phones import MARK, STATES_PER_PHONE, PhoneSet
 from .syllables import NO_SYMBOL, SyllableTying
 from .tying import Context, Tying
+
+
+class Traits(NamedTuple):
+    """What a search may assume of one kind of scores. The figures were chosen on dev sets."""
+
+    may_skip_frames: bool  # a network's are too long for that
+    gains_from_adaptation: bool  # to one file, with no transcript
+    # A filler's greatest lead in a frame of right words, before `gop_scale`: over a sentence, and over a word.
+    filler_leads: tuple[float, float]
+
+
+_OF_GAUSSIANS, _OF_NETWORKS = Traits(True, True, (8.5, 8.5)), Traits(False, False, (3.8, 9.5))
+
+
+class Topology(Protocol):
+    """All that a search knows of an acoustic model, apart from its scores."""
+
+    @property
+    def tying(self) -> Tying: ...
+
+    @property
+    def stay(self) -> np.ndarray: ...
+
+    @property
+    def traits(self) -> Traits: ...
+
+
+@dataclass(frozen=True)
+class StateScores:
+    """The log likelihoods of the states in a run of frames, worked out on demand. Kaldi calls this a decodable."""
+
+    emissions: Mixtures | OutputLayer
+    features: np.ndarray
+
+    def __len__(self) -> int:
+        return len(self.features)
+
+    def __getitem__(self, frames: slice) -> "StateScores":
+        return StateScores(self.emissions, self.features[frames])
+
+    @classmethod
+    def joined(cls, parts: Sequence["StateScores"]) -> "StateScores":
+        return cls(parts[0].emissions, np.concatenate([part.features for part in parts])) if parts[1:] else parts[0]
+
+    def all_if_cheap(self) -> np.ndarray | None:
+        """Gives an array of shape (frames, states) for a network, whose scores are one product."""
+        if not (arrays := self.emissions.arrays).is_linear:
+            return None
+        scores = np.empty((len(self), len(arrays.scales)), np.float32)
+        project_rows(np.ascontiguousarray(self.features, np.float32), arrays.scales, scores)
+        return scores + arrays.constants
+
+    def table(self, pools: Pools = NO_POOLS, top: int = 0) -> ScoreTable:
+        return score_table(self.emissions, self.features, pools, top)
 
 
 @dataclass(frozen=True)
@@ -25,6 +82,13 @@ class AcousticModel:
     @property
     def is_hybrid(self) -> bool:
         return isinstance(self.emissions, OutputLayer)
+
+    @property
+    def traits(self) -> Traits:
+        return _OF_NETWORKS if self.is_hybrid else _OF_GAUSSIANS
+
+    def scores(self, features: np.ndarray) -> StateScores:
+        return StateScores(self.emissions, features)
 
     @property
     def mixtures(self) -> Mixtures:

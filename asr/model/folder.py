@@ -8,9 +8,10 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, NamedTuple, get_args
 
+from ...audio.front_end import FrontEnd
 from ...audio.htk_mfcc import HtkCepstra, HtkFrontEnd
-from ...audio.mfcc import FrontEnd
-from ...audio.tdnn import Network
+from ...audio.mfcc import MfccFrontEnd
+from ...audio.tdnn import Network, TdnnFrontEnd
 from ...base.errors import SyllavoxError
 from ...base.storage import check_folder_target, replacing_folder, require
 from ...base.textfiles import read_lines
@@ -18,11 +19,11 @@ from ...lm.model import MARKERS, NgramModel
 from ...lm.packed import load_packed, save_packed
 from ...neural.bottleneck import BottleneckNetwork
 from ...neural.front_end import BottleneckFrontEnd
-from ..search.confidence import Calibration
-from ..search.settings import SearchSettings
 from .acoustic import AcousticModel, load_acoustic, save_acoustic
+from .confidence import Calibration
 from .lexicon import Lexicon
 from .phones import MAX_PHONES, MAX_SYMBOLS, SILENCE_SYMBOL, STATES_PER_PHONE, PhoneSet
+from .search_settings import SearchSettings
 from .syllables import SyllableTying
 from .tying import Context
 
@@ -217,7 +218,8 @@ def read_front_end(settings: dict[str, Any], folder: Path, encoder: str | PathLi
         if bottleneck.fingerprint != wanted:
             raise SyllavoxError(f"{path}: belongs to another model")
         return BottleneckFrontEnd(**settings, bottleneck=bottleneck)
-    network = Network.load(path) if settings.pop("network", False) else None
+    if settings.pop("network", False):
+        return TdnnFrontEnd(**settings, network=Network.load(path))
     if cepstra := settings.pop("htk", None):
         return HtkFrontEnd(**settings, htk=HtkCepstra(**cepstra))
-    return FrontEnd(**settings, network=network)
+    return MfccFrontEnd(**settings)

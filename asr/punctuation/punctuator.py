@@ -16,7 +16,7 @@ from ...lang.inverse_normalization import WrittenWord
 from ...lang.spacing import split_by_character
 from ...neural.tagger import Tagger
 from ..model.folder import BUNDLED
-from ..results import Hypothesis, Result, Word
+from ..search.hypotheses import Hypothesis, Word
 from .features import FULL_STOP, MARKS, NO_MARK, Vocabulary, tokens_of
 
 FILE_NAME = "punctuation.npz"
@@ -47,12 +47,13 @@ class Punctuator:
         }
         return own
 
-    def result(self, spoken: Result) -> Result:
-        hypotheses: dict[str, Hypothesis] = {}
-        for each in spoken.nbest:
+    def hypotheses(self, spoken: Sequence[Hypothesis]) -> tuple[Hypothesis, ...]:
+        """Of those that become the same text, the first stays."""
+        distinct: dict[str, Hypothesis] = {}
+        for each in spoken:
             written = replace(each, words=self.written(each.words))
-            hypotheses.setdefault(written.text, written)
-        return replace(spoken, nbest=tuple(hypotheses.values()))
+            distinct.setdefault(written.text, written)
+        return tuple(distinct.values())
 
     def written(
         self, words: Sequence[Word], earlier: Sequence[Word] = (), opens: bool = True, closes: bool = True
@@ -173,3 +174,26 @@ def punctuator_for(language: str) -> Punctuator:
         raise SyllavoxError(f"no punctuation is known for {language!r}; it is for {', '.join(punctuated_languages())}")
     with loading_arrays(path) as arrays:
         return Punctuator(get_language(language), arrays)
+
+
+class RunningText:
+    """Words that come a part at a time, and are written as they come if there is a punctuator."""
+
+    def __init__(self, punctuator: Punctuator | None) -> None:
+        self._punctuator, self._spoken, self.words, self._score = punctuator, list[Word](), list[Word](), 0.0
+
+    @property
+    def hypothesis(self) -> Hypothesis:
+        return Hypothesis(tuple(self.words), self._score)
+
+    def add(self, part: Hypothesis, is_last: bool = False) -> Hypothesis:
+        if punctuator := self._punctuator:
+            opens = not self.words or punctuator.ends_sentence(self.words[-1])
+            written = punctuator.written(part.words, self._spoken, opens, closes=is_last)
+            self._spoken += part.words
+            part = Hypothesis(written, part.score)
+        self.words += part.words
+        self._score += part.score * bool(part.words)
+        if is_last and punctuator and self.words:
+            self.words[-1] = punctuator.closed(self.words[-1])
+        return part

@@ -16,7 +16,7 @@ from ...lm.subwords import SubwordTokenizer
 from ...lm.vocabulary import boosted
 from ..model.lexicon import Lexicon
 from ..model.pronouncer import Pronouncer
-from .settings import SearchSettings
+from ..model.search_settings import SearchSettings
 
 MAX_OWN_WORDS = 50_000
 

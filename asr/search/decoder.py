@@ -1,28 +1,28 @@
-"""The n-gram decoder: both passes, from features to lexicon words."""
+"""The n-gram decoder: both passes, from state scores to lexicon words."""
 
 import time
+from collections.abc import Iterable
 from contextlib import nullcontext
 from typing import NamedTuple
 
 import numpy as np
 
-from ...hmm.scores import score_table
-from ...hmm.transforms import apply_affine
 from ...hmm.trellis import Trellis
 from ...lm.external import NO_SCORER, KenLM
 from ...lm.model import MARKERS, NgramModel
-from ..alignment.goodness_of_pronunciation import gop_cost
-from ..model.acoustic import AcousticModel
+from ..model.acoustic import StateScores, Topology
 from ..model.lexicon import VARIANT, Lexicon
 from ..model.phones import SILENCE
-from ..training.unsupervised_adaptation import adapter_for
+from ..model.search_settings import SearchSettings
+from .endpointing import Heard
 from .first_pass import FirstPass
-from .lattice_paths import lattice_sentences
+from .goodness_of_pronunciation import gop_cost
+from .histories import HistoryLattice
+from .lattice_paths import lattice_sentence
 from .lattices import Lattice, word_lattice
 from .prefix_tree import build_network
-from .rescoring import HistoryLattice, build_word_graph, first_pass_entries, rescore
+from .rescoring import build_word_graph, first_pass_entries, rescore
 from .second_pass import NOTHING, DecodedWord, Decoding, SecondPass
-from .settings import SearchSettings
 from .word_graph import Expansion, WordGraph
 
 
@@ -43,100 +43,115 @@ class Decoder:
 
     def __init__(
         self,
-        acoustic: AcousticModel,
+        topology: Topology,
         lexicon: Lexicon,
         lm: NgramModel,
         settings: SearchSettings,
         kenlm: KenLM | None = None,
     ) -> None:
-        self._acoustic, self._lexicon, self._lm, self.settings, self._kenlm = acoustic, lexicon, lm, settings, kenlm
-        self._second_pass = second_pass = SecondPass(acoustic, lexicon, settings)
+        self._lexicon, self._lm, self.settings, self._kenlm = lexicon, lm, settings, kenlm
+        self._second_pass = second_pass = SecondPass(topology, lexicon, settings)
         lm_words = _lm_numbers(lexicon.words, lm)
         lm_words[lm_words < len(MARKERS)] = lm_words[SILENCE] = -1
         variants = np.zeros(len(lexicon.entry_words), np.float32)
         if second_pass.entry_scores is not None:
             variants[:] = second_pass.entry_scores[:, VARIANT]
         self._network, self._pools = build_network(
-            second_pass.segments, lexicon, lm_words, len(lm.vocabulary), acoustic.stay, variants
+            second_pass.segments, lexicon, lm_words, len(lm.vocabulary), topology.stay, variants
         )
         self._idle: list[FirstPass] = []
-        self.adapter = adapter_for(acoustic, second_pass.segments)
-        self._quick = settings.for_a_quick_pass()
 
     def __getstate__(self) -> dict[str, object]:
         """For a cluster, whose workers grow their own trees."""
         return vars(self) | {"_idle": []}
 
-    def decode(self, features: np.ndarray, nbest: int = 1, adapt: bool = True) -> Decoding:
-        features, settings = self._adapted(features) if adapt else features, self.settings
-        if len(ends := self._first_pass(features, settings)) == 1:
+    def decode(self, scores: StateScores, nbest: int = 1) -> Decoding:
+        settings = self.settings
+        if len(ends := self._word_ends(scores, settings)) == 1:
             return NOTHING
         started = time.thread_time()
-        if settings.lattice_only:
-            sentences = lattice_sentences(*self._rescored(ends, settings), self._lexicon, settings.lm_weight, nbest)
+        if settings.lattice_only and nbest == 1:
+            sentences = [lattice_sentence(*self._rescored(ends, settings), self._lexicon, settings.lm_weight)]
         else:
-            sentences = self._second_pass.sentences(*self._searched_again(ends, features, settings), nbest)
-        return Decoding(sentences, self._first_words(ends), time.thread_time() - started)
+            sentences = self._second_pass.sentences(*self._searched_again(ends, scores, settings), nbest)
+        first_words = self.words_of(first_pass_entries(ends, self._lm.trie, settings))
+        return Decoding(sentences, first_words, time.thread_time() - started)
 
-    def judged_words(self, features: np.ndarray) -> list[tuple[DecodedWord, float]]:
-        """The best sentence's words, each with its mean GOP cost."""
-        if (found := self._search(features, self.settings)) is None:
+    def judged_words(self, scores: StateScores) -> list[tuple[DecodedWord, float]]:
+        """Gives the best sentence's words, each with its mean GOP cost."""
+        if (found := self._search(scores, self.settings)) is None:
             return []
-        costs = gop_cost(self._second_pass.scores(features), found.trellis.graph.states[found.trellis.best_path()])
+        costs = gop_cost(self._second_pass.table(scores), found.trellis.graph.states[found.trellis.best_path()])
         words = self._second_pass.sentences(found.expansion, found.trellis, 1)[0].words
         return [(word, float(costs[word.start : word.end].mean())) for word in words]
 
-    def guess(self, features: np.ndarray) -> list[str]:
-        """The first pass alone, with narrow beams."""
-        return self._first_words(self._first_pass(features, self._quick))
+    def quick_states(self, scores: StateScores) -> np.ndarray:
+        """Gives the state of each frame by a narrow search, to adapt to; or none."""
+        found = self._search(scores, self.settings.for_a_quick_pass())
+        return found.trellis.graph.states[found.trellis.best_path()] if found else np.empty(0, np.int32)
 
-    def speaker_statistics(self, features: np.ndarray) -> list[object]:
-        """For `adapter`, from a quick decode."""
-        if (found := self._search(features, self._quick)) is None:
-            return []
-        return [self.adapter.statistics(features, found.trellis.graph.states[found.trellis.best_path()])]
-
-    def lattice(self, features: np.ndarray) -> Lattice | None:
-        """What pass 2 would choose from, with the acoustic scores of pass 1."""
-        if len(ends := self._first_pass(self._adapted(features), self.settings)) == 1:
+    def lattice(self, scores: StateScores) -> Lattice | None:
+        """Gives what pass 2 would choose from, with the acoustic scores of pass 1."""
+        if len(ends := self._word_ends(scores, self.settings)) == 1:
             return None
         return word_lattice(*self._rescored(ends, self.settings), self._lexicon, self.settings)
 
-    def word_graph(self, features: np.ndarray) -> WordGraph | None:
-        ends = self._first_pass(features, self.settings)
+    def word_graph(self, scores: StateScores) -> WordGraph | None:
+        ends = self._word_ends(scores, self.settings)
         return build_word_graph(*self._rescored(ends, self.settings), self.settings) if len(ends) > 1 else None
 
-    def _adapted(self, features: np.ndarray) -> np.ndarray:
-        transform = self.adapter.transform(self.speaker_statistics(features)) if self.settings.adapts else None
-        return features if transform is None else apply_affine(transform, features)
+    def start(self, settings: SearchSettings | None = None) -> FirstPass:
+        """Begins pass 1 on an utterance. After `finish`, another utterance may use the trees that it grew."""
+        try:
+            first_pass = self._idle.pop()
+        except IndexError:
+            first_pass = FirstPass(self._network, self._pools, self._lm.trie)
+        first_pass.start(settings or self.settings)
+        return first_pass
 
-    def _search(self, features: np.ndarray, settings: SearchSettings) -> _Found | None:
-        ends = self._first_pass(features, settings)
-        return self._searched_again(ends, features, settings) if len(ends) > 1 else None
+    def finish(self, first_pass: FirstPass) -> np.ndarray:
+        ends = first_pass.finish()
+        self._idle.append(first_pass)
+        return ends
 
-    def _searched_again(self, ends: np.ndarray, features: np.ndarray, settings: SearchSettings) -> _Found:
+    def online(self) -> "OnlineFirstPass":
+        return OnlineFirstPass(self)
+
+    def words_of(self, entries: Iterable[int]) -> list[str]:
+        return [self._lexicon.words[self._lexicon.entry_words[entry]] for entry in entries if entry != SILENCE]
+
+    def _word_ends(self, scores: StateScores, settings: SearchSettings) -> np.ndarray:
+        first_pass = self.start(settings)
+        first_pass.advance(scores)
+        return self.finish(first_pass)
+
+    def _search(self, scores: StateScores, settings: SearchSettings) -> _Found | None:
+        ends = self._word_ends(scores, settings)
+        return self._searched_again(ends, scores, settings) if len(ends) > 1 else None
+
+    def _searched_again(self, ends: np.ndarray, scores: StateScores, settings: SearchSettings) -> _Found:
         words = build_word_graph(*self._rescored(ends, settings), settings)
         expansion = self._second_pass.expand(words)
-        trellis = self._second_pass.search(expansion, self._second_pass.scores(features), settings.beam)
-        return _Found(expansion, trellis)
+        return _Found(expansion, self._second_pass.search(expansion, self._second_pass.table(scores), settings.beam))
 
     def _rescored(self, ends: np.ndarray, settings: SearchSettings) -> tuple[HistoryLattice, np.ndarray]:
         with self._kenlm.scorer() if self._kenlm else nullcontext(NO_SCORER) as external:
             return rescore(ends, self._lm.trie, external, settings)
 
-    def _first_pass(self, features: np.ndarray, settings: SearchSettings) -> np.ndarray:
-        table = score_table(
-            self._acoustic.emissions, features[:: int(settings.score_stride)], self._pools, int(settings.top_gaussians)
-        )
-        try:
-            first_pass = self._idle.pop()
-        except IndexError:
-            first_pass = FirstPass(self._network, self._lm.trie, settings)
-        first_pass.settings = settings  # its trees depend on the weights alone
-        ends = first_pass.run(table, len(features))
-        self._idle.append(first_pass)
-        return ends
 
-    def _first_words(self, ends: np.ndarray) -> list[str]:
-        entries = first_pass_entries(ends, self._lm.trie, self.settings)
-        return [self._lexicon.words[self._lexicon.entry_words[entry]] for entry in entries if entry]
+class OnlineFirstPass:
+    """Pass 1 on live sound."""
+
+    def __init__(self, decoder: Decoder) -> None:
+        self._decoder, self._first_pass = decoder, decoder.start(decoder.settings.for_a_quick_pass())
+
+    def advance(self, scores: StateScores) -> Heard:
+        self._first_pass.advance(scores)
+        words, is_in_word = self._first_pass.best_path()
+        return Heard(
+            self._decoder.words_of(words["entry"]), np.column_stack([words["start"], words["end"]]), is_in_word
+        )
+
+    def close(self) -> None:
+        if self._first_pass.frames:
+            self._decoder.finish(self._first_pass)

@@ -16,10 +16,10 @@ from ..model.folder import Model
 from ..model.lexicon import Lexicon
 from ..model.pronouncer import Pronouncer
 from ..model.pronunciations import check_overlap, pronounce_all
+from ..model.search_settings import SearchSettings
 from .added_words import add_words
 from .decoder import Decoder
 from .grammar_search import GrammarDecoder
-from .settings import SearchSettings
 
 log = logging.getLogger(__name__)
 

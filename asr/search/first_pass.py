@@ -1,395 +1,116 @@
-"""Pass 1: frame-synchronous beam search through the prefix trees, keeping every word end.
+"""Pass 1: a frame-synchronous beam search that takes scores as they come, and keeps every word end.
 
-All scores are relative to the best state of their frame, so float32 suffices for any length.
+Files and live sound both go through `start`, `advance` and `finish`, as in Kaldi's online decoder.
 """
 
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from ...base.kernels import allocating_kernel, as_float32, as_index, as_int, inline_kernel, inner_kernel
-from ...base.simd import LANES
-from ...hmm.scores import ScoreTable, forget, score, score_states
-from ...lm.model import ROOT, START, Trie
-from ..model.phones import SILENCE, STATES_PER_PHONE
-from .prefix_tree import Network, Trees, Weights, grow, has_room, plant
-from .settings import SearchSettings
+from ...hmm.scores import Pools
+from ...lm.model import Trie
+from ..model.acoustic import StateScores
+from ..model.phones import SILENCE
+from ..model.search_settings import SearchSettings
+from .prefix_tree import Network, Trees, Weights
+from .token_passing import DONE, SCRATCH_FULL, TREES_FULL, WORD_END, Beams, Scratch, pass_tokens
 
-WORD_END = np.dtype(
-    [
-        ("entry", np.int32),
-        ("history", np.int32),  # the last LM word; silence passes on the one before it
-        ("start", np.int32),
-        ("end", np.int32),  # the frame after its last
-        ("previous", np.int32),  # word end 0 stands for the start of the utterance
-        ("score", np.float32),
-        ("acoustic", np.float32),
-    ]
-)
-# One HMM of a branch, alive. First phones have one for each left context that changes the HMM.
-# A shorter HMM takes the last places, so that every HMM is left from the same one.
-_INSTANCE = np.dtype(
-    [
-        ("scores", np.float32, STATES_PER_PHONE),
-        ("origins", np.int32, STATES_PER_PHONE),  # the word end that the path came from
-        ("columns", np.int32, STATES_PER_PHONE),
-        ("branch", np.int32),
-        ("hmm", np.int32),
-        ("sibling", np.int32),  # the next instance of the same branch
-    ]
-)
-# A path about to enter the children of a branch. Its score includes that branch's look-ahead.
-_DEPARTURE = np.dtype([("branch", np.int32), ("origin", np.int32), ("left", np.int32), ("score", np.float32)])
-
-_NONE = as_float32(-np.inf)
-_HISTOGRAM_BINS, _HISTOGRAM_SPAN = 512, 512.0
-_BUSY_SHARE = 0.1  # with this many live HMMs per state, most states will be wanted within a block
 _FIRST_BRANCHES = 1 << 20
 _KEPT_SHARE = 0.35  # fuller trees are dropped, so that the next utterance has room
 _FIRST_INSTANCES = 1 << 15
 _FIRST_ENDS_PER_FRAME = 1 << 8
-_DONE, _TREES_FULL, _SCRATCH_FULL = range(3)
 
 
-class _Beams(NamedTuple):
-    states: float
-    word_share: float
-    max_states: int
-    keeps_scores: bool
-    frames: int
-    score_stride: int
-    entry_stride: int
+class PartialPath(NamedTuple):
+    """The path of the best token so far."""
+
+    words: np.ndarray  # the word ends on it, without silences
+    is_in_word: bool  # one that has not ended
 
 
-class _Scratch(NamedTuple):
-    instances: np.ndarray
-    order: np.ndarray  # instance numbers: the live ones, then the free ones
-    departures: np.ndarray
-    ends: np.ndarray
-    winners: np.ndarray  # per entry, then per history for silence: its best word end in this frame
-    backoffs: np.ndarray  # per left context: the best way into the unigram tree
-    histogram: np.ndarray
-
-
-@dataclass
 class FirstPass:
-    """Keeps its trees from one utterance to the next, which changes no result. Not for two threads at once."""
+    """It keeps its trees from one utterance to the next, which changes no result. It is for one thread at a time."""
 
-    network: Network
-    lm: Trie
-    settings: SearchSettings
+    def __init__(self, network: Network, pools: Pools, lm: Trie, keeps_scores: bool = False) -> None:
+        self._network, self._pools, self._lm, self._keeps_scores = network, pools, lm, keeps_scores
+        self._trees = Trees.empty(network, _FIRST_BRANCHES)
 
-    def __post_init__(self) -> None:
-        self._trees = Trees.empty(self.network, _FIRST_BRANCHES)
+    def start(self, settings: SearchSettings) -> None:
+        """The beams may differ from one utterance to the next, but not the weights, which the trees hold."""
+        if self._trees.used[0] > _KEPT_SHARE * len(self._trees.branches):
+            self._trees = Trees.empty(self._network, _FIRST_BRANCHES)
+        self._settings, self._chunks, self._room, self.frames = settings, list[StateScores](), 1, 0
+        self._has_own_trees = self._trees.used[0] == 0
+        self._scratch = Scratch.at_start(self._network, _FIRST_INSTANCES, settings.beam)
 
-    def run(self, table: ScoreTable, frames: int, keep_scores: bool = False) -> np.ndarray:
-        """The word trellis, in order of end frame. `table` holds one of the `frames` in every `score_stride`."""
-        settings = self.settings
-        beams = _Beams(
+    def advance(self, scores: StateScores) -> None:
+        """How the frames are cut into chunks makes no difference."""
+        # A chunk that begins between two scored frames needs the one before it.
+        behind = self.frames % int(self._settings.score_stride)
+        chunk = StateScores.joined([StateScores.joined(self._chunks)[-behind:], scores]) if behind else scores
+        self._chunks.append(scores)
+        self.frames += len(scores)
+        if (status := self._run(chunk, self.frames - len(scores), self.frames)) != DONE:
+            self._repeat_with_more_room(status)
+
+    def best_path(self) -> PartialPath:
+        if not len(tokens := self._live_instances()):
+            return PartialPath(np.empty(0, WORD_END), False)
+        token, state = np.unravel_index(tokens["scores"].argmax(), tokens["scores"].shape)
+        words = trace_back(self._scratch.ends, int(tokens["origins"][token, state]))
+        next_entry = self._trees.successors["entry"][self._trees.branches["first"][tokens["branch"][token]]]
+        return PartialPath(words[words["entry"] != SILENCE], next_entry != SILENCE)
+
+    def finish(self) -> np.ndarray:
+        """Gives the word trellis, in order of end frame. `advance` must have been called."""
+        while (status := self._run(self._chunks[-1][:0], self.frames, self.frames + 1, is_last=True)) != DONE:
+            self._repeat_with_more_room(status)
+        self._trees.branches["instance"][self._live_instances()["branch"]] = -1
+        ends = self._scratch.ends[: self._scratch.progress["end_count"][0]].copy()
+        del self._scratch, self._chunks
+        return ends
+
+    def _live_instances(self) -> np.ndarray:
+        return self._scratch.instances[self._scratch.order[: self._scratch.progress["live"][0]]]
+
+    def _run(self, scores: StateScores, first: int, end: int, is_last: bool = False) -> int:
+        settings, used = self._settings, self._scratch.progress["end_count"][0]
+        if len(self._scratch.ends) < (needed := used + _FIRST_ENDS_PER_FRAME * self._room * (end - first)):
+            ends = np.empty(needed + used, WORD_END)
+            ends[:used] = self._scratch.ends[:used]
+            self._scratch = self._scratch._replace(ends=ends)
+        beams = Beams(
             float(settings.beam),
             float(settings.word_beam_share),
             int(settings.max_states),
-            keep_scores,
-            frames,
+            self._keeps_scores,
             int(settings.score_stride),
             int(settings.entry_stride),
         )
-        if self._trees.used[0] > _KEPT_SHARE * len(self._trees.branches):
-            self._trees = Trees.empty(self.network, _FIRST_BRANCHES)
-        fresh, scale = self._trees.used[0] == 0, 1
-        while True:
-            scratch = self._scratch(_FIRST_INSTANCES * scale, _FIRST_ENDS_PER_FRAME * scale * (frames + 1))
-            status, count = _search(self._trees, self.network, self.lm, weights_of(settings), beams, table, scratch)
-            if status == _DONE:
-                return scratch.ends[:count].copy()
-            # Earlier utterances may have filled the trees; only if this one alone does must they get larger.
-            capacity = len(self._trees.branches) * (2 if status == _TREES_FULL and fresh else 1)
-            self._trees, fresh = Trees.empty(self.network, capacity), True
-            table.rows[:], table.rows_used[0] = 0, 1
-            scale *= 4 if status == _SCRATCH_FULL else 1
-
-    def _scratch(self, instances: int, ends: int) -> _Scratch:
-        return _Scratch(
-            np.empty(instances, _INSTANCE),
-            np.arange(instances, dtype=np.int32),
-            np.empty(2 * instances, _DEPARTURE),
-            np.empty(ends, WORD_END),
-            np.full(len(self.network.last_phones) + len(self.network.lm_word_entries), -1, np.int32),
-            np.empty(len(self.network.opening_hmms), _DEPARTURE),
-            np.empty(_HISTOGRAM_BINS, np.int32),
+        table = scores[:: beams.score_stride].table(self._pools, int(settings.top_gaussians))
+        weights = weights_of(settings)
+        return pass_tokens(
+            self._trees, self._network, self._lm, weights, beams, table, self._scratch, first, end, is_last
         )
+
+    def _repeat_with_more_room(self, status: int) -> None:
+        while status != DONE:
+            # Earlier utterances may have filled the trees; only if this one alone does must they get larger.
+            capacity = len(self._trees.branches) * (2 if status == TREES_FULL and self._has_own_trees else 1)
+            self._trees, self._has_own_trees = Trees.empty(self._network, capacity), True
+            self._room *= 4 if status == SCRATCH_FULL else 1
+            self._scratch = Scratch.at_start(self._network, _FIRST_INSTANCES * self._room, self._settings.beam)
+            status = self._run(StateScores.joined(self._chunks), 0, self.frames)
 
 
 def weights_of(settings: SearchSettings) -> Weights:
     return Weights(float(settings.lm_weight), -float(settings.word_penalty), -float(settings.silence_penalty))
 
 
-@allocating_kernel
-def _search(
-    trees: Trees, network: Network, lm: Trie, weights: Weights, beams: _Beams, table: ScoreTable, scratch: _Scratch
-) -> tuple[int, int]:
-    start = scratch.ends[0]
-    start.entry, start.history, start.start, start.end, start.previous = SILENCE, START, 0, 0, -1
-    start.score = start.acoustic = 0
-    live, first_end, end_count = as_int(0), as_int(0), as_int(1)
-    best, width = as_float32(0), as_float32(beams.states)
-    for frame in range(beams.frames + 1):
-        row = frame // beams.score_stride if frame < beams.frames else -1
-        if frame % (LANES * beams.score_stride) == 0 and row > 0:
-            # Pass 2 wants few of the scores again, and keeping them all takes 2 MB a second.
-            if not beams.keeps_scores:
-                forget(table, row - 1)
-            if live > _BUSY_SHARE * len(network.states):
-                score_states(table, row, network.states)
-        live, departures, best = _advance(trees, network, table, scratch, row, live, best, width)
-        if frame % beams.entry_stride and row >= 0 and live:
-            continue
-        word_floor = as_float32(-width * beams.word_share)
-        departures, end_count = _end_words(
-            trees, network, lm, weights, scratch, frame, departures, end_count, word_floor
-        )
-        if departures < 0:
-            return _SCRATCH_FULL, 0
-        if row >= 0:
-            departures = _begin_words(trees, network, lm, weights, scratch, departures, first_end, end_count)
-            live, best = _enter(trees, network, table, scratch, row, departures, live, best, width)
-            if departures < 0 or live < 0:
-                return (_SCRATCH_FULL if has_room(trees, network) else _TREES_FULL), 0
-            width = _beam_width(scratch, live, best, beams)
-        first_end = end_count
-    for place in range(live):
-        trees.branches[scratch.instances[scratch.order[place]].branch].instance = -1
-    return _DONE, end_count
-
-
-@inner_kernel
-def _advance(
-    trees: Trees,
-    network: Network,
-    table: ScoreTable,
-    scratch: _Scratch,
-    frame: int,
-    live: int,
-    last_best: float,
-    width: float,
-) -> tuple[int, int, float]:
-    """Prune the last frame's states, note the paths that leave an HMM, and move the rest into `frame`, if not -1."""
-    stay, leave, order = network.stay_scores, network.leave_scores, scratch.order
-    floor, best, kept, departures = max(last_best - width, as_float32(-1e30)), _NONE, 0, 0
-    for place in range(live):
-        number = order[place]
-        instance = scratch.instances[as_index(number)]
-        s0, s1, s2 = instance.scores[0], instance.scores[1], instance.scores[2]
-        if max(s0, s1, s2) < floor:
-            _unlink(trees, scratch, number)
-            continue
-        order[place], order[kept] = order[kept], number
-        kept += 1
-        c0, c1, c2 = as_index(instance.columns[0]), as_index(instance.columns[1]), as_index(instance.columns[2])
-        s0 = s0 - last_best if s0 >= floor else _NONE
-        s1 = s1 - last_best if s1 >= floor else _NONE
-        s2 = s2 - last_best if s2 >= floor else _NONE
-        departure = scratch.departures[as_index(departures)]
-        departure.branch, departure.origin, departure.score = instance.branch, instance.origins[2], s2 + leave[c2]
-        departures += s2 > _NONE
-        if frame < 0:
-            continue
-        stays, moves = s2 + stay[c2], s1 + leave[c1]
-        instance.origins[2] = instance.origins[1] if moves > stays else instance.origins[2]
-        s2 = max(stays, moves)
-        stays, moves = s1 + stay[c1], s0 + leave[c0]
-        instance.origins[1] = instance.origins[0] if moves > stays else instance.origins[1]
-        s1 = max(stays, moves)
-        s0 += stay[c0]
-        # A dead state reads a live one's column: no branch to mispredict, and no score to compute.
-        alive = c0 if s0 > _NONE else (c1 if s1 > _NONE else c2)
-        s0 += score(table, frame, alive)
-        s1 += score(table, frame, c1 if s1 > _NONE else alive)
-        s2 += score(table, frame, c2 if s2 > _NONE else alive)
-        instance.scores[0], instance.scores[1], instance.scores[2] = s0, s1, s2
-        best = max(best, s0, s1, s2)
-    return kept, departures, best
-
-
-@inline_kernel
-def _unlink(trees: Trees, scratch: _Scratch, number: int) -> None:
-    instance = scratch.instances[number]
-    branch = trees.branches[instance.branch]
-    if branch.instance == number:
-        branch.instance = instance.sibling
-        return
-    before = branch.instance
-    while scratch.instances[before].sibling != number:
-        before = scratch.instances[before].sibling
-    scratch.instances[before].sibling = instance.sibling
-
-
-@inner_kernel
-def _end_words(
-    trees: Trees,
-    network: Network,
-    lm: Trie,
-    weights: Weights,
-    scratch: _Scratch,
-    frame: int,
-    departures: int,
-    count: int,
-    floor: float,
-) -> tuple[int, int]:
-    """Turn the departures from last phones into word ends. Gives the counts of other departures and of ends."""
-    kept = 0
-    for index in range(departures):
-        departure = scratch.departures[index]
-        branch = trees.branches[departure.branch]
-        if not branch.ends_word:
-            scratch.departures[kept] = departure
-            kept += 1
-            continue
-        for homophone in range(branch.first, branch.end):
-            successor, before = trees.successors[homophone], scratch.ends[departure.origin]
-            without_lm = departure.score - branch.lookahead
-            if without_lm + successor.score < floor:
-                continue
-            if count == len(scratch.ends):
-                return -1, count
-            end = scratch.ends[count]
-            end.entry, end.start, end.end, end.previous = successor.entry, before.end, frame, departure.origin
-            end.history = before.history if successor.entry == SILENCE else network.entry_lm_words[successor.entry]
-            end.score = without_lm + successor.score
-            end.acoustic = without_lm - before.score - branch.backed_off * weights.lm * lm.backoffs[before.history]
-            end.acoustic += network.variant_scores[successor.entry]
-            count += 1
-    return kept, count
-
-
-@inline_kernel
-def _rivalry(network: Network, entry: int, history: int) -> int:
-    """Word ends with the same number here have the same future."""
-    return len(network.last_phones) + history if entry == SILENCE else entry
-
-
-@inner_kernel
-def _begin_words(
-    trees: Trees,
-    network: Network,
-    lm: Trie,
-    weights: Weights,
-    scratch: _Scratch,
-    departures: int,
-    first: int,
-    count: int,
-) -> int:
-    """Add a departure from a root for each word end that beats its rivals. Gives -1 if something is full."""
-    ends, backoffs = scratch.ends, scratch.backoffs
-    for number in range(first, count):
-        rivalry = _rivalry(network, ends[number].entry, ends[number].history)
-        if scratch.winners[rivalry] < first or ends[number].score > ends[scratch.winners[rivalry]].score:
-            scratch.winners[rivalry] = number
-    for left in range(len(backoffs)):
-        backoffs[left].score = _NONE
-    if departures + count - first + len(backoffs) > len(scratch.departures):
-        return -1
-    for number in range(first, count):
-        end = ends[number]
-        if scratch.winners[_rivalry(network, end.entry, end.history)] != number:
-            continue
-        for history in (as_int(ROOT), as_int(end.history)):
-            if trees.roots[history] < 0:
-                if not has_room(trees, network):
-                    return -1
-                plant(trees, network, lm, weights, history)
-        left, departure = network.last_phones[end.entry], scratch.departures[departures]
-        departure.branch = trees.roots[end.history]
-        departure.origin = number
-        departure.left = left
-        departure.score = end.score
-        departures += 1
-        backed_off, backoff = end.score + weights.lm * lm.backoffs[end.history], backoffs[left]
-        if backed_off > backoff.score:
-            backoff.branch, backoff.origin, backoff.left, backoff.score = trees.roots[ROOT], number, left, backed_off
-    for left in range(len(backoffs)):
-        scratch.departures[departures] = backoffs[left]
-        departures += backoffs[left].score > _NONE
-    return departures
-
-
-@inner_kernel
-def _enter(
-    trees: Trees,
-    network: Network,
-    table: ScoreTable,
-    scratch: _Scratch,
-    frame: int,
-    departures: int,
-    live: int,
-    best: float,
-    width: float,
-) -> tuple[int, float]:
-    """Take each departure into the first state of its branch's children. Gives -1 live if something is full."""
-    index, skips_from, first = 0, departures, STATES_PER_PHONE - network.hmm_columns.shape[1]
-    while index < departures:
-        departure = scratch.departures[index]
-        index += 1
-        parent = trees.branches[as_index(departure.branch)]
-        if parent.children < 0:
-            if not has_room(trees, network):
-                return -1, best
-            grow(trees, network, as_int(departure.branch))
-        without_lm = departure.score - parent.lookahead
-        for child in range(parent.children, parent.children + parent.child_count):
-            branch = trees.branches[as_index(child)]
-            value = without_lm + branch.lookahead
-            if value < -width and live > 0:
-                break
-            if value + branch.skip > -width and index <= skips_from:
-                if departures == len(scratch.departures):
-                    return -1, best
-                skip = scratch.departures[departures]
-                skip.branch, skip.origin, skip.score = child, departure.origin, value + branch.skip
-                departures += 1
-            hmm = (
-                network.opening_hmms[as_index(departure.left), as_index(branch.hmm)] if parent.depth < 0 else branch.hmm
-            )
-            value += score(table, frame, network.hmm_columns[as_index(hmm), 0])
-            if value < best - width:
-                continue
-            best = max(best, value)
-            number = branch.instance
-            while number >= 0 and scratch.instances[as_index(number)].hmm != hmm:
-                number = scratch.instances[as_index(number)].sibling
-            if number < 0:
-                if live == len(scratch.order):
-                    return -1, best
-                number = scratch.order[live]
-                live += 1
-                instance = scratch.instances[as_index(number)]
-                instance.branch, instance.hmm, instance.sibling, branch.instance = child, hmm, branch.instance, number
-                for state in range(STATES_PER_PHONE):
-                    instance.scores[state] = _NONE
-                    instance.columns[state] = network.hmm_columns[as_index(hmm), max(state - first, 0)]
-            instance = scratch.instances[as_index(number)]
-            if value > instance.scores[first]:
-                instance.scores[first], instance.origins[first] = value, departure.origin
-    return live, best
-
-
-@inner_kernel
-def _beam_width(scratch: _Scratch, live: int, best: float, beams: _Beams) -> float:
-    """The beam, narrowed if need be until it holds no more than `max_states`."""
-    if live * STATES_PER_PHONE <= beams.max_states:
-        return as_float32(beams.states)
-    bin_width = as_float32(min(beams.states, _HISTOGRAM_SPAN) / (_HISTOGRAM_BINS - 1))
-    for index in range(_HISTOGRAM_BINS):
-        scratch.histogram[index] = 0
-    for place in range(live):
-        instance = scratch.instances[as_index(scratch.order[place])]
-        for state in range(STATES_PER_PHONE):
-            distance = min((best - instance.scores[state]) / bin_width, as_float32(_HISTOGRAM_BINS - 1))
-            scratch.histogram[as_index(distance)] += 1
-    inside = 0
-    for index in range(_HISTOGRAM_BINS - 1):
-        inside += scratch.histogram[index]
-        if inside > beams.max_states:
-            return as_float32(max(index, 1) * bin_width)
-    return as_float32(min(beams.states, _HISTOGRAM_SPAN))
+def trace_back(ends: np.ndarray, last: int) -> np.ndarray:
+    """Gives the word ends that lead to one, in order, without the start of the utterance."""
+    numbers, previous = [], ends["previous"]
+    while last > 0:
+        numbers.append(last)
+        last = previous[last]
+    return ends[numbers[::-1]]

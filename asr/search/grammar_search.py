@@ -13,21 +13,21 @@ from ...base.ranges import spread
 from ...hmm.scores import ScoreTable, fixed_table, scores_of
 from ...hmm.trellis import viterbi
 from ...lm.grammar.network import UNKNOWN, Grammar, check_junctions
-from ..alignment.goodness_of_pronunciation import gop_cost, running_mean, with_filler
-from ..model.acoustic import AcousticModel
+from ..model.acoustic import StateScores, Topology
 from ..model.lexicon import Lexicon
+from ..model.search_settings import SearchSettings
+from .endpointing import Heard
+from .goodness_of_pronunciation import gop_cost, running_mean, with_filler
 from .second_pass import NOTHING, DecodedWord, Decoding, SecondPass, Sentence
-from .settings import SearchSettings
+from .voice_activity import best_and_silence_costs, speech_frames
 from .word_graph import Expansion, WordGraph
 
 DEFAULT_STRICTNESS = 0.5
 
 _WINDOW_SECONDS, _SHORTEST_WORD_SECONDS = 0.5, 0.25
-# The filler's greatest lead per frame at the default strictness, times a model's `gop_scale`: over all the
-# words, and over one word or window. Chosen on dev sets. A network is the sharper judge of whole sentences.
-_MAX_LEADS_OF_HYBRIDS, _MAX_LEADS_OF_GAUSSIANS = (3.8, 9.5), (8.5, 8.5)
 _MAX_SHARE_OF_SILENCE = 0.5  # the words' GOP cost, against that of silence in their place
 _STEEPNESS = 5  # of confidence against the lead
+_CLEAR_SPEECH = 2  # times the usual evidence, which faint music does not give, keeps a live utterance open
 _FILLER_SHARE = 0.6  # of the greatest lead over all words, which the filler pays for a frame of other speech
 _LEAST_FIT_AMONG_SPEECH = 0.85  # some stretch of long speech fits any phrase fairly well
 
@@ -37,7 +37,7 @@ class GrammarDecoder:
 
     def __init__(
         self,
-        acoustic: AcousticModel,
+        topology: Topology,
         lexicon: Lexicon,
         grammar: Grammar,
         settings: SearchSettings,
@@ -45,11 +45,10 @@ class GrammarDecoder:
         name: str,
         strictness: float,
     ) -> None:
-        self._second_pass, self._settings = SecondPass(acoustic, lexicon, settings), settings
-        self._frame_seconds, self._silence_states = frame_seconds, range(acoustic.tying.states_per_phone)
-        self._max_leads = settings.gop_scale * np.array(
-            _MAX_LEADS_OF_HYBRIDS if acoustic.is_hybrid else _MAX_LEADS_OF_GAUSSIANS
-        )
+        self._second_pass, self.settings = SecondPass(topology, lexicon, settings), settings
+        self._frame_seconds, self._silence_states = frame_seconds, range(topology.tying.states_per_phone)
+        self._max_leads = settings.gop_scale * np.array(topology.traits.filler_leads)
+        self._topology = topology
         self._tolerance = (1 / min(strictness, 0.99) - 1) ** 0.4 if strictness else math.inf
         self._expansion = self._expanded(grammar, lexicon, name)
         self._among_unknown = grammar.among_unknown and self._expanded(grammar.among_unknown, lexicon, name)
@@ -59,21 +58,20 @@ class GrammarDecoder:
         arcs, entries = spread(lexicon.word_starts[words], lexicon.word_starts[words + 1])
         sources, targets = grammar.sources[arcs], grammar.targets[arcs]
         check_junctions(sources, targets, name)
-        scores = self._settings.lm_weight * grammar.scores[arcs] - self._settings.word_penalty
+        scores = self.settings.lm_weight * grammar.scores[arcs] - self.settings.word_penalty
         return self._second_pass.expand(
             WordGraph(sources, targets, entries, scores, 0, np.where(grammar.final, 0, -np.inf))
         )
 
-    def decode(self, features: np.ndarray, nbest: int = 1, adapt: bool = True) -> Decoding:
-        """Commands are too short to adapt to, whatever `adapt` says."""
-        table = self._second_pass.scores(features)
+    def decode(self, scores: StateScores, nbest: int = 1) -> Decoding:
+        table = self._second_pass.table(scores)
         sentences = self._accepted(self._expansion, table, nbest)
         if not sentences and self._among_unknown:
             sentences = self._beside_other_speech(self._among_unknown, table)
         return Decoding(sentences, [each.word for each in sentences[0].words], 0.0) if sentences else NOTHING
 
     def _accepted(self, expansion: Expansion, table: ScoreTable, nbest: int) -> list[Sentence]:
-        trellis = self._second_pass.search(expansion, table, self._settings.beam)
+        trellis = self._second_pass.search(expansion, table, self.settings.beam)
         if not trellis.complete and self._tolerance > 1:
             trellis = self._second_pass.search(expansion, table, math.inf)
         if not trellis.complete:
@@ -90,7 +88,7 @@ class GrammarDecoder:
         filler = scores.max(axis=1) - _FILLER_SHARE * self._max_leads[0]
         is_speech = scores[:, self._silence_states].max(axis=1) < filler
         filled = fixed_table(with_filler(scores.copy(), np.array(self._silence_states), filler))
-        trellis = self._second_pass.search(expansion, filled, self._settings.beam)
+        trellis = self._second_pass.search(expansion, filled, self.settings.beam)
         if not (trellis.complete and (words := self._second_pass.sentences(expansion, trellis, 1)[0].words)):
             return []
         start, end = words[0].start, words[-1].end
@@ -121,9 +119,39 @@ class GrammarDecoder:
         worst_window = running_mean(costs, round(_WINDOW_SECONDS / self._frame_seconds)).max()
         return float(max([totals.sum() / max(lengths.sum(), 1), max(worst_word, worst_window)] / self._max_leads))
 
-    def guess(self, features: np.ndarray) -> list[str]:
+    def online(self) -> "OnlineGrammarSearch":
+        return OnlineGrammarSearch(self)
+
+    def speech_frames(self, scores: StateScores) -> np.ndarray:
+        costs = best_and_silence_costs(scores, self._topology)[1]
+        return speech_frames(costs / _CLEAR_SPEECH, self.settings.lm_weight, self._frame_seconds)
+
+    def guess(self, scores: StateScores) -> list[str]:
         """The words so far, though the sentence may be unfinished."""
         graph = self._expansion.graph
         unfinished = graph._replace(exit_scores=np.zeros(len(graph.states)))
-        trellis = viterbi(unfinished, self._second_pass.scores(features), self._settings.beam)
+        trellis = viterbi(unfinished, self._second_pass.table(scores), self.settings.beam)
         return [each.word for each in self._second_pass.sentences(self._expansion, trellis, 1)[0].words]
+
+
+class OnlineGrammarSearch:
+    """The best path through a grammar may take other speech for silence, so the filler tells where speech is."""
+
+    def __init__(self, decoder: GrammarDecoder) -> None:
+        self._decoder, self._chunks, self._is_speech, self._words = (
+            decoder,
+            list[StateScores](),
+            np.zeros(0, bool),
+            list[str](),
+        )
+
+    def advance(self, scores: StateScores) -> Heard:
+        self._chunks.append(scores)
+        self._is_speech = np.append(self._is_speech, own := self._decoder.speech_frames(scores))
+        if own.any():
+            self._words = self._decoder.guess(StateScores.joined(self._chunks))
+        spans = np.flatnonzero(np.diff(self._is_speech, prepend=False, append=False)).reshape(-1, 2)
+        return Heard(self._words, spans, bool(own[-1]))
+
+    def close(self) -> None:
+        pass

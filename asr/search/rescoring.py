@@ -5,51 +5,33 @@ never joined. Its nodes are n-gram histories: every path through it has its exac
 first pass's acoustic scores serve only to choose which arcs to keep.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
-from ...base.kernels import allocating_kernel, as_int, inline_kernel
-from ...lm.external import ExternalScorer, call_scorer
-from ...lm.model import END, START, Trie, advance, shorten
+from ...base.kernels import as_int, kernel
+from ...lm.external import ExternalScorer
+from ...lm.model import END, Trie, advance
 from ..model.phones import SILENCE
-from .first_pass import weights_of
+from ..model.search_settings import SearchSettings
+from .first_pass import trace_back, weights_of
+from .histories import WIDEST_BEAM, HistoryLattice, expand_histories
 from .prefix_tree import Weights
-from .settings import SearchSettings
 from .word_graph import WordGraph
 
 # Noise makes everything look equally likely, so sizes are capped in proportion to `max_states`.
 _STATES_PER_SURVIVOR = 400  # for word ends per frame, on average
 _STATES_PER_HISTORY = 100  # for histories that go on from one frame
 _STATES_PER_LINK = 500  # for links per frame, on average
-_BUCKETS = 4_093
+_FEWEST_HISTORIES = 4  # so that a very narrow search still has rivals to rescore
+_NARROWING = 0.8  # large steps, since each goes through the whole trellis
 _ROUNDING = 0.1  # added to beams, so that the best path stays whole
 _SAME_PLACE_FRAMES = 10  # a history met again this soon is the same node
-
-
-class HistoryLattice(NamedTuple):
-    """Points are (frame, history) pairs; point 0 is the start."""
-
-    frames: np.ndarray
-    histories: np.ndarray
-    closing_scores: np.ndarray
-    sources: np.ndarray
-    targets: np.ndarray
-    entries: np.ndarray
-    lm_scores: np.ndarray  # weighted, with the penalty
-    acoustic_scores: np.ndarray
-    losses: np.ndarray  # how far the best path through a link lies below the best of all
 
 
 def first_pass_entries(ends: np.ndarray, lm: Trie, settings: SearchSettings) -> list[int]:
     """The best sentence under the bigram. It ends with the last word that ended at all."""
     last = int(np.searchsorted(ends["end"], ends["end"][-1]))
     totals = ends["score"][last:] + settings.lm_weight * _closing_scores(ends[last:], lm)
-    number, entries = last + int(totals.argmax()), []
-    while number > 0:
-        entries.append(int(ends["entry"][number]))
-        number = ends["previous"][number]
-    return entries[::-1]
+    return trace_back(ends, last + int(totals.argmax()))["entry"].tolist()
 
 
 def rescore(
@@ -58,8 +40,11 @@ def rescore(
     """Also gives the links that lie inside the beam."""
     budget, beam = int(ends["end"][-1]) * int(settings.max_states), settings.beam * settings.graph_beam_share
     survivors = _survivors(ends, lm, settings, budget // _STATES_PER_SURVIVOR)
-    max_histories, slack = max(4, int(settings.max_states) // _STATES_PER_HISTORY), int(settings.boundary_slack)
-    lattice = _expand_histories(survivors, lm, external, weights_of(settings), beam, max_histories, slack)
+    max_histories, slack = (
+        max(_FEWEST_HISTORIES, int(settings.max_states) // _STATES_PER_HISTORY),
+        int(settings.boundary_slack),
+    )
+    lattice = expand_histories(survivors, lm, external, weights_of(settings), beam, max_histories, slack)
     return lattice, _least(lattice.losses, beam, budget // _STATES_PER_LINK)
 
 
@@ -82,7 +67,7 @@ def build_word_graph(lattice: HistoryLattice, links: np.ndarray, settings: Searc
 def _survivors(ends: np.ndarray, lm: Trie, settings: SearchSettings, limit: int) -> np.ndarray:
     beam = settings.beam * settings.trellis_beam_share
     while len(survivors := ends[_inside_beam(ends, lm, weights_of(settings), beam)]) > limit and beam > 1:
-        beam = 0.8 * min(beam, 1000.0)
+        beam = _NARROWING * min(beam, WIDEST_BEAM)
     # Different previous words often lead to the same word in the same place; the best of those stays.
     survivors = survivors[np.argsort(-survivors["acoustic"], kind="stable")]
     return survivors[_distinct(survivors["entry"], survivors["start"], survivors["end"])]
@@ -127,24 +112,41 @@ def _changes(*columns: np.ndarray) -> np.ndarray:
     return changes
 
 
-@allocating_kernel
 def _closing_scores(ends: np.ndarray, lm: Trie) -> np.ndarray:
     scores = np.empty(len(ends))
-    for number in range(len(ends)):
-        scores[number] = advance(lm, ends[number].history, END)[0]
+    _fill_closing_scores(ends, lm, scores)
     return scores
 
 
-@allocating_kernel
+@kernel
+def _fill_closing_scores(ends: np.ndarray, lm: Trie, scores: np.ndarray) -> None:
+    for number in range(len(ends)):
+        scores[number] = advance(lm, as_int(ends[number].history), END)[0]
+
+
 def _inside_beam(ends: np.ndarray, lm: Trie, weights: Weights, beam: float) -> np.ndarray:
     """Which word ends lie on a whole path, under the bigram, that comes within `beam` of the best.
 
     New joins make the best total creep up on the way back, so each end meets the best found so far.
     """
-    last_frame = ends[-1].end
-    inside, futures = np.zeros(len(ends), np.bool_), np.empty(len(ends))
-    # The ends inside the beam, linked by the frame at which their word starts.
-    firsts, nexts = np.full(last_frame + 1, -1, np.int32), np.empty(len(ends), np.int32)
+    inside, firsts = np.zeros(len(ends), bool), np.full(ends["end"][-1] + 1, -1, np.int32)
+    _mark_inside(ends, lm, weights, float(beam), inside, np.empty(len(ends)), firsts, np.empty(len(ends), np.int32))
+    return inside
+
+
+@kernel
+def _mark_inside(
+    ends: np.ndarray,
+    lm: Trie,
+    weights: Weights,
+    beam: float,
+    inside: np.ndarray,
+    futures: np.ndarray,
+    firsts: np.ndarray,
+    nexts: np.ndarray,
+) -> None:
+    """`firsts` and `nexts` link the ends inside the beam by the frame at which their word starts."""
+    last_frame = len(firsts) - 1
     best = -np.inf
     for number in range(len(ends) - 1, 0, -1):
         end = ends[number]
@@ -162,106 +164,3 @@ def _inside_beam(ends: np.ndarray, lm: Trie, weights: Weights, beam: float) -> n
         if end.score + future >= best - beam - _ROUNDING:
             inside[number] = True
             nexts[number], firsts[end.start] = firsts[end.start], number
-    return inside
-
-
-@inline_kernel
-def _follow(lm: Trie, external: ExternalScorer, history: int, word: int) -> tuple[float, int]:
-    if external.address:
-        return call_scorer(external, history, word)
-    score, following = advance(lm, history, word)
-    backoff, following = shorten(lm, following)
-    return score + backoff, following
-
-
-@allocating_kernel
-def _expand_histories(
-    ends: np.ndarray, lm: Trie, external: ExternalScorer, weights: Weights, beam: float, max_histories: int, slack: int
-) -> HistoryLattice:
-    last_frame = ends[-1].end
-    capacity = 16 * len(ends)
-    while True:
-        point_frames = np.zeros(capacity, np.int32)
-        histories = np.full(capacity, START, np.int32)
-        forward = np.zeros(capacity)
-        sources = np.empty(capacity, np.int32)
-        targets = np.empty(capacity, np.int32)
-        entries = np.empty(capacity, np.int32)
-        lm_scores, gains = np.empty(capacity), np.empty(capacity)
-        starts, floors = np.zeros(last_frame + 2, np.int32), np.full(last_frame + 1, -np.inf)
-        # A hash table of the points, by history.
-        newest, older = np.zeros(_BUCKETS, np.int32), np.empty(capacity, np.int32)
-        starts[1] = points = 1
-        links = number = 0
-        for frame in range(1, last_frame + 1):
-            while number < len(ends) and ends[number].end == frame:
-                end = ends[number]
-                number += 1
-                for source in range(starts[max(0, end.start - slack)], starts[min(frame, end.start + slack + 1)]):
-                    if forward[source] < floors[point_frames[source]] or links + 1 == capacity:
-                        continue
-                    lm_score, history = weights.silence, as_int(histories[source])
-                    if end.entry != SILENCE:
-                        lm_score, history = _follow(lm, external, history, as_int(end.history))
-                        lm_score = weights.lm * lm_score + weights.word
-                    bucket = history % _BUCKETS
-                    target = newest[bucket]
-                    while target >= starts[frame] and histories[target] != history:
-                        target = older[target]
-                    if target < starts[frame]:
-                        target, older[points], newest[bucket] = points, newest[bucket], points
-                        point_frames[target], histories[target], forward[target] = frame, history, -np.inf
-                        points += 1
-                    # A missed boundary is charged at the word's own rate, so that skipping frames gains nothing.
-                    missed = abs(point_frames[source] - end.start)
-                    gains[links] = lm_score + end.acoustic + missed * min(-3.0, end.acoustic / (end.end - end.start))
-                    sources[links] = source
-                    targets[links] = target
-                    entries[links] = end.entry
-                    lm_scores[links] = lm_score
-                    forward[target] = max(forward[target], forward[source] + gains[links])
-                    links += 1
-            starts[frame + 1] = points
-            floors[frame] = _floor(forward, starts[frame], points, beam, max_histories)
-        if links + 1 < capacity:
-            break
-        capacity *= 4
-    closing, backward = np.empty(points), np.full(points, -np.inf)
-    best = -np.inf
-    for point in range(points):
-        closing[point] = weights.lm * _follow(lm, external, as_int(histories[point]), as_int(END))[0]
-        if point_frames[point] == last_frame:
-            backward[point] = closing[point]
-            best = max(best, forward[point] + closing[point])
-    losses = np.empty(links)
-    for link in range(links - 1, -1, -1):
-        onward = gains[link] + backward[targets[link]]
-        backward[sources[link]] = max(backward[sources[link]], onward)
-        losses[link] = best - forward[sources[link]] - onward
-    return HistoryLattice(
-        point_frames[:points],
-        histories[:points],
-        closing,
-        sources[:links],
-        targets[:links],
-        entries[:links],
-        lm_scores[:links],
-        gains[:links] - lm_scores[:links],
-        losses,
-    )
-
-
-@inline_kernel
-def _floor(scores: np.ndarray, first: int, end: int, beam: float, count: int) -> float:
-    """`beam` below the best of the scores, or higher if more than `count` would pass."""
-    best = -np.inf
-    for index in range(first, end):
-        best = max(best, scores[index])
-    while end - first > count and beam > 1:
-        inside = 0
-        for index in range(first, end):
-            inside += scores[index] >= best - beam
-        if inside <= count:
-            break
-        beam = 0.9 * min(beam, 1000.0)
-    return best - beam

@@ -5,13 +5,13 @@ from itertools import pairwise
 
 import numpy as np
 
-from ...base.kernels import allocating_kernel
-from ...hmm.scores import ScoreTable, score_table
+from ...base.kernels import kernel
+from ...hmm.scores import ScoreTable
 from ...hmm.trellis import Trellis, viterbi
-from ..model.acoustic import AcousticModel
+from ..model.acoustic import StateScores, Topology
 from ..model.lexicon import Lexicon
 from ..model.phones import SILENCE
-from .settings import SearchSettings
+from ..model.search_settings import SearchSettings
 from .word_graph import Expansion, WordGraph, expand
 
 
@@ -43,17 +43,17 @@ NOTHING = Decoding([Sentence([], 0.0)], [], 0.0)
 class SecondPass:
     """Exact cross-word Viterbi through any word graph: a pruned word trellis, or a grammar."""
 
-    def __init__(self, acoustic: AcousticModel, lexicon: Lexicon, settings: SearchSettings) -> None:
-        self._acoustic, self._lexicon, self._settings = acoustic, lexicon, settings
-        self.segments = acoustic.tying.segments(lexicon)
+    def __init__(self, topology: Topology, lexicon: Lexicon, settings: SearchSettings) -> None:
+        self._topology, self._lexicon, self._settings = topology, lexicon, settings
+        self.segments = topology.tying.segments(lexicon)
         weight = np.float32(settings.lm_weight * settings.pronunciation_share)
         self.entry_scores = None if lexicon.entry_scores is None else lexicon.entry_scores * weight
 
     def expand(self, words: WordGraph) -> Expansion:
-        return expand(words, self.segments, self._acoustic.stay, -self._settings.silence_penalty, self.entry_scores)
+        return expand(words, self.segments, self._topology.stay, -self._settings.silence_penalty, self.entry_scores)
 
-    def scores(self, features: np.ndarray) -> ScoreTable:
-        return score_table(self._acoustic.emissions, features, top=int(self._settings.top_gaussians))
+    def table(self, scores: StateScores) -> ScoreTable:
+        return scores.table(top=int(self._settings.top_gaussians))
 
     def search(self, expansion: Expansion, table: ScoreTable, beam: float) -> Trellis:
         """`beam` is the first pass's."""
@@ -93,12 +93,19 @@ def _best_sentences(
     return sentences
 
 
-@allocating_kernel
 def frame_shares(
     starts: np.ndarray, rivals: np.ndarray, totals: np.ndarray, chosen: np.ndarray, count: int
 ) -> np.ndarray:
     """For each frame, the share of the `chosen` word among the best paths through each word there."""
-    shares, best = np.empty(len(chosen)), np.full(count, -np.inf)
+    shares = np.empty(len(chosen))
+    _fill_shares(starts.astype(np.int64), rivals, totals, chosen, np.full(count, -np.inf), shares)
+    return shares
+
+
+@kernel
+def _fill_shares(
+    starts: np.ndarray, rivals: np.ndarray, totals: np.ndarray, chosen: np.ndarray, best: np.ndarray, shares: np.ndarray
+) -> None:
     for frame in range(len(chosen)):
         for token in range(starts[frame], starts[frame + 1]):
             best[rivals[token]] = max(best[rivals[token]], totals[token])
@@ -108,4 +115,3 @@ def frame_shares(
                 total += np.exp(best[rivals[token]])
                 best[rivals[token]] = -np.inf
         shares[frame] = own / total
-    return shares

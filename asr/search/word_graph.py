@@ -13,6 +13,8 @@ from ..model.lexicon import AFTER_PAUSE, AFTER_WORD, THEN_PAUSE, THEN_WORD, VARI
 from ..model.phones import SILENCE
 from ..model.tying import Segments
 
+SILENCE_SCORE = -1.0  # for a pause between the words of a known text
+
 
 @dataclass(frozen=True)
 class WordGraph:

@@ -9,16 +9,15 @@ from ...base.workspace import Arrays
 from ...hmm.graph import StateGraph
 from ...hmm.scores import ScoreTable, score_table
 from ...hmm.trellis import Posteriors, Trellis, forward_backward, viterbi, widening
-from ..alignment.goodness_of_pronunciation import gop_cost
 from ..model.acoustic import AcousticModel
 from ..model.lexicon import Lexicon
 from ..model.phones import SILENCE
-from ..search.word_graph import Expansion, WordGraph, expand
+from ..search.goodness_of_pronunciation import gop_cost
+from ..search.word_graph import SILENCE_SCORE, Expansion, WordGraph, expand
 from .data import Example
 
 # The second beam is tried when the first loses every path to the end.
 BEAMS = (120.0, 500.0)
-SILENCE_SCORE = -1.0
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...audio.mfcc import FrontEnd
+from ...audio.front_end import FrontEnd
 from ...base.errors import NothingToTrainOnError
 from ...corpora import Utterance
 from ...lang import Language

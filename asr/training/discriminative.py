@@ -17,8 +17,8 @@ from ...lm.model import NgramModel
 from ...lm.tokens import tokenize
 from ..model.acoustic import AcousticModel
 from ..model.lexicon import Lexicon
+from ..model.search_settings import SearchSettings
 from ..search.decoder import Decoder
-from ..search.settings import SearchSettings
 from ..search.word_graph import WordGraph, expand
 from .data import Example, shards
 from .reestimation import Trainer, parameters_of, with_parameters
@@ -48,7 +48,7 @@ def train_mmi(trainer: Trainer, model: AcousticModel) -> AcousticModel:
     decoder, segments = Decoder(model, lexicon, lm, _SEARCH), model.tying.segments(lexicon)
 
     def lattices_of(shard: Sequence[Example]) -> Lattices:
-        graphs = ((example, decoder.word_graph(features.of(example))) for example in shard)
+        graphs = ((example, decoder.word_graph(model.scores(features.of(example)))) for example in shard)
         return [(each, _with_transcript(graph, each.words, lexicon, lm)) for each, graph in graphs if graph]
 
     def iterate(state: Arrays, _: int) -> Arrays:

@@ -2,14 +2,13 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import reduce
+from functools import partial, reduce
 from operator import add
-from typing import Literal
 
 import numpy as np
 
-from ...audio.mfcc import FrontEnd, spliced
-from ...audio.tdnn import BANDS, Network
+from ...audio.front_end import FrontEnd
+from ...audio.mfcc import MfccFrontEnd, spliced
 from ...base.errors import SyllavoxError
 from ...base.parallel import map_in_order
 from ...base.workspace import Arrays, digest
@@ -17,23 +16,19 @@ from ...hmm.transforms import RowStatistics, lda
 from ...neural.bottleneck import BottleneckNetwork
 from ...neural.front_end import BottleneckFrontEnd
 from ..model.acoustic import AcousticModel
-from ..search.settings import FOR_NEURAL_FEATURES, SearchSettings
+from ..model.adaptation import adapter_for
+from ..model.search_settings import FOR_NEURAL_FEATURES, SearchSettings
 from .alignment import Aligner, Alignments
+from .choices import SpaceKind
 from .data import AugmentedSpeaker, Example, frame_count
 from .features import Features, derive_features, recordings_key, samples_of
 from .monophones import variance_floor
 from .reestimation import Aligned, Stage, Trainer
 from .stages import Plan
-from .tdnn.backpropagation import random_network
-from .tdnn.training import minibatch_source, network_features, train_network
-from .unsupervised_adaptation import adapter_for
-
-SpaceKind = Literal["plain", "lda", "neural"]
 
 _TRANSFORM_ROUNDS = 3
 _FEWEST_FRAMES = 200  # for a covariance of the spliced features
 _LDA_FRAMES, _MLLT_FRAMES = 2_000_000, 400_000  # so few numbers need no more
-_STEP_SIZE, _BORROWED_STEP_SIZE = 0.003, 0.002
 
 
 @dataclass(frozen=True)
@@ -41,10 +36,7 @@ class Space:
     # Cepstra with differences; spliced cepstra under LDA and MLLT; or the bottleneck of a network, under the same.
     kind: SpaceKind = "plain"
     speaker_adaptive: bool = False  # each speaker gets an fMLLR transform (Anastasakos et al., 1996)
-    borrowed: Network | BottleneckNetwork | None = None  # to start from, whatever its language; a hybrid's stays frozen
-    epochs: float | None = None  # of the network; None to follow from the amount of speech
-    augmented_share: float = 0.5  # of the speech that the Gaussians are then trained on
-    aligning_epochs: float = 0  # of an earlier round of the network, which gives a better alignment to learn from
+    borrowed: BottleneckNetwork | None = None  # the frozen network of "neural", in any language
 
     def search_settings(self) -> SearchSettings:
         settings = FOR_NEURAL_FEATURES if self.kind == "neural" else SearchSettings()
@@ -53,22 +45,10 @@ class Space:
     def enter(self, front_end: FrontEnd, trainer: Trainer, plan: Plan) -> tuple[FrontEnd, Trainer, Alignments]:
         """From cepstra and no alignments, to the front end of this space, its features and good alignments."""
         model = plan.first_triphones(trainer)
-        space = self
-        if self.kind == "neural" and self.aligning_epochs and not isinstance(self.borrowed, BottleneckNetwork):
-            early = Space("neural", borrowed=self.borrowed, epochs=self.aligning_epochs, augmented_share=0)
-            first, trainer, model = early._learn(front_end, trainer, plan, model)
-            space = replace(self, borrowed=first.network)
-        front_end, trainer, model = space._learn(front_end, trainer, plan, model)
-        return front_end, trainer, trainer.align(model)
-
-    def _learn(
-        self, front_end: FrontEnd, trainer: Trainer, plan: Plan, model: AcousticModel
-    ) -> tuple[FrontEnd, Trainer, AcousticModel]:
-        """From the alignment by `model`, the new features and a small model of them."""
         alignments = trainer.align(model)
         if self.kind != "plain":
-            learn = self._by_network if self.kind == "neural" else _by_lda
-            front_end, features = learn(front_end, trainer, plan, model, alignments)
+            learn = partial(_by_frozen_bottleneck, self.borrowed) if self.borrowed else _by_lda
+            front_end, features = learn(front_end, trainer, model, alignments)
             trainer = _on(trainer, features)
             model = plan.small_triphones(trainer, alignments, "triphones on the new features")
             for _ in range(_TRANSFORM_ROUNDS):
@@ -79,23 +59,7 @@ class Space:
         for _ in range(_TRANSFORM_ROUNDS * self.speaker_adaptive):
             trainer = _on(trainer, _normalised(trainer, model, alignments))
             model = trainer.run(Stage("speaker-adaptive training", 1), model, alignments)
-        return front_end, trainer, model
-
-    def _by_network(
-        self, front_end: FrontEnd, trainer: Trainer, plan: Plan, model: AcousticModel, alignments: Alignments
-    ) -> tuple[FrontEnd, Features]:
-        if isinstance(self.borrowed, BottleneckNetwork):
-            return _by_frozen_bottleneck(self.borrowed, front_end, trainer, model, alignments)
-        source = replace(
-            minibatch_source(trainer, replace(FrontEnd(), filters=BANDS)), low_resource=bool(self.borrowed)
-        )
-        start = self.borrowed or random_network(FrontEnd().dimension, np.random.default_rng(0))
-        epochs = self.epochs or 8 / max(plan.hours, 0.1) ** 0.4
-        step_size = _BORROWED_STEP_SIZE if self.borrowed else _STEP_SIZE
-        network = train_network(start, source, trainer, model, alignments, epochs, step_size)
-        features = network_features(network, source, trainer, self.augmented_share)
-        projection = _lda(replace(trainer, features=features), model, alignments, cepstra=0)
-        return replace(source.front_end, network=network).rotated(projection), features.rotated(projection)
+        return front_end, trainer, trainer.align(model)
 
 
 def _by_frozen_bottleneck(
@@ -111,13 +75,14 @@ def _by_frozen_bottleneck(
     key = digest("bottleneck", recordings_key(trainer.examples), front_end.settings())
     features = derive_features("neural features", features_of, trainer.examples, trainer.workspace, key, trainer.jobs)
     widened = features.rotated(np.eye(features.dimension))  # sums of squares would overflow half precision
-    projection = _lda(replace(trainer, features=widened), model, alignments, cepstra=0)[: FrontEnd().dimension]
+    projection = _lda(replace(trainer, features=widened), model, alignments, cepstra=0)[: MfccFrontEnd().dimension]
     return front_end.rotated(projection), features.rotated(projection)
 
 
 def _by_lda(
-    front_end: FrontEnd, trainer: Trainer, plan: Plan, model: AcousticModel, alignments: Alignments
+    front_end: FrontEnd, trainer: Trainer, model: AcousticModel, alignments: Alignments
 ) -> tuple[FrontEnd, Features]:
+    assert isinstance(front_end, MfccFrontEnd)
     cepstra, old = front_end.cepstra, trainer.features
     projection = _lda(trainer, model, alignments, cepstra).astype(np.float32)
     features = derive_features(
@@ -171,7 +136,7 @@ def _normalised(trainer: Trainer, model: AcousticModel, alignments: Alignments) 
     for example, alignment in alignments.items():
         speakers.setdefault(example.augmented_speaker, []).append((example, alignment))
     aligner, features = Aligner(model, trainer.lexicon), trainer.features
-    adapter, identity = adapter_for(model, model.tying.segments(trainer.lexicon)), np.eye(features.dimension + 1)
+    adapter, identity = adapter_for(model), np.eye(features.dimension + 1)
 
     def transform_of(aligned: Aligned) -> np.ndarray:
         found = adapter.transform(adapter.statistics(*each) for each in _labelled(features, aligner, aligned))

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...audio.augmentation import with_noise_or_room
 from ...audio.files import change_speed, load_sound
-from ...audio.mfcc import FrontEnd
+from ...audio.front_end import FrontEnd
 from ...base.errors import NothingToTrainOnError, SyllavoxError, naming_file
 from ...base.parallel import Jobs, map_in_order
 from ...base.progress import track

@@ -9,7 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from ...audio.mfcc import FrontEnd
+from ...audio.front_end import FrontEnd
+from ...audio.mfcc import MfccFrontEnd
 from ...base.errors import SyllavoxError
 from ...base.parallel import Jobs
 from ...base.workspace import NO_CHECKPOINTS, Workspace, file_stamps, passing_workspace
@@ -47,7 +48,7 @@ class Materials:
     language: Language
     lm: NgramModel | None = None
     lexicon_file: Path | None = None
-    front_end: FrontEnd = field(default_factory=FrontEnd)
+    front_end: FrontEnd = field(default_factory=MfccFrontEnd)
     augmentations: Sequence[Augmentation] = (AS_RECORDED,)  # each recording is used once as each
     space: Space = field(default_factory=Space)
     phone_class_file: Path | None = None  # takes the place of the language's classes

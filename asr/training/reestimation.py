@@ -5,7 +5,7 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass, fields, replace
 from functools import cached_property
-from typing import Literal, TypeVar
+from typing import TypeVar
 
 import numpy as np
 
@@ -18,10 +18,9 @@ from ...hmm.statistics import Statistics
 from ..model.acoustic import AcousticModel
 from ..model.lexicon import Lexicon
 from .alignment import BEAMS, Aligner, Alignment, Alignments, pack_alignments, unpack_alignments
+from .choices import Method
 from .data import Example, shards
 from .features import Features
-
-Method = Literal["viterbi", "baum-welch"]
 
 Sum = TypeVar("Sum")
 Aligned = list[tuple[Example, Alignment]]

@@ -11,6 +11,7 @@ from ..model.phones import PhoneSet
 from ..model.syllables import SyllableTying
 from ..model.tying import Context
 from .alignment import Alignments
+from .choices import Reach, SyllableVariant
 from .discriminative import train_mmi
 from .monophones import train_monophones
 from .reestimation import Method, Stage, Trainer
@@ -18,8 +19,6 @@ from .tied_mixtures import TRIAL_DROP_RATE, add_left_contexts, drop_rates, share
 from .triphones import tie_triphones
 
 ModelType = Literal["mono", "tri", "ptm", "ptms"]
-Reach = Literal["cross-word", "word-internal"]
-SyllableVariant = Literal["plain", "ut", "lc"]
 
 CODEBOOK_SIZE = 64
 

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...neural.whisper.loading import Whisper
-from ..alignment.goodness_of_pronunciation import running_mean
-from .drafting import Scorer
+from ..search.goodness_of_pronunciation import running_mean
+from .drafting import SoundScorer
 from .encoding import Encoded
 from .prompts import Prompter
 from .regressions import chance, voice_weights
@@ -33,7 +33,7 @@ class _Held(NamedTuple):
     seconds: float  # of speech, times the chance that it is speech
 
 
-def voice_evidence(encoded: Encoded, scorer: Scorer) -> np.ndarray:
+def voice_evidence(encoded: Encoded, scorer: SoundScorer) -> np.ndarray:
     """That a segment holds speech of any language, before any of it is decoded."""
     seconds = scorer.speech_seconds(encoded)
     densest = running_mean(scorer.sound(encoded).is_speech, round(1 / scorer.frame_seconds)).max()
@@ -42,7 +42,9 @@ def voice_evidence(encoded: Encoded, scorer: Scorer) -> np.ndarray:
     )
 
 
-def detect_language(segments: Iterator[Encoded], whisper: Whisper, scorer: Scorer) -> tuple[str | None, list[Encoded]]:
+def detect_language(
+    segments: Iterator[Encoded], whisper: Whisper, scorer: SoundScorer
+) -> tuple[str | None, list[Encoded]]:
     """Reads segments until it has heard enough. Also gives those of them that may hold speech."""
     held, weights = list[_Held](), voice_weights(whisper.network.width)
     for encoded in segments:

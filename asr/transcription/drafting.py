@@ -8,17 +8,17 @@ from typing import NamedTuple
 import numpy as np
 import soxr
 
-from ...hmm.scores import score_table, scores_of
 from ...lang.spacing import split_by_character
 from ...neural.bottleneck import interpolated
 from ...neural.front_end import BottleneckFrontEnd
 from ...neural.runtime import HeadRuntime
 from ...neural.spectrogram import SAMPLE_RATE, WHISPER_HOP
-from ..alignment.goodness_of_pronunciation import rival_states, running_mean
 from ..model.folder import Model
 from ..model.pronouncer import Pronouncer
+from ..model.scorer import Scorer
 from ..search.decoder_setup import ngram_search
 from ..search.segment_decoder import SegmentDecoder
+from ..search.voice_activity import best_and_silence_costs, speech_frames
 from .encoding import Encoded
 from .terms import Terms
 from .written_words import TextWord
@@ -28,8 +28,6 @@ BUNDLED_TAPS = (2, 3, 4, 5)  # the layers that the heads of en, ko and zh read
 # A head that was trained on frames up to this long does better on Whisper's own.
 _LONGEST_HOP = 200
 _WIDTHS = {"en": 0.8}  # of the search. The English draft seldom beats the decoder, so it is not worth a wide one.
-_SPEECH_COST = 0.3  # of silence in a frame of speech, in units of the LM weight
-_SMOOTHING_SECONDS = 0.1
 
 
 class Sound(NamedTuple):
@@ -51,12 +49,12 @@ NO_DRAFT = Draft([], [], [], 0.0)
 
 
 @dataclass(frozen=True, eq=False)
-class Scorer:
+class SoundScorer:
     model: Model  # with the frames and the weights of the search that go with the encoder in use
     shares_encoder: bool
 
     @classmethod
-    def of(cls, model: Model, shares_encoder: bool) -> "Scorer":
+    def of(cls, model: Model, shares_encoder: bool) -> "SoundScorer":
         front_end, search = model.front_end, model.search
         if shares_encoder and isinstance(front_end, BottleneckFrontEnd) and front_end.bottleneck.hop <= _LONGEST_HOP:
             # More frames bring more of the same evidence.
@@ -93,26 +91,27 @@ class Scorer:
         return self._head.run(tapped)
 
     def _scored(self, features: np.ndarray) -> Sound:
-        acoustic = self.model.acoustic
-        table = score_table(acoustic.emissions, features)
-        scores = scores_of(table, rival_states(table))
-        best, silence = scores.max(axis=1), scores[:, : acoustic.tying.states_per_phone].max(axis=1)
-        costs = np.minimum((best - silence) / self.model.search.lm_weight, 2 * _SPEECH_COST)
-        return Sound(features, best, running_mean(costs, round(_SMOOTHING_SECONDS / self.frame_seconds)) > _SPEECH_COST)
+        best, costs = best_and_silence_costs(self.model.acoustic.scores(features), self.model.acoustic)
+        return Sound(features, best, speech_frames(costs, self.model.search.lm_weight, self.frame_seconds))
 
 
 class Drafter:
     """May be used from several threads at once."""
 
-    def __init__(self, scorer: Scorer, pronouncer: Pronouncer, own_words: Mapping[str, float], terms: Terms) -> None:
+    def __init__(
+        self, scorer: SoundScorer, pronouncer: Pronouncer, own_words: Mapping[str, float], terms: Terms
+    ) -> None:
         self._scorer, self._terms, model = scorer, terms, scorer.model
         settings = model.search.widened(_WIDTHS.get(model.language, 1))
         self._search = ngram_search(model, settings, pronouncer, None, own_words or None)
-        self._decoder = SegmentDecoder(model.front_end, self._search, model.calibration)
+        self._decoder = SegmentDecoder(Scorer(model.front_end, model.acoustic), self._search, model.calibration)
 
     def draft(self, encoded: Encoded) -> Draft:
-        decoding = self._search.decode(self._scorer.sound(encoded).features)
-        words = self._decoder.in_seconds(decoding.sentences[0], encoded.segment).words
+        scores = self._scorer.model.acoustic.scores(self._scorer.sound(encoded).features)
+        decoding = self._search.decode(self._decoder.adapted(scores))
+        words = self._decoder.in_seconds(
+            decoding.sentences[0], encoded.segment.start, len(encoded.segment.samples)
+        ).words
         heard = [(part, word.confidence) for word in words for part in split_by_character(word.word)]
         found = list(self._terms.respelled([TextWord(text, spoken=(text,)) for text, _ in heard]))
         confidences = [heard[places.start][1] for _, places in found]

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ..results import Word
+from ..search.hypotheses import Word
 from .disputes import Dispute
 from .writing import Text
 

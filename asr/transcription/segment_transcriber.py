@@ -9,9 +9,9 @@ from ...audio.pauses import AudioSegment, quietest_point
 from ...neural.spectrogram import SAMPLE_RATE
 from ...neural.whisper.loading import Whisper
 from ...neural.whisper.vocabulary import TIME_STEP
-from ..results import Word
+from ..search.hypotheses import Word
 from .detection import voice_evidence
-from .drafting import NO_DRAFT, Draft, Scorer
+from .drafting import NO_DRAFT, Draft, SoundScorer
 from .encoding import Encoded, encode
 from .passages import Passage, as_prompt
 from .prompts import Prompter
@@ -38,7 +38,9 @@ class Drafted(NamedTuple):
 class SegmentTranscriber:
     """May be used from several threads at once. `scorer` is a bundled one, which tells speech in any language."""
 
-    def __init__(self, whisper: Whisper, language: str, scorer: Scorer, terms: Terms, regressions: Regressions) -> None:
+    def __init__(
+        self, whisper: Whisper, language: str, scorer: SoundScorer, terms: Terms, regressions: Regressions
+    ) -> None:
         self.language, self.scorer, self.regressions = language, scorer, regressions
         self._whisper, self._terms = whisper, terms
         self._prompter = Prompter(whisper, language, list(terms.spellings.values()))

@@ -7,10 +7,10 @@ import numpy as np
 
 from ...neural.whisper.loading import Whisper
 from ..model.pronouncer import Pronouncer
-from ..results import Word
 from ..search.added_words import Entry
+from ..search.hypotheses import Word
 from .disputes import Dispute, Judge
-from .drafting import Draft, Drafter, Scorer
+from .drafting import Draft, Drafter, SoundScorer
 from .encoding import Encoded
 from .ngram_scores import NgramScorer
 from .passages import Passage
@@ -35,8 +35,8 @@ class ThreePassTranscriber(SegmentTranscriber):
         self,
         whisper: Whisper,
         language: str,
-        scorer: Scorer,
-        drafting: Scorer,
+        scorer: SoundScorer,
+        drafting: SoundScorer,
         entries: Sequence[Entry],
         regressions: Regressions,
     ) -> None:

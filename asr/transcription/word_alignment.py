@@ -16,8 +16,8 @@ from ..model.folder import Model
 from ..model.lexicon import Lexicon
 from ..model.phones import SILENCE
 from ..model.pronouncer import Pronouncer
-from ..search.word_graph import Expansion, WordGraph, expand
-from ..training.alignment import SILENCE_SCORE
+from ..search.goodness_of_pronunciation import with_filler
+from ..search.word_graph import SILENCE_SCORE, Expansion, WordGraph, expand
 from .drafting import Sound
 
 # In units of the LM weight.
@@ -114,7 +114,7 @@ class WordAligner:
         states, columns = np.unique(expansion.graph.states, return_inverse=True)
         scores = scores_of(score_table(acoustic.emissions, sound.features), states)
         silent = np.unique(columns[np.repeat(expansion.unit_entries == SILENCE, expansion.states_per_phone)])
-        scores[:, silent] = np.maximum(scores[:, silent], (sound.best_scores - _FILLER_COST * weight)[:, None])
+        scores = with_filler(scores, silent, sound.best_scores - _FILLER_COST * weight)
         beams = [beam * weight for beam in _BEAMS]
         trellis = widening(
             viterbi, expansion.graph._replace(states=columns.astype(np.int32)), fixed_table(scores), beams

@@ -11,9 +11,9 @@ from collections.abc import Container
 from dataclasses import replace
 from pathlib import Path
 
+from ...asr.model.confidence import Calibration
 from ...asr.model.folder import BUNDLED, Model
-from ...asr.search.confidence import Calibration
-from ...asr.search.settings import FOR_HYBRIDS
+from ...asr.model.search_settings import FOR_HYBRIDS
 from ...asr.training.feature_space import Space
 from ...asr.training.hybrid.design import HybridDesign
 from ...asr.training.pipeline import Materials, train

@@ -15,7 +15,8 @@ from ...asr.training.features import Features, extract_examples
 from ...asr.training.monophones import variance_floor
 from ...asr.training.reestimation import Trainer
 from ...asr.training.stages import Plan
-from ...audio.mfcc import FrontEnd
+from ...audio.front_end import FrontEnd
+from ...audio.mfcc import MfccFrontEnd
 from ...base.errors import NothingToTrainOnError
 from ...base.parallel import Jobs, map_in_order
 from ...base.workspace import NO_CHECKPOINTS, Workspace, passing_workspace
@@ -51,7 +52,7 @@ def segment(
         (utterance, np.array([lexicon.word_ids[names[choices]] for choices in words], np.int32))
         for utterance, words in transcripts.items()
     ]
-    front_end = recogniser.front_end if recogniser else FrontEnd()
+    front_end = recogniser.front_end if recogniser else MfccFrontEnd()
     with passing_workspace(workspace) as workspace:
         examples, features = extract_examples(numbered, front_end, workspace, skipped, jobs)
         if recogniser:

@@ -180,7 +180,7 @@ def test_cues_are_readable_and_keep_every_word():
 def test_text_stays_text(tmp_path):
     result = result_of(ODD_WORDS)
     assert result.format("vtt").splitlines()[3] == 'say"so" &lt;b&gt;&amp;amp; --&gt; 안녕'
-    assert result.format("srt").count("-->") == 1 and "<" not in result.format("srt")
+    assert result.format("srt").count("-->") == 1 and "<b>" not in result.format("srt")
     (tmp_path / "a.TextGrid").write_text(result.format("textgrid"), encoding="utf-8")
     grid = textgrid.openTextgrid(str(tmp_path / "a.TextGrid"), False)
     assert [

@@ -7,7 +7,7 @@ from support import RATE, ROOT, tone_speech
 
 from syllavox import SyllavoxError
 from syllavox.audio.files import load_sound
-from syllavox.audio.mfcc import FRONT_ENDS, FrontEnd, delta
+from syllavox.audio.mfcc import FRONT_ENDS, MfccFrontEnd, delta
 from syllavox.audio.pauses import MAX_SEGMENT_SECONDS, cut_at_pauses
 
 
@@ -19,7 +19,7 @@ def samples():
 @pytest.mark.parametrize("length", [100, 400, 401, 16_000, None])
 @pytest.mark.parametrize(
     ("front_end", "fft_size"),
-    [(FrontEnd(), 512), (FrontEnd(window_seconds=0.04, filters=40, low_hz=0, high_hz=8_000), 1_024)],
+    [(MfccFrontEnd(), 512), (MfccFrontEnd(window_seconds=0.04, filters=40, low_hz=0, high_hz=8_000), 1_024)],
 )
 def test_cepstra_equal_python_speech_features(samples, length, front_end, fft_size):
     expected = reference.mfcc(
@@ -43,7 +43,7 @@ def test_the_papers_25_dimensions_are_statics_and_cepstral_deltas(samples):
 
 
 def test_the_mean_is_taken_out(samples):
-    steady = FrontEnd().features(samples[4_000:9_000])
+    steady = MfccFrontEnd().features(samples[4_000:9_000])
     np.testing.assert_allclose(steady[:, :13].mean(axis=0), 0, atol=1e-3)
 
 
@@ -52,12 +52,14 @@ def test_the_robust_front_end_gives_speech_unit_variance(samples):
 
 
 def test_level_and_offset_change_nothing(samples):
-    np.testing.assert_allclose(FrontEnd().features(samples * 0.01 + 0.003), FrontEnd().features(samples), atol=0.01)
+    np.testing.assert_allclose(
+        MfccFrontEnd().features(samples * 0.01 + 0.003), MfccFrontEnd().features(samples), atol=0.01
+    )
 
 
 def test_digital_silence_gives_finite_features(samples):
     for sound in (np.zeros(3_000, np.float32), np.append(np.zeros(900_000, np.float32), samples[:5_000])):
-        assert np.isfinite(FrontEnd().features(sound)).all()
+        assert np.isfinite(MfccFrontEnd().features(sound)).all()
 
 
 @pytest.mark.parametrize(

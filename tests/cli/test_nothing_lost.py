@@ -13,7 +13,7 @@ from support import RATE, ROOT
 
 from syllavox import Recognizer, SyllavoxError, check_corpus, score
 from syllavox.asr.model.pronouncer import Pronouncer
-from syllavox.audio.mfcc import FrontEnd
+from syllavox.audio.mfcc import MfccFrontEnd
 from syllavox.audio.writing import write_sound
 from syllavox.cli.outputs import relative_parts
 
@@ -72,7 +72,7 @@ def test_recordings_on_two_drives_get_a_folder_each():
 
 
 def test_limits_refuse_before_the_work(cli, files, monkeypatch):
-    monkeypatch.setattr(FrontEnd, "features", pytest.fail)
+    monkeypatch.setattr(MfccFrontEnd, "features", pytest.fail)
     size = 4_000 * 22_000
     with Path("long.wav").open("wb") as file:
         file.write(

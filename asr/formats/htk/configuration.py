@@ -7,8 +7,8 @@ from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+from ....audio.front_end import FrontEnd
 from ....audio.htk_mfcc import HtkCepstra, HtkFrontEnd
-from ....audio.mfcc import FrontEnd
 from ....base.errors import SyllavoxError
 from ....base.textfiles import read_lines
 from .features import TICKS

@@ -8,8 +8,8 @@ from pathlib import Path
 import numpy as np
 
 from ....audio.files import load_sound
+from ....audio.front_end import FrontEnd
 from ....audio.htk_mfcc import HtkFrontEnd
-from ....audio.mfcc import FrontEnd
 from ....base.errors import SyllavoxError
 from ....base.progress import track
 from ....corpora import Utterance

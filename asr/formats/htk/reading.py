@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ....audio.mfcc import FrontEnd
+from ....audio.front_end import FrontEnd
 from ....base.errors import SyllavoxError
 from ....base.ranges import starts_of, unique_rows
 from ....base.textfiles import read_lines
@@ -28,8 +28,8 @@ from ...model.folder import Model, read_front_end
 from ...model.lexicon import Lexicon
 from ...model.phones import MAX_PHONES, POSITIONS, SILENCE, STATES_PER_PHONE, PhoneSet, as_own_phone
 from ...model.pronunciations import check_overlap
+from ...model.search_settings import SearchSettings
 from ...model.tying import Context, Tying
-from ...search.settings import SearchSettings
 from .binary_definitions import read_binary_definitions
 from .configuration import Configuration, front_end_of, read_configuration
 from .definitions import Hmm, State, read_definitions

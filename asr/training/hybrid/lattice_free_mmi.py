@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -42,6 +43,26 @@ class LatticeFreeMmi:
                 posteriors = trellis.posteriors()
                 np.add.at(occupancies, (posteriors.frames, posteriors.states), sign * posteriors.weights)
         return occupancies
+
+    def objective(self, logits: np.ndarray, targets: np.ndarray) -> float:
+        """Gives the log posterior of the right paths, per frame. It rises towards 0."""
+        table, states = fixed_table(self.scale * (logits - self.log_priors)), _runs(targets)
+        right = forward_backward(_in_order(states, len(self.log_priors)), table).log_likelihood + self._bigram_score(
+            states
+        )
+        return float(
+            right - np.logaddexp(right, forward_backward(self.denominator, table, _NUMERATOR_BEAM).log_likelihood)
+        ) / len(targets)
+
+    def _bigram_score(self, states: np.ndarray) -> float:
+        """A pair that training never saw counts as the rarest that it did."""
+        graph, total = self.denominator, float(self.log_priors[states[0]])
+        for before, after in pairwise(states.tolist()):
+            arcs = slice(graph.arc_starts[before], graph.arc_starts[before + 1])
+            total += graph.arc_scores[arcs][graph.arc_targets[arcs] == after].max(
+                initial=graph.arc_scores.min()
+            ) - np.log(1 - _STAY)
+        return total
 
 
 def _runs(states: np.ndarray) -> np.ndarray:

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from itertools import groupby
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -18,7 +18,7 @@ from ....neural.pruning import pruned
 from ....neural.quantization import dequantized
 from ....neural.spectrogram import frame_seconds
 from ...model.folder import Gaussians, Model
-from ...search.settings import FOR_HYBRIDS
+from ...model.search_settings import FOR_HYBRIDS
 from ..corpus_preparation import trainer_for
 from ..data import Skipped, frame_count, hours_of
 from .assembly import assemble, calibrated
@@ -37,6 +37,27 @@ _HOURS_HEARD, _MOST_COPIES = 4, 6  # a small corpus is augmented until it gives 
 _HEAD_RATE, _MMI_RATE, _FINE_TUNING_HEAD_RATE, _ENCODER_RATE = 3e-3, 6e-4, 1e-4, 6e-5
 _CROSS_ENTROPY_WEIGHT = 0.15  # beside MMI
 _FINE_TUNING_FRAMES = 1_600  # in a minibatch
+_HELD_OUT_SHARE, _MOST_HELD_OUT = 0.02, 40  # of the utterances, which only report how the network learns
+
+
+class _PowerLaw(NamedTuple):
+    """A size that follows from the hours of speech."""
+
+    at_one_hour: float
+    power: float
+    least: float = 0
+    most: float = math.inf
+
+    def at(self, hours: float) -> float:
+        return min(max(self.at_one_hour * hours**self.power, self.least), self.most)
+
+
+# More speech should both part more contexts and give each state more frames, so the states grow by less than its root.
+_STATES = _PowerLaw(400, 0.4, least=200)
+# In hundreds of frames. A small corpus needs small minibatches to get enough steps; a large one gains from less noise.
+_MINIBATCH = _PowerLaw(12, 0.4, least=8, most=48)
+# A head learns in about so many steps whatever the corpus, so a larger one needs fewer passes.
+_EPOCHS = _PowerLaw(5, -0.25, most=10)
 
 
 def train_hybrid(
@@ -58,21 +79,26 @@ def train_hybrid(
     skipped.add_unaligned(trainer.examples, alignments)
     front_end, used = gaussians.front_end, [example.utterance for example in alignments]
     hours = hours_of(frame_count(list(alignments)), front_end)
-    states = design.states or round(max(200, 400 * hours**0.4))
+    states = design.states or round(_STATES.at(hours))
     tie = tie_syllable_states if design.syllables else tie_states
     targets = Targets(
         *tie(trainer, gaussians.acoustic, alignments, classes, states),
         front_end.shift_seconds,
         (front_end.window_seconds - front_end.shift_seconds) / 2,
     )
+    targets, held_out = _split(targets)
     copies = design.copies or dict.fromkeys(used, min(max(round(_HOURS_HEARD / hours), 1), _MOST_COPIES))
     shape, clips = EncoderShape.of(encoder), plan_clips(targets, copies, design.hop, seed=0)
     maker, taps = ClipMaker(design.augmenter, used, shape.bands), tapped_layers(shape.layers)
     if design.unit_share < 1:
         encoder = _pruned(encoder, design.unit_share, clips[:_PRUNING_CLIPS], maker, workspace)
-    cache = cache_encoder(calibrated(encoder, taps, clips, maker), taps, clips, maker, workspace, threads)
-    learner = NetworkTrainer(targets, clips, cache, maker, taps, workspace, threads)
-    weights = _train_network(learner, encoder, design, copies)
+    eight_bits, held_out_clips = calibrated(encoder, taps, clips, maker), plan_clips(held_out, {}, design.hop, seed=0)
+    cache, held_out_cache = (
+        cache_encoder(eight_bits, taps, own, maker, workspace, threads) for own in (clips, held_out_clips)
+    )
+    everything = replace(targets, states={**targets.states, **held_out.states})
+    learner = NetworkTrainer(everything, clips, cache, maker, taps, workspace, threads, held_out_clips, held_out_cache)
+    weights = _train_network(learner, targets, encoder, design, copies)
     published = None if design.stores_encoder else str(design.encoder)
     training = {
         "type": "hybrid",
@@ -97,32 +123,54 @@ def tapped_layers(layers: int) -> tuple[int, ...]:
     return tuple(sorted({max(layers - max(layers // 3, 2), 1), layers}))
 
 
+def _split(targets: Targets) -> tuple[Targets, Targets]:
+    """Gives what the network learns from, and what is held out: an even spread of the utterances."""
+    examples = list(targets.states)
+    count = min(round(_HELD_OUT_SHARE * len(examples)), _MOST_HELD_OUT)
+    held = {examples[(2 * number + 1) * len(examples) // (2 * count)] for number in range(count)}
+    learnt = {example: states for example, states in targets.states.items() if example not in held}
+    return replace(targets, states=learnt), replace(
+        targets, states={each: targets.states[each] for each in examples if each in held}
+    )
+
+
 def _pruned(encoder: Weights, share: float, clips: Sequence[Clip], maker: ClipMaker, workspace: Workspace) -> Weights:
     key = digest("pruned", encoder, share, maker.key_of(clips))
     return workspace.remembered(key, lambda: pruned(encoder, share, map(maker.spectrogram, track(clips, "pruning"))))
 
 
 def _train_network(
-    learner: "NetworkTrainer", encoder: Weights, design: HybridDesign, copies: Mapping[Utterance, int]
+    learner: "NetworkTrainer", targets: Targets, encoder: Weights, design: HybridDesign, copies: Mapping[Utterance, int]
 ) -> Weights:
     from ....neural.modules import continuing
     from ....neural.training import Schedule
 
     hours = learner.frames * frame_seconds(learner.hop) / 3_600
-    size = int(np.clip(round(12 * hours**0.4), 8, 48)) * 100
-    per_epoch, epochs = learner.frames / size, design.epochs or min(5 / hours**0.25, 10)
+    size = round(_MINIBATCH.at(hours)) * 100
+    per_epoch, epochs = learner.frames / size, design.epochs or _EPOCHS.at(hours)
     head = learner.new_head(HeadShape(learner.cache.shards[0].shape[1], design.width, design.blocks, _BOTTLENECK))
     if design.borrowed and design.borrowed.taps == learner.taps:
         head = continuing(head, dequantized(head_of(design.borrowed.weights)))
-    head = learner.train_head(head, Schedule("network head", math.ceil(epochs * per_epoch), _HEAD_RATE), size, False, 0)
+    schedule = Schedule("network head", math.ceil(epochs * per_epoch), _HEAD_RATE, epochs=epochs)
+    head = learner.train_head(head, schedule, size, False, 0)
     if steps := math.ceil(design.mmi_epochs * per_epoch):
-        schedule = Schedule("MMI", steps, _MMI_RATE, cross_entropy_weight=_CROSS_ENTROPY_WEIGHT)
+        schedule = Schedule(
+            "MMI", steps, _MMI_RATE, cross_entropy_weight=_CROSS_ENTROPY_WEIGHT, epochs=design.mmi_epochs
+        )
         head = learner.train_head(head, schedule, size, True, math.ceil(epochs) + 1)
     weights = {**encoder, **head}
     if design.fine_tuning_epochs:
-        groups = _fine_tuning_groups(learner.targets, copies, design.hop, design.fine_tuning_epochs)
+        groups = _fine_tuning_groups(targets, copies, design.hop, design.fine_tuning_epochs)
         rates = _FINE_TUNING_HEAD_RATE, _ENCODER_RATE
-        schedule = Schedule("fine-tuning", len(groups), *rates, 0, _CROSS_ENTROPY_WEIGHT, checkpoint_steps=25)
+        schedule = Schedule(
+            "fine-tuning",
+            len(groups),
+            *rates,
+            0,
+            _CROSS_ENTROPY_WEIGHT,
+            checkpoint_steps=25,
+            epochs=design.fine_tuning_epochs,
+        )
         weights = learner.fine_tune(weights, schedule, groups)
     return weights
 

@@ -10,7 +10,7 @@ from ....base.parallel import map_in_order
 from ....base.workspace import Arrays, Workspace, digest
 from ....neural.modules import initial_head
 from ....neural.network import HeadShape
-from ....neural.training import Minibatch, Schedule, train_weights
+from ....neural.training import HeldOut, Minibatch, Schedule, train_weights
 from .clips import Clip, ClipMaker
 from .encoder_cache import EncoderCache, shards_of
 from .lattice_free_mmi import LatticeFreeMmi
@@ -30,6 +30,8 @@ class NetworkTrainer:
     taps: tuple[int, ...]
     workspace: Workspace
     threads: int
+    held_out_clips: Sequence[Clip]
+    held_out_cache: EncoderCache
 
     @cached_property
     def shard_states(self) -> list[np.ndarray]:
@@ -69,7 +71,10 @@ class NetworkTrainer:
 
         key = digest(head, schedule, self.cache.key, self.shard_states, size, mmi and _MMI_SCALE, seed)
         criterion = self._mmi if mmi else None
-        return train_weights(head, self.taps, minibatches, schedule, criterion, self.workspace, key, self.threads)
+        held_out = self._held_out(is_cached=True)
+        return train_weights(
+            head, self.taps, minibatches, schedule, criterion, self.workspace, key, self.threads, held_out
+        )
 
     def fine_tune(self, weights: Arrays, schedule: Schedule, groups: Sequence[Sequence[Clip]]) -> Arrays:
         """The encoder and the head together, on one group of clips a step."""
@@ -87,7 +92,21 @@ class NetworkTrainer:
 
         clips = list(map(self.maker.key_of, groups))
         key = digest(weights, schedule, clips, self.shard_states, _MMI_SCALE, _CHUNK_FRAMES)
-        return train_weights(weights, self.taps, minibatches, schedule, in_chunks, self.workspace, key, self.threads)
+        held_out = self._held_out(is_cached=False)
+        return train_weights(
+            weights, self.taps, minibatches, schedule, in_chunks, self.workspace, key, self.threads, held_out
+        )
+
+    def _held_out(self, is_cached: bool) -> HeldOut | None:
+        def minibatches() -> Iterator[Minibatch]:
+            rows, start = np.concatenate(self.held_out_cache.shards), 0
+            for clip in self.held_out_clips:
+                inputs = (
+                    rows[None, start : (start := start + clip.frames)] if is_cached else [self.maker.spectrogram(clip)]
+                )
+                yield Minibatch(inputs, self._states([clip])[None])
+
+        return HeldOut(minibatches, self._mmi.objective) if self.held_out_clips else None
 
     @cached_property
     def _mmi(self) -> LatticeFreeMmi:

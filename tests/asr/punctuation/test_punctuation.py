@@ -15,6 +15,10 @@ from syllavox.lang import get_language
 HELLO = ROOT / "examples" / "hello.wav"
 
 
+def punctuated(punctuator, spoken):
+    return Result(spoken.duration, punctuator.hypotheses(spoken.nbest))
+
+
 def heard(text):
     """A slash is a pause of a second."""
     words, time = [], 0.0
@@ -37,11 +41,11 @@ def heard(text):
     ],
 )
 def test_written_text(lang, spoken, right):
-    assert punctuator_for(lang).result(heard(spoken)).text == right
+    assert punctuated(punctuator_for(lang), heard(spoken)).text == right
 
 
 def test_times_and_subtitles():
-    result = punctuator_for("en").result(heard("we met on monday it cost twenty five dollars"))
+    result = punctuated(punctuator_for("en"), heard("we met on monday it cost twenty five dollars"))
     assert result.words[3:] == (
         Word("Monday.", 0.75, 1.0, 0.9),
         Word("It", 1.0, 1.25, 0.9),
@@ -52,7 +56,7 @@ def test_times_and_subtitles():
 
 
 def test_a_long_text_is_written_evenly():
-    result = punctuator_for("en").result(heard("where do you live / i live in new york / " * 200))
+    result = punctuated(punctuator_for("en"), heard("where do you live / i live in new york / " * 200))
     assert result.text == " ".join(["Where do you live? I live in New York."] * 200)
 
 
@@ -85,7 +89,10 @@ def test_training_learns_marks_and_capitals(torch):
     english, text = get_language("en"), "Is Mr. Lee (a cook) in the USA? Yes, he left Rome at 5 p.m. today."
     arrays = train_punctuator(list(SentenceLabeller(english).sentences(text)) * 3, 40, 1)
     spoken = heard("is mister lee in the usa yes he left rome at five p m today")
-    assert Punctuator(english, arrays).result(spoken).text == "Is Mr. Lee in the USA? Yes, he left Rome at 5 PM today."
+    assert (
+        punctuated(Punctuator(english, arrays), spoken).text
+        == "Is Mr. Lee in the USA? Yes, he left Rome at 5 PM today."
+    )
 
 
 def test_the_tagger_equals_torch(torch):
@@ -106,7 +113,7 @@ def test_the_tagger_equals_torch(torch):
     ],
 )
 def test_digits_are_grouped_as_they_were_said(spoken, figures):
-    assert re.findall(r"[\d-]+", punctuator_for("en").result(heard(f"the code is {spoken}")).text) == figures
+    assert re.findall(r"[\d-]+", punctuated(punctuator_for("en"), heard(f"the code is {spoken}")).text) == figures
 
 
 def test_a_users_words_keep_their_spelling(tmp_path):

@@ -2,20 +2,23 @@
 
 import math
 from dataclasses import replace
-from itertools import pairwise
+from itertools import pairwise, product
+from operator import attrgetter
 
 import numpy as np
 import pytest
 from support import DATA, random_sentences
 
+from syllavox.asr.model import acoustic
 from syllavox.asr.model.acoustic import AcousticModel
 from syllavox.asr.model.lexicon import AFTER_PAUSE, AFTER_WORD, THEN_PAUSE, THEN_WORD, VARIANT, Lexicon
 from syllavox.asr.model.phones import PhoneSet
+from syllavox.asr.model.search_settings import SearchSettings
 from syllavox.asr.model.syllables import SyllableTying
 from syllavox.asr.model.tying import Tying
 from syllavox.asr.search import first_pass
 from syllavox.asr.search.decoder import Decoder
-from syllavox.asr.search.settings import SearchSettings
+from syllavox.asr.search.hypotheses import Hypothesis, Word, best_joins
 from syllavox.hmm.emissions import OutputLayer
 from syllavox.hmm.mixtures import Mixtures
 from syllavox.hmm.scores import score_table, scores_of
@@ -146,7 +149,7 @@ def test_both_passes_equal_brute_force(seed, order, context):
     expected = brute_force(model, lm, EXHAUSTIVE, features)
     decoder = Decoder(model, LEXICON, lm, EXHAUSTIVE)
     for count in (1, 8):
-        found = decoder.decode(features, count).sentences
+        found = decoder.decode(model.scores(features), count).sentences
         # Homophones may tie, so sentences are checked by their scores.
         assert [sentence.score for sentence in found] == pytest.approx(
             [total for _, total in expected[:count]], abs=1e-3
@@ -161,7 +164,7 @@ def test_a_hybrid_with_two_states_a_phone_equals_brute_force(seed):
     model = random_acoustic_model(generator, "cross-word", per_phone=2)
     weights, features = generator.normal(size=(len(model.stay), 6)), generator.normal(size=(11, 6))
     model = replace(model, emissions=OutputLayer(weights, generator.normal(size=len(weights)), weights))
-    found = Decoder(model, LEXICON, lm, EXHAUSTIVE).decode(features, 5).sentences
+    found = Decoder(model, LEXICON, lm, EXHAUSTIVE).decode(model.scores(features), 5).sentences
     expected = brute_force(model, lm, EXHAUSTIVE, features)
     assert [each.score for each in found] == pytest.approx([total for _, total in expected[:5]], abs=1e-3)
     assert all(dict(expected)[words] == total for words, total in summary(found))
@@ -172,7 +175,11 @@ def test_pronunciation_and_pause_probabilities_equal_brute_force(seed):
     model, lm, features = random_case(seed, "cross-word", 3)
     entry_scores = np.random.default_rng(seed).normal(size=(7, 5)).astype(np.float32)
     entry_scores[0] = 0
-    found = Decoder(model, replace(LEXICON, entry_scores=entry_scores), lm, EXHAUSTIVE).decode(features, 5).sentences
+    found = (
+        Decoder(model, replace(LEXICON, entry_scores=entry_scores), lm, EXHAUSTIVE)
+        .decode(model.scores(features), 5)
+        .sentences
+    )
     assert summary(found) == brute_force(model, lm, EXHAUSTIVE, features, entry_scores)[:5]
 
 
@@ -180,7 +187,7 @@ def test_pronunciation_and_pause_probabilities_equal_brute_force(seed):
 def test_the_best_path_of_a_lattice_has_the_best_sentence(seed):
     model, lm, features = random_case(seed, "word-internal", 2)
     settings = replace(EXHAUSTIVE, boundary_slack=0)
-    lattice, best = Decoder(model, LEXICON, lm, settings).lattice(features), {0: (0, ())}
+    lattice, best = Decoder(model, LEXICON, lm, settings).lattice(model.scores(features)), {0: (0, ())}
     for link in sorted(lattice.links, key=lambda link: link.source):
         total, words = best[link.source]
         total += link.acoustic + settings.lm_weight * link.lm - settings.word_penalty * (link.word != "!NULL")
@@ -197,7 +204,7 @@ def test_the_best_path_of_a_lattice_has_the_best_sentence(seed):
 def test_the_first_pass_alone_is_exact_for_a_bigram_and_word_internal_context(seed):
     model, lm, features = random_case(seed, "word-internal", 2)
     expected = brute_force(model, lm, EXHAUSTIVE, features)
-    words = Decoder(model, LEXICON, lm, EXHAUSTIVE).decode(features).first_pass_words
+    words = Decoder(model, LEXICON, lm, EXHAUSTIVE).decode(model.scores(features)).first_pass_words
     assert dict(expected)[tuple(words)] == pytest.approx(expected[0][1], abs=1e-3)
 
 
@@ -206,12 +213,8 @@ def test_with_no_context_across_words_the_lattice_alone_gives_the_best_sentence(
     model, lm, features = random_case(seed, "word-internal", 2)
     settings = replace(EXHAUSTIVE, boundary_slack=0, lattice_only=True)
     expected = brute_force(model, lm, settings, features)
-    found = Decoder(model, LEXICON, lm, settings).decode(features, 5).sentences
-    losses = np.array([found[0].score - sentence.score for sentence in found])
-    true_losses = np.array([expected[0][1] - dict(expected)[words] for words, _ in summary(found)])
-    assert true_losses[0] < 1e-3 and len({words for words, _ in summary(found)}) == 5
-    # Pass 1 keeps one start for each word end, so a runner-up may have lost its best boundaries.
-    assert (losses > true_losses - 1e-3).all() and (np.diff(losses) > -1e-3).all()
+    (best,) = Decoder(model, LEXICON, lm, settings).decode(model.scores(features)).sentences
+    assert dict(expected)[tuple(word.word for word in best.words)] == pytest.approx(expected[0][1], abs=1e-3)
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -220,16 +223,16 @@ def test_a_kenlm_binary_serves_the_second_pass(kenlm, seed):
     model, first_lm, features = random_case(seed, "cross-word", 2)
     expected = brute_force(model, read_arpa(DATA / "small.arpa"), EXHAUSTIVE, features)
     decoder = Decoder(model, LEXICON, first_lm, EXHAUSTIVE, KenLM(DATA / "small.kenlm", first_lm.vocabulary))
-    assert summary(decoder.decode(features, 4).sentences) == expected[:4]
+    assert summary(decoder.decode(model.scores(features), 4).sentences) == expected[:4]
 
 
 def test_running_out_of_room_changes_nothing(monkeypatch):
     model, lm, features = random_case(0, "cross-word", 3, frames=90)
     settings = replace(EXHAUSTIVE, beam=30, boundary_slack=0)
-    expected = summary(Decoder(model, LEXICON, lm, settings).decode(features, 3).sentences)
+    expected = summary(Decoder(model, LEXICON, lm, settings).decode(model.scores(features), 3).sentences)
     for name in ("_FIRST_BRANCHES", "_FIRST_INSTANCES", "_FIRST_ENDS_PER_FRAME"):
         monkeypatch.setattr(first_pass, name, 2)
-    assert summary(Decoder(model, LEXICON, lm, settings).decode(features, 3).sentences) == expected
+    assert summary(Decoder(model, LEXICON, lm, settings).decode(model.scores(features), 3).sentences) == expected
 
 
 @pytest.mark.parametrize("frames", [1, 2, 3, 4, 40])
@@ -238,7 +241,7 @@ def test_running_out_of_room_changes_nothing(monkeypatch):
 def test_any_length_and_any_beam_give_ordered_words(frames, beam, max_states, lattice_only):
     model, lm, features = random_case(frames, "cross-word", 3, frames)
     settings = SearchSettings(lm_weight=1, beam=beam, max_states=max_states, lattice_only=lattice_only)
-    for sentence in Decoder(model, LEXICON, lm, settings).decode(features, 2).sentences:
+    for sentence in Decoder(model, LEXICON, lm, settings).decode(model.scores(features), 2 - lattice_only).sentences:
         times = [0, *(frame for span in sentence.words for frame in (span.start, span.end)), frames]
         assert times == sorted(times)
         assert math.isfinite(sentence.score) and all(0 <= span.share <= 1 for span in sentence.words)
@@ -257,18 +260,73 @@ def test_skip_paths_equal_pronunciations_that_lack_the_phone(seed):
     lm = estimate(tokenize([["skox", "ah"], ["kak", "skox"]]), 2)
     features = mixtures.means[np.repeat([9, 10, 11, 3, 4, 5, 9, 10, 11], 2)] + generator.normal(size=(18, 3)) * seed / 4
     found, expected = (
-        Decoder(
-            AcousticModel(tying, mixtures, np.full(12, 0.5)), Lexicon.build(words, phones, english), lm, EXHAUSTIVE
-        ).decode(features, 4)
+        Decoder(model, Lexicon.build(words, phones, english), lm, EXHAUSTIVE).decode(model.scores(features), 4)
         for tying, words in ((skipping, full), (plain, dropped))
+        for model in [AcousticModel(tying, mixtures, np.full(12, 0.5))]
     )
     assert summary(found.sentences) == summary(expected.sentences)
     assert found.first_pass_words == expected.first_pass_words
     assert seed or found.first_pass_words == ["skox"]
 
 
-def test_the_first_pass_holds_one_block_of_scores_at_a_time():
-    model, lm, features = random_case(0, "word-internal", 2, frames=400)
-    decoder, table = Decoder(model, LEXICON, lm, EXHAUSTIVE), score_table(model.mixtures, features)
-    first_pass.FirstPass(decoder._network, lm.trie, EXHAUSTIVE).run(table, 400)
-    assert not table.rows[:-1].any() and 1 < table.rows_used[0] <= len(model.stay) + 1
+def test_the_first_pass_holds_one_block_of_scores_at_a_time(monkeypatch):
+    (model, lm, features), tables = random_case(0, "word-internal", 2, frames=400), []
+    monkeypatch.setattr(acoustic, "score_table", lambda *given: tables.append(score_table(*given)) or tables[-1])
+    Decoder(model, LEXICON, lm, EXHAUSTIVE).start().advance(model.scores(features))
+    assert not tables[-1].rows[:-1].any() and 1 < tables[-1].rows_used[0] <= len(model.stay) + 1
+
+
+def word_ends(model, lm, settings, features, cuts=()):
+    search = Decoder(model, LEXICON, lm, settings).start()
+    for chunk in np.split(features, cuts):
+        search.advance(model.scores(chunk))
+    return search.finish()
+
+
+@pytest.mark.parametrize(("score_stride", "entry_stride"), [(1, 1), (2, 1), (3, 2)])
+@pytest.mark.parametrize("room", [None, 2])
+def test_chunks_make_no_difference(monkeypatch, score_stride, entry_stride, room):
+    model, lm, features = random_case(0, "cross-word", 2, frames=120)
+    settings = replace(EXHAUSTIVE, beam=25, max_states=60, score_stride=score_stride, entry_stride=entry_stride)
+    expected = word_ends(model, lm, settings, features)
+    for name in ("_FIRST_BRANCHES", "_FIRST_INSTANCES", "_FIRST_ENDS_PER_FRAME") if room else ():
+        monkeypatch.setattr(first_pass, name, room)
+    assert len(expected) > 100
+    assert word_ends(model, lm, settings, features, [1, 2, 2, 9, 50, 119]).tolist() == expected.tolist()
+
+
+@pytest.mark.parametrize("stride", [2, 3])
+def test_a_score_stride_repeats_the_scored_frames(stride):
+    model, lm, features = random_case(1, "cross-word", 2, frames=61)
+    settings, repeated = replace(EXHAUSTIVE, beam=25), np.repeat(features[::stride], stride, axis=0)[:61]
+    strided = word_ends(model, lm, replace(settings, score_stride=stride), features).tolist()
+    assert (
+        strided
+        == word_ends(model, lm, settings, repeated).tolist()
+        != word_ends(model, lm, settings, features).tolist()
+    )
+
+
+def test_an_entry_stride_lets_words_meet_only_in_its_frames():
+    model, lm, features = random_case(2, "word-internal", 2, frames=61)
+    every, strided = (word_ends(model, lm, replace(EXHAUSTIVE, entry_stride=each), features) for each in (1, 4))
+    assert set(strided["start"] % 4) == {0} and set(strided["end"]) - set(range(0, 61, 4)) == {61}
+    assert set(every["start"] % 4) == {0, 1, 2, 3}
+
+
+@pytest.mark.parametrize("count", [1, 4, 50])
+def test_joined_hypotheses_are_the_best_of_all_joins(count):
+    generator = np.random.default_rng(count)
+    segments = [
+        [
+            Hypothesis((Word(f"w{at}{each}", 0, 0, 1),), score)
+            for each, score in enumerate(np.sort(generator.random(3))[::-1])
+        ]
+        for at in range(4)
+    ]
+    joins = sorted(product(*segments), key=lambda parts: -sum(each.score for each in parts))[:count]
+    assert [each.text for each in best_joins(segments, count)] == [
+        " ".join(map(attrgetter("text"), own)) for own in joins
+    ]
+    empty, word = Hypothesis((), 0), Hypothesis((Word("a", 0, 0, 1),), -1)
+    assert [each.text for each in best_joins([[empty, word]] * 2, 4)] == ["", "a", "a a"]

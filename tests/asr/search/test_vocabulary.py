@@ -68,7 +68,8 @@ def test_added_words_and_phrases_are_heard_among_the_rest(tmp_path):
 )
 def test_factors_of_added_words(tone_model, tmp_path, text, wanted):
     (tmp_path / "words").write_text(text)
-    assert read_words(tmp_path / "words", Pronouncer(Model.load(tone_model))) == wanted
+    entries = read_words(tmp_path / "words", Pronouncer(Model.load(tone_model)))
+    assert {spoken: entry.factor for spoken, entry in entries.items()} == wanted
 
 
 @pytest.mark.parametrize("word", ["zorblatt", "banana"])

@@ -13,10 +13,11 @@ from syllavox import Recognizer, SyllavoxError
 from syllavox.asr.model.folder import Model
 from syllavox.asr.model.lexicon import AFTER_PAUSE, THEN_PAUSE, VARIANT, Lexicon
 from syllavox.asr.model.phones import PhoneSet
-from syllavox.asr.search.settings import SearchSettings
+from syllavox.asr.model.search_settings import SearchSettings
 from syllavox.asr.training.alignment import Alignment
 from syllavox.asr.training.discriminative import extended_baum_welch
 from syllavox.asr.training.pronunciation_probabilities import with_pronunciation_probabilities
+from syllavox.audio.files import load_sound
 from syllavox.corpora import read_corpus
 from syllavox.eval.recognition import evaluate
 from syllavox.eval.tuning import climb
@@ -123,16 +124,23 @@ def test_a_speaker_is_adapted_to_over_several_files(cli, corpora):
     general = Recognizer(Model.load("en").as_gaussians())  # whose scores are likelihoods, as a network's are not
     hers = general.for_speaker(files[:30])
     after, before = hers.decode(files[30]), general.decode(files[30])
-    jacobian = 100 * after.duration * np.linalg.slogdet(hers._decoder.speaker_transform[:, :-1])[1]
-    assert after.nbest[0].score + jacobian > before.nbest[0].score
-    hers = Recognizer("en").for_speaker(files[:30])
-    assert hers.decode(files[0]).nbest[0].score != Recognizer("en").decode(files[0]).nbest[0].score
+    jacobian = 100 * after.duration * np.linalg.slogdet(hers._decoder.scorer.speaker_transform[:, :-1])[1]
+    assert after.nbest[0].score + jacobian > before.nbest[0].score + 200 * after.duration
+    hers = (general := Recognizer("en")).for_speaker(files[:30])
+    scores = [each._decoder.scorer.scores(load_sound(files[30], 16_000).samples) for each in (general, hers)]
+    states = general._decoder.search.quick_states(scores[0])
+    offsets = [
+        np.linalg.norm((each.features - each.emissions.means[states])[states > 1].mean(axis=0)) for each in scores
+    ]
+    assert offsets[1] < 0.85 * offsets[0]
     run = cli("decode", "--same-speaker", "absent.wav", *files[:30], "--format", "jsonl")
     assert len(run.errors) == 1 and run.out.startswith(hers.decode(files[0]).format("jsonl", str(files[0])))
 
 
 def test_presets_widen_the_search():
-    fast, default, accurate = map(SearchSettings().preset, ("fast", "default", "accurate"))
+    fast, default, accurate = (
+        SearchSettings().preset(name, Model.load("en").acoustic.traits) for name in ("fast", "default", "accurate")
+    )
     assert default == SearchSettings() and fast.beam < default.beam < accurate.beam
     with pytest.raises(SyllavoxError, match="preset must be one of"):
         Recognizer(preset="quick")

@@ -3,6 +3,7 @@
 import itertools
 import json
 import os
+import re
 import shutil
 import sys
 
@@ -37,7 +38,12 @@ def spoken():
 def test_the_command_trains_a_hybrid(torch, cli, tone_corpus, tone_test_corpus, small_encoder, tmp_path, monkeypatch):
     monkeypatch.setattr(pipeline, "_MOST_COPIES", 2)
     options = ["--encoder", small_encoder, "--layers", 1, "--epochs", 6, "--noises", tone_test_corpus]
-    assert cli("train", tone_corpus, "--lang", "en", *options, "-o", tmp_path / "m").code == 0
+    run = cli("train", tone_corpus, "--lang", "en", *options, "-o", tmp_path / "m")
+    epochs = np.array(
+        re.findall(r"head, epoch (\d) of 6: held-out cross-entropy (.*), MMI objective (.*)", run.err), float
+    )
+    assert run.code == 0 and epochs[:, 0].tolist() == [1, 2, 3, 4, 5, 6] and "MMI, epoch 0.5 of 0.5" in run.err
+    assert epochs[-1, 1] < epochs[0, 1] / 2 and epochs[0, 2] < epochs[-1, 2] <= 0
     described = json.loads(cli("info", tmp_path / "m", "--json").out)
     assert (described["emissions"], described["frame_ms"]) == ("network", 20)
     assert syllavox.evaluate(tone_test_corpus, tmp_path / "m").wer < 0.1

@@ -1,27 +1,21 @@
-"""The neural front end, and the made-up noise and rooms that it learns from."""
+"""Gaussians on a network's features, the time-delay networks of older models, and made-up noise and rooms."""
+
+import sys
 
 import numpy as np
 import pytest
-from support import RATE
+from support import DATA, RATE
 
 from syllavox import Recognizer, SyllavoxError
 from syllavox.asr.model.folder import Model
-from syllavox.asr.training import feature_space
-from syllavox.asr.training.pipeline import Materials, train
-from syllavox.asr.training.stages import Design
-from syllavox.asr.training.tdnn.backpropagation import gradients, random_layer, random_network
-from syllavox.asr.training.tdnn.training import train_network
 from syllavox.audio.augmentation import coloured_noise, in_a_room, with_noise
-from syllavox.audio.band_augmentation import masked
-from syllavox.audio.tdnn import BANDS, DILATION, Network
+from syllavox.audio.tdnn import BANDS, DILATION, Network, layer_shapes
 from syllavox.corpora import read_corpus
 from syllavox.eval.recognition import evaluate
-from syllavox.lang import get_language
 
 
 def small_network(generator):
-    layers = random_network(5, generator, width=32, blocks=2).layers
-    return Network(tuple(layer + generator.normal(0, 0.05, layer.shape).astype(np.float32) for layer in layers))
+    return Network(tuple(generator.normal(0, 0.1, shape).astype(np.float32) for shape in layer_shapes(32, 2, 5)))
 
 
 def plain_features(network, bands):
@@ -50,53 +44,15 @@ def test_the_kernel_equals_the_definition(frames):
     assert Network(network.layers, sparse=True).features(bands) == pytest.approx(np.transpose(lines), abs=1e-4)
 
 
-def test_the_loss_is_that_of_the_features_and_its_gradient_equals_differences():
-    generator = np.random.default_rng(0)
-    network, naming = small_network(generator), random_layer((6, 4), generator)
-    layers = [layer.astype(float) for layer in (*network.layers, naming)]
-    chunks, states = generator.normal(size=(2 * network.reach + 7, 2, BANDS)), generator.integers(0, 4, (3, 2))
-    loss, slopes = gradients(layers, chunks, states)
-    features = np.stack([plain_features(network, chunks[:, chunk]) for chunk in range(2)], axis=1)
-    logits = features[network.reach : -network.reach : DILATION] @ naming[:-1] + naming[-1]
-    right = np.take_along_axis(logits, states[..., None], 2)[..., 0]
-    assert loss == pytest.approx(np.mean(np.log(np.exp(logits).sum(axis=2)) - right))
-    for number, slope in enumerate(slopes):
-        step = 1e-7 * generator.normal(size=slope.gradient.shape)
-        moved = [layer + step if index == number else layer for index, layer in enumerate(layers)]
-        assert gradients(moved, chunks, states)[0] - loss == pytest.approx((step * slope.gradient).sum(), rel=1e-3)
-
-
-def test_a_network_learns_from_nothing_or_from_another(cli, tone_corpus, tone_test_corpus, tmp_path):
-    for name, options in (
-        ("first", ["--space", "neural", "--epochs", 8]),
-        ("second", ["--from", tmp_path / "first", "--epochs", 3, "--type", "ptm"]),
-    ):
-        assert cli("train", tone_corpus, "--lang", "en", *options, "-o", tmp_path / name).code == 0
-        model = Model.load(tmp_path / name)
-        assert model.front_end.network.dimension == 39
-        assert evaluate(Recognizer(model), read_corpus(tone_test_corpus)).second_pass.words.error_rate < 0.1
-
-
-def test_an_aligning_round_lends_its_network_to_the_next(tone_corpus, tone_test_corpus, monkeypatch):
-    starts, results = [], []
-
-    def watched(start, *arguments):
-        starts.append(start)
-        results.append(train_network(start, *arguments))
-        return results[-1]
-
-    monkeypatch.setattr(feature_space, "train_network", watched)
-    space = feature_space.Space("neural", epochs=4, aligning_epochs=4)
-    model = train(Materials(read_corpus(tone_corpus), get_language("en"), space=space), Design())
-    assert len(starts) == 2 and np.array_equal(starts[1].layers[0], results[0].layers[0])
+@pytest.mark.parametrize(
+    "options", [["--space", "neural", "--epochs", 8], ["--from", DATA / "formats" / "model-1-neural", "--type", "ptm"]]
+)
+def test_the_bundled_network_gives_the_features(cli, tone_corpus, tone_test_corpus, tmp_path, options, monkeypatch):
+    monkeypatch.setitem(sys.modules, "torch", None)
+    assert cli("train", tone_corpus, "--lang", "en", *options, "-o", tmp_path / "m").code == 0
+    model = Model.load(tmp_path / "m")
+    assert model.front_end.bottleneck.fingerprint == Model.load("en").front_end.bottleneck.fingerprint
     assert evaluate(Recognizer(model), read_corpus(tone_test_corpus)).second_pass.words.error_rate < 0.1
-
-
-def test_masks_hide_whole_bands_and_frames_and_leave_most():
-    hidden = masked(np.ones((3_000, BANDS), np.float32), np.random.default_rng(0)).reshape(30, 100, BANDS) == 0
-    frames, bands = hidden.all(axis=2, keepdims=True), hidden.all(axis=1, keepdims=True)
-    assert np.array_equal(hidden, frames | bands)
-    assert frames.mean() == pytest.approx(0.04, abs=0.015) and bands.mean() == pytest.approx(0.16, abs=0.04)
 
 
 def test_only_a_network_can_be_borrowed(cli, tone_corpus, tone_model, tmp_path):

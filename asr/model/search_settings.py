@@ -5,6 +5,8 @@ from dataclasses import asdict, dataclass, fields, replace
 from math import isfinite, isnan
 from typing import Any, Literal, get_args
 
+from .acoustic import Traits
+
 Preset = Literal["fast", "default", "accurate"]
 
 _FAST_WIDTH, _ACCURATE_WIDTH = 0.8, 1.25
@@ -49,15 +51,16 @@ class SearchSettings:
         names = {key: name for name, key in _STORED_NAMES.items()}
         return cls(**{names.get(key, key): value for key, value in dict(stored).items()})
 
-    def preset(self, name: Preset, is_hybrid: bool = False) -> "SearchSettings":
-        """A hybrid's frames are too long to skip, and adapting to one file makes it worse."""
+    def preset(self, name: Preset, traits: Traits) -> "SearchSettings":
         if name not in get_args(Preset):
             raise ValueError(f"preset must be one of {', '.join(get_args(Preset))}, not {name!r}")
-        if name == "fast" and is_hybrid:
-            return self.widened(_FAST_WIDTH)
-        if name == "fast":
+        if name == "fast" and traits.may_skip_frames:
             return replace(self.widened(_FAST_WIDTH), score_stride=self.score_stride + 1, entry_stride=2)
-        return replace(self.widened(_ACCURATE_WIDTH), adapts=not is_hybrid) if name == "accurate" else self
+        if name == "fast":
+            return self.widened(_FAST_WIDTH)
+        return (
+            replace(self.widened(_ACCURATE_WIDTH), adapts=traits.gains_from_adaptation) if name == "accurate" else self
+        )
 
     def for_a_quick_pass(self) -> "SearchSettings":
         """For partial results, and for the decode that adaptation starts from. A narrow search is quick as it is."""

@@ -4,13 +4,13 @@ import json
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 
-from ...base.errors import SyllavoxError
-from ...base.spans import Span
-from ...corpora.transcripts.turns import Tier, Transcript, Turn
-from ...corpora.utterance import recording_name
-from ...lang.spacing import join_words
-from ..formats import subtitles
-from ..formats import transcripts as formats
+from ..base.errors import SyllavoxError
+from ..base.spans import Span
+from ..corpora.transcripts.turns import Tier, Transcript, Turn
+from ..corpora.utterance import recording_name
+from ..lang.spacing import join_words
+from .formats import subtitles
+from .formats import transcripts as formats
 
 _JSON_LABELS = {
     "words": "word",

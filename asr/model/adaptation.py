@@ -9,9 +9,7 @@ import numpy as np
 from ...hmm.emissions import OutputLayer
 from ...hmm.mixtures import Mixtures
 from ...hmm.transforms import RowStatistics
-from ..model.acoustic import AcousticModel
-from ..model.phones import SILENCE
-from ..model.tying import Segments
+from .acoustic import AcousticModel
 
 # So many frames of the model's own speech are mixed in. With little speech the transform then stays near the identity.
 _PRIOR_FRAMES = 500
@@ -26,8 +24,8 @@ class Adapter(Protocol):
         """From the statistics of some utterances. Its last column is an offset."""
 
 
-def adapter_for(model: AcousticModel, segments: Segments) -> Adapter:
-    silence = segments.hmm_states[segments.table[segments.slots[SILENCE]]]
+def adapter_for(model: AcousticModel) -> Adapter:
+    silence = np.arange(model.tying.states_per_phone)  # it has one context, and comes first
     if isinstance(model.emissions, OutputLayer):
         return OffsetAdapter(model.emissions.means, silence)
     return FmllrAdapter(model.emissions, silence)

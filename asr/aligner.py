@@ -7,21 +7,22 @@ from operator import attrgetter
 
 import numpy as np
 
-from ...audio.files import Audio, Excerpt
-from ...base.errors import SyllavoxError
-from ...base.spans import Span
-from ...corpora.transcripts.turns import Transcript, Turn
-from ...lang import get_language
-from ...lang.spacing import join_words
-from ..model.folder import Model
-from ..model.lexicon import Lexicon
-from ..model.pronouncer import Pronouncer
-from .boundaries import FINE_SECONDS, refined
-from .recording import Recording, analyse
-from .result import Alignment
-from .speaker_search import SpeakerSearch, SpokenTurn
-from .spoken_text import SpokenText, as_cues, check_length, spoken_texts
-from .stretch_search import Phones, doubts
+from ..audio.files import Audio, Excerpt
+from ..base.errors import SyllavoxError
+from ..base.spans import Span
+from ..corpora.transcripts.turns import Transcript, Turn
+from ..lang import Language, get_language
+from ..lang.spacing import join_words
+from .alignment.boundaries import FINE_SECONDS, refined
+from .alignment.recording import Recording, analyse
+from .alignment.speaker_search import SpeakerSearch, SpokenTurn
+from .alignment.spoken_text import SpokenText, check_length, spoken_texts
+from .alignment.stretch_search import Phones, doubts
+from .alignments import Alignment
+from .formats.subtitles import cue_texts
+from .model.folder import Model
+from .model.lexicon import Lexicon
+from .model.pronouncer import Pronouncer
 
 _NEAR_SECONDS = 1.0  # disagreements this close are one
 _UNSPOKEN_SECONDS = 0.15  # are flagged on either side of the place of unspoken text
@@ -43,7 +44,7 @@ def align(model: Model, pronouncer: Pronouncer, audio: Audio, transcript: Transc
         fits &= search.fits
         if has_speech:
             found.append(search.phones(text.turns, len(texts) > 1))
-            cues = (cue for turn in text.turns for cue in as_cues(turn, pronouncer.language))
+            cues = (cue for turn in text.turns for cue in _as_cues(turn, pronouncer.language))
             turns = text.turns if transcript.kind in ("srt", "vtt") else cues
             speakers[speaker] = _in_seconds(found[-1], text, turns, lexicon, model, recording)
     if not any(own.words for own in speakers.values()):
@@ -159,3 +160,17 @@ def _gaps(recording: Recording, words: Sequence[Span]) -> Iterator[Span]:
             level = np.quantile(levels[round(start / FINE_SECONDS) : round(end / FINE_SECONDS)], 0.75)
             is_talk = speech > max(_NEAR_SECONDS, 0.1 * (end - start))
             yield Span("speech" if is_talk else "noise" if level > loud - _NOISE_DB else "silence", start, end)
+
+
+def _as_cues(whole: SpokenTurn, language: Language) -> Iterator[SpokenTurn]:
+    """A turn cut into texts that fit a subtitle, each with its share of the words."""
+    texts, counts, words = list[str](), [0], whole.words
+    for text in cue_texts(whole.turn.text):
+        if (count := len(language.normalize(text))) or not texts:
+            texts.append(text)
+            counts.append(counts[-1] + count)
+        else:
+            texts[-1] += f" {text}"
+    edges = [words.start + round(len(words) * count / max(counts[-1], 1)) for count in counts]
+    for text, own in zip(texts, pairwise(edges), strict=True):
+        yield SpokenTurn(whole.turn._replace(text=text), range(*own))

@@ -1,0 +1,133 @@
+"""Endpointing: the search follows live sound, and its best path says when an utterance has ended.
+
+The rules are those of Kaldi's online decoder: enough silence after a word, less in a long utterance, and a longest one.
+"""
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from ...audio.activity import judge_activity
+from ...audio.pauses import AudioSegment
+from ..model.acoustic import StateScores
+from ..model.scorer import NO_SOUND, Scorer
+
+DEFAULT_PAUSE = 0.5
+
+# In seconds.
+_STEP, _LEAST_STEP = 0.4, 0.04  # between two looks at the best path
+_SEARCHED_LEAD, _DECODED_LEAD = 0.25, 0.6  # before new sound, for the search; before the first word, for the result
+_TAIL = 0.35  # after the last word
+_JUDGED_SOUND = 0.7  # if so much is steady, the scorer is not asked
+_WORDLESS = 2.0  # the search starts afresh after this, so that noise does not pile up
+_LONG_UTTERANCE, _SHORT_PAUSE, _LONGEST_UTTERANCE = 20.0, 0.2, 30.0
+_CONTEXT = 8.0  # of earlier utterances, which steady the normalisation of a short one
+
+
+class Heard(NamedTuple):
+    """What the best path holds so far."""
+
+    words: list[str]
+    spans: np.ndarray  # the first and end frame of each piece of speech
+    goes_on: bool  # speech after the last span
+
+
+class OnlineSearch(Protocol):
+    def advance(self, scores: StateScores) -> Heard: ...
+
+    def close(self) -> None: ...
+
+
+class Utterance(NamedTuple):
+    segment: AudioSegment
+    context: np.ndarray
+
+
+class Endpointer:
+    """It looks at the sound at times that depend on the sound alone, so the sizes of the chunks make no difference."""
+
+    def __init__(self, scorer: Scorer, start_search: Callable[[], OnlineSearch], pause: float) -> None:
+        self._scorer, self._start_search, self._pause = scorer, start_search, pause
+        self._held, self._held_start, self._context = NO_SOUND, 0, NO_SOUND
+        self._search: OnlineSearch | None = None
+        # Samples, counted from the start of the stream.
+        self._origin = self._scored = self._searched = 0  # of the search's first frame, its input's end and its own
+        self._first_word: int | None = None
+        self._due = self._samples(_JUDGED_SOUND)
+
+    def push(self, samples: np.ndarray) -> Iterator[Utterance | list[str]]:
+        """Gives each utterance that has ended, and in between the words of the one that is going on."""
+        self._held = np.append(self._held, samples)
+        while self._held_start + len(self._held) >= (now := self._due):
+            self._due = now + self._samples(_STEP)
+            yield from self._look(now)
+
+    def rest(self) -> Utterance:
+        return self._utterance(self._held_start + len(self._held))
+
+    def _look(self, now: int) -> Iterator[Utterance | list[str]]:
+        is_steady = judge_activity(
+            self._between(now - self._samples(_JUDGED_SOUND), now), self._scorer.sample_rate
+        ).steady
+        if is_steady and self._first_word is None:
+            self._stop(now)
+            return
+        if self._search is None:
+            self._search, self._accept = self._start_search(), self._scorer.stream(self._context)
+            self._origin = self._searched = self._scored = max(self._origin, self._held_start)
+        scores, self._scored = self._accept(self._between(self._scored, now)), now
+        if not len(scores):
+            return
+        heard, frame = self._search.advance(scores), self._scorer.frame_samples
+        self._searched += len(scores) * frame
+        spans, length = self._origin + heard.spans * frame, self._searched - self._origin
+        self._first_word = int(spans[0, 0]) if len(spans) else self._origin if heard.goes_on else None
+        if length >= self._samples(_LONGEST_UTTERANCE):
+            yield self._utterance(self._widest_gap(spans))
+        elif not len(spans):
+            if not heard.goes_on and length >= self._samples(_WORDLESS):
+                self._stop(self._searched)
+            yield heard.words
+        else:
+            pause = min(self._pause, _SHORT_PAUSE) if length > self._samples(_LONG_UTTERANCE) else self._pause
+            missing = self._samples(pause) - (silence := self._searched - int(spans[-1, 1]))
+            if missing <= 0 and not heard.goes_on:
+                yield self._utterance(int(spans[-1, 1]) + min(self._samples(_TAIL), silence))
+                return
+            if not heard.goes_on:
+                self._due = min(self._due, now + max(missing, self._samples(_LEAST_STEP)))
+            yield heard.words
+
+    def _widest_gap(self, spans: np.ndarray) -> int:
+        """Gives the middle of one among the last words."""
+        late = spans[spans[:, 1] > self._searched - self._samples(_WORDLESS)]
+        if len(late) < 2:
+            return int(late[0, 1]) if len(late) else self._searched
+        before = int((late[1:, 0] - late[:-1, 1]).argmax())
+        return int(late[before, 1] + late[before + 1, 0]) // 2
+
+    def _utterance(self, end: int) -> Utterance:
+        first = 0 if self._first_word is None else self._first_word - self._samples(_DECODED_LEAD)
+        segment = AudioSegment(max(first, self._held_start), self._between(first, end))
+        utterance = Utterance(segment, self._context)
+        self._context = np.append(self._context, segment.samples)[-self._samples(_CONTEXT) :]
+        self._drop_before(end)
+        self._stop(end)
+        return utterance
+
+    def _stop(self, place: int) -> None:
+        """The next search begins a little before `place`."""
+        if self._search:
+            self._search.close()
+        self._search, self._first_word, self._origin = None, None, place - self._samples(_SEARCHED_LEAD)
+        self._drop_before(place - self._samples(_JUDGED_SOUND))
+
+    def _drop_before(self, place: int) -> None:
+        self._held, self._held_start = self._held[max(place - self._held_start, 0) :], max(place, self._held_start)
+
+    def _between(self, first: int, end: int) -> np.ndarray:
+        return self._held[max(first - self._held_start, 0) : end - self._held_start]
+
+    def _samples(self, seconds: float) -> int:
+        return round(seconds * self._scorer.sample_rate)

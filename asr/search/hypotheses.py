@@ -1,0 +1,68 @@
+"""Timed words and sentences, and the N best sentences of a recording from those of its segments."""
+
+import hashlib
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from ...lang.spacing import join_words, split_by_character
+
+
+@dataclass(frozen=True)
+class Word:
+    """`start` and `end` are seconds in the original sound. `confidence` is the chance, 0 to 1, that it is right."""
+
+    word: str
+    start: float
+    end: float
+    confidence: float
+
+
+@dataclass(frozen=True)
+class Hypothesis:
+    """A sentence. `score` is its acoustic log likelihood plus the weighted LM score, and compares within one result."""
+
+    words: tuple[Word, ...]
+    score: float
+
+    @property
+    def text(self) -> str:
+        return join_words(word.word for word in self.words)
+
+
+class _Chain(NamedTuple):
+    """A sentence as its last part and the chain before, so that no words are copied until the end."""
+
+    score: float
+    digest: Any  # of its text so far
+    last: Hypothesis | None = None
+    before: "_Chain | None" = None
+
+    def then(self, part: Hypothesis) -> "_Chain":
+        digest = self.digest.copy()
+        digest.update("".join(f"{each} " for each in split_by_character(part.text)).encode(errors="replace"))
+        return _Chain(self.score + part.score, digest, part, self)
+
+    def parts(self) -> Iterator[Hypothesis]:
+        """Last first."""
+        chain: _Chain | None = self
+        while chain and chain.last:
+            yield chain.last
+            chain = chain.before
+
+
+def best_joins(segments: Iterable[Sequence[Hypothesis]], count: int) -> tuple[Hypothesis, ...]:
+    """Each segment's hypotheses come best first, and so do the joined ones, which all differ in their text."""
+    chains = [_Chain(0.0, hashlib.blake2b())]
+    for endings in segments:
+        # Both lists are sorted, so pair (i, j) has (i + 1)(j + 1) - 1 pairs ahead of it.
+        pairs = [(first, second) for rank, first in enumerate(chains, 1) for second in endings[: count // rank]]
+        pairs.sort(key=lambda pair: -pair[0].score - pair[1].score)
+        distinct: dict[bytes, _Chain] = {}
+        for chain in (first.then(second) for first, second in pairs[:count]):
+            distinct.setdefault(chain.digest.digest(), chain)
+        chains = list(distinct.values())
+    return tuple(
+        Hypothesis(tuple(word for part in reversed([*chain.parts()]) for word in part.words), chain.score)
+        for chain in chains
+    )

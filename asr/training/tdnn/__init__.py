@@ -1,1 +1,0 @@
-"""Training the small time-delay network of `--space neural`, in numpy so that a plain install can do it."""
