@@ -30,7 +30,7 @@ _GAP_SECONDS = 2.0
 _NOISE_DB = 25  # a gap that is nearer than this to the loud frames is not silent
 _LEAST_SPEECH_SECONDS = 0.05
 # On the dev sets, right texts agree in over 70% of their words. Wrong ones seldom reach a third, or five in a row.
-_LEAST_SHARE, _LEAST_RUN = 0.4, 8
+_LEAST_SHARE, _LEAST_RUN, _LEAST_FITTING = 0.4, 8, 4
 
 
 def align(model: Model, pronouncer: Pronouncer, audio: Audio, transcript: Transcript, jobs: int = 1) -> Alignment:
@@ -47,8 +47,8 @@ def align(model: Model, pronouncer: Pronouncer, audio: Audio, transcript: Transc
             cues = (cue for turn in text.turns for cue in _as_cues(turn, pronouncer.language))
             turns = text.turns if transcript.kind in ("srt", "vtt") else cues
             speakers[speaker] = _in_seconds(found[-1], text, turns, lexicon, model, recording)
+    count = sum(len(text.words) for text in texts.values())
     if not any(own.words for own in speakers.values()):
-        count = sum(len(text.words) for text in texts.values())
         if not fits:
             cause = f"{recording.duration:.1f} seconds are too few for the {count:,} words of {transcript.name}"
         else:
@@ -56,7 +56,7 @@ def align(model: Model, pronouncer: Pronouncer, audio: Audio, transcript: Transc
         raise SyllavoxError(f"{recording.name}: {cause}")
     whole = _merged(list(speakers.values()))
     whole = replace(whole, mismatches=_mismatches(recording, found, whole), gaps=tuple(_gaps(recording, whole.words)))
-    if not _is_said(whole, sum(len(text.words) for text in texts.values()), recording):
+    if not (_is_said(whole, count, recording) or _most_words_fit(found, count)):
         raise SyllavoxError(f"{recording.name}: nothing of {transcript.name} is said in it")
     whole = replace(whole, speakers=speakers if len(speakers) > 1 else {}, _source=transcript)
     return whole.delayed(audio.start) if isinstance(audio, Excerpt) and audio.start else whole
@@ -69,6 +69,12 @@ def _is_said(found: Alignment, word_count: int, recording: Recording) -> bool:
     seconds = sum(word.end - word.start for word in compress(found.words, agrees))
     share = max(agrees.sum() / word_count, seconds / (recording.is_speech.sum() * recording.frame_seconds))
     return share >= _LEAST_SHARE or any(same and len(list(run)) >= _LEAST_RUN for same, run in groupby(agrees))
+
+
+def _most_words_fit(found: Sequence[Phones], word_count: int) -> bool:
+    """Word by word, since two slurred spots make one mismatch of the whole of a short clip."""
+    excess = (np.bincount(own.words, (own.costs - 1) * (own.ends - own.starts)) for own in found)
+    return sum(int((own < 0).sum()) for own in excess) >= max(word_count / 2, _LEAST_FITTING)
 
 
 def _in_seconds(

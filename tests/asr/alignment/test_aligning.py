@@ -279,6 +279,11 @@ def test_another_recordings_text_is_refused_in_level_memory(english, corpora, mo
     assert max(sizes) < 30_000_000
 
 
+def test_a_short_text_that_is_said_fast_is_not_refused(english, corpora):
+    text = "I don't want to stand around and look on"
+    assert len(english.align(corpora / "en-test/audio/237-134500-0029.flac", text).words) == 9
+
+
 def test_one_channel_with_its_part_of_an_stm_file(cli, tmp_path):
     hello, other = load_sound(HELLO, RATE).samples, Voice("en").speak("The train leaves tonight").samples
     soundfile.write(tmp_path / "call.wav", np.column_stack([np.resize(other, len(hello)), hello]), RATE)
