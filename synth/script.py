@@ -18,7 +18,7 @@ _TONE_NAMES = {"rise": "↗", "fall": "↘", "level": "⮕"}
 _TONE_MARKUP = re.compile(r"([.,;:!?。，！？]{0,9}) ?(?:\{(rise|fall|level)\}|([↗↘]))", re.IGNORECASE)
 # These bound the memory that one sentence takes.
 _LONG_WORD = re.compile(r"([^\W\d_]{40})(?=[^\W\d_]{5})")
-_NO_WORD = re.compile(r"[A-Za-z]{61,}")  # other scripts may go without spaces
+_NO_WORD = re.compile(r"(?<![A-Za-z])[A-Za-z]{2001,}")  # other scripts may go without spaces
 _MAX_PASSAGE = 2_000
 _MAX_PHONES = 300
 _LONGEST_PAUSE = 30  # seconds
@@ -65,11 +65,11 @@ def read_script(
 ) -> Iterator[Sentence]:
     """Punctuation becomes a pause. `skip` is told of each word that cannot be said."""
     reader = _Reader(language, skip, controls)
-    for sequence in _sequences(paragraph):
+    for letters in _NO_WORD.findall(paragraph):
+        skip(letters)
+    for sequence in _sequences(_NO_WORD.sub(" ", paragraph)):
         marked = _TONE_MARKUP.sub(lambda found: f" {found[3] or _TONE_NAMES[found[2].lower()]}{found[1]} ", sequence)
-        for letters in _NO_WORD.findall(marked):
-            skip(letters)
-        for clause in language.clauses(_LONG_WORD.sub(r"\1 ", _NO_WORD.sub(" ", marked))):
+        for clause in language.clauses(_LONG_WORD.sub(r"\1 ", marked)):
             reader.add(clause)
             if len(reader.sentences) > 2:  # a break may yet follow the last one that has ended
                 yield from _bounded(reader.sentences.pop(0))

@@ -185,6 +185,10 @@ def test_long_text_takes_bounded_memory(name, text):
     assert sum(seconds) > 60 and max(seconds) < 60 and peak < 80e6
 
 
+def test_a_run_of_letters_beyond_the_limit_is_skipped(voice, caplog):
+    assert voice.speak(f"Yes {'ab' * 10_000}").duration < 2 and "skipped 'abab" in caplog.text
+
+
 def test_files_lines_and_times(cli, voice, tmp_path):
     (tmp_path / "text.txt").write_text("“Good day.”\r\n\r\n😀\r\nYes 😀 да\r\n", encoding="utf-16")
     run = cli("speak", "--lines", tmp_path / "text.txt", "-o", tmp_path / "out", "--times", tmp_path / "times")
