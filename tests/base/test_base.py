@@ -98,7 +98,7 @@ def toy_package(tmp_path):
     package = tmp_path / "toy"
     package.mkdir()
     (package / "__init__.py").touch()
-    for name in ("kernels.py", "cache.py"):
+    for name in ("kernels.py", "cache.py", "linking.py"):
         (package / name).write_bytes((ROOT / "base" / name).read_bytes())
     (package / "outer.py").write_text(
         "from .kernels import kernel\nfrom .inner import inner\n@kernel\ndef outer(): return inner()\n"
@@ -106,7 +106,7 @@ def toy_package(tmp_path):
 
     def run(value, **environment):
         (package / "inner.py").write_text(f"from .kernels import kernel\n@kernel\ndef inner(): return {value}\n")
-        script = "import logging; logging.basicConfig(level='INFO'); from toy.outer import outer; print(outer())"
+        script = "from toy.outer import outer; print(outer(), len(outer.stats.cache_misses))"
         done = subprocess.run(
             [sys.executable, "-B", "-c", script],
             cwd=tmp_path,
@@ -115,7 +115,8 @@ def toy_package(tmp_path):
             text=True,
             check=True,
         )
-        return int(done.stdout), "compiling" in done.stderr
+        result, compiled = map(int, done.stdout.split())
+        return result, bool(compiled)
 
     return run
 

@@ -45,7 +45,9 @@ def test_a_stream_gives_partial_text_and_then_that_of_the_file(language):
     stream = recognizer.stream(rate)
     updates = [update for chunk in np.array_split(samples, 20) for update in stream.feed(chunk)] + stream.finish()
     assert [each.text for each in updates if each.final] == [recognizer.decode((samples, rate)).text] == [sentence]
-    assert any(not each.final and each.text and sentence.startswith(each.text) for each in updates)
+    # Partial text is pass 1's, so a word may be wrong that the final text has right.
+    partial = [each.text for each in updates if not each.final][-1]
+    assert sum(heard == said for heard, said in zip(partial, sentence, strict=False)) > len(partial) / 2
 
 
 @pytest.mark.parametrize("language", CASES)
