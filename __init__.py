@@ -10,6 +10,7 @@ from .base.spans import Span
 if TYPE_CHECKING:
     from .api.adaptation import adapt, tune
     from .api.corpora import check_corpus, read_corpus
+    from .api.diarization import diarize, score_diarization
     from .api.evaluation import evaluate, evaluate_voice
     from .api.exchange import export, import_model, info
     from .api.language_models import build_lm, mix_lm, perplexity
@@ -23,11 +24,12 @@ if TYPE_CHECKING:
     from .asr.keywords import Keyword, KeywordSpotter, KeywordStream
     from .asr.recognizer import Recognizer
     from .asr.results import Result, Transcription
-    from .asr.search.hypotheses import Hypothesis, Word
+    from .asr.search.hypotheses import Hypothesis, SpeakerWord, Word
     from .asr.streaming import Stream, Update
     from .asr.transcriber import Transcriber
     from .corpora.checking import CorpusReport
     from .corpora.utterance import Utterance
+    from .eval.diarization import DiarizationScore
     from .eval.edits import Edits
     from .eval.recognition import Evaluation
     from .eval.scoring import Score
@@ -43,6 +45,7 @@ __version__ = "0.1.0"
 __all__ = [
     "Alignment",
     "CorpusReport",
+    "DiarizationScore",
     "Edits",
     "Evaluation",
     "ExportResult",
@@ -57,6 +60,7 @@ __all__ = [
     "Result",
     "Score",
     "Span",
+    "SpeakerWord",
     "Speech",
     "Stream",
     "SyllavoxError",
@@ -72,6 +76,7 @@ __all__ = [
     "adapt",
     "build_lm",
     "check_corpus",
+    "diarize",
     "evaluate",
     "evaluate_voice",
     "export",
@@ -83,6 +88,7 @@ __all__ = [
     "pronounce",
     "read_corpus",
     "score",
+    "score_diarization",
     "train",
     "train_voice",
     "tune",
@@ -91,6 +97,7 @@ __all__ = [
 _MODULES = {
     ".api.adaptation": ["adapt", "tune"],
     ".api.corpora": ["check_corpus", "read_corpus"],
+    ".api.diarization": ["diarize", "score_diarization"],
     ".api.evaluation": ["evaluate", "evaluate_voice"],
     ".api.exchange": ["export", "import_model", "info"],
     ".api.language_models": ["build_lm", "mix_lm", "perplexity"],
@@ -104,11 +111,12 @@ _MODULES = {
     ".asr.alignments": ["Alignment"],
     ".asr.keywords": ["Keyword", "KeywordSpotter", "KeywordStream"],
     ".asr.results": ["Result", "Transcription"],
-    ".asr.search.hypotheses": ["Hypothesis", "Word"],
+    ".asr.search.hypotheses": ["Hypothesis", "SpeakerWord", "Word"],
     ".asr.transcriber": ["Transcriber"],
     ".asr.streaming": ["Stream", "Update"],
     ".corpora.checking": ["CorpusReport"],
     ".corpora.utterance": ["Utterance"],
+    ".eval.diarization": ["DiarizationScore"],
     ".eval.edits": ["Edits"],
     ".eval.recognition": ["Evaluation"],
     ".eval.scoring": ["Score"],

@@ -4,6 +4,7 @@ import json
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict, replace
 from itertools import groupby
+from typing import TypeVar
 
 from ..corpora.transcripts.turns import Tier
 from ..corpora.utterance import recording_name
@@ -11,7 +12,9 @@ from ..lang.spacing import join_words
 from .formats import subtitles
 from .formats import transcripts as formats
 from .results import Result
-from .search.hypotheses import Hypothesis, Word
+from .search.hypotheses import Hypothesis, Word, said_by, speaker_of
+
+Kind = TypeVar("Kind", bound=Result)
 
 
 def merged(results: Sequence[Result], kind: str, audio: str) -> str:
@@ -41,6 +44,17 @@ def merged(results: Sequence[Result], kind: str, audio: str) -> str:
         case "textgrid":
             return formats.textgrid([Tier(f"channel {number}", own) for number, own in enumerate(spans, 1)], duration)
     return whole.format(kind, audio)
+
+
+def as_speakers(results: Sequence[Kind]) -> Kind:
+    """Each channel is a speaker. It keeps the name that its words have, if a sample gave them one."""
+    names = [next(filter(None, map(speaker_of, each.words)), "") for each in results]
+    names = [
+        name if name and not name.startswith("Speaker ") and names.count(name) == 1 else f"Speaker {number}"
+        for number, name in enumerate(names, 1)
+    ]
+    words = tuple(word for phrase, number in _phrases(results) for word in said_by(names[number - 1], phrase))
+    return replace(max(results, key=lambda each: len(each.words)), nbest=(Hypothesis(words, 0.0),))
 
 
 def _phrases(results: Sequence[Result]) -> list[tuple[Sequence[Word], int]]:

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from ..audio.files import Audio, Converter, open_source
-from ..base.errors import SyllavoxError
+from ..base.errors import OptionError, SyllavoxError
 from ..base.parallel import map_in_order
 from ..lang import Language
 from ..lang.spacing import join_words
@@ -24,6 +24,7 @@ from .model.folder import Model
 from .model.pronouncer import Pronouncer
 from .model.scorer import Scorer
 from .model.search_settings import Preset
+from .model.speaker_embedding import WithSpeakerFrames
 from .punctuation.punctuator import Punctuator, RunningText, punctuator_for
 from .results import Result
 from .search.added_words import Words, read_words
@@ -31,8 +32,9 @@ from .search.decoder import Decoder
 from .search.decoder_setup import grammar_search, ngram_search
 from .search.endpointing import DEFAULT_PAUSE
 from .search.grammar_search import DEFAULT_STRICTNESS, GrammarDecoder
-from .search.hypotheses import Hypothesis, best_joins
+from .search.hypotheses import Hypothesis, Word, best_joins, said_by
 from .search.segment_decoder import NARROW_WARNING, Outcome, SegmentDecoder
+from .speakers.diarizer import Diarizer
 from .streaming import Stream
 
 MAX_NBEST = 1_000
@@ -153,7 +155,17 @@ class Recognizer:
     def _punctuator(self) -> Punctuator:
         return punctuator_for(self.language).with_terms(self._spellings)
 
-    def decode(self, audio: Audio, *, nbest: int = 1, jobs: int = 1, punctuate: bool = False) -> Result:
+    def decode(
+        self,
+        audio: Audio,
+        *,
+        nbest: int = 1,
+        jobs: int = 1,
+        punctuate: bool = False,
+        speakers: bool = False,
+        speaker_count: int | None = None,
+        speaker_samples: str | PathLike[str] | None = None,
+    ) -> Result:
         """Recognise sound of any length.
 
         Parameters
@@ -166,14 +178,39 @@ class Recognizer:
             Threads that share a long recording.
         punctuate : bool
             Give written text, with capitals, punctuation and figures. A figure spans all of its spoken words.
+        speakers : bool
+            Label each word with its `speaker`. The next two imply this.
+        speaker_count : int, optional
+            How many people speak, up to 32. By default that is found.
+        speaker_samples : path, optional
+            A folder of short recordings, each named for its speaker. Voices that match get those names.
 
         Returns
         -------
         Result
         """
         punctuator = self._punctuator if punctuate else None
+        if diarizer := Diarizer.if_wanted(speakers, speaker_count, speaker_samples):
+            if nbest > 1:
+                raise OptionError("`speakers` is not for `nbest`")
+            return self._with_speakers(audio, jobs, diarizer, punctuator)
         spoken = decode_passes(self, audio, nbest, jobs).result
         return replace(spoken, nbest=punctuator.hypotheses(spoken.nbest)) if punctuator else spoken
+
+    def _with_speakers(self, audio: Audio, jobs: int, diarizer: Diarizer, punctuator: Punctuator | None) -> Result:
+        outcomes, (*_, duration) = zip(*_outcomes(self._speaker_decoder, audio, 1, jobs), strict=True)
+        (best,), words = best_joins((each.hypotheses for each in outcomes), 1), list[Word]()
+        for speaker, turn in diarizer.turns(best.words, (each.voices for each in outcomes if each.voices is not None)):
+            words += said_by(speaker, punctuator.written(turn) if punctuator else turn)
+        return Result(duration, (Hypothesis(tuple(words), best.score),))
+
+    @property
+    def _speaker_decoder(self) -> SegmentDecoder:
+        return replace(self._decoder, scorer=replace(self._decoder.scorer, with_voices=self._with_voices))
+
+    @cached_property
+    def _with_voices(self) -> WithSpeakerFrames:
+        return WithSpeakerFrames.of(self._decoder.scorer.front_end)
 
     def decode_in_parts(self, audio: Audio, *, punctuate: bool = False) -> Iterator[Result]:
         """Recognise a long recording bit by bit. Each result has the words so far, and the last is the whole.

@@ -1,8 +1,9 @@
 """What recognition gives."""
 
 import json
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import asdict, dataclass
-from itertools import accumulate, pairwise
+from itertools import accumulate, groupby, pairwise
 
 from ..base.errors import SyllavoxError
 from ..base.spans import Span
@@ -12,7 +13,8 @@ from ..lang.spacing import join_words
 from .formats import subtitles
 from .formats import transcripts as formats
 from .formats.paragraphs import paragraphs
-from .search.hypotheses import Hypothesis, Word
+from .formats.turns import rttm, turns_of
+from .search.hypotheses import Hypothesis, SpeakerWord, Word, speaker_of
 
 
 @dataclass(frozen=True)
@@ -27,6 +29,8 @@ class Result:
         Its words, with times and confidences.
     phrases : tuple of tuple of Word
         The same words, in the groups that subtitles show together.
+    turns : tuple of Span
+        Who speaks when, if speakers were asked for. The text of each is its speaker's label.
     nbest : tuple of Hypothesis
         Best first, each with different words. It is never empty.
     duration : float
@@ -46,18 +50,25 @@ class Result:
 
     @property
     def phrases(self) -> tuple[tuple[Word, ...], ...]:
-        ends = accumulate(map(len, subtitles.cue_groups(self._spans)))
-        return tuple(self.words[first:end] for first, end in pairwise([0, *ends]))
+        return tuple(self._grouped(subtitles.cue_groups))
+
+    @property
+    def turns(self) -> tuple[Span, ...]:
+        return tuple(
+            turns_of(Span(word.speaker, word.start, word.end) for word in self.words if isinstance(word, SpeakerWord))
+        )
 
     def __str__(self) -> str:
         return self.text
 
     def format(self, kind: str = "text", audio: str = "audio", *, nbest: bool = False) -> str:
-        """As `text`, `jsonl`, `trn`, `ctm`, `srt`, `vtt` or `textgrid`. `audio` names the recording."""
+        """As `text`, `jsonl`, `trn`, `ctm`, `srt`, `vtt`, `textgrid` or `rttm`. `audio` names the recording."""
         spans = self._spans
         match kind:
             case "text" if nbest:
                 return "".join(f"{rank}\t{each.score:.2f}\t{each.text}\n" for rank, each in enumerate(self.nbest, 1))
+            case "text" if self.turns:
+                return self._labelled(self._grouped(lambda spans: [spans]), "\n")
             case "text":
                 return f"{self.text}\n"
             case "jsonl":
@@ -70,14 +81,39 @@ class Result:
             case "ctm":
                 return formats.ctm(recording_name(audio), spans, [word.confidence for word in self.words])
             case "srt" | "vtt":
-                return subtitles.written(kind, subtitles.cues(spans, self.duration))
+                cues = subtitles.cues_of(map(_spans_of, phrases := self.phrases), self.duration)
+                return subtitles.written(kind, cues, [speaker_of(phrase[0]) for phrase in phrases])
             case "textgrid":
-                return formats.textgrid([Tier("words", spans)], self.duration)
-        raise SyllavoxError(f"unknown format {kind!r}; choose text, jsonl, trn, ctm, srt, vtt or textgrid")
+                tiers = (
+                    Tier(speaker or "words", _spans_of(word for word in self.words if speaker_of(word) == speaker))
+                    for speaker in dict.fromkeys(map(speaker_of, self.words)) or {None: None}
+                )
+                return formats.textgrid([*tiers], self.duration)
+            case "rttm" if self.turns or not self.words:
+                return rttm(recording_name(audio), self.turns)
+            case "rttm":
+                raise SyllavoxError("the format rttm needs speakers")
+        raise SyllavoxError(f"unknown format {kind!r}; choose text, jsonl, trn, ctm, srt, vtt, textgrid or rttm")
 
     @property
     def _spans(self) -> list[Span]:
-        return [Span(word.word, word.start, word.end) for word in self.words]
+        return _spans_of(self.words)
+
+    def _grouped(self, groups_of: Callable[[list[Span]], Iterable[Sequence[Span]]]) -> Iterator[tuple[Word, ...]]:
+        """No group spans two speakers."""
+        for turn in (tuple(run) for _, run in groupby(self.words, speaker_of)):
+            yield from (
+                turn[first:end] for first, end in pairwise([0, *accumulate(map(len, groups_of(_spans_of(turn))))])
+            )
+
+    @staticmethod
+    def _labelled(groups: Iterable[Sequence[Word]], separator: str) -> str:
+        texts, last = [], None
+        for group in groups:
+            label = f"{speaker}: " if (speaker := speaker_of(group[0])) != last else ""
+            texts.append(label + join_words(word.word for word in group))
+            last = speaker
+        return separator.join(texts) + "\n"
 
     def _record(self, audio: str) -> dict[str, object]:
         return {"audio": audio, "duration": self.duration, "text": self.text, "words": [*map(asdict, self.words)]}
@@ -92,20 +128,24 @@ class Transcription(Result):
     language : str or None
         Its code, as given or detected. None if there was no speech to detect it from.
     paragraphs : tuple of str
-        The text in parts that end with a sentence. The format `text` has a blank line between them.
+        The text in parts that end with a sentence or a turn. The format `text` has a blank line between them.
     """
 
     language: str | None
 
     @property
     def paragraphs(self) -> tuple[str, ...]:
-        return tuple(join_words(word.text for word in own) for own in paragraphs(self._spans))
+        return tuple(join_words(word.word for word in own) for own in self._grouped(paragraphs))
 
     def format(self, kind: str = "text", audio: str = "audio", *, nbest: bool = False) -> str:
         """As for `Result`, with paragraphs in `text` and the language in `jsonl`."""
         if kind == "text" and not nbest:
-            return "\n\n".join(self.paragraphs) + "\n"
+            return self._labelled(self._grouped(paragraphs), "\n\n")
         return super().format(kind, audio, nbest=nbest)
 
     def _record(self, audio: str) -> dict[str, object]:
         return super()._record(audio) | {"language": self.language}
+
+
+def _spans_of(words: Iterable[Word]) -> list[Span]:
+    return [Span(word.word, word.start, word.end) for word in words]

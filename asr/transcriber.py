@@ -16,10 +16,12 @@ from ..base.parallel import map_in_order
 from ..neural.spectrogram import SAMPLE_RATE
 from ..neural.whisper.loading import Whisper
 from .model.folder import Model, bundled_models
+from .model.speaker_embedding import speaker_frames
 from .recognizer import Recognizer, loaded_model
 from .results import Transcription
 from .search.added_words import Entry, Words, read_entries
-from .search.hypotheses import Hypothesis, Word
+from .search.hypotheses import Hypothesis, Word, said_by, summed_over
+from .speakers.diarizer import Diarizer
 from .transcription.detection import detect_language
 from .transcription.drafting import BUNDLED_TAPS, SoundScorer
 from .transcription.encoding import encode
@@ -87,7 +89,15 @@ class Transcriber:
         return self._whisper.name
 
     def transcribe(
-        self, audio: Audio, *, language: str | None = None, words: Words | None = None, jobs: int = 1
+        self,
+        audio: Audio,
+        *,
+        language: str | None = None,
+        words: Words | None = None,
+        jobs: int = 1,
+        speakers: bool = False,
+        speaker_count: int | None = None,
+        speaker_samples: str | PathLike[str] | None = None,
     ) -> Transcription:
         """Transcribe sound of any length.
 
@@ -99,12 +109,16 @@ class Transcriber:
             For this recording, in place of the transcriber's own.
         jobs : int
             Threads that share a long recording.
+        speakers, speaker_count, speaker_samples : optional
+            Label each word with its `speaker`, as in `Recognizer.decode`.
 
         Returns
         -------
         Transcription
         """
-        return Job(self, audio, language, words, jobs).finished()
+        job = Job(self, audio, language, words, jobs)
+        diarizer = Diarizer.if_wanted(speakers, speaker_count, speaker_samples)
+        return job.with_speakers(diarizer) if diarizer else job.finished()
 
     def transcribe_in_parts(
         self, audio: Audio, *, language: str | None = None, words: Words | None = None
@@ -211,6 +225,14 @@ class Job:
     def finished(self) -> Transcription:
         for _ in self.passages():
             pass
+        return self.result
+
+    def with_speakers(self, diarizer: Diarizer) -> Transcription:
+        embeddings = []
+        for drafted, passage in self.passages():
+            frames, seconds = speaker_frames((segment := drafted.encoded.segment).samples)
+            embeddings.append(summed_over(passage.words, frames, segment.start / SAMPLE_RATE, seconds))
+        self.words = [word for turn in diarizer.turns(self.words, embeddings) for word in said_by(*turn)]
         return self.result
 
     @property

@@ -22,6 +22,7 @@ from .console import naming_standard_output, set_up_console
 _COMMANDS = {
     "transcribe": "transcribe.transcribe",
     "decode": "decode.decode",
+    "diarize": "diarize.diarize",
     "spot": "spot.spot",
     "align": "align.align",
     "speak": "speak.speak",

@@ -3,7 +3,7 @@
 import logging
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
-from typing import TypeVar
+from typing import NoReturn, TypeVar
 
 import typer
 
@@ -61,6 +61,17 @@ def write(text: str, target: Path | None) -> None:
         write_text(target, text)
     else:
         print(text, end="", flush=True)
+
+
+def write_all(texts: Iterable[str | None], targets: Sequence[Path | None]) -> NoReturn:
+    """None stands for a recording that failed, after which the exit code is 1."""
+    failed = False
+    for text, target in zip(texts, targets, strict=True):
+        if text is None:
+            failed = True
+        else:
+            write(text, target)
+    raise typer.Exit(int(failed))
 
 
 def work_through(

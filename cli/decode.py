@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from ..asr.results import Result
     from ..audio.files import Audio
 
-Format = Literal["text", "jsonl", "trn", "ctm", "srt", "vtt", "textgrid", "slf"]
+Format = Literal["text", "jsonl", "trn", "ctm", "srt", "vtt", "textgrid", "rttm", "slf"]
 
 
 def decode(
@@ -31,6 +31,9 @@ def decode(
     punctuate: Annotated[
         bool, typer.Option("--punctuate", help="Give written text, with capitals, punctuation and figures.")
     ] = False,
+    speakers: options.Speakers = False,
+    speaker_count: options.SpeakerCount = None,
+    speaker_samples: options.SpeakerSamples = None,
     track: options.Track = None,
     channel: options.Channel = None,
     mic: options.Mic = False,
@@ -72,7 +75,10 @@ def decode(
         raise typer.BadParameter("--track and --channel are for files")
     if channel == EACH and (nbest > 1 or same_speaker or output_format == "slf"):
         raise typer.BadParameter("is not for --nbest, --same-speaker or lattices", param_hint="--channel each")
-    from ..asr.channels import merged
+    labelling = options.speaker_options(context, speakers or output_format == "rttm")
+    if labelling and (live or nbest > 1 or output_format == "slf"):
+        raise typer.BadParameter("is not for live sound, --nbest or lattices", param_hint="--speakers")
+    from ..asr.channels import as_speakers, merged
     from ..asr.model.folder import model_files
 
     names = ["microphone"] if mic else list(expanded(audio or []))
@@ -97,18 +103,16 @@ def decode(
         sounds = selected(path, track, channel)
         if output_format == "slf":
             return recognizer.lattice(sounds[0], name)
-        results = [recognizer.decode(each, nbest=nbest, jobs=threads, punctuate=punctuate) for each in sounds]
+        results = [
+            recognizer.decode(each, nbest=nbest, jobs=threads, punctuate=punctuate, **labelling) for each in sounds
+        ]
         if channel == EACH:
-            return merged(results, output_format, name)
+            return (
+                as_speakers(results).format(output_format, name) if labelling else merged(results, output_format, name)
+            )
         return results[0].format(output_format, name, nbest=nbest > 1)
 
-    failed = False
-    for target, text in zip(targets, batch.work_through(names, work, workers, all(targets)), strict=True):
-        if text is None:
-            failed = True
-        else:
-            batch.write(text, target)
-    raise typer.Exit(int(failed))
+    batch.write_all(batch.work_through(names, work, workers, all(targets)), targets)
 
 
 def _opens(audio: "Audio") -> bool:

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Sequence
-from dataclasses import asdict
+from dataclasses import asdict, astuple
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -108,15 +108,33 @@ def evaluate(
 
 def score(
     reference: Annotated[
-        Path, typer.Argument(metavar="REFERENCE", help="A corpus, Kaldi text, trn, STM, CTM, subtitles or lines.")
+        Path, typer.Argument(metavar="REFERENCE", help="A corpus, Kaldi text, trn, STM, CTM, subtitles, lines or RTTM.")
     ],
     hypothesis: Annotated[Path, typer.Argument(metavar="HYPOTHESIS", help="The same kinds.")],
     lang: options.OptionalLang = None,
+    collar: Annotated[
+        float,
+        typer.Option(
+            callback=options.within(0, 10), metavar="SECONDS", help="For RTTM: unscored on each side of an edge."
+        ),
+    ] = 0.25,
+    overlap: Annotated[bool, typer.Option("--overlap", help="For RTTM: also score overlapping speech.")] = False,
     as_json: options.Json = False,
 ) -> None:
-    """Compare recognised text with the truth, ignoring case and punctuation."""
-    from ..api import scoring
+    """Compare recognised text with the truth, ignoring case and punctuation; or speakers' turns in RTTM."""
+    from ..api import diarization, scoring
+    from ..eval.diarization import is_rttm
 
+    if is_rttm(reference):
+        found = diarization.score_diarization(reference, hypothesis, collar=collar, overlap=overlap)
+        if as_json:
+            print(json.dumps(asdict(found) | {"der": found.der}))
+        else:
+            _print_table(
+                ["seconds", "missed", "false alarm", "confusion", "DER"],
+                [*(f"{each:.1f}" for each in astuple(found)), f"{found.der:.1%}"],
+            )
+        return
     outcome = scoring.score(reference, hypothesis, lang)
     if as_json:
         print(json.dumps(outcome.as_dict(), ensure_ascii=False))

@@ -13,7 +13,21 @@ Given = TypeVar("Given", str, Path)
 EACH = "each"
 
 _NAMED_FILES = 5
-_TEXTS = (".txt", ".tsv", ".csv", ".json", ".jsonl", ".srt", ".vtt", ".textgrid", ".lab", ".ctm", ".trn", ".md")
+_TEXTS = (
+    ".txt",
+    ".tsv",
+    ".csv",
+    ".json",
+    ".jsonl",
+    ".srt",
+    ".vtt",
+    ".textgrid",
+    ".lab",
+    ".ctm",
+    ".trn",
+    ".rttm",
+    ".md",
+)
 
 log = logging.getLogger(__name__)
 

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
@@ -74,6 +74,21 @@ def recognizer_of(context: typer.Context) -> "Recognizer":
     return Recognizer(given["model"], preset=given["preset"], **{name: given[name] for name in names})
 
 
+def speaker_options(context: typer.Context, is_implied: bool) -> dict[str, Any]:
+    """Gives the keywords for `decode` and `transcribe`; none if no speakers are wanted."""
+    count, samples = context.params["speaker_count"], context.params["speaker_samples"]
+    if context.params["channel"] == EACH and count:
+        raise typer.BadParameter("makes each channel one speaker", param_hint="--channel each")
+    if not (is_implied or count or samples):
+        return {}
+    if samples:
+        from ..asr.speakers.naming import read_samples
+
+        read_samples(samples)  # so that a bad folder is named once, and not for each recording
+    count = 1 if context.params["channel"] == EACH else count
+    return {"speakers": True, "speaker_count": count, "speaker_samples": samples}
+
+
 def is_given(context: typer.Context, name: str) -> bool:
     return (source := context.get_parameter_source(name)) is not None and source.name != "DEFAULT"
 
@@ -121,6 +136,11 @@ Track = Annotated[
 Channel = Annotated[
     str | None,
     typer.Option(metavar="N|each", callback=known_channel, help="One channel, or each on its own.  [default: mixed]"),
+]
+Speakers = Annotated[bool, typer.Option("--speakers", help="Say who speaks each word.")]
+SpeakerCount = Annotated[int | None, typer.Option(min=1, max=32, metavar="N", help="How many speak.  [default: found]")]
+SpeakerSamples = Annotated[
+    Path | None, typer.Option(metavar="DIR", help="Short recordings, each named for its speaker.")
 ]
 Mic = Annotated[bool, typer.Option("--mic", help="Listen to the microphone until Ctrl-C.")]
 Pause = Annotated[

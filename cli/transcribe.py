@@ -10,7 +10,7 @@ from . import batch, options
 from .inputs import EACH, expanded, selected
 from .outputs import format_of
 
-Format = Literal["text", "jsonl", "trn", "ctm", "srt", "vtt", "textgrid"]
+Format = Literal["text", "jsonl", "trn", "ctm", "srt", "vtt", "textgrid", "rttm"]
 
 log = logging.getLogger(__name__)
 
@@ -33,6 +33,9 @@ def transcribe(
         Format | None, typer.Option("--format", help="[default: by the extension, else text]")
     ] = None,
     output: options.Output = None,
+    speakers: options.Speakers = False,
+    speaker_count: options.SpeakerCount = None,
+    speaker_samples: options.SpeakerSamples = None,
     track: options.Track = None,
     channel: options.Channel = None,
     raw_rate: options.RawRate = 16_000,
@@ -45,7 +48,7 @@ def transcribe(
     """Turn recordings into written text, with Whisper's decoder as a third pass."""
     if "-" in audio and (audio[1:] or scheduler or track or channel):
         raise typer.BadParameter("give sound files, or - alone and without --scheduler, --track and --channel")
-    from ..asr.channels import merged
+    from ..asr.channels import as_speakers, merged
     from ..asr.model.folder import model_files
     from ..asr.transcriber import Transcriber
     from ..audio.files import Piped
@@ -54,16 +57,19 @@ def transcribe(
     targets = batch.targets_of(names, output, output_format, into_folder=names != audio)
     inputs = (*map(Path, names), words, *(model_files(model) if model else ()))
     names, targets = batch.left_to_do(names, targets, inputs, force, resume)
+    labelling = options.speaker_options(context, speakers or output_format == "rttm")
     transcriber = Transcriber(whisper, language=language, model=model, words=words, encoder=encoder)
     # Several results on standard output keep to a line each, so that they can be told apart.
-    in_one_line = output_format == "text" and len(names) > 1 and not targets[0]
+    in_one_line = output_format == "text" and len(names) > 1 and not (targets[0] or labelling)
 
     def work(name: str, path: str, threads: int) -> tuple[str, str]:
         sounds = [Piped(raw_rate)] if name == "-" else selected(path, track, channel)
-        results = [transcriber.transcribe(each, jobs=threads) for each in sounds]
+        results = [transcriber.transcribe(each, jobs=threads, **labelling) for each in sounds]
         languages = ", ".join(dict.fromkeys(each.language for each in results if each.words and each.language))
         note = "no speech was found" if not languages else "" if language or model else f"language: {languages}"
-        if channel == EACH:
+        if channel == EACH and labelling:
+            results = [as_speakers(results)]
+        elif channel == EACH:
             return merged(results, output_format, name), note
         return f"{results[0].text}\n" if in_one_line else results[0].format(output_format, name), note
 

@@ -65,14 +65,17 @@ def encode(parameters: Parameters, spectrograms: Sequence[Tensor], taps: Sequenc
 
 
 def state_logits(parameters: Parameters, tapped: Tensor, kept: Tensor | None = None) -> Tensor:
-    """From (sequences, frames, inputs) to (sequences, frames, states). `kept` is a dropout mask for the inputs."""
+    return _linear(parameters, OUTPUT, bottleneck(parameters, tapped, kept))
+
+
+def bottleneck(parameters: Parameters, tapped: Tensor, kept: Tensor | None = None) -> Tensor:
+    """From (sequences, frames, inputs) to (sequences, frames, features). `kept` is a dropout mask for the inputs."""
     gains = parameters[INPUT_GAINS] if kept is None else parameters[INPUT_GAINS] * kept
     hidden = _linear(parameters, f"{HEAD}input", torch.addcmul(-parameters[INPUT_MEANS] * gains, tapped, gains))
     for block in range(count_of(parameters, HEAD + "blocks.{}.weight")):
         spliced = _spliced(functional.layer_norm(hidden, hidden.shape[-1:]), block_dilation(block))
         hidden = hidden + _linear(parameters, f"{HEAD}blocks.{block}", spliced).relu()
-    bottleneck = _linear(parameters, f"{HEAD}bottleneck", functional.layer_norm(hidden, hidden.shape[-1:]))
-    return _linear(parameters, OUTPUT, bottleneck)
+    return _linear(parameters, f"{HEAD}bottleneck", functional.layer_norm(hidden, hidden.shape[-1:]))
 
 
 def _attend(packed: Tensor) -> Tensor:

@@ -22,6 +22,7 @@ Weights = Mapping[str, np.ndarray]
 KERNEL_FRAMES = 3
 HEAD_SIZE = 64  # of an attention head, in every Whisper model
 HEAD = "head."
+SPEAKER_HEAD, SPEAKER_LAYER = "speakers.", 1  # a second head, and the layer that it reads
 
 
 def count_of(weights: Container[str], pattern: str) -> int:
@@ -93,10 +94,10 @@ class HeadShape:
     bottleneck: int
 
     @classmethod
-    def of(cls, weights: Weights) -> "HeadShape":
-        width, inputs = weights[f"{HEAD}input.weight"].shape
-        blocks = count_of(weights, HEAD + "blocks.{}.weight")
-        return cls(inputs, width, blocks, len(weights[f"{HEAD}bottleneck.weight"]))
+    def of(cls, weights: Weights, prefix: str = HEAD) -> "HeadShape":
+        width, inputs = weights[f"{prefix}input.weight"].shape
+        blocks = count_of(weights, prefix + "blocks.{}.weight")
+        return cls(inputs, width, blocks, len(weights[f"{prefix}bottleneck.weight"]))
 
     def weight_shapes(self) -> dict[str, tuple[int, ...]]:
         return {

@@ -5,7 +5,18 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .network import HEAD, HEAD_SIZE, KERNEL_FRAMES, EncoderShape, HeadShape, Weights, block_dilation, sinusoids
+from .network import (
+    HEAD,
+    HEAD_SIZE,
+    KERNEL_FRAMES,
+    SPEAKER_HEAD,
+    SPEAKER_LAYER,
+    EncoderShape,
+    HeadShape,
+    Weights,
+    block_dilation,
+    sinusoids,
+)
 from .onnx_format import Node, serialized_model
 from .spectrogram import STRIDE
 
@@ -30,13 +41,18 @@ def inference_session(model: bytes, external: Weights | None = None) -> Any:
 
 
 class Runtime:
-    """Gives the bottleneck, or the tapped layers if the weights have no head. It may run in several threads at once."""
+    """Gives the bottleneck, or the tapped layers if the weights have no head. It may run in several threads at once.
+
+    If the weights have a speaker head too, its outputs follow in the same rows.
+    """
 
     def __init__(self, weights: Weights, taps: Sequence[int], calibrating: bool = False) -> None:
         graph, self.shape = _Graph(weights), EncoderShape.of(weights)
         output = graph.encoder(self.shape, taps)
         if f"{HEAD}input.weight" in weights:
             output = graph.head(HeadShape.of(weights), output)
+        if f"{SPEAKER_HEAD}input.weight" in weights:
+            output = graph.with_speaker_head(output, self.shape.width)
         self._layer_inputs = graph.layer_inputs if calibrating else {}
         outputs = [output, *self._layer_inputs.values()]
         self._session = graph.session(["spectrogram", "positions"], outputs)
@@ -115,6 +131,7 @@ class _Graph:
         self._weights, self._has_past = weights, has_past
         self.with_past: dict[str, str] = {}  # each input of earlier frames, and the value that has the new ones too
         self._nodes: list[Node] = []
+        self._layers: list[str] = []  # the output of each
         self._constants: dict[str, np.ndarray] = {}
         self.layer_inputs: dict[str, str] = {}
 
@@ -135,16 +152,23 @@ class _Graph:
             hidden = self._node("Add", hidden, self._linear(name + "out", mixed))
             inner = self._gelu(self._normed_linear(name + "mlp_norm", name + "fc1", hidden))
             hidden = self._node("Add", hidden, self._linear(name + "fc2", inner))
+            self._layers.append(hidden)
             if layer + 1 in taps:
                 tapped.append(self._plain_norm(hidden, shape.width))
         return self._node("Concat", *tapped, axis=2)
 
-    def head(self, shape: HeadShape, tapped: str) -> str:
-        hidden = self._linear(f"{HEAD}input", tapped)
+    def head(self, shape: HeadShape, tapped: str, prefix: str = HEAD) -> str:
+        hidden = self._linear(f"{prefix}input", tapped)
         for block in range(shape.blocks):
             spliced = self._spliced(self._plain_norm(hidden, shape.width), block_dilation(block))
-            hidden = self._node("Add", hidden, self._node("Relu", self._linear(f"{HEAD}blocks.{block}", spliced)))
-        return self._linear(f"{HEAD}bottleneck", self._plain_norm(hidden, shape.width))
+            hidden = self._node("Add", hidden, self._node("Relu", self._linear(f"{prefix}blocks.{block}", spliced)))
+        return self._linear(f"{prefix}bottleneck", self._plain_norm(hidden, shape.width))
+
+    def with_speaker_head(self, output: str, width: int) -> str:
+        tapped = self._plain_norm(self._layers[SPEAKER_LAYER - 1], width)
+        return self._node(
+            "Concat", output, self.head(HeadShape.of(self._weights, SPEAKER_HEAD), tapped, SPEAKER_HEAD), axis=2
+        )
 
     def after_past(self, value: str) -> str:
         name = f"past{len(self.with_past)}"

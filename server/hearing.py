@@ -19,8 +19,8 @@ class Decoding:
     recognizer: Recognizer
     punctuate: bool
 
-    def whole(self, path: Path) -> Transcription:
-        return self._with_language(self.recognizer.decode(path, punctuate=self.punctuate))
+    def whole(self, path: Path, speakers: bool = False) -> Transcription:
+        return self._with_language(self.recognizer.decode(path, punctuate=self.punctuate, speakers=speakers))
 
     def in_parts(self, path: Path, seconds: float) -> Iterator[Transcription]:
         if seconds <= _WHOLE_SECONDS:
@@ -38,8 +38,8 @@ class Transcribing:
     language: str | None
     terms: list[str] | None
 
-    def whole(self, path: Path) -> Transcription:
-        return self.transcriber.transcribe(path, language=self.language, words=self.terms)
+    def whole(self, path: Path, speakers: bool = False) -> Transcription:
+        return self.transcriber.transcribe(path, language=self.language, words=self.terms, speakers=speakers)
 
     def in_parts(self, path: Path, seconds: float) -> Iterator[Transcription]:
         return self.transcriber.transcribe_in_parts(path, language=self.language, words=self.terms)

@@ -2,16 +2,18 @@
 
 import math
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack
+from dataclasses import replace
 from statistics import fmean
+from string import ascii_uppercase
 from typing import Annotated, Any, Literal
 
 from fastapi import APIRouter, File, Form, Request, UploadFile
 from starlette.responses import JSONResponse, PlainTextResponse, Response
 
 from ..asr.results import Transcription
-from ..asr.search.hypotheses import Word
+from ..asr.search.hypotheses import Hypothesis, Word, speaker_of
 from ..lang.spacing import join_words
 from .errors import ApiError
 from .events import server_sent
@@ -21,6 +23,7 @@ from .uploads import checked_seconds, name_of, saved, with_warnings
 
 router = APIRouter(prefix="/v1/audio")
 
+_SPEAKER_LETTERS = [*ascii_uppercase, *(f"A{letter}" for letter in ascii_uppercase)]
 _LANGUAGE_NAMES = {"en": "english", "ko": "korean", "zh": "chinese"}
 
 Sound = Annotated[UploadFile, File(description="Sound in any format that `decode` reads.")]
@@ -35,7 +38,7 @@ async def transcribe(
     model: ModelName = None,
     language: Annotated[str | None, Form(description="Chooses among the recognisers, as in `en`.")] = None,
     prompt: Annotated[str | None, Form(description="With --whisper: words to favour, parted by commas.")] = None,
-    response_format: Annotated[Literal["json", "text", "srt", "vtt", "verbose_json"], Form()] = "json",
+    response_format: Annotated[Literal["json", "text", "srt", "vtt", "verbose_json", "diarized_json"], Form()] = "json",
     stream: Annotated[bool, Form(description="Give server-sent events as the text grows.")] = False,
     punctuate: Annotated[bool, Form(description="Give capitals, punctuation and figures.")] = True,
 ) -> Response:
@@ -57,21 +60,25 @@ async def transcribe(
     def decode() -> Transcription:
         with saved(file) as path:
             checked_seconds(path, limit, warnings)
-            return hearing.whole(path)
+            return hearing.whole(path, speakers=response_format == "diarized_json")
 
     def events() -> Iterator[dict[str, Any]]:
         with saved(file) as path:
             parts = hearing.in_parts(path, checked_seconds(path, limit, warnings))
             yield from _events(parts, response_format == "verbose_json")
 
+    if stream and response_format == "diarized_json":
+        return with_warnings(server_sent(await service.workers.started(request, _diarized_events(decode))), warnings)
     if stream:
         return with_warnings(server_sent(await service.workers.started(request, events())), warnings)
     result = await service.workers.run_for(request, decode)
-    if response_format not in ("json", "verbose_json"):
+    if response_format not in ("json", "verbose_json", "diarized_json"):
         text = f"{result.text}\n" if response_format == "text" else result.format(response_format)
         return with_warnings(PlainTextResponse(text), warnings)
     usage = {"type": "duration", "seconds": math.ceil(result.duration)}
     details = _details(result) if response_format == "verbose_json" else {}
+    if response_format == "diarized_json":
+        details = {"task": "transcribe", "duration": result.duration, "segments": list(_diarized_segments(result))}
     details |= {"warnings": warnings} if warnings else {}
     return with_warnings(JSONResponse({"text": result.text, **details, "usage": usage}), warnings)
 
@@ -106,13 +113,36 @@ async def align(
 
 
 def _events(parts: Iterator[Transcription], verbose: bool) -> Iterator[dict[str, Any]]:
-    sent, text = 0, ""
+    """A delta for each phrase."""
+    sent = 0
     for part in parts:
-        if words := part.words[sent:]:
-            delta, sent, text = part.text.removeprefix(text), len(part.words), part.text
+        for words in replace(part, nbest=(Hypothesis(part.words[sent:], 0.0),)).phrases:
+            before = [word.word for word in part.words[max(sent - 1, 0) : sent]]  # decides the space
+            delta = join_words([*before, *(word.word for word in words)]).removeprefix(join_words(before))
+            sent += len(words)
             yield {"type": "transcript.text.delta", "delta": delta} | ({"words": _records(words)} if verbose else {})
     done: dict[str, Any] = {"type": "transcript.text.done", "text": part.text}
     yield done | _details(part) | {kind: part.format(kind) for kind in ("srt", "vtt")} if verbose else done
+
+
+def _diarized_segments(result: Transcription) -> Iterator[dict[str, Any]]:
+    """OpenAI's speakers are capital letters."""
+    letters = dict(zip(dict.fromkeys(map(speaker_of, result.words)), _SPEAKER_LETTERS, strict=False))
+    for number, words in enumerate(result.phrases):
+        yield {
+            "type": "transcript.text.segment",
+            "id": f"seg_{number}",
+            "start": words[0].start,
+            "end": words[-1].end,
+            "text": join_words(word.word for word in words),
+            "speaker": letters[speaker_of(words[0])],
+        }
+
+
+def _diarized_events(decode: Callable[[], Transcription]) -> Iterator[dict[str, Any]]:
+    """Nobody is known until the whole recording has been heard."""
+    yield from _diarized_segments(result := decode())
+    yield {"type": "transcript.text.done", "text": result.text}
 
 
 def _records(words: tuple[Word, ...]) -> list[dict[str, Any]]:

@@ -117,6 +117,8 @@ def desk(tmp_path, monkeypatch, tone_corpus, tone_test_corpus):
     shutil.copy("examples/hello.wav", "talk.wav")
     for name in ("talk.txt", "book.txt", "prompts.txt"):
         shutil.copy("examples/hello.txt", name)
+    Path("talk.rttm").write_text("SPEAKER talk 1 0.150 2.250 <NA> <NA> anna <NA> <NA>\n")
+    shutil.copytree(ROOT / "examples", "voices", ignore=shutil.ignore_patterns("*.txt"))
     for training, test in (("my-corpus", "my-test-corpus"), ("my-speaker", "my-speaker-test")):
         (tmp_path / training).symlink_to(tone_corpus)
         (tmp_path / test).symlink_to(tone_test_corpus)

@@ -3,8 +3,8 @@
 import html
 import re
 import unicodedata
-from collections.abc import Iterator, Sequence
-from itertools import accumulate, pairwise
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import accumulate, pairwise, zip_longest
 
 import numpy as np
 
@@ -26,13 +26,18 @@ _BEFORE_SRT_MARKUP = re.compile(r"(?<=<)(?= */?[^\W\d_][^<>]*>)|(?<=\{)(?=\\|[A-
 _CLAUSE_END = re.compile(r"[,;:—，、；]\W*$")
 
 
-def written(kind: str, shown: Sequence[Span]) -> str:
-    if kind == "vtt":
-        return "WEBVTT\n\n" + "".join(f"{_times(cue, kind)}\n{html.escape(cue.text, quote=False)}\n\n" for cue in shown)
-    return "".join(
-        f"{number}\n{_times(cue, kind)}\n{_BEFORE_SRT_MARKUP.sub(WORD_JOINER, cue.text)}\n\n"
-        for number, cue in enumerate(shown, 1)
-    )
+def written(kind: str, shown: Sequence[Span], speakers: Sequence[str | None] = ()) -> str:
+    """WebVTT tags each cue with its speaker. SRT names the speaker at each change."""
+    blocks, last = [], None
+    for number, (cue, speaker) in enumerate(zip_longest(shown, speakers), 1):
+        if kind == "vtt":
+            voice = f"<v {html.escape(speaker, quote=False)}>" if speaker else ""
+            blocks.append(f"{_times(cue, kind)}\n{voice}{html.escape(cue.text, quote=False)}\n\n")
+        else:
+            text = f"{speaker}: {cue.text}" if speaker and speaker != last else cue.text
+            blocks.append(f"{number}\n{_times(cue, kind)}\n{_BEFORE_SRT_MARKUP.sub(WORD_JOINER, text)}\n\n")
+        last = speaker
+    return "WEBVTT\n\n" * (kind == "vtt") + "".join(blocks)
 
 
 def retimed(kind: str, source: Transcript, turns: Sequence[Turn], duration: float) -> str:
@@ -127,7 +132,11 @@ def _times(cue: Span, kind: str) -> str:
 
 def cues(words: Sequence[Span], duration: float) -> list[Span]:
     """Up to two even lines and six seconds each, parted at sentences and at the longest pauses."""
-    return _lingering([Span(_two_lines(group), group[0].start, group[-1].end) for group in cue_groups(words)], duration)
+    return cues_of(cue_groups(words), duration)
+
+
+def cues_of(groups: Iterable[Sequence[Span]], duration: float) -> list[Span]:
+    return _lingering([Span(_two_lines(group), group[0].start, group[-1].end) for group in groups], duration)
 
 
 def cue_groups(words: Sequence[Span]) -> Iterator[Sequence[Span]]:

@@ -50,16 +50,21 @@ class StateScores:
 
     emissions: Mixtures | OutputLayer
     features: np.ndarray
+    voices: np.ndarray | None = None  # each frame's speaker embedding, if those were asked for
 
     def __len__(self) -> int:
         return len(self.features)
 
     def __getitem__(self, frames: slice) -> "StateScores":
-        return StateScores(self.emissions, self.features[frames])
+        return StateScores(self.emissions, self.features[frames], None if self.voices is None else self.voices[frames])
 
     @classmethod
     def joined(cls, parts: Sequence["StateScores"]) -> "StateScores":
-        return cls(parts[0].emissions, np.concatenate([part.features for part in parts])) if parts[1:] else parts[0]
+        if len(parts) == 1:
+            return parts[0]
+        voices = [part.voices for part in parts if part.voices is not None]
+        features = np.concatenate([part.features for part in parts])
+        return cls(parts[0].emissions, features, np.concatenate(voices) if voices else None)
 
     def all_if_cheap(self) -> np.ndarray | None:
         """Gives an array of shape (frames, states) for a network, whose scores are one product."""

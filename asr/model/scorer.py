@@ -23,6 +23,7 @@ class Scorer:
     front_end: FrontEnd
     acoustic: AcousticModel
     speaker_transform: np.ndarray | None = None
+    with_voices: Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]] | None = None  # takes the front end's place
 
     @property
     def sample_rate(self) -> int:
@@ -48,6 +49,9 @@ class Scorer:
 
     def scores(self, samples: np.ndarray, context: np.ndarray = NO_SOUND) -> StateScores:
         """`context` is earlier sound of the same source, which some front ends normalise by."""
+        if self.with_voices:
+            features, voices = self.with_voices(samples)
+            return replace(self._of_features(features, self.speaker_transform), voices=voices)
         return self._of_features(self.front_end.features_after(context, samples), self.speaker_transform)
 
     def stream(self, context: np.ndarray = NO_SOUND) -> Callable[[np.ndarray], StateScores]:

@@ -5,6 +5,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from ...lang.spacing import join_words, split_by_character
 
 
@@ -16,6 +18,30 @@ class Word:
     start: float
     end: float
     confidence: float
+
+
+@dataclass(frozen=True)
+class SpeakerWord(Word):
+    """A `Word` with the label of who said it."""
+
+    speaker: str
+
+
+def said_by(speaker: str, words: Iterable[Word]) -> Iterator[SpeakerWord]:
+    return (SpeakerWord(word.word, word.start, word.end, word.confidence, speaker) for word in words)
+
+
+def speaker_of(word: Word) -> str | None:
+    return word.speaker if isinstance(word, SpeakerWord) else None
+
+
+def summed_over(words: Sequence[Word], frames: np.ndarray, start: float, frame_seconds: float) -> np.ndarray:
+    """Gives the integral over each word's time. The first frame begins at `start`."""
+    places = (np.array([(word.start, word.end) for word in words]).reshape(-1, 2) - start) / frame_seconds
+    firsts = places[:, 0].round().astype(int).clip(0, len(frames) - 1)
+    ends = places[:, 1].round().astype(int).clip(firsts + 1, len(frames))
+    totals = np.cumsum(np.pad(frames, ((1, 0), (0, 0))), axis=0, dtype=float)
+    return ((totals[ends] - totals[firsts]) * frame_seconds).astype(np.float32)
 
 
 @dataclass(frozen=True)

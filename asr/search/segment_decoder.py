@@ -12,7 +12,7 @@ from ..model.confidence import Calibration
 from ..model.scorer import Scorer
 from .decoder import Decoder
 from .grammar_search import GrammarDecoder
-from .hypotheses import Hypothesis, Word
+from .hypotheses import Hypothesis, Word, summed_over
 from .second_pass import NOTHING, Sentence
 from .segmentation import ScoredSegment, scored_segments
 from .voice_activity import NoiseFilter
@@ -26,6 +26,7 @@ class Outcome:
     first_pass_words: list[str]
     second_pass_seconds: float  # of processor time
     narrow: bool
+    voices: np.ndarray | None  # the speaker embedding of each of the best words, if those were asked for
 
 
 @dataclass(frozen=True)
@@ -43,7 +44,12 @@ class SegmentDecoder:
         if segment.scores is not None and isinstance(self.search, Decoder):  # a grammar rejects noise by its filler
             sentences = list(map(NoiseFilter(self.scorer, segment.scores).without_noise, sentences))
         hypotheses = [self.in_seconds(sentence, segment.start, segment.length) for sentence in sentences]
-        return Outcome(hypotheses, decoding.first_pass_words, decoding.second_pass_seconds, segment.narrow)
+        voices = None
+        if segment.scores and (frames := segment.scores.voices) is not None:
+            voices = summed_over(
+                hypotheses[0].words, frames, segment.start / self.scorer.sample_rate, self.scorer.frame_seconds
+            )
+        return Outcome(hypotheses, decoding.first_pass_words, decoding.second_pass_seconds, segment.narrow, voices)
 
     def adapted(self, scores: StateScores) -> StateScores:
         """A speaker's own transform takes the place of this, and commands are too short for it."""

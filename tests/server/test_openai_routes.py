@@ -139,3 +139,22 @@ def test_other_routes(client):
         "Not Found",
         "Method Not Allowed",
     ]
+
+
+def test_diarized_json(api, corpora, tmp_path):
+    readers = syllavox.read_corpus(corpora / "en-dev")
+    soundfile.write(
+        tmp_path / "two.wav", np.concatenate([soundfile.read(readers[at].audio)[0] for at in (0, -1)]), 16_000
+    )
+    with (tmp_path / "two.wav").open("rb") as sound:
+        options = {
+            "model": "gpt-4o-transcribe-diarize",
+            "response_format": "diarized_json",
+            "chunking_strategy": "auto",
+        }
+        answer = api.audio.transcriptions.create(file=sound, **options)
+        sound.seek(0)
+        *events, done = api.audio.transcriptions.create(file=sound, stream=True, **options)
+    assert list(dict.fromkeys(each.speaker for each in answer.segments)) == ["A", "B"]
+    assert " ".join(each.text for each in answer.segments) == answer.text == done.text
+    assert [(each.speaker, each.start) for each in events] == [(each.speaker, each.start) for each in answer.segments]

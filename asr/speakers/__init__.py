@@ -1,0 +1,1 @@
+"""Diarisation: from the words and their speaker embeddings to who spoke when."""
