@@ -143,9 +143,8 @@ def test_other_routes(client):
 
 def test_diarized_json(api, corpora, tmp_path):
     readers = syllavox.read_corpus(corpora / "en-dev")
-    soundfile.write(
-        tmp_path / "two.wav", np.concatenate([soundfile.read(readers[at].audio)[0] for at in (0, -1)]), 16_000
-    )
+    turns = [soundfile.read(each.audio)[0] for each in (*readers[:3], *readers[-3:])]
+    soundfile.write(tmp_path / "two.wav", np.concatenate(turns), 16_000)
     with (tmp_path / "two.wav").open("rb") as sound:
         options = {
             "model": "gpt-4o-transcribe-diarize",

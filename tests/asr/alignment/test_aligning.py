@@ -281,7 +281,8 @@ def test_another_recordings_text_is_refused_in_level_memory(english, corpora, mo
 
 def test_a_short_text_that_is_said_fast_is_not_refused(english, corpora):
     text = "I don't want to stand around and look on"
-    assert len(english.align(corpora / "en-test/audio/237-134500-0029.flac", text).words) == 9
+    words = english.align(corpora / "en-test/audio/237-134500-0029.flac", text).words
+    assert [word.text for word in words[-5:]] == ["stand", "around", "and", "look", "on"]
 
 
 def test_one_channel_with_its_part_of_an_stm_file(cli, tmp_path):
