@@ -25,7 +25,15 @@ log = logging.getLogger(__name__)
 class FileAligner:
     """Unlike a `Recognizer`, it prepares no search of the model's whole vocabulary."""
 
-    def __init__(self, model: str, lexicon: Path | None = None, encoder: Path | None = None) -> None:
+    def __init__(
+        self,
+        model: str,
+        lexicon: Path | None = None,
+        encoder: Path | None = None,
+        all_words: bool = False,
+        ipa: bool = False,
+    ) -> None:
+        self._all_words, self._ipa = all_words, ipa
         self._model = Model.load(model, encoder)
         self._model.front_end.prepare()
         self._pronouncer = Pronouncer(self._model, lexicon)
@@ -38,7 +46,7 @@ class FileAligner:
         return self._aligned(utterance.sound, transcript_of(utterance), 1)
 
     def _aligned(self, sound: Audio, transcript: Transcript, jobs: int) -> Alignment:
-        found = align(self._model, self._pronouncer, sound, transcript, jobs)
+        found = align(self._model, self._pronouncer, sound, transcript, jobs, self._all_words, self._ipa)
         findings = sorted(_findings(found), key=lambda finding: finding.start)
         for finding in findings[:_MAX_WARNINGS]:
             log.warning(f"{sound}: {finding.text}")

@@ -35,7 +35,9 @@ def check_range(name: str, value: float | None, low: float, high: float) -> None
 
 def language_of(code: str, lexicon: AnyPath | None) -> Language:
     language = get_language(code)
-    return language.with_dictionary(group_variants(read_lexicon(Path(lexicon), language))) if lexicon else language
+    if not lexicon:
+        return language
+    return language.for_symbols(()).with_dictionary(group_variants(read_lexicon(Path(lexicon), language)))
 
 
 def threads_of(jobs: int | None) -> int:

@@ -76,9 +76,11 @@ def check_corpus(
     """
     utterances = read_corpus(corpus)
     sample = " ".join(utterance.text for utterance in utterances[:1_000])
-    code = lang or language_by_script(sample)
+    language = language_of(lang or language_by_script(sample), lexicon)
     with reporting_to(progress):
-        return checking.check_corpus(utterances, language_of(code, lexicon), threads_of(jobs))
+        return checking.check_corpus(
+            utterances, language.with_alphabet_of(each.text for each in utterances), threads_of(jobs)
+        )
 
 
 def name_of(corpus: Corpus) -> str:

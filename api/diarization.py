@@ -3,7 +3,7 @@
 from functools import cache
 from pathlib import Path
 
-from ..asr.recognizer import Recognizer
+from ..asr.recognizer import Recognizer, without_language_check
 from ..audio.files import Audio
 from ..base.spans import Span
 from ..eval.diarization import DEFAULT_COLLAR, DiarizationScore, read_rttm, score_recordings
@@ -13,7 +13,7 @@ from .arguments import AnyPath, check_range, threads_of
 @cache
 def speech_finder() -> Recognizer:
     """In any language, the English model's words cover the speech and part at its gaps. What they are is of no use."""
-    return Recognizer("en", preset="fast")
+    return without_language_check(Recognizer("en", preset="fast"))
 
 
 def diarize(

@@ -80,7 +80,8 @@ def build_lm(
     if subwords and not language.subword_units:
         raise OptionError(f"`subwords`: {lang} has no subword units")
     check_new_file(output := Path(output), force, files := text_files(_paths(texts)))
-    size = language.subword_units if subwords is None else subwords
+    # The LM of `other` usually serves a lexicon of whole words.
+    size = language.subword_units * (language.code != "other") if subwords is None else subwords
     with workspace_for(output) as workspace, reporting_to(progress):
         workspace.begin(file_stamps(files), lang, order, max_words, max_ngrams, size, layout)
 
@@ -144,9 +145,9 @@ def mix_lm(
     else:
         check_model_target(output, force, source)
     base = Model.load(source)
-    if lang and lang.lower() != base.language:
+    if lang and get_language(lang).code != base.language:
         raise OptionError(f"`lang`: the model's language is {base.language}")
-    language = get_language(base.language)
+    language = base.rules
     with reporting_to(progress):
         mixed = mix_with_text(base.lm, read_sentences(paths, language, layout), language, weight)
     new_words = mixed.vocabulary[len(base.lm.vocabulary) :]

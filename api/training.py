@@ -8,7 +8,7 @@ from ..asr.training import pipeline
 from ..asr.training.choices import FrontEndName, Method, ModelType, Reach, SpaceKind, SyllableVariant
 from ..asr.training.data import Skipped, augmentations_for
 from ..asr.training.feature_space import Space
-from ..asr.training.hybrid.design import DEFAULT_ENCODER, HybridDesign
+from ..asr.training.hybrid.design import DEFAULT_ENCODER, ENCODER_FOR_LETTERS, HybridDesign
 from ..asr.training.stages import Design
 from ..audio.augmenter import Augmenter
 from ..audio.htk_mfcc import HtkFrontEnd
@@ -72,7 +72,7 @@ def train(
     ----------
     corpus : path, or list of paths and Utterance
     lang : str
-        A language code, or "other" with a `lexicon`.
+        Any language code, or "other". With no rules for it and no `lexicon`, its letters are its phones.
     output : path
         The model folder to make.
     type : {"mono", "tri", "ptm", "ptms", "hybrid", "syllable-hybrid"}
@@ -106,7 +106,8 @@ def train(
         Most tied states; most Gaussians in all; or Gaussians for each state or codebook.
     encoder : str or path, optional
         A Whisper model's name on Hugging Face, or its folder. It implies "hybrid", whose default
-        is "openai/whisper-base". With `from_model`, it is where that model's encoder lies.
+        is "openai/whisper-base", or small where letters are the phones. With `from_model`, it is
+        where that model's encoder lies.
     layers : int, optional
         For "hybrid": keep only so many of the encoder's layers.
     fine_tune : float, optional
@@ -156,7 +157,6 @@ def train(
     for is_wrong, message in (
         (type != "ptms" and (variant or skips), "`variant` and `skips` are for `type` ptms"),
         (gaussians and mixtures, "give `gaussians` or `mixtures`, not both"),
-        (not (lexicon or language.symbols), f"`lang` {lang} needs `lexicon`"),
         (from_model and space != "neural", "`from_model` is for `space` neural"),
         (epochs and space != "neural" and not is_hybrid, "`epochs` is for `space` neural and `type` hybrid"),
         (features == "htk" and space != "plain", "`features` htk is for `space` plain"),
@@ -183,7 +183,7 @@ def train(
     if is_hybrid:
         augmenter = Augmenter.of_folders(optional_path(noises), optional_path(rooms))
         hybrid = HybridDesign(
-            encoder or DEFAULT_ENCODER,
+            encoder or (ENCODER_FOR_LETTERS if language.letters_are_phones and not lexicon else DEFAULT_ENCODER),
             layers,
             states=states,
             epochs=epochs,

@@ -12,8 +12,12 @@ from ..lang.spacing import join_words
 from .formats import subtitles
 from .formats import transcripts as formats
 
+NO_PHONE = "spn"  # stands for the phones of a tag or an unknown word, as in Kaldi and MFA
+
+_OPTIONAL = ("characters", "tags")
 _JSON_LABELS = {
     "words": "word",
+    "tags": "tag",
     "characters": "character",
     "syllables": "syllable",
     "phones": "phone",
@@ -33,6 +37,9 @@ class Alignment:
         In order. One speaker's never overlap, and pauses lie between them.
     characters : tuple of Span
         Only for Mandarin. A word in Latin letters counts as one.
+    tags : tuple of Span
+        The sounds that the text names, such as `[laughter]`. Like a word that cannot be pronounced, each has the
+        one phone `spn`. A TextGrid has them among its words.
     mismatches : tuple of Span
         Where speech and text disagree. Times there mean little.
     unspoken : tuple of Span
@@ -54,11 +61,17 @@ class Alignment:
     gaps: tuple[Span, ...] = ()
     speakers: Mapping[str, "Alignment"] = field(default_factory=dict, hash=False)
     characters: tuple[Span, ...] = field(default=(), kw_only=True)
+    tags: tuple[Span, ...] = field(default=(), kw_only=True)
     _turns: tuple[Turn, ...] = field(default=(), compare=False, repr=False)  # the written text, with its new times
     _source: Transcript | None = field(default=None, compare=False, repr=False)
 
+    @property
+    def labelled(self) -> tuple[Span, ...]:
+        """The words and the tags, in order."""
+        return tuple(sorted(self.words + self.tags, key=lambda span: span.start)) if self.tags else self.words
+
     def tiers(self) -> dict[str, tuple[Span, ...]]:
-        spoken = {"words": self.words} | ({"characters": self.characters} if self.characters else {})
+        spoken = {"words": self.labelled} | ({"characters": self.characters} if self.characters else {})
         return spoken | {"syllables": self.syllables, "phones": self.phones, "mismatches": self.mismatches}
 
     def delayed(self, seconds: float) -> "Alignment":
@@ -88,7 +101,7 @@ class Alignment:
             case "jsonl":
                 head = {"audio": audio, "duration": self.duration, "text": join_words(word.text for word in self.words)}
                 labels = {
-                    name: label for name, label in _JSON_LABELS.items() if name != "characters" or self.characters
+                    name: label for name, label in _JSON_LABELS.items() if name not in _OPTIONAL or getattr(self, name)
                 }
                 record = head | {name: _records(getattr(self, name), label) for name, label in labels.items()}
                 if self.speakers:
@@ -97,7 +110,7 @@ class Alignment:
             case "ctm":
                 return formats.ctm(recording_name(audio), self.words)
             case "lab":
-                return formats.htk_labels(self.phones, self.words, self.duration)
+                return formats.htk_labels(self.phones, self.labelled, self.duration)
             case "srt" | "vtt" if self._source:
                 return subtitles.retimed(kind, self._source, self._turns, self.duration)
             case "srt" | "vtt":

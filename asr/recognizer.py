@@ -20,11 +20,12 @@ from ..lm.grammar import GrammarSource
 from .alignments import Alignment
 from .formats.htk.lattices import slf
 from .model.acoustic import StateScores
+from .model.extra_heads import ExtraHeads
 from .model.folder import Model
+from .model.language_check import CHECKED_LANGUAGES, LanguageCheck
 from .model.pronouncer import Pronouncer
 from .model.scorer import Scorer
 from .model.search_settings import Preset
-from .model.speaker_embedding import WithSpeakerFrames
 from .punctuation.punctuator import Punctuator, RunningText, punctuator_for
 from .results import Result
 from .search.added_words import Words, read_words
@@ -34,6 +35,7 @@ from .search.endpointing import DEFAULT_PAUSE
 from .search.grammar_search import DEFAULT_STRICTNESS, GrammarDecoder
 from .search.hypotheses import Hypothesis, Word, best_joins, said_by
 from .search.segment_decoder import NARROW_WARNING, Outcome, SegmentDecoder
+from .search.wrong_language import warns_of_language
 from .speakers.diarizer import Diarizer
 from .streaming import Stream
 
@@ -61,7 +63,8 @@ class Recognizer:
     Parameters
     ----------
     model : model name, folder or Recognizer
-        "en", "ko", "zh", each also with "-large", or what `train` made. Another recogniser lends its loaded model.
+        "en", "ko", "zh", each also with "-large"; "any", to align any language; or what `train` made.
+        Another recogniser lends its loaded model.
     preset : {"fast", "default", "accurate"}
         Trades speed for accuracy.
     lm : path, optional
@@ -139,8 +142,11 @@ class Recognizer:
             own = {spoken: entry.factor for spoken, entry in entries.items()} or None
             search = ngram_search(loaded, settings, self._pronouncer, None if lm is None else Path(lm), own)
         front_end = loaded.front_end.for_stride(int(settings.score_stride))
-        front_end.prepare()
-        self._decoder = SegmentDecoder(Scorer(front_end, loaded.acoustic), search, loaded.calibration)
+        checked = loaded.language if grammar is None else ""  # a grammar rejects what it does not know
+        (heads := ExtraHeads.of(front_end, False, checked in CHECKED_LANGUAGES)).prepare()
+        self._decoder = SegmentDecoder(
+            Scorer(front_end, loaded.acoustic, None, heads), search, loaded.calibration, checked
+        )
 
     @property
     def name(self) -> str:
@@ -206,11 +212,11 @@ class Recognizer:
 
     @property
     def _speaker_decoder(self) -> SegmentDecoder:
-        return replace(self._decoder, scorer=replace(self._decoder.scorer, with_voices=self._with_voices))
+        return replace(self._decoder, scorer=replace(self._decoder.scorer, heads=self._speaker_heads))
 
     @cached_property
-    def _with_voices(self) -> WithSpeakerFrames:
-        return WithSpeakerFrames.of(self._decoder.scorer.front_end)
+    def _speaker_heads(self) -> ExtraHeads:
+        return ExtraHeads.of(self._decoder.scorer.front_end, True, self._decoder.language in CHECKED_LANGUAGES)
 
     def decode_in_parts(self, audio: Audio, *, punctuate: bool = False) -> Iterator[Result]:
         """Recognise a long recording bit by bit. Each result has the words so far, and the last is the whole.
@@ -274,7 +280,9 @@ class Recognizer:
             raise SyllavoxError("pause must be from {} to {} seconds, not {}".format(*PAUSE_RANGE, pause))
         return Stream(self._decoder, rate, partials, self._punctuator if punctuate else None, pause)
 
-    def align(self, audio: Audio, text: str | PathLike[str], *, jobs: int = 1) -> Alignment:
+    def align(
+        self, audio: Audio, text: str | PathLike[str], *, jobs: int = 1, all_words: bool = False, ipa: bool = False
+    ) -> Alignment:
         """Find when each word, syllable and phone of a text is said.
 
         Parameters
@@ -285,6 +293,10 @@ class Recognizer:
             Ordinary written prose; or a Path to a transcript, subtitles or a TextGrid. A str is never a file's name.
         jobs : int
             Threads that share a long recording.
+        all_words : bool
+            Give every word a time, even if it seems not to be said.
+        ipa : bool
+            Write the phones in the International Phonetic Alphabet.
 
         Returns
         -------
@@ -300,7 +312,7 @@ class Recognizer:
             transcript = parse_transcript(text.splitlines(), "the text")
         else:
             transcript = read_transcript(Path(text), recording_name(audio) if isinstance(audio, str | PathLike) else "")
-        return align(self._model, self._pronouncer, audio, transcript, jobs)
+        return align(self._model, self._pronouncer, audio, transcript, jobs, all_words, ipa)
 
 
 def loaded_model(model: str | PathLike[str] | Model | Recognizer, encoder: str | PathLike[str] | None) -> Model:
@@ -311,6 +323,12 @@ def loaded_model(model: str | PathLike[str] | Model | Recognizer, encoder: str |
         if isinstance(model, Model)
         else Model.load(model, encoder)
     )
+
+
+def without_language_check(recognizer: Recognizer) -> Recognizer:
+    own = copy(recognizer)
+    own._decoder = replace(recognizer._decoder, language="")
+    return own
 
 
 def decode_passes(recognizer: Recognizer, audio: Audio, nbest: int = 1, jobs: int = 1) -> Passes:
@@ -326,13 +344,15 @@ def decode_passes(recognizer: Recognizer, audio: Audio, nbest: int = 1, jobs: in
 
 def _outcomes(decoder: SegmentDecoder, audio: Audio, nbest: int, jobs: int) -> Iterator[tuple[Outcome, float]]:
     """Gives that of each segment, with the seconds that have been read by then."""
-    rate, narrow = decoder.scorer.sample_rate, []
+    rate, outcomes = decoder.scorer.sample_rate, []
     with open_source(audio) as source:
-        converter = Converter(source.name, source.rate, rate)
-        segments = decoder.segments(converter.convert_with_progress(source), jobs)
+        converter, check = Converter(source.name, source.rate, rate), LanguageCheck(decoder.language, rate)
+        segments = decoder.segments(check.listening(converter.convert_with_progress(source)), jobs)
         for outcome in map_in_order(lambda segment: decoder.decode(segment, nbest), segments, jobs):
-            narrow += [outcome.narrow] * bool(outcome.hypotheses[0].words)
+            outcomes.append(outcome)
             yield outcome, converter.duration
+    warns_of_language(check, source.name, outcomes)
+    narrow = [each.narrow for each in outcomes if each.hypotheses[0].words]
     if narrow and (all(narrow) or source.rate <= _TELEPHONE_RATE < rate):
         log.warning(f"{source.name}: {NARROW_WARNING}")
 

@@ -11,12 +11,14 @@ from ..audio.pcm_bytes import PcmBytes
 from ..base.errors import SyllavoxError
 from ..lang.spacing import join_words
 from ..lang.units import join_units
+from .model.language_check import LanguageCheck
 from .punctuation.punctuator import Punctuator, RunningText
 from .results import Result
 from .search.endpointing import Endpointer, Utterance
 from .search.hypotheses import Word
 from .search.segment_decoder import NARROW_WARNING, SegmentDecoder
 from .search.segmentation import scored
+from .search.wrong_language import warns_of_language
 
 _NAME = "live sound"
 _BLOCKS_PER_SECOND = 25  # mixing and resampling go by blocks of one size, whatever the chunks are
@@ -47,7 +49,7 @@ class Stream:
             PcmBytes(_NAME),
             np.empty((0, 1), np.float32),
         )
-        self._shows_partial = self._finished = False
+        self._shows_partial = self._finished = self._has_warned = False
 
     @property
     def result(self) -> Result:
@@ -93,6 +95,10 @@ class Stream:
         outcome = self._decoder.decode(scored(self._decoder.scorer, *utterance), 1)
         if outcome.hypotheses[0].words and outcome.narrow and not self._text.words:
             log.warning(f"{_NAME}: {NARROW_WARNING}")
+        if not self._has_warned:
+            (sound, _), rate = utterance, self._decoder.scorer.sample_rate
+            (check := LanguageCheck(self._decoder.language, rate, sound.start / rate)).add(sound.samples)
+            self._has_warned = warns_of_language(check, _NAME, [outcome])
         best = self._text.add(outcome.hypotheses[0], is_last)
         if best.words or self._shows_partial:
             yield Update(True, best.text, best.words)

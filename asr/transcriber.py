@@ -25,6 +25,7 @@ from .speakers.diarizer import Diarizer
 from .transcription.detection import detect_language
 from .transcription.drafting import BUNDLED_TAPS, SoundScorer
 from .transcription.encoding import encode
+from .transcription.letter_alignment import LetterAligner
 from .transcription.passages import Passage, before
 from .transcription.regressions import stored_regressions
 from .transcription.segment_transcriber import Drafted, SegmentTranscriber
@@ -179,7 +180,8 @@ class Transcriber:
         if has_draft:
             drafting = SoundScorer.of(self._model, shares_encoder=False) if self._model else scorer
             return ThreePassTranscriber(self._whisper, language, scorer, drafting, entries, regressions)
-        return SegmentTranscriber(self._whisper, language, scorer, Terms(entries, None), regressions)
+        letters = LetterAligner(self._scorer("any"))
+        return SegmentTranscriber(self._whisper, language, scorer, Terms(entries, None), regressions, letters)
 
 
 @dataclass

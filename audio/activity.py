@@ -31,3 +31,10 @@ def judge_activity(samples: np.ndarray, rate: int) -> Activity:
     peaks = levels.max(axis=0)
     steady = bool((peaks - np.quantile(levels, 0.1, axis=0)).max() < _STEADY_DB)
     return Activity(steady, narrow=not steady and rate > 2 * _BAND_EDGES[-2] and peaks[-1] < peaks.max() - _NARROW_DB)
+
+
+def loud_frames(samples: np.ndarray, frame: int) -> np.ndarray:
+    """Which frames of some speech, of so many samples each, are not in its pauses. The last is padded."""
+    levels = np.pad(samples, (0, frame - len(samples) % frame)).reshape(-1, frame).std(axis=1)
+    loud = np.quantile(levels, 0.95)
+    return levels >= min(max(0.04 * loud, 2 * np.quantile(levels, 0.1)), 0.4 * loud)

@@ -3,8 +3,9 @@
     python benchmarks/alignment.py en-boundaries
     python benchmarks/alignment.py en-more --textgrids FOLDER [--joined]
 
-The corpus has TIMIT's `.wrd` beside each recording; or FOLDER holds, at any depth, TextGrids with a
-tier `words` for some of them. With `--joined`, up to an hour is also aligned as one file.
+The corpus has TIMIT's `.wrd` and `.phn` beside each recording; or FOLDER holds, at any depth, TextGrids with a
+tier `words` for some of them. With `--joined`, up to an hour is also aligned as one file. Phones are compared where
+both name the same one, once a closure is joined to its burst and TIMIT's finer symbols are folded into CMUdict's.
 """
 
 import argparse
@@ -20,11 +21,13 @@ from syllavox.corpora import read_corpus
 from syllavox.corpora.transcripts import read_transcript
 
 RATE = 16_000
+FOLDED = {"ax": "ah", "ax-h": "ah", "axr": "er", "ix": "ih", "ux": "uw", "hv": "hh", "el": "l", "em": "m", "en": "n",
+          "nx": "n", "eng": "ng", "dx": "t"}  # fmt: skip
 
 
 def errors(ours, theirs) -> list[float]:
     """Of the start and the end of each word that both have."""
-    path, equal = pair_tokens([word.text for word in ours], [word.text for word in theirs])
+    path, equal = pair_tokens([word.text.lower().rstrip("012") for word in ours], [word.text for word in theirs])
     return [
         abs(error) for a, b in path[equal] for error in (ours[a].start - theirs[b].start, ours[a].end - theirs[b].end)
     ]
@@ -44,11 +47,22 @@ def timed_words(path: Path) -> list[tuple[float, float, str]]:
     return [(span.start, span.end, span.text) for span in words.spans if span.text]
 
 
+def timed_phones(path: Path) -> list[Span]:
+    phones, before = [], ""
+    for start, end, label in map(str.split, path.read_text().splitlines()):
+        is_burst = before == {"jh": "d", "ch": "t"}.get(label, label) + "cl"
+        first = phones.pop().start if is_burst else int(start) / RATE
+        phones.append(Span(FOLDED.get(label, label.removesuffix("cl")), first, int(end) / RATE))
+        before = label
+    return phones
+
+
 def report(name: str, found: list[float], doubted: float) -> None:
     within = ", ".join(
         f"{(np.array(found) <= limit / 1e3 + 1e-6).mean():.1%} within {limit} ms" for limit in (20, 50, 100)
     )
-    print(f"{name}: {len(found):,} boundaries, {within}; {doubted:.2%} of the time is flagged", flush=True)
+    mean = f"mean error {1e3 * np.mean(found):.1f} ms"
+    print(f"{name}: {len(found):,} boundaries, {within}, {mean}; {doubted:.2%} of the time is flagged", flush=True)
 
 
 def main() -> None:
@@ -60,18 +74,22 @@ def main() -> None:
     args = parser.parse_args()
     files = args.textgrids.rglob("*.TextGrid") if args.textgrids else args.corpus.rglob("*.wrd")
     grids, recognizer = {name_of(path, args.textgrids): path for path in files}, Recognizer(args.model)
-    found, doubted, seconds, sounds, texts, spans = [], 0.0, 0.0, [], [], []
+    found, of_phones, doubted, seconds, sounds, texts, spans = [], [], 0.0, 0.0, [], [], []
     for utterance in (each for each in read_corpus(args.corpus) if name_of(each.audio, args.textgrids) in grids):
         entries = timed_words(grids[name_of(utterance.audio, args.textgrids)])
         samples = load_sound(utterance.sound, RATE).samples
         ours = recognizer.align((samples, RATE), utterance.text)
         found += errors(ours.words, [Span(label, start, end) for start, end, label in entries])
+        if not args.textgrids and args.model != "any":
+            of_phones += errors(ours.phones, timed_phones(utterance.audio.with_suffix(".phn")))
         if seconds < 3_600:
             sounds.append(samples)
             texts.append(utterance.text)
             spans += [Span(label, seconds + start, seconds + end) for start, end, label in entries]
         doubted, seconds = doubted + sum(span.end - span.start for span in ours.mismatches), seconds + ours.duration
     report("file by file", found, doubted / seconds)
+    if of_phones:
+        report("phones", of_phones, doubted / seconds)
     if args.joined:
         started = time.thread_time()
         ours = recognizer.align((np.concatenate(sounds), RATE), " ".join(texts))

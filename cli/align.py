@@ -41,6 +41,10 @@ def align(
     ] = None,
     model: options.ModelName = "en",
     lexicon: options.Dictionary = None,
+    all_words: Annotated[
+        bool, typer.Option("--all-words", help="Give every word a time, even if it seems not to be said.")
+    ] = False,
+    ipa: options.Ipa = False,
     plot: Annotated[Path | None, typer.Option(metavar="FILE", help="Draw the spectrogram with its tiers.")] = None,
     encoder: options.Encoder = None,
     jobs: options.Jobs = None,
@@ -73,7 +77,7 @@ def align(
         check_new_files([*filter(None, targets), plot], force, inputs)
         require_matplotlib()
     utterances, targets = batch.left_to_do(utterances, targets, inputs, force, resume)
-    aligner, threads = FileAligner(model, lexicon, encoder), threads_of(jobs)
+    aligner, threads = FileAligner(model, lexicon, encoder, all_words, ipa), threads_of(jobs)
 
     def attempt(job: tuple["Utterance", Path | None]) -> bool:
         utterance, target = job

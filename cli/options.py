@@ -9,7 +9,8 @@ import typer
 
 from ..api.arguments import working
 from ..base import parallel
-from ..lang import language_codes
+from ..base.errors import SyllavoxError
+from ..lang import get_language
 from .inputs import EACH
 
 if TYPE_CHECKING:
@@ -17,8 +18,11 @@ if TYPE_CHECKING:
 
 
 def known_language(code: str | None) -> str | None:
-    if code is not None and code.lower() not in language_codes():
-        raise typer.BadParameter(f"choose from {', '.join(language_codes())}")
+    try:
+        if code is not None:
+            get_language(code)
+    except SyllavoxError as error:
+        raise typer.BadParameter(str(error)) from error
     return code
 
 
@@ -106,7 +110,7 @@ def jobs_of(context: typer.Context) -> parallel.Jobs:
 
 
 Lang = Annotated[
-    str, typer.Option("--lang", metavar="LANG", callback=known_language, help="Language code, such as en.")
+    str, typer.Option("--lang", metavar="LANG", callback=known_language, help="Any language code, such as en or sw.")
 ]
 OptionalLang = Annotated[
     str | None,
@@ -152,7 +156,7 @@ RawRate = Annotated[
 ModelName = Annotated[
     str,
     typer.Option(
-        "--model", metavar="NAME|DIR", help="en, ko or zh, each also with -large; or a trained model's folder."
+        "--model", metavar="NAME|DIR", help="en, ko or zh, each also with -large; any, to align; or a model's folder."
     ),
 ]
 Encoder = Annotated[
@@ -196,3 +200,4 @@ WordPenalty = Annotated[float | None, typer.Option(callback=_finite, help="Highe
 TopGaussians = Annotated[
     int | None, typer.Option(min=0, max=1_024, metavar="N", help="For tied mixtures: Gaussians used per codebook.")
 ]
+Ipa = Annotated[bool, typer.Option("--ipa", help="Write phones in the International Phonetic Alphabet.")]

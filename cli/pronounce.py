@@ -21,6 +21,7 @@ def pronounce(
     ] = None,
     syllables: Annotated[bool, typer.Option("--syllables", help="Put a full stop between syllables.")] = False,
     respell: Annotated[bool, typer.Option("--respell", help="Print the text as it sounds, in its own script.")] = False,
+    ipa: options.Ipa = False,
     lexicon: options.Dictionary = None,
 ) -> None:
     """Print text, a tab, and its phones."""
@@ -33,11 +34,12 @@ def pronounce(
             if not word.phones:
                 log.error(f"{'argument' if words else 'line'} {number}: cannot pronounce {word.word[:40]!r}")
                 failed = True
+        write = language.in_ipa if ipa else str
         if respell:
             sound = " ".join(word.respelling or word.word for word in spoken)
         elif syllables:
-            sound = " . ".join(" ".join(syllable) for word in spoken for syllable in word.syllables)
+            sound = " . ".join(" ".join(map(write, syllable)) for word in spoken for syllable in word.syllables)
         else:
-            sound = " ".join(phone for word in spoken for phone in word.phones)
+            sound = " ".join(write(phone) for word in spoken for phone in word.phones)
         print(" ".join(text.split()), sound, sep="\t")
     raise typer.Exit(int(failed))

@@ -72,7 +72,9 @@ def train(
     ] = None,
     encoder: Annotated[
         str | None,
-        typer.Option(metavar="NAME|DIR", help="For hybrid: a Whisper model.  [default: openai/whisper-base]"),
+        typer.Option(
+            metavar="NAME|DIR", help="For hybrid: a Whisper model.  [default: whisper-base; for letters, small]"
+        ),
     ] = None,
     layers: Annotated[int | None, typer.Option(metavar="N", help="For hybrid: encoder layers to keep.")] = None,
     fine_tune: Annotated[

@@ -11,6 +11,7 @@ from ..base.errors import SyllavoxError
 from ..base.parallel import map_in_order
 from ..base.progress import track
 from ..lang.language import Language, split_mark
+from ..lang.letters import SPOKEN_NOISE
 from .utterance import MAX_UTTERANCE_SECONDS, Utterance
 
 RARE_PHONE_COUNT = 20
@@ -71,10 +72,11 @@ def check_corpus(utterances: Sequence[Utterance], language: Language, jobs: int 
         missing += [f"{utterance.place}: {utterance.audio.name} has no transcript"] * (not spoken)
         mute = (word for word in spoken if not can_say(word))
         unsayable += [f"{utterance.place}: cannot pronounce {word[:40]!r}" for word in dict.fromkeys(mute)]
-    phones = Counter(dict.fromkeys((split_mark(symbol)[0] for symbol in language.symbols), 0))
+    phones = Counter(dict.fromkeys((split_mark(language.as_written(symbol))[0] for symbol in language.symbols), 0))
+    del phones[SPOKEN_NOISE]
     for word, count in words.items():
         for symbol in next(iter(language.pronounce(word)), ()):
-            phones[split_mark(symbol)[0]] += count
+            phones[split_mark(language.as_written(symbol))[0]] += count
     return CorpusReport(
         language.code,
         len(utterances),

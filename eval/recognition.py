@@ -161,4 +161,4 @@ def _language(recognizer: Recognizer | Transcriber, heard: Sequence[_Heard]) -> 
     if isinstance(recognizer, Recognizer):
         return language_of(recognizer)
     code = mode([each.language for each in heard if each.language] or ["other"])
-    return Pronouncer(Model.load(code)).language if code in bundled_models() else get_language("other")
+    return Pronouncer(Model.load(code)).language if code in bundled_models() else get_language(code)

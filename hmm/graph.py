@@ -28,25 +28,34 @@ class Links(NamedTuple):
 
 
 def link_units(
-    unit_states: np.ndarray, links: Links, entry_scores: np.ndarray, exit_scores: np.ndarray, stay: np.ndarray
+    unit_states: np.ndarray,
+    links: Links,
+    entry_scores: np.ndarray,
+    exit_scores: np.ndarray,
+    stay: np.ndarray,
+    early_exit_score: float = -np.inf,
 ) -> StateGraph:
     """Node `unit * length + k` is state `k` of a unit, for `unit_states` of shape (units, length).
 
     `stay` is each tied state's self-loop probability; the entry and exit scores are per unit.
+    At `early_exit_score`, a unit may also be left from its first state, and so last one frame.
     """
     length = unit_states.shape[1]
     states = unit_states.astype(np.int32).ravel()
     nodes = np.arange(len(states)).reshape(-1, length)
     leave = np.log1p(-stay[states].astype(np.float64))
-    inner = nodes[:, :-1].ravel()
-    sources = np.concatenate([inner, nodes[links.sources, -1]])
-    targets = np.concatenate([inner + 1, nodes[links.targets, 0]], dtype=np.int32)
+    inner, ways_out = nodes[:, :-1].ravel(), {length - 1: 0.0}
+    if early_exit_score > -np.inf:
+        ways_out.setdefault(0, early_exit_score)
+    sources = np.concatenate([inner, *(nodes[links.sources, state] for state in ways_out)])
+    targets = np.concatenate([inner + 1, *[nodes[links.targets, 0]] * len(ways_out)], dtype=np.int32)
     scores = leave[sources]
-    scores[len(inner) :] += links.scores
+    scores[len(inner) :] += np.concatenate([links.scores + score for score in ways_out.values()])
     order = np.argsort(sources, kind="stable")
     entries, exits = np.full((2, len(states)), -np.inf)
     entries[nodes[:, 0]] = entry_scores
-    exits[nodes[:, -1]] = exit_scores + leave[nodes[:, -1]]
+    for state, score in ways_out.items():
+        exits[nodes[:, state]] = exit_scores + leave[nodes[:, state]] + score
     return StateGraph(
         states,
         np.log(stay[states].astype(np.float64)),

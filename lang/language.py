@@ -1,7 +1,7 @@
 """The `Language` interface: what the rest of the toolkit asks of a language."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple, Self
 
 from .inverse_normalization import WrittenWord
@@ -46,6 +46,7 @@ class Language(ABC):
     phone_classes: Mapping[str, tuple[str, ...]]
     # How many subwords an LM uses by default; 0 if it takes whole words. See `lang.units`.
     subword_units = 0
+    letters_are_phones = False
     # If so, the pitch at the end of a word is the word's own, and no boundary tone.
     has_lexical_tones = False
     code_page: str | None = None  # of a lexicon that is not in Unicode, where a few words are too little to guess from
@@ -65,6 +66,14 @@ class Language(ABC):
 
     def without_extra(self, lexicon: Variants) -> Self:
         """As `with_fallback` gives it on a plain install. An extra may be slow to load, and large."""
+        return self
+
+    def with_alphabet_of(self, texts: Iterable[str]) -> "Language":
+        """The same language; but if its letters are its phones, with those of these transcripts as its `symbols`."""
+        return self
+
+    def for_symbols(self, symbols: Collection[str]) -> "Language":
+        """The same language, for a model with these. Its letters are its phones only if they were trained as such."""
         return self
 
     @abstractmethod
@@ -89,6 +98,10 @@ class Language(ABC):
 
     def must_guess(self, word: str) -> bool:
         """Whether neither a dictionary nor a firm rule gives the word's sound."""
+        return False
+
+    def is_silent(self, text: str) -> bool:
+        """Of a part of a word, which then cannot be a subword by itself."""
         return False
 
     def normalize(self, text: str) -> list[str]:
@@ -124,6 +137,18 @@ class Language(ABC):
     def phones_from_ipa(self, ipa: str) -> Pronunciation:
         """Empty if the language has no table for it."""
         return ()
+
+    def phones_from_listed_ipa(self, symbols: Pronunciation) -> Pronunciation:
+        """For a lexicon whose phones are in IPA. Empty if the language has no table for it."""
+        return ()
+
+    def as_written(self, symbol: str) -> str:
+        """Without what only the model needs to know."""
+        return symbol
+
+    def in_ipa(self, symbol: str) -> str:
+        """A symbol that is not one of the language's own stays as it is."""
+        return symbol
 
     def phones_from(self, fields: Pronunciation) -> Pronunciation:
         """The phones that a lexicon line means by what follows its word."""

@@ -23,6 +23,45 @@ def spell_number(number: int, language: str, rules: str) -> str:
     return _engine(language).format_number(number, ruleset_names=[f"spellout-{rules}"]).text
 
 
+# Digits in threes are thousands, whatever parts them. Any other point or comma begins a fraction.
+_NUMBER = re.compile(r"((?!0)\d{1,3}(?:[.,'\xa0\u202f]\d{3}| 0\d\d)+(?!\d)|\d+)(?:[.,](\d+))?")
+_MOST_DIGITS = 12
+_CLDR_CODES = {"nb": "no", "tl": "fil"}
+
+
+@cache
+def _cldr_code(code: str) -> str | None:
+    from unicode_rbnf import RbnfEngine
+
+    known = {name.lower().replace("_", "-"): name for name in RbnfEngine.get_supported_languages()}
+    language = code.partition("-")[0]
+    return known.get(code) or known.get(_CLDR_CODES.get(language, language))
+
+
+def with_numbers_spelled(text: str, code: str) -> str:
+    """As cardinals, if the repository knows the language. A number that its rules cannot spell stays."""
+
+    def spelled(found: re.Match[str]) -> str:
+        if not (language := _cldr_code(code)):
+            return found[0]
+        whole, fraction = re.sub(r"\D", "", found[1]), found[2] or ""
+        is_code = len(whole) > _MOST_DIGITS or (int(whole[0]) == 0 and len(whole) > 1)
+        if fraction and not is_code and (words := _cardinal(f"{whole}.{fraction[:_MOST_DIGITS]}", language)):
+            return f" {words} "
+        parts = [*(whole if is_code else [whole]), *fraction]
+        return f" {' '.join(_cardinal(part, language) or part for part in parts)} "
+
+    return _NUMBER.sub(spelled, text)
+
+
+def _cardinal(number: str, language: str) -> str:
+    try:
+        words = _engine(language).format_number(number, ruleset_names=["spellout-numbering"]).text
+    except Exception:  # the library's rules fail in several ways, and share no class of error
+        return ""
+    return re.sub("[\xad\u200b]", "", words)
+
+
 AMOUNT = r"(?:(?:\d{1,3}(?:,\d{3})+(?!\d)|\d+)(?:\.\d+)?|(?<![^\s($-])\.\d+)"
 
 

@@ -12,10 +12,31 @@ _TAG = re.compile(
 )
 _INSIDE_A_WORD = re.compile(r"</?[ibu]>|(?<=[A-Za-z])\[(?:s|e?d|ing)\]|\[[A-Za-z]\](?=[a-z])")
 _OPENING = re.compile(r"[\[【<{+!(*（♪♫]")
+# Of the tags, those that name a sound, and not a time, a speaker, a pause or a style.
+_NOT_A_SOUND = re.compile(
+    r".*\d:\d.*|\W*(?:sil(?:ence)?|sp|pause|null|eps|blank_audio|speaker\W*\w*|)[\W\d]*", re.IGNORECASE
+)
+_MARKUP = re.compile(r"</.*|<(?:[a-z]|br|font|span|em|strong|lang|ruby|rt)\b.*|\{\\.*", re.IGNORECASE)
+
+
+def around_sound_tags(text: str) -> list[str]:
+    """Text without tags and the tags of sounds, in turns. The first and the last are text."""
+    parts, reached, text = [""], 0, _INSIDE_A_WORD.sub(_inner_letters, text)
+    for tag in _TAG.finditer(text):
+        parts[-1] += text[reached : tag.start()] + " "
+        reached = tag.end()
+        if not (_NOT_A_SOUND.fullmatch(tag[0]) or _MARKUP.fullmatch(tag[0])):
+            parts += [" ".join(tag[0].split()), ""]
+    parts[-1] += text[reached:]
+    return parts
+
+
+def _inner_letters(found: re.Match[str]) -> str:
+    return found[0][1:-1] * (found[0][0] == "[")
 
 
 def without_tags(text: str) -> str:
     """An editor's brackets inside a word, as in `[T]he` and `walk[ed]`, hold letters of that word."""
     if not _OPENING.search(text):
         return text
-    return _TAG.sub(" ", _INSIDE_A_WORD.sub(lambda found: found[0][1:-1] * (found[0][0] == "["), text))
+    return _TAG.sub(" ", _INSIDE_A_WORD.sub(_inner_letters, text))

@@ -11,7 +11,7 @@ from ..base.progress import track
 from ..base.ranges import spread
 from ..lang import Language
 from ..lang.units import parse_unit, units_of
-from .model import MARKERS, NgramModel
+from .model import END, MARKERS, START, NgramModel
 from .tokens import TokenStream, number_tokens
 
 _LONGEST_SUBWORD = 6
@@ -59,7 +59,15 @@ class SubwordTokenizer:
         return subwords[::-1]
 
     def _units(self, word: str) -> list[str]:
-        return units_of(self.subwords(word), self._language) if self._language.can_say(word) else [word]
+        if word in MARKERS or not self._language.can_say(word):
+            return [word]
+        subwords: list[str] = []
+        for subword in self.subwords(word):
+            if subwords and self._language.is_silent(subword):
+                subwords[-1] += subword
+            else:
+                subwords.append(subword)
+        return units_of(subwords, self._language)
 
     def cut(self, words: Iterable[str]) -> list[str]:
         return [unit for word in words for unit in self.units(word)]
@@ -95,8 +103,19 @@ def _commonest(counts: Mapping[Subword, float], size: int) -> dict[Subword, floa
 def cut_stream(stream: TokenStream, size: int, language: Language, max_units: int | None = None) -> TokenStream:
     """The same text in subwords, of which about `size` are longer than a letter."""
     frequencies = np.bincount(stream.tokens, minlength=len(stream.vocabulary)).tolist()
-    counts = {word: count for word, count in zip(stream.vocabulary, frequencies, strict=True) if language.can_say(word)}
-    return recut(stream, learn_cutter(counts, size, language).units, max_units)
+    listed = list(zip(stream.vocabulary, frequencies, strict=True))[len(MARKERS) :]
+    counts = {word: count for word, count in listed if count and language.can_say(word)}
+    cut = recut(stream, learn_cutter(counts, size, language).units, max_units)
+    return _with_every_letter(cut, counts, language) if language.letters_are_phones and not max_units else cut
+
+
+def _with_every_letter(stream: TokenStream, words: Iterable[str], language: Language) -> TokenStream:
+    """Any word can be spelled once each letter is a unit, to begin a word and to continue one."""
+    letters = sorted(filter(language.guess, {letter for word in words for letter in word}))
+    known = set(stream.vocabulary)
+    missing = [unit for letter in letters for unit in units_of([letter, letter], language) if unit not in known]
+    sentences = [(START, number, END) for number, _ in enumerate(missing, len(known))]
+    return TokenStream(stream.vocabulary + missing, np.append(stream.tokens, np.array(sentences, np.int32)))
 
 
 def recut(stream: TokenStream, cut: Callable[[str], list[str]], max_units: int | None = None) -> TokenStream:

@@ -19,7 +19,6 @@ from ..base.storage import replacing
 from ..base.workspace import NO_CHECKPOINTS, Workspace, passing_workspace
 from ..cli.console import set_up_console
 from ..corpora import Utterance
-from ..lang import get_language
 from ..lm.model import MARKERS, NgramModel
 from ..lm.packed import load_packed, save_packed
 from ..neural.front_end import BottleneckFrontEnd
@@ -87,7 +86,7 @@ def remembered_lm(workspace: Workspace, key: str, build: Callable[[], NgramModel
 
 def with_lm(model: Model, lm: NgramModel) -> Model:
     """And with a lexicon of its words."""
-    language = get_language(model.language)
+    language = model.rules
     pronunciations = pronounce_all(lm.vocabulary[len(MARKERS) :], {}, language)
     lexicon = Lexicon.build(pronunciations, model.acoustic.tying.phones, language)
     return replace(model, lm=lm, lexicon=lexicon.with_probabilities_of(model.lexicon))
@@ -106,7 +105,7 @@ def train_member(member: Member, gaussians: Model, sets: Sets, corpora: Path, jo
         lender = Model.load(member.borrows_from).front_end
         assert isinstance(lender, BottleneckFrontEnd)
         design = replace(design, borrowed=lender.bottleneck)
-    classes = get_language(gaussians.language).phone_classes
+    classes = gaussians.rules.phone_classes
     hybrid = train_hybrid(gaussians, all_of(sets), design, classes, workspace, jobs)
     return replace(hybrid, search=member.search, calibration=member.calibration)
 

@@ -5,40 +5,43 @@
 The encoder hears scenes in which several speakers share a room, a noise and a line, so those tell nobody apart.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
 from ..asr.model.folder import Model
-from ..audio.augmentation import equalised, through_a_codec
+from ..audio.activity import loud_frames
+from ..audio.augmentation import equalised, in_a_room, through_a_codec
 from ..audio.augmenter import Augmenter
 from ..audio.files import change_speed, load_sound
-from ..base.parallel import map_in_order
-from ..base.progress import track
 from ..base.storage import replacing, save_arrays
 from ..base.workspace import Workspace, digest
 from ..corpora import Utterance, read_corpus
 from ..neural.bottleneck import BottleneckNetwork
+from ..neural.embedding_training import Stretches, train_embedding
 from ..neural.front_end import BottleneckFrontEnd
 from ..neural.network import SPEAKER_LAYER, HeadShape, encoder_of
-from ..neural.quantization import quantized, smoothing_for
-from ..neural.runtime import HeadRuntime, Runtime
-from ..neural.speaker_training import Turns, train_embedding
+from ..neural.runtime import Runtime
 from ..neural.spectrogram import SAMPLE_RATE, STRIDE, log_mel
+from .embedding_recipes import encoded_in_shards, in_eight_bits, speech_frames, spread_over
 from .recipes import recipe_parser, recipe_workspace
 
-SETS = ("en-5h", "en-more", "en-accented", "en-everyday", "ko-open", "zh-open", "world-train")
+# With the clips that a speaker needs. Those that name no speaker stand alone, and a command is one word.
+SETS = dict.fromkeys(("en-5h", "en-more", "en-accented", "en-everyday", "ko-open", "zh-open", "world-train"), 2) | {
+    "en-commands": 5
+}
 SHAPE = HeadShape(inputs=512, width=320, blocks=2, bottleneck=128)
-EPOCHS = 9  # twice as many did no better on the dev sets
+EPOCHS = 7  # with more, the head learns its turns by heart
 
 _SPEEDS = (0.9, 1.0, 1.1)  # each makes another speaker
-_LEAST_TURNS, _MOST_TURNS = 5, 30  # of a speaker at each speed
-_TURN_FRAMES, _SCENE_TURNS, _SHARD_SCENES = 100, 4, 500
-_CLEAN_SHARE, _TELEPHONE_SHARE = 0.12, 0.2  # the second is beside the augmenter's own
+_LEAST_TURNS, _MOST_TURNS = 9, 54  # of a speaker at each speed
+_READER_CLIPS = 6
+_TURN_FRAMES, _SHORTEST_FRAMES, _SCENE_TURNS = 100, 24, 4
+_CLEAN_SHARE = 0.12
+_ROOM_SHARE, _TELEPHONE_SHARE = 0.35, 0.2  # beside the augmenter's own
 _MICROPHONE_HZ, _MICROPHONE_DB, _LEVEL_DB = (0, 150, 400, 1_000, 2_000, 4_000, 8_000), 3.0, 3.0
-_SPEECH_SHARE = 0.04  # of a loud frame's amplitude
 
 
 class Turn(NamedTuple):
@@ -48,12 +51,14 @@ class Turn(NamedTuple):
 
 
 def named_speakers(corpora: Path) -> list[list[Utterance]]:
-    """Those with one clip are left out, which drops the clips that name no speaker."""
     speakers: dict[tuple[str, str], list[Utterance]] = {}
     for name in SETS:
         for utterance in read_corpus(corpora / name):
             speakers.setdefault((name, utterance.speaker), []).append(utterance)
-    return [own for own in speakers.values() if len(own) > 1]
+    # LibriSpeech's readers have one clip each here, which is as long as several of the others.
+    readers = [Utterance(path, path.stem, "") for path in sorted((corpora / "en-untranscribed").glob("*.flac"))]
+    named = [own for (name, _), own in speakers.items() if len(own) >= SETS[name]]
+    return named + [[reader] * _READER_CLIPS for reader in readers]
 
 
 def planned_scenes(speakers: Sequence[Sequence[Utterance]]) -> list[list[Turn]]:
@@ -63,7 +68,7 @@ def planned_scenes(speakers: Sequence[Sequence[Utterance]]) -> list[list[Turn]]:
         for number, own in enumerate(speakers)
         for kind, speed in enumerate(_SPEEDS)
         for at in random.permutation(max(len(own), _MOST_TURNS))[
-            : np.clip(round(3.5 * len(own) ** 0.5), _LEAST_TURNS, _MOST_TURNS)
+            : np.clip(round(6.3 * len(own) ** 0.5), _LEAST_TURNS, _MOST_TURNS)
         ]
     ]
     order = random.permutation(len(turns))[len(turns) % _SCENE_TURNS :]
@@ -74,9 +79,7 @@ def _spoken(turn: Turn, frame: int, random: np.random.Generator) -> tuple[np.nda
     """Gives a stretch from between the first sound and the last, through some microphone, and its frames of speech."""
     samples = change_speed(load_sound(turn.utterance.sound, SAMPLE_RATE).samples, turn.speed)
     frames = np.pad(samples, (0, frame - len(samples) % frame)).reshape(-1, frame)
-    levels = frames.std(axis=1)
-    loud = np.quantile(levels, 0.95)
-    is_speech = levels >= min(max(_SPEECH_SHARE * loud, 2 * np.quantile(levels, 0.1)), 0.4 * loud)
+    loud, is_speech = np.quantile(frames.std(axis=1), 0.95), loud_frames(samples, frame)
     first, last = np.quantile(np.flatnonzero(is_speech), [0.02, 0.98]).astype(int)
     span = np.arange(max(first - 3, 0), min(last + 4, len(frames)))
     taken = span[(random.integers(max(len(span) - _TURN_FRAMES, 0) + 1) + np.arange(_TURN_FRAMES)) % len(span)]
@@ -88,13 +91,15 @@ def _spoken(turn: Turn, frame: int, random: np.random.Generator) -> tuple[np.nda
 
 def encoded_turns(
     scenes: Sequence[Sequence[Turn]], network: BottleneckNetwork, augmenter: Augmenter, workspace: Workspace, jobs: int
-) -> Turns:
+) -> Stretches:
     runtime, frame = Runtime(encoder_of(network.weights, SPEAKER_LAYER), [SPEAKER_LAYER]), STRIDE * network.hop
 
     def encoded(number: int) -> tuple[np.ndarray, np.ndarray]:
         random = np.random.default_rng(number)
         sounds, is_speech = zip(*(_spoken(turn, frame, random) for turn in scenes[number]), strict=True)
         samples = np.concatenate(sounds)
+        if random.random() < _ROOM_SHARE:
+            samples = in_a_room(samples, SAMPLE_RATE, random.uniform(0.15, 0.7), random.uniform(-3, 12), random)
         if random.random() > _CLEAN_SHARE:
             samples = augmenter.augmented(samples, random, lambda: sounds[random.integers(len(sounds))][::-1])
         if random.random() < _TELEPHONE_SHARE:
@@ -102,33 +107,14 @@ def encoded_turns(
         rows = runtime.run(log_mel(samples, runtime.shape.bands, network.hop))
         return rows.astype(np.float16).reshape(_SCENE_TURNS, _TURN_FRAMES, -1), np.array(is_speech)
 
-    def shard(numbers: range) -> Mapping[str, np.ndarray]:
-        def compute() -> dict[str, np.ndarray]:
-            inputs, is_speech = zip(*map_in_order(encoded, numbers, jobs), strict=True)
-            return {"inputs": np.concatenate(inputs), "is_speech": np.concatenate(is_speech)}
-
-        return workspace.remembered(digest("scenes", augmenter.key, scenes[numbers.start : numbers.stop]), compute)
-
-    firsts = track(range(0, len(scenes), _SHARD_SCENES), "running the encoder")
-    shards = [shard(range(len(scenes))[first : first + _SHARD_SCENES]) for first in firsts]
-    return Turns(
-        [turn for each in shards for turn in each["inputs"]],
-        np.concatenate([each["is_speech"] for each in shards]),
-        np.array([turn.speaker for scene in scenes for turn in scene]),
-    )
+    labels = np.array([turn.speaker for scene in scenes for turn in scene])
+    return Stretches(*encoded_in_shards(scenes, encoded, augmenter.key, workspace, jobs), labels)
 
 
-def in_eight_bits(head: dict[str, np.ndarray], turns: Turns) -> dict[str, np.ndarray]:
-    """The mean frame of speech is taken off too, so that unlike voices have a cosine of about 0."""
-    some = range(0, len(turns.speakers), len(turns.speakers) // 2_000 + 1)
-    inputs = [turns.inputs[at].astype(np.float32) for at in some]
-    peaks = {"head.input": np.abs(np.concatenate(inputs[:100])).max(axis=0)}
-    peaks |= {f"head.blocks.{block}": np.ones(3 * SHAPE.width, np.float32) for block in range(SHAPE.blocks)}
-    runtime = HeadRuntime(weights := quantized(head | smoothing_for(head, peaks)))
-    frames = np.concatenate([runtime.run([rows])[turns.is_speech[at]] for at, rows in zip(some, inputs, strict=True)])
-    return weights | {
-        "head.bottleneck.bias": weights["head.bottleneck.bias"] - frames.mean(axis=0, dtype=float).astype(np.float32)
-    }
+def centred(head: dict[str, np.ndarray], turns: Stretches) -> dict[str, np.ndarray]:
+    """The mean frame of speech is taken off, so that unlike voices have a cosine of about 0."""
+    mean = np.concatenate(speech_frames(head, turns, spread_over(turns))).mean(axis=0, dtype=float)
+    return head | {"head.bottleneck.bias": head["head.bottleneck.bias"] - mean.astype(np.float32)}
 
 
 def main() -> None:
@@ -139,9 +125,11 @@ def main() -> None:
     augmenter = Augmenter.of_folders(args.corpora / "noises", args.corpora / "rooms")
     with recipe_workspace(args) as workspace:
         turns = encoded_turns(scenes, front_end.bottleneck, augmenter, workspace, args.jobs)
-        head = train_embedding(turns, SHAPE, EPOCHS, workspace, digest(scenes, SHAPE, EPOCHS), args.jobs)
+        head = train_embedding(
+            turns, SHAPE, EPOCHS, _SHORTEST_FRAMES, workspace, digest(scenes, SHAPE, EPOCHS), args.jobs
+        )
     with replacing(args.output) as scratch:
-        save_arrays(scratch, in_eight_bits(head, turns))
+        save_arrays(scratch, centred(in_eight_bits(head, turns), turns))
 
 
 if __name__ == "__main__":

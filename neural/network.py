@@ -23,6 +23,7 @@ KERNEL_FRAMES = 3
 HEAD_SIZE = 64  # of an attention head, in every Whisper model
 HEAD = "head."
 SPEAKER_HEAD, SPEAKER_LAYER = "speakers.", 1  # a second head, and the layer that it reads
+LANGUAGE_HEAD = "languages."  # a third, which reads what the first does
 
 
 def count_of(weights: Container[str], pattern: str) -> int:

@@ -1,7 +1,7 @@
 """Muon (Jordan et al., 2024) for the head's matrices, and AdamW for the rest.
 
 Muon steps along the orthogonalised momentum, which takes fewer epochs than Adam does. torch's own
-works in bfloat16, which most laptop processors only emulate.
+always works in bfloat16, which most laptop processors only emulate.
 """
 
 from collections.abc import Mapping
@@ -12,6 +12,7 @@ from torch import Tensor
 
 from .modules import OUTPUT, Parameters
 from .network import HEAD
+from .precision import half_precision
 
 _MOMENTUM = 0.9
 _NEWTON_SCHULZ_STEPS, _NEWTON_SCHULZ = 4, (3.4445, -4.775, 2.0315)
@@ -51,7 +52,8 @@ class Optimizer:
         for name, momentum in self._momenta.items():
             matrix = self._learnt[name]
             assert matrix.grad is not None
-            direction = _orthogonalised(matrix.grad + _MOMENTUM * momentum.mul_(_MOMENTUM).add_(matrix.grad))
+            with half_precision():
+                direction = _orthogonalised(matrix.grad + _MOMENTUM * momentum.mul_(_MOMENTUM).add_(matrix.grad))
             # This size matches Adam's steps, so that one rate serves both (Liu et al., 2025).
             matrix.mul_(1 - head_rate * _WEIGHT_DECAY).sub_(direction, alpha=head_rate * 0.2 * max(matrix.shape) ** 0.5)
         for each in self._learnt.values():

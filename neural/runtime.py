@@ -9,6 +9,7 @@ from .network import (
     HEAD,
     HEAD_SIZE,
     KERNEL_FRAMES,
+    LANGUAGE_HEAD,
     SPEAKER_HEAD,
     SPEAKER_LAYER,
     EncoderShape,
@@ -43,16 +44,18 @@ def inference_session(model: bytes, external: Weights | None = None) -> Any:
 class Runtime:
     """Gives the bottleneck, or the tapped layers if the weights have no head. It may run in several threads at once.
 
-    If the weights have a speaker head too, its outputs follow in the same rows.
+    If the weights have heads for speakers or languages too, their outputs follow in the same rows.
     """
 
     def __init__(self, weights: Weights, taps: Sequence[int], calibrating: bool = False) -> None:
         graph, self.shape = _Graph(weights), EncoderShape.of(weights)
-        output = graph.encoder(self.shape, taps)
+        output = tapped = graph.encoder(self.shape, taps)
         if f"{HEAD}input.weight" in weights:
-            output = graph.head(HeadShape.of(weights), output)
+            output = graph.head(HeadShape.of(weights), tapped)
         if f"{SPEAKER_HEAD}input.weight" in weights:
-            output = graph.with_speaker_head(output, self.shape.width)
+            output = graph.with_head(output, SPEAKER_HEAD, graph.normalised_layer(SPEAKER_LAYER, self.shape.width))
+        if f"{LANGUAGE_HEAD}input.weight" in weights:
+            output = graph.with_head(output, LANGUAGE_HEAD, tapped)
         self._layer_inputs = graph.layer_inputs if calibrating else {}
         outputs = [output, *self._layer_inputs.values()]
         self._session = graph.session(["spectrogram", "positions"], outputs)
@@ -92,7 +95,11 @@ class HeadRuntime:
         """From the outputs of the layers that it reads."""
         centred = [each - each.mean(axis=1, keepdims=True) for each in tapped]
         normed = [each / np.sqrt(np.einsum("ij,ij->i", each, each) / each.shape[1] + 1e-5)[:, None] for each in centred]
-        return self._session.run(None, {"tapped": np.hstack(normed)[None]})[0][0]
+        return self.run_normalised(np.hstack(normed))
+
+    def run_normalised(self, tapped: np.ndarray) -> np.ndarray:
+        """From what a `Runtime` without a head gives."""
+        return self._session.run(None, {"tapped": tapped[None]})[0][0]
 
 
 class Past(NamedTuple):
@@ -164,11 +171,11 @@ class _Graph:
             hidden = self._node("Add", hidden, self._node("Relu", self._linear(f"{prefix}blocks.{block}", spliced)))
         return self._linear(f"{prefix}bottleneck", self._plain_norm(hidden, shape.width))
 
-    def with_speaker_head(self, output: str, width: int) -> str:
-        tapped = self._plain_norm(self._layers[SPEAKER_LAYER - 1], width)
-        return self._node(
-            "Concat", output, self.head(HeadShape.of(self._weights, SPEAKER_HEAD), tapped, SPEAKER_HEAD), axis=2
-        )
+    def normalised_layer(self, layer: int, width: int) -> str:
+        return self._plain_norm(self._layers[layer - 1], width)
+
+    def with_head(self, output: str, prefix: str, tapped: str) -> str:
+        return self._node("Concat", output, self.head(HeadShape.of(self._weights, prefix), tapped, prefix), axis=2)
 
     def after_past(self, value: str) -> str:
         name = f"past{len(self.with_past)}"

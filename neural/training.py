@@ -14,6 +14,7 @@ from ..base.progress import track
 from ..base.workspace import Arrays, Workspace
 from .modules import INPUT_GAINS, INPUT_MEANS, Parameters, encode, state_logits
 from .optimizer import Optimizer
+from .precision import half_precision
 
 _WARM_UP_STEPS = 30
 _DECAYING_SHARE = 0.7  # of the steps
@@ -131,7 +132,9 @@ def _backpropagate(
 ) -> float:
     tapped = _tapped(parameters, taps, minibatch)
     kept = np.random.default_rng(step).random((len(tapped), 1, tapped.shape[2])) >= schedule.dropout
-    logits = state_logits(parameters, tapped, torch.from_numpy(kept) / (1 - schedule.dropout))
+    # The library prepares its half-precision products anew for each shape, and only cached inputs have one shape.
+    with half_precision(isinstance(minibatch.inputs, np.ndarray)):
+        logits = state_logits(parameters, tapped, torch.from_numpy(kept) / (1 - schedule.dropout)).float()
     loss = cross_entropy = functional.cross_entropy(
         logits.flatten(0, 1), torch.from_numpy(minibatch.targets).ravel().long()
     )

@@ -5,6 +5,7 @@ import zlib
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack
 from dataclasses import replace
+from pathlib import Path
 from statistics import fmean
 from string import ascii_uppercase
 from typing import Annotated, Any, Literal
@@ -19,7 +20,7 @@ from .errors import ApiError
 from .events import server_sent
 from .hearing import Decoding, Hearing, Transcribing, terms_in
 from .service import Served, can_punctuate
-from .uploads import checked_seconds, name_of, saved, with_warnings
+from .uploads import checked_seconds, name_of, noting_warnings, saved, with_warnings
 
 router = APIRouter(prefix="/v1/audio")
 
@@ -58,14 +59,14 @@ async def transcribe(
     warnings = list[str]()
 
     def decode() -> Transcription:
-        with saved(file) as path:
+        with saved(file) as path, noting_warnings(path, warnings):
             checked_seconds(path, limit, warnings)
             return hearing.whole(path, speakers=response_format == "diarized_json")
 
     def events() -> Iterator[dict[str, Any]]:
         with saved(file) as path:
             parts = hearing.in_parts(path, checked_seconds(path, limit, warnings))
-            yield from _events(parts, response_format == "verbose_json")
+            yield from _events(_noted(parts, path, warnings), response_format == "verbose_json", warnings)
 
     if stream and response_format == "diarized_json":
         return with_warnings(server_sent(await service.workers.started(request, _diarized_events(decode))), warnings)
@@ -105,6 +106,7 @@ async def align(
     def work() -> str:
         with ExitStack() as stack:
             checked_seconds(path := stack.enter_context(saved(file)), limits.seconds, warnings)
+            stack.enter_context(noting_warnings(path, warnings))
             alignment = recognizer.align(path, stack.enter_context(saved(transcript)) if transcript else text or "")
         return alignment.format("jsonl" if response_format == "json" else response_format, name_of(file))
 
@@ -112,7 +114,17 @@ async def align(
     return with_warnings(Response(await service.workers.run_for(request, work), media_type=kind), warnings)
 
 
-def _events(parts: Iterator[Transcription], verbose: bool) -> Iterator[dict[str, Any]]:
+def _noted(parts: Iterator[Transcription], path: Path, warnings: list[str]) -> Iterator[Transcription]:
+    """Each part may be made in another thread."""
+    while True:
+        with noting_warnings(path, warnings):
+            part = next(parts, None)
+        if part is None:
+            return
+        yield part
+
+
+def _events(parts: Iterator[Transcription], verbose: bool, warnings: list[str]) -> Iterator[dict[str, Any]]:
     """A delta for each phrase."""
     sent = 0
     for part in parts:
@@ -121,7 +133,9 @@ def _events(parts: Iterator[Transcription], verbose: bool) -> Iterator[dict[str,
             delta = join_words([*before, *(word.word for word in words)]).removeprefix(join_words(before))
             sent += len(words)
             yield {"type": "transcript.text.delta", "delta": delta} | ({"words": _records(words)} if verbose else {})
-    done: dict[str, Any] = {"type": "transcript.text.done", "text": part.text}
+    done: dict[str, Any] = {"type": "transcript.text.done", "text": part.text} | (
+        {"warnings": warnings} if warnings else {}
+    )
     yield done | _details(part) | {kind: part.format(kind) for kind in ("srt", "vtt")} if verbose else done
 
 

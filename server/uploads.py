@@ -33,18 +33,24 @@ def saved(upload: UploadFile) -> Iterator[Path]:
             raise SyllavoxError(str(error).replace(str(path), name_of(upload))) from error
 
 
-def checked_seconds(path: Path, limit: float, warnings: list[str]) -> float:
-    """Reads the sound through, since a header may not give its length, or may give it wrongly.
+@contextmanager
+def noting_warnings(path: Path, warnings: list[str]) -> Iterator[None]:
+    """`warnings` gains what is said of the file meanwhile, such as the times that damage has lost, each once."""
+    with collected_warnings() as records:
+        yield
+    said = (record.getMessage() for record in records)
+    own = (message.removeprefix(f"{path}: ") for message in said if message.startswith(f"{path}: "))
+    warnings[:] = dict.fromkeys([*warnings, *own])
 
-    `warnings` gains what the reader says of the file, such as the times that damage has lost.
-    """
+
+def checked_seconds(path: Path, limit: float, warnings: list[str]) -> float:
+    """Reads the sound through, since a header may not give its length, or may give it wrongly."""
     frames = 0
-    with collected_warnings() as records, open_source(path) as source:
+    with noting_warnings(path, warnings), open_source(path) as source:
         for block in track(source.blocks, "reading"):
             frames += len(block)
             if max(source.seconds or 0, frames / source.rate) > limit:
                 raise ApiError(413, f"the sound is over the limit of {limit / 60:g} minutes", "file", "audio_too_long")
-    warnings += (record.getMessage().removeprefix(f"{path}: ") for record in records)
     return frames / source.rate
 
 

@@ -77,9 +77,9 @@ def test_adding_a_language(cli, desk):
         write_tone_corpus(desk / name, count, count, list(words), get_language("other").with_dictionary(words))
     assert re.search(r"pass 2 .* 100\.0%", run_commands(cli, page).out)
     (desk / "classes.txt").write_text("vowel a y")
-    command = shlex.split(blocks(page, "sh")[0].splitlines()[0])[1:]
+    command = shlex.split(blocks(page, "sh")[-1].splitlines()[0])[1:]
     assert "classes.txt:1: no word of the lexicon has the phone 'y'" in cli(*command, "--force").errors[0]
-    assert cli("train", "numbers", "--lang", "other", "-o", "none").code == 2
+    assert cli("train", "numbers", "--lang", "swahili", "-o", "none").code == 2
 
 
 def test_any_script_is_cut_into_words():

@@ -1,7 +1,7 @@
 """Moving phone boundaries to where the spectrum changes, at a finer frame rate than the model's.
 
 A model's features look tens of milliseconds to either side, so it knows which phones are said better
-than when. Each boundary goes to the point that best parts the frames around it into two steady stretches.
+than when. Each boundary goes to a mean of the points near it, weighed by how well they part two steady stretches.
 """
 
 from functools import cache
@@ -19,6 +19,7 @@ _RANGE_DB = 50  # below the loud frames, what differs is no longer heard
 _REACH_SECONDS = 0.06
 _DRIFT_SECONDS = 0.03  # the deviation of a Gaussian prior around the model's boundary
 _LOUDNESS_EXPONENT = 0.3  # on power, by Stevens's law
+_SHARPNESS = 3  # a cut is weighed as if by the likelihood of twice so many independent values
 _BATCH = 2_000
 
 
@@ -61,20 +62,22 @@ def refined(
         levels = np.logaddexp(bands[frames.clip(0, len(bands) - 1)].astype(float) / 4.34, floor / 4.34)
         before_pause, closes = pauses[own], stops[own] & ~stops[own - 1] & ~pauses[own - 1]
         levels[before_pause] = np.exp(_LOUDNESS_EXPONENT * levels[before_pause])
-        contrast, falls = _contrast(levels * inside[..., None], inside)
-        contrast[closes] *= falls[closes]
-        contrast[stops[own - 1] & stops[own]] = 0  # two closures look alike
+        explained, falls = _explained(levels * inside[..., None], inside)
+        weights = (1.001 - explained) ** -_SHARPNESS * (inside[:, :-1] & inside[:, 1:])
+        weights[closes] *= falls[closes]
+        weights[stops[own - 1] & stops[own]] = 0  # two closures look alike
         drift = np.where(before_pause, _REACH_SECONDS, _DRIFT_SECONDS)[:, None]
-        contrast *= np.exp(-0.5 * ((frames[:, 1:] - steps[own, None]) * FINE_SECONDS / drift) ** 2)
-        best = frames[:, 1:][np.arange(len(own)), contrast.argmax(axis=1)] * FINE_SECONDS
-        moved[own] = np.where(contrast.max(axis=1) > 0, best, times[own])
+        cuts = frames[:, 1:] * FINE_SECONDS
+        weights *= np.exp(-0.5 * ((cuts - times[own, None]) / drift) ** 2)
+        moved[own] = ((weights * cuts).sum(axis=1) + 1e-9 * times[own]) / (weights.sum(axis=1) + 1e-9)
     return moved
 
 
-def _contrast(levels: np.ndarray, inside: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """For a cut after each frame but the last: the squared error that two means save over one; whether it falls."""
+def _explained(levels: np.ndarray, inside: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """For a cut after each frame but the last: the share of the variance that two means explain; whether it falls."""
     sums, counts = np.cumsum(levels, axis=1), np.cumsum(inside, axis=1)
     before, after = counts[:, :-1], counts[:, -1:] - counts[:, :-1]
     excess = sums[:, :-1] * counts[:, -1:, None] - sums[:, -1:] * before[..., None]
     saved = (excess**2).sum(axis=2) * (before * after > 0) / np.maximum(before * after * counts[:, -1:], 1)
-    return saved, excess.sum(axis=2) > 0
+    total = (levels**2).sum(axis=(1, 2)) - (sums[:, -1] ** 2).sum(axis=1) / np.maximum(counts[:, -1], 1)
+    return np.minimum(saved / np.maximum(total, 1e-20)[:, None], 1), excess.sum(axis=2) > 0

@@ -4,14 +4,12 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 from itertools import pairwise
-from typing import NamedTuple
 
 import numpy as np
 
 from ...audio.pauses import MAX_SEGMENT_SECONDS
 from ...base.parallel import map_in_order
 from ...base.progress import track
-from ...corpora.transcripts.turns import Turn
 from ...lm.kneser_ney import estimate
 from ...lm.tokens import tokenize
 from ..model.folder import Model
@@ -20,22 +18,20 @@ from ..search.decoder import Decoder
 from ..search.second_pass import DecodedWord
 from .anchors import Stretch, find_stretches
 from .recording import Recording
+from .spoken_text import SpokenText, SpokenTurn
 from .stretch_search import Phones, StretchSearch
 
 _MARGIN_SECONDS = 0.5  # around a turn's own times
 _TRUST_AMONG_OTHERS = 1.5
 
 
-class SpokenTurn(NamedTuple):
-    turn: Turn
-    words: range  # of the speaker's
-
-
 class SpeakerSearch:
-    def __init__(self, model: Model, recording: Recording, lexicon: Lexicon, words: Sequence[str], jobs: int) -> None:
-        self._model, self._recording, self._lexicon, self._words, self._jobs = model, recording, lexicon, words, jobs
-        self._search = StretchSearch(model, recording, lexicon, words)
-        self._whole = Stretch(range(len(words)), range(len(recording.features)))
+    def __init__(
+        self, model: Model, recording: Recording, lexicon: Lexicon, text: SpokenText, all_words: bool, jobs: int
+    ) -> None:
+        self._model, self._recording, self._lexicon, self._words = model, recording, lexicon, text.words
+        self._search, self._all_words, self._jobs = StretchSearch(model, recording, lexicon, text), all_words, jobs
+        self._whole = Stretch(range(len(text.words)), range(len(recording.features)))
 
     @property
     def fits(self) -> bool:
@@ -47,6 +43,8 @@ class SpeakerSearch:
             return self._within(self._whole, self._whole.frames)
         timed = Phones.joined([self._within(*run) for run in self._timed_runs(turns)])
         merit = self._sure_words(timed) * (_TRUST_AMONG_OTHERS if among_others else 1)
+        if self._all_words and len(np.unique(timed.words)) < len(self._words):
+            merit = -1
         if merit >= len(self._words):
             return timed
         untimed = self._within(self._whole, self._whole.frames)
@@ -77,9 +75,9 @@ class SpeakerSearch:
         first = bisect_left(self._heard, whole.frames.start, key=lambda word: word.start)
         heard = self._heard[first : bisect_right(self._heard, whole.frames.stop, key=lambda word: word.end)]
         stretches = find_stretches(self._words, heard, whole, seconds)
-        parts = map_in_order(
-            lambda each: search.strict(each, core) or search.lenient(each, core), stretches, self._jobs
-        )
+        stretches = search.with_room(stretches) if self._all_words else stretches
+        doubtful = search.forced if self._all_words else search.lenient
+        parts = map_in_order(lambda each: search.strict(each, core) or doubtful(each, core), stretches, self._jobs)
         return Phones.joined(list(track(parts, "aligning", len(stretches))))
 
     @cached_property

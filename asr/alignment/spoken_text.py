@@ -1,14 +1,16 @@
 """A transcript as the words that each speaker says, with their pronunciations."""
 
 import logging
+from collections.abc import Iterator
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from ...base.errors import SyllavoxError
-from ...corpora.transcripts.turns import Transcript
-from ...lang.language import Pronunciation
-from ...lang.tags import without_tags
+from ...corpora.transcripts.turns import Transcript, Turn
+from ...lang.language import Language, Pronunciation, SpokenWord
+from ...lang.letters import has_numeral
+from ...lang.tags import around_sound_tags, without_tags
 from ..model.pronouncer import Pronouncer
-from .speaker_search import SpokenTurn
 
 MAX_WORDS = 100_000
 
@@ -17,12 +19,24 @@ _NAMED_WORDS = 5
 log = logging.getLogger(__name__)
 
 
+class SpokenTurn(NamedTuple):
+    turn: Turn
+    words: range  # of the speaker's
+
+
 @dataclass
 class SpokenText:
+    """A word without variants has no phones, and takes whatever sound lies between its neighbours."""
+
     words: list[str] = field(default_factory=list)
     turns: list[SpokenTurn] = field(default_factory=list)
     # A word may be said as it is alone, or as it is in any of its contexts.
     variants: dict[str, list[Pronunciation]] = field(default_factory=dict)
+    tags: set[int] = field(default_factory=set)  # the places of the words that are tags, such as [laughter]
+
+    @property
+    def known_count(self) -> int:
+        return sum(word in self.variants for word in self.words)
 
 
 def check_length(transcript: Transcript) -> None:
@@ -42,17 +56,33 @@ def spoken_texts(transcript: Transcript, pronouncer: Pronouncer) -> dict[str, Sp
     for turn in transcript.turns:
         own = texts.setdefault(turn.speaker if transcript.speakers_may_overlap else "", SpokenText())
         first = len(own.words)
-        for spoken in pronouncer.language.spoken_words(without_tags(turn.text)):
+        # A cue that is only a tag keeps its own time, since its sound may lie under the speech.
+        is_cue = turn.start is not None and not any(map(str.isalnum, without_tags(turn.text)))
+        for spoken in () if is_cue else words_and_tags(turn.text, pronouncer.language):
+            if isinstance(spoken, str):
+                own.tags.add(len(own.words))
+                own.words.append(spoken)
+                continue
             known = own.variants.get(spoken.word) or pronouncer.pronounce(spoken.word)
             if ways := list(dict.fromkeys([*known, *pronouncer.usable([spoken.phones])])):
                 own.variants[spoken.word] = ways
-                own.words.append(spoken.word)
-            else:
+            elif not has_numeral(spoken.word):
                 unsayable.append(spoken.word[:40])
+            if ways or any(map(str.isalnum, spoken.word)):  # a sign such as an emoji has no sound
+                own.words.append(spoken.word)
             _check_count(total := total + 1, transcript)
         own.turns.append(SpokenTurn(turn, range(first, len(own.words))))
     if unsayable:
         named = ", ".join(unsayable[:_NAMED_WORDS])
-        log.warning(f"{transcript.name}: left out {len(unsayable):,} that cannot be pronounced: {named}")
-    _check_count(total - len(unsayable), transcript)
-    return {speaker: own for speaker, own in texts.items() if own.words}
+        log.warning(f"{transcript.name}: no phones for {len(unsayable):,} that cannot be pronounced: {named}")
+    if total and not any(own.variants for own in texts.values()):
+        raise SyllavoxError(
+            f"{transcript.name}: holds no words that this model can pronounce; the model `any` reads every script"
+        )
+    _check_count(total, transcript)
+    return {speaker: own for speaker, own in texts.items() if own.variants}
+
+
+def words_and_tags(text: str, language: Language) -> Iterator[SpokenWord | str]:
+    for number, part in enumerate(around_sound_tags(text)):
+        yield from [part] if number % 2 else language.spoken_words(part)

@@ -1,6 +1,7 @@
 """Aligning some words with some frames, where text may be unspoken and speech untranscribed.
 
-Silence doubles as a filler model: at a cost, it may take the score of a frame's best state.
+Silence doubles as a filler model: at a cost, it may take the score of a frame's best state. A tag, and a
+word that cannot be pronounced, are such a filler with a label.
 """
 
 from collections.abc import Sequence
@@ -17,13 +18,18 @@ from ..model.folder import Model
 from ..model.lexicon import Lexicon
 from ..model.phones import SILENCE
 from ..search.goodness_of_pronunciation import running_mean, with_filler
-from ..search.word_graph import SILENCE_SCORE, WordGraph, expand
+from ..search.word_graph import SILENCE_SCORE, Expansion, WordGraph, expand
 from .anchors import Stretch
 from .recording import Recording
+from .spoken_text import SpokenText
 
 _BEAMS = (200.0, 800.0, 4_000.0)
 _WINDOW_SECONDS = 0.6
 _FILLER_COST, _MARGIN_FILLER_COST = 0.8, 0.3
+_UNKNOWN_COST = 0.7  # less than the filler's, or that would take an unknown word's sound
+_TAG_BONUS = 0.05  # lets a tag take loud frames from silence
+# A phone may last one frame. At a usual mean length that is dear, or a word that is not said would slip in anywhere.
+_MEAN_PHONE_SECONDS, _ONE_FRAME_COSTS = (0.055, 0.075), (1.0, 3.5)
 _SKIP_SECONDS = 0.2  # leaving words out costs as much as disagreeing for so long
 _PHONE_SECONDS = (0.035, 0.25)  # the range of a speaker's mean
 _MAX_SCORES = 20_000_000  # frames times states
@@ -32,7 +38,7 @@ _MAX_WORD_SECONDS = 5_000
 
 
 class Phones(NamedTuple):
-    """In spoken order, without silences. Times are frames."""
+    """In spoken order, without silences. Times are frames. A word with no phones is one segment of silence."""
 
     words: np.ndarray  # each one's place in the text
     segments: np.ndarray
@@ -59,10 +65,11 @@ def doubts(recording: Recording, parts: Sequence[Phones], frames: range) -> np.n
 
 
 class StretchSearch:
-    def __init__(self, model: Model, recording: Recording, lexicon: Lexicon, words: Sequence[str]) -> None:
+    def __init__(self, model: Model, recording: Recording, lexicon: Lexicon, text: SpokenText) -> None:
         self._acoustic, self._recording, self._lexicon = model.acoustic, recording, lexicon
         self._segments = model.acoustic.tying.segments(lexicon)
-        self._words = np.array([lexicon.word_ids[word] for word in words], int)
+        self._words = np.array([lexicon.word_ids.get(word, SILENCE) for word in text.words], int)
+        self._is_tag = np.isin(np.arange(len(text.words)), list(text.tags))
         self._phone_counts = np.diff(lexicon.entry_starts)[lexicon.word_starts[self._words]]
         self._is_speech = recording.is_speech
 
@@ -80,6 +87,31 @@ class StretchSearch:
         )
         inner = range(max(core.start, frames.start), min(core.stop, frames.stop))
         return None if found is None or doubts(self._recording, [found], inner).any() else found
+
+    def with_room(self, stretches: Sequence[Stretch]) -> list[Stretch]:
+        """Joined until every phone has a frame, and cut where one would be too large to search."""
+        joined: list[Stretch] = []
+        for stretch in stretches:
+            joined.append(stretch)
+            while len(joined) > 1 and not (self.fits(joined[-1]) and self.fits(joined[-2])):
+                last, first = joined.pop(), joined.pop()
+                joined.append(
+                    Stretch(range(first.words.start, last.words.stop), range(first.frames.start, last.frames.stop))
+                )
+        return [part for stretch in joined for part in self._cut(stretch)]
+
+    def _cut(self, stretch: Stretch) -> list[Stretch]:
+        words, frames = stretch
+        if len(words) < 2 or len(words) * len(frames) * self._recording.frame_seconds <= _MAX_WORD_SECONDS:
+            return [stretch]
+        counts, half = self._phone_counts[words.start : words.stop], len(words) // 2
+        middle = int(len(frames) * counts[:half].sum() // counts.sum())
+        return self._cut(Stretch(words[:half], frames[:middle])) + self._cut(Stretch(words[half:], frames[middle:]))
+
+    def forced(self, stretch: Stretch, core: range) -> Phones:
+        """All the words, however badly they fit."""
+        filler = self._filler(stretch.frames, core, _FILLER_COST)
+        return self._best_path(np.array(stretch.words, int), stretch.frames, filler, must_end=True) or NO_PHONES
 
     def lenient(self, stretch: Stretch, core: range) -> Phones:
         """Words are left out only where there is no speech of about their length, so hard speech keeps its text."""
@@ -110,7 +142,12 @@ class StretchSearch:
         return np.where(self._recording.steady[numbers], 0, costs)
 
     def _best_path(
-        self, places: np.ndarray, frames: range, filler: np.ndarray, may_skip: bool = False
+        self,
+        places: np.ndarray,
+        frames: range,
+        filler: np.ndarray,
+        may_skip: bool = False,
+        must_end: bool = False,
     ) -> Phones | None:
         recording, own = self._recording, slice(frames.start, frames.stop)
         if not len(places):
@@ -119,28 +156,49 @@ class StretchSearch:
             return None
         words = WordGraph.of_transcript(self._words[places], self._lexicon)
         skip_score = -recording.cost_unit * recording.frames_in(_SKIP_SECONDS)
+        mean_seconds = self._is_speech[own].sum() * recording.frame_seconds / self._phone_counts[places].sum()
         expansion = expand(
-            _with_skips(words, skip_score) if may_skip else words, self._segments, self._acoustic.stay, SILENCE_SCORE
+            _with_skips(words, skip_score) if may_skip else words,
+            self._segments,
+            self._acoustic.stay,
+            SILENCE_SCORE,
+            early_exit_score=-recording.cost_unit
+            * float(np.interp(mean_seconds, _MEAN_PHONE_SECONDS, _ONE_FRAME_COSTS)),
         )
-        states, columns = np.unique(expansion.graph.states, return_inverse=True)
-        scores = scores_of(score_table(self._acoustic.emissions, recording.features[own]), states)
-        silent = np.unique(columns[np.repeat(expansion.unit_entries == SILENCE, expansion.states_per_phone)])
-        best = recording.best_scores[own]
-        scores = with_filler(scores, silent, best - recording.cost_unit * filler)
+        is_spoken = expansion.unit_arcs < len(words.sources)
+        unit_places = places[words.sources[expansion.unit_arcs * is_spoken]]
+        scores, columns = self._scores(expansion, np.where(is_spoken, unit_places, -1), own, filler)
         graph, slack = expansion.graph._replace(states=columns.astype(np.int32)), -2 * skip_score * may_skip
-        if not (trellis := widening(viterbi, graph, fixed_table(scores), [beam + slack for beam in _BEAMS])):
+        beams = [beam + slack for beam in _BEAMS] + [np.inf] * must_end
+        if not (trellis := widening(viterbi, graph, fixed_table(scores), beams)):
             return None
         path = trellis.best_path()
         units, starts = expansion.visits(path)
-        ends, spoken = np.append(starts[1:], len(path)), expansion.unit_entries[units] != SILENCE
-        costs = np.maximum(best - scores[np.arange(len(path)), columns[path]], 0) / recording.cost_unit
+        ends, spoken = np.append(starts[1:], len(path)), is_spoken[units]
+        costs = np.maximum(recording.best_scores[own] - scores[np.arange(len(path)), columns[path]], 0)
         return Phones(
-            places[words.sources[expansion.unit_arcs[units[spoken]]]],
+            unit_places[units[spoken]],
             expansion.unit_segments[units[spoken]],
             frames.start + starts[spoken],
             frames.start + ends[spoken],
-            (np.add.reduceat(costs, starts) / (ends - starts))[spoken],
+            (np.add.reduceat(costs, starts) / (ends - starts))[spoken] / recording.cost_unit,
         )
+
+    def _scores(
+        self, expansion: Expansion, unit_places: np.ndarray, frames: slice, filler: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Gives a table, and each node's column of it. A pause has the place -1."""
+        recording, unit = self._recording, self._recording.cost_unit
+        states, columns = np.unique(expansion.graph.states, return_inverse=True)
+        scores = scores_of(score_table(self._acoustic.emissions, recording.features[frames]), states)
+        places = np.repeat(unit_places, expansion.states_per_phone)
+        is_silence = np.repeat(expansion.unit_entries == SILENCE, expansion.states_per_phone)
+        best, silent = recording.best_scores[frames], np.unique(columns[is_silence])
+        unknown, pause, bonus = best - unit * _UNKNOWN_COST, scores[:, silent].max(axis=1), unit * _TAG_BONUS
+        has_sound = recording.is_loud[frames] | self._is_speech[frames]
+        tag = np.where(has_sound, np.maximum(unknown, pause) + bonus, pause - bonus)
+        columns = np.where(is_silence & (places >= 0), len(states) + self._is_tag[places], columns)
+        return np.column_stack([with_filler(scores, silent, best - unit * filler), unknown, tag]), columns
 
 
 def _with_skips(words: WordGraph, score: float) -> WordGraph:

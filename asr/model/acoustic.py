@@ -51,20 +51,22 @@ class StateScores:
     emissions: Mixtures | OutputLayer
     features: np.ndarray
     voices: np.ndarray | None = None  # each frame's speaker embedding, if those were asked for
+    languages: np.ndarray | None = None  # and that of its language
 
     def __len__(self) -> int:
         return len(self.features)
 
     def __getitem__(self, frames: slice) -> "StateScores":
-        return StateScores(self.emissions, self.features[frames], None if self.voices is None else self.voices[frames])
+        voices, languages = (None if each is None else each[frames] for each in (self.voices, self.languages))
+        return StateScores(self.emissions, self.features[frames], voices, languages)
 
     @classmethod
     def joined(cls, parts: Sequence["StateScores"]) -> "StateScores":
         if len(parts) == 1:
             return parts[0]
-        voices = [part.voices for part in parts if part.voices is not None]
-        features = np.concatenate([part.features for part in parts])
-        return cls(parts[0].emissions, features, np.concatenate(voices) if voices else None)
+        columns = zip(*((part.voices, part.languages) for part in parts), strict=True)
+        voices, languages = (None if each[0] is None else np.concatenate(each) for each in columns)
+        return cls(parts[0].emissions, np.concatenate([part.features for part in parts]), voices, languages)
 
     def all_if_cheap(self) -> np.ndarray | None:
         """Gives an array of shape (frames, states) for a network, whose scores are one product."""

@@ -4,6 +4,7 @@ import json
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass, field
+from functools import cache
 from os import PathLike
 from pathlib import Path
 from typing import Any, NamedTuple, get_args
@@ -15,6 +16,7 @@ from ...audio.tdnn import Network, TdnnFrontEnd
 from ...base.errors import SyllavoxError
 from ...base.storage import check_folder_target, replacing_folder, require
 from ...base.textfiles import read_lines
+from ...lang import Language, get_language
 from ...lm.model import MARKERS, NgramModel
 from ...lm.packed import load_packed, save_packed
 from ...neural.bottleneck import BottleneckNetwork
@@ -54,6 +56,10 @@ class Model:
     training: dict[str, Any]  # what it was trained on, for people to read
     calibration: Calibration = field(default_factory=Calibration)
     gaussians: Gaussians | None = None
+
+    @property
+    def rules(self) -> Language:
+        return get_language(self.language).for_symbols(self.acoustic.tying.phones.symbols)
 
     def as_gaussians(self) -> "Model":
         """The model itself, unless it is a hybrid."""
@@ -179,6 +185,12 @@ def _load_gaussians(folder: Path, phones: PhoneSet) -> Gaussians:
 
 def bundled_models() -> list[str]:
     return sorted(path.parent.name for path in BUNDLED.glob("*/model.json"))
+
+
+@cache
+def bundled_network() -> BottleneckNetwork:
+    """That of `en`, whose encoder the heads for speakers and languages read."""
+    return BottleneckNetwork.load(BUNDLED / "en" / NETWORK_FILE)
 
 
 def _bundled_folder(name: str) -> Path:

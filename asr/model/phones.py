@@ -29,6 +29,11 @@ def as_own_phone(symbol: str) -> str:
     return phone + "₀₁₂₃₄₅₆₇₈₉"[int(mark)] if mark else symbol
 
 
+def neighbours(phones: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The phone before and the phone after each one of an utterance."""
+    return np.append(SILENCE, phones[:-1]), np.append(phones[1:], SILENCE)
+
+
 @dataclass(frozen=True)
 class PhoneSet:
     """Symbols are what a lexicon writes: a phone, perhaps with a stress or tone mark.

@@ -6,14 +6,13 @@ from itertools import islice, product
 from pathlib import Path
 
 from ...base.errors import SyllavoxError
-from ...lang import get_language
 from ...lang.language import Pronunciation
-from ...lang.lexicon import MAX_PHONES_PER_WORD, fold_word
+from ...lang.lexicon import fold_word
 from ...lm.grammar.rules import Phrase
 from .folder import Model
 from .lexicon import Lexicon
 from .phones import PhoneSet
-from .pronunciations import read_variants
+from .pronunciations import read_variants, usable
 
 _PHRASE_VARIANTS = 4
 _KEPT_GUESSES = 100_000
@@ -40,7 +39,7 @@ class Pronouncer:
 
     def __init__(self, model: Model, lexicon_file: Path | None = None, uses_extra: bool = True) -> None:
         self._model, self.lexicon_file, self.phones = model, lexicon_file, model.acoustic.tying.phones
-        language = get_language(model.language)
+        language = model.rules
         self.given = read_variants(lexicon_file, self.phones, language) if lexicon_file else {}
         own, view = language.with_dictionary(dict(self.given)), _LexiconView(model.lexicon, self.phones)
         self.language = own.with_fallback(view) if uses_extra else own.without_extra(view)
@@ -56,9 +55,7 @@ class Pronouncer:
         return self.usable(found)
 
     def usable(self, pronunciations: Iterable[Pronunciation]) -> list[Pronunciation]:
-        return [
-            each for each in pronunciations if 0 < len(each) <= MAX_PHONES_PER_WORD and all(map(self.phones.find, each))
-        ]
+        return usable(pronunciations, self.phones)
 
     def spell(self, text: str, place: str) -> list[str]:
         """The spoken words of a text, all of which must have a pronunciation."""

@@ -14,6 +14,7 @@ from ...hmm.emissions import OutputLayer
 from ...hmm.transforms import apply_affine
 from .acoustic import AcousticModel, StateScores, Topology
 from .adaptation import Adapter, adapter_for
+from .extra_heads import ExtraHeads
 
 NO_SOUND = np.empty(0, np.float32)
 
@@ -23,7 +24,7 @@ class Scorer:
     front_end: FrontEnd
     acoustic: AcousticModel
     speaker_transform: np.ndarray | None = None
-    with_voices: Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]] | None = None  # takes the front end's place
+    heads: ExtraHeads | None = None  # which run the front end
 
     @property
     def sample_rate(self) -> int:
@@ -49,9 +50,9 @@ class Scorer:
 
     def scores(self, samples: np.ndarray, context: np.ndarray = NO_SOUND) -> StateScores:
         """`context` is earlier sound of the same source, which some front ends normalise by."""
-        if self.with_voices:
-            features, voices = self.with_voices(samples)
-            return replace(self._of_features(features, self.speaker_transform), voices=voices)
+        if self.heads:
+            features, voices, languages = self.heads(context, samples)
+            return replace(self._of_features(features, self.speaker_transform), voices=voices, languages=languages)
         return self._of_features(self.front_end.features_after(context, samples), self.speaker_transform)
 
     def stream(self, context: np.ndarray = NO_SOUND) -> Callable[[np.ndarray], StateScores]:

@@ -94,3 +94,4 @@ FOR_NEURAL_FEATURES = SearchSettings(
     lm_weight=20.0, beam=260.0, max_states=3_500, word_beam_share=0.7, score_stride=2, gop_scale=1.5
 )
 FOR_HYBRIDS = SearchSettings(lm_weight=14.0, beam=170.0, max_states=2_000, word_beam_share=0.7, gop_scale=1.5)
+FOR_LETTERS = replace(FOR_HYBRIDS, lm_weight=9.0, word_penalty=0.0)  # their LM must let new words pass

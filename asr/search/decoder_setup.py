@@ -6,7 +6,6 @@ from os import PathLike
 from pathlib import Path
 
 from ...base.errors import SyllavoxError
-from ...lang import get_language
 from ...lm.arpa import read_arpa
 from ...lm.external import KenLM, is_kenlm_binary
 from ...lm.grammar import GrammarSource, VoskPhrases, read_grammar
@@ -70,7 +69,7 @@ def _serves_added_words(pronouncer: Pronouncer, own: Mapping[str, float], ngrams
 
 
 def _lexicon_for(ngrams: NgramModel, lm_name: object, model: Model, pronouncer: Pronouncer, replaces: bool) -> Lexicon:
-    phones, words, language = pronouncer.phones, ngrams.vocabulary[len(MARKERS) :], get_language(model.language)
+    phones, words, language = pronouncer.phones, ngrams.vocabulary[len(MARKERS) :], model.rules
     if replaces:
         check_overlap(words, pronouncer.given, lm_name, pronouncer.lexicon_file)
         return Lexicon.build(pronounce_all(words, pronouncer.given, None), phones, language)

@@ -9,6 +9,7 @@ import numpy as np
 from ...lang.units import join_units
 from ..model.acoustic import StateScores
 from ..model.confidence import Calibration
+from ..model.language_check import within
 from ..model.scorer import Scorer
 from .decoder import Decoder
 from .grammar_search import GrammarDecoder
@@ -27,6 +28,7 @@ class Outcome:
     second_pass_seconds: float  # of processor time
     narrow: bool
     voices: np.ndarray | None  # the speaker embedding of each of the best words, if those were asked for
+    language: np.ndarray | None  # the embedding of the language of all those words, if the scorer gives it
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,7 @@ class SegmentDecoder:
     scorer: Scorer
     search: Decoder | GrammarDecoder
     calibration: Calibration
+    language: str = ""  # that the speech is checked against, if any
 
     def segments(self, blocks: Iterable[np.ndarray], jobs: int = 1) -> Iterator[ScoredSegment]:
         return scored_segments(self.scorer, blocks, self.search.settings.lm_weight, jobs)
@@ -44,12 +47,15 @@ class SegmentDecoder:
         if segment.scores is not None and isinstance(self.search, Decoder):  # a grammar rejects noise by its filler
             sentences = list(map(NoiseFilter(self.scorer, segment.scores).without_noise, sentences))
         hypotheses = [self.in_seconds(sentence, segment.start, segment.length) for sentence in sentences]
-        voices = None
+        voices, language, words = None, None, hypotheses[0].words
+        start, step = segment.start / self.scorer.sample_rate, self.scorer.frame_seconds
         if segment.scores and (frames := segment.scores.voices) is not None:
-            voices = summed_over(
-                hypotheses[0].words, frames, segment.start / self.scorer.sample_rate, self.scorer.frame_seconds
-            )
-        return Outcome(hypotheses, decoding.first_pass_words, decoding.second_pass_seconds, segment.narrow, voices)
+            voices = summed_over(words, frames, start, step)
+        if segment.scores and (frames := segment.scores.languages) is not None:
+            language = frames[within([(word.start, word.end) for word in words], start, step, len(frames))].sum(axis=0)
+        return Outcome(
+            hypotheses, decoding.first_pass_words, decoding.second_pass_seconds, segment.narrow, voices, language
+        )
 
     def adapted(self, scores: StateScores) -> StateScores:
         """A speaker's own transform takes the place of this, and commands are too short for it."""

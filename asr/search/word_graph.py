@@ -59,6 +59,7 @@ def expand(
     stay: np.ndarray,
     silence_score: float,
     lexicon_scores: np.ndarray | None = None,
+    early_exit_score: float = -np.inf,
 ) -> Expansion:
     """`lexicon_scores` are its pronunciation and silence probabilities, on the scale of the other scores."""
     nodes, phones = np.arange(len(words.final_scores)), segments.phone_count
@@ -114,7 +115,7 @@ def expand(
     closing = out_units[out_junctions % phones == SILENCE]
     entry_scores[opening] = scores[unit_arcs[opening]]
     exit_scores[closing] = words.final_scores[targets[unit_arcs[closing]]]
-    graph = link_units(segments.hmm_states[hmms[examples]], links, entry_scores, exit_scores, stay)
+    graph = link_units(segments.hmm_states[hmms[examples]], links, entry_scores, exit_scores, stay, early_exit_score)
     return Expansion(graph, entries[unit_arcs], arc_phone_segments[unit_arc_phones], unit_arcs)
 
 

@@ -18,7 +18,7 @@ MAX_SAMPLES = 200
 
 _SAMPLE_SECONDS, _LEAST_SECONDS = 60, 1.0  # that are read; of speech that is needed
 _SPEECH_SHARE = 0.05  # of a loud frame's amplitude
-_SAME_VOICE, _CHANCE_SECONDS = 0.63, 2.0  # a cosine that few strangers reach on the dev sets
+_SAME_VOICE, _CHANCE_SECONDS = 0.58, 2.0  # a cosine that few strangers reach on the dev sets
 
 
 def read_samples(folder: str | PathLike[str]) -> dict[str, np.ndarray]:

@@ -11,7 +11,7 @@ from ...hmm.scores import ScoreTable, score_table
 from ...hmm.trellis import Posteriors, Trellis, forward_backward, viterbi, widening
 from ..model.acoustic import AcousticModel
 from ..model.lexicon import Lexicon
-from ..model.phones import SILENCE
+from ..model.phones import neighbours
 from ..search.goodness_of_pronunciation import gop_cost
 from ..search.word_graph import SILENCE_SCORE, Expansion, WordGraph, expand
 from .data import Example
@@ -45,11 +45,6 @@ def pack_alignments(found: Iterable[Alignment | None]) -> Arrays:
 def unpack_alignments(examples: Sequence[Example], packed: Arrays) -> Alignments:
     parts = (np.split(packed[name], np.cumsum(packed["lengths"])[:-1]) for name in ("segments", "durations"))
     return {example: Alignment(*own) for example, *own in zip(examples, *parts, strict=True) if len(own[0])}
-
-
-def neighbours(phones: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The phone before and the phone after each one of an utterance."""
-    return np.append(SILENCE, phones[:-1]), np.append(phones[1:], SILENCE)
 
 
 class Aligner:

@@ -18,15 +18,13 @@ from ...corpora import Utterance
 from ...lang import Language
 from ...lang.lexicon import Entry, group_variants, read_lexicon
 from ...lang.phone_classes import read_phone_classes
-from ...lm.kneser_ney import estimate
 from ...lm.model import MARKERS, NgramModel
-from ...lm.subwords import SubwordTokenizer, cut_stream
-from ...lm.tokens import tokenize
+from ...lm.subwords import SubwordTokenizer
 from ..model.acoustic import AcousticModel
 from ..model.folder import Model
 from ..model.lexicon import Lexicon
 from ..model.phones import MAX_PHONES, MAX_SYMBOLS, PhoneSet
-from ..model.pronunciations import check_overlap, pronounce_all
+from ..model.pronunciations import as_spoken_noise, check_overlap, pronounce_all, usable
 from .data import AS_RECORDED, Augmentation, Skipped, frame_count, hours_of, spoken_words
 from .feature_space import Space
 from .features import extract_examples
@@ -36,6 +34,7 @@ from .monophones import variance_floor
 from .pronunciation_probabilities import with_pronunciation_probabilities
 from .reestimation import Trainer
 from .stages import Design, Plan, TrainingStages
+from .transcript_lm import transcript_lm
 
 log = logging.getLogger(__name__)
 
@@ -76,9 +75,9 @@ def train(
         model = session.train(design)
         if not hybrid:
             return model
-        usable = [each for each in materials.utterances if each not in session.skipped.causes]
+        kept = [each for each in materials.utterances if each not in session.skipped.causes]
         classes, workspace = session.stages.plan.classes, session.trainer.workspace
-        return train_hybrid(model, usable, hybrid, classes, workspace, jobs, session.skipped, materials.lexicon_file)
+        return train_hybrid(model, kept, hybrid, classes, workspace, jobs, session.skipped, materials.lexicon_file)
 
 
 @dataclass(frozen=True)
@@ -132,8 +131,10 @@ def training_session(
     skipped, path = skipped or Skipped(), materials.lexicon_file
     entries = read_lexicon(path, materials.language) if path else []
     given = group_variants(entries)
-    phones, speaks_language = _phone_set(entries, materials.language, path)
-    language = materials.language.with_dictionary(given) if speaks_language else materials.language
+    language = materials.language.for_symbols(()) if path else materials.language
+    language = language.with_alphabet_of(each.text for each in materials.utterances)
+    phones, speaks_language = _phone_set(entries, language, path)
+    language = language.with_dictionary(given) if speaks_language else language
     classes = read_phone_classes(file, phones.find) if (file := materials.phone_class_file) else language.phone_classes
     fallback = language if speaks_language else None
 
@@ -146,12 +147,7 @@ def training_session(
         lambda word: word in given or (speaks_language and language.can_say(word)),
         skipped,
     )
-    lm = materials.lm
-    if lm is None:
-        stream = tokenize(sentences.values())
-        lm = estimate(
-            cut_stream(stream, language.subword_units, language) if fallback and language.subword_units else stream
-        )
+    lm = materials.lm or transcript_lm(sentences.values(), fallback)
     lexicon = lexicon_of(lm.vocabulary[len(MARKERS) :])
     check_overlap(
         lm.vocabulary[len(MARKERS) :], lexicon.words, "the language model", path or f"the {language.code} lexicon"
@@ -160,7 +156,13 @@ def training_session(
     # Training uses the LM's units, so that words begin and end where they will in the search.
     if fallback and (tokenizer := SubwordTokenizer.of_model(lm, language)):
         sentences = {utterance: tokenizer.cut(words) for utterance, words in sentences.items()}
-    spoken = lexicon_of(sorted({word for words in sentences.values() for word in words}))
+    said = sorted({word for words in sentences.values() for word in words})
+    variants = pronounce_all(said, given, fallback)
+    spoken = Lexicon.build(
+        {word: usable(variants.get(word, ()), phones) or as_spoken_noise(word, phones) for word in said},
+        phones,
+        language,
+    )
     transcripts = [
         (utterance, np.array([spoken.word_ids[word] for word in words], np.int32))
         for utterance, words in sentences.items()

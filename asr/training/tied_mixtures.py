@@ -6,10 +6,10 @@ import numpy as np
 
 from ..model.acoustic import AcousticModel
 from ..model.lexicon import Lexicon
-from ..model.phones import SILENCE, STATES_PER_PHONE
+from ..model.phones import SILENCE, STATES_PER_PHONE, neighbours
 from ..model.syllables import Syllables, SyllableTying, droppable
 from ..model.tying import Context, Tying
-from .alignment import Alignments, neighbours
+from .alignment import Alignments
 
 # The paper unties syllables heard 2,000 times among its 680,000, which gave it 75.
 _UNTIED_SHARE = 2_000 / 680_000

@@ -18,9 +18,9 @@ from ...hmm.trees import (
 )
 from ..model.acoustic import AcousticModel
 from ..model.lexicon import Lexicon
-from ..model.phones import BEGINS_WORD, ENDS_WORD, LEFT, MARK, POSITION, RIGHT, SILENCE, PhoneSet
+from ..model.phones import BEGINS_WORD, ENDS_WORD, LEFT, MARK, POSITION, RIGHT, SILENCE, PhoneSet, neighbours
 from ..model.tying import Context, Tying
-from .alignment import Alignment, Alignments, neighbours
+from .alignment import Alignment, Alignments
 from .monophones import INITIAL_STAY
 from .reestimation import Trainer
 

@@ -13,6 +13,7 @@ from ..search.hypotheses import Word
 from .detection import voice_evidence
 from .drafting import NO_DRAFT, Draft, SoundScorer
 from .encoding import Encoded, encode
+from .letter_alignment import LetterAligner
 from .passages import Passage, as_prompt
 from .prompts import Prompter
 from .regressions import Regressions, as_log_odds, chance, log_odds
@@ -39,10 +40,16 @@ class SegmentTranscriber:
     """May be used from several threads at once. `scorer` is a bundled one, which tells speech in any language."""
 
     def __init__(
-        self, whisper: Whisper, language: str, scorer: SoundScorer, terms: Terms, regressions: Regressions
+        self,
+        whisper: Whisper,
+        language: str,
+        scorer: SoundScorer,
+        terms: Terms,
+        regressions: Regressions,
+        letters: LetterAligner | None = None,
     ) -> None:
         self.language, self.scorer, self.regressions = language, scorer, regressions
-        self._whisper, self._terms = whisper, terms
+        self._whisper, self._terms, self._letters = whisper, terms, letters
         self._prompter = Prompter(whisper, language, list(terms.spellings.values()))
 
     def draft(self, encoded: Encoded) -> Drafted | None:
@@ -56,15 +63,20 @@ class SegmentTranscriber:
         path = write_alone(search, encoded.seconds)
         if len(path.tokens) >= search.room and encoded.seconds > _TIMED_SECONDS / 2:
             return self._in_halves(encoded, earlier)
-        words, is_speech = text_words(vocabulary, path.tokens, path.scores), self.scorer.sound(encoded).is_speech
-        stamps = {
-            place: round((token - vocabulary.first_time) * TIME_STEP / self.scorer.frame_seconds)
-            for place, token in enumerate(path.tokens)
-            if token >= vocabulary.first_time
-        }
+        words = text_words(vocabulary, path.tokens, path.scores)
+        aligned = self._letters.borne_out(words, encoded) if self._letters else None
+        words, times = aligned or (words, self._stamped_times(words, path, encoded))
         evidence = [(as_log_odds(np.exp(word.score)), 1 / len(word.tokens), path.mean_score) for word in words]
-        times = phrase_times(words, stamps, is_speech) * self.scorer.frame_seconds
         return self._passage(encoded, path, words, times, np.array(evidence).reshape(-1, _WORD_SIGNS), [])
+
+    def _stamped_times(self, words: Sequence[TextWord], path: Path, encoded: Encoded) -> np.ndarray:
+        first_time, step = self._whisper.vocabulary.first_time, self.scorer.frame_seconds
+        stamps = {
+            place: round((token - first_time) * TIME_STEP / step)
+            for place, token in enumerate(path.tokens)
+            if token >= first_time
+        }
+        return phrase_times(words, stamps, self.scorer.sound(encoded).is_speech) * step
 
     def _in_halves(self, encoded: Encoded, earlier: Sequence[Word]) -> Passage:
         """In a script that is spelled byte by byte, a segment may have more tokens than the decoder has room for."""

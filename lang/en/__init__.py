@@ -12,7 +12,7 @@ from ..language import Clause, Language, Pronunciation, SpokenWord
 from . import grammar, phones, text
 from .homographs import Token, homograph
 from .initialisms import case_parts, spelled_letters
-from .ipa import from_ipa
+from .ipa import from_ipa, from_listed_ipa, in_ipa
 from .listed_spellings import ListedSpellings
 
 if TYPE_CHECKING:
@@ -83,6 +83,12 @@ class English(Language):
 
     def phones_from_ipa(self, ipa: str) -> Pronunciation:
         return from_ipa(ipa)
+
+    def phones_from_listed_ipa(self, symbols: Pronunciation) -> Pronunciation:
+        return from_listed_ipa(symbols)
+
+    def in_ipa(self, symbol: str) -> str:
+        return in_ipa(symbol)
 
     def _spell(self, word: str) -> Pronunciation:
         # A letter's name is its last variant.

@@ -1,8 +1,9 @@
-"""From the International Phonetic Alphabet to CMUdict's phones."""
+"""Between the International Phonetic Alphabet and CMUdict's phones."""
 
 import re
+from itertools import pairwise
 
-from ..language import Pronunciation
+from ..language import Pronunciation, split_mark
 
 _VOWELS = {
     "aɪ": "AY", "aʊ": "AW", "eɪ": "EY", "oʊ": "OW", "əʊ": "OW", "ɔɪ": "OY", "ɜɹ": "ER", "ɜr": "ER", "ɑ": "AA",
@@ -16,6 +17,36 @@ _CONSONANTS = {
 }  # fmt: skip
 _STRESSES = {"ˈ": "1", "'": "1", "ˌ": "2"}
 _SYMBOL = re.compile("|".join([*sorted([*_VOWELS, *_CONSONANTS], key=len, reverse=True), "."]))
+# The further symbols of the Montreal Forced Aligner's dictionaries, which mark no stress.
+_LISTED = {
+    **_VOWELS, **_CONSONANTS, "aj": "AY", "aw": "AW", "ej": "EY", "ow": "OW", "əw": "OW", "ɔj": "OY", "ʉ": "UW",
+    "ə": "AH0", "ɚ": "ER0", "ɐ": "AH1", "ɝ": "ER1", "c": "K", "ɟ": "G", "ç": "HH", "ɲ": "N", "ɱ": "M", "ʎ": "L",
+    "ʔ": "T", "ʈ": "T", "ɖ": "D", "ʋ": "V", "ɾ̃": "N", "t̪": "TH", "d̪": "DH", "m̩": "AH0 M", "n̩": "AH0 N",
+    "ɫ̩": "AH0 L", "l̩": "AH0 L", "kp": "K P", "ɡb": "G B",
+}  # fmt: skip
+_PALATALS = re.compile("[cɟ]ʰ?|.*ʲ")
+_IPA = {
+    **{phone: ipa for table in (_VOWELS, _CONSONANTS) for ipa, phone in reversed(table.items())},
+    "AH": "ʌ", "AH0": "ə", "ER": "ɝ", "ER0": "ɚ", "G": "ɡ", "R": "ɹ",
+}  # fmt: skip
+
+
+def in_ipa(symbol: str) -> str:
+    """A mark of stress stands before its vowel."""
+    phone, stress = split_mark(symbol)
+    return {"1": "ˈ", "2": "ˌ"}.get(stress, "") + _IPA.get(symbol, _IPA[phone]) if phone in _IPA else symbol
+
+
+def from_listed_ipa(symbols: Pronunciation) -> Pronunciation:
+    """Empty if a symbol is not English. A rounded or palatal consonant may stand for the glide after it too."""
+    phones: list[str] = []
+    for symbol, after in pairwise([*symbols, ""]):
+        if not (own := _LISTED.get(re.sub("[ːˈˌʰʲʷ\u0361]", "", symbol))):
+            return ()
+        phones += (own + "1" * (symbol[0] == "ˈ" and own in _VOWELS.values())).split()
+        has_glide = _PALATALS.fullmatch(symbol) and after[:1] in ("ʊ", "ʉ", "ə", "ɚ")
+        phones += ["W"] * symbol.endswith("ʷ") + ["Y"] * bool(has_glide)
+    return tuple(phones)
 
 
 def from_ipa(text: str) -> Pronunciation:

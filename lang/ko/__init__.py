@@ -83,6 +83,9 @@ class Korean(Language):
         spoken = "".join(fields).strip("[]")
         return phones.phones_of(respell(spoken, [Junction.PLAIN] * (len(spoken) - 1))) if is_hangul(spoken) else fields
 
+    def in_ipa(self, symbol: str) -> str:
+        return phones.IPA.get(symbol, symbol)
+
     def syllabify(self, pronunciation: Pronunciation, /) -> list[Pronunciation]:
         return phones.syllabify(pronunciation)
 

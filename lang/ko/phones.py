@@ -15,6 +15,11 @@ VOWEL_PHONES = {
 }  # fmt: skip
 _LETTERS = {phone: letter for table in (ONSET_PHONES, VOWEL_PHONES, CODA_PHONES) for letter, phone in table.items()}
 SYMBOLS = tuple(_LETTERS)
+IPA = {
+    "g": "k", "G": "k͈", "d": "t", "D": "t͈", "r": "ɾ", "b": "p", "B": "p͈", "S": "s͈", "z": "tɕ", "Z": "t͈ɕ", "c": "tɕʰ",
+    "k": "kʰ", "t": "tʰ", "p": "pʰ", "K": "k̚", "N": "n", "T": "t̚", "L": "l", "M": "m", "P": "p̚", "O": "ŋ",
+    "v": "ʌ", "U": "ɯ", "E": "ɛ", "jv": "jʌ", "jE": "jɛ", "wv": "wʌ", "wE": "wɛ", "Wi": "ɰi",
+}  # fmt: skip
 
 _CLASS_MEMBERS = {
     "vowel": "a v o u U i E e ja jv jo ju jE je wa wv wE we wi Wi",

@@ -80,6 +80,9 @@ class Mandarin(Language):
         usual = tuple(phone for each in self._say([(word, "")]) for phone in each.phones)
         return list(dict.fromkeys([usual, *filter(None, map(phones.phones_of, readings_alone(word)))]))
 
+    def in_ipa(self, symbol: str) -> str:
+        return phones.in_ipa(symbol)
+
     def syllabify(self, pronunciation: Pronunciation, /) -> list[Pronunciation]:
         return phones.syllabify(pronunciation)
 

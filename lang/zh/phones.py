@@ -56,6 +56,15 @@ SYMBOLS = (*CLASSES["initial"], ERHUA, *(final + tone for final in CLASSES["vowe
 
 _SYLLABLE = re.compile(r"([zcs]h|[bpmfdtnlgkhjqxrzcs](?=[aeiouv]))?([a-z]+?)((?<!^e)r)?([0-5])")
 _SPELLINGS = (("^yu", "v"), ("^yi?", "i"), ("^wu?", "u"), ("^iu$", "iou"), ("^ui$", "uei"), ("^un$", "uen"))
+_IPA = {
+    "b": "p", "p": "pʰ", "d": "t", "t": "tʰ", "g": "k", "k": "kʰ", "h": "x", "j": "tɕ", "q": "tɕʰ", "x": "ɕ",
+    "zh": "ʈʂ", "ch": "ʈʂʰ", "sh": "ʂ", "r": "ʐ", "z": "ts", "c": "tsʰ", "e": "ɤ", "v": "y", "ii": "ɹ̩", "iii": "ɻ̩",
+    "er": "əɻ", "rr": "ɻ",
+    "ao": "au", "en": "ən", "ang": "aŋ", "eng": "əŋ", "ong": "ʊŋ", "ia": "ja", "ie": "je", "iao": "jau",
+    "iou": "jou", "ian": "jɛn", "iang": "jaŋ", "ing": "iŋ", "iong": "jʊŋ", "ua": "wa", "uo": "wo", "uai": "wai",
+    "uei": "wei", "uan": "wan", "uen": "wən", "uang": "waŋ", "ueng": "wəŋ", "ve": "ɥe", "van": "ɥɛn", "vn": "yn",
+}  # fmt: skip
+_TONE_LETTERS = {"1": "˥", "2": "˧˥", "3": "˨˩˦", "4": "˥˩"}
 _RARE = {"n": "en", "ng": "eng", "m": "en", "hm": "en", "hng": "eng", "io": "iou"}
 
 
@@ -74,6 +83,11 @@ def phones_of(pinyin: str) -> Pronunciation:
     if final not in CLASSES["vowel"]:
         return ()
     return tuple(filter(None, (initial, final + tone.replace("0", "5"), ERHUA * bool(suffix))))
+
+
+def in_ipa(symbol: str) -> str:
+    phone, tone = split_mark(symbol)
+    return _IPA.get(phone, phone) + _TONE_LETTERS.get(tone, "") if symbol in SYMBOLS else _IPA.get(symbol, symbol)
 
 
 def syllabify(phones: Pronunciation) -> list[Pronunciation]:

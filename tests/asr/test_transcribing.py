@@ -15,8 +15,12 @@ import soundfile
 from support import ROOT, require_download
 
 import syllavox
-from syllavox.asr.transcription.written_words import letters_of
+from syllavox.asr.transcription.drafting import BUNDLED_TAPS
+from syllavox.asr.transcription.encoding import encode
+from syllavox.asr.transcription.letter_alignment import LetterAligner
+from syllavox.asr.transcription.written_words import TextWord, letters_of
 from syllavox.audio.files import load_sound
+from syllavox.audio.pauses import AudioSegment
 from syllavox.models.made_up_music import made_up_music
 
 HELLO = ROOT / "examples" / "hello.wav"
@@ -131,3 +135,14 @@ def test_evaluate(cli, tmp_path):
     assert found["pass3"]["wer"] == 0.25 and found["pass1"]["xrt"] < found["pass2"]["xrt"] < found["pass3"]["xrt"]
     assert "pass 3" in cli("evaluate", tmp_path, "--whisper", "base", "--language", "en").out
     assert cli("evaluate", tmp_path, "--whisper", "base", "--beam", "9").code == 2
+
+
+def test_the_model_any_times_the_words_and_drops_those_that_are_not_said(transcriber):
+    samples, text = load_sound(HELLO, 16_000).samples, "Hello there, my friend. How are you this morning?"
+    encoded = encode(transcriber._whisper, BUNDLED_TAPS, AudioSegment(0, samples))
+    aligner, invented = LetterAligner(transcriber._scorer("any")), "Untertitel im Auftrag des Senders."
+    words, times = aligner.borne_out(list(map(TextWord, f"{text} {invented}".split())), encoded)
+    assert [word.text for word in words] == text.split()
+    wanted = [word.start for word in syllavox.Recognizer("en").align(HELLO, text).words]
+    assert times[:, 0] + encoded.segment.start / 16_000 == pytest.approx(wanted, abs=0.08)
+    assert aligner.borne_out(list(map(TextWord, "東京")), encoded) is None

@@ -57,3 +57,11 @@ def test_a_damaged_upload_gives_its_words_and_a_warning(client, hello):
     assert answer.json()["text"].endswith("this morning?")
     assert answer.json()["warnings"] == [answer.headers["Syllavox-Warning"]]
     assert answer.json()["warnings"][0].startswith("damaged; the sound is lost from 2.5")
+
+
+def test_the_wrong_language_is_named(client, corpora):
+    path = max(sorted((corpora / "ko-dev" / "audio").iterdir())[:10], key=lambda each: each.stat().st_size)
+    files, wanted = {"file": path.read_bytes()}, "the language sounds like Korean, not English; use --model ko"
+    answer = client.post("/v1/audio/transcriptions", files=files, data={"model": "en"})
+    assert answer.json()["warnings"] == [wanted] == [answer.headers["Syllavox-Warning"]]
+    assert wanted in client.post("/v1/audio/transcriptions", files=files, data={"model": "en", "stream": True}).text

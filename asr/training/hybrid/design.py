@@ -15,6 +15,7 @@ from ....neural.pretrained import load_encoder
 from ....neural.spectrogram import WHISPER_HOP
 
 DEFAULT_ENCODER = "openai/whisper-base"
+ENCODER_FOR_LETTERS = "openai/whisper-small"  # with no lexicon and little text, nearly all depends on the sound
 
 
 @dataclass(frozen=True)

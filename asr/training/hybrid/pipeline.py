@@ -18,7 +18,7 @@ from ....neural.pruning import pruned
 from ....neural.quantization import dequantized
 from ....neural.spectrogram import frame_seconds
 from ...model.folder import Gaussians, Model
-from ...model.search_settings import FOR_HYBRIDS
+from ...model.search_settings import FOR_HYBRIDS, FOR_LETTERS
 from ..corpus_preparation import trainer_for
 from ..data import Skipped, frame_count, hours_of
 from .assembly import assemble, calibrated
@@ -112,7 +112,9 @@ def train_hybrid(
         gaussians,
         front_end=bottleneck,
         acoustic=acoustic,
-        search=replace(FOR_HYBRIDS, lattice_only=design.syllables),
+        search=replace(
+            FOR_LETTERS if gaussians.rules.letters_are_phones else FOR_HYBRIDS, lattice_only=design.syllables
+        ),
         training=training,
         gaussians=Gaussians(gaussians.front_end, gaussians.acoustic),
     )

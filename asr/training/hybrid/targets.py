@@ -10,9 +10,9 @@ from ....hmm.tree_storage import forest_arrays, forest_of
 from ....hmm.trees import Forest
 from ...model.acoustic import AcousticModel
 from ...model.lexicon import Lexicon
-from ...model.phones import SILENCE, PhoneSet
+from ...model.phones import SILENCE, PhoneSet, neighbours
 from ...model.tying import Context, Tying
-from ..alignment import Alignment, Alignments, neighbours
+from ..alignment import Alignment, Alignments
 from ..data import Example
 from ..reestimation import Trainer
 from ..triphones import tie_triphones

@@ -240,17 +240,17 @@ def test_boundaries_move_to_where_the_spectrum_changes():
     generator, edges = np.random.default_rng(0), np.array([0, 40, 57, 90, 131, 200])
     bands = np.repeat(generator.uniform(-30, 0, (5, 16)), np.diff(edges), axis=0) + generator.normal(0, 2, (200, 16))
     guesses = FINE_SECONDS * (edges + np.array([0, 3, -3, 4, -2, 0]))
-    assert refined(guesses, bands) == pytest.approx(FINE_SECONDS * edges)
+    assert refined(guesses, bands) == pytest.approx(FINE_SECONDS * edges, abs=FINE_SECONDS / 2)
 
 
 def test_a_stop_begins_at_its_closure_and_not_at_its_burst():
     bands = np.repeat([0.0, -20, 20], [34, 9, 57])[:, None] * np.ones(16)
     guesses = FINE_SECONDS * np.array([0, 39, 100])
-    assert refined(guesses, bands)[1] == pytest.approx(43 * FINE_SECONDS)
+    assert refined(guesses, bands)[1] == pytest.approx(43 * FINE_SECONDS, abs=FINE_SECONDS / 2)
     stops = np.array([False, True])
     assert refined(guesses, bands, stops=stops)[1] <= guesses[1]
     assert refined(guesses, np.minimum(bands, -10 * (np.arange(100) >= 34)[:, None]), stops=stops)[1] == pytest.approx(
-        0.17
+        0.17, abs=FINE_SECONDS / 2
     )
 
 
@@ -279,10 +279,10 @@ def test_another_recordings_text_is_refused_in_level_memory(english, corpora, mo
     assert max(sizes) < 30_000_000
 
 
-def test_a_short_text_that_is_said_fast_is_not_refused(english, corpora):
+def test_a_short_text_that_is_said_fast_loses_no_word(english, corpora):
     text = "I don't want to stand around and look on"
     words = english.align(corpora / "en-test/audio/237-134500-0029.flac", text).words
-    assert [word.text for word in words[-5:]] == ["stand", "around", "and", "look", "on"]
+    assert [word.text for word in words] == text.lower().split()
 
 
 def test_one_channel_with_its_part_of_an_stm_file(cli, tmp_path):

@@ -10,8 +10,10 @@ from support import RATE, ROOT, require_download
 
 import syllavox
 from syllavox import Hypothesis, Recognizer, Result, Span, SpeakerWord, SyllavoxError, Transcription
+from syllavox.asr.model.extra_heads import ExtraHeads
 from syllavox.asr.model.folder import Model
-from syllavox.asr.model.speaker_embedding import EMBEDDING_FILE, WithSpeakerFrames, speaker_frames
+from syllavox.asr.model.language_identification import language_network
+from syllavox.asr.model.speaker_embedding import EMBEDDING_FILE, speaker_frames
 from syllavox.asr.speakers.clustering import speaker_labels
 from syllavox.asr.speakers.spoken_words import SpokenWords, unit_rows
 from syllavox.audio.files import load_sound
@@ -55,9 +57,10 @@ def test_any_few_words_get_labels(size, count):
 
 
 @pytest.mark.parametrize(("model", "shares"), [("en", True), ("ko", True), ("zh", False)])
-def test_one_run_of_the_encoder_serves_both_heads(model, shares):
+def test_one_run_of_the_encoder_serves_all_heads(model, shares):
     front_end, samples = Model.load(model).front_end, load_sound(HELLO, RATE).samples
-    features, voices = (both := WithSpeakerFrames.of(front_end))(samples)
+    features, voices, languages = (both := ExtraHeads.of(front_end, True, True))(samples[:0], samples)
+    assert np.allclose(languages, language_network().features(samples), atol=0.2) if shares else languages is None
     assert (both.joint is not None, len(voices)) == (shares, len(features))
     assert np.abs(features - front_end.features(samples)).mean() < 0.02
     assert unit_rows(voices[8:-8].sum(axis=0)) @ unit_rows(speaker_frames(samples)[0][8:-8].sum(axis=0)) > 0.97

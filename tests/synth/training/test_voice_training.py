@@ -8,7 +8,7 @@ from support import RATE
 from syllavox import Voice
 from syllavox.asr.model.folder import Model
 from syllavox.asr.model.lexicon import Lexicon
-from syllavox.asr.training.alignment import neighbours
+from syllavox.asr.model.phones import neighbours
 from syllavox.corpora import read_corpus
 from syllavox.eval.synthesis import compare, evaluate_voice
 from syllavox.hmm.streams import unit_leaves

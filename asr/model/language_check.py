@@ -1,0 +1,76 @@
+"""Warning that speech is not in a model's language, and naming what to use."""
+
+import logging
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+import soxr
+
+from ...neural.spectrogram import SAMPLE_RATE
+from .language_identification import language_cosines, language_network
+
+# With the cosine that its own speech nearly always reaches, on the dev sets.
+CHECKED_LANGUAGES = {"en": ("English", 0.56), "ko": ("Korean", 0.15), "zh": ("Mandarin", 0.3)}
+
+_KEPT_SECONDS, _JUDGED_SECONDS, _LEAST_SECONDS, _MARGIN_SECONDS = 120, 15, 0.8, 0.2
+
+Spans = Sequence[tuple[float, float]]  # the seconds that hold speech
+
+log = logging.getLogger(__name__)
+
+
+def within(spans: Spans, start: float, step: float, count: int) -> np.ndarray:
+    """Which of some frames or samples lie in the spans, or near one. The first is at `start`."""
+    is_near = np.zeros(count, bool)
+    for first, end in spans:
+        times = (first - _MARGIN_SECONDS, end + _MARGIN_SECONDS)
+        is_near[slice(*(round(max(time - start, 0) / step) for time in times))] = True
+    return is_near
+
+
+@dataclass
+class LanguageCheck:
+    """For one recording. It keeps the start of the sound, for models that cannot give the language's embedding."""
+
+    language: str
+    rate: int
+    start: float = 0.0  # the second of the first sample
+    _blocks: list[np.ndarray] = field(default_factory=list)
+    _length: int = 0
+
+    def listening(self, blocks: Iterable[np.ndarray]) -> Iterator[np.ndarray]:
+        for block in blocks:
+            self.add(block)
+            yield block
+
+    def add(self, samples: np.ndarray) -> None:
+        if self.language in CHECKED_LANGUAGES and (room := _KEPT_SECONDS * self.rate - self._length) > 0:
+            self._blocks.append(samples[:room].copy())
+            self._length += len(samples)
+
+    def warns(self, name: str, spans: Spans, remedy: str, embedding: np.ndarray | None = None) -> bool:
+        """`remedy` is what takes a language with no bundled model."""
+        seconds = sum(end - start for start, end in spans) + 2 * _MARGIN_SECONDS
+        if self.language not in CHECKED_LANGUAGES or seconds < _LEAST_SECONDS:
+            return False
+        if embedding is None and (embedding := self._embedding(spans)) is None:
+            return False
+        cosines, (own, least) = language_cosines(embedding), CHECKED_LANGUAGES[self.language]
+        if cosines.pop(self.language) >= least:
+            return False
+        if (heard := max(cosines, key=cosines.__getitem__)) in CHECKED_LANGUAGES:
+            log.warning(
+                f"{name}: the language sounds like {CHECKED_LANGUAGES[heard][0]}, not {own}; use --model {heard}"
+            )
+        else:
+            log.warning(f"{name}: the language does not sound like {own}; use {remedy}")
+        return True
+
+    def _embedding(self, spans: Spans) -> np.ndarray | None:
+        samples = np.concatenate([np.empty(0, np.float32), *self._blocks])
+        speech = samples[within(spans, self.start, 1 / self.rate, len(samples))][: _JUDGED_SECONDS * self.rate]
+        if len(speech) < _LEAST_SECONDS * self.rate:
+            return None
+        speech = speech if self.rate == SAMPLE_RATE else soxr.resample(speech, self.rate, SAMPLE_RATE)
+        return language_network().features(speech).sum(axis=0)
