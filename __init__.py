@@ -34,6 +34,7 @@ if TYPE_CHECKING:
     from .eval.recognition import Evaluation
     from .eval.scoring import Score
     from .eval.synthesis import VoiceScore
+    from .lm.grammar.intents import Intent
     from .lm.perplexity import Perplexity
     from .synth.speech import Speech
     from .synth.voice import Voice
@@ -50,6 +51,7 @@ __all__ = [
     "Evaluation",
     "ExportResult",
     "Hypothesis",
+    "Intent",
     "Keyword",
     "KeywordSpotter",
     "KeywordStream",
@@ -121,6 +123,7 @@ _MODULES = {
     ".eval.recognition": ["Evaluation"],
     ".eval.scoring": ["Score"],
     ".eval.synthesis": ["VoiceScore"],
+    ".lm.grammar.intents": ["Intent"],
     ".lm.perplexity": ["Perplexity"],
     ".synth.speech": ["Speech"],
     ".synth.voice": ["Voice"],

@@ -9,6 +9,7 @@ from typing import TypeVar
 from ..corpora.transcripts.turns import Tier
 from ..corpora.utterance import recording_name
 from ..lang.spacing import join_words
+from ..lm.grammar.intents import Intent
 from .formats import subtitles
 from .formats import transcripts as formats
 from .results import Result
@@ -22,7 +23,8 @@ def merged(results: Sequence[Result], kind: str, audio: str) -> str:
     duration, numbered = max(each.duration for each in results), list(enumerate(results, 1))
     spans = [each._spans for each in results]
     words = sorted(((word, number) for number, each in numbered for word in each.words), key=lambda each: each[0].start)
-    whole = replace(max(results, key=lambda each: len(each.words)), nbest=(Hypothesis(tuple(_in_turns(results)), 0.0),))
+    best = Hypothesis(tuple(_in_turns(results)), 0.0, _intents(results))
+    whole = replace(max(results, key=lambda each: len(each.words)), nbest=(best,))
     match kind:
         case "text":
             turns = groupby(_phrases(results), lambda each: each[1])
@@ -54,7 +56,11 @@ def as_speakers(results: Sequence[Kind]) -> Kind:
         for number, name in enumerate(names, 1)
     ]
     words = tuple(word for phrase, number in _phrases(results) for word in said_by(names[number - 1], phrase))
-    return replace(max(results, key=lambda each: len(each.words)), nbest=(Hypothesis(words, 0.0),))
+    return replace(max(results, key=lambda each: len(each.words)), nbest=(Hypothesis(words, 0.0, _intents(results)),))
+
+
+def _intents(results: Sequence[Result]) -> tuple[Intent, ...]:
+    return tuple(intent for each in results for intent in each.intents)
 
 
 def _phrases(results: Sequence[Result]) -> list[tuple[Sequence[Word], int]]:

@@ -208,7 +208,7 @@ class Recognizer:
         (best,), words = best_joins((each.hypotheses for each in outcomes), 1), list[Word]()
         for speaker, turn in diarizer.turns(best.words, (each.voices for each in outcomes if each.voices is not None)):
             words += said_by(speaker, punctuator.written(turn) if punctuator else turn)
-        return Result(duration, (Hypothesis(tuple(words), best.score),))
+        return Result(duration, (replace(best, words=tuple(words)),))
 
     @property
     def _speaker_decoder(self) -> SegmentDecoder:

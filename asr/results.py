@@ -10,6 +10,7 @@ from ..base.spans import Span
 from ..corpora.transcripts.turns import Tier
 from ..corpora.utterance import recording_name
 from ..lang.spacing import join_words
+from ..lm.grammar.intents import Intent
 from .formats import subtitles
 from .formats import transcripts as formats
 from .formats.paragraphs import paragraphs
@@ -31,6 +32,8 @@ class Result:
         The same words, in the groups that subtitles show together.
     turns : tuple of Span
         Who speaks when, if speakers were asked for. The text of each is its speaker's label.
+    intents : tuple of Intent
+        Under a JSGF or Julius grammar, the rule, tags and slots of each command. A short file has one, or none.
     nbest : tuple of Hypothesis
         Best first, each with different words. It is never empty.
     duration : float
@@ -47,6 +50,10 @@ class Result:
     @property
     def words(self) -> tuple[Word, ...]:
         return self.nbest[0].words
+
+    @property
+    def intents(self) -> tuple[Intent, ...]:
+        return self.nbest[0].intents
 
     @property
     def phrases(self) -> tuple[tuple[Word, ...], ...]:
@@ -116,7 +123,8 @@ class Result:
         return separator.join(texts) + "\n"
 
     def _record(self, audio: str) -> dict[str, object]:
-        return {"audio": audio, "duration": self.duration, "text": self.text, "words": [*map(asdict, self.words)]}
+        record = {"audio": audio, "duration": self.duration, "text": self.text, "words": [*map(asdict, self.words)]}
+        return record | ({"intents": [*map(asdict, self.intents)]} if self.intents else {})
 
 
 @dataclass(frozen=True)

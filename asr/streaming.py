@@ -11,6 +11,7 @@ from ..audio.pcm_bytes import PcmBytes
 from ..base.errors import SyllavoxError
 from ..lang.spacing import join_words
 from ..lang.units import join_units
+from ..lm.grammar.intents import Intent
 from .model.language_check import LanguageCheck
 from .punctuation.punctuator import Punctuator, RunningText
 from .results import Result
@@ -28,11 +29,12 @@ log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class Update:
-    """A partial update replaces the one before it. A final one closes its utterance, and has its words."""
+    """A partial update replaces the one before it. A final one closes its utterance, with its words and any intent."""
 
     final: bool
     text: str
     words: tuple[Word, ...] = ()
+    intents: tuple[Intent, ...] = ()
 
 
 class Stream:
@@ -101,5 +103,5 @@ class Stream:
             self._has_warned = warns_of_language(check, _NAME, [outcome])
         best = self._text.add(outcome.hypotheses[0], is_last)
         if best.words or self._shows_partial:
-            yield Update(True, best.text, best.words)
+            yield Update(True, best.text, best.words, best.intents)
         self._shows_partial = False

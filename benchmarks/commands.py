@@ -1,36 +1,76 @@
 """How many spoken commands a grammar gets right, and how many other words it accepts.
 
-    python benchmarks/commands.py CORPORA AN4_CORPUS... --part test [--rate 8000] [--noises FOLDER]
+    python benchmarks/commands.py CORPORA AN4_CORPUS... --part test [--rate 8000] [--noises FOLDER] [--tight]
 
 The clips are single words: those of the AN4 corpora, and those of CORPORA/en-commands whose speakers
 the English recipe leaves out. Speakers are split in two by their names, for tuning and for testing.
 Each clip meets two grammars of everyday commands, of which one has its word.
+
+With `--tight`, the clips are cut at the aligner's word boundaries, from those corpora's sentences too and from the
+held-out speakers of en-accented. Their words have three phones or more, last at least 0.25 s, and all sound different.
 """
 
 import argparse
+import logging
 import zlib
 from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 
-from syllavox import Recognizer, Utterance, read_corpus
+from syllavox import Recognizer, SyllavoxError, Utterance, read_corpus
 from syllavox.audio.files import load_sound, sound_files
 from syllavox.lang import get_language
-from syllavox.models.en.recipe import training_sets
+from syllavox.models.en.recipe import split_accented, training_sets
 
 EVERYDAY_COMMANDS = {"yes", "no", "up", "down", "left", "right", "on", "off", "stop", "go"}
 CLIPS_OF_A_WORD = 80
 NOISE_CLIPS = 200
+TIGHT_WORDS, TIGHT_CLIPS, LEAST_PHONES, LEAST_SECONDS = 60, 6, 3, 0.25  # words of a source, and clips of a word
+
+
+def of_part(utterances: list[Utterance], part: str) -> list[Utterance]:
+    return [each for each in utterances if zlib.crc32(each.speaker.encode()) % 2 == (part == "test")]
+
+
+def unheard_commands(corpora: Path) -> list[Utterance]:
+    heard = {each.speaker for each in training_sets(corpora)["en-commands"]}
+    return [each for each in read_corpus(corpora / "en-commands") if each.speaker not in heard]
 
 
 def single_words(corpora: Path, others: list[Path], part: str) -> dict[str, list[Utterance]]:
-    heard, clips = {each.speaker for each in training_sets(corpora)["en-commands"]}, {}
-    for each in read_corpus([corpora / "en-commands", *others]):
-        words, half = get_language("en").normalize(each.text), zlib.crc32(each.speaker.encode()) % 2
-        if len(words) == 1 and len(words[0]) > 1 and each.speaker not in heard and half == (part == "test"):
+    clips = {}
+    for each in of_part(unheard_commands(corpora) + (read_corpus(others) if others else []), part):
+        if len(words := get_language("en").normalize(each.text)) == 1 and len(words[0]) > 1:
             clips.setdefault(words[0], []).append(each)
     return {word: own[:: -(-len(own) // CLIPS_OF_A_WORD)] for word, own in sorted(clips.items())}
+
+
+def tight_words(utterances: list[Utterance], most: int) -> dict[str, list[Utterance]]:
+    recognizer, english, clips, owners = Recognizer("en"), get_language("en"), {}, {}
+    for each in utterances:
+        try:
+            found = recognizer.align(each.sound, each.text)
+        except SyllavoxError:
+            continue
+        for word in () if found.mismatches else found.words:
+            phones = tuple(phone.rstrip("012") for phone in english.guess(word.text)[0])
+            is_long = len(phones) >= LEAST_PHONES and word.end - word.start >= LEAST_SECONDS
+            if is_long and owners.setdefault(phones, word.text) == word.text:
+                clip = Utterance(each.audio, each.speaker, word.text, span=(word.start, word.end))
+                clips.setdefault(word.text, []).append(clip)
+    commonest = sorted(clips, key=lambda word: -len(clips[word]))[:TIGHT_WORDS]
+    return {word: clips[word][:: -(-len(clips[word]) // most)] for word in sorted(commonest)}
+
+
+def clip_sets(args: argparse.Namespace) -> dict[str, dict[str, list[Utterance]]]:
+    if not args.tight:
+        return {"single words": single_words(args.corpora, args.others, args.part)}
+    return {
+        "en-commands": tight_words(of_part(unheard_commands(args.corpora), args.part)[::6], 10 * TIGHT_CLIPS),
+        "AN4": tight_words(of_part(read_corpus(args.others), args.part), TIGHT_CLIPS),
+        "en-accented": tight_words(of_part(split_accented(args.corpora)[1], args.part), TIGHT_CLIPS),
+    }
 
 
 def grammars(words: list[str]) -> Iterator[list[str]]:
@@ -47,8 +87,14 @@ def main() -> None:
     parser.add_argument("--rate", type=int, default=16_000)
     parser.add_argument("--strictness", type=float, nargs="+", default=[0.5])
     parser.add_argument("--noises", type=Path, help="also count how many clips of noise give a command")
+    parser.add_argument("--tight", action="store_true")
     args = parser.parse_args()
-    clips = single_words(args.corpora, args.others, args.part)
+    logging.disable(logging.WARNING)
+    for name, clips in clip_sets(args).items():
+        measure(name, clips, args)
+
+
+def measure(name: str, clips: dict[str, list[Utterance]], args: argparse.Namespace) -> None:
     sounds = [(word, (load_sound(u.sound, args.rate).samples, args.rate)) for word, own in clips.items() for u in own]
     for strictness in args.strictness:
         right, accepted = [], []
@@ -59,7 +105,7 @@ def main() -> None:
                 right += [text == word] * (word in phrases)
                 accepted += [bool(text)] * (word not in phrases)
         print(
-            f"strictness {strictness}, {len(sounds)} clips of {len(clips)} words: "
+            f"{name}, strictness {strictness}, {len(sounds)} clips of {len(clips)} words: "
             f"{np.mean(right):.1%} of commands right, {np.mean(accepted):.1%} of other words accepted",
             flush=True,
         )

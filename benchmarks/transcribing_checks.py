@@ -2,7 +2,7 @@
 
     python benchmarks/transcribing_checks.py noises FOLDER [--language en]
     python benchmarks/transcribing_checks.py confidence CORPUS...
-    python benchmarks/transcribing_checks.py words CORPUS
+    python benchmarks/transcribing_checks.py words CORPUS [--decode]
 
 `words` lists the corpus's words that the bundled English LM lacks or finds rare, as a user would list a talk's names.
 """
@@ -12,7 +12,7 @@ from pathlib import Path
 
 import numpy as np
 
-from syllavox import Transcriber, evaluate, read_corpus
+from syllavox import Recognizer, Transcriber, evaluate, read_corpus
 from syllavox.asr.model.folder import Model
 from syllavox.audio.files import sound_files
 from syllavox.base.parallel import available_cores, map_in_order
@@ -54,12 +54,13 @@ def confidence(transcriber: Transcriber, corpus: Path, jobs: int) -> None:
     )
 
 
-def words(whisper: str, corpus: Path, jobs: int) -> None:
+def words(whisper: str | None, corpus: Path, jobs: int) -> None:
     lm, normalize = Model.load("en").lm, get_language("en").normalize
     said = {word for utterance in read_corpus(corpus) for word in normalize(utterance.text)}
     terms = {word for word in said if word not in lm.word_ids or lm.trie.scores[lm.word_ids[word]] < RARE}
     for given in (None, sorted(terms)):
-        outcome = evaluate(corpus, Transcriber(whisper, language="en", words=given), jobs=jobs)
+        system = Transcriber(whisper, language="en", words=given) if whisper else Recognizer("en", words=given)
+        outcome = evaluate(corpus, system, jobs=jobs)
         counts = np.array(
             [(each.reference.count(term), each.hypothesis.count(term)) for each in outcome.pairs for term in terms]
         )
@@ -75,12 +76,13 @@ def main() -> None:
     parser.add_argument("check", choices=["noises", "confidence", "words"])
     parser.add_argument("folders", type=Path, nargs="+")
     parser.add_argument("--whisper", default="base")
+    parser.add_argument("--decode", action="store_true", help="for words: without the third pass")
     parser.add_argument("--language")
     parser.add_argument("--jobs", type=int, default=available_cores())
     args = parser.parse_args()
     for folder in args.folders:
         if args.check == "words":
-            words(args.whisper, folder, args.jobs)
+            words(None if args.decode else args.whisper, folder, args.jobs)
         else:
             check = noises if args.check == "noises" else confidence
             check(Transcriber(args.whisper, language=args.language), folder, args.jobs)

@@ -36,7 +36,8 @@ def listen(
                 shown = "" if update.final else update.text[-shutil.get_terminal_size().columns // 2 :]
                 print(f"\r\x1b[K{shown}", end="", file=sys.stderr, flush=True)
             if prints == "jsonl":
-                print(json.dumps(asdict(update), ensure_ascii=False), flush=True)
+                record = {name: value for name, value in asdict(update).items() if value or name != "intents"}
+                print(json.dumps(record, ensure_ascii=False), flush=True)
             elif prints == "text" and update.final and update.text:
                 print(update.text, flush=True)
 

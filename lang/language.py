@@ -122,6 +122,11 @@ class Language(ABC):
         """The words of `normalize`, each as it sounds in its place. `read_aloud` may group them otherwise."""
         return self.read_aloud(text)
 
+    def readings_of_name(self, term: str) -> Iterator[tuple[str, Pronunciation]]:
+        """Further ways in which the words of a user's term may be said, by what its capitals suggest."""
+        if term[1:] != term[1:].lower() and not self.subword_units:
+            yield from ((each.word, each.phones) for each in self.spoken_words(term))
+
     def character_starts(self, word: str, phones: Pronunciation) -> list[int]:
         """In a script where characters are units of their own, the phone at which each begins. Else none."""
         return []

@@ -197,7 +197,9 @@ class StretchSearch:
         unknown, pause, bonus = best - unit * _UNKNOWN_COST, scores[:, silent].max(axis=1), unit * _TAG_BONUS
         has_sound = recording.is_loud[frames] | self._is_speech[frames]
         tag = np.where(has_sound, np.maximum(unknown, pause) + bonus, pause - bonus)
-        columns = np.where(is_silence & (places >= 0), len(states) + self._is_tag[places], columns)
+        if (has_no_phones := is_silence & (places >= 0)).any():
+            scores[:, silent] = pause[:, None]  # a network hears the onset of a pause only after speech
+        columns = np.where(has_no_phones, len(states) + self._is_tag[places], columns)
         return np.column_stack([with_filler(scores, silent, best - unit * filler), unknown, tag]), columns
 
 

@@ -14,7 +14,7 @@ from .lexicon import Lexicon
 from .phones import PhoneSet
 from .pronunciations import read_variants, usable
 
-_PHRASE_VARIANTS = 4
+_PHRASE_VARIANTS = 8
 _KEPT_GUESSES = 100_000
 
 
@@ -72,11 +72,12 @@ class Pronouncer:
         known += [phrase.phones] * (phrase.phones not in known)
         return [word]
 
-    def add_reading(self, text: str) -> None:
-        """The words of a text may from now on also be said as they are read in it."""
+    def add_readings(self, term: str) -> None:
+        """The words of a term may from now on also be said as its capitals suggest, unless a lexicon has them."""
         with suppress(SyllavoxError):  # a script that needs an extra
-            for word, phones, *_ in self.language.spoken_words(text):
-                if self.usable([phones]) and phones not in (known := self.pronounce(word)):
+            for word, phones in self.language.readings_of_name(term):
+                is_new = self.usable([phones]) and phones not in (known := self.pronounce(word))
+                if is_new and word not in self.language.dictionary:
                     self.given[word] = [*known, phones]
 
     def lexicon(self, words: Iterable[str]) -> Lexicon:

@@ -14,6 +14,7 @@ from ...base.storage import loading_arrays, pack_strings, unpack_strings
 from ...lang import Language, get_language
 from ...lang.inverse_normalization import WrittenWord
 from ...lang.spacing import split_by_character
+from ...lm.grammar.intents import Intent
 from ...neural.tagger import Tagger
 from ..model.folder import BUNDLED
 from ..search.hypotheses import Hypothesis, Word
@@ -181,18 +182,20 @@ class RunningText:
 
     def __init__(self, punctuator: Punctuator | None) -> None:
         self._punctuator, self._spoken, self.words, self._score = punctuator, list[Word](), list[Word](), 0.0
+        self._intents: list[Intent] = []
 
     @property
     def hypothesis(self) -> Hypothesis:
-        return Hypothesis(tuple(self.words), self._score)
+        return Hypothesis(tuple(self.words), self._score, tuple(self._intents))
 
     def add(self, part: Hypothesis, is_last: bool = False) -> Hypothesis:
         if punctuator := self._punctuator:
             opens = not self.words or punctuator.ends_sentence(self.words[-1])
             written = punctuator.written(part.words, self._spoken, opens, closes=is_last)
             self._spoken += part.words
-            part = Hypothesis(written, part.score)
+            part = replace(part, words=written)
         self.words += part.words
+        self._intents += part.intents
         self._score += part.score * bool(part.words)
         if is_last and punctuator and self.words:
             self.words[-1] = punctuator.closed(self.words[-1])

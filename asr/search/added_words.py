@@ -66,6 +66,8 @@ def read_words(words: Words, pronouncer: Pronouncer, label: str = "words") -> di
     spoken = ((pronouncer.spell(entry.text, entry.place), entry) for entry in entries)
     if not (found := {" ".join(said): entry for said, entry in spoken if said}):
         raise SyllavoxError(f"{words if isinstance(words, str | PathLike) else label}: holds no words")
+    for entry in found.values():
+        pronouncer.add_readings(entry.text)
     return found
 
 

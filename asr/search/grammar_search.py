@@ -12,6 +12,7 @@ import numpy as np
 from ...base.ranges import spread
 from ...hmm.scores import ScoreTable, fixed_table, scores_of
 from ...hmm.trellis import viterbi
+from ...lm.grammar.intents import Intent
 from ...lm.grammar.network import UNKNOWN, Grammar, check_junctions
 from ..model.acoustic import StateScores, Topology
 from ..model.lexicon import Lexicon
@@ -48,7 +49,7 @@ class GrammarDecoder:
         self._second_pass, self.settings = SecondPass(topology, lexicon, settings), settings
         self._frame_seconds, self._silence_states = frame_seconds, range(topology.tying.states_per_phone)
         self._max_leads = settings.gop_scale * np.array(topology.traits.filler_leads)
-        self._topology = topology
+        self._topology, self._parser = topology, grammar.parser
         self._tolerance = (1 / min(strictness, 0.99) - 1) ** 0.4 if strictness else math.inf
         self._expansion = self._expanded(grammar, lexicon, name)
         self._among_unknown = grammar.among_unknown and self._expanded(grammar.among_unknown, lexicon, name)
@@ -69,6 +70,10 @@ class GrammarDecoder:
         if not sentences and self._among_unknown:
             sentences = self._beside_other_speech(self._among_unknown, table)
         return Decoding(sentences, [each.word for each in sentences[0].words], 0.0) if sentences else NOTHING
+
+    def intents_of(self, sentence: Sentence) -> tuple[Intent, ...]:
+        words = [each.word for each in sentence.words]
+        return (intent,) if self._parser and words and (intent := self._parser.intent_of(words)) else ()
 
     def _accepted(self, expansion: Expansion, table: ScoreTable, nbest: int) -> list[Sentence]:
         trellis = self._second_pass.search(expansion, table, self.settings.beam)

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...lang.spacing import join_words, split_by_character
+from ...lm.grammar.intents import Intent
 
 
 @dataclass(frozen=True)
@@ -50,6 +51,7 @@ class Hypothesis:
 
     words: tuple[Word, ...]
     score: float
+    intents: tuple[Intent, ...] = ()  # of each sentence of a grammar with rules
 
     @property
     def text(self) -> str:
@@ -69,12 +71,13 @@ class _Chain(NamedTuple):
         digest.update("".join(f"{each} " for each in split_by_character(part.text)).encode(errors="replace"))
         return _Chain(self.score + part.score, digest, part, self)
 
-    def parts(self) -> Iterator[Hypothesis]:
-        """Last first."""
-        chain: _Chain | None = self
-        while chain and chain.last:
-            yield chain.last
+    def hypothesis(self) -> Hypothesis:
+        parts, chain = [], self
+        while chain.last and chain.before:
+            parts.append(chain.last)
             chain = chain.before
+        words = tuple(word for part in reversed(parts) for word in part.words)
+        return Hypothesis(words, self.score, tuple(intent for part in reversed(parts) for intent in part.intents))
 
 
 def best_joins(segments: Iterable[Sequence[Hypothesis]], count: int) -> tuple[Hypothesis, ...]:
@@ -88,7 +91,4 @@ def best_joins(segments: Iterable[Sequence[Hypothesis]], count: int) -> tuple[Hy
         for chain in (first.then(second) for first, second in pairs[:count]):
             distinct.setdefault(chain.digest.digest(), chain)
         chains = list(distinct.values())
-    return tuple(
-        Hypothesis(tuple(word for part in reversed([*chain.parts()]) for word in part.words), chain.score)
-        for chain in chains
-    )
+    return tuple(chain.hypothesis() for chain in chains)

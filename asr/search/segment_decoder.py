@@ -87,4 +87,5 @@ class SegmentDecoder:
             Word(text, seconds(start), seconds(end), sure)
             for text, (start, end), sure in zip(texts, frames, confidences, strict=True)
         )
-        return Hypothesis(tuple(words), sentence.score)
+        intents = self.search.intents_of(sentence) if isinstance(self.search, GrammarDecoder) else ()
+        return Hypothesis(tuple(words), sentence.score, intents)

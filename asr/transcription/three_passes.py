@@ -44,9 +44,8 @@ class ThreePassTranscriber(SegmentTranscriber):
         self._rules, self._aligner = pronouncer.language, WordAligner(drafting.model, pronouncer)
         super().__init__(whisper, language, scorer, Terms(entries, self._rules), regressions)
         self._lm = NgramScorer(drafting.model.lm, self._rules)
-        for entry in entries:  # capitals tell how some are said, such as PyTorch and SQL
-            if entry.text[1:] != entry.text[1:].lower() and not self._rules.subword_units:
-                pronouncer.add_reading(entry.text)
+        for entry in entries:
+            pronouncer.add_readings(entry.text)
         spoken = ((spoken_form(entry.text, self._rules), entry.factor) for entry in entries)
         sayable = {" ".join(own): factor for own, factor in spoken if own and all(map(self._aligner.pronounce, own))}
         self._drafter = Drafter(drafting, pronouncer, sayable, self._terms)

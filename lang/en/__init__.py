@@ -4,6 +4,7 @@ import lzma
 import re
 from collections.abc import Iterator, Sequence
 from functools import cache, cached_property
+from itertools import islice, product
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -11,7 +12,7 @@ from ..inverse_normalization import WrittenWord
 from ..language import Clause, Language, Pronunciation, SpokenWord
 from . import grammar, phones, text
 from .homographs import Token, homograph
-from .initialisms import case_parts, spelled_letters
+from .initialisms import case_parts, is_spellable, spelled_letters
 from .ipa import from_ipa, from_listed_ipa, in_ipa
 from .listed_spellings import ListedSpellings
 
@@ -22,6 +23,7 @@ DICTIONARY = Path(__file__).parent / "dictionary.txt.xz"
 LETTER_TO_SOUND = Path(__file__).parent / "letter_to_sound.npz"
 
 _SAYABLE = re.compile("'?[a-z][a-z']{0,59}")
+_MOST_READINGS = 4
 
 
 class English(Language):
@@ -77,6 +79,19 @@ class English(Language):
             return ()
         said = (self._by_capitals(Token(part.lower(), part)) or self.guess(part.lower())[0] for part in parts)
         return tuple(phone for part in said for phone in part)
+
+    def readings_of_name(self, term: str) -> Iterator[tuple[str, Pronunciation]]:
+        """Each part in capitals may be a word or its letters, as in LUIS and PostgreSQL."""
+        yield from super().readings_of_name(term)
+        for written in (each for own, _ in text.clauses(term) for each in own):
+            if written.spelling.islower() or not (written.spelling.isascii() and written.spelling.isalpha()):
+                continue
+            parts = case_parts(written.spelling)
+            options = [
+                [*self.guess(part.lower())[:1], *[self._spell(part.lower())] * is_spellable(part)] for part in parts
+            ]
+            if all(options) and (parts[1:] or is_spellable(parts[0])):
+                yield from ((written.word, sum(each, ())) for each in islice(product(*options), _MOST_READINGS))
 
     def asks_yes_or_no(self, sentence: Sequence[Clause]) -> bool:
         return grammar.asks_yes_or_no([[each.word for each in clause.words] for clause in sentence])

@@ -9,6 +9,7 @@ _SPELLED = frozenset(
 # In capitals these are more often stressed words.
 _SHORT_WORDS = frozenset("an as at be by do go he hi if in is me my no of oh ok on or so to up we".split())  # noqa: SIM905
 _LONGEST_UNLISTED = 4  # longer ones are said as words, if they can be
+_LONGEST_SPELLED = 8
 _SAYABLE = re.compile(r"(?:[^aeiouy]|[bcfgps]l|[bcdfgpt]r|s[cnpt]|[cst]h)?(?:[aeiouy]{1,2}[^aeiouy]{0,2})+")
 _CAPITALS = re.compile(r"([A-Z]{2,})('?s)?")
 _CASE_CHANGE = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})")
@@ -23,10 +24,14 @@ def spelled_letters(spelling: str, is_listed: bool) -> tuple[str, bool] | None:
         is_spelled = letters not in _SHORT_WORDS
     else:
         is_unsayable = len(letters) <= _LONGEST_UNLISTED or not _SAYABLE.fullmatch(letters)
-        is_spelled = letters in _SPELLED or (not is_listed and is_unsayable and len(letters) <= 8)
+        is_spelled = letters in _SPELLED or (not is_listed and is_unsayable and len(letters) <= _LONGEST_SPELLED)
     return (letters, bool(found[2])) if is_spelled else None
 
 
 def case_parts(spelling: str) -> list[str]:
     """ChatGPT is Chat and GPT."""
     return _CASE_CHANGE.split(spelling)
+
+
+def is_spellable(part: str) -> bool:
+    return len(part) == 1 or (part.isupper() and len(part) <= _LONGEST_SPELLED)

@@ -1,4 +1,4 @@
-"""Reading the JSpeech Grammar Format, with its imports. Tags are ignored."""
+"""Reading the JSpeech Grammar Format, with its imports."""
 
 import codecs
 import os
@@ -9,10 +9,10 @@ from typing import NamedTuple, NoReturn
 
 from ...base.errors import SyllavoxError, naming_file
 from ...base.textfiles import read_lines
-from .rules import Choice, Expansion, Phrase, Reference, Repeat, Rule, Rules, Series, optional
+from .rules import Choice, Expansion, Phrase, Reference, Repeat, Rule, Rules, Series, Tagged, optional
 
 _TOKEN = re.compile(
-    r"""(?P<skip>\s+|//[^\n]*|/\*.*?\*/|\#JSGF[^;\n]*;?|\{(?:\\.|[^\\}])*\})
+    r"""(?P<skip>\s+|//[^\n]*|/\*.*?\*/|\#JSGF[^;\n]*;?)|(?P<tag>\{(?:\\.|[^\\}])*\})
     |(?P<rule><[^<>\s]+>)|(?P<weight>/\s*(?:\d{1,40}(?:\.\d*)?|\.\d+)(?:e[-+]?\d\d?)?[fd]?\s*/)
     |(?P<sign>[;=|*+()\[\]])|(?P<word>"(?:\\.|[^\\"\n])*"|[^\s;=|*+()\[\]<>{}/"]+)|(?P<stray>.)""",
     re.VERBOSE | re.DOTALL | re.IGNORECASE,
@@ -81,6 +81,8 @@ class _Linker:
                 return Choice([self._linked(option, file) for option in options], weights)
             case Repeat(part):
                 return Repeat(self._linked(part, file))
+            case Tagged(part, tags):
+                return Tagged(self._linked(part, file), tags)
             case Reference(name, place) if name not in ("NULL", "VOID"):
                 return Reference(self._resolved(name, place, file), place)
         return expansion
@@ -119,13 +121,19 @@ def _is_called(full_name: str, name: str) -> bool:
     return name in (full_name, full_name.rpartition(".")[2])
 
 
+def _takes_tag(token: _Token) -> bool:
+    return token.kind in ("word", "rule", "tag") or token.text in (")", "]", "+", "*")
+
+
 class _Parser:
     def __init__(self, text: str, path: Path) -> None:
-        self._tokens, line = [], 1
+        self._tokens, line = list[_Token](), 1
         for found in _TOKEN.finditer(text):
             if found.lastgroup == "stray":
                 raise SyllavoxError(f"{path}:{line}: a stray or unclosed {found[0]}")
-            if found.lastgroup != "skip":
+            # A tag that follows nothing that can be said, as at the start of a rule, means nothing.
+            is_loose = found.lastgroup == "tag" and not (self._tokens and _takes_tag(self._tokens[-1]))
+            if found.lastgroup != "skip" and not is_loose:
                 self._tokens.append(_Token(found.lastgroup or "", found[0], f"{path}:{line}"))
             line += found[0].count("\n")
         self._tokens = [_Token("end", "the end", f"{path}:{line}"), *reversed(self._tokens)]
@@ -174,7 +182,15 @@ class _Parser:
         else:
             token = self._take("word", "a word or a <rule>")
             item = Phrase(re.sub(r"\\(.)", r"\1", token.text.strip('"')), token.place)
-        return Repeat(item) if self._accept("+") else optional(Repeat(item)) if self._accept("*") else item
+        item = self._tagged(item)
+        item = Repeat(item) if self._accept("+") else optional(Repeat(item)) if self._accept("*") else item
+        return self._tagged(item)
+
+    def _tagged(self, item: Expansion) -> Expansion:
+        tags = []
+        while self._tokens[-1].kind == "tag":
+            tags.append(re.sub(r"\\(.)", r"\1", self._tokens.pop().text[1:-1]).strip())
+        return Tagged(item, tuple(filter(None, tags))) if any(tags) else item
 
     def _accept(self, text: str) -> bool:
         return self._tokens[-1].text == text and bool(self._tokens.pop())

@@ -10,7 +10,8 @@ import numpy as np
 
 from ...base.errors import SyllavoxError
 from ...base.progress import track
-from .rules import Choice, Expansion, Phrase, Reference, Repeat, Rules, Series
+from .intents import IntentParser
+from .rules import Choice, Expansion, Phrase, Reference, Repeat, Rules, Series, Tagged
 
 UNKNOWN = "[unk]"  # Vosk's name for speech outside its phrases
 MAX_ARCS = 200_000
@@ -32,6 +33,7 @@ class Grammar:
     scores: np.ndarray
     final: np.ndarray  # per node
     among_unknown: "Grammar | None" = None  # the sentences that count even with other speech around them
+    parser: IntentParser | None = None  # if it has rules
 
 
 class _Arc(NamedTuple):
@@ -41,12 +43,13 @@ class _Arc(NamedTuple):
 
 
 def network_of_rules(rules: Rules, spell: Speller, name: str) -> Grammar:
-    network = _Network(name, rules, spell)
+    spoken: dict[Phrase, list[str]] = {}
+    network = _Network(name, rules, lambda phrase: spoken.setdefault(phrase, spell(phrase)))
     if not (public := [Reference(own, rule.place) for own, rule in rules.items() if rule.public]):
         raise SyllavoxError(f"{name}: no rule is public")
     for reference in public:
         network.add(reference, 0, 1, 0)
-    return network.without_empty_arcs()
+    return replace(network.without_empty_arcs(), parser=IntentParser(rules, spoken))
 
 
 def network_of_phrases(phrases: Iterable[Phrase], spell: Speller, name: str, mixes_words: bool = False) -> Grammar:
@@ -140,6 +143,8 @@ class _Network:
                 self.add(part, entry, after, depth + 1)
                 self.link(after, entry)
                 self.link(after, end)
+            case Tagged(part):
+                self.add(part, start, end, depth)
             case Reference():
                 self._follow(expansion, start, end, depth)
 

@@ -37,7 +37,13 @@ class Repeat:
     part: "Expansion"
 
 
-Expansion = Phrase | Reference | Series | Choice | Repeat
+@dataclass(frozen=True)
+class Tagged:
+    part: "Expansion"
+    tags: tuple[str, ...]
+
+
+Expansion = Phrase | Reference | Series | Choice | Repeat | Tagged
 
 
 class Rule(NamedTuple):

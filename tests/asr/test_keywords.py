@@ -5,7 +5,7 @@ import pytest
 import soundfile
 from support import ROOT
 
-from syllavox import KeywordSpotter, SyllavoxError, Voice
+from syllavox import KeywordSpotter, Recognizer, SyllavoxError, Voice
 from syllavox.lang import get_language
 
 HELLO = ROOT / "examples" / "hello.wav"
@@ -58,3 +58,13 @@ def test_a_row_stays_one_row_and_names_its_channel(cli, tmp_path):
     soundfile.write(path := tmp_path / "a\tb\nc.wav", np.column_stack([0 * samples, samples]), 16_000)
     name, *_, phrase, channel = cli("spot", path, "-k", "my friend", "--channel", "each").out.split("\t")
     assert (name.endswith("a\\tb\\nc.wav"), phrase, channel) == (True, "my friend", "channel 2\n")
+
+
+@pytest.mark.parametrize(
+    ("term", "said"),
+    [("ComfyUI", "comfy U.I."), ("LUIS", "L.U.I.S."), ("LUIS", "Luis"), ("iOS", "eye O.S."), ("Log4j", "log four jay")],
+)
+def test_product_names_are_found_as_words_and_as_letters(term, said):
+    speech = Voice("en").speak(f"we tried {said} last week")
+    heard = Recognizer("en", words=[term]).decode((speech.samples, speech.sample_rate), punctuate=True).text
+    assert heard == f"We tried {term} last week."
