@@ -72,13 +72,11 @@ def spoken_texts(transcript: Transcript, pronouncer: Pronouncer) -> dict[str, Sp
                 own.words.append(spoken.word)
             _check_count(total := total + 1, transcript)
         own.turns.append(SpokenTurn(turn, range(first, len(own.words))))
+    if total and not any(own.variants for own in texts.values()):
+        raise SyllavoxError(f"{transcript.name}: holds no words that this model can pronounce; use --model any")
     if unsayable:
         named = ", ".join(unsayable[:_NAMED_WORDS])
         log.warning(f"{transcript.name}: no phones for {len(unsayable):,} that cannot be pronounced: {named}")
-    if total and not any(own.variants for own in texts.values()):
-        raise SyllavoxError(
-            f"{transcript.name}: holds no words that this model can pronounce; the model `any` reads every script"
-        )
     _check_count(total, transcript)
     return {speaker: own for speaker, own in texts.items() if own.variants}
 

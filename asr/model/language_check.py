@@ -12,6 +12,7 @@ from .language_identification import language_cosines, language_network
 
 # With the cosine that its own speech nearly always reaches, on the dev sets.
 CHECKED_LANGUAGES = {"en": ("English", 0.56), "ko": ("Korean", 0.15), "zh": ("Mandarin", 0.3)}
+_SURE = 0.6  # to name one of them, since every other language is nearest to something
 
 _KEPT_SECONDS, _JUDGED_SECONDS, _LEAST_SECONDS, _MARGIN_SECONDS = 120, 15, 0.8, 0.2
 
@@ -59,7 +60,7 @@ class LanguageCheck:
         cosines, (own, least) = language_cosines(embedding), CHECKED_LANGUAGES[self.language]
         if cosines.pop(self.language) >= least:
             return False
-        if (heard := max(cosines, key=cosines.__getitem__)) in CHECKED_LANGUAGES:
+        if (heard := max(cosines, key=cosines.__getitem__)) in CHECKED_LANGUAGES and cosines[heard] >= _SURE:
             log.warning(
                 f"{name}: the language sounds like {CHECKED_LANGUAGES[heard][0]}, not {own}; use --model {heard}"
             )
