@@ -12,7 +12,7 @@ from .language_identification import language_cosines, language_network
 
 # With the cosine that its own speech nearly always reaches, on the dev sets.
 CHECKED_LANGUAGES = {"en": ("English", 0.56), "ko": ("Korean", 0.15), "zh": ("Mandarin", 0.3)}
-_SURE = 0.6  # to name one of them, since every other language is nearest to something
+_SURE = 0.45  # to name one of them, since every other language is nearest to something
 
 _KEPT_SECONDS, _JUDGED_SECONDS, _LEAST_SECONDS, _MARGIN_SECONDS = 120, 15, 0.8, 0.2
 

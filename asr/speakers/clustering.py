@@ -11,7 +11,7 @@ _MOST_STRETCHES = 2_000  # that are clustered, since the memory grows with their
 _SHORTEST_STRETCH = 0.7
 # Chosen on the dev sets. A distance is 1 less the cosine.
 _SAME_CLUSTER = 0.62  # the mean cosine between two clusters' stretches
-_DISTANCE, _DISTANCE_SECONDS = 0.1, 3.6  # that two speakers need, and the more the less speech they have
+_DISTANCE, _DISTANCE_SECONDS = 0.1, 3.2  # that two speakers need, and the more the less speech they have
 _LEAST_DISTANCE, _LEAST_DISTANCE_OF_TWO, _SURE_DISTANCE = 0.27, 0.4, 0.72
 _USUAL_SECONDS, _LEAST_SECONDS = 60.0, 2.0  # of a speaker's speech
 

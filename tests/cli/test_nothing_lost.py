@@ -175,7 +175,9 @@ def test_check_agrees_with_train(cli, files):
     Path("one.tsv").write_text(
         "audio\tspeaker\ttext\nc/s1-001.wav\tJos\u00e9\tgo\nc/s2-002.wav\tJose\u0301\tgo\n", "utf-8"
     )
-    report = check_corpus("one.tsv", "other")
+    Path("stop.dict").write_text("stop s t o p\n")
+    assert check_corpus("one.tsv", "other").faults == 0
+    report = check_corpus("one.tsv", "other", lexicon="stop.dict")
     assert (list(report.speakers), len(report.unpronounceable)) == (["Jos\u00e9"], 2)
 
 
