@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ..asr.model.folder import Model
+from ..asr.model.folder import bundled_network
 from ..asr.model.language_identification import LANGUAGES_FILE
 from ..audio.activity import loud_frames
 from ..audio.augmenter import Augmenter
@@ -16,7 +16,6 @@ from ..base.storage import pack_strings, replacing, save_arrays
 from ..base.workspace import digest
 from ..corpora import read_corpus
 from ..neural.embedding_training import Stretches, train_embedding
-from ..neural.front_end import BottleneckFrontEnd
 from ..neural.network import HeadShape, encoder_of
 from ..neural.runtime import Runtime
 from ..neural.spectrogram import SAMPLE_RATE, STRIDE, log_mel
@@ -48,9 +47,8 @@ def labelled_clips(corpora: Path) -> list[tuple[str, Path]]:
 
 def main() -> None:
     args = recipe_parser(__doc__, LANGUAGES_FILE).parse_args()
-    front_end, clips = Model.load("en").front_end, labelled_clips(args.corpora)
-    assert isinstance(front_end, BottleneckFrontEnd)
-    network, augmenter = front_end.bottleneck, Augmenter.of_folders(args.corpora / "noises", args.corpora / "rooms")
+    network, clips = bundled_network(), labelled_clips(args.corpora)
+    augmenter = Augmenter.of_folders(args.corpora / "noises", args.corpora / "rooms")
     runtime, frame = Runtime(encoder_of(network.weights), network.taps), STRIDE * network.hop
 
     def encoded(number: int) -> tuple[np.ndarray, np.ndarray]:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..asr.model.folder import Model
+from ..asr.model.folder import bundled_network
 from ..audio.activity import loud_frames
 from ..audio.augmentation import equalised, in_a_room, through_a_codec
 from ..audio.augmenter import Augmenter
@@ -21,7 +21,6 @@ from ..base.workspace import Workspace, digest
 from ..corpora import Utterance, read_corpus
 from ..neural.bottleneck import BottleneckNetwork
 from ..neural.embedding_training import Stretches, train_embedding
-from ..neural.front_end import BottleneckFrontEnd
 from ..neural.network import SPEAKER_LAYER, HeadShape, encoder_of
 from ..neural.runtime import Runtime
 from ..neural.spectrogram import SAMPLE_RATE, STRIDE, log_mel
@@ -119,12 +118,11 @@ def centred(head: dict[str, np.ndarray], turns: Stretches) -> dict[str, np.ndarr
 
 def main() -> None:
     args = recipe_parser(__doc__, Path(__file__).parent / "speakers.npz").parse_args()
-    front_end, scenes = Model.load("en").front_end, planned_scenes(speakers := named_speakers(args.corpora))
-    assert isinstance(front_end, BottleneckFrontEnd)
+    scenes = planned_scenes(speakers := named_speakers(args.corpora))
     print(f"{len(speakers):,} speakers, in {len(scenes) * _SCENE_TURNS:,} turns", flush=True)
     augmenter = Augmenter.of_folders(args.corpora / "noises", args.corpora / "rooms")
     with recipe_workspace(args) as workspace:
-        turns = encoded_turns(scenes, front_end.bottleneck, augmenter, workspace, args.jobs)
+        turns = encoded_turns(scenes, bundled_network(), augmenter, workspace, args.jobs)
         head = train_embedding(
             turns, SHAPE, EPOCHS, _SHORTEST_FRAMES, workspace, digest(scenes, SHAPE, EPOCHS), args.jobs
         )

@@ -31,7 +31,8 @@ def phone_times(phones: Phones, lexicon: Lexicon, model: Model, recording: Recor
     is_filler = (segments == SILENCE) & (np.add.reduceat(recording.is_speech, edges[:-1]) > np.diff(edges) / 2)
     is_filler[starts[phones.segments == SILENCE]] = True
     times = _rising(np.where(np.append(is_filler, False) | np.append(False, is_filler), rough, times))
-    closed = {phone for name in _CLOSED for phone in model.rules.phone_classes.get(name, ())}
+    classes = model.rules.phone_classes
+    closed = {phone for name in _CLOSED for phone in classes.get(name, ())}
     stops = np.array([symbol in closed for symbol in model.acoustic.tying.phones.spellings])[lexicon.symbols[segments]]
     is_pause = ~np.isin(np.arange(len(segments)), starts)
     times = np.minimum(_rising(refined(times, recording.fine_bands, is_pause, stops)).round(3), recording.duration)

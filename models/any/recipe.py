@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from ...asr.model.confidence import Calibration
-from ...asr.model.folder import BUNDLED, Gaussians, Model
+from ...asr.model.folder import BUNDLED, Gaussians, bundled_network
 from ...asr.model.search_settings import FOR_HYBRIDS
 from ...asr.training.feature_space import Space
 from ...asr.training.hybrid.design import HybridDesign
@@ -18,7 +18,6 @@ from ...lang import get_language
 from ...lm.kneser_ney import estimate
 from ...lm.subwords import cut_stream
 from ...lm.tokens import tokenize
-from ...neural.front_end import BottleneckFrontEnd
 from ..recipes import Member, Sets, all_of, recipe_parser, recipe_workspace, train_member, with_lm
 
 LANGUAGE = get_language("any")
@@ -45,12 +44,11 @@ def _in_letters(text: str) -> str:
 
 def main() -> None:
     args = recipe_parser(__doc__, BUNDLED / "any").parse_args()
-    sets, english = training_sets(args.corpora), Model.load("en").front_end
-    assert isinstance(english, BottleneckFrontEnd)
+    sets = training_sets(args.corpora)
     everything = all_of(sets)
     with recipe_workspace(args) as workspace:
         # Cepstra cannot tell one letter in forty languages; the English network's features can.
-        neural = Materials(everything[::2], LANGUAGE, space=Space("neural", borrowed=english.bottleneck))
+        neural = Materials(everything[::2], LANGUAGE, space=Space("neural", borrowed=bundled_network()))
         aligning = train(neural, Design(states=600, gaussians=4_000), args.jobs, workspace=workspace)
         hybrid = train_member(MEMBER, aligning, sets, args.corpora, args.jobs, workspace)
         cepstral = Materials(everything[::8], LANGUAGE, space=Space("lda"))
