@@ -83,7 +83,7 @@ class KeywordSpotter:
         if favoured:
             lm, words = add_words(favoured, loaded.lm, loaded.lexicon, pronouncer, loaded.search)
             loaded = replace(loaded, lm=lm, lexicon=words)
-        self._recognizer = Recognizer(loaded)
+        self._recognizer = Recognizer(loaded, fillers=True)
 
     def spot(self, audio: Audio, *, jobs: int = 1) -> list[Keyword]:
         """The phrases in a file or in `(samples, rate)`, in order of time. `jobs` threads share a long recording."""

@@ -87,6 +87,8 @@ class Recognizer:
         For tied mixtures, how many Gaussians of a codebook count in a frame; 0 for all.
     encoder : path, optional
         A folder with the published encoder that a model such as "en-large" would otherwise download.
+    fillers : bool
+        Write "uh" and "um", which are otherwise left out.
 
     Examples
     --------
@@ -110,6 +112,7 @@ class Recognizer:
         word_penalty: float | None = None,
         top_gaussians: int | None = None,
         encoder: str | PathLike[str] | None = None,
+        fillers: bool = False,
     ) -> None:
         self._model = loaded = loaded_model(model, encoder)
         self._name: str = fspath(model) if isinstance(model, str | PathLike) else getattr(model, "name", "the model")
@@ -140,7 +143,7 @@ class Recognizer:
             entries = {} if words is None else read_words(words, self._pronouncer)
             self._spellings = {spoken: entry.spelling for spoken, entry in entries.items()}
             own = {spoken: entry.factor for spoken, entry in entries.items()} or None
-            search = ngram_search(loaded, settings, self._pronouncer, None if lm is None else Path(lm), own)
+            search = ngram_search(loaded, settings, self._pronouncer, None if lm is None else Path(lm), own, fillers)
         front_end = loaded.front_end.for_stride(int(settings.score_stride))
         checked = loaded.language if grammar is None else ""  # a grammar rejects what it does not know
         (heads := ExtraHeads.of(front_end, False, checked in CHECKED_LANGUAGES)).prepare()

@@ -31,6 +31,7 @@ def decode(
     punctuate: Annotated[
         bool, typer.Option("--punctuate", help="Give written text, with capitals, punctuation and figures.")
     ] = False,
+    fillers: Annotated[bool, typer.Option("--fillers", help='Write "uh" and "um" too.')] = False,
     speakers: options.Speakers = False,
     speaker_count: options.SpeakerCount = None,
     speaker_samples: options.SpeakerSamples = None,

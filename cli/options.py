@@ -75,7 +75,8 @@ def recognizer_of(context: typer.Context) -> "Recognizer":
         "top_gaussians",
         "encoder",
     )
-    return Recognizer(given["model"], preset=given["preset"], **{name: given[name] for name in names})
+    chosen = {name: given[name] for name in names}
+    return Recognizer(given["model"], preset=given["preset"], fillers=given.get("fillers", False), **chosen)
 
 
 def speaker_options(context: typer.Context, is_implied: bool) -> dict[str, Any]:

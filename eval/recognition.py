@@ -129,7 +129,11 @@ def evaluate(
     seconds = sum(heard.duration for _, heard in decoded)
     if not seconds:
         raise SyllavoxError(f"{utterances[0].place}: no recording of this corpus could be read")
-    normalize = _language(recognizer, [heard for _, heard in decoded]).normalize
+    language = _language(recognizer, [heard for _, heard in decoded])
+
+    def normalize(text: str) -> list[str]:
+        return [word for word in language.normalize(text) if word not in language.hesitations]
+
     pairs: list[list[Pair]] = [[] for _ in decoded[0][1].texts]
     for utterance, heard in decoded:
         for own, words in zip(pairs, map(normalize, heard.texts), strict=True):

@@ -51,6 +51,7 @@ class Language(ABC):
     has_lexical_tones = False
     code_page: str | None = None  # of a lexicon that is not in Unicode, where a few words are too little to guess from
     ordinal_form = "{}"  # how figures are written so that they are read as an ordinal
+    hesitations: tuple[str, ...] = ()  # the words for filled pauses
     written_marks = ",.?"  # the comma, the full stop and the question mark
 
     def __init__(self, dictionary: Variants | None = None) -> None:

@@ -8,7 +8,7 @@ from ..base.ranges import starts_of
 from ..lang import Language
 from ..lang.units import parse_unit
 from .kneser_ney import estimate
-from .model import ROOT, NgramModel, advance_all
+from .model import ROOT, START, NgramModel, advance_all
 from .subwords import SubwordTokenizer
 from .tokens import TokenStream, tokenize
 from .vocabulary import with_words
@@ -42,12 +42,16 @@ def fit_weights(models: Sequence[NgramModel], sentences: Iterable[list[str]]) ->
     return weights.tolist()
 
 
-def mix(models: Sequence[NgramModel], weights: Sequence[float]) -> NgramModel:
-    """The models share a vocabulary. Exact for every n-gram that some model lists; back-offs share out the rest."""
+def mix(models: Sequence[NgramModel], weights: Sequence[float], history_power: float = 0) -> NgramModel:
+    """The models share a vocabulary. Exact for every n-gram that some model lists; back-offs share out the rest.
+
+    After a history, a model's weight is multiplied by its probability of that history to `history_power`. At 1 that is
+    Bayesian interpolation (Allauzen & Riley, 2011), in which "you know" is continued as in talk, and not as in print.
+    """
     vocabulary, order = models[0].vocabulary, max(model.order for model in models)
     if any(model.vocabulary != vocabulary for model in models):
         raise ValueError("the models must have the same vocabulary")
-    log_weights = np.log(np.divide(weights, sum(weights)), dtype=np.float32)[:, None]
+    log_weights = np.log(np.divide(weights, sum(weights)), dtype=np.float32)[:, None]  # (models, histories)
     own_parents = [model.parents() for model in models]
     # For each model: where its n-grams of the order below went, and its history for each merged n-gram.
     places = [np.zeros(1, np.int64) for _ in models]
@@ -67,7 +71,13 @@ def mix(models: Sequence[NgramModel], weights: Sequence[float]) -> NgramModel:
             advance_all(model.trie, own[parents[-1]], words[-1]) for model, own in zip(models, histories, strict=True)
         ]
         histories = [following for _, following in steps]
-        scores.append(np.logaddexp.reduce([own for own, _ in steps] + log_weights, axis=0))
+        own_scores = np.array([own for own, _ in steps])
+        if history_power:
+            log_weights = log_weights[:, parents[-1]]
+        scores.append(np.logaddexp.reduce(own_scores + log_weights, axis=0))
+        if history_power and level + 1 < order:
+            log_weights = log_weights + history_power * np.where(words[-1] == START, 0, own_scores)
+            log_weights = (log_weights - np.logaddexp.reduce(log_weights, axis=0)).astype(np.float32)
     mixed = NgramModel.from_orders(vocabulary, parents, words, scores, [np.zeros(len(level)) for level in words])
     trie, starts = mixed.trie, starts_of(list(mixed.sizes))
     for level in range(1, order):

@@ -26,9 +26,10 @@ class Traits(NamedTuple):
     gains_from_adaptation: bool  # to one file, with no transcript
     # A filler's greatest lead in a frame of right words, before `gop_scale`: over a sentence, and over a word.
     filler_leads: tuple[float, float]
+    has_one_frame_phones: bool  # a network's frames are so long that a quick phone fills only one
 
 
-_OF_GAUSSIANS, _OF_NETWORKS = Traits(True, True, (8.5, 8.5)), Traits(False, False, (3.8, 9.5))
+_OF_GAUSSIANS, _OF_NETWORKS = Traits(True, True, (8.5, 8.5), False), Traits(False, False, (3.8, 9.5), True)
 
 
 class Topology(Protocol):

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, fields, replace
-from math import isfinite, isnan
+from math import inf, isfinite, isnan
 from typing import Any, Literal, get_args
 
 from .acoustic import Traits
@@ -41,6 +41,7 @@ class SearchSettings:
     adapts: bool = False  # fits the features to each segment of sound first, by a quick decode
     # Pass 2 only applies the full n-gram to pass 1's words. For models with no context across words.
     lattice_only: bool = False
+    early_exit_penalty: float = 15.0  # for leaving a phone after its first state, where the model allows that
 
     def as_stored(self) -> dict[str, Any]:
         """Under the keys of a model's file."""
@@ -61,6 +62,9 @@ class SearchSettings:
         return (
             replace(self.widened(_ACCURATE_WIDTH), adapts=traits.gains_from_adaptation) if name == "accurate" else self
         )
+
+    def early_exit_score(self, traits: Traits) -> float:
+        return -self.early_exit_penalty if traits.has_one_frame_phones else -inf
 
     def for_a_quick_pass(self) -> "SearchSettings":
         """For partial results, and for the decode that adaptation starts from. A narrow search is quick as it is."""

@@ -1,7 +1,7 @@
 """The n-gram decoder: both passes, from state scores to lexicon words."""
 
 import time
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from contextlib import nullcontext
 from typing import NamedTuple
 
@@ -48,16 +48,23 @@ class Decoder:
         lm: NgramModel,
         settings: SearchSettings,
         kenlm: KenLM | None = None,
+        hesitations: Collection[str] = (),
+        writes_hesitations: bool = False,
     ) -> None:
+        """`hesitations` are words such as "um", which may come anywhere and leave the LM's history as it is."""
         self._lexicon, self._lm, self.settings, self._kenlm = lexicon, lm, settings, kenlm
-        self._second_pass = second_pass = SecondPass(topology, lexicon, settings)
+        outside_lm = [lexicon.words.index(word) for word in hesitations if word in lexicon.words]
+        self._unwritten = [SILENCE, *(() if writes_hesitations else outside_lm)]
+        self._second_pass = second_pass = SecondPass(topology, lexicon, settings, self._unwritten)
         lm_words = _lm_numbers(lexicon.words, lm)
-        lm_words[lm_words < len(MARKERS)] = lm_words[SILENCE] = -1
+        lm_words[lm_words < len(MARKERS)] = lm_words[[SILENCE, *outside_lm]] = -1
+        entries = [entry for word in outside_lm for entry in range(*lexicon.word_starts[word : word + 2])]
         variants = np.zeros(len(lexicon.entry_words), np.float32)
         if second_pass.entry_scores is not None:
             variants[:] = second_pass.entry_scores[:, VARIANT]
+        size, early_exit = len(lm.vocabulary), settings.early_exit_score(topology.traits)
         self._network, self._pools = build_network(
-            second_pass.segments, lexicon, lm_words, len(lm.vocabulary), topology.stay, variants
+            second_pass.segments, lexicon, lm_words, size, topology.stay, variants, entries, early_exit
         )
         self._idle: list[FirstPass] = []
 
@@ -71,7 +78,8 @@ class Decoder:
             return NOTHING
         started = time.thread_time()
         if settings.lattice_only and nbest == 1:
-            sentences = [lattice_sentence(*self._rescored(ends, settings), self._lexicon, settings.lm_weight)]
+            found = self._rescored(ends, settings)
+            sentences = [lattice_sentence(*found, self._lexicon, settings.lm_weight, self._unwritten)]
         else:
             sentences = self._second_pass.sentences(*self._searched_again(ends, scores, settings), nbest)
         first_words = self.words_of(first_pass_entries(ends, self._lm.trie, settings))
@@ -118,7 +126,8 @@ class Decoder:
         return OnlineFirstPass(self)
 
     def words_of(self, entries: Iterable[int]) -> list[str]:
-        return [self._lexicon.words[self._lexicon.entry_words[entry]] for entry in entries if entry != SILENCE]
+        words = (self._lexicon.entry_words[entry] for entry in entries)
+        return [self._lexicon.words[word] for word in words if word not in self._unwritten]
 
     def _word_ends(self, scores: StateScores, settings: SearchSettings) -> np.ndarray:
         first_pass = self.start(settings)

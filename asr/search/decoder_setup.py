@@ -41,7 +41,12 @@ def grammar_search(
 
 
 def ngram_search(
-    model: Model, settings: SearchSettings, pronouncer: Pronouncer, lm: Path | None, own: Mapping[str, float] | None
+    model: Model,
+    settings: SearchSettings,
+    pronouncer: Pronouncer,
+    lm: Path | None,
+    own: Mapping[str, float] | None,
+    fillers: bool = False,
 ) -> Decoder:
     binary = lm if lm and is_kenlm_binary(lm) else None
     arpa = None if binary else lm
@@ -58,7 +63,8 @@ def ngram_search(
     if kenlm:
         known = [word for number, word in enumerate(ngrams.vocabulary) if kenlm.knows(number)]
         check_overlap(lexicon.words[1:], known, "the lexicon", binary)
-    return Decoder(model.acoustic, lexicon, ngrams, settings, kenlm)
+    hesitations = [word for word in model.rules.hesitations if word not in (own or ())]
+    return Decoder(model.acoustic, lexicon, ngrams, settings, kenlm, hesitations, fillers)
 
 
 def _serves_added_words(pronouncer: Pronouncer, own: Mapping[str, float], ngrams: NgramModel) -> bool:

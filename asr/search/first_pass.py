@@ -19,6 +19,7 @@ _FIRST_BRANCHES = 1 << 20
 _KEPT_SHARE = 0.35  # fuller trees are dropped, so that the next utterance has room
 _FIRST_INSTANCES = 1 << 15
 _FIRST_ENDS_PER_FRAME = 1 << 8
+_HESITATION_LOG_PROBABILITY = -3.0  # chosen on the dev sets
 
 
 class PartialPath(NamedTuple):
@@ -104,7 +105,8 @@ class FirstPass:
 
 
 def weights_of(settings: SearchSettings) -> Weights:
-    return Weights(float(settings.lm_weight), -float(settings.word_penalty), -float(settings.silence_penalty))
+    lm, word = float(settings.lm_weight), -float(settings.word_penalty)
+    return Weights(lm, word, -float(settings.silence_penalty), lm * _HESITATION_LOG_PROBABILITY + word)
 
 
 def trace_back(ends: np.ndarray, last: int) -> np.ndarray:

@@ -7,8 +7,7 @@ import numpy as np
 from ...base.kernels import as_int, inline_kernel, kernel
 from ...lm.external import ExternalScorer, call_scorer
 from ...lm.model import END, START, Trie, advance, shorten
-from ..model.phones import SILENCE
-from .prefix_tree import Weights
+from .prefix_tree import Weights, score_outside_lm
 
 WIDEST_BEAM = 1_000.0  # where the narrowing of an infinite beam starts
 
@@ -91,8 +90,8 @@ def _add_links(
                 if count == len(links):
                     return -1
                 link, history = links[count], as_int(points[source].history)
-                link.source, link.entry, link.lm = source, end.entry, weights.silence
-                if end.entry != SILENCE:
+                link.source, link.entry, link.lm = source, end.entry, score_outside_lm(weights, end.entry)
+                if end.in_lm:
                     score, history = _follow(lm, external, history, as_int(end.history))
                     link.lm = weights.lm * score + weights.word
                 link.target = _point_of(lattice, frame, history)

@@ -3,16 +3,19 @@
 Where no context crosses a word boundary, pass 1 has scored every word with its true HMMs already.
 """
 
+from collections.abc import Container
+
 import numpy as np
 
 from ...base.ranges import spread, starts_of
 from ..model.lexicon import Lexicon
-from ..model.phones import SILENCE
 from .histories import HistoryLattice
 from .second_pass import DecodedWord, Sentence, frame_shares
 
 
-def lattice_sentence(lattice: HistoryLattice, links: np.ndarray, lexicon: Lexicon, lm_weight: float) -> Sentence:
+def lattice_sentence(
+    lattice: HistoryLattice, links: np.ndarray, lexicon: Lexicon, lm_weight: float, unwritten: Container[int]
+) -> Sentence:
     """`links` are those inside the beam. Like pass 1's, the score is relative to the best state of each frame."""
     words = lexicon.entry_words[lattice.entries[links]]
     starts, ends = lattice.frames[lattice.sources[links]], lattice.frames[lattice.targets[links]]
@@ -26,7 +29,7 @@ def lattice_sentence(lattice: HistoryLattice, links: np.ndarray, lexicon: Lexico
     heard = [
         DecodedWord(lexicon.words[word], start, end, float(shares[start:end].mean()))
         for word, start, end in spans
-        if word != SILENCE
+        if word not in unwritten
     ]
     taken = links[path]
     score = (lattice.lm_scores[taken] + lattice.acoustic_scores[taken]).sum()

@@ -6,6 +6,7 @@ score below it (look-ahead), so every path is pruned with its own bigram, and pa
 previous words stay apart exactly as long as the bigram can tell them apart.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -52,12 +53,15 @@ class Network(NamedTuple):
     variant_scores: np.ndarray
     lm_word_entries: np.ndarray  # per LM word, its first entry and the one after its last
     states: np.ndarray  # all that the words can need
+    hesitations: np.ndarray  # the entries that, like silence, may follow any word and leave the history as it is
+    early_exit_score: float
 
 
 class Weights(NamedTuple):
     lm: float
     word: float
     silence: float
+    hesitation: float
 
 
 class Trees(NamedTuple):
@@ -87,6 +91,8 @@ def build_network(
     lm_size: int,
     stay: np.ndarray,
     variant_scores: np.ndarray,
+    hesitations: Sequence[int] = (),
+    early_exit_score: float = -np.inf,
 ) -> tuple[Network, Pools]:
     """`lm_words` gives each lexicon word's number in the LM, or -1."""
     table, hmm_columns, pools = _pool_right_contexts(segments)
@@ -119,6 +125,8 @@ def build_network(
         variant_scores,
         lm_word_entries,
         segments.used_states(),
+        np.array(hesitations, np.int32),
+        float(early_exit_score),
     )
     return network, pools
 
@@ -141,6 +149,11 @@ def _pool_right_contexts(segments: Segments) -> tuple[np.ndarray, np.ndarray, Po
 
 
 @inline_kernel
+def score_outside_lm(weights: Weights, entry: int) -> float:
+    return weights.silence if entry == SILENCE else weights.hesitation
+
+
+@inline_kernel
 def has_room(trees: Trees, network: Network) -> bool:
     """Whether one more tree can be planted and one branch grown."""
     enough_branches = trees.used[0] + len(trees.key_branches) < len(trees.branches)
@@ -156,6 +169,9 @@ def plant(trees: Trees, network: Network, lm: Trie, weights: Weights, history: i
         low, high = lm.child_starts[history], lm.child_starts[history + 1]
         trees.successors[end].entry, trees.successors[end].score = SILENCE, weights.silence
         end += 1
+        for entry in network.hesitations:
+            trees.successors[end].entry, trees.successors[end].score = entry, weights.hesitation
+            end += 1
     for node in range(low, high):
         for entry in range(network.lm_word_entries[lm.words[node], 0], network.lm_word_entries[lm.words[node], 1]):
             trees.successors[end].entry = entry

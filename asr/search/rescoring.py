@@ -14,7 +14,7 @@ from ..model.phones import SILENCE
 from ..model.search_settings import SearchSettings
 from .first_pass import trace_back, weights_of
 from .histories import WIDEST_BEAM, HistoryLattice, expand_histories
-from .prefix_tree import Weights
+from .prefix_tree import Weights, score_outside_lm
 from .word_graph import WordGraph
 
 # Noise makes everything look equally likely, so sizes are capped in proportion to `max_states`.
@@ -154,11 +154,11 @@ def _mark_inside(
         following = firsts[end.end]
         while following >= 0:
             after = ends[following]
-            if after.entry != SILENCE:
+            if after.in_lm:
                 gain = weights.lm * advance(lm, end.history, after.history)[0] + weights.word
                 future = max(future, gain + after.acoustic + futures[following])
             elif after.history == end.history:
-                future = max(future, weights.silence + after.acoustic + futures[following])
+                future = max(future, score_outside_lm(weights, after.entry) + after.acoustic + futures[following])
             following = nexts[following]
         futures[number], best = future, max(best, end.score + future)
         if end.score + future >= best - beam - _ROUNDING:

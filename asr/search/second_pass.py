@@ -1,5 +1,6 @@
 """Pass 2: Viterbi through an expanded word graph, read out as sentences with times and word posteriors."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -43,14 +44,18 @@ NOTHING = Decoding([Sentence([], 0.0)], [], 0.0)
 class SecondPass:
     """Exact cross-word Viterbi through any word graph: a pruned word trellis, or a grammar."""
 
-    def __init__(self, topology: Topology, lexicon: Lexicon, settings: SearchSettings) -> None:
-        self._topology, self._lexicon, self._settings = topology, lexicon, settings
+    def __init__(
+        self, topology: Topology, lexicon: Lexicon, settings: SearchSettings, unwritten: Sequence[int] = (SILENCE,)
+    ) -> None:
+        """The words with the `unwritten` numbers are left out of sentences."""
+        self._topology, self._lexicon, self._settings, self._unwritten = topology, lexicon, settings, unwritten
         self.segments = topology.tying.segments(lexicon)
         weight = np.float32(settings.lm_weight * settings.pronunciation_share)
         self.entry_scores = None if lexicon.entry_scores is None else lexicon.entry_scores * weight
 
     def expand(self, words: WordGraph) -> Expansion:
-        return expand(words, self.segments, self._topology.stay, -self._settings.silence_penalty, self.entry_scores)
+        stay, early_exit = self._topology.stay, self._settings.early_exit_score(self._topology.traits)
+        return expand(words, self.segments, stay, -self._settings.silence_penalty, self.entry_scores, early_exit)
 
     def table(self, scores: StateScores) -> ScoreTable:
         return scores.table(top=int(self._settings.top_gaussians))
@@ -60,11 +65,11 @@ class SecondPass:
         return viterbi(expansion.graph, table, beam * self._settings.second_beam_share)
 
     def sentences(self, expansion: Expansion, trellis: Trellis, count: int) -> list[Sentence]:
-        return _best_sentences(expansion, trellis, self._lexicon, self._settings.lm_weight, count)
+        return _best_sentences(expansion, trellis, self._lexicon, self._settings.lm_weight, count, self._unwritten)
 
 
 def _best_sentences(
-    expansion: Expansion, trellis: Trellis, lexicon: Lexicon, lm_weight: float, count: int
+    expansion: Expansion, trellis: Trellis, lexicon: Lexicon, lm_weight: float, count: int, unwritten: Sequence[int]
 ) -> list[Sentence]:
     unit_words = lexicon.entry_words[expansion.unit_entries]
     opens_word = expansion.unit_segments == lexicon.entry_starts[expansion.unit_entries]
@@ -73,7 +78,8 @@ def _best_sentences(
     else:
         from ...hmm.nbest import best_paths
 
-        labels, opening = np.full(len(expansion.graph.states), -1), np.flatnonzero(opens_word & (unit_words != SILENCE))
+        labels = np.full(len(expansion.graph.states), -1)
+        opening = np.flatnonzero(opens_word & ~np.isin(unit_words, unwritten))
         labels[opening * expansion.states_per_phone] = unit_words[opening]
         paths = best_paths(trellis, labels, count)
     rivals, node_rivals = np.unique(np.repeat(unit_words, expansion.states_per_phone), return_inverse=True)
@@ -87,7 +93,7 @@ def _best_sentences(
         words = [
             DecodedWord(lexicon.words[word], start, end, float(shares[start:end].mean()))
             for word, (start, end) in zip(unit_words[units[opens_word[units]]].tolist(), bounds, strict=True)
-            if word != SILENCE
+            if word not in unwritten
         ]
         sentences.append(Sentence(words, score))
     return sentences

@@ -18,13 +18,15 @@ from .prefix_tree import Network, Trees, Weights, grow, has_room, plant
 WORD_END = np.dtype(
     [
         ("entry", np.int32),
-        ("history", np.int32),  # the last LM word; silence passes on the one before it
+        ("history", np.int32),  # the last LM word
         ("start", np.int32),
         ("end", np.int32),  # the frame after its last
         ("previous", np.int32),  # word end 0 stands for the start of the utterance
         ("score", np.float32),
         ("acoustic", np.float32),
-    ]
+        ("in_lm", np.bool_),  # silence and hesitations are not, and pass on the history before them
+    ],
+    align=True,
 )
 # One HMM of a branch, alive. First phones have one for each left context that changes the HMM.
 # A shorter HMM takes the last places, so that every HMM is left from the same one.
@@ -77,7 +79,7 @@ class Scratch(NamedTuple):
             np.empty(instances, _INSTANCE),
             np.arange(instances, dtype=np.int32),
             np.empty(2 * instances, _DEPARTURE),
-            np.array([(SILENCE, START, 0, 0, -1, 0, 0)], WORD_END),
+            np.array([(SILENCE, START, 0, 0, -1, 0, 0, False)], WORD_END),
             np.full(len(network.last_phones) + len(network.lm_word_entries), -1, np.int32),
             np.empty(len(network.opening_hmms), _DEPARTURE),
             np.empty(_HISTOGRAM_BINS, np.int32),
@@ -145,6 +147,7 @@ def _advance(
     """Prune the last frame's states, note the paths that leave an HMM, and move the rest on, unless `row` is -1."""
     stay, leave, order = network.stay_scores, network.leave_scores, scratch.order
     floor, best, kept, departures = max(last_best - width, as_float32(-1e30)), _NONE, 0, 0
+    early_exit, uses_all = as_float32(network.early_exit_score), network.hmm_columns.shape[1] == STATES_PER_PHONE
     for place in range(live):
         number = order[place]
         instance = scratch.instances[as_index(number)]
@@ -159,8 +162,10 @@ def _advance(
         s1 = s1 - last_best if s1 >= floor else _NONE
         s2 = s2 - last_best if s2 >= floor else _NONE
         departure = scratch.departures[as_index(departures)]
-        departure.branch, departure.origin, departure.score = instance.branch, instance.origins[2], s2 + leave[c2]
-        departures += s2 > _NONE
+        whole, cut_short = s2 + leave[c2], (s0 + leave[c0] if uses_all else s1 + leave[c1]) + early_exit
+        departure.branch, departure.score = instance.branch, max(whole, cut_short)
+        departure.origin = instance.origins[2 if whole >= cut_short else 1 - uses_all]
+        departures += s2 > _NONE or cut_short > floor - last_best
         if row < 0:
             continue
         stays, moves = s2 + stay[c2], s1 + leave[c1]
@@ -223,7 +228,8 @@ def _end_words(
                 return -1, count
             end = scratch.ends[count]
             end.entry, end.start, end.end, end.previous = successor.entry, before.end, frame, departure.origin
-            end.history = before.history if successor.entry == SILENCE else network.entry_lm_words[successor.entry]
+            end.in_lm = network.entry_lm_words[successor.entry] >= 0
+            end.history = network.entry_lm_words[successor.entry] if end.in_lm else before.history
             end.score = without_lm + successor.score
             end.acoustic = without_lm - before.score - branch.backed_off * weights.lm * lm.backoffs[before.history]
             end.acoustic += network.variant_scores[successor.entry]
@@ -260,7 +266,8 @@ def _begin_words(
         return -1
     for number in range(first, count):
         end = ends[number]
-        if scratch.winners[_rivalry(network, end.entry, end.history)] != number:
+        is_hesitation = not end.in_lm and end.entry != SILENCE  # these differ in their histories, so all go on
+        if not is_hesitation and scratch.winners[_rivalry(network, end.entry, end.history)] != number:
             continue
         for history in (as_int(ROOT), as_int(end.history)):
             if trees.roots[history] < 0:

@@ -31,6 +31,7 @@ class English(Language):
     symbols = phones.SYMBOLS
     phone_classes = phones.CLASSES
     ordinal_form = "{}th"
+    hesitations = ("uh", "um")
 
     def sentences(self, paragraph: str) -> Iterator[list[str]]:
         found = text.sentences(self._listed.hidden(paragraph))

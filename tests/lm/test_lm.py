@@ -212,6 +212,20 @@ def test_a_mixture_is_exact_for_listed_ngrams_and_sums_to_one():
         assert total == pytest.approx(1, abs=1e-4)
 
 
+@pytest.mark.parametrize("power", [0.5, 1])
+def test_a_bayesian_mixture_weighs_each_model_by_the_history(power):
+    stream = tokenize(TRAINING, 60)
+    parts = np.split(stream.tokens, [np.flatnonzero(stream.tokens == 1)[100]])
+    models = [estimate(counts.TokenStream(stream.vocabulary, part), 3) for part in parts]
+    mixed = mix(models, [1, 3], power)
+    for sentence in (each for each in TRAINING[:20] if len(each) > 1):
+        first, second = np.exp([model.word_scores(sentence)[:2] for model in models]).T
+        expected = np.average(second, weights=[1, 3] * first**power)
+        assert math.exp(mixed.word_scores(sentence)[1]) == pytest.approx(expected, rel=1e-4)
+        total = sum(math.exp(mixed.word_scores([*sentence, word])[-2]) for word in mixed.vocabulary)
+        assert total == pytest.approx(1, abs=1e-4)
+
+
 def test_randomly_damaged_arpa_files_are_refused_or_sound(tmp_path):
     generator, path, refused = np.random.default_rng(0), tmp_path / "lm.arpa", 0
     write_arpa(estimate(tokenize(random_sentences(0, 30, list("abcde")))), path)

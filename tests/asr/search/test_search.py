@@ -105,22 +105,30 @@ def pronunciation_score(form, entry_scores):
     return entry_scores[entries, VARIANT].sum() + sum(joins)
 
 
-def brute_force(model, lm, settings, features, entry_scores=None):
-    """Each sentence's best score, best first."""
+def brute_force(model, lm, settings, features, entry_scores=None, hesitation=None, writes=True, early_exit=-np.inf):
+    """Each sentence's best score, best first. At `early_exit`, a phone may be left from its first state."""
     if model.is_hybrid:
         scores = features @ model.emissions.weights.T + model.emissions.biases
     else:
         scores = scores_of(score_table(model.mixtures, features), np.arange(len(model.stay), dtype=np.int32))
     best = {}
-    for form in filter(None, spoken_forms(len(features) // model.tying.states_per_phone)):
+    length = model.tying.states_per_phone
+    for form in filter(None, spoken_forms(len(features) // (length if early_exit == -np.inf else 1))):
         states = states_of(form, model.tying)
         stay, leave = np.log(model.stay[states]), np.log(1 - model.stay[states])
         column = np.where(np.arange(len(states)) == 0, scores[0, states], -np.inf)
         for frame in scores[1:]:
-            column = np.maximum(column + stay, np.append(-np.inf, (column + leave)[:-1])) + frame[states]
-        words = tuple(word for word, _ in form if word)
-        total = column[-1] + leave[-1] + settings.lm_weight * lm.word_scores(words).sum()
-        total -= settings.word_penalty * len(words) + settings.silence_penalty * (len(form) - len(words))
+            moved = np.append(-np.inf, (column + leave)[:-1])
+            moved[length::length] = np.maximum(moved[length::length], (column + leave)[:-length:length] + early_exit)
+            column = np.maximum(column + stay, moved) + frame[states]
+        said = tuple(word for word, _ in form if word)
+        fluent = tuple(word for word in said if word != hesitation)
+        words, hesitations = said if writes else fluent, len(said) - len(fluent)
+        total = max((column + leave)[-1], (column + leave)[-length] + early_exit)
+        total += settings.lm_weight * (
+            lm.word_scores(fluent).sum() + hesitations * first_pass._HESITATION_LOG_PROBABILITY
+        )
+        total -= settings.word_penalty * len(said) + settings.silence_penalty * (len(form) - len(said))
         total += (
             0
             if entry_scores is None
@@ -168,6 +176,34 @@ def test_a_hybrid_with_two_states_a_phone_equals_brute_force(seed):
     expected = brute_force(model, lm, EXHAUSTIVE, features)
     assert [each.score for each in found] == pytest.approx([total for _, total in expected[:5]], abs=1e-3)
     assert all(dict(expected)[words] == total for words, total in summary(found))
+
+
+@pytest.mark.parametrize("per_phone", [2, 3])
+@pytest.mark.parametrize("seed", range(4))
+def test_phones_of_one_frame_equal_brute_force(seed, per_phone):
+    generator, (_, lm, _) = np.random.default_rng(seed), random_case(seed, "none", 2)
+    model = random_acoustic_model(generator, "word-internal", per_phone)
+    weights, features = generator.normal(size=(len(model.stay), 6)), generator.normal(size=(6, 6))
+    model = replace(model, emissions=OutputLayer(weights, generator.normal(size=len(weights)), weights))
+    settings = replace(EXHAUSTIVE, early_exit_penalty=0.5)
+    found = Decoder(model, LEXICON, lm, settings).decode(model.scores(features), 5)
+    expected = brute_force(model, lm, settings, features, early_exit=-0.5)
+    assert [each.score for each in found.sentences] == pytest.approx([total for _, total in expected[:5]], abs=1e-3)
+    assert dict(expected)[tuple(found.first_pass_words)] == pytest.approx(expected[0][1], abs=1e-3)
+    assert expected[:5] != brute_force(model, lm, settings, features)[:5]
+
+
+@pytest.mark.parametrize("writes", [False, True])
+@pytest.mark.parametrize(("seed", "context", "order"), [(0, "cross-word", 3), (1, "cross-word", 4), (2, "none", 2)])
+def test_a_hesitation_that_the_lm_passes_over_equals_brute_force(monkeypatch, seed, context, order, writes):
+    monkeypatch.setattr(first_pass, "_HESITATION_LOG_PROBABILITY", -0.8)
+    model, lm, features = random_case(seed, context, order)
+    found = Decoder(model, LEXICON, lm, EXHAUSTIVE, None, ["ab"], writes).decode(model.scores(features), 12)
+    expected = brute_force(model, lm, EXHAUSTIVE, features, hesitation="ab", writes=writes)
+    assert [each.score for each in found.sentences] == pytest.approx([total for _, total in expected[:12]], abs=1e-3)
+    assert all(dict(expected)[words] == total for words, total in summary(found.sentences))
+    assert expected[:12] != brute_force(model, lm, EXHAUSTIVE, features)[:12]
+    assert order > 2 or dict(expected)[tuple(found.first_pass_words)] == pytest.approx(expected[0][1], abs=1e-3)
 
 
 @pytest.mark.parametrize("seed", range(4))
