@@ -18,7 +18,8 @@ def serve(
     port: Annotated[int, typer.Option(min=0, max=65_535, metavar="N", help="0 takes any free one.")] = 8_000,
     host: Annotated[str, typer.Option(metavar="ADDRESS", help="To listen on.")] = Settings.host,
     model: Annotated[
-        list[str] | None, typer.Option(metavar="NAME|DIR", help="A recogniser; may be repeated.  [default: en]")
+        list[str] | None,
+        typer.Option(metavar="NAME|DIR", help="A recogniser; may be repeated.  [default: en, ko, zh]"),
     ] = None,
     whisper: Annotated[
         str | None, typer.Option(metavar="SIZE|NAME|DIR", help="Treat files as `transcribe` does; give base or small.")

@@ -12,6 +12,7 @@ from . import speech, transcriptions, vosk
 from .access import AccessControl
 from .admission import Admission
 from .api_docs import docs_page
+from .editor import routes as editor
 from .errors import ApiError, handle_errors
 from .service import OPENAI_RECOGNISERS, OPENAI_SPEECH_MODELS, Served, Service
 
@@ -19,18 +20,16 @@ router = APIRouter()
 
 _PAGE = Path(__file__).parent / "page"
 # Named here, since a system's table of media types may be wrong about scripts.
-_PAGE_FILES = {
-    "style.css": "text/css",
-    "icon.svg": "image/svg+xml",
-    **dict.fromkeys(("main.js", "api.js", "microphone.js", "capture.js", "transcript.js"), "text/javascript"),
-}
+_MEDIA_TYPES = {".css": "text/css", ".svg": "image/svg+xml", ".js": "text/javascript"}
+_PAGE_FILES = {path.name: _MEDIA_TYPES[path.suffix] for path in _PAGE.iterdir() if path.suffix in _MEDIA_TYPES}
+_ASK_FIRST = {"Cache-Control": "no-cache"}  # so that a browser never mixes the scripts of two releases
 _DESCRIPTION = "OpenAI's audio API, and alignment. A WebSocket to / takes live sound in Vosk's protocol."
 
 
 def create_app(service: Service) -> FastAPI:
     app = FastAPI(title="Syllavox", version=__version__, description=_DESCRIPTION, docs_url=None, redoc_url=None)
     app.state.service = service
-    for routes in (transcriptions.router, speech.router, vosk.router, router):
+    for routes in (transcriptions.router, speech.router, editor.router, vosk.router, router):
         app.include_router(routes)
     handle_errors(app)
     # The last one added meets a request first.
@@ -44,7 +43,8 @@ def create_app(service: Service) -> FastAPI:
 @router.get("/v1/models")
 async def list_models(service: Served) -> dict[str, Any]:
     """The recognisers and voices. A name may be both, and `tasks` says which it is."""
-    return {"object": "list", "data": [_entry(name, service) for name in service.recognizers | service.voices]}
+    names = dict.fromkeys((*service.recognizers, *service.offered_voices))
+    return {"object": "list", "data": [_entry(name, service) for name in names]}
 
 
 @router.get("/v1/models/{name}")
@@ -58,7 +58,7 @@ async def describe_model(name: str, service: Served) -> dict[str, Any]:
 def _entry(name: str, service: Service) -> dict[str, Any]:
     hears, speaks = (
         name in (*service.recognizers, *OPENAI_RECOGNISERS),
-        name in (*service.voices, *OPENAI_SPEECH_MODELS),
+        name in (*service.offered_voices, *OPENAI_SPEECH_MODELS),
     )
     tasks = ["transcription"] * hears + ["speech"] * speaks
     return {"id": name, "object": "model", "created": service.started, "owned_by": "syllavox", "tasks": tasks}
@@ -72,14 +72,14 @@ async def health(service: Served) -> dict[str, Any]:
 
 @router.get("/", include_in_schema=False)
 async def page() -> FileResponse:
-    return FileResponse(_PAGE / "index.html", media_type="text/html")
+    return FileResponse(_PAGE / "index.html", media_type="text/html", headers=_ASK_FIRST)
 
 
 @router.get("/page/{name}", include_in_schema=False)
 async def page_file(name: str) -> FileResponse:
     if name not in _PAGE_FILES:
         raise ApiError(404, "Not Found")
-    return FileResponse(_PAGE / name, media_type=_PAGE_FILES[name])
+    return FileResponse(_PAGE / name, media_type=_PAGE_FILES[name], headers=_ASK_FIRST)
 
 
 @router.get("/docs", include_in_schema=False)

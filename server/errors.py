@@ -29,6 +29,17 @@ class ApiError(HTTPException):
         return JSONResponse(self.body(), self.status_code, headers or _HEADERS.get(self.status_code))
 
 
+def check_length(text: str, limit: int, name: str, param: str) -> None:
+    if len(text) > limit:
+        raise ApiError(413, f"{name} is over the limit of {limit:,} characters", param)
+
+
+def check_size(size: int, limit: int) -> None:
+    """Of a transcript."""
+    if size > limit:
+        raise ApiError(413, f"the text is over the limit of {limit:,} bytes", "text")
+
+
 def as_api_error(error: Exception) -> ApiError:
     if isinstance(error, ApiError):
         return error

@@ -7,7 +7,7 @@ from typing import Any
 from starlette.responses import StreamingResponse
 
 from ..base.errors import SyllavoxError
-from .errors import as_api_error
+from .errors import ApiError, as_api_error
 
 
 def server_sent(events: AsyncIterator[dict[str, Any]]) -> StreamingResponse:
@@ -15,7 +15,7 @@ def server_sent(events: AsyncIterator[dict[str, Any]]) -> StreamingResponse:
         try:
             async for event in events:
                 yield f"data: {json.dumps(event)}\n\n"
-        except SyllavoxError as error:
+        except (ApiError, SyllavoxError) as error:
             yield f"data: {json.dumps(as_api_error(error).body())}\n\n"
         yield "data: [DONE]\n\n"
 

@@ -19,8 +19,9 @@ class Decoding:
     recognizer: Recognizer
     punctuate: bool
 
-    def whole(self, path: Path, speakers: bool = False) -> Transcription:
-        return self._with_language(self.recognizer.decode(path, punctuate=self.punctuate, speakers=speakers))
+    def whole(self, path: Path, speakers: bool = False, speaker_count: int | None = None) -> Transcription:
+        result = self.recognizer.decode(path, punctuate=self.punctuate, speakers=speakers, speaker_count=speaker_count)
+        return self._with_language(result)
 
     def in_parts(self, path: Path, seconds: float) -> Iterator[Transcription]:
         if seconds <= _WHOLE_SECONDS:
@@ -38,8 +39,10 @@ class Transcribing:
     language: str | None
     terms: list[str] | None
 
-    def whole(self, path: Path, speakers: bool = False) -> Transcription:
-        return self.transcriber.transcribe(path, language=self.language, words=self.terms, speakers=speakers)
+    def whole(self, path: Path, speakers: bool = False, speaker_count: int | None = None) -> Transcription:
+        return self.transcriber.transcribe(
+            path, language=self.language, words=self.terms, speakers=speakers, speaker_count=speaker_count
+        )
 
     def in_parts(self, path: Path, seconds: float) -> Iterator[Transcription]:
         return self.transcriber.transcribe_in_parts(path, language=self.language, words=self.terms)

@@ -71,6 +71,8 @@ def serve(settings: Settings, port: int) -> None:
         listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         service = Service(settings)
         service.warm_up()
+        for name in service.voices.keys() - service.offered_voices:
+            log.info(f'the voice {name} is not offered, since it needs the extra "zh": in a clone, pip install ".[zh]"')
         server = web_server(service)
         # uvicorn raises the signal again once its requests have ended, which would not be a clean exit.
         for number in (signal.SIGINT, signal.SIGTERM):

@@ -14,9 +14,11 @@ from ..asr.recognizer import Recognizer
 from ..asr.transcriber import Transcriber
 from ..base.errors import SyllavoxError
 from ..lang.scripts import language_by_script
+from ..lang.zh.readings import has_tools
 from ..lm.grammar import VoskPhrases
 from ..synth.voice import Voice
 from .errors import ApiError
+from .recognizers import Recognizers
 from .settings import Settings
 from .workers import Workers
 
@@ -36,9 +38,7 @@ class Service:
 
     def __init__(self, settings: Settings) -> None:
         self.settings, self.limits, self.started = settings, settings.limits, int(time.time())
-        self.recognizers = {
-            name: Recognizer(source, encoder=settings.encoder) for name, source in _named(settings.models).items()
-        }
+        self.recognizers = Recognizers(_named(settings.models), settings.encoder)
         self._transcribers = self._loaded_transcribers(Transcriber(settings.whisper)) if settings.whisper else {}
         self.voices = {name: Voice(source) for name, source in _named(settings.voices).items()}
         # Live sound has its own threads, so that a long upload does not hold it up.
@@ -46,16 +46,22 @@ class Service:
 
     def _loaded_transcribers(self, general: Transcriber) -> dict[str, Transcriber]:
         """By recogniser. The small bundled ones, like no name, leave the language to the request or the recording."""
-        return {"": general} | {
-            name: general if each.name == each.language else Transcriber(general, model=each)
-            for name, each in self.recognizers.items()
+        return dict.fromkeys(("", *self.recognizers), general) | {
+            name: Transcriber(general, model=each)
+            for name, each in self.recognizers.loaded.items()
+            if each.name != each.language
         }
+
+    @property
+    def offered_voices(self) -> list[str]:
+        """Those that can read text as the server is installed. Mandarin needs the extra `zh`."""
+        return [name for name, voice in self.voices.items() if voice.language != "zh" or has_tools()]
 
     def warm_up(self) -> None:
         """Loads or compiles the kernels, which the first requests would otherwise wait for."""
         speech = Voice("en").speak("This is a test.")
         samples = np.append(speech.samples, np.zeros(speech.sample_rate, np.float32))
-        for recognizer in self.recognizers.values():
+        for recognizer in self.recognizers.loaded.values():
             recognizer.decode((samples, speech.sample_rate), punctuate=can_punctuate(recognizer))
             recognizer.stream(speech.sample_rate).feed(samples)
         for transcriber in set(self._transcribers.values()):
@@ -64,20 +70,27 @@ class Service:
     def transcriber(self, name: str | None) -> Transcriber | None:
         """None without `--whisper`."""
         if self._transcribers and name and (name in self.recognizers or not name.startswith(_OPENAI_MODELS)):
-            _find(self.recognizers, name, "model")
+            _find(self.recognizers.languages, name, "model")
             return self._transcribers[name]
         return self._transcribers.get("")
 
     def recognizer(self, name: str | None, language: str | None = None) -> Recognizer:
-        code = (language or "").lower().replace("_", "-").partition("-")[0]
-        if not name or (name not in self.recognizers and name.startswith(_OPENAI_MODELS)):
-            choices = list(self.recognizers.values())
-        else:
-            choices = [_find(self.recognizers, name, "model")]
-        if found := next((each for each in choices if code in ("", each.language)), None):
+        return self.recognizers[self.recognizer_name(name, language)]
+
+    def recognizer_name(self, name: str | None, language: str | None = None) -> str:
+        """Loads nothing."""
+        code, choices = (language or "").lower().replace("_", "-").partition("-")[0], self.recognizers.languages
+        if name and (name in choices or not name.startswith(_OPENAI_MODELS)):
+            choices = {name: _find(choices, name, "model")}
+        if found := next((each for each, own in choices.items() if code in ("", own)), None):
             return found
-        known = ", ".join(dict.fromkeys(each.language for each in choices))
+        known = ", ".join(dict.fromkeys(choices.values()))
         raise ApiError(400, f"the language must be {known}, not {code[:40]!r}", "language")
+
+    async def loaded_recognizer(self, name: str | None, language: str | None = None) -> Recognizer:
+        """For the event loop, which must not wait while one is loaded."""
+        chosen = self.recognizer_name(name, language)
+        return self.recognizers.loaded.get(chosen) or await self.workers.run(lambda: self.recognizers[chosen])
 
     def with_phrases(self, recognizer: Recognizer, phrases: Iterable[str]) -> Recognizer:
         return Recognizer(recognizer, grammar=VoskPhrases(phrases))

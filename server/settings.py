@@ -15,6 +15,7 @@ class Limits:
     seconds: float = 2 * 3_600  # of an upload's sound, and of a live stream
     spoken_characters: int = 20_000
     transcript_bytes: int = 1 << 20
+    edited_bytes: int = 8 << 20  # of a transcript that the page sends back, with its times
     phrases: int = 2_000
     prompt_characters: int = 10_000
     queue: int = 16  # requests that wait for a thread
@@ -27,7 +28,7 @@ class Limits:
 
 @dataclass(frozen=True)
 class Settings:
-    models: Sequence[str] = ("en",)
+    models: Sequence[str] = ("en", "ko", "zh")
     voices: Sequence[str] = ("en", "ko", "zh")
     host: str = "127.0.0.1"
     api_key: str | None = None

@@ -16,7 +16,7 @@ from starlette.responses import JSONResponse, PlainTextResponse, Response
 from ..asr.results import Transcription
 from ..asr.search.hypotheses import Hypothesis, Word, speaker_of
 from ..lang.spacing import join_words
-from .errors import ApiError
+from .errors import ApiError, check_length, check_size
 from .events import server_sent
 from .hearing import Decoding, Hearing, Transcribing, terms_in
 from .service import Served, can_punctuate
@@ -44,16 +44,13 @@ async def transcribe(
     punctuate: Annotated[bool, Form(description="Give capitals, punctuation and figures.")] = True,
 ) -> Response:
     """Turn speech into text, as OpenAI's route does. `temperature` has no effect."""
-    if len(prompt or "") > service.limits.prompt_characters:
-        raise ApiError(
-            413, f"the prompt is over the limit of {service.limits.prompt_characters:,} characters", "prompt"
-        )
+    check_length(prompt or "", service.limits.prompt_characters, "the prompt", "prompt")
     limit, transcriber = service.limits.seconds, service.transcriber(model) if punctuate else None
     hearing: Hearing
     if transcriber:
         hearing = Transcribing(transcriber, language, terms_in(prompt or "") or None)
     else:
-        recognizer = service.recognizer(model, language)
+        recognizer = await service.loaded_recognizer(model, language)
         hearing = Decoding(recognizer, punctuate and can_punctuate(recognizer))
 
     warnings = list[str]()
@@ -95,11 +92,10 @@ async def align(
     response_format: Annotated[Literal["json", "textgrid", "ctm", "lab", "srt", "vtt"], Form()] = "json",
 ) -> Response:
     """Find when each word, syllable and phone of a text is said."""
-    recognizer, limits = service.recognizer(model), service.limits
+    recognizer, limits = await service.loaded_recognizer(model), service.limits
     if (text is None) == (transcript is None):
         raise ApiError(400, "give either text or transcript", "text")
-    if (transcript.size or 0 if transcript else len((text or "").encode())) > limits.transcript_bytes:
-        raise ApiError(413, f"the text is over the limit of {limits.transcript_bytes:,} bytes", "text")
+    check_size(transcript.size or 0 if transcript else len((text or "").encode()), limits.transcript_bytes)
 
     warnings = list[str]()
 

@@ -64,6 +64,22 @@ class Workers:
             job.cancel()
             gone.cancel()
 
+    async def reports(self, work: Callable[[Callable[[Item], None]], Item]) -> AsyncIterator[Item]:
+        """Gives what `work` passes to its argument while it runs, and then its result."""
+        loop, reported = asyncio.get_running_loop(), asyncio.Queue[Item | None]()
+
+        def report(item: Item) -> None:
+            loop.call_soon_threadsafe(reported.put_nowait, item)
+
+        job = asyncio.ensure_future(self.run(lambda: work(report)))
+        job.add_done_callback(lambda _: reported.put_nowait(None))
+        try:
+            while (item := await reported.get()) is not None:
+                yield item
+            yield job.result()
+        finally:
+            job.cancel()
+
     async def started(self, request: Request, items: Iterator[Item]) -> AsyncIterator[Item]:
         """Makes the first item at once, so that its failure can still be the response's status."""
 

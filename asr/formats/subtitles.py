@@ -89,8 +89,12 @@ def _lingering(shown: Sequence[Span], duration: float) -> list[Span]:
 
 def cue_texts(text: str) -> list[str]:
     """Written text in parts of up to two lines, cut at line ends, after sentences, and in long ones after clauses."""
-    lines = text.splitlines()
-    return [part for line in ([text] if _is_hard_wrapped(lines) else lines) for part in _parts_of_line(line)]
+    return [part for line in meant_lines(text) for part in _parts_of_line(line)]
+
+
+def meant_lines(text: str) -> list[str]:
+    """Its lines, unless they are only wrapped to a width."""
+    return [text] if _is_hard_wrapped(lines := text.splitlines()) else lines
 
 
 def _is_hard_wrapped(lines: Sequence[str]) -> bool:

@@ -1,45 +1,60 @@
-// Recording from the microphone while the server recognises it.
+// The microphone, as blocks of 16-bit samples.
 
-import { liveSocket } from "./api.js";
+import { unreachable } from "./api.js";
 
-/** Returns a function that stops, and gives the recording as a WAV file. `onEnd` is for an end that nobody asked for. */
-export async function record(model, onAnswer, onEnd) {
-  if (!navigator.mediaDevices) throw new Error("Browsers allow the microphone only on localhost or over HTTPS.");
-  const media = await navigator.mediaDevices.getUserMedia({ audio: true });
-  const context = new AudioContext();
+const RATE = 16000; // the recogniser's; at it, two hours fit in one upload
+
+const CAUSES = {
+  NotAllowedError: "The browser does not let this page use the microphone. Allow it in the site's settings, beside the address, and try again.",
+  NotFoundError: "No microphone was found. Plug one in, and try again.",
+  NotReadableError: "The microphone cannot be opened. Close any other program that uses it, and try again.",
+};
+
+async function allowedMedia() {
+  if (!navigator.mediaDevices) {
+    throw new Error("Browsers allow the microphone only on localhost or over HTTPS. Open the page that way, or choose a file.");
+  }
+  try {
+    return await navigator.mediaDevices.getUserMedia({ audio: true });
+  } catch (error) {
+    throw new Error(CAUSES[error.name] ?? CAUSES.NotReadableError);
+  }
+}
+
+function sourceOf(media) {
+  const context = new AudioContext({ sampleRate: RATE });
+  try {
+    return context.createMediaStreamSource(media);
+  } catch {
+    context.close(); // some browsers take only the device's own rate
+    return new AudioContext().createMediaStreamSource(media);
+  }
+}
+
+/** `onLost` is for a device that goes away. */
+export async function openMicrophone(onBlock, onLost) {
+  const media = await allowedMedia();
+  const source = sourceOf(media);
+  const { context } = source;
   const release = () => {
     media.getTracks().forEach((track) => track.stop());
     context.close();
   };
   try {
     await context.audioWorklet.addModule("page/capture.js");
-    const socket = await liveSocket();
-    const capture = new AudioWorkletNode(context, "capture", { numberOfOutputs: 0, channelCount: 1, channelCountMode: "explicit" });
-    const blocks = [];
-    socket.send(JSON.stringify({ config: { sample_rate: context.sampleRate, model, punctuate: true } }));
-    socket.onmessage = ({ data }) => onAnswer(JSON.parse(data));
-    socket.onclose = media.getTracks()[0].onended = onEnd;
-    capture.port.onmessage = ({ data }) => {
-      blocks.push(data);
-      socket.send(data);
-    };
-    context.createMediaStreamSource(media).connect(capture);
-    return () => {
-      capture.port.onmessage = socket.onmessage = socket.onclose = null;
-      socket.close();
-      release();
-      return wavFile(blocks, context.sampleRate);
-    };
-  } catch (error) {
+  } catch {
     release();
-    throw error;
+    throw unreachable();
   }
-}
-
-function wavFile(blocks, rate) {
-  const size = blocks.reduce((total, block) => total + block.byteLength, 0);
-  const numbers = (...values) => new Uint32Array(values);
-  const layout = [numbers(16), new Uint16Array([1, 1]), numbers(rate, 2 * rate), new Uint16Array([2, 16])];
-  const parts = ["RIFF", numbers(size + 36), "WAVEfmt ", ...layout, "data", numbers(size), ...blocks];
-  return new File(parts, "microphone.wav", { type: "audio/wav" });
+  const capture = new AudioWorkletNode(context, "capture", { numberOfOutputs: 0, channelCount: 1, channelCountMode: "explicit" });
+  capture.port.onmessage = ({ data }) => onBlock(data);
+  media.getTracks()[0].onended = onLost;
+  source.connect(capture);
+  return {
+    rate: context.sampleRate,
+    close() {
+      capture.port.onmessage = null;
+      release();
+    },
+  };
 }

@@ -1,4 +1,5 @@
 import copy
+import shutil
 import socket
 import threading
 import time
@@ -6,7 +7,9 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 
 import httpx
+import numpy as np
 import pytest
+import soundfile
 from support import ROOT
 
 from syllavox.server.running import web_server
@@ -15,9 +18,9 @@ from syllavox.server.settings import Limits, Settings
 
 
 @contextmanager
-def running(service):
-    """On a free port of the loopback address. Yields a client for it."""
-    with socket.create_server(("127.0.0.1", 0)) as listener:
+def running(service, port=0):
+    """By default on a free port of the loopback address. Yields a client for it."""
+    with socket.create_server(("127.0.0.1", port)) as listener:
         server = web_server(service)
         thread = threading.Thread(target=server.run, args=([listener],))
         thread.start()
@@ -67,3 +70,35 @@ def start(service):
 @pytest.fixture(scope="session")
 def hello():
     return ("hello.wav", (ROOT / "examples" / "hello.wav").read_bytes())
+
+
+@pytest.fixture(scope="module")
+def browser(tmp_path_factory):
+    """Headless Chromium, whose microphone plays the example again and again."""
+    from playwright.sync_api import expect, sync_playwright
+
+    if not (chromium := shutil.which("chromium") or shutil.which("chromium-browser")):
+        pytest.skip("needs Chromium")
+    expect.set_options(timeout=60_000)
+    samples, rate = soundfile.read(ROOT / "examples" / "hello.wav")
+    soundfile.write(microphone := tmp_path_factory.mktemp("microphone") / "a.wav", np.pad(samples, rate), rate)
+    flags = ["--use-fake-device-for-media-stream", "--use-fake-ui-for-media-stream"]
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(
+            executable_path=chromium, args=[*flags, f"--use-file-for-fake-audio-capture={microphone}"]
+        )
+
+
+@pytest.fixture
+def page(browser, client):
+    """At a phone's width, with empty storage. It must not throw, overflow or call another host."""
+    context, faults = browser.new_context(viewport={"width": 360, "height": 720}), []
+    context.on("weberror", lambda error: faults.append(error.error.message))
+    context.on("request", lambda request: "//127.0.0.1:" in request.url or faults.append(request.url))
+    page = context.new_page()
+    page.goto(str(client.base_url))
+    page.locator("#language option").first.wait_for(state="attached")
+    yield page
+    width = page.evaluate("() => document.documentElement.scrollWidth")
+    context.close()
+    assert (width, faults) == (360, [])

@@ -26,8 +26,8 @@ def api(client):
 def test_models(api):
     assert {each.id: each.tasks for each in api.models.list()} == {
         "en": ["transcription", "speech"],
-        "ko": ["speech"],
-        "zh": ["speech"],
+        "ko": ["transcription", "speech"],
+        "zh": ["transcription", "speech"],
     }
     assert api.models.retrieve("whisper-1").id == "whisper-1"
     with pytest.raises(openai.NotFoundError):
@@ -94,7 +94,7 @@ def test_alignment(client, hello):
     ("changes", "status", "cause"),
     [
         ({"model": str(ROOT / "models" / "ko")}, 404, "unknown model"),
-        ({"model": "ko"}, 404, "this server has en"),
+        ({"model": "ko-large"}, 404, "this server has en, ko, zh$"),
         ({"language": "fr"}, 400, "must be en"),
         ({"response_format": "docx"}, 400, "response_format"),
         ({"file": ("../notes.txt", b"not sound at all")}, 400, "^notes.txt: cannot be read as sound"),

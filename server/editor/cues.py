@@ -1,0 +1,91 @@
+"""Subtitles that were aligned on the page, written back with their new times and corrections and all else as it was."""
+
+from collections.abc import Sequence
+from difflib import SequenceMatcher
+from itertools import groupby, pairwise
+
+from ...asr.formats import subtitles
+from ...base.errors import SyllavoxError
+from ...base.progress import interruptible
+from ...base.spans import Span
+from ...corpora.transcripts.subtitles import cue_lines, parse_subtitles
+from ...corpora.transcripts.turns import Turn
+from ...lang.spacing import join_words
+from .document import Paragraph, written_words
+
+_NAME = "the subtitles"
+_LONGEST_PATCHED = 200  # words; the comparison's time grows with their square
+
+
+def rewritten(kind: str, lines: Sequence[str], paragraphs: Sequence[Paragraph], duration: float) -> str:
+    source, lines = parse_subtitles(lines, _NAME), list(lines)
+    by_cue = {cue: list(own) for cue, own in groupby(paragraphs, lambda each: each.cue)}
+    if not by_cue or not by_cue.keys() <= set(range(len(source.turns))):
+        raise SyllavoxError(f"{_NAME}: the words do not belong to their cues")
+    speakers = [own[0].speaker for own in by_cue.values()]
+    opens_turn = {cue: before != own for cue, (before, own) in zip(by_cue, pairwise(["", *speakers]), strict=True)}
+    times = list[tuple[float | None, float | None]]()
+    for place, turn in interruptible(reversed(list(enumerate(source.turns)))):  # so that line numbers stay true
+        shown = cue_lines(source.lines, turn)
+        end = turn.line + len(shown)
+        if own := by_cue.get(place):
+            lines[turn.line : end] = _corrected(source.kind, shown, turn, own, opens_turn[place])
+            times.append((own[0].words[0].start, own[-1].words[-1].end))
+        elif turn.text:  # the user has deleted its words
+            has_number = turn.line > 1 and lines[turn.line - 2].strip() and "WEBVTT" not in lines[turn.line - 2]
+            del lines[turn.line - 1 - bool(has_number) : end + (lines[end : end + 1] == [""])]
+        else:
+            times.append((None, None))
+    edited = parse_subtitles(lines, _NAME)
+    if len(edited.turns) != len(times):
+        raise SyllavoxError(f"{_NAME}: a correction reads as a line of times")
+    turns = [turn._replace(start=start, end=end) for turn, (start, end) in zip(edited.turns, times[::-1], strict=True)]
+    return subtitles.retimed(kind, edited, turns, duration)
+
+
+def _corrected(kind: str, shown: list[str], turn: Turn, paragraphs: Sequence[Paragraph], opens_turn: bool) -> list[str]:
+    """Only the words that changed are replaced, so that italics, dashes and line ends stay."""
+    text, speaker = "\n".join(shown), paragraphs[0].speaker
+    old, new = written_words(turn.text), written_words(join_words(each.text for each in paragraphs))
+    if old != new:
+        if len(old + new) > 2 * _LONGEST_PATCHED or not (places := _places(text, old)):
+            return [_as_cue(kind, join_words(new), speaker * (opens_turn or kind == "vtt"))]
+        for tag, first, end, new_first, new_end in reversed(SequenceMatcher(None, old, new, False).get_opcodes()):
+            if tag != "equal":
+                text = _patched(text, places, first, end, _as_cue(kind, join_words(new[new_first:new_end])))
+    name = _as_cue(kind, speaker)
+    if speaker and turn.speaker:
+        text = text.replace(f"{turn.speaker}:", f"{name}:", 1).replace(f" {turn.speaker}>", f" {name}>", 1)
+    if opens_turn and name not in text:
+        text = _as_cue(kind, "", speaker) + text.lstrip()
+    return [line for place, line in enumerate(text.split("\n")) if line.strip() or not place]
+
+
+def _patched(text: str, places: Sequence[tuple[int, int]], first: int, end: int, new: str) -> str:
+    """With `new` in place of the words from `first` to `end`. Markup between those words is kept."""
+    if first == end:
+        start, stop = places[max(first - 1, 0)]
+        joined = join_words([text[start:stop], new] if first else [new, text[start:stop]])
+        return text[:start] + joined + text[stop:]
+    between = "".join(text[before[1] : after[0]] for before, after in pairwise(places[first:end]))
+    before, after = text[: places[first][0]], between.replace(" ", "") + text[places[end - 1][1] :]
+    if not new:
+        before, after = (before, after[1:]) if after.startswith(" ") else (before.removesuffix(" "), after)
+    return before + new + after.replace("\n ", "\n")
+
+
+def _places(text: str, words: Sequence[str]) -> list[tuple[int, int]]:
+    """Empty if markup parts a word. They are sought from the end, since a label or an old line may stand first."""
+    places, end = list[tuple[int, int]](), len(text)
+    for word in reversed(words):
+        while (start := text.rfind(word, 0, end)) >= 0 and text.rfind("<", 0, start) > text.rfind(">", 0, start):
+            end = start
+        if start < 0:
+            return []
+        places.append((end := start, start + len(word)))
+    return places[::-1]
+
+
+def _as_cue(kind: str, text: str, speaker: str = "") -> str:
+    """With the writer's escapes, and without its head and times."""
+    return subtitles.written(kind, [Span(text, 0, 0)], [speaker]).removesuffix("\n\n").rpartition("\n")[2]

@@ -1,0 +1,67 @@
+// What the server offers, and what the user has chosen of it.
+
+import * as api from "./api.js";
+import { $, languageName } from "./dom.js";
+import { keepValue } from "./drafts.js";
+import { showError } from "./notices.js";
+
+export let offer = null;
+
+/** A bundled model or voice is known by its language. */
+function label({ name, language }) {
+  if (!language) return name;
+  return name === language ? languageName(language) : `${languageName(language)} (${name})`;
+}
+
+export async function loadOffer() {
+  offer = await api.offer();
+  const others = offer.languages.filter((code) => !offer.models.some((model) => model.name === code));
+  $("language").replaceChildren(
+    ...(offer.detects ? [new Option("Detect", "")] : []),
+    ...offer.models.map((model) => new Option(label(model), `model:${model.name}`)),
+    ...others.map((code) => new Option(languageName(code), code)).sort((first, second) => first.text.localeCompare(second.text)),
+  );
+  $("voice").replaceChildren(new Option("By the text", ""), ...offer.voices.map((voice) => new Option(label(voice), voice.name)));
+  [$("language"), $("voice")].forEach(keepValue);
+  $("key-form").hidden = true;
+  showError($("server-error"), null);
+}
+
+/** Both fields are missing if the language is to be detected. */
+export function chosenLanguage() {
+  const { value } = $("language");
+  const model = offer?.models.find(({ name }) => value === `model:${name}`);
+  if (!model) return value ? { language: value } : {};
+  // Whisper detects the language even for a bundled model, unless it is told.
+  return { model: model.name, language: offer.languages.includes(model.language) ? model.language : undefined };
+}
+
+/** Live sound cannot wait for detection, so it takes the browser's language. Null if no model has the chosen one. */
+export function liveModel() {
+  const { model, language } = chosenLanguage();
+  const wanted = language ?? navigator.language.split("-")[0];
+  const found = offer?.models.find((each) => (model ? each.name === model : each.language === wanted));
+  return found ?? (language ? null : offer?.models[0]);
+}
+
+async function connect() {
+  try {
+    await loadOffer();
+  } catch (error) {
+    if (error.status !== 401) showError($("server-error"), error, connect);
+    else if (api.hasKey()) showError($("server-error"), new Error("That is not this server's key. Check it, and enter it again."));
+  }
+}
+
+export function setUpChoices() {
+  [$("speaker-count"), $("own-words")].forEach(keepValue);
+  $("own-words-box").open = Boolean($("own-words").value);
+  api.server.addEventListener("key", () => ($("key-form").hidden = false));
+  $("key-form").onsubmit = async (event) => {
+    event.preventDefault();
+    api.useKey($("key").value.trim().replace(/[^!-~]/g, "?")); // a header can hold nothing else, and nor can a key
+    await connect();
+    if ($("key-form").hidden) $("choose").focus();
+  };
+  return connect();
+}

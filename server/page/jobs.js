@@ -1,0 +1,73 @@
+// Transcribing and aligning a recording, with progress. Whatever goes wrong, the words that it had stay.
+
+import * as api from "./api.js";
+import { chosenLanguage, loadOffer, offer } from "./choices.js";
+import { $ } from "./dom.js";
+import { library } from "./library.js";
+import { extended, withIds } from "./paragraphs.js";
+import { wavFile } from "./wav.js";
+
+const PLAYBACK_RATE = 16000;
+const STAGES = { reading: "reading the sound", transcribing: "transcribing", aligning: "aligning" };
+
+/** Both return the error, if there was one. */
+export function transcribe(work) {
+  const fields = () => ({ ...chosenLanguage(), speakers: $("speaker-count").value, words: $("own-words").value });
+  return run(work, api.transcript, fields);
+}
+
+export function align(work, text, onDone) {
+  const fields = () => ({ ...($("by-letters").checked ? { language: "und" } : chosenLanguage()), text });
+  return run(work, api.alignment, fields, onDone);
+}
+
+function checkSize(file) {
+  if (file.size < offer.uploadBytes) return;
+  const megabytes = (bytes) => `${Math.ceil(bytes / 2 ** 20)} MB`;
+  const advice = "Give only its sound, as “ffmpeg -i VIDEO -vn sound.m4a” makes it, or cut it into parts.";
+  throw new api.ServerError(413, `${file.name}: has ${megabytes(file.size)}, and the server takes ${megabytes(offer.uploadBytes)}. ${advice}`);
+}
+
+async function run(work, call, fieldsOf, onDone) {
+  if (work.job || work.isDeleted) return null;
+  const controller = new AbortController();
+  const tell = (label, share) => work.show({ job: { label, share, cancel: () => controller.abort() }, failure: null });
+  const showsParts = !work.data.paragraphs.length;
+  const options = {
+    signal: controller.signal,
+    onSent: (share) => (share < 1 ? tell("sending", share) : tell("waiting for the server")),
+    onEvent({ stage, share, words }) {
+      if (stage) tell(STAGES[stage], share);
+      if (words?.length && showsParts) work.update({ paragraphs: extended(work.data.paragraphs, words) });
+    },
+  };
+  tell("sending");
+  try {
+    if (!offer) await loadOffer();
+    const fields = fieldsOf();
+    const file = await work.sound("file");
+    if (!file) throw new Error("The browser has not kept this recording. Choose its file again.");
+    checkSize(file);
+    if (!(await work.sound("copy"))) await work.keepSound("copy", wavFile([await api.samples(file, options)], PLAYBACK_RATE));
+    const result = await call({ ...fields, file }, options);
+    const isDetected = !fields.model && !fields.language;
+    finish(work, { ...result, paragraphs: withIds(result.paragraphs), isDetected, isFinished: true, hasOwnText: "text" in fields });
+    onDone?.();
+    return null;
+  } catch (error) {
+    work.failure = { error, retry: () => run(work, call, fieldsOf, onDone) };
+    return error;
+  } finally {
+    work.show({ job: null });
+  }
+}
+
+/** What the user has typed or corrected is never replaced. The new transcript then stands beside it. */
+function finish(work, result) {
+  if (work.data.hasOwnText && !work.isDeleted) {
+    const branch = work.branch(result);
+    if (library.current === work) library.open(branch);
+  } else {
+    work.update(result);
+  }
+}

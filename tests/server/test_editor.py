@@ -1,0 +1,152 @@
+"""The routes that the page calls, and the loading of recognisers."""
+
+import json
+import re
+from itertools import pairwise
+
+import pytest
+from page_support import sound_of
+
+from syllavox.server.editor.document import written_words
+from syllavox.server.editor.jobs import Job
+from syllavox.server.recognizers import Recognizers
+
+
+def last_event(client, route, **request):
+    return json.loads(client.post(f"/v1/page/{route}", **request).text.split("\n\n")[-3].removeprefix("data: "))
+
+
+def aligned(client, sound, text, **fields):
+    return last_event(client, "alignment", files={"file": sound, "text": ("a.txt", text)}, data=fields)["result"]
+
+
+def written(client, document, kind):
+    return client.post("/v1/page/file", files={"text": json.dumps(document)}, data={"kind": kind})
+
+
+def words_of(document):
+    return [word for paragraph in document["paragraphs"] for word in paragraph["words"]]
+
+
+def test_bundled_recognisers_wait_for_their_first_use():
+    recognizers = Recognizers({"zh": "zh", "ko": "ko"}, None)
+    assert ("ko" in recognizers, recognizers.languages) == (True, {"zh": "zh", "ko": "ko"})
+    assert list(recognizers.loaded) == ["zh"]
+
+
+def test_every_bundled_language_is_served(client):
+    files = {"file": sound_of(("今天天气很好", "zh"))}
+    assert "天气" in client.post("/v1/audio/transcriptions", files=files, data={"language": "zh"}).json()["text"]
+
+
+def test_mandarin_is_not_offered_without_its_extra(client, service, monkeypatch):
+    monkeypatch.setattr("syllavox.server.service.has_tools", lambda: False)
+    assert "zh" not in [each["name"] for each in client.get("/v1/page/offer").json()["voices"]]
+    assert client.get("/v1/models/zh").json()["tasks"] == ["transcription"]
+    assert 'the extra "zh"' in Job(service, print).advice("你好", "en")
+
+
+def test_speech_is_whole_or_names_the_voice_for_the_rest(client, service):
+    def spoken(text):
+        lines = client.post("/v1/page/speech", json={"input": text, "voice": "en"}).text.split("\n\n")[:-2]
+        events = [json.loads(line.removeprefix("data: ")) for line in lines]
+        return max(each.get("seconds", 0) for each in events), events[-1]["result"]["warnings"]
+
+    (short, _), (seconds, warnings) = spoken("My name is"), spoken("My name is 김철수")
+    left_out = ["skipped '김철수', which this voice cannot say; the voice ko can"]
+    assert warnings == ([] if seconds > short + 0.2 else left_out)
+
+
+def test_speakers_get_paragraphs(client):
+    sound = sound_of(
+        ("The train leaves from the other station tonight, so we should hurry. " * 2, "en"),
+        ("오늘은 날씨가 좋습니다. " * 4, "ko"),
+    )
+    found = last_event(client, "transcript", files={"file": sound}, data={"model": "en", "speakers": 2})["result"]
+    assert [each["speaker"] for each in found["paragraphs"]] == ["Speaker 1", "Speaker 2"]
+
+
+@pytest.mark.parametrize(
+    ("text", "voice", "fields", "language"),
+    [
+        ("It cost $25,000 on May 5 — didn't it, Dr. Lee?", "en", {}, "en"),
+        ("오늘은 3월 1일, 날씨가 좋습니다.", "ko", {}, "ko"),
+        ("今天是3月1日，“天气”很好。", "zh", {}, "zh"),
+        ("Hallo, mein Freund, wie geht es?", "en", {"language": "und"}, "und"),
+    ],
+)
+def test_aligned_words_stay_as_they_are_written(client, text, voice, fields, language):
+    document = aligned(client, sound_of((text, voice)), text, **fields)
+    words = words_of(document)
+    assert (written(client, document, "text").text, document["language"]) == (f"{text}\n", language)
+    assert all(first["start"] < first["end"] <= second["start"] for first, second in pairwise(words))
+    assert words[-1]["end"] > document["duration"] - 0.6
+
+
+def test_text_that_is_not_said_is_kept_and_doubted(client, hello):
+    text = "Hello there, my friend. [laughs]\nNobody says these seven words at all.\nHow are you this morning?"
+    document = aligned(client, hello, text)
+    assert [each["confidence"] for each in document["paragraphs"][1]["words"]] == [0] * 7
+    assert written(client, document, "text").text == text.replace("\n", "\n\n") + "\n"
+    assert re.findall('text = "(.+)"', written(client, document, "textgrid").text) == text.split()
+
+
+@pytest.mark.parametrize(
+    ("text", "speaker", "shown"),
+    [
+        ("Hello there, my friend.", "Ann", "<v Ann><i>Hello there,</i>\nmy friend."),
+        ("Oh, hello there, my dear friend.", "A&B", "<v A&amp;B><i>Oh, hello there,</i>\nmy dear friend."),
+        ("Hello friend. <3", "Ann", "<v Ann><i>Hello</i>\nfriend. &lt;3"),
+        ("", "Ann", None),
+    ],
+)
+def test_subtitles_change_only_where_they_are_corrected(client, hello, text, speaker, shown):
+    cues = [
+        "WEBVTT",
+        "first\n00:05.000 --> 00:06.000 line:0\n<v Ann><i>Hello there,</i>\nmy friend.",
+        "00:06.000 --> 00:07.000\n<v Bob>How are you this morning?",
+        "00:07.000 --> 00:08.000\n(MUSIC)\n",
+    ]
+    document = aligned(client, hello, "\n\n".join(cues))
+    words = [{"word": each, "start": 0.1, "end": 1} for each in written_words(text)]
+    document["paragraphs"][:1] = [{"words": words, "speaker": speaker, "cue": 0}] * bool(words)
+    cues[1:2] = [f"first\n00:05.000 --> 00:06.000 line:0\n{shown}"] * bool(shown)
+    times = re.compile(r"\S+ --> \S+")
+    assert times.sub("", written(client, document, "vtt").text) == times.sub("", "\n\n".join(cues))
+
+
+@pytest.mark.parametrize(
+    ("changes", "cause"),
+    [
+        ({"duration": float("nan")}, "duration"),
+        ({"paragraphs": [{"words": []}]}, "paragraphs.0.words"),
+        ({"paragraphs": [{"words": [{"word": "a\n\n2", "start": 0, "end": 1}]}]}, "words.0.word"),
+        ({"subtitles": {"lines": ["WEBVTT"]}}, "do not belong"),
+    ],
+)
+def test_bad_documents(client, changes, cause):
+    document = {"paragraphs": [{"words": [{"word": "a", "start": 0, "end": 1}]}], "duration": 1} | changes
+    answer = written(client, document, "srt")
+    assert (answer.status_code, cause in answer.json()["error"]["message"]) == (400, True)
+
+
+def test_the_guards_and_limits_hold(start, hello):
+    routes = ("sound", "transcript", "alignment", "speech", "correction", "file")
+    keyed = start(api_key="secret")
+    assert {keyed.post(f"/v1/page/{route}").status_code for route in routes} == {401}
+    assert keyed.get("/v1/page/offer").status_code == 401
+    client = start(seconds=1, transcript_bytes=30, edited_bytes=30, prompt_characters=3, spoken_characters=3)
+    answers = [
+        client.post("/v1/page/sound", files={"file": hello}),
+        client.post("/v1/page/transcript", files={"file": hello}, data={"words": "four"}),
+        client.post("/v1/page/alignment", files={"file": hello, "text": "a" * 31}),
+        client.post("/v1/page/correction", files={"file": hello, "text": '{"words": ["a"]}'}),
+        client.post("/v1/page/speech", json={"input": "four"}),
+        written(client, {"paragraphs": [], "duration": 10}, "srt"),
+    ]
+    assert [each.status_code for each in answers] == [413] * 6
+    assert last_event(client, "transcript", files={"file": hello})["error"]["code"] == "audio_too_long"
+    assert (
+        "unknown model"
+        in last_event(start(), "transcript", files={"file": hello}, data={"model": "any"})["error"]["message"]
+    )
