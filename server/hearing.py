@@ -8,6 +8,7 @@ from pathlib import Path
 from ..asr.recognizer import Recognizer
 from ..asr.results import Result, Transcription
 from ..asr.transcriber import Transcriber
+from ..audio.files import Audio
 
 _WHOLE_SECONDS = 60  # a shorter file is decoded in about a second, so streaming it would gain nothing
 _CLAUSE_END = re.compile(r"[\n;，、；。]|[,:](?!\d)|[.?!](?:\s|$)")
@@ -19,8 +20,8 @@ class Decoding:
     recognizer: Recognizer
     punctuate: bool
 
-    def whole(self, path: Path, speakers: bool = False, speaker_count: int | None = None) -> Transcription:
-        result = self.recognizer.decode(path, punctuate=self.punctuate, speakers=speakers, speaker_count=speaker_count)
+    def whole(self, sound: Audio, speakers: bool = False, speaker_count: int | None = None) -> Transcription:
+        result = self.recognizer.decode(sound, punctuate=self.punctuate, speakers=speakers, speaker_count=speaker_count)
         return self._with_language(result)
 
     def in_parts(self, path: Path, seconds: float) -> Iterator[Transcription]:
@@ -39,9 +40,9 @@ class Transcribing:
     language: str | None
     terms: list[str] | None
 
-    def whole(self, path: Path, speakers: bool = False, speaker_count: int | None = None) -> Transcription:
+    def whole(self, sound: Audio, speakers: bool = False, speaker_count: int | None = None) -> Transcription:
         return self.transcriber.transcribe(
-            path, language=self.language, words=self.terms, speakers=speakers, speaker_count=speaker_count
+            sound, language=self.language, words=self.terms, speakers=speakers, speaker_count=speaker_count
         )
 
     def in_parts(self, path: Path, seconds: float) -> Iterator[Transcription]:

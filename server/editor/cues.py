@@ -19,7 +19,7 @@ _LONGEST_PATCHED = 200  # words; the comparison's time grows with their square
 
 def rewritten(kind: str, lines: Sequence[str], paragraphs: Sequence[Paragraph], duration: float) -> str:
     source, lines = parse_subtitles(lines, _NAME), list(lines)
-    by_cue = {cue: list(own) for cue, own in groupby(paragraphs, lambda each: each.cue)}
+    by_cue = {cue: list(own) for cue, own in groupby(paragraphs, lambda each: each.cue.place if each.cue else -1)}
     if not by_cue or not by_cue.keys() <= set(range(len(source.turns))):
         raise SyllavoxError(f"{_NAME}: the words do not belong to their cues")
     speakers = [own[0].speaker for own in by_cue.values()]
@@ -30,12 +30,16 @@ def rewritten(kind: str, lines: Sequence[str], paragraphs: Sequence[Paragraph], 
         end = turn.line + len(shown)
         if own := by_cue.get(place):
             lines[turn.line : end] = _corrected(source.kind, shown, turn, own, opens_turn[place])
-            times.append((own[0].words[0].start, own[-1].words[-1].end))
+            is_timed = any(each.cue and each.cue.is_heard for each in own) or _words(own) != written_words(turn.text)
+            # The writer moves a cue such as [music] with its neighbours.
+            times.append((own[0].words[0].start, own[-1].words[-1].end) if is_timed else (None, None))
         elif turn.text:  # the user has deleted its words
             has_number = turn.line > 1 and lines[turn.line - 2].strip() and "WEBVTT" not in lines[turn.line - 2]
             del lines[turn.line - 1 - bool(has_number) : end + (lines[end : end + 1] == [""])]
         else:
             times.append((None, None))
+    if all(start is None for start, _ in times):
+        raise SyllavoxError(f"{_NAME}: no cue with speech is left")
     edited = parse_subtitles(lines, _NAME)
     if len(edited.turns) != len(times):
         raise SyllavoxError(f"{_NAME}: a correction reads as a line of times")
@@ -43,10 +47,14 @@ def rewritten(kind: str, lines: Sequence[str], paragraphs: Sequence[Paragraph], 
     return subtitles.retimed(kind, edited, turns, duration)
 
 
+def _words(paragraphs: Sequence[Paragraph]) -> list[str]:
+    return written_words(join_words(each.text for each in paragraphs))
+
+
 def _corrected(kind: str, shown: list[str], turn: Turn, paragraphs: Sequence[Paragraph], opens_turn: bool) -> list[str]:
     """Only the words that changed are replaced, so that italics, dashes and line ends stay."""
     text, speaker = "\n".join(shown), paragraphs[0].speaker
-    old, new = written_words(turn.text), written_words(join_words(each.text for each in paragraphs))
+    old, new = written_words(turn.text), _words(paragraphs)
     if old != new:
         if len(old + new) > 2 * _LONGEST_PATCHED or not (places := _places(text, old)):
             return [_as_cue(kind, join_words(new), speaker * (opens_turn or kind == "vtt"))]

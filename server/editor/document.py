@@ -31,10 +31,17 @@ class TimedWord(BaseModel):
     confidence: float = Field(default=1, ge=0, le=1)
 
 
+class Cue(BaseModel):
+    """Of the subtitles that were aligned."""
+
+    place: int
+    is_heard: bool = True
+
+
 class Paragraph(BaseModel):
     words: list[TimedWord] = Field(min_length=1)
     speaker: SpeakerName = ""
-    cue: int | None = None  # its place among the cues of the subtitles that were aligned
+    cue: Cue | None = None
 
     @property
     def text(self) -> str:
@@ -77,7 +84,7 @@ def in_paragraphs(words: Sequence[Word], speaker: str) -> Iterator[Paragraph]:
         yield as_paragraph(words[first:end], speaker)
 
 
-def as_paragraph(words: Iterable[Word], speaker: str, cue: int | None = None) -> Paragraph:
+def as_paragraph(words: Iterable[Word], speaker: str, cue: Cue | None = None) -> Paragraph:
     """Unchecked, since the limits are for what a client sends."""
     timed = [
         TimedWord.model_construct(word=each.word, start=each.start, end=each.end, confidence=each.confidence)

@@ -4,14 +4,19 @@ import base64
 import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any, Literal
 
 from fastapi import UploadFile
+from pydantic import Field
 
+from ...asr.channels import as_speakers
 from ...asr.model.pronouncer import Pronouncer
 from ...asr.recognizer import Recognizer, loaded_model
+from ...asr.results import Transcription
+from ...asr.speakers.clustering import MAX_SPEAKERS
+from ...audio.files import Excerpt, channel_count
 from ...base.errors import NothingToSayError, SyllavoxError
 from ...base.progress import interruptible, reporting_to
 from ...base.warnings import collected_warnings
@@ -27,9 +32,11 @@ from .languages import language_to_align, language_to_decode, model_to_align
 from .word_times import WrittenAligner
 
 Event = dict[str, Any]
+Speakers = Annotated[int, Field(ge=0, le=MAX_SPEAKERS)] | Literal["channels"]
 
+_MOST_CHANNELS = 8
 _BETWEEN_TERMS = re.compile(r"[\n;，、；]|,(?!\d)")
-_QUOTED = re.compile(r"""(['"])(.+)\1""")
+_SKIPPED = re.compile(r"""skipped (['"])(.+)\1""")
 
 
 @dataclass(frozen=True)
@@ -40,28 +47,32 @@ class Job:
     report: Callable[[Event], None]
     warnings: list[str] = field(default_factory=list)
 
-    def transcribe(self, file: UploadFile, model: str | None, language: str | None, speakers: int, words: str) -> Event:
-        """With 0 `speakers`, their number is found. With 1, words come as they are heard."""
+    def transcribe(
+        self, file: UploadFile, model: str | None, language: str | None, speakers: Speakers, words: str
+    ) -> Event:
+        """With 0 `speakers`, their number is found."""
         with self._sound(file) as (path, seconds):
             hearing = self._hearing(path, model, language, words)
-            with self._stage("transcribing"), noting_warnings(path, self.warnings):
-                if speakers != 1:
-                    return self._done(Document.of(hearing.whole(path, True, speakers or None)), model)
-                sent = 0
-                for part in hearing.in_parts(path, seconds):
-                    self.report({"words": [vars(word) for word in part.words[sent:]]})
-                    sent = len(part.words)
-            return self._done(Document.of(part), model)
+            with noting_warnings(path, self.warnings):
+                if speakers == "channels":
+                    result = self._by_channel(hearing, path)
+                elif speakers == 1:
+                    result = self._as_it_is_heard(hearing, path, seconds)
+                else:
+                    with self._stage("transcribing"):
+                        result = hearing.whole(path, True, speakers or None)
+        return self._done(Document.of(result), model, is_given=bool(model or language))
 
     def align(self, file: UploadFile, text: UploadFile, model: str | None, language: str | None) -> Event:
         with saved(text) as text_path, self._sound(file) as (path, _), noting_warnings(text_path, self.warnings):
             transcript = read_transcript(text_path, recording_name(name_of(file)))
+            is_given = bool(model or language)
             if model:
                 language = self.service.recognizer(model).language
             language = language or language_to_align(self.service, path, transcript.text)
             aligner = WrittenAligner(model_to_align(self.service, model, language))
             with self._stage("aligning"), noting_warnings(path, self.warnings):
-                return self._done(aligner.document(path, transcript, language), model)
+                return self._done(aligner.document(path, transcript, language, self.warnings), model, is_given)
 
     def speak(self, text: str, name: str | None) -> Event:
         voice, seconds = self.service.voice(None, name, text), 0.0
@@ -79,7 +90,7 @@ class Job:
             except NothingToSayError as error:
                 raise SyllavoxError(f"{error}{self.advice(text, voice.language)}") from error
         said = dict.fromkeys(record.getMessage() for record in records if ".synth." in record.name)
-        advice = (self.advice(found[2], voice.language) if (found := _QUOTED.search(each)) else "" for each in said)
+        advice = (self.advice(found[2], voice.language) if (found := _SKIPPED.match(each)) else "" for each in said)
         return {"warnings": [each + own for each, own in zip(said, advice, strict=True)]}
 
     def advice(self, unsaid: str, tried: str | None) -> str:
@@ -101,10 +112,10 @@ class Job:
             yield path, checked_seconds(path, self.service.limits.seconds, self.warnings)
 
     @contextmanager
-    def _stage(self, stage: str) -> Iterator[None]:
+    def _stage(self, stage: str, part: int = 0, parts: int = 1) -> Iterator[None]:
         def progress(description: str, done: int, total: int | None) -> None:
             if total and description.startswith("minutes of"):
-                self.report({"stage": stage, "share": done / total})
+                self.report({"stage": stage, "share": (part + done / total) / parts})
 
         self.report({"stage": stage})
         with reporting_to(progress):
@@ -131,5 +142,25 @@ class Job:
                 self.warnings.append(f"your word “{term[:40]}” cannot be pronounced in this language, and is not used")
         return kept
 
-    def _done(self, document: Document, model: str | None) -> Event:
-        return document.model_dump() | {"model": model, "warnings": self.warnings}
+    def _as_it_is_heard(self, hearing: Hearing, path: Path, seconds: float) -> Transcription:
+        sent = 0
+        with self._stage("transcribing"):
+            for part in hearing.in_parts(path, seconds):
+                self.report({"words": list(map(asdict, part.words[sent:]))})
+                sent = len(part.words)
+        return part
+
+    def _by_channel(self, hearing: Hearing, path: Path) -> Transcription:
+        if not 2 <= (count := channel_count(path)) <= _MOST_CHANNELS:
+            cause = "has only one channel" if count < 2 else f"has over {_MOST_CHANNELS} channels"
+            raise SyllavoxError(f"{path}: {cause}; set Speakers to Detect")
+        results = []
+        for channel in range(count):
+            with self._stage("transcribing", channel, count):
+                results.append(hearing.whole(Excerpt(path, 0, None, channel)))
+        return as_speakers(results)
+
+    def _done(self, document: Document, model: str | None, is_given: bool) -> Event:
+        is_doubted = any(warning.startswith("the language") for warning in self.warnings)
+        is_detected = bool(document.paragraphs) and not (is_given or is_doubted)
+        return document.model_dump() | {"model": model, "isDetected": is_detected, "warnings": self.warnings}

@@ -4,15 +4,11 @@ import re
 from functools import cache
 from pathlib import Path
 
-import numpy as np
-
 from ...asr.model.folder import Model
 from ...asr.model.language_check import CHECKED_LANGUAGES, within
 from ...asr.model.language_identification import language_cosines, language_network
 from ...asr.recognizer import loaded_model, without_language_check
-from ...audio.files import Converter, open_source
-from ...audio.pauses import cut_at_pauses
-from ...base.progress import interruptible
+from ...audio.files import Excerpt, load_sound
 from ...lang.scripts import language_by_script
 from ...neural.spectrogram import SAMPLE_RATE
 from ..service import Service
@@ -61,14 +57,15 @@ def _model_of_letters() -> Model:
 
 def _cosines(service: Service, sound: Path) -> dict[str, float]:
     """Of the first speech, which a recogniser finds, so that opening music has no say. Empty if there is none."""
-    finder, speech = without_language_check(service.recognizer(None)), np.empty(0, np.float32)
-    with open_source(sound) as source:
-        blocks = Converter(source.name, source.rate, SAMPLE_RATE).convert_all(source.blocks)
-        for start, samples in interruptible(cut_at_pauses(blocks, SAMPLE_RATE)):
-            spans = [(word.start, word.end) for word in finder.decode((samples, SAMPLE_RATE)).words]
-            speech = np.append(speech, samples[within(spans, 0, 1 / SAMPLE_RATE, len(samples))])
-            if len(speech) >= _JUDGED_SECONDS * SAMPLE_RATE or start >= _SEARCHED_SECONDS * SAMPLE_RATE:
-                break
+    spans = list[tuple[float, float]]()
+    for part in without_language_check(service.recognizer(None)).decode_in_parts(sound):
+        spans = [(word.start, word.end) for word in part.words]
+        if sum(end - start for start, end in spans) >= _JUDGED_SECONDS or part.duration >= _SEARCHED_SECONDS:
+            break
+    if not spans:
+        return {}
+    samples = load_sound(Excerpt(sound, 0, spans[-1][1]), SAMPLE_RATE).samples
+    speech = samples[within(spans, 0, 1 / SAMPLE_RATE, len(samples))]
     if len(speech) < _LEAST_SECONDS * SAMPLE_RATE:
         return {}
     return language_cosines(language_network().features(speech[: _JUDGED_SECONDS * SAMPLE_RATE]).sum(axis=0))

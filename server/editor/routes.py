@@ -8,7 +8,6 @@ from fastapi import APIRouter, Form, Request, UploadFile
 from pydantic import BaseModel, Field, ValidationError
 from starlette.responses import PlainTextResponse, StreamingResponse
 
-from ...asr.speakers.clustering import MAX_SPEAKERS
 from ...audio.files import Converter, open_source
 from ...audio.writing import as_integers
 from ...base.progress import interruptible
@@ -18,7 +17,7 @@ from ..service import Served, Service
 from ..uploads import checked_seconds, saved
 from . import cues
 from .document import Document, FileFormat, Spelling
-from .jobs import Event, Job
+from .jobs import Event, Job, Speakers
 from .languages import can_detect, model_to_align
 from .word_times import WrittenAligner
 
@@ -27,8 +26,7 @@ router = APIRouter(prefix="/v1/page", include_in_schema=False)
 Parsed = TypeVar("Parsed", bound=BaseModel)
 Choice = Annotated[str | None, Form(max_length=200)]
 
-PLAYBACK_RATE = 16_000
-
+_PLAYBACK_RATE = 16_000  # the page's jobs.js has it too
 _CHUNK_BYTES = 1 << 20
 
 
@@ -67,7 +65,7 @@ async def sound(request: Request, service: Served, file: UploadFile) -> Streamin
             with open_source(path) as source:
                 held = bytearray()
                 for block in interruptible(
-                    Converter(source.name, source.rate, PLAYBACK_RATE).convert_all(source.blocks)
+                    Converter(source.name, source.rate, _PLAYBACK_RATE).convert_all(source.blocks)
                 ):
                     held += as_integers(block).astype("<i2").tobytes()
                     if len(held) >= _CHUNK_BYTES:
@@ -84,7 +82,7 @@ async def transcript(
     file: UploadFile,
     model: Choice = None,
     language: Choice = None,
-    speakers: Annotated[int, Form(ge=0, le=MAX_SPEAKERS)] = 0,
+    speakers: Annotated[Speakers, Form()] = 0,
     words: Annotated[str, Form()] = "",
 ) -> StreamingResponse:
     check_length(words, service.limits.prompt_characters, "the list of your words", "words")

@@ -1,11 +1,14 @@
 """Times for words as they are written. The aligner gives them for words as they are spoken."""
 
+import math
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from datetime import timedelta
 from functools import cache
-from itertools import groupby, islice
+from itertools import accumulate, chain, groupby, pairwise
 from pathlib import Path
+from typing import NamedTuple
 
 from ...asr.aligner import align
 from ...asr.alignments import Alignment
@@ -19,10 +22,18 @@ from ...base.progress import interruptible
 from ...base.spans import Span
 from ...corpora.transcripts.turns import Transcript, Turn
 from ...lang.spacing import join_words, split_by_character
-from .document import Document, Paragraph, Subtitles, as_paragraph, in_paragraphs, written_words
+from .document import Cue, Document, Paragraph, Subtitles, as_paragraph, in_paragraphs, written_words
+
+Times = tuple[float, float]
 
 # A word that is not heard still needs a length, or a TextGrid would lose it.
 _UNHEARD_SECONDS = 0.05
+_NAMED_GAPS = 5
+
+
+class _Line(NamedTuple):
+    words: list[Word]
+    is_heard: bool
 
 
 @dataclass(frozen=True)
@@ -33,10 +44,14 @@ class WrittenAligner:
         """The user has heard these words, so each gets a time."""
         transcript = Transcript("the correction", "text", [Turn(join_words(words), 1)])
         alignment = align(self.model, pronouncer := Pronouncer(self.model), sound, transcript, all_words=True)
-        return _timed(words, alignment, alignment.mismatches, pronouncer)
+        return _timed([words], alignment, alignment.mismatches, pronouncer)[0].words
 
-    def document(self, sound: Path, transcript: Transcript, language: str | None) -> Document:
+    def document(self, sound: Path, transcript: Transcript, language: str | None, warnings: list[str]) -> Document:
+        """`warnings` gains the speech that the text lacks, since there is no word to mark there."""
         alignment = align(self.model, pronouncer := Pronouncer(self.model), sound, transcript)
+        if missing := [f"{_clock(gap.start)} to {_clock(gap.end)}" for gap in alignment.gaps if gap.text == "speech"]:
+            more = ", and elsewhere" * (len(missing) > _NAMED_GAPS)
+            warnings.append(f"the text lacks what is said from {', '.join(missing[:_NAMED_GAPS])}{more}")
         has_cues, parts = transcript.kind in ("srt", "vtt"), list[Paragraph]()
         for speaker, own in (alignment.speakers or {"": alignment}).items():
             lines = [
@@ -45,31 +60,40 @@ class WrittenAligner:
                 if turn.speaker == speaker or not alignment.speakers
                 for words in filter(None, map(written_words, meant_lines(turn.text)))
             ]
-            timed = iter(_timed([word for *_, words in lines for word in words], own, alignment.mismatches, pronouncer))
-            for place, name, words in lines:
-                line = list(islice(timed, len(words)))
-                parts += [as_paragraph(line, name, place)] if has_cues else in_paragraphs(line, name)
+            timed = _timed([words for *_, words in lines], own, alignment.mismatches, pronouncer)
+            for (place, name, _), line in zip(lines, timed, strict=True):
+                cue = Cue(place=place, is_heard=line.is_heard)
+                parts += [as_paragraph(line.words, name, cue)] if has_cues else in_paragraphs(line.words, name)
         if alignment.speakers:
             parts.sort(key=lambda part: part.words[0].start)
         subtitles = Subtitles(lines=list(transcript.lines)) if has_cues else None
         return Document(paragraphs=parts, duration=alignment.duration, language=language, subtitles=subtitles)
 
 
-def _timed(words: Sequence[str], alignment: Alignment, doubted: Sequence[Span], pronouncer: Pronouncer) -> list[Word]:
+def _clock(seconds: float) -> str:
+    return str(timedelta(seconds=round(seconds))).removeprefix("0:")
+
+
+def _timed(
+    lines: Sequence[Sequence[str]], alignment: Alignment, doubted: Sequence[Span], pronouncer: Pronouncer
+) -> list[_Line]:
     """A word has no confidence if it is not said, or if speech and text disagree there."""
+    words, bounds = list(chain(*lines)), [0, *accumulate(map(len, lines))]
     form_of = cache(lambda word: spoken_form(word, pronouncer.language))
     expected = [(place, unit) for place, word in enumerate(interruptible(words)) for unit in form_of(word)]
-    heard, times, owner = list(_units(alignment)), dict[int, tuple[float, float]](), 0
+    heard, times, owner = list(_units(alignment)), dict[int, Times](), 0
     for first, second in pair_tokens([unit for _, unit in expected], [span.text for span in heard])[0].tolist():
         # Words that are read together, such as "May 5", may have more spoken words than they have apart.
         owner = owner if first == GAP else expected[first][0]
         if second != GAP:
             times[owner] = (times[owner][0] if owner in times else heard[second].start, heard[second].end)
     edges = [time for span in doubted for time in (span.start, span.end)]
+    timed = []
+    for place, (start, end) in enumerate(_with_unheard(times, bounds)):
+        is_sure = bisect_right(edges, (start + end) / 2) % 2 == 0 if place in times else not form_of(words[place])
+        timed.append(Word(words[place], round(start, 3), round(end, 3), float(is_sure)))
     return [
-        Word(word, round(start, 3), round(end, 3), float(is_sure))
-        for place, (word, (start, end)) in enumerate(zip(words, _with_unheard(times, len(words)), strict=True))
-        for is_sure in [bisect_right(edges, (start + end) / 2) % 2 == 0 if place in times else not form_of(word)]
+        _Line(timed[first:end], any(place in times for place in range(first, end))) for first, end in pairwise(bounds)
     ]
 
 
@@ -80,25 +104,31 @@ def _units(alignment: Alignment) -> Iterator[Span]:
         yield from (Span(unit, span.start + at * step, span.start + (at + 1) * step) for at, unit in enumerate(units))
 
 
-def _with_unheard(times: dict[int, tuple[float, float]], count: int) -> list[tuple[float, float]]:
-    """Words with no time follow the word before them. Where there is no room, they take some from a neighbour."""
+def _with_unheard(times: dict[int, Times], bounds: Sequence[int]) -> list[Times]:
+    """Words with no time follow the word before them, or lead the next if they open its line.
+
+    Where there is no pause, they take up to half of that word's time. `bounds` part the lines.
+    """
+    count = bounds[-1]
     spans = [times.get(place, (0.0, 0.0)) for place in range(count)]
     for is_heard, run in groupby(range(count), times.__contains__):
         if is_heard:
             continue
         first, end = (places := list(run))[0], places[-1] + 1
-        needed = len(places) * _UNHEARD_SECONDS
-        if first:
-            start, stop = spans[first - 1]
-            stop = min(stop + needed, spans[end][0]) if end < count else stop
-            start = max(min(stop - needed, spans[first - 1][1]), (start + spans[first - 1][1]) / 2)
-            spans[first - 1] = (spans[first - 1][0], start)
-        elif end < count:
-            start = max(spans[end][0] - needed, 0)
-            stop = min(start + needed, sum(spans[end]) / 2)
-            spans[end] = (stop, spans[end][1])
-        else:
-            start, stop = 0, needed
-        step = (stop - start) / len(places)
-        spans[first:end] = [(start + at * step, start + (at + 1) * step) for at in range(len(places))]
+        line_start = bounds[bisect_right(bounds, end) - 1]
+        cut = end if line_start < first or end == count else line_start if first else 0
+        if cut < end:
+            (start, stop), earliest = spans[end], spans[first - 1][1] if first else 0
+            opening = max(start - (needed := (end - cut) * _UNHEARD_SECONDS), earliest)
+            start = max(min(opening + needed, (start + stop) / 2), start)
+            spans[cut : end + 1] = [*_shared(opening, start, end - cut), (start, stop)]
+        if first < cut:
+            (start, stop), latest = spans[first - 1], spans[cut][0] if cut < count else math.inf
+            closing = min(stop + (needed := (cut - first) * _UNHEARD_SECONDS), latest)
+            stop = min(max(closing - needed, (start + stop) / 2), stop)
+            spans[max(first - 1, 0) : cut] = [(start, stop)] * bool(first) + _shared(stop, closing, cut - first)
     return spans
+
+
+def _shared(start: float, end: float, count: int) -> list[Times]:
+    return list(pairwise(start + (end - start) * place / count for place in range(count + 1)))

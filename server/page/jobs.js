@@ -50,8 +50,7 @@ async function run(work, call, fieldsOf, onDone) {
     checkSize(file);
     if (!(await work.sound("copy"))) await work.keepSound("copy", wavFile([await api.samples(file, options)], PLAYBACK_RATE));
     const result = await call({ ...fields, file }, options);
-    const isDetected = !fields.model && !fields.language;
-    finish(work, { ...result, paragraphs: withIds(result.paragraphs), isDetected, isFinished: true, hasOwnText: "text" in fields });
+    finish(work, { ...result, paragraphs: withIds(result.paragraphs), isFinished: true, hasOwnText: "text" in fields });
     onDone?.();
     return null;
   } catch (error) {

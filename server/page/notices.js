@@ -5,6 +5,7 @@ import { element, languageName } from "./dom.js";
 const REMEDIES = [
   [/use --model any/, () => "tick “Its language is not listed” and align it again"],
   [/use --model (\w+)/, (_, code) => `choose ${languageName(code)} under Language, and try again`],
+  [/the voice (en|ko|zh) can/, (_, code) => `the ${languageName(code)} voice can`],
   [/use syllavox transcribe.*/, () => "for other languages, start the server with --whisper base"],
 ];
 

@@ -42,12 +42,13 @@ export class Player {
   }
 
   async load(work) {
-    if (work === this.#work && work?.soundVersion === this.#version) return;
-    const version = (this.#version = work?.soundVersion);
+    const version = work?.job?.isLive ? "live" : work?.soundVersion;
+    if (work === this.#work && version === this.#version) return;
+    this.#version = version;
     this.#work = work;
     this.#picture.hidden = true;
     [this.#audio, this.#picture].forEach((media) => setSource(media, null));
-    if (!work || work.job?.isLive) return;
+    if (!work || version === "live") return;
     const [copy, file] = await Promise.all([work.sound("copy"), work.sound("file")]);
     if (work !== this.#work || version !== this.#version) return;
     setSource(this.#audio, copy);

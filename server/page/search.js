@@ -28,7 +28,9 @@ export class Search {
       this.refresh();
       this.#step(1);
     };
-    $("search").onkeydown = (event) => event.key === "Enter" && !event.isComposing && this.#step(event.shiftKey ? -1 : 1);
+    $("search").onkeydown = (event) => {
+      if (event.key === "Enter" && !event.isComposing) this.#step(event.shiftKey ? -1 : 1);
+    };
     $("next-match").onclick = () => this.#step(1);
     $("previous-match").onclick = () => this.#step(-1);
     $("found").onsubmit = (event) => {

@@ -6,6 +6,7 @@ import { speakersOf } from "./paragraphs.js";
 import { isUnsure, spaceBetween } from "./words.js";
 
 const COLOURS = 6;
+const MANY_PARAGRAPHS = 30;
 const LEAD_SECONDS = 0.04; // so that the highlight never falls on the word before one that is clicked
 const HANDS_OFF_MILLISECONDS = 4000; // after the user has scrolled
 
@@ -74,6 +75,7 @@ export class Transcript {
       head.classList.toggle("continued", paragraph.speaker === paragraphs[row - 1]?.speaker);
     });
     this.paragraphs = paragraphs;
+    this.#box.classList.toggle("long", paragraphs.length > MANY_PARAGRAPHS);
     const row = Math.max(Math.min(this.cursor[0], paragraphs.length - 1), 0);
     this.#setCursor([row, Math.min(this.cursor[1], (paragraphs[row]?.words.length ?? 1) - 1)], hadFocus);
   }
@@ -120,7 +122,7 @@ export class Transcript {
     }
     const { words, speaker } = paragraph;
     if (shown.paragraph !== paragraph) {
-      shown.head.replaceChildren(element("bdi", { className: "name" }, speaker), element("time", {}, clock(words[0].start)));
+      shown.head.replaceChildren(element("time", { title: "Play from here" }, clock(words[0].start)), element("bdi", { className: "name" }, speaker));
     }
     if (shown.paragraph?.words !== words) {
       shown.text.replaceChildren(...words.flatMap((word, column) => [spaceBetween(words[column - 1], word), wordElement(word)]));

@@ -1,10 +1,13 @@
 """The routes that the page calls, and the loading of recognisers."""
 
+import io
 import json
 import re
 from itertools import pairwise
 
+import numpy as np
 import pytest
+import soundfile
 from page_support import sound_of
 
 from syllavox.server.editor.document import written_words
@@ -66,6 +69,27 @@ def test_speakers_get_paragraphs(client):
     assert [each["speaker"] for each in found["paragraphs"]] == ["Speaker 1", "Speaker 2"]
 
 
+def test_each_channel_may_be_a_speaker(client, hello):
+    samples, rate = soundfile.read(io.BytesIO(hello[1]))
+    channels = np.column_stack([np.pad(samples, (0, 3 * rate)), np.pad(samples, (3 * rate, 0))])
+    soundfile.write(call := io.BytesIO(), channels, rate, format="WAV")
+    fields = {"speakers": "channels", "model": "en"}
+    found = last_event(client, "transcript", files={"file": call.getvalue()}, data=fields)["result"]
+    assert [(each["speaker"], len(each["words"])) for each in found["paragraphs"]] == [
+        ("Speaker 1", 9),
+        ("Speaker 2", 9),
+    ]
+    refused = last_event(client, "transcript", files={"file": hello}, data=fields)["error"]
+    assert refused["message"].startswith("hello.wav: has only one channel")
+
+
+def test_one_speaker_s_words_are_sent_as_they_are_heard(client, hello):
+    assert (
+        '{"words": [{"word": "Hello'
+        in client.post("/v1/page/transcript", files={"file": hello}, data={"speakers": 1}).text.split('"result"')[0]
+    )
+
+
 @pytest.mark.parametrize(
     ("text", "voice", "fields", "language"),
     [
@@ -91,6 +115,26 @@ def test_text_that_is_not_said_is_kept_and_doubted(client, hello):
     assert re.findall('text = "(.+)"', written(client, document, "textgrid").text) == text.split()
 
 
+def test_cues_get_the_times_that_align_gives(client, hello):
+    samples, rate = soundfile.read(io.BytesIO(hello[1]))
+    soundfile.write(sound := io.BytesIO(), np.concatenate([samples, np.zeros(6 * rate), samples]), rate, format="WAV")
+    said = "Hello there, my friend, how are you this morning?"
+    cues = [(2, 4, said), (6, 9, "[music]"), (10, 12, f"… {said}")]
+    text = "".join(f"00:00:{start:02},000 --> 00:00:{end:02},500\n{shown}\n\n" for start, end, shown in cues)
+    files = {"file": sound.getvalue(), "transcript": text}
+    wanted = client.post("/v1/audio/alignments", files=files, data={"response_format": "srt"}).text
+    got = written(client, aligned(client, sound.getvalue(), text, model="en"), "srt").text
+    got, wanted = ([int(a + b) for a, b in re.findall(r"(\d\d),(\d{3})", each)] for each in (got, wanted))
+    assert (len(got), got) == (6, pytest.approx(wanted, abs=60))
+
+
+def test_speech_that_the_text_lacks_is_named(client):
+    text = "The train leaves from the other station tonight."
+    sound = sound_of((f"{text} Nobody would ever have known about any of this without the letters.", "en"))
+    (warning,) = aligned(client, sound, text, model="en")["warnings"]
+    assert re.fullmatch(r"the text lacks what is said from 00:0[23] to 00:0\d", warning)
+
+
 @pytest.mark.parametrize(
     ("text", "speaker", "shown"),
     [
@@ -109,7 +153,7 @@ def test_subtitles_change_only_where_they_are_corrected(client, hello, text, spe
     ]
     document = aligned(client, hello, "\n\n".join(cues))
     words = [{"word": each, "start": 0.1, "end": 1} for each in written_words(text)]
-    document["paragraphs"][:1] = [{"words": words, "speaker": speaker, "cue": 0}] * bool(words)
+    document["paragraphs"][:1] = [{"words": words, "speaker": speaker, "cue": {"place": 0}}] * bool(words)
     cues[1:2] = [f"first\n00:05.000 --> 00:06.000 line:0\n{shown}"] * bool(shown)
     times = re.compile(r"\S+ --> \S+")
     assert times.sub("", written(client, document, "vtt").text) == times.sub("", "\n\n".join(cues))

@@ -46,6 +46,8 @@ def test_the_microphone(page):
     page.get_by_text("Stop").click()
     expect(page.get_by_text("Download VTT")).to_be_visible()
     expect(page.locator("#words")).to_contain_text(re.compile("how are you this morning", re.I))
+    word(page, "you").click()
+    page.wait_for_function("() => recording.played.length")
 
 
 def test_speaking(page):
@@ -109,7 +111,7 @@ def encoded(container, codec, samples, rate, **options):
     [("mp3", "libmp3lame", 240), ("avi", "ac3", 2), ("asf", "wmav2", 2), ("aiff", "pcm_s16be", 2), ("ipod", "alac", 2)],
 )
 def test_a_click_plays_that_very_word(page, tmp_path, container, codec, lead):
-    """The loudest sound that the player gives must come within the word, where the server's reader has it."""
+    """The word is a short tone, at the time that the server's reader gives it, and the player must sound it."""
     rate, options = 32_000, {"flags": "+qscale", "global_quality": "472"} if container == "mp3" else {}
     samples = np.zeros((lead + 3) * rate, np.float32)
     samples[: lead * rate // 3] = np.random.default_rng(0).normal(0, 0.01, lead * rate // 3)  # so that bit rates vary
@@ -122,7 +124,7 @@ def test_a_click_plays_that_very_word(page, tmp_path, container, codec, lead):
     page.evaluate(
         """() => {
             const context = new AudioContext(), meter = context.createScriptProcessor(1024, 1, 1);
-            meter.onaudioprocess = ({ inputBuffer }) => (window.peak = Math.max(peak, ...inputBuffer.getChannelData(0)));
+            meter.onaudioprocess = (event) => (peak = Math.max(peak, ...event.inputBuffer.getChannelData(0)));
             context.createMediaElementSource(recording).connect(meter).connect(context.destination);
             window.peak = 0;
         }"""
@@ -140,6 +142,7 @@ def test_the_language_is_detected(page):
     page.select_option("#language", label="English")
     page.get_by_text("Transcribe again").click()
     expect(page.locator("#warnings")).to_contain_text("choose Korean under Language")
+    expect(page.locator("#facts")).not_to_contain_text("detected")
 
 
 def test_own_words(page):

@@ -68,7 +68,8 @@ def test_parting_giving_away_deleting_and_undoing(page):
 def test_search_and_replace(page):
     made_up(page, ["Ann's annual plan, said Ann.", "The plan said (a+b)."])
     for query, count, marked in [("plan said", 2, 4), ("(a+", 1, 1), ("ann", 3, 3)]:
-        page.fill("#search", query)
+        page.locator("#search").select_text()
+        page.keyboard.type(query)
         expect(page.locator("#count")).to_have_text(f"1 of {count}")
         expect(page.locator(".match")).to_have_count(marked)
     page.keyboard.press("Enter")

@@ -20,10 +20,10 @@ def post(running_server):
     require_download("openai/whisper-base")
     with running_server(Service(Settings(voices=["en"], whisper="base"))) as client:
 
-        def posted(text, voice="en", **fields):
+        def posted(text, voice="en", route=ROUTE, **fields):
             speech = syllavox.Voice(voice).speak(text)
             soundfile.write(sound := io.BytesIO(), speech.samples, speech.sample_rate, format="WAV")
-            return client.post(ROUTE, files={"file": ("a.wav", sound.getvalue())}, data=fields)
+            return client.post(route, files={"file": ("a.wav", sound.getvalue())}, data=fields)
 
         yield posted
 
@@ -33,6 +33,12 @@ def test_the_language_is_detected_and_the_prompt_gives_spellings(post):
     assert (found["language"], found["words"][0]["word"]) == ("korean", "오늘은")
     assert "SyllaVox" in post("We work on silla vox today.", prompt="SyllaVox, Kubernetes").json()["text"]
     assert post("Hello there, my friend.", punctuate="false").json()["text"] == "hello there my friend"
+
+
+def test_the_page_gets_the_detected_language(post):
+    last = post("今天天气很好。", "zh", "/v1/page/transcript").text.split("\n\n")[-3]
+    found = json.loads(last.removeprefix("data: "))["result"]
+    assert (found["language"], found["isDetected"], found["paragraphs"][0]["words"][0]["word"][0]) == ("zh", True, "今")
 
 
 def test_streamed_parts_add_up(post):
