@@ -68,8 +68,10 @@ class Document(BaseModel):
         return cls(paragraphs=parts, duration=result.duration, language=result.language)
 
     def format(self, kind: FileFormat, name: str) -> str:
-        speakers = accumulate((each.speaker for each in self.paragraphs), lambda before, own: own or before)
-        parts = tuple(map(_words_of, self.paragraphs, speakers))
+        speakers = [""]
+        for paragraph in self.paragraphs:
+            speakers.append(paragraph.speaker or speakers[-1])  # with no name, the last one goes on
+        parts = tuple(map(_words_of, self.paragraphs, speakers[1:]))
         best = Hypothesis(tuple(word for part in parts for word in part), 0.0)
         return _Edited(self.duration, (best,), self.language, parts).format(kind, name)
 

@@ -122,7 +122,7 @@ export class Transcript {
     }
     const { words, speaker } = paragraph;
     if (shown.paragraph !== paragraph) {
-      shown.head.replaceChildren(element("time", { title: "Play from here" }, clock(words[0].start)), element("bdi", { className: "name" }, speaker));
+      shown.head.replaceChildren(element("time", { title: "Play from here" }, clock(words[0].start)), element("bdi", { className: "name", title: speaker }, speaker));
     }
     if (shown.paragraph?.words !== words) {
       shown.text.replaceChildren(...words.flatMap((word, column) => [spaceBetween(words[column - 1], word), wordElement(word)]));
