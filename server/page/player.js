@@ -12,6 +12,7 @@ export class Player {
   #timer;
   #work;
   #version;
+  #loading;
 
   /** `onTime` gets the second that is heard, or null when nothing is. */
   constructor(onTime) {
@@ -41,14 +42,17 @@ export class Player {
     this.#picture.onloadedmetadata = () => (this.#picture.hidden = !this.#picture.videoWidth);
   }
 
-  async load(work) {
+  load(work) {
     const version = work?.job?.isLive ? "live" : work?.soundVersion;
     if (work === this.#work && version === this.#version) return;
     this.#version = version;
     this.#work = work;
     this.#picture.hidden = true;
     [this.#audio, this.#picture].forEach((media) => setSource(media, null));
-    if (!work || version === "live") return;
+    if (work && version !== "live") this.#loading = this.#fetchSounds(work, version);
+  }
+
+  async #fetchSounds(work, version) {
     const [copy, file] = await Promise.all([work.sound("copy"), work.sound("file")]);
     if (work !== this.#work || version !== this.#version) return;
     setSource(this.#audio, copy);
@@ -60,7 +64,8 @@ export class Player {
   }
 
   /** Without `end`, it plays on. */
-  play({ start, end }) {
+  async play({ start, end }) {
+    await this.#loading; // the words are shown before a long sound has been read
     if (!this.#audio.src) return;
     this.#span = end === undefined ? null : { start, end };
     this.#audio.currentTime = Math.max(start - MARGIN_SECONDS, 0);

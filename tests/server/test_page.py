@@ -122,11 +122,13 @@ def test_a_click_plays_that_very_word(page, tmp_path, container, codec, lead):
     words = [{"word": text, "start": time, "end": time + 0.2, "confidence": 1} for text, time in times.items()]
     made_up(page, [{"speaker": "", "words": words}], sound=path.read_bytes())
     page.evaluate(
-        """() => {
-            const context = new AudioContext(), meter = context.createScriptProcessor(1024, 1, 1);
-            meter.onaudioprocess = (event) => (peak = Math.max(peak, ...event.inputBuffer.getChannelData(0)));
-            context.createMediaElementSource(recording).connect(meter).connect(context.destination);
-            window.peak = 0;
+        """async () => {
+            const context = new AudioContext();
+            await Promise.all([context.audioWorklet.addModule("page/capture.js"), context.resume()]);
+            const meter = new AudioWorkletNode(context, "capture", { numberOfOutputs: 0 });
+            meter.port.onmessage = ({ data }) => (peak = Math.max(peak, Math.max(...data) / 32768));
+            Object.assign(window, { peak: 0, meter, source: context.createMediaElementSource(recording) });
+            source.connect(meter);
         }"""
     )
     word(page, "tone").click()
