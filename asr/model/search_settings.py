@@ -41,7 +41,7 @@ class SearchSettings:
     adapts: bool = False  # fits the features to each segment of sound first, by a quick decode
     # Pass 2 only applies the full n-gram to pass 1's words. For models with no context across words.
     lattice_only: bool = False
-    early_exit_penalty: float = 15.0  # for leaving a phone after its first state, where the model allows that
+    early_exit_penalty: float = 15.0  # for leaving a network's phone after its first state; never under a grammar
 
     def as_stored(self) -> dict[str, Any]:
         """Under the keys of a model's file."""

@@ -140,7 +140,7 @@ class Decoder:
 
     def _searched_again(self, ends: np.ndarray, scores: StateScores, settings: SearchSettings) -> _Found:
         words = build_word_graph(*self._rescored(ends, settings), settings)
-        expansion = self._second_pass.expand(words)
+        expansion = self._second_pass.expand(words, self._network.early_exit_score)
         return _Found(expansion, self._second_pass.search(expansion, self._second_pass.table(scores), settings.beam))
 
     def _rescored(self, ends: np.ndarray, settings: SearchSettings) -> tuple[HistoryLattice, np.ndarray]:

@@ -53,9 +53,9 @@ class SecondPass:
         weight = np.float32(settings.lm_weight * settings.pronunciation_share)
         self.entry_scores = None if lexicon.entry_scores is None else lexicon.entry_scores * weight
 
-    def expand(self, words: WordGraph) -> Expansion:
-        stay, early_exit = self._topology.stay, self._settings.early_exit_score(self._topology.traits)
-        return expand(words, self.segments, stay, -self._settings.silence_penalty, self.entry_scores, early_exit)
+    def expand(self, words: WordGraph, early_exit_score: float = -np.inf) -> Expansion:
+        silence_score = -self._settings.silence_penalty
+        return expand(words, self.segments, self._topology.stay, silence_score, self.entry_scores, early_exit_score)
 
     def table(self, scores: StateScores) -> ScoreTable:
         return scores.table(top=int(self._settings.top_gaussians))

@@ -21,6 +21,7 @@ from .voice_activity import best_and_silence_costs, speech_frames
 _OVERLAP_SECONDS = 0.5
 _EDGE_SECONDS, _QUIET_EDGE = 0.15, 0.05  # an edge with this share of a window's amplitude needs no overlap
 _MOVED_SECONDS = 6.0  # at most, either way
+_CLIPPED_SECONDS, _MARGIN_SECONDS, _MARGIN_LEVEL = 1.5, 0.3, 0.0056  # the level is 45 dB below the sound's
 _MOST_COST = 20.0  # of silence in a frame; beyond it, speech is just speech
 
 
@@ -44,7 +45,8 @@ def scored_segments(
     windows = cut_at_pauses(blocks, scorer.sample_rate)
     first, second = next(windows), next(windows, None)
     if second is None:
-        yield scored(scorer, first)
+        is_clipped = len(first.samples) < _CLIPPED_SECONDS * scorer.sample_rate and scorer.acoustic.is_hybrid
+        yield (_scored_between_margins if is_clipped else scored)(scorer, first)
         return
     parts = map_in_order(partial(_scored_window, scorer), _with_neighbours(chain([first, second], windows)), jobs)
     held = next(parts)
@@ -52,6 +54,17 @@ def scored_segments(
         done, held = _with_edge_in_a_pause(held, part, scorer, lm_weight)
         yield done
     yield held
+
+
+def _scored_between_margins(scorer: Scorer, sound: AudioSegment) -> ScoredSegment:
+    """A network has learnt words with some quiet around them, which a recording of one word may lack."""
+    activity, margin = judge_activity(sound.samples, scorer.sample_rate), round(_MARGIN_SECONDS / scorer.frame_seconds)
+    scores = None
+    if not activity.steady:
+        quiet = np.random.default_rng(0).normal(0, _MARGIN_LEVEL, (2, margin * scorer.frame_samples))
+        before, after = (sound.samples.mean() + sound.samples.std() * quiet).astype(np.float32)
+        scores = scorer.scores(np.concatenate([before, sound.samples, after]))[margin:-margin]
+    return ScoredSegment(sound.start, len(sound.samples), scores, activity.narrow)
 
 
 def _with_neighbours(windows: Iterator[AudioSegment]) -> Iterator[tuple[np.ndarray, AudioSegment, np.ndarray]]:

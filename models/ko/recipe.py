@@ -25,12 +25,14 @@ from ...neural.pause_skipping import EAGER
 from ..recipes import Member, Sets, all_of, family_recipe_parser, recipe_workspace, remembered_lm, save_family
 from . import language_model
 
+# Korean talk is quick, and many of its phones last one frame.
+_SEARCH = replace(FOR_HYBRIDS, word_penalty=-10.0, gop_scale=2.0, early_exit_penalty=3.0)
 FAMILY = {
     "ko": Member(
         HybridDesign("openai/whisper-base", hop=200, states=1_200, epochs=2, mmi_epochs=0.4, pause_rule=EAGER),
         "en",
         {"main speaker": 1.5, "others": 4},
-        replace(FOR_HYBRIDS, lm_weight=12.0, word_penalty=-10.0, beam=118.0, max_states=1_000, gop_scale=2.0),
+        replace(_SEARCH, lm_weight=12.0, beam=118.0, max_states=1_000),
         Calibration(-1.4, 1.03, 0.06, -0.3),
     ),
     "ko-large": Member(
@@ -39,7 +41,7 @@ FAMILY = {
         ),
         "en-large",
         {"main speaker": 1, "others": 3},
-        replace(FOR_HYBRIDS, lm_weight=15.0, word_penalty=-10.0, beam=180.0, max_states=1_500, gop_scale=2.0),
+        replace(_SEARCH, lm_weight=15.0, beam=180.0, max_states=1_500),
         Calibration(-0.84, 0.85, 0.14, -0.32),
     ),
 }

@@ -23,6 +23,8 @@ from ...neural.pause_skipping import EAGER
 from ..recipes import Member, Sets, all_of, family_recipe_parser, recipe_workspace, remembered_lm, save_family, with_lm
 from . import language_model
 
+# Initials and finals are long, and letting them last one frame only adds errors.
+_SEARCH = replace(FOR_HYBRIDS, lm_weight=16.0, word_penalty=-6.0, early_exit_penalty=100.0)
 FAMILY = {
     "zh": Member(
         HybridDesign(
@@ -30,7 +32,7 @@ FAMILY = {
         ),
         "en",
         {"zh-open": 1.5, "zh-words": 1},
-        replace(FOR_HYBRIDS, lm_weight=16.0, word_penalty=-6.0, beam=155.0, max_states=700, gop_scale=2.8),
+        replace(_SEARCH, beam=155.0, max_states=700, gop_scale=2.8),
         Calibration(-1.01, 0.88, 0.35, -0.17),
     ),
     "zh-large": Member(
@@ -39,7 +41,7 @@ FAMILY = {
         ),
         "en-large",
         {"zh-open": 0.65, "zh-words": 0.5},
-        replace(FOR_HYBRIDS, lm_weight=16.0, word_penalty=-6.0, beam=175.0, max_states=1_000, gop_scale=2.4),
+        replace(_SEARCH, beam=175.0, max_states=1_000, gop_scale=2.4),
         Calibration(-1.46, 1.36, 0.19, -0.78),
     ),
 }

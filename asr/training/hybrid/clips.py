@@ -1,4 +1,4 @@
-"""Training speech as the network hears it: cropped, perturbed in speed and tempo, and augmented."""
+"""Training speech as the network hears it: cropped, speed-perturbed and augmented."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -12,14 +12,13 @@ from ....base.workspace import digest, file_stamps
 from ....corpora import Utterance
 from ....neural.spectrogram import SAMPLE_RATE, STRIDE, frame_seconds, log_mel
 from ..data import Example
-from .design import HybridDesign
 from .targets import Targets
 
-_CLEAN_SHARE, _SPEED_SHARE, _TEMPO_SHARE, _NOISE_ALONE_SHARE = 0.3, 0.6, 0.75, 0.02
+_CLEAN_SHARE, _SPEED_SHARE, _NOISE_ALONE_SHARE = 0.3, 0.6, 0.02
 _SPEEDS = (0.9, 1.12)
 # Seconds kept around the speech. Most of a long silence would teach nothing.
 _MARGINS, _LONG_MARGIN, _LONG_MARGIN_SHARE = (0.0, 0.35), 2.0, 0.12
-_LONGEST_SECONDS, _EXCERPT_SECONDS = 18, (0.25, 1.0)
+_LONGEST_SECONDS = 18
 
 
 class Clip(NamedTuple):
@@ -37,16 +36,13 @@ class Clip(NamedTuple):
         return self.start + np.arange(self.frames + 1) * frame_seconds(self.hop) * self.speed
 
 
-def plan_clips(targets: Targets, copies: Mapping[Utterance, int], design: HybridDesign, seed: int) -> list[Clip]:
+def plan_clips(targets: Targets, copies: Mapping[Utterance, int], hop: int, seed: int) -> list[Clip]:
     """Each example as many times as `copies` says, or once, in random order."""
     random, clips = np.random.default_rng(seed), []
     for example, states in targets.states.items():
         for _ in range(copies.get(example.utterance, 1)):
             augmented = random.random() > _CLEAN_SHARE
             speed = round(random.uniform(*_SPEEDS), 2) if random.random() < _SPEED_SHARE else 1.0
-            # A longer hop is faster speech at the same pitch.
-            tempo = random.uniform(*design.tempos) if design.tempos and random.random() < _TEMPO_SHARE else 1
-            hop = round(design.hop * tempo)
             first, last = targets.speech_span(example)
             least, most = (0, _LONG_MARGIN) if random.random() < _LONG_MARGIN_SHARE else _MARGINS
             before, after = random.uniform(least, most, 2)
@@ -55,11 +51,6 @@ def plan_clips(targets: Targets, copies: Mapping[Utterance, int], design: Hybrid
             frames = max(round((end - start) / parts / speed / frame_seconds(hop)), 1)
             for part in np.linspace(start, end, parts, endpoint=False).tolist():
                 clips.append(Clip(example, part, frames, hop, speed, augmented, int(random.integers(1 << 62))))
-            if design.excerpt_share and random.random() < design.excerpt_share:
-                seconds = min(random.uniform(*_EXCERPT_SECONDS), last - first)
-                start = first + random.random() * (last - first - seconds)
-                frames = max(round(seconds / frame_seconds(hop)), 1)
-                clips.append(Clip(example, start, frames, hop, 1, True, int(random.integers(1 << 62))))
             if random.random() < _NOISE_ALONE_SHARE:
                 clips.append(Clip(None, 0, int(random.integers(25, 300)), hop, 1, True, int(random.integers(1 << 62))))
     return [clips[number] for number in random.permutation(len(clips))]

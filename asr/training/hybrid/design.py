@@ -26,9 +26,6 @@ class HybridDesign:
     layers: int | None = None  # of the encoder that are kept
     unit_share: float = 1.0  # of its feed-forward units that pruning keeps
     hop: int = WHISPER_HOP  # of the spectrogram; a frame lasts two
-    # The slowest and the fastest that talk may be against the corpus. With these a phone may last one frame.
-    tempos: tuple[float, float] | None = None
-    excerpt_share: float = 0  # of the clips that also give a word or two, cut out with nothing around them
     states: int | None = None
     epochs: float | None = None  # of the head, by cross-entropy, over all the copies
     mmi_epochs: float = 0.5

@@ -85,22 +85,19 @@ def train_hybrid(
         *tie(trainer, gaussians.acoustic, alignments, classes, states),
         front_end.shift_seconds,
         (front_end.window_seconds - front_end.shift_seconds) / 2,
-        one_frame_phones=bool(design.tempos) and not design.syllables,
     )
     targets, held_out = _split(targets)
     copies = design.copies or dict.fromkeys(used, min(max(round(_HOURS_HEARD / hours), 1), _MOST_COPIES))
-    shape, clips = EncoderShape.of(encoder), plan_clips(targets, copies, design, seed=0)
+    shape, clips = EncoderShape.of(encoder), plan_clips(targets, copies, design.hop, seed=0)
     maker, taps = ClipMaker(design.augmenter, used, shape.bands), tapped_layers(shape.layers)
     if design.unit_share < 1:
         encoder = _pruned(encoder, design.unit_share, clips[:_PRUNING_CLIPS], maker, workspace)
-    eight_bits, held_out_clips = calibrated(encoder, taps, clips, maker), plan_clips(held_out, {}, design, seed=0)
+    eight_bits, held_out_clips = calibrated(encoder, taps, clips, maker), plan_clips(held_out, {}, design.hop, seed=0)
     cache, held_out_cache = (
         cache_encoder(eight_bits, taps, own, maker, workspace, threads) for own in (clips, held_out_clips)
     )
     everything = replace(targets, states={**targets.states, **held_out.states})
-    learner = NetworkTrainer(
-        everything, clips, cache, maker, taps, workspace, threads, held_out_clips, held_out_cache, design.hop
-    )
+    learner = NetworkTrainer(everything, clips, cache, maker, taps, workspace, threads, held_out_clips, held_out_cache)
     weights = _train_network(learner, targets, encoder, design, copies)
     published = None if design.stores_encoder else str(design.encoder)
     training = {
@@ -165,7 +162,7 @@ def _train_network(
         head = learner.train_head(head, schedule, size, True, math.ceil(epochs) + 1)
     weights = {**encoder, **head}
     if design.fine_tuning_epochs:
-        groups = _fine_tuning_groups(targets, copies, design)
+        groups = _fine_tuning_groups(targets, copies, design.hop, design.fine_tuning_epochs)
         rates = _FINE_TUNING_HEAD_RATE, _ENCODER_RATE
         schedule = Schedule(
             "fine-tuning",
@@ -180,10 +177,10 @@ def _train_network(
     return weights
 
 
-def _fine_tuning_groups(targets: Targets, copies: Mapping[Utterance, int], design: HybridDesign) -> list[list[Clip]]:
+def _fine_tuning_groups(targets: Targets, copies: Mapping[Utterance, int], hop: int, epochs: float) -> list[list[Clip]]:
     """New augmentations, and also of the speech that the head never met."""
-    copies, epochs = {utterance: max(count, 1) for utterance, count in copies.items()}, design.fine_tuning_epochs
-    clips = [clip for epoch in range(math.ceil(epochs)) for clip in plan_clips(targets, copies, design, seed=1 + epoch)]
+    copies = {utterance: max(count, 1) for utterance, count in copies.items()}
+    clips = [clip for epoch in range(math.ceil(epochs)) for clip in plan_clips(targets, copies, hop, seed=1 + epoch)]
     clips = clips[: math.ceil(len(clips) * epochs / math.ceil(epochs))]
     steps = (np.cumsum([clip.frames for clip in clips]) // _FINE_TUNING_FRAMES).tolist()
     return [[clips[number] for number in group] for _, group in groupby(range(len(clips)), steps.__getitem__)]

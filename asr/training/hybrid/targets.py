@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -23,8 +22,6 @@ STATES_PER_PHONE = 2
 # Silence has one context and comes first, so these are its states. A pause spends one frame in the first.
 PAUSE_ONSET, PAUSE = range(STATES_PER_PHONE)
 
-_FRAMES_FOR_TWO_STATES = 1.6
-
 
 @dataclass(frozen=True)
 class Targets:
@@ -32,7 +29,6 @@ class Targets:
     states: Mapping[Example, np.ndarray]  # for each frame of the Gaussians, with `PAUSE` for all silence
     shift_seconds: float
     lag_seconds: float  # from the first sample to the first frame's edge
-    one_frame_phones: bool = False  # a short phone has only its first state, and pushes no neighbour aside
 
     def between(self, example: Example | None, edges: np.ndarray) -> np.ndarray:
         """The state of each frame between these times. With no example, they are all a pause."""
@@ -42,18 +38,9 @@ class Targets:
             first = int(np.clip(places[0], 0, len(self.states[example]) - 1))
             heard = self.states[example][first : max(int(places[-1]), first + 1)]
             changes = np.flatnonzero(np.diff(heard, prepend=-1))
-            runs, starts = heard[changes], np.interp(first + changes, places, np.arange(frames + 1))
-            if self.one_frame_phones:
-                phone_frames = np.append(starts[1:], frames) - np.append(-np.inf, starts[:-1])
-                kept = ~self._is_second_state[runs] | (phone_frames >= _FRAMES_FOR_TWO_STATES)
-                runs, starts = runs[kept], starts[kept]
-            states = runs[np.maximum(np.searchsorted(_spaced(starts, frames), np.arange(frames), "right") - 1, 0)]
+            starts = _spaced(np.interp(first + changes, places, np.arange(frames + 1)), frames)
+            states = heard[changes][np.maximum(np.searchsorted(starts, np.arange(frames), "right") - 1, 0)]
         return np.where((states == PAUSE) & (np.append(-1, states[:-1]) != PAUSE), PAUSE_ONSET, states)
-
-    @cached_property
-    def _is_second_state(self) -> np.ndarray:
-        phones, places = np.divmod(self.tying.forest.leaf_trees(), STATES_PER_PHONE)
-        return (phones != SILENCE) & (places > 0)
 
     def speech_span(self, example: Example) -> tuple[float, float]:
         spoken = np.flatnonzero(self.states[example] != PAUSE)

@@ -32,7 +32,6 @@ class NetworkTrainer:
     threads: int
     held_out_clips: Sequence[Clip]
     held_out_cache: EncoderCache
-    hop: int  # that the model will have
 
     @cached_property
     def shard_states(self) -> list[np.ndarray]:
@@ -42,6 +41,10 @@ class NetworkTrainer:
     def log_priors(self) -> np.ndarray:
         counts = 1 + np.bincount(np.concatenate(self.shard_states), minlength=self.targets.tying.state_count)
         return np.log(counts / counts.sum(), dtype=np.float32)
+
+    @property
+    def hop(self) -> int:
+        return self.clips[0].hop
 
     @property
     def frames(self) -> int:

@@ -15,14 +15,11 @@ import syllavox
 from syllavox import Recognizer, SyllavoxError
 from syllavox.asr.model.folder import Model
 from syllavox.asr.model.lexicon import Lexicon
-from syllavox.asr.model.phones import PhoneSet
-from syllavox.asr.model.tying import Tying
 from syllavox.asr.training.hybrid import pipeline
 from syllavox.asr.training.hybrid.lattice_free_mmi import LatticeFreeMmi
 from syllavox.asr.training.hybrid.targets import PAUSE, PAUSE_ONSET, Targets
 from syllavox.base.progress import reporting_to
 from syllavox.base.workspace import Workspace
-from syllavox.hmm.trees import Forest
 from syllavox.lang import get_language
 from syllavox.neural.bottleneck import BottleneckNetwork
 from syllavox.neural.network import EncoderShape
@@ -167,13 +164,6 @@ def test_every_target_state_gets_a_frame_however_short_it_was():
     example, states = object(), np.repeat([PAUSE, 5, 6, 7, 8, PAUSE], [10, 2, 2, 2, 14, 10])
     found = Targets(None, {example: states}, 0.01, 0).between(example, np.arange(14) * 0.03)
     assert [state for state, _ in itertools.groupby(found)] == [PAUSE_ONSET, PAUSE, 5, 6, 7, 8, PAUSE_ONSET, PAUSE]
-
-
-def test_a_quick_phone_keeps_only_its_first_state_and_moves_no_neighbour():
-    example, states = object(), np.repeat([PAUSE, 2, 3, 4, 5, PAUSE], [9, 2, 1, 6, 6, 6])
-    tying = Tying(PhoneSet.of("ab"), "none", Forest.of_stumps(6))
-    found = Targets(tying, {example: states}, 0.01, 0, one_frame_phones=True).between(example, np.arange(11) * 0.03)
-    assert found.tolist() == [PAUSE_ONSET, PAUSE, PAUSE, 2, 4, 4, 5, 5, PAUSE_ONSET, PAUSE]
 
 
 @pytest.mark.parametrize("seed", range(3))
