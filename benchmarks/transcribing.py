@@ -6,6 +6,7 @@
 
 `base` and `small` are `transcribe`, which detects the language. The peers are told it, unless it is `auto`; each
 speaker's label must then start with the language's code. `--joined` makes one recording of each speaker's clips.
+`earlier` is `decode` of the release in `--earlier`, as `pip install --no-deps --target` leaves it.
 English is scored through Whisper's normaliser and without fillers, Korean and Mandarin through ours by character.
 
 It needs `pip install faster-whisper moonshine-voice==0.0.73` and the extra `references`.
@@ -37,6 +38,8 @@ OURS = {
     "base": ["transcribe"],
     "small": ["transcribe", "--whisper", "small"],
     "decode": ["decode", "--model", "{}"],
+    "earlier": ["decode", "--model", "{}"],
+    "decode-fast": ["decode", "--model", "{}", "--preset", "fast"],
     "decode-large": ["decode", "--model", "{}-large"],
 }
 
@@ -67,7 +70,7 @@ def recordings(args: argparse.Namespace, folder: Path) -> list[tuple[Path, str, 
     return found
 
 
-def run(name: str, language: str, files: list[Path], folder: Path):
+def run(name: str, language: str, files: list[Path], folder: Path, earlier: Path | None):
     """Gives the cost, the texts and the languages."""
     if name in PEERS:
         if name in WHISPERS:
@@ -75,9 +78,11 @@ def run(name: str, language: str, files: list[Path], folder: Path):
         cost = on_one_core([sys.executable, PEER_PROGRAM, name, language, *files], folder)
         lines = [line if language == "auto" else f"{language} {line}" for line in cost.output.splitlines()]
         return cost, [line.partition(" ")[2] for line in lines], [line.partition(" ")[0] for line in lines]
+    environment = {"PYTHONPATH": str(earlier.resolve())} if name == "earlier" else {}
     command = [sys.executable, "-m", "syllavox", *(each.format(language) for each in OURS[name]), "--jobs", 1]
-    on_one_core([*command, min(files, key=lambda file: file.stat().st_size)], folder)  # compiles and downloads
-    cost = on_one_core([*command, "--format", "jsonl", *files], folder)
+    soundfile.write(folder / "start.wav", *soundfile.read(files[0], frames=40 * RATE))
+    on_one_core([*command, "start.wav"], folder, **environment)  # compiles and downloads
+    cost = on_one_core([*command, "--format", "jsonl", *files], folder, **environment)
     records = list(map(json.loads, cost.output.splitlines()))
     return cost, [each["text"] for each in records], [each.get("language", language) for each in records]
 
@@ -88,9 +93,12 @@ def main() -> None:
     parser.add_argument("--run", nargs="+", choices=[*OURS, *PEERS], required=True)
     parser.add_argument("--lang", default="en")
     parser.add_argument("--joined", action="store_true")
+    parser.add_argument("--earlier", type=Path, help="the folder in which another release is installed")
     parser.add_argument("--speakers", nargs="+")
     parser.add_argument("-o", "--output", type=Path, help="a JSON file for plot.py")
     args, results = parser.parse_args(), {}
+    if "earlier" in args.run and not (args.earlier and (args.earlier / "syllavox").is_dir()):
+        parser.error("`earlier` needs --earlier, with a folder that holds `syllavox`")
     normalize = normalizer(args.lang)
     with tempfile.TemporaryDirectory() as scratch:
         files, speakers, references = zip(*recordings(args, Path(scratch)), strict=True)
@@ -98,7 +106,7 @@ def main() -> None:
         spoken = [re.split("[-_]", speaker)[0] if args.lang == "auto" else args.lang for speaker in speakers]
         print(f"{args.corpus.name}: {len(files)} recordings, {seconds / 60:.1f} minutes")
         for name in args.run:
-            cost, texts, languages = run(name, args.lang, list(files), Path(scratch))
+            cost, texts, languages = run(name, args.lang, list(files), Path(scratch), args.earlier)
             score = score_pairs(map(Pair, spoken, map(normalize, references), map(normalize, texts)))
             right = Counter(own for own, found in zip(spoken, languages, strict=True) if own == found)
             xrt = cost.cpu_seconds / seconds

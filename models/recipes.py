@@ -19,6 +19,7 @@ from ..base.storage import replacing
 from ..base.workspace import NO_CHECKPOINTS, Workspace, passing_workspace
 from ..cli.console import set_up_console
 from ..corpora import Utterance
+from ..lang.language import Variants
 from ..lm.model import MARKERS, NgramModel
 from ..lm.packed import load_packed, save_packed
 from ..neural.front_end import BottleneckFrontEnd
@@ -84,10 +85,10 @@ def remembered_lm(workspace: Workspace, key: str, build: Callable[[], NgramModel
     return load_packed(path)
 
 
-def with_lm(model: Model, lm: NgramModel) -> Model:
-    """And with a lexicon of its words."""
+def with_lm(model: Model, lm: NgramModel, given: Variants | None = None) -> Model:
+    """And with a lexicon of its words, for which the `given` pronunciations come first."""
     language = model.rules
-    pronunciations = pronounce_all(lm.vocabulary[len(MARKERS) :], {}, language)
+    pronunciations = pronounce_all(lm.vocabulary[len(MARKERS) :], given or {}, language)
     lexicon = Lexicon.build(pronunciations, model.acoustic.tying.phones, language)
     return replace(model, lm=lm, lexicon=lexicon.with_probabilities_of(model.lexicon))
 
@@ -124,5 +125,5 @@ def save_family(
             args.output / name,
             force=True,
             shares_with=None if name == first else first,
-            encoder_of=member.borrows_from if member.design.stores_encoder and member.borrows_from != name else None,
+            encoder_of=member.borrows_from if member.design.stores_encoder else None,
         )

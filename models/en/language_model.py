@@ -1,4 +1,4 @@
-"""The English LM: trigrams of Wikipedia, of talk and of books, interpolated."""
+"""The English LM: n-grams of Wikipedia, of books and of four kinds of talk, interpolated."""
 
 import re
 import zlib
@@ -8,29 +8,35 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...base.errors import SyllavoxError
 from ...base.workspace import Workspace
 from ...lang.en import English
 from ...lang.en.read_aloud import as_read_aloud
 from ...lm.kneser_ney import estimate
 from ...lm.mixing import fit_weights, mix
 from ...lm.model import MARKERS, NgramModel
-from ...lm.text import SentenceReader, text_files
+from ...lm.text import SentenceReader
 from ...lm.tokens import TokenStream, frequencies_of, tokenize_files
 
 
 class Component(NamedTuple):
-    folder: str
+    patterns: tuple[str, ...]
     file_step: int  # every so many files are read
+    order: int
     ngrams: int
     vocabulary_weight: float
 
 
 COMPONENTS = (
-    Component("en-wiki", 1, 4_300_000, 0.6),
-    Component("en-talk", 1, 900_000, 0.15),
-    Component("en-text", 2, 2_600_000, 0.25),
+    Component(("en-wiki/*.txt",), 1, 3, 4_300_000, 0.6),
+    Component(("en-text/*.txt",), 2, 3, 2_600_000, 0.25),
+    Component(("en-talk/court*.txt",), 1, 4, 1_200_000, 0.07),
+    Component(("en-talk/meetings*.txt",), 1, 4, 500_000, 0.02),
+    Component(("en-talk/earnings*.txt",), 1, 4, 600_000, 0.04),
+    Component(("en-talk/dialogues*.txt", "en-talk/tatoeba.txt"), 1, 4, 400_000, 0.02),
 )
-WORDS, ORDER = 110_000, 3
+WORDS, HISTORY_POWER = 110_000, 0.5
+TALK_SHARE = 0.15  # of the weight is spread evenly over the kinds of talk, of which the dev sets hold only one
 
 _SPLIT_CLITIC = re.compile(r" (?='(?:s|re|ve|ll|d|m)\b|n't\b)")
 _BELOW_HUNDRED = re.compile(r"one|two|three|four|five|six|seven|eight|nine|ten|eleven|twelve|\w+teen|\w+ty")
@@ -62,21 +68,30 @@ def token_streams(corpora: Path, workspace: Workspace, words: int = WORDS) -> li
     """One for each component, in a shared vocabulary of the words that are likeliest in their mixture."""
     streams, chances = [], dict[str, float]()
     for component in COMPONENTS:
-        files = text_files([corpora / component.folder])[:: component.file_step]
-        streams.append(stream := tokenize_files(files, SentenceReader(SpokenEnglish()), None, workspace))
+        files = [path for pattern in component.patterns for path in sorted(corpora.glob(pattern))]
+        if not files:
+            raise SyllavoxError(f"{corpora / component.patterns[0]}: no such files")
+        stream = tokenize_files(files[:: component.file_step], SentenceReader(SpokenEnglish()), None, workspace)
+        streams.append(stream)
         shares = frequencies_of(stream.tokens, len(stream.vocabulary)) / len(stream.tokens)
         for word, share in list(zip(stream.vocabulary, shares.tolist(), strict=True))[len(MARKERS) :]:
             chances[word] = chances.get(word, 0) + component.vocabulary_weight * share
     vocabulary = [*MARKERS, *sorted(chances, key=lambda word: (-chances[word], word))[:words]]
     numbers = {word: number for number, word in enumerate(vocabulary)}
-    return [
-        TokenStream(vocabulary, np.array([numbers.get(word, 0) for word in each.vocabulary], np.int32)[each.tokens])
-        for each in streams
-    ]
+    # The search passes over hesitations, so the words on either side of one follow each other.
+    numbers |= dict.fromkeys(English.hesitations, -1)
+    renumbered = (
+        np.array([numbers.get(word, 0) for word in each.vocabulary], np.int32)[each.tokens] for each in streams
+    )
+    return [TokenStream(vocabulary, tokens[tokens >= 0]) for tokens in renumbered]
 
 
-def build_lm(corpora: Path, held_out: Sequence[list[str]], workspace: Workspace, order: int = ORDER) -> NgramModel:
-    """The components' weights are those under which the `held_out` sentences are likeliest."""
+def build_lm(corpora: Path, held_out: Sequence[list[str]], workspace: Workspace) -> NgramModel:
+    """The rest of the components' weights are those under which the `held_out` sentences are likeliest."""
     streams = token_streams(corpora, workspace)
-    models = [estimate(stream, order, each.ngrams, workspace) for stream, each in zip(streams, COMPONENTS, strict=True)]
-    return mix(models, fit_weights(models, held_out))
+    models = [
+        estimate(stream, each.order, each.ngrams, workspace) for stream, each in zip(streams, COMPONENTS, strict=True)
+    ]
+    is_talk = np.array([each.patterns[0].startswith("en-talk") for each in COMPONENTS])
+    weights = (1 - TALK_SHARE) * np.array(fit_weights(models, held_out)) + TALK_SHARE * is_talk / is_talk.sum()
+    return mix(models, weights.tolist(), HISTORY_POWER)

@@ -1,9 +1,9 @@
 """Rebuild the bundled English recognisers from the folder that holds the sets named in CARD.md.
 
-python -m syllavox.models.en.recipe CORPORA DEV_SETS
+python -m syllavox.models.en.recipe CORPORA DEV_SETS [--words-only]
 
-DEV_SETS holds en-everyday-dev and en-dev, whose text weighs the parts of the LM. The models go to
-the folders `en` and `en-large` of the output folder.
+DEV_SETS holds en-everyday-dev and en-dev, and CORPORA en-spontaneous-dev; their text weighs the parts of the LM.
+The models go to the folders `en` and `en-large` of the output folder.
 """
 
 from dataclasses import replace
@@ -41,6 +41,8 @@ FAMILY = {
         Calibration(-2.57, 1.08, 0.58, -0.83),
     ),
 }
+# A hesitation's vowel is held, which tells it from "a" and "I'm".
+HESITATIONS = {"uh": [("AH1", "AH1"), ("AA1", "AA1")], "um": [("AH1", "AH1", "M"), ("AA1", "AA1", "M")]}
 
 
 def split_accented(corpora: Path) -> tuple[list[Utterance], list[Utterance]]:
@@ -67,20 +69,25 @@ def train_gaussians(sets: Sets, jobs: int, workspace: Workspace) -> Model:
 
 def with_large_vocabulary(model: Model, corpora: Path, dev_sets: Path, workspace: Workspace) -> Model:
     english = get_language("en")
-    # Everyday speech counts twice, since en-dev is the longer.
+    # The others count twice, since en-dev is the longest.
+    folders = [dev_sets / "en-dev", *2 * [dev_sets / "en-everyday-dev", corpora / "en-spontaneous-dev"]]
     held_out = [
-        english.normalize(utterance.text)
-        for name in ("en-everyday-dev", "en-everyday-dev", "en-dev")
-        for utterance in read_corpus(dev_sets / name)
+        [word for word in english.normalize(utterance.text) if word not in english.hesitations]
+        for folder in folders
+        for utterance in read_corpus(folder)
     ]
-    return with_lm(model, build_lm(corpora, held_out, workspace))
+    return with_lm(model, build_lm(corpora, held_out, workspace), HESITATIONS)
 
 
 def main() -> None:
     parser = family_recipe_parser(__doc__, BUNDLED, FAMILY)
     parser.add_argument("dev_sets", type=Path)
+    parser.add_argument("--words-only", action="store_true", help="give the bundled `en` a new LM and lexicon")
     args = parser.parse_args()
     with recipe_workspace(args) as workspace:
+        if args.words_only:
+            model = with_large_vocabulary(Model.load("en"), args.corpora, args.dev_sets, workspace)
+            return model.save(args.output / "en", force=True)
         sets = training_sets(args.corpora)
         gaussians = train_gaussians(sets, args.jobs, workspace)
         words = with_large_vocabulary(gaussians, args.corpora, args.dev_sets, workspace)
