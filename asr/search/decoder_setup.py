@@ -63,8 +63,9 @@ def ngram_search(
     if kenlm:
         known = [word for number, word in enumerate(ngrams.vocabulary) if kenlm.knows(number)]
         check_overlap(lexicon.words[1:], known, "the lexicon", binary)
-    hesitations = [word for word in model.rules.hesitations if word not in (own or ())]
-    return Decoder(model.acoustic, lexicon, ngrams, settings, kenlm, hesitations, fillers)
+    hesitations = model.rules.hesitations
+    is_wanted = fillers or any(word in (own or ()) for word in hesitations)
+    return Decoder(model.acoustic, lexicon, ngrams, settings, kenlm, hesitations, is_wanted)
 
 
 def _serves_added_words(pronouncer: Pronouncer, own: Mapping[str, float], ngrams: NgramModel) -> bool:

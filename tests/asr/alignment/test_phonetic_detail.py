@@ -6,7 +6,7 @@ import pytest
 from support import RATE, ROOT, WORDS, tone_speech
 
 from syllavox import Recognizer, SyllavoxError, Voice
-from syllavox.asr.alignment.expected_times import BoundaryPass
+from syllavox.asr.alignment.expected_times import BoundaryPass, pooled_scores
 from syllavox.asr.model.folder import BUNDLED, Model
 from syllavox.asr.model.pronouncer import Pronouncer
 from syllavox.audio.files import load_sound
@@ -128,3 +128,11 @@ def test_any_aligns_a_long_recording_and_refuses_another_text(any_language, corp
     assert not found.unspoken
     with pytest.raises(SyllavoxError, match="nothing of the text is said"):
         any_language.align(sound, " ".join(each.text for each in clips[12:]))
+
+
+def test_pooled_states_have_the_mean_of_their_likelihoods():
+    scores, groups = np.random.default_rng(0).normal(size=(5, 7)) * 200, np.array([2, 0, 1, 2, 2, 0, 3])
+    expected = [
+        np.logaddexp.reduce(scores[:, groups == each], axis=1) - np.log(sum(groups == each)) for each in range(4)
+    ]
+    np.testing.assert_allclose(pooled_scores(scores.astype(np.float32), groups), np.transpose(expected), atol=1e-3)
