@@ -98,14 +98,23 @@ def expand_abbreviations(text: str) -> str:
     return _rules(text) if "/" in text or "PhD" in text or not _KNOWN.isdisjoint(dotted) else text
 
 
+_BEFORE_TITLES = "Mount|Fort|Port|Lake|Bay|Cape|Rue|Professor|Herr|Frau|Reverend|Dear"
+_AFTER_STREETS = "[NS][EW]|North|South|East|West|Apt|Apartment|Suite|Unit|Station|Bridge|Market|Journal"
 _STREET = re.compile(
-    rf"(?:(?<=[a-z\d] )|(?<=\b[NSEW]\. ))([A-Z][a-z]+|\d+[a-z]{{2}}) (St|Dr)\b(?!\.? (?!(?:{_OPENERS})\b)[A-Z])"
-    rf"(?:\.(?!{ENDS_SENTENCE}))?"
+    rf"(?P<house>\b\d{{1,5}}[A-Za-z]? (?:[NSEW]\.? )?(?:[A-Z][a-z]+ )?)?\b(?P<name>[A-Z][a-z]+|\d+(?:st|nd|rd|th)) "
+    rf"(?P<kind>St|Dr)\b(?=(?P<person>\.? (?!(?:{_OPENERS}|{_AFTER_STREETS})\b)[A-Z])?)(?:\.(?!{ENDS_SENTENCE}))?"
 )
 
 
 def with_streets(text: str) -> str:
     """St and Dr after a name are not a saint and a doctor."""
-    if " St" not in text and " Dr" not in text:
-        return text
-    return _STREET.sub(lambda found: f"{found[1]} {'Street' if found[2] == 'St' else 'Drive'}", text)
+    return _STREET.sub(_street, text) if " St" in text or " Dr" in text else text
+
+
+def _street(found: re.Match[str]) -> str:
+    name, before = found["name"], found.string[max(found.start() - 3, 0) : found.start()]
+    is_inside_sentence = re.search(r"(?:[a-z\d]|\b[NSEW]\.) $", before)
+    is_likely = not found["person"] and (found["kind"] == "St" or is_inside_sentence)
+    if re.fullmatch(f"{_OPENERS}|{_BEFORE_TITLES}", name) or not (found["house"] or name[0].isdigit() or is_likely):
+        return found[0]
+    return f"{found['house'] or ''}{name} {'Street' if found['kind'] == 'St' else 'Drive'}"

@@ -47,6 +47,20 @@ He left at 5 p.m. Then we ate. | he left at five p m. then we ate
 Call 911 | call nine one one
 500-1000 | five hundred to one thousand
 1428 Elm St. | fourteen twenty eight elm street
+Seats 14L and 32B, gate 5W | seats fourteen l and thirty two b, gate five w
+I was in 17B | i was in seventeen b
+Form 1099B | form ten ninety nine b
+It has 12B weights, and cost 2.5B | it has twelve billion weights, and cost two point five billion
+314B Mill St. in St. Paul | three fourteen b mill street in saint paul
+Elm St. is long | elm street is long
+10 Oak Dr. Springfield | ten oak drive springfield
+42nd St. Station | forty second street station
+In 1980 Mount St. Helens woke | in nineteen eighty mount saint helens woke
+Thanks Dr. Smith | thanks doctor smith
+2h15m | two hours fifteen minutes
+1h 05m 30s | one hour five minutes thirty seconds
+3m20s or 2d4h | three minutes twenty seconds or two days four hours
+5m 30m | five meters thirty meters
 v1.2.10 | v one point two point ten
 bbc.co.uk | bbc dot co dot uk
 jo.doe99@example.ai | j o dot doe nine nine at example dot a i

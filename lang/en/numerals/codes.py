@@ -14,6 +14,10 @@ _STATES = (
     "AL|AK|AZ|AR|CA|CO|CT|DE|DC|FL|GA|HI|ID|IL|IN|IA|KS|KY|LA|ME|MD|MA|MI|MN|MS|MO|MT|NE|NV|NH|NJ|NM|NY|NC|ND|OH|OK"
     "|OR|PA|RI|SC|SD|TN|TX|UT|VT|VA|WA|WV|WI|WY"
 )
+_LABELS = (
+    "seat|row|gate|room|flat|apartment|apt|unit|suite|exit|platform|terminal|berth|cabin|block|wing|ward|bay|level"
+    "|floor|form|route|bus|line|section|figure|table|exhibit|question|class|grade|size|number"
+)
 _STREET = r"(?i:st|street|ave|avenue|rd|road|blvd|boulevard|dr|drive|ln|lane|way|ct|court|pl|place|pkwy|parkway)\b"
 
 
@@ -41,7 +45,20 @@ def _in_pairs(number: str) -> str:
     return f"{amount(number[:-2])} {'hundred' if number.endswith('00') else two_digits(number[-2:])}"
 
 
+def _with_letter(number: str, letter: str) -> str:
+    """As in seat 12B, where the letter is no unit and no scale. A capital before a full stop would be an initial."""
+    return f"{_in_pairs(number) if len(number) > 2 else amount(number)} {letter if letter == 'A' else letter.lower()}"
+
+
+def _labelled(label: str, codes: str) -> str:
+    return label + re.sub(r"(\d+)([A-Z])", lambda found: _with_letter(*found.groups()), codes.replace("-", " to "))
+
+
+_BEFORE_STREET = rf"(?=,? (?:[NSEW]\.? )?(?:[A-Z][a-z]+ |\d+[a-z]{{2}} ){{1,2}}{_STREET})"
+_CODE = r"[1-9]\d{0,3}[A-Z]\b"
 RULES: list[Rule] = [
+    (rf"\b((?i:{_LABELS})s?(?:[.:#]| is| are)? )({_CODE}(?:(?:,? (?:and |or |to )?|-){_CODE}){{0,9}})", _labelled),
+    (rf"{_START}([1-9]\d{{0,3}})([A-Za-z]){_BEFORE_STREET}", _with_letter),
     (r"\b(?i:ext)\.? ?(?=\d)|(?<=\d{3}-\d{4}) ?x(?=\d)", lambda: "extension"),
     (rf"{_START}(\d{{1,3}}(?:\.\d{{1,3}}){{3}}){_END}", lambda ip: " dot ".join(map(digits, ip.split(".")))),
     (rf"(?<![\w+])(\+\d{{1,3}}(?:[ .-]{{0,2}}\(?\d{{1,12}}\)?(?<![^\d)])){{1,6}}+){_END}", _international),

@@ -14,6 +14,8 @@ _AFTER_A_COUNT = (
     "people|men|women|soldiers|students|employees|residents|inhabitants|words|pages|items|units|times|points|votes"
     "|years|days|hours|minutes|seconds|miles|meters|metres|feet|dollars|pounds|euros|calories|tons|acres"
 )
+_BEFORE_AN_AMOUNT = "over|under|about|around|nearly|almost|than|worth|raised|costs?|hit|reached|of"
+_NOT_COUNTED = "is|was|has|and|or|but|on|at|to|with|by|for|near|next|please|bus|train|tram|pencil"
 
 
 def digits(written: str) -> str:
@@ -64,6 +66,12 @@ def _dotted(version: str) -> str:
     return " point ".join(map(amount, version.split(".")))
 
 
+def _with_scale(cue: str | None, written: str, scale: str, counted: str | None) -> str:
+    """3M and 12B are names, unless something shows that they are amounts."""
+    is_amount = scale == "bn" or not written.isdigit() or (len(written) > 1 and (cue or counted or scale == "M"))
+    return f"{cue or ''}{amount(written)} {scale[0].lower()}{'illion' * bool(is_amount)}"
+
+
 RULES: list[Rule] = [
     (r"\b(\d{1,3}(?:,\d{3}){1,4}|\d{1,15})(?i:st|nd|rd|th)(s?)\b", lambda number, plural: ordinal(number) + plural),
     (r"['’]?\b(\d{0,2}[1-9]0|[12]\d00) ?['’]?s\b", _decade),
@@ -72,7 +80,7 @@ RULES: list[Rule] = [
     (r"(?<=\d)[-–](?=\d)|(?<=\d) – (?=\d)", lambda: "to"),
     (r"(?<=\d):(?=\d)", lambda: "to"),
     (r"(?<![\d.])(\d+(?:\.\d+){2,})", _dotted),
-    (rf"\b({AMOUNT})(M|B|bn)\b(?<!\b[1-9][MB])", lambda n, scale: f"{amount(n)} {scale[0].lower()}illion"),
+    (rf"\b((?i:{_BEFORE_AN_AMOUNT}) )?({AMOUNT})(M|B|bn)\b(?=( (?!(?:{_NOT_COUNTED})\b)[a-z])?)", _with_scale),
     (rf"({AMOUNT})(?= (?:{_AFTER_A_COUNT}|{SCALE})\b)", amount),
     (rf"({AMOUNT})\+(?!\S*\d)", lambda number: f"{amount(number)} plus"),
     (rf"({AMOUNT}|(?<=[A-Za-z])\.\d+(?=\s|$))", lambda number: year(number) if len(number) == 4 else amount(number)),

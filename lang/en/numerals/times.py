@@ -1,5 +1,7 @@
 """Times of day, and durations."""
 
+import re
+
 from ...numbers import Rule
 from ..abbreviations import ENDS_SENTENCE
 from .numbers import cardinal, two_digits
@@ -7,6 +9,8 @@ from .numbers import cardinal, two_digits
 _HALF = rf"(?i:([ap])(?:\. ?m\b|m\b))(?:\.(?!{ENDS_SENTENCE}))?"
 _ZONE = r"(?: ?((?i:[ecmp][sd]t|gmt|utc|cet|bst|ist|jst)|CEST|AEST|[ECMP]T)\b)?"
 _HOUR, _SIXTY = r"(?<![\d:.])([01]?\d|2[0-4])", r"([0-5]\d)"
+_UNITS = {"d": "day", "h": "hour", "m": "minute", "s": "second"}
+_SPAN = r"\d{1,3} ?(?:d|h(?:rs?)?|m(?:ins?)?|s(?:ecs?)?)"
 
 
 def _time(hour: str, minute: str | None, half: str | None = None, zone: str | None = None) -> str:
@@ -24,7 +28,17 @@ def _with_seconds(hours: str, minutes: str, seconds: str, half: str | None, zone
     return f"{first} {second} and {third} {_letters(half and half + 'm')} {_letters(zone)}"
 
 
+def _duration(written: str) -> str | None:
+    """Beside another unit of time, m is minutes and 30s is no decade."""
+    parts = [(int(count), _UNITS[unit]) for count, unit in re.findall(r"(\d+) ?([a-z])", written)]
+    order = [list(_UNITS.values()).index(unit) for _, unit in parts]
+    if order != sorted(set(order)):
+        return None
+    return " ".join(f"{cardinal(count)} {unit}{'s' * (count != 1)}" for count, unit in parts)
+
+
 RULES: list[Rule] = [
+    (rf"(?<![\w.,])({_SPAN}(?: ?{_SPAN}){{1,3}})(?![\w/])", _duration),
     (r"(?:(?<=\d:\d\d)|(?<=[\d ][apAP][mM])|(?<=[ap]\.m\.)) ?[-–] ?(?=\d\d?(?::\d\d| ?[apAP]\.?[mM]))", lambda: "to"),
     (rf"\b(\d\d?) ?[-–] ?(?=\d\d?(?::\d\d)? ?{_HALF})", lambda hour, _: f"{cardinal(int(hour))} to"),
     (rf"(?<![\d:.])(\d\d?):{_SIXTY}:{_SIXTY}(?![:.]?\d)(?: ?{_HALF})?{_ZONE}", _with_seconds),
