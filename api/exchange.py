@@ -7,13 +7,13 @@ from typing import Any, Literal
 from ..asr.formats.htk.features import write_features
 from ..asr.formats.htk.reading import read_htk
 from ..asr.formats.htk.writing import JULIUS_DEFINITIONS, OWN_SETTINGS, write_htk
-from ..asr.model.folder import NETWORK_FILE, Model, check_model_target
+from ..asr.model.folder import NETWORK_FILE, Model, bundled_models, check_model_target
 from ..asr.model.syllables import SyllableTying
 from ..base.errors import OptionError, SyllavoxError
 from ..base.progress import Progress, reporting_to
 from ..base.storage import check_folder_target, check_new_file, replacing_folder
 from ..synth.hts.writing import write_hts_voice
-from ..synth.voice_file import find_voice, load_voice
+from ..synth.voice_file import bundled_voices, find_voice, load_voice
 from .arguments import AnyPath, check_choice, optional_path
 from .corpora import Corpus, read_corpus
 from .results import ExportResult
@@ -42,7 +42,8 @@ def info(model: AnyPath, *, voice: bool = False) -> dict[str, Any]:
     >>> syllavox.info("en")["emissions"]
     'network'
     """
-    return (load_voice(model) if voice or Path(model).is_file() else Model.load(model)).describe()
+    is_only_a_voice = model in bundled_voices() and model not in bundled_models()
+    return (load_voice(model) if voice or is_only_a_voice or Path(model).is_file() else Model.load(model)).describe()
 
 
 def export(

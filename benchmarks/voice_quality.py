@@ -1,6 +1,7 @@
 """A voice's predicted quality beside its recordings', its speed beside Piper's, and whether its questions rise.
 
     python benchmarks/voice_quality.py slt-test [--voice en] [--piper]
+    python benchmarks/voice_quality.py en-bdl --last 50 --voice en-male
 
 Distill-MOS (Stahl & Gamper, 2025; `pip install distillmos`) is a model's prediction of a rating, not anyone's
 rating. It hears everything at the same loudness. `--piper` needs `pip install piper-tts`. Loading is not timed.
@@ -79,9 +80,10 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("corpus", type=Path)
     parser.add_argument("--voice", default="en")
+    parser.add_argument("--last", type=int, default=0, metavar="N", help="only these, which training left out")
     parser.add_argument("--piper", action="store_true")
     args = parser.parse_args()
-    voice, utterances = Voice(args.voice), read_corpus(args.corpus)
+    voice, utterances = Voice(args.voice), read_corpus(args.corpus)[-args.last :]
     texts = [each.text for each in utterances]
     for name, questions, mark in (("yes-no", YES_OR_NO, "?"), ("{rise}", YES_OR_NO, "{rise}."), ("wh", WH, "?")):
         changes = np.array([ending(voice, words + mark) - ending(voice, f"{words}.") for words in questions])
