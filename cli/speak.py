@@ -37,6 +37,11 @@ def speak(
     labels: Annotated[Path | None, typer.Option(metavar="FILE", help="Say these HTS full-context labels.")] = None,
     print_labels: Annotated[bool, typer.Option("--print-labels", help="Print the labels instead of speaking.")] = False,
     voice: options.VoiceName = "en",
+    other_voice: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME|PATH", help="A voice for text of its language, or for SSML; may be repeated."),
+    ] = None,
+    one_voice: Annotated[bool, typer.Option("--one-voice", help="Do not change voice with the language.")] = False,
     rate: Annotated[float, typer.Option(callback=options.within(0.25, 4), help="2 is twice as fast.")] = 1,
     pitch: Annotated[float, typer.Option(callback=options.within(-24, 24), help="Semitones up or down.")] = 0,
     volume: Annotated[float, typer.Option(callback=options.within(0, 10), help="0.5 halves the amplitude.")] = 1,
@@ -66,7 +71,8 @@ def speak(
     from ..synth.documents import file_paragraphs
     from ..synth.voice import Voice
 
-    speaker = Voice(voice, excitation=excitation, sharpening=sharpening, units=units, lexicon=lexicon)
+    style: dict[str, Any] = {"excitation": excitation, "sharpening": sharpening, "units": units, "lexicon": lexicon}
+    speaker = Voice(voice, other_voices=other_voice or (), one_voice=one_voice, **style)
     paragraphs = file_paragraphs(file) if file else text or ""
     if output is None:
         print(*(label for sentence in speaker.labels(paragraphs) for label in sentence), sep="\n")
@@ -87,7 +93,8 @@ def speak(
     targets = [job.target for job in jobs if str(job.target) != "-"]
     if times and times.resolve() in map(Path.resolve, targets):
         raise typer.BadParameter("is also the sound's name", param_hint="--times")
-    check_new_files([*targets, *([times] if times else [])], force, (file, lines, labels, lexicon, Path(voice)))
+    inputs = (file, lines, labels, lexicon, *map(Path, [voice, *(other_voice or ())]))
+    check_new_files([*targets, *([times] if times else [])], force, inputs)
     raise typer.Exit(int(not _write(jobs, sample_rate or speaker.sample_rate, times)))
 
 

@@ -15,6 +15,7 @@ from .encoding import FORMATS, RATE, encoded
 from .errors import ApiError
 from .events import server_sent
 from .service import OPENAI_SPEECH_MODELS, Served
+from .voice_names import with_other_voices
 
 router = APIRouter(prefix="/v1/audio")
 
@@ -40,7 +41,9 @@ async def speak(request: Request, service: Served, body: SpeechRequest) -> Strea
     """Turn text into speech at 24 kHz, sent as it is made. `instructions` has no effect."""
     if len(body.input) > (limit := service.limits.spoken_characters):
         raise ApiError(413, f"the text is over the limit of {limit:,} characters", "input", "text_too_long")
-    voice = service.voice(body.model, body.voice.id if isinstance(body.voice, CustomVoice) else body.voice, body.input)
+    name = body.voice.id if isinstance(body.voice, CustomVoice) else body.voice
+    is_ours = name in service.voices or body.model in service.voices
+    voice = with_other_voices(service.voice(body.model, name, body.input), service.voices, None if is_ours else name)
 
     def blocks() -> Iterator[np.ndarray]:
         try:

@@ -7,11 +7,10 @@ from pathlib import Path
 
 from ..base.errors import SyllavoxError
 from ..base.textfiles import read_lines
-from ..lang.language import Language
 from ..lm.text import paragraphs_of
 from .layout import as_prose
-from .script import Control
-from .ssml import is_ssml, read_ssml
+from .speakers import Speakers
+from .ssml import Passage, is_ssml, read_ssml
 
 _BLANK_LINE = re.compile(r"\n\s*\n")
 _OPENS_MARKUP = re.compile(r"\s*<(?:[?!]|(?:speak|html|head|body|style|script)[\s>])", re.IGNORECASE)
@@ -23,8 +22,8 @@ def file_paragraphs(path: Path) -> Iterator[str]:
     return (paragraph for _, paragraph in paragraphs_of(enumerate(read_lines(path), 1), "\n"))
 
 
-def prose_paragraphs(text: str | Iterable[str], language: Language | None) -> Iterator[tuple[str, list[Control]]]:
-    """Each with the controls of its SSML. Without a language, SSML is not looked for."""
+def prose_paragraphs(text: str | Iterable[str], speakers: Speakers) -> Iterator[list[Passage]]:
+    """Each in the passages that its SSML gives to one voice. A voice with no language is given no SSML."""
     if isinstance(text, str):
         text = [text] if is_ssml(text) else _BLANK_LINE.split(text)
     # Bytes of the command line that are not UTF-8 arrive as lone surrogates.
@@ -32,7 +31,10 @@ def prose_paragraphs(text: str | Iterable[str], language: Language | None) -> It
     for paragraph in paragraphs:
         if _OPENS_MARKUP.match(paragraph) and not re.search(r"(?:</speak>|</html>|-->)\s*$", paragraph, re.IGNORECASE):
             paragraph = _whole(chain([paragraph], paragraphs))
-        yield read_ssml(paragraph, language) if language and is_ssml(paragraph) else (as_prose(paragraph), [])
+        if speakers.main.language and is_ssml(paragraph):
+            yield read_ssml(paragraph, speakers)
+        else:
+            yield [Passage(speakers.main, as_prose(paragraph), [])]
 
 
 def _whole(paragraphs: Iterable[str]) -> str:

@@ -11,7 +11,7 @@ from ..lang.language import split_mark
 from .connected_speech import declination, unit_rates
 from .contexts import Labeller, Labels
 from .hts.variance import hts_variance
-from .intonation import SEMITONE, with_given_tones
+from .intonation import SEMITONE, with_emphasis, with_given_tones
 from .model import BANDS, F0, LOW_PASS, MVF, SPECTRUM, Style, UnitModels, Units, VoiceModel
 from .script import LEVEL, PAUSE, Prosody
 from .timing import state_durations
@@ -130,7 +130,7 @@ def _chosen_states(model: VoiceModel, labels: Labels, style: Style, is_vowel: np
 
 
 def _prosodies(labels: Labels) -> np.ndarray:
-    """Gives the rate, pitch and volume of each label. A pause goes with the word before it."""
+    """Gives the `Prosody` of each label. A pause goes with the word before it."""
     owners = np.maximum.accumulate(np.maximum(labels.words, 0)) * bool(labels.sentence)
     return np.array([word.prosody for word in labels.sentence] or [Prosody()])[owners]
 
@@ -144,7 +144,7 @@ class Generator:
         is_vowel = np.array([split_mark(name)[0] in vowels for name in labels.names])
         self.states = _chosen_states(model, labels, style, is_vowel)
         pauses = labels.pauses[self.states.units]
-        rates, semitones, volumes = _prosodies(labels)[self.states.units].T
+        rates, semitones, volumes, _ = _prosodies(labels)[self.states.units].T
         if style.from_isolated_words:
             rates = rates * unit_rates(labels, is_vowel)[self.states.units]
         self._time_states(pauses, rates)
@@ -190,8 +190,9 @@ class Generator:
         """In hertz; 0 where unvoiced."""
         log_f0, labeller = self.voiced_stream(F0)[:, 0], self._model.labeller
         if isinstance(labeller, Labeller):
-            units = self.states.units[self._frame_states]
-            log_f0 = with_given_tones(log_f0, self.voiced, units, self._labels, labeller.language.has_lexical_tones)
+            units, has_tones = self.states.units[self._frame_states], labeller.language.has_lexical_tones
+            for shape in (with_emphasis, with_given_tones):
+                log_f0 = shape(log_f0, self.voiced, units, self._labels, has_tones)
         return np.exp(np.clip(log_f0 + SEMITONE * self._semitones, 0, 10)) * self.voiced
 
     def voiced_stream(self, name: str) -> np.ndarray:

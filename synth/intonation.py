@@ -1,4 +1,4 @@
-"""Boundary tones that the text asks for, laid over the generated pitch.
+"""Boundary tones and emphasis that the text asks for, laid over the generated pitch.
 
 A corpus of read statements teaches the trees to fall at every sentence's end, whatever its label says.
 """
@@ -18,6 +18,26 @@ _LEXICAL_RISE = 3.5  # with lexical tones the shapes stay, and the register goes
 _LEXICAL_SYLLABLES = 3
 _SHORTEST_FRAMES, _LONGEST_FRAMES = 24, 70
 _BLENDED_SHARE = 0.3
+_ACCENT_SLOPE_FRAMES = 20
+_WIDENING = 0.12  # of a lexical tone's range, for each semitone of accent
+
+
+def with_emphasis(
+    log_f0: np.ndarray, voiced: np.ndarray, frame_units: np.ndarray, labels: Labels, has_lexical_tones: bool
+) -> np.ndarray:
+    """A pitch accent on the stressed vowel and the next phone, or on a whole word. Lexical tones also grow wider."""
+    shaped, frames = log_f0.copy(), np.arange(len(log_f0))
+    for index, word in enumerate(labels.sentence):
+        if not (accent := word.prosody.accent) or not voiced.any():
+            continue
+        own = np.flatnonzero(labels.words == index)
+        stressed = [] if has_lexical_tones else [unit for unit in own if split_mark(labels.names[unit])[1] == "1"]
+        first, last = (stressed[0], min(stressed[0] + 1, own[-1])) if stressed else (own[0], own[-1])
+        start, end = np.searchsorted(frame_units, [first, last + 1])
+        distances = np.clip(np.maximum(start - frames, frames - end) / _ACCENT_SLOPE_FRAMES, 0, 1)
+        widened = SEMITONE / 2 + _WIDENING * (log_f0 - np.median(log_f0[voiced]))
+        shaped += accent * np.cos(distances * np.pi / 2) ** 2 * (widened if has_lexical_tones else SEMITONE)
+    return shaped
 
 
 def with_given_tones(

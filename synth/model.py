@@ -86,6 +86,12 @@ class VoiceModel:
     def windows(self, stream: str) -> np.ndarray:
         return self.hts_windows.get(stream, WINDOWS)
 
+    def usual_log_f0(self) -> float:
+        """The median of the voiced states."""
+        tied = self.phones.streams[F0]
+        assert tied.weights is not None
+        return float(np.median(tied.means[tied.weights >= min(tied.weights.max(), 0.5), 0]))
+
     def describe(self) -> dict[str, Any]:
         facts = {
             "language": self.labeller.language.code if isinstance(self.labeller, Labeller) else "full-context labels",

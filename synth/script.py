@@ -29,6 +29,7 @@ class Prosody(NamedTuple):
     rate: float = 1.0
     pitch: float = 0.0  # semitones
     volume: float = 1.0
+    accent: float = 0.0  # semitones, on each word's stressed syllable
 
 
 class Break(NamedTuple):

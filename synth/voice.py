@@ -1,19 +1,18 @@
 """The `Voice` class: text-to-speech with a loaded voice."""
 
-import logging
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
-from os import PathLike
+from itertools import starmap
+from os import PathLike, fspath
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 import soxr
 
 from ..asr.model.pronunciations import read_variants
-from ..base.errors import NothingToSayError, SyllavoxError
+from ..base.errors import MarkupError, SyllavoxError
 from ..base.spans import Span
-from ..lang.language import Language
 from .contexts import Labeller, Labels
 from .documents import prose_paragraphs
 from .excitation import Excitation
@@ -22,19 +21,13 @@ from .hts import japanese
 from .hts.labels import read_labels
 from .hts.writing import label_lines
 from .model import Sharpening, Units, VoiceModel
-from .script import Control, read_script
+from .passages import Omissions, spoken_sentences
+from .speakers import Speaker, Speakers
 from .speech import Speech, joined
 from .vocoder import excitations, limited, vocode
 from .voice_file import load_voice
 
-Item = TypeVar("Item")
-SentenceReader = Callable[[str, Callable[[str], None], list[Control]], Iterator[Item]]
-
 RANGES = {"rate": (0.25, 4), "pitch": (-24, 24), "volume": (0, 10), "sample_rate": (8_000, 192_000)}
-
-_MAX_WARNINGS = 10
-
-log = logging.getLogger(__name__)
 
 
 class Voice:
@@ -43,7 +36,7 @@ class Voice:
     Parameters
     ----------
     voice : voice name or path
-        "en", "ko", "zh", a file that `train_voice` made, or an `.htsvoice`.
+        "en", "en-male", "ko", "zh", a file that `train_voice` made, an `.htsvoice`, or a loaded `Voice`.
     excitation : {"pulse", "mixed", "two-band"}, optional
         The source of the sound. This and the next two override the voice's own.
     sharpening : {"gv", "postfilter", "none"}, optional
@@ -52,6 +45,11 @@ class Voice:
         For a voice with syllable models: phones, syllables, or a choice by how common the context is.
     lexicon : path, optional
         Pronunciations that come before the language's.
+    other_voices : list or dict of voices, optional
+        They come before the bundled ones for text of their languages. SSML's `<voice>` can name them, by
+        their keys or their files' names.
+    one_voice : bool
+        Do not hand text of another language to that language's voice.
 
     Examples
     --------
@@ -62,39 +60,47 @@ class Voice:
 
     def __init__(
         self,
-        voice: str | PathLike[str] | VoiceModel = "en",
+        voice: "str | PathLike[str] | VoiceModel | Voice" = "en",
         *,
         excitation: Excitation | None = None,
         sharpening: Sharpening | None = None,
         units: Units | None = None,
         lexicon: str | PathLike[str] | None = None,
+        other_voices: "Iterable[str | PathLike[str] | Voice] | Mapping[str, str | PathLike[str] | Voice]" = (),
+        one_voice: bool = False,
     ) -> None:
-        self._model = model = voice if isinstance(voice, VoiceModel) else load_voice(voice)
-        self._name = "the voice" if isinstance(voice, VoiceModel) else str(voice)
+        own = _speaker_of(voice)
+        name, model, labeller = own.name, own.model, own.labeller
         chosen: dict[str, Any] = {"excitation": excitation, "sharpening": sharpening, "units": units}
         try:
-            self._style = replace(model.style, **{name: value for name, value in chosen.items() if value})
+            style = replace(own.style, **{option: value for option, value in chosen.items() if value})
         except ValueError as error:
             raise SyllavoxError(str(error)) from error
-        if self._style.excitation not in excitations(model):
-            raise SyllavoxError(f"{self._name}: its excitations are {' and '.join(excitations(model))}")
-        if self._style.units != "initial-final" and model.syllables is None:
-            raise SyllavoxError(f"{self._name}: has no syllable models; train it with --units auto")
-        self._labeller = labeller = model.labeller
+        if style.excitation not in excitations(model):
+            raise SyllavoxError(f"{name}: its excitations are {' and '.join(excitations(model))}")
+        if style.units != "initial-final" and model.syllables is None:
+            raise SyllavoxError(f"{name}: has no syllable models; train it with --units auto")
         if lexicon and not isinstance(labeller, Labeller):
-            raise SyllavoxError(f"{self._name}: takes no lexicon")
+            raise SyllavoxError(f"{name}: takes no lexicon")
         if lexicon and isinstance(labeller, Labeller):
             variants = read_variants(Path(lexicon), labeller.phones, labeller.language)
-            self._labeller = replace(labeller, language=labeller.language.with_dictionary(variants))
+            labeller = replace(labeller, language=labeller.language.with_dictionary(variants))
+        self._own = Speaker(name, model, labeller, style)
+        self._speakers = Speakers(self._own, _by_name(other_voices), not one_voice)
 
     @property
     def sample_rate(self) -> int:
-        return self._model.sample_rate
+        return self._own.model.sample_rate
 
     @property
     def language(self) -> str | None:
         """The code of the language whose text it reads; None for a voice that takes labels."""
-        return self._labeller.language.code if isinstance(self._labeller, Labeller) else None
+        return self._own.language.code if self._own.language else None
+
+    @property
+    def gender(self) -> str:
+        """Either "male" or "female", judged by its pitch alone."""
+        return self._own.gender
 
     def speak(
         self, text: str, *, rate: float = 1, pitch: float = 0, volume: float = 1, sample_rate: int | None = None
@@ -130,7 +136,7 @@ class Voice:
         sample_rate: int | None = None,
     ) -> Iterator[Speech]:
         """The same, a sentence at a time, in bounded memory. `text` may also be paragraphs, read as they are needed."""
-        return self._render(self._labelled(text), rate, pitch, volume, sample_rate)
+        return self._render(self._labelled(text, self._speakers), rate, pitch, volume, sample_rate)
 
     def speak_labels(
         self,
@@ -142,47 +148,61 @@ class Voice:
         sample_rate: int | None = None,
     ) -> Speech:
         """Speak a file of HTS full-context labels, with an `.htsvoice` or a voice trained from labels."""
-        if isinstance(self._labeller, Labeller):
-            raise SyllavoxError(f"{self._name}: speaks text; labels need an .htsvoice or a voice trained from labels")
-        labels = self._labeller.label(read_labels(Path(path)).labels)
-        return next(self._render([labels], rate, pitch, volume, sample_rate))
+        own = self._own
+        if isinstance(own.labeller, Labeller):
+            raise SyllavoxError(f"{own.name}: speaks text; labels need an .htsvoice or a voice trained from labels")
+        labels = own.labeller.label(read_labels(Path(path)).labels)
+        return next(self._render([(own, labels)], rate, pitch, volume, sample_rate))
 
     def labels(self, text: str | Iterable[str]) -> Iterator[list[str]]:
         """For each sentence, the full-context labels that this voice takes as an `.htsvoice`."""
-        if isinstance(self._labeller, Labeller):
-            return map(label_lines, self._labelled(text))
-        return _each_sentence(text, None, self._japanese())
+        own = self._own
+        if isinstance(own.labeller, Labeller):
+            return (self._own_lines(*each) for each in self._labelled(text, Speakers(own, {}, follows_language=False)))
+        if own.labeller.format != japanese.LABEL_FORMAT:
+            raise SyllavoxError(f"{own.name}: has no front end for text; give it full-context labels with --labels")
+        return self._japanese(text)
 
-    def _japanese(self) -> SentenceReader[list[str]]:
-        if isinstance(self._labeller, Labeller) or self._labeller.format != japanese.LABEL_FORMAT:
-            raise SyllavoxError(f"{self._name}: has no front end for text; give it full-context labels with --labels")
-        return lambda paragraph, skip, _: japanese.japanese_labels(paragraph, skip)
+    def _own_lines(self, speaker: Speaker, labels: Labels) -> list[str]:
+        if speaker is not self._own:
+            raise MarkupError(f"SSML: labels are for one voice, and the text changes to {speaker.name}")
+        return label_lines(labels)
 
-    def _labelled(self, text: str | Iterable[str]) -> Iterator[Labels]:
-        labeller, phrasing = self._labeller, self._model.phrasing
-        if not isinstance(labeller, Labeller):
-            return map(labeller.label, self.labels(text))
-        assert phrasing
-        language = labeller.language
-        sentences = _each_sentence(text, language, lambda prose, *rest: read_script(prose, language, *rest))
-        return (labeller.label(phrasing.predict(sentence, labeller)) for sentence in sentences)
+    def _japanese(self, text: str | Iterable[str]) -> Iterator[list[str]]:
+        omissions, has_spoken = Omissions(), False
+        for (passage,) in prose_paragraphs(text, self._speakers):
+            for sentence in japanese.japanese_labels(passage.text, omissions.add):
+                has_spoken = True
+                yield sentence
+        omissions.close(has_spoken)
+
+    def _labelled(self, text: str | Iterable[str], speakers: Speakers) -> Iterator[tuple[Speaker, Labels]]:
+        if not isinstance(labeller := self._own.labeller, Labeller):
+            return ((self._own, labeller.label(each)) for each in self.labels(text))
+        sentences = spoken_sentences(prose_paragraphs(text, speakers), speakers)
+        return ((speaker, speaker.label(sentence)) for speaker, sentence in sentences)
 
     def _render(
-        self, sentences: Iterable[Labels], rate: float, pitch: float, volume: float, sample_rate: int | None
+        self,
+        sentences: Iterable[tuple[Speaker, Labels]],
+        rate: float,
+        pitch: float,
+        volume: float,
+        sample_rate: int | None,
     ) -> Iterator[Speech]:
-        model, target = self._model, self.sample_rate if sample_rate is None else sample_rate
+        target, elapsed = self.sample_rate if sample_rate is None else sample_rate, 0
         for name, value in zip(RANGES, (rate, pitch, volume, target), strict=True):
             if not RANGES[name][0] <= value <= RANGES[name][1]:
                 raise SyllavoxError("{} must be from {} to {}".format(name, *RANGES[name]))
-        style, elapsed = replace(self._style, rate=self._style.rate * rate), 0
 
-        def render(labels: Labels) -> Speech:
+        def render(speaker: Speaker, labels: Labels) -> Speech:
             nonlocal elapsed
+            model, style = speaker.model, replace(speaker.style, rate=speaker.style.rate * rate)
             with np.errstate(all="ignore"):
                 generator = Generator(model, labels, style)
                 samples = vocode(model, generator, style.excitation, pitch) * np.float32(volume)
             if not np.isfinite(samples).all():
-                raise SyllavoxError(f"{self._name}: damaged (its filter overflows)")
+                raise SyllavoxError(f"{speaker.name}: damaged (its filter overflows)")
             if target != model.sample_rate:
                 samples = soxr.resample(samples, model.sample_rate, target)
             lengths = np.bincount(generator.states.units, generator.durations, len(labels.names)) * model.shift
@@ -190,27 +210,27 @@ class Voice:
             elapsed += len(samples)
             return Speech(limited(samples), int(target), *_spans(labels, times.round(3).tolist()))
 
-        return map(render, sentences)
+        return starmap(render, sentences)
 
 
-def _each_sentence(text: str | Iterable[str], language: Language | None, read: SentenceReader[Item]) -> Iterator[Item]:
-    """Warns of what cannot be said, and refuses a text with nothing else."""
-    skipped, spoke = 0, False
+def _speaker_of(voice: str | PathLike[str] | VoiceModel | Voice) -> Speaker:
+    if isinstance(voice, Voice):
+        return voice._own
+    name, model = ("the voice", voice) if isinstance(voice, VoiceModel) else (fspath(voice), load_voice(voice))
+    return Speaker(name, model, model.labeller, model.style)
 
-    def skip(word: str) -> None:
-        nonlocal skipped
-        skipped += 1
-        if skipped <= _MAX_WARNINGS:
-            log.warning(f"skipped {word[:40]!r}, which this voice cannot say")
 
-    for paragraph, controls in prose_paragraphs(text, language):
-        for sentence in read(paragraph, skip, controls):
-            spoke = True
-            yield sentence
-    if skipped > _MAX_WARNINGS:
-        log.warning(f"skipped {skipped - _MAX_WARNINGS:,} more")
-    if not spoke:
-        raise NothingToSayError("the text holds no words that this voice can say")
+def _by_name(voices: Iterable[Any]) -> dict[str, Speaker]:
+    """A file goes by its name, with or without the extension."""
+    if isinstance(voices, Mapping):
+        named = {name: _speaker_of(each) for name, each in voices.items()}
+    else:
+        speakers = map(_speaker_of, [voices] if isinstance(voices, str | PathLike | Voice) else voices)
+        named = {name: each for each in speakers for name in (Path(each.name).stem, Path(each.name).name)}
+    for speaker in named.values():
+        if speaker.language is None:
+            raise SyllavoxError(f"{speaker.name}: speaks labels, so it cannot take a part of another voice's text")
+    return named
 
 
 def _spans(labels: Labels, times: list[float]) -> tuple[tuple[Span, ...], tuple[Span, ...]]:
