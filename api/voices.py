@@ -1,24 +1,37 @@
 """Training a voice."""
 
 import logging
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+from os import PathLike
 from pathlib import Path
 
-from ..asr.model.folder import Model
+from ..asr.model.folder import Model, bundled_models
 from ..asr.model.phones import PhoneSet
 from ..asr.model.pronunciations import read_variants
+from ..asr.recognizer import Recognizer
 from ..asr.training.data import Skipped
-from ..base.errors import OptionError
-from ..base.parallel import Jobs
+from ..audio.files import EXTENSIONS, sound_files
+from ..base.errors import NothingToTrainOnError, OptionError, SyllavoxError
+from ..base.parallel import Jobs, local_threads
 from ..base.progress import Progress
+from ..base.storage import check_new_file
+from ..base.textfiles import read_lines
 from ..base.workspace import Workspace, file_stamps, workspace_for
+from ..corpora import Utterance
 from ..lang import get_language
+from ..lang.language import Language
+from ..lang.other.read_aloud import read_by_letters
 from ..synth.excitation import Excitation
 from ..synth.model import Units, VoiceModel
 from ..synth.spectra import DEFAULT_ORDERS, Spectrum, SpectrumKind
+from ..synth.training.adaptation import adapt_voice, language_of_voice, starting_voices
 from ..synth.training.design import Trees, VoiceDesign
 from ..synth.training.from_labels import labelled_recordings, train_from_labels
 from ..synth.training.pipeline import Recordings
-from ..synth.voice_file import check_voice_target, save_voice
+from ..synth.training.transcribing import transcribed_sentences
+from ..synth.voice_file import check_voice_target, find_voice, save_voice
 from .arguments import AnyPath, check_choice, check_range, optional_path, working
 from .corpora import Corpus, name_of, path_of, read_corpus
 from .results import TrainingResult
@@ -31,6 +44,7 @@ def train_voice(
     lang: str | None,
     output: AnyPath,
     *,
+    adapt: AnyPath | None = None,
     from_model: AnyPath | None = None,
     trees: Trees | None = None,
     spectrum: SpectrumKind = "mcep",
@@ -54,10 +68,14 @@ def train_voice(
     Parameters
     ----------
     corpus : path, or list of paths and Utterance
+        With `adapt`, also sound files or a folder of them, with no transcripts.
     lang : str or None
-        A language code; None with `labels`.
+        A language code. One that has no rules here is read by its letters. None with `labels` or `adapt`.
     output : path
         The voice file to make.
+    adapt : voice name or path, optional
+        Fit this voice to the speaker, for which a minute is enough. "auto" is the bundled voice of `lang`,
+        or else of English, that is nearest in pitch. Use only a voice that you have the right to use.
     from_model : model name or folder, optional
         A recogniser that lends its alignments and trees. This is `--from`.
     trees : {"own", "shared", "grown"}, optional
@@ -107,11 +125,23 @@ def train_voice(
     check_choice("units", units, Units)
     check_range("threshold", threshold, 0, 1)
     check_range("mdl_factor", mdl_factor, 0.1, 100)
+    changes: dict[str, object] = {
+        "trees": trees,
+        "spectrum": spectrum != "mcep",
+        "order": order,
+        "units": units,
+        "labels": labels,
+        "threshold": threshold is not None,
+        "mdl_factor": mdl_factor != 1,
+        "boundary_tones": not boundary_tones,
+        "continuity": not continuity,
+    }
+    fixed = next((name for name, is_given in changes.items() if is_given), None)
     for is_wrong, message in (
-        (lang and not get_language(lang).symbols, f"`lang` {lang} has no rules for reading aloud; give `labels`"),
+        (adapt and fixed, f"`{fixed}` is not for `adapt`, which keeps the voice's design"),
         (trees in ("shared", "grown") and not from_model, f"`trees` {trees} needs `from_model`"),
         (
-            (labels is None) != (questions is None) or not (lang or labels),
+            (labels is None) != (questions is None) or not (lang or labels or adapt),
             "give `lang`, or both `labels` and `questions`",
         ),
         (labels and (from_model or lexicon or units), "`from_model`, `lexicon` and `units` are not for `labels`"),
@@ -124,6 +154,8 @@ def train_voice(
     except ValueError as error:
         raise OptionError(f"`order`: {error}") from error
     check_voice_target(output := Path(output), force)
+    if adapt and adapt != "auto":
+        check_new_file(output, force, [find_voice(adapt)])
     design = VoiceDesign(
         spectrum=chosen,
         trees=trees or ("grown" if from_model else "own"),
@@ -136,7 +168,10 @@ def train_voice(
     )
     skipped = Skipped()
     with workspace_for(output) as workspace, working(jobs, scheduler, progress) as workers:
-        if labels and questions:
+        if adapt:
+            model = _adapted(corpus, lang, adapt, optional_path(lexicon), from_model, workers, skipped, workspace)
+            model = replace(model, style=replace(model.style, excitation=excitation or model.style.excitation))
+        elif labels and questions:
             recordings = labelled_recordings(path_of(corpus) or read_corpus(corpus), Path(labels))
             stamps = file_stamps([Path(questions), *recordings.values(), *(each.audio for each in recordings)])
             workspace.begin(stamps, design)
@@ -162,9 +197,67 @@ def _from_transcripts(
     utterances, language = read_corpus(corpus), get_language(code)
     stamps = file_stamps(filter(None, [lexicon, *(each.audio for each in utterances)]))
     workspace.begin(stamps, utterances, design, str(from_model))
+    _warn_of_speakers(corpus, utterances)
+    recogniser = Model.load(from_model).as_gaussians() if from_model else None
+    if not language.symbols:
+        symbols = recogniser.acoustic.tying.phones.symbols if recogniser else ()
+        language = read_by_letters(language, symbols, (each.text for each in utterances))
+    language = _with_lexicon(language, lexicon)
+    return Recordings.of(utterances, language, recogniser, jobs, skipped, workspace).train(design)
+
+
+def _adapted(
+    corpus: Corpus,
+    code: str | None,
+    voice: AnyPath,
+    lexicon: Path | None,
+    from_model: AnyPath | None,
+    jobs: Jobs,
+    skipped: Skipped,
+    workspace: Workspace,
+) -> VoiceModel:
+    starts = starting_voices(voice, code)
+    language = _with_lexicon(language_of_voice(next(iter(starts.values()))), lexicon)
+    if not (from_model or language.code in bundled_models()):
+        raise OptionError(f"no recogniser for {language.code} is bundled; give one with `from_model`")
+    recogniser, given = Model.load(from_model or language.code), _with_or_without_transcripts(corpus)
+    _warn_of_speakers(corpus, given)
+    utterances = transcribed_sentences(given, Recognizer(recogniser), skipped, local_threads(jobs))
+    try:
+        recordings = Recordings.of(utterances, language, recogniser.as_gaussians(), jobs, skipped, workspace)
+        return adapt_voice(starts, recordings)
+    except NothingToTrainOnError as error:
+        raise NothingToTrainOnError(f"{name_of(corpus)}: {error}") from error
+
+
+def _with_or_without_transcripts(corpus: Corpus) -> list[Utterance]:
+    """A sound file's transcript, if it has one, is the `.txt` file beside it."""
+    utterances = []
+    for part in [corpus] if isinstance(corpus, str | PathLike | Utterance) else corpus:
+        sounds = _bare_sounds(Path(part)) if isinstance(part, str | PathLike) else []
+        for sound in sounds:
+            text = " ".join(read_lines(beside)) if (beside := sound.with_suffix(".txt")).is_file() else ""
+            utterances.append(Utterance(sound, "", text))
+        utterances += [] if sounds else read_corpus(part if isinstance(part, str | PathLike) else [part])
+    return read_corpus(utterances)
+
+
+def _bare_sounds(path: Path) -> list[Path]:
+    """None if it is a corpus. A folder with a table that cannot be read is one, so that its fault is reported."""
+    if not path.is_dir():
+        return [path] * (path.suffix.lower() in EXTENSIONS)
+    with suppress(SyllavoxError):
+        if read_corpus(path):
+            return []
+    return [] if any(each.suffix in (".tsv", ".csv", ".scp") for each in path.iterdir()) else sound_files(path)
+
+
+def _warn_of_speakers(corpus: Corpus, utterances: Sequence[Utterance]) -> None:
     if (speakers := len({utterance.speaker for utterance in utterances})) > 1:
         log.warning(f"{name_of(corpus)}: has {speakers} speakers; the voice will be a blur of them")
-    if lexicon:
-        language = language.with_dictionary(read_variants(lexicon, PhoneSet.of(language.symbols), language))
-    recogniser = Model.load(from_model).as_gaussians() if from_model else None
-    return Recordings.of(utterances, language, recogniser, jobs, skipped, workspace).train(design)
+
+
+def _with_lexicon(language: Language, lexicon: Path | None) -> Language:
+    if not lexicon:
+        return language
+    return language.with_dictionary(read_variants(lexicon, PhoneSet.of(language.symbols), language))

@@ -11,9 +11,18 @@ from .train import report_training
 
 def train_voice(
     context: typer.Context,
-    corpus: Annotated[Path, typer.Argument(metavar="CORPUS", help="One speaker's corpus folder or table.")],
+    corpus: Annotated[
+        Path, typer.Argument(metavar="CORPUS", help="One speaker's corpus; with --adapt, also sound alone.")
+    ],
     output: Annotated[Path, typer.Option("-o", "--output", metavar="PATH", help="The voice file to make.")],
     lang: options.LangUnlessLabels = None,
+    adapt: Annotated[
+        str | None,
+        typer.Option(
+            metavar="VOICE",
+            help="Fit this voice, or with auto the nearest bundled one, to a minute of speech. Needs no transcripts.",
+        ),
+    ] = None,
     from_model: Annotated[
         str | None, typer.Option("--from", metavar="MODEL", help="A recogniser that lends its alignments and trees.")
     ] = None,

@@ -18,6 +18,10 @@ from ..base.storage import check_writable, loading_arrays, replacing, require, r
 from ..hmm.streams import TiedGaussians
 from ..hmm.tree_storage import forest_arrays, load_forest
 from ..lang import get_language, language_codes
+from ..lang.language import Language
+from ..lang.letters import SPOKEN_NOISE
+from ..lang.other.by_letters import ByLetters
+from ..lang.other.read_aloud import read_by_letters
 from .analysis.voicing import BAND_EDGES
 from .contexts import Labeller, factor_names
 from .hts.labels import LabelQuestions
@@ -107,9 +111,14 @@ def _labeller(description: Mapping[str, Any]) -> Labeller | LabelQuestions:
     if description["language"] is None:
         patterns = [tuple(map(str, group)) for group in (description["pauses"], *description["factors"])]
         return LabelQuestions(tuple(patterns[1:]), patterns[0])
-    require(description["language"] in language_codes(), "language; it may need a newer Syllavox")
-    language, symbols, factors = get_language(description["language"]), description["symbols"], description["factors"]
+    code, symbols, factors = description["language"], description["symbols"], description["factors"]
     require(0 < len(symbols) <= MAX_SYMBOLS and all(isinstance(symbol, str) for symbol in symbols), "symbols")
+    # A voice of letters keeps to them, even if its language gains rules. The language `any` has letters of its own.
+    if SPOKEN_NOISE in symbols and code != "any":
+        language: Language = read_by_letters(ByLetters(code=str(code)), symbols)
+    else:
+        require(code in language_codes() and get_language(code).symbols, "language; it may need a newer Syllavox")
+        language = get_language(code)
     require(factors and set(factors) <= set(factor_names(language)), "factors")
     return Labeller(language, PhoneSet(tuple(symbols)), tuple(factors))
 
@@ -130,7 +139,7 @@ def _tied_arrays(tied: TiedGaussians, prefix: str) -> dict[str, np.ndarray]:
 
 
 def load_voice(name: str | PathLike[str]) -> VoiceModel:
-    """A bundled voice by its language code, or a file."""
+    """A bundled voice by its name, or a file."""
     path = find_voice(name)
     with naming_file(path):
         if path.stat().st_size > MAX_BYTES:

@@ -109,6 +109,12 @@ class UnitTrainer:
             models = self._maximise(forests, leaves)
         return models
 
+    def statistics(self, models: UnitModels | None) -> dict[str, np.ndarray]:
+        """Each stream's moments for every state of every unit, as `models` align them; or as they were given."""
+        if models:
+            self._expect(models, _SLACK_FRAMES)
+        return {name: self._items(name) for name in (*self._moments, DURATIONS)}
+
     def state_frames(self) -> list[np.ndarray]:
         """For each sequence, the frames of each unit and state."""
         expected = np.split(self._durations, self._starts[1:-1] * self._states)

@@ -92,7 +92,8 @@ def test_too_little_to_train_on_is_one_line(cli, files):
     soundfile.write("short.wav", soundfile.read("c/s1-001.wav")[0][:RATE], RATE)
     Path("one.tsv").write_text("audio\ttext\nshort.wav\tgo\n")
     assert "one.tsv: under 2 seconds" in cli("train", "one.tsv", "--lang", "en", "-o", "new").errors[0]
-    assert "--labels" in cli("train-voice", "c", "--lang", "other", "-o", "new").errors[0]
+    Path("signs.tsv").write_text("audio\ttext\nshort.wav\t12\n")
+    assert "no utterance is left" in cli("train-voice", "signs.tsv", "--lang", "other", "-o", "new").errors[0]
 
 
 def test_recordings_without_a_transcript_are_not_scored(cli, files):
