@@ -25,7 +25,8 @@ def serve(
         str | None, typer.Option(metavar="SIZE|NAME|DIR", help="Treat files as `transcribe` does; give base or small.")
     ] = None,
     voice: Annotated[
-        list[str] | None, typer.Option(metavar="LANG|PATH", help="A voice; may be repeated.  [default: en, ko, zh]")
+        list[str] | None,
+        typer.Option(metavar="LANG|PATH", help="A voice; may be repeated.  [default: en, en-male, ko, zh]"),
     ] = None,
     api_key: Annotated[
         str | None, typer.Option(envvar="SYLLAVOX_API_KEY", metavar="KEY", help="Requests must give this.")

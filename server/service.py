@@ -20,6 +20,7 @@ from ..synth.voice import Voice
 from .errors import ApiError
 from .recognizers import Recognizers
 from .settings import Settings
+from .voice_names import OPENAI_VOICES, with_other_voices
 from .workers import Workers
 
 Item = TypeVar("Item")
@@ -28,9 +29,6 @@ _OPENAI_MODELS = ("whisper-1", "gpt-", "tts-")  # how their names begin, so that
 OPENAI_RECOGNISERS = ("whisper-1", "gpt-4o-transcribe", "gpt-4o-mini-transcribe")
 OPENAI_SPEECH_MODELS = ("tts-1", "tts-1-hd", "gpt-4o-mini-tts")
 _OPENAI_CUSTOM_VOICE = "voice_"
-OPENAI_VOICES = (
-    "alloy", "ash", "ballad", "cedar", "coral", "echo", "fable", "marin", "nova", "onyx", "sage", "shimmer", "verse",
-)  # fmt: skip
 
 
 class Service:
@@ -106,7 +104,8 @@ class Service:
         is_openai = voice and (voice.lower() in OPENAI_VOICES or voice.startswith(_OPENAI_CUSTOM_VOICE))
         if voice and (voice in self.voices or not is_openai):
             chosen = _find(self.voices, voice, "voice")
-        return chosen
+        is_ours = voice in self.voices or model in self.voices
+        return with_other_voices(chosen, self.voices, None if is_ours else voice)
 
 
 def can_punctuate(recognizer: Recognizer) -> bool:

@@ -15,7 +15,6 @@ from .encoding import FORMATS, RATE, encoded
 from .errors import ApiError
 from .events import server_sent
 from .service import OPENAI_SPEECH_MODELS, Served
-from .voice_names import with_other_voices
 
 router = APIRouter(prefix="/v1/audio")
 
@@ -42,8 +41,7 @@ async def speak(request: Request, service: Served, body: SpeechRequest) -> Strea
     if len(body.input) > (limit := service.limits.spoken_characters):
         raise ApiError(413, f"the text is over the limit of {limit:,} characters", "input", "text_too_long")
     name = body.voice.id if isinstance(body.voice, CustomVoice) else body.voice
-    is_ours = name in service.voices or body.model in service.voices
-    voice = with_other_voices(service.voice(body.model, name, body.input), service.voices, None if is_ours else name)
+    voice = service.voice(body.model, name, body.input)
 
     def blocks() -> Iterator[np.ndarray]:
         try:
@@ -70,10 +68,10 @@ async def _events(content: AsyncIterator[bytes]) -> AsyncIterator[dict[str, Any]
 @router.get("/voices")
 async def list_voices(service: Served) -> dict[str, Any]:
     """The voices, as Open WebUI asks for them."""
-    return {"voices": [{"id": name, "name": name} for name in service.voices]}
+    return {"voices": [{"id": name, "name": name} for name in service.offered_voices]}
 
 
 @router.get("/models")
 async def list_speech_models(service: Served) -> dict[str, Any]:
     """The names that `model` may have for speech, as Open WebUI asks for them."""
-    return {"models": [{"id": name, "name": name} for name in (OPENAI_SPEECH_MODELS[0], *service.voices)]}
+    return {"models": [{"id": name, "name": name} for name in (OPENAI_SPEECH_MODELS[0], *service.offered_voices)]}

@@ -56,8 +56,8 @@ def test_speech_is_whole_or_names_the_voice_for_the_rest(client, service):
         return max(each.get("seconds", 0) for each in events), events[-1]["result"]["warnings"]
 
     (short, _), (seconds, warnings) = spoken("My name is"), spoken("My name is 김철수")
-    left_out = ["skipped '김철수', which this voice cannot say; the voice ko can"]
-    assert warnings == ([] if seconds > short + 0.2 else left_out)
+    assert not warnings and seconds > short + 0.2
+    assert Job(service, print).advice("김철수", "en") == "; the voice ko can"
 
 
 def test_speakers_get_paragraphs(client):

@@ -26,6 +26,7 @@ def api(client):
 def test_models(api):
     assert {each.id: each.tasks for each in api.models.list()} == {
         "en": ["transcription", "speech"],
+        "en-male": ["speech"],
         "ko": ["transcription", "speech"],
         "zh": ["transcription", "speech"],
     }

@@ -67,7 +67,7 @@ def test_the_key(page, start):
     expect(page.get_by_role("alert")).to_contain_text("not this server's key")
     page.fill("#key", "secret")
     page.get_by_text("Use key").click()
-    expect(page.locator("#voice option")).to_contain_text(["English", "Korean", "Chinese"])
+    expect(page.locator("#voice option")).to_contain_text(["English", "English (en-male)", "Korean", "Chinese"])
     expect(page.get_by_role("alert")).to_be_hidden()
     page.reload()
     expect(page.locator("#language option")).to_have_text(["Detect", "English", "Korean", "Chinese"])
