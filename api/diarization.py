@@ -13,7 +13,7 @@ from .arguments import AnyPath, check_range, threads_of
 @cache
 def speech_finder() -> Recognizer:
     """In any language, the English model's words cover the speech and part at its gaps. What they are is of no use."""
-    return without_language_check(Recognizer("en", preset="fast"))
+    return without_language_check(Recognizer("en", preset="fast", fillers=True))
 
 
 def diarize(

@@ -44,6 +44,7 @@ PAUSE_RANGE = (0.1, 10)
 
 _SPEAKER_SECONDS = 120
 _TELEPHONE_RATE = 8_000
+_GENERAL_WORDS = 50_000
 
 log = logging.getLogger(__name__)
 
@@ -147,8 +148,9 @@ class Recognizer:
         front_end = loaded.front_end.for_stride(int(settings.score_stride))
         checked = loaded.language if grammar is None else ""  # a grammar rejects what it does not know
         (heads := ExtraHeads.of(front_end, False, checked in CHECKED_LANGUAGES)).prepare()
+        is_general = checked == "en" and len(loaded.lexicon.words) > _GENERAL_WORDS and not (lm or lexicon or lm_weight)
         self._decoder = SegmentDecoder(
-            Scorer(front_end, loaded.acoustic, None, heads), search, loaded.calibration, checked
+            Scorer(front_end, loaded.acoustic, None, heads), search, loaded.calibration, checked, is_general
         )
 
     @property

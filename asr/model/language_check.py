@@ -13,6 +13,8 @@ from .language_identification import language_cosines, language_network
 # With the cosine that its own speech nearly always reaches, on the dev sets.
 CHECKED_LANGUAGES = {"en": ("English", 0.56), "ko": ("Korean", 0.15), "zh": ("Mandarin", 0.3)}
 _SURE = 0.45  # to name one of them, since every other language is nearest to something
+# In a short clip, the English search has a say too: each unit of misfit over the usual asks for so much more cosine.
+_USUAL_MISFIT, _COSINE_PER_MISFIT, _MOST_SHIFT = 12.5, 0.088, 0.3
 
 _KEPT_SECONDS, _JUDGED_SECONDS, _LEAST_SECONDS, _MARGIN_SECONDS = 120, 15, 0.8, 0.2
 
@@ -28,6 +30,11 @@ def within(spans: Spans, start: float, step: float, count: int) -> np.ndarray:
         times = (first - _MARGIN_SECONDS, end + _MARGIN_SECONDS)
         is_near[slice(*(round(max(time - start, 0) / step) for time in times))] = True
     return is_near
+
+
+def may_be_foreign(language: str, embedding: np.ndarray) -> bool:
+    """Whether any misfit could bring a warning."""
+    return language_cosines(embedding)[language] < CHECKED_LANGUAGES[language][1] + _MOST_SHIFT
 
 
 @dataclass
@@ -50,14 +57,18 @@ class LanguageCheck:
             self._blocks.append(samples[:room].copy())
             self._length += len(samples)
 
-    def warns(self, name: str, spans: Spans, remedy: str, embedding: np.ndarray | None = None) -> bool:
-        """`remedy` is what takes a language with no bundled model."""
+    def warns(
+        self, name: str, spans: Spans, remedy: str, embedding: np.ndarray | None = None, misfit: float | None = None
+    ) -> bool:
+        """`remedy` is what takes a language with no bundled model. `misfit` is from `sentence_misfit`."""
         seconds = sum(end - start for start, end in spans) + 2 * _MARGIN_SECONDS
         if self.language not in CHECKED_LANGUAGES or seconds < _LEAST_SECONDS:
             return False
         if embedding is None and (embedding := self._embedding(spans)) is None:
             return False
         cosines, (own, least) = language_cosines(embedding), CHECKED_LANGUAGES[self.language]
+        if misfit is not None:
+            least += float(np.clip(_COSINE_PER_MISFIT * (misfit - _USUAL_MISFIT), -_MOST_SHIFT, _MOST_SHIFT))
         if cosines.pop(self.language) >= least:
             return False
         if (heard := max(cosines, key=cosines.__getitem__)) in CHECKED_LANGUAGES and cosines[heard] >= _SURE:

@@ -9,16 +9,18 @@ import numpy as np
 from ...lang.units import join_units
 from ..model.acoustic import StateScores
 from ..model.confidence import Calibration
-from ..model.language_check import within
+from ..model.language_check import may_be_foreign, within
 from ..model.scorer import Scorer
 from .decoder import Decoder
 from .grammar_search import GrammarDecoder
 from .hypotheses import Hypothesis, Word, summed_over
 from .second_pass import NOTHING, Sentence
 from .segmentation import ScoredSegment, scored_segments
-from .voice_activity import NoiseFilter
+from .voice_activity import NoiseFilter, sentence_misfit
 
 NARROW_WARNING = "has only the telephone's band, up to 4 kHz; expect more errors"
+
+_SHORT_SECONDS = 10  # longer speech shows its language well enough
 
 
 @dataclass(frozen=True)
@@ -29,6 +31,7 @@ class Outcome:
     narrow: bool
     voices: np.ndarray | None  # the speaker embedding of each of the best words, if those were asked for
     language: np.ndarray | None  # the embedding of the language of all those words, if the scorer gives it
+    misfit: float | None = None  # of the best words, in a short clip whose language is in doubt
 
 
 @dataclass(frozen=True)
@@ -37,6 +40,7 @@ class SegmentDecoder:
     search: Decoder | GrammarDecoder
     calibration: Calibration
     language: str = ""  # that the speech is checked against, if any
+    judges_misfit: bool = False  # which tells of the language only with a general English LM at its usual weight
 
     def segments(self, blocks: Iterable[np.ndarray], jobs: int = 1) -> Iterator[ScoredSegment]:
         return scored_segments(self.scorer, blocks, self.search.settings.lm_weight, jobs)
@@ -47,14 +51,23 @@ class SegmentDecoder:
         if segment.scores is not None and isinstance(self.search, Decoder):  # a grammar rejects noise by its filler
             sentences = list(map(NoiseFilter(self.scorer, segment.scores).without_noise, sentences))
         hypotheses = [self.in_seconds(sentence, segment.start, segment.length) for sentence in sentences]
-        voices, language, words = None, None, hypotheses[0].words
+        voices, language, misfit, words = None, None, None, hypotheses[0].words
         start, step = segment.start / self.scorer.sample_rate, self.scorer.frame_seconds
         if segment.scores and (frames := segment.scores.voices) is not None:
             voices = summed_over(words, frames, start, step)
         if segment.scores and (frames := segment.scores.languages) is not None:
             language = frames[within([(word.start, word.end) for word in words], start, step, len(frames))].sum(axis=0)
+            is_short = bool(words) and words[-1].end - words[0].start < _SHORT_SECONDS
+            if self.judges_misfit and is_short and may_be_foreign("en", language):
+                misfit = sentence_misfit(sentences[0], segment.scores, self.scorer.topology)
         return Outcome(
-            hypotheses, decoding.first_pass_words, decoding.second_pass_seconds, segment.narrow, voices, language
+            hypotheses,
+            decoding.first_pass_words,
+            decoding.second_pass_seconds,
+            segment.narrow,
+            voices,
+            language,
+            misfit,
         )
 
     def adapted(self, scores: StateScores) -> StateScores:

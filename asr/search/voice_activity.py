@@ -14,6 +14,7 @@ from .second_pass import DecodedWord, Sentence
 
 _SPEECH_COST = 0.3  # of silence in a frame of speech, in units of the LM weight
 _SMOOTHING_SECONDS = 0.1
+_CLEAR_COST, _FEWEST_FRAMES = 4.0, 10
 _PAUSE_SECONDS, _LONG_WORD_SECONDS, _JUDGED_SECONDS, _CLEAREST_SECONDS = 0.5, 1.0, 2.0, 0.4
 # Of a model's usual margin. On dev sets this drops 96% of the words in noises, and 1% of clean single words.
 _CLEAR_SHARE, _FAINT_SHARE = 0.5, 0.4
@@ -30,6 +31,12 @@ def best_and_silence_costs(scores: StateScores, topology: Topology) -> tuple[np.
 def speech_frames(silence_costs: np.ndarray, lm_weight: float, frame_seconds: float) -> np.ndarray:
     costs = np.minimum(silence_costs / lm_weight, 2 * _SPEECH_COST)
     return running_mean(costs, round(_SMOOTHING_SECONDS / frame_seconds)) > _SPEECH_COST
+
+
+def sentence_misfit(sentence: Sentence, scores: StateScores, topology: Topology) -> float:
+    """Gives how far its score, with the LM's, lies below that of the best states, for a frame of speech."""
+    best, silence_costs = best_and_silence_costs(scores, topology)
+    return float((best.sum() - sentence.score) / max((silence_costs > _CLEAR_COST).sum(), _FEWEST_FRAMES))
 
 
 class NoiseFilter:

@@ -24,7 +24,7 @@ from ..recipes import Member, Sets, all_of, family_recipe_parser, recipe_workspa
 from . import language_model
 
 # Initials and finals are long, and letting them last one frame only adds errors.
-_SEARCH = replace(FOR_HYBRIDS, lm_weight=16.0, word_penalty=-6.0, early_exit_penalty=100.0)
+_SEARCH = replace(FOR_HYBRIDS, lm_weight=16.0, word_penalty=-6.0, early_exit_penalty=1_000.0)
 FAMILY = {
     "zh": Member(
         HybridDesign(

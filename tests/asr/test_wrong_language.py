@@ -5,6 +5,8 @@ import pytest
 from support import RATE, ROOT
 
 import syllavox
+from syllavox.asr.model import language_check
+from syllavox.asr.search.voice_activity import sentence_misfit
 from syllavox.audio.files import load_sound
 
 HELLO = ROOT / "examples" / "hello.wav"
@@ -49,3 +51,20 @@ def test_the_right_language_and_diarising_are_silent(korean, caplog):
     syllavox.Recognizer("en").align(HELLO, "Hello there my friend how are you this morning")
     syllavox.Recognizer("any").decode(korean)
     assert syllavox.diarize(korean) and not said(caplog)
+
+
+@pytest.mark.parametrize(
+    ("cosine", "misfit", "warns"),
+    [(0.45, None, True), (0.45, 9, False), (0.7, None, False), (0.7, 16, True), (0.9, 99, False)],
+)
+def test_the_fit_of_the_words_settles_a_doubtful_clip(monkeypatch, cosine, misfit, warns):
+    monkeypatch.setattr(language_check, "language_cosines", lambda _: {"en": cosine, "de": 0.4})
+    assert language_check.LanguageCheck("en", RATE).warns("clip", [(0, 3)], "x", np.ones(1), misfit) == warns
+
+
+def test_foreign_speech_fits_its_best_sentence_worse(korean):
+    decoder, misfits = syllavox.Recognizer("en")._decoder, []
+    for samples in (load_sound(HELLO, RATE).samples, korean[0]):
+        scores = decoder.scorer.scores(samples)
+        misfits.append(sentence_misfit(decoder.search.decode(scores).sentences[0], scores, decoder.scorer.topology))
+    assert 0 < misfits[0] < misfits[1] - 2
