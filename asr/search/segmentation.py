@@ -22,6 +22,7 @@ _OVERLAP_SECONDS = 0.5
 _EDGE_SECONDS, _QUIET_EDGE = 0.15, 0.05  # an edge with this share of a window's amplitude needs no overlap
 _MOVED_SECONDS = 6.0  # at most, either way
 _CLIPPED_SECONDS, _MARGIN_SECONDS, _MARGIN_LEVEL = 1.5, 0.3, 0.0056  # the level is 45 dB below the sound's
+_TIGHT_SECONDS, _TIGHT_LEVEL = 0.1, 0.06
 _MOST_COST = 20.0  # of silence in a frame; beyond it, speech is just speech
 
 
@@ -45,7 +46,7 @@ def scored_segments(
     windows = cut_at_pauses(blocks, scorer.sample_rate)
     first, second = next(windows), next(windows, None)
     if second is None:
-        is_clipped = len(first.samples) < _CLIPPED_SECONDS * scorer.sample_rate and scorer.acoustic.is_hybrid
+        is_clipped = scorer.acoustic.is_hybrid and _is_cut_tight(first.samples, scorer.sample_rate)
         yield (_scored_between_margins if is_clipped else scored)(scorer, first)
         return
     parts = map_in_order(partial(_scored_window, scorer), _with_neighbours(chain([first, second], windows)), jobs)
@@ -54,6 +55,14 @@ def scored_segments(
         done, held = _with_edge_in_a_pause(held, part, scorer, lm_weight)
         yield done
     yield held
+
+
+def _is_cut_tight(samples: np.ndarray, rate: int) -> bool:
+    """Whether it is about one word, and lacks a quiet stretch at either end."""
+    if not 0 < len(samples) < _CLIPPED_SECONDS * rate:
+        return False
+    edge = round(_TIGHT_SECONDS * rate)
+    return bool(max(samples[:edge].std(), samples[-edge:].std()) > _TIGHT_LEVEL * samples.std())
 
 
 def _scored_between_margins(scorer: Scorer, sound: AudioSegment) -> ScoredSegment:
