@@ -24,7 +24,8 @@ def test_livekit_takes_server_sent_events(client):
     lines = spoken(client, "Hello. Goodbye.", stream_format="sse", **fields).decode().split("\n\n")
     *deltas, done = (json.loads(line.removeprefix("data: ")) for line in lines[:-2])
     assert {each["type"] for each in deltas} == {"speech.audio.delta"} and done["type"] == "speech.audio.done"
-    assert b"".join(base64.b64decode(each["audio"]) for each in deltas) == spoken(client, "Hello. Goodbye.")
+    whole = spoken(client, "Hello. Goodbye.", voice="ash")
+    assert b"".join(base64.b64decode(each["audio"]) for each in deltas) == whole
 
 
 def test_custom_voices_and_newer_models(client, hello):
