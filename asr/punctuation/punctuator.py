@@ -23,7 +23,8 @@ from .features import FULL_STOP, MARKS, NO_MARK, Vocabulary, tokens_of
 FILE_NAME = "punctuation.npz"
 
 _CONTEXT_WORDS = 40
-_SENTENCE_BIAS = 0.9  # on the logits; a missed sentence end reads worse than an extra one
+# On the logits, and chosen on the dev sets. A missed sentence end reads worse than an extra one.
+_SENTENCE_BIAS, _OWN_SENTENCE_BIASES = 0.9, {"en": 1.3}
 _OPEN_PAUSE = 1.0  # seconds, taken to follow the last word
 _GROUP_PAUSE = 0.25  # seconds, between groups of digits
 _FEWEST_GROUPED_DIGITS = 5  # fewer may be a year or an amount
@@ -63,7 +64,7 @@ class Punctuator:
         if not words:
             return ()
         logits = self._logits([*earlier[-_CONTEXT_WORDS:], *words])[-len(words) :]
-        logits[:, FULL_STOP : len(MARKS)] += _SENTENCE_BIAS
+        logits[:, FULL_STOP : len(MARKS)] += _OWN_SENTENCE_BIASES.get(self._language.code, _SENTENCE_BIAS)
         marks, has_capital = logits[:, : len(MARKS)].argmax(axis=1), logits[:, -1] > logits[:, -2]
         if closes:
             marks[-1] = FULL_STOP + logits[-1, FULL_STOP : len(MARKS)].argmax()

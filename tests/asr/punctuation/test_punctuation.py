@@ -87,7 +87,7 @@ def test_training_learns_marks_and_capitals(torch):
     from syllavox.asr.punctuation.training import train_punctuator
 
     english, text = get_language("en"), "Is Mr. Lee (a cook) in the USA? Yes, he left Rome at 5 p.m. today."
-    arrays = train_punctuator(list(SentenceLabeller(english).sentences(text)) * 3, 40, 1)
+    arrays = train_punctuator(list(SentenceLabeller(english).sentences(text)) * 3, 60, 1)
     spoken = heard("is mister lee in the usa yes he left rome at five p m today")
     assert (
         punctuated(Punctuator(english, arrays), spoken).text
@@ -125,3 +125,15 @@ def test_a_users_words_keep_their_spelling(tmp_path):
     speech = syllavox.Voice("en").speak("We like A C D C.")
     recognizer = syllavox.Recognizer(words=["ac/dc"], lexicon=tmp_path / "lexicon")
     assert recognizer.decode((speech.samples, speech.sample_rate)).text == "we like ac/dc"
+
+
+@pytest.mark.parametrize(
+    "said",
+    [
+        "ask not / what your country can do for you / ask what you can do for your country",
+        "we believe / that the second half of the year / will be stronger than the first / thank you very much",
+    ],
+)
+def test_a_long_pause_inside_a_clause_ends_no_sentence(said):
+    punctuator, last_clause = punctuator_for("en"), said.rpartition("/")[2].split()
+    assert not any(map(punctuator.ends_sentence, punctuator.written(heard(said).words)[: -len(last_clause) - 1]))
