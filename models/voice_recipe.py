@@ -17,7 +17,7 @@ CORPORA = {"en": "en-slt", "en-male": "en-bdl", "ko": "ko-voice", "zh": "zh-word
 # The last sentences of a set that has no test set of its own are kept for measuring.
 HELD_OUT = {"en-male": 50}
 TUNINGS = {
-    "en-male": Tuning(voicing_odds=4, mvf=1.5, f0_variance=1.8, gain_variance=1.4),
+    "en-male": Tuning(voicing_odds=1.5, mvf=1.5, f0_variance=1.8, gain_variance=1.4),
     "zh": Tuning(rate=1.12),  # words said alone are slower than running speech
 }
 

@@ -24,6 +24,8 @@ _QUIET_POWER = (10 ** (-42 / 10), 10 ** (-20 / 10))
 _HUM_FRAMES = 10
 # In units of correlation.
 _VOICING_THRESHOLD = 0.5
+# A low voice has few and uneven periods in a window, so less is asked of it. By its median, in hertz.
+_LOW_VOICES, _LOW_VOICING_THRESHOLD = (140, 170), 0.35
 _OCTAVE_COST = 0.04  # every multiple of the period correlates too
 _SWITCH_COST = 0.6
 _STEP_COST = 0.04
@@ -50,15 +52,17 @@ def track_pitch(samples: np.ndarray) -> np.ndarray:
     strengths, f0 = _peaks(low, margin, shift, frames, quiet)
     octaves = np.log2(MIN_F0) + np.arange(_BINS) / _BINS_PER_OCTAVE
     scores = strengths + _OCTAVE_COST * (octaves - octaves.mean())
-    first = _best_track(scores, f0)
+    first = _best_track(scores, f0, _VOICING_THRESHOLD)
     if not first.any():
         return first
-    beyond = np.maximum(np.abs(octaves - np.log2(np.median(first[first > 0]))) - _USUAL_OCTAVES, 0)
-    return _best_track(scores - _RANGE_COST * beyond, f0)
+    median = np.median(first[first > 0])
+    beyond = np.maximum(np.abs(octaves - np.log2(median)) - _USUAL_OCTAVES, 0)
+    threshold = float(np.interp(median, _LOW_VOICES, (_LOW_VOICING_THRESHOLD, _VOICING_THRESHOLD)))
+    return _best_track(scores - _RANGE_COST * beyond, f0, threshold)
 
 
-def _best_track(scores: np.ndarray, f0: np.ndarray) -> np.ndarray:
-    table = fixed_table(np.column_stack([scores, np.full(len(scores), _VOICING_THRESHOLD)]))
+def _best_track(scores: np.ndarray, f0: np.ndarray, threshold: float) -> np.ndarray:
+    table = fixed_table(np.column_stack([scores, np.full(len(scores), threshold)]))
     path = viterbi(_graph(), table, _BEAM).best_path()
     return np.where(path < _BINS, f0[np.arange(len(path)), np.minimum(path, _BINS - 1)], 0).astype(float)
 
