@@ -32,7 +32,7 @@ FAMILY = {
         ),
         "en",
         {"zh-open": 1.5, "zh-words": 1},
-        replace(_SEARCH, beam=155.0, max_states=700, gop_scale=2.8),
+        replace(_SEARCH, beam=200.0, max_states=2_500, word_beam_share=0.45, gop_scale=2.8),
         Calibration(-1.01, 0.88, 0.35, -0.17),
     ),
     "zh-large": Member(
