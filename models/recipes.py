@@ -125,5 +125,5 @@ def save_family(
             args.output / name,
             force=True,
             shares_with=None if name == first else first,
-            encoder_of=member.borrows_from if member.design.stores_encoder else None,
+            encoder_of=member.borrows_from if member.design.stores_encoder and member.borrows_from != name else None,
         )

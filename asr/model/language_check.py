@@ -14,7 +14,7 @@ from .language_identification import language_cosines, language_network
 CHECKED_LANGUAGES = {"en": ("English", 0.56), "ko": ("Korean", 0.15), "zh": ("Mandarin", 0.3)}
 _SURE = 0.45  # to name one of them, since every other language is nearest to something
 # In a short clip, the English search has a say too: each unit of misfit over the usual asks for so much more cosine.
-_USUAL_MISFIT, _COSINE_PER_MISFIT, _MOST_SHIFT = 12.5, 0.088, 0.3
+_USUAL_MISFIT, _COSINE_PER_MISFIT, _MOST_SHIFT = 11.0, 0.088, 0.3
 
 _KEPT_SECONDS, _JUDGED_SECONDS, _LEAST_SECONDS, _MARGIN_SECONDS = 120, 15, 0.8, 0.2
 

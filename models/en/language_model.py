@@ -28,12 +28,12 @@ class Component(NamedTuple):
 
 
 COMPONENTS = (
-    Component(("en-wiki/*.txt",), 1, 3, 4_300_000, 0.6),
-    Component(("en-text/*.txt",), 2, 3, 2_600_000, 0.25),
-    Component(("en-talk/court*.txt",), 1, 4, 1_200_000, 0.07),
+    Component(("en-wiki/*.txt",), 1, 3, 3_500_000, 0.6),
+    Component(("en-text/*.txt",), 2, 3, 2_100_000, 0.25),
+    Component(("en-talk/court*.txt",), 1, 4, 950_000, 0.07),
     Component(("en-talk/meetings*.txt",), 1, 4, 500_000, 0.02),
-    Component(("en-talk/earnings*.txt",), 1, 4, 600_000, 0.04),
-    Component(("en-talk/dialogues*.txt", "en-talk/tatoeba.txt"), 1, 4, 400_000, 0.02),
+    Component(("en-talk/earnings*.txt",), 1, 4, 550_000, 0.04),
+    Component(("en-talk/dialogues*.txt", "en-talk/tatoeba.txt"), 1, 4, 350_000, 0.02),
 )
 WORDS, HISTORY_POWER = 110_000, 0.5
 TALK_SHARE = 0.15  # of the weight is spread evenly over the kinds of talk, of which the dev sets hold only one

@@ -1,6 +1,6 @@
 """Rebuild the bundled English recognisers from the folder that holds the sets named in CARD.md.
 
-python -m syllavox.models.en.recipe CORPORA DEV_SETS [--words-only]
+python -m syllavox.models.en.recipe CORPORA DEV_SETS [--keep-encoder | --words-only]
 
 DEV_SETS holds en-everyday-dev and en-dev, and CORPORA en-spontaneous-dev; their text weighs the parts of the LM.
 The models go to the folders `en` and `en-large` of the output folder.
@@ -16,27 +16,31 @@ from ...asr.training.feature_space import Space
 from ...asr.training.hybrid.design import HybridDesign
 from ...asr.training.pipeline import Materials, train
 from ...asr.training.stages import Design
+from ...audio.files import sound_files
 from ...base.workspace import Workspace
 from ...corpora import Utterance, read_corpus
 from ...lang import get_language
+from ..model_labels import model_labelled
 from ..recipes import Member, Sets, all_of, family_recipe_parser, recipe_workspace, save_family, with_lm
 from .language_model import build_lm
 
 # Frames of 25 ms cost a fifth less than Whisper's 20 ms, and few more errors; frames of 30 ms cost many.
 HOP = 200
+LABELLED = "en-untranscribed"
 # The search and the confidence were chosen on the two dev sets, with `syllavox tune` and benchmarks/confidence.py.
+_SEARCH = replace(FOR_HYBRIDS, max_states=2_200)
 FAMILY = {
     "en": Member(
         HybridDesign("openai/whisper-base", layers=5, unit_share=0.65, hop=HOP, states=2_000, epochs=2, mmi_epochs=0.4),
         None,
-        {"en-everyday": 2, "en-5h": 1, "en-more": 0.5, "en-accented": 0.7, "en-commands": 1},
-        replace(FOR_HYBRIDS, lm_weight=12.0, beam=165.0, max_states=1_500, word_beam_share=0.55),
-        Calibration(-2.23, 1.21, 0.31, -0.78),
+        {"en-everyday": 2, "en-5h": 1, "en-more": 0.5, "en-accented": 1, "en-commands": 1, LABELLED: 1.5},
+        replace(_SEARCH, lm_weight=10.5, word_penalty=5.0, beam=140.0, word_beam_share=0.42, early_exit_penalty=8.0),
+        Calibration(-2.37, 1.26, 0.34, -0.82),
     ),
     "en-large": Member(
         HybridDesign("openai/whisper-small", layers=11, hop=HOP, states=2_000, epochs=3, stores_encoder=False),
         None,
-        {"en-everyday": 1, "en-5h": 0.15, "en-more": 0.1, "en-accented": 0.2, "en-commands": 0.5},
+        {"en-everyday": 1, "en-5h": 0.15, "en-more": 0.1, "en-accented": 0.2, "en-commands": 0.5, LABELLED: 0.4},
         replace(FOR_HYBRIDS, lm_weight=15.0, beam=220.0, max_states=2_000, word_beam_share=0.55),
         Calibration(-2.57, 1.08, 0.58, -0.83),
     ),
@@ -61,6 +65,18 @@ def training_sets(corpora: Path) -> Sets:
     }
 
 
+def labelled_set(corpora: Path, workspace: Workspace, jobs: int) -> list[Utterance]:
+    clips = sound_files(corpora / LABELLED)
+    labelled = model_labelled(clips, "small", "en", workspace, jobs)
+    print(f"{len(labelled):,} of {len(clips):,} clips of {LABELLED} are model-labelled", flush=True)
+    return labelled
+
+
+def with_bundled_encoder(member: Member) -> Member:
+    """The head goes on from the bundled one, too."""
+    return replace(member, design=replace(member.design, unit_share=1), borrows_from="en")
+
+
 def train_gaussians(sets: Sets, jobs: int, workspace: Workspace) -> Model:
     """A quarter of the speech is enough to align the rest."""
     materials = Materials(all_of(sets)[::4], get_language("en"), space=Space("lda"))
@@ -83,15 +99,17 @@ def main() -> None:
     parser = family_recipe_parser(__doc__, BUNDLED, FAMILY)
     parser.add_argument("dev_sets", type=Path)
     parser.add_argument("--words-only", action="store_true", help="give the bundled `en` a new LM and lexicon")
+    parser.add_argument("--keep-encoder", action="store_true", help="the bundled one, which other heads read")
     args = parser.parse_args()
     with recipe_workspace(args) as workspace:
         if args.words_only:
             model = with_large_vocabulary(Model.load("en"), args.corpora, args.dev_sets, workspace)
             return model.save(args.output / "en", force=True)
-        sets = training_sets(args.corpora)
+        sets = {**training_sets(args.corpora), LABELLED: labelled_set(args.corpora, workspace, args.jobs)}
         gaussians = train_gaussians(sets, args.jobs, workspace)
         words = with_large_vocabulary(gaussians, args.corpora, args.dev_sets, workspace)
-        save_family(FAMILY, gaussians, words, sets, args, workspace)
+        family = FAMILY | {"en": with_bundled_encoder(FAMILY["en"])} if args.keep_encoder else FAMILY
+        save_family(family, gaussians, words, sets, args, workspace)
 
 
 if __name__ == "__main__":
