@@ -6,6 +6,8 @@ from itertools import chain, pairwise
 
 import numpy as np
 
+from ...audio.activity import loud_frames
+from ...neural.spectrogram import SAMPLE_RATE
 from ..model.pronouncer import Pronouncer
 from .drafting import SoundScorer
 from .encoding import Encoded
@@ -17,6 +19,7 @@ _LEAST_SAYABLE = 0.3  # of the words; Chinese characters alone have no reading h
 _LONGEST_PHRASE = 8  # words
 # Chosen on the dev sets. A phrase goes if no text at all fits better by so much, in units of the LM weight.
 _UNSAID_ADVANTAGE = 11.0
+_LEAD_FRAMES, _MOST_DELAY_FRAMES = 2, 4  # kept before the first loud frame, since a consonant may be faint
 
 
 class LetterAligner:
@@ -33,7 +36,18 @@ class LetterAligner:
         choices = [[[each for word in phrase for each in word.spoken], []] for phrase in phrases]
         advantages = self._aligner.advantages(sound, choices)
         said = list(chain(*(own for own, lead in zip(phrases, advantages, strict=True) if lead < _UNSAID_ADVANTAGE)))
-        return said, aligned_times(said, self._aligner, sound)[0] * self._scorer.frame_seconds
+        frames, seconds = aligned_times(said, self._aligner, sound)[0], self._scorer.frame_seconds
+        is_loud = loud_frames(encoded.segment.samples, round(seconds * SAMPLE_RATE))
+        return said, _starting_with_sound(frames, is_loud) * seconds
+
+
+def _starting_with_sound(frames: np.ndarray, is_loud: np.ndarray) -> np.ndarray:
+    """The network hears a word coming, and so starts it early after a pause."""
+    moved = frames.copy()
+    for place in np.flatnonzero(frames[:, 0] > np.append(-1, frames[:, 1])[:-1]):
+        if (own := is_loud[int(frames[place, 0]) : int(frames[place, 1])]).any():
+            moved[place, 0] += np.clip(own.argmax() - _LEAD_FRAMES, 0, _MOST_DELAY_FRAMES)
+    return moved
 
 
 def _phrases(words: list[TextWord]) -> list[list[TextWord]]:
