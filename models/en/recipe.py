@@ -20,6 +20,7 @@ from ...audio.files import sound_files
 from ...base.workspace import Workspace
 from ...corpora import Utterance, read_corpus
 from ...lang import get_language
+from ...lang.language import Variants
 from ..model_labels import model_labelled
 from ..recipes import Member, Sets, all_of, family_recipe_parser, recipe_workspace, save_family, with_lm
 from .language_model import build_lm
@@ -46,7 +47,7 @@ FAMILY = {
     ),
 }
 # A hesitation's vowel is held, which tells it from "a" and "I'm".
-HESITATIONS = {"uh": [("AH1", "AH1"), ("AA1", "AA1")], "um": [("AH1", "AH1", "M"), ("AA1", "AA1", "M")]}
+HESITATIONS: Variants = {"uh": [("AH1", "AH1"), ("AA1", "AA1")], "um": [("AH1", "AH1", "M"), ("AA1", "AA1", "M")]}
 
 
 def split_accented(corpora: Path) -> tuple[list[Utterance], list[Utterance]]:
