@@ -25,6 +25,7 @@ from . import language_model
 
 # Initials and finals are long, and letting them last one frame only adds errors.
 _SEARCH = replace(FOR_HYBRIDS, lm_weight=16.0, word_penalty=-6.0, early_exit_penalty=1_000.0)
+_NARROW_LATTICE = replace(_SEARCH, trellis_beam_share=0.5, graph_beam_share=0.35, second_beam_share=1.5)
 FAMILY = {
     "zh": Member(
         HybridDesign(
@@ -32,7 +33,7 @@ FAMILY = {
         ),
         "en",
         {"zh-open": 1.5, "zh-words": 1},
-        replace(_SEARCH, beam=200.0, max_states=2_500, word_beam_share=0.45, gop_scale=2.8),
+        replace(_NARROW_LATTICE, beam=175.0, max_states=1_500, word_beam_share=0.45, gop_scale=2.8),
         Calibration(-1.01, 0.88, 0.35, -0.17),
     ),
     "zh-large": Member(
