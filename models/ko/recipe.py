@@ -27,12 +27,13 @@ from . import language_model
 
 # Korean talk is quick, and many of its phones last one frame.
 _SEARCH = replace(FOR_HYBRIDS, word_penalty=-10.0, gop_scale=2.0, early_exit_penalty=3.0)
+_NARROW_LATTICE = replace(_SEARCH, trellis_beam_share=0.55, graph_beam_share=0.4, second_beam_share=1.5)
 FAMILY = {
     "ko": Member(
         HybridDesign("openai/whisper-base", hop=200, states=1_200, epochs=2, mmi_epochs=0.4, pause_rule=EAGER),
         "en",
         {"main speaker": 1.5, "others": 4},
-        replace(_SEARCH, lm_weight=12.0, beam=118.0, max_states=1_000),
+        replace(_NARROW_LATTICE, lm_weight=12.0, beam=118.0, max_states=1_000, word_beam_share=0.5),
         Calibration(-1.4, 1.03, 0.06, -0.3),
     ),
     "ko-large": Member(
