@@ -1,6 +1,6 @@
 """Sentence ends, commas and capitals of `decode --punctuate` on a corpus joined into one recording.
 
-    python benchmarks/punctuation.py CORPUS [--model ko] [--peer faster-whisper-tiny] [--gap 0.3]
+    python benchmarks/punctuation.py CORPUS [--model ko] [--peer faster-whisper-tiny] [--gap 0.3] [--add-stops]
 
 Each text is paired with the transcript word by word, after the same normaliser. A mark belongs to the last
 transcript word at or before it, and a capital is right only on a word that is paired with one that has it.
@@ -78,10 +78,12 @@ def main() -> None:
     parser.add_argument("--model", default="en")
     parser.add_argument("--peer", nargs="+", choices=WHISPERS, default=[])
     parser.add_argument("--gap", type=float)
+    parser.add_argument("--add-stops", action="store_true", help="each clip is a sentence, written with no full stop")
     args = parser.parse_args()
     recognizer, utterances = Recognizer(args.model), read_corpus(args.corpus)
     recognizer.decode(utterances[0].sound, punctuate=True)  # compiles
-    language, reference = get_language(recognizer.language), " ".join(each.text for each in utterances)
+    language = get_language(recognizer.language)
+    reference = " ".join(each.text + "." * args.add_stops for each in utterances)
     ours = [sys.executable, "-m", "syllavox", "decode", "--jobs", 1, "--model", find_model(args.model).resolve()]
     commands = {"plain": ours, "--punctuate": [*ours, "--punctuate"]} | {
         peer: [sys.executable, "-c", WHOLE_RECORDING, converted_whisper(WHISPERS[peer]), language.code]
