@@ -3,7 +3,6 @@
 import numpy as np
 
 from .bayesian_hmm import resegmented
-from .eigengap import MOST_NODES, eigengap_count
 from .spoken_words import SpokenWords, unit_rows
 
 MAX_SPEAKERS = 32
@@ -15,9 +14,6 @@ _SAME_CLUSTER = 0.62  # the mean cosine between two clusters' stretches
 _DISTANCE, _DISTANCE_SECONDS = 0.1, 3.2  # that two speakers need, and the more the less speech they have
 _LEAST_DISTANCE, _LEAST_DISTANCE_OF_TWO, _SURE_DISTANCE = 0.27, 0.4, 0.72
 _USUAL_SECONDS, _LEAST_SECONDS = 60.0, 2.0  # of a speaker's speech
-# Two who are up to this many times the needed distance apart are still one, if the eigengap counts fewer speakers.
-# It cannot see anyone who speaks for less than so many seconds.
-_DOUBTFUL_DISTANCE, _SEEN_SECONDS = 1.35, 8.0
 
 
 def speaker_labels(words: SpokenWords, count: int | None = None) -> np.ndarray:
@@ -69,16 +65,9 @@ def _with_one_speaker_fewer(words: SpokenWords, labels: np.ndarray, count: int |
     if apart[first, second] > 1 and seconds.min() < _LEAST_SECONDS:
         first, second = np.intp(-1), seconds.argmin()
     elif apart[first, second] > 1 and not count and len(seconds) <= MAX_SPEAKERS:
-        is_doubtful = apart[first, second] <= _DOUBTFUL_DISTANCE and seconds[[first, second]].min() >= _SEEN_SECONDS
-        if not (is_doubtful and _eigengap_counts_fewer(words, len(seconds))):
-            return None
+        return None
     labels = np.where(labels == second, first, labels)
     return labels - (labels > second)
-
-
-def _eigengap_counts_fewer(words: SpokenWords, speakers: int) -> bool:
-    stretches = unit_rows(words.by_stretch(words.embeddings)[words.by_stretch(words.seconds) >= _SHORTEST_STRETCH])
-    return 1 < len(stretches) <= MOST_NODES and eigengap_count(stretches, speakers + 1) < speakers
 
 
 def _needed_distances(seconds: np.ndarray) -> np.ndarray:

@@ -15,7 +15,6 @@ from syllavox.asr.model.folder import Model
 from syllavox.asr.model.language_identification import language_network
 from syllavox.asr.model.speaker_embedding import EMBEDDING_FILE, speaker_frames
 from syllavox.asr.speakers.clustering import speaker_labels
-from syllavox.asr.speakers.eigengap import eigengap_count
 from syllavox.asr.speakers.spoken_words import SpokenWords, unit_rows
 from syllavox.audio.files import load_sound
 from syllavox.corpora.transcripts import parse_transcript
@@ -38,13 +37,6 @@ def test_the_count_and_the_changes_are_found(count, turns):
     words, truth = made_up_words(count, turns, seed=count)
     labels = speaker_labels(words)
     assert labels.max() + 1 == count and (labels == truth).mean() > 0.98
-
-
-@pytest.mark.parametrize("count", [1, 2, 6, 14])
-def test_the_eigengap_counts_clusters(count):
-    random = np.random.default_rng(count)
-    points = np.repeat(unit_rows(random.normal(size=(count, 128))), 20, axis=0)
-    assert eigengap_count(unit_rows(points + random.normal(0, 0.1, points.shape)), count + 1) == count
 
 
 @pytest.mark.parametrize("given", [1, 2, 3, 4])
