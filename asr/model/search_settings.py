@@ -11,6 +11,7 @@ Preset = Literal["fast", "default", "accurate"]
 
 _FAST_WIDTH, _ACCURATE_WIDTH = 0.8, 1.25
 _QUICK_BEAM_SHARE, _QUICK_STATES = 0.7, 1_000
+_NARROW_WORD_BEAM_SHARE = 0.5  # under it, a smaller beam would lose the right words' ends
 _MAY_BE_ZERO = ("boundary_slack", "top_gaussians", "pronunciation_share", "adapts", "lattice_only")
 _STORED_NAMES = {"gop_scale": "misfit_scale", "pronunciation_share": "habit_share"}
 
@@ -70,7 +71,8 @@ class SearchSettings:
         """For partial results, and for the decode that adaptation starts from. A narrow search is quick as it is."""
         if self.max_states <= _QUICK_STATES:
             return self
-        return replace(self, beam=_QUICK_BEAM_SHARE * self.beam, max_states=_QUICK_STATES)
+        share = 1 if self.word_beam_share < _NARROW_WORD_BEAM_SHARE else _QUICK_BEAM_SHARE
+        return replace(self, beam=share * self.beam, max_states=_QUICK_STATES)
 
     def for_broad_states(self) -> "SearchSettings":
         """Monophones and tied mixtures score their rivals closer together than triphones do. Chosen on en-dev."""

@@ -41,7 +41,7 @@ FAMILY = {
     "en-large": Member(
         HybridDesign("openai/whisper-small", layers=11, hop=HOP, states=2_000, epochs=3, stores_encoder=False),
         None,
-        {"en-everyday": 1, "en-5h": 0.15, "en-more": 0.1, "en-accented": 0.2, "en-commands": 0.5, LABELLED: 0.4},
+        {"en-everyday": 1, "en-5h": 0.15, "en-more": 0.1, "en-accented": 0.2, "en-commands": 0.5, LABELLED: 0},
         replace(FOR_HYBRIDS, lm_weight=15.0, beam=220.0, max_states=2_000, word_beam_share=0.55),
         Calibration(-2.57, 1.08, 0.58, -0.83),
     ),

@@ -14,5 +14,5 @@ def test_only_speech_is_labelled_and_only_once(tmp_path, monkeypatch):
     clips = [tmp_path / "hiss.wav", ROOT / "examples" / "hello.wav", tmp_path / "damaged.wav"]
     (labelled,) = model_labelled(clips, "base", "en", Workspace(tmp_path), 1)
     assert labelled.audio == clips[1] and labelled.text.startswith("Hello there")
-    monkeypatch.setattr(model_labels, "_label", None)
+    monkeypatch.setattr(model_labels, "_label", lambda *_: "labelled again")
     assert model_labelled(clips, "base", "en", Workspace(tmp_path), 1) == [labelled]

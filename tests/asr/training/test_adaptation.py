@@ -10,6 +10,7 @@ from scipy.linalg import eigh
 from scipy.stats import norm
 
 from syllavox import Recognizer, SyllavoxError
+from syllavox.asr.model.adaptation import FmllrAdapter
 from syllavox.asr.model.folder import Model
 from syllavox.asr.model.lexicon import AFTER_PAUSE, THEN_PAUSE, VARIANT, Lexicon
 from syllavox.asr.model.phones import PhoneSet
@@ -146,13 +147,18 @@ def test_presets_widen_the_search():
         Recognizer(preset="quick")
 
 
-def test_adaptation_in_the_search_raises_the_score_and_spares_short_sound(corpora):
+def test_adaptation_in_the_search_raises_the_score_and_spares_short_sound(corpora, monkeypatch):
+    transforms, solve = [], FmllrAdapter.transform
+    monkeypatch.setattr(FmllrAdapter, "transform", lambda *given: transforms.append(solve(*given)) or transforms[-1])
     model = Model.load("en").as_gaussians()
     plain, adapting = (
         Recognizer(replace(model, search=replace(model.search, adapts=adapts))) for adapts in (False, True)
     )
     audio = read_corpus(corpora / "en-dev")[0].audio
-    assert adapting.decode(audio).nbest[0].score > plain.decode(audio).nbest[0].score + 200
+    adapted, (transform,) = adapting.decode(audio), transforms
+    # A score is the likelihood of the moved features; that of the sound has the transform's Jacobian too.
+    jacobian = np.linalg.slogdet(transform[:, :-1])[1] * adapted.duration / model.front_end.shift_seconds
+    assert adapted.nbest[0].score + jacobian > plain.decode(audio).nbest[0].score + 200
     short = next(each.audio for each in read_corpus(corpora / "an4-test") if each.text.lower() in ("yes", "no", "go"))
     assert adapting.decode(short) == plain.decode(short)
 
