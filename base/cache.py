@@ -15,6 +15,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .storage import READING_ARRAY
+
 _KEPT_ENTRIES = 8
 _LARGE_BYTES = 4_000_000  # a smaller file unpacks in a few hundredths of a second
 _INDEX = "index.json"
@@ -90,7 +92,9 @@ def _written(path: Path, name: str, array: np.ndarray) -> _Entry:
 
 def _checked(path: Path, entry: _Entry) -> np.ndarray:
     """Reading it all would slow every start. A file that nobody has written to is only sampled, for a crash's holes."""
-    array, is_untouched = np.asarray(np.load(path, mmap_mode="c")), path.stat().st_mtime_ns == entry.modified
+    with READING_ARRAY:
+        array = np.asarray(np.load(path, mmap_mode="c"))
+    is_untouched = path.stat().st_mtime_ns == entry.modified
     if _checksum(array, is_untouched) != (entry.sampled_checksum if is_untouched else entry.checksum):
         raise ValueError(f"{path} is damaged")
     return array

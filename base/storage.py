@@ -5,6 +5,7 @@ import os
 import re
 import shutil
 import tempfile
+import threading
 import zipfile
 import zlib
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
@@ -17,6 +18,9 @@ from .errors import SyllavoxError, naming_file
 from .textfiles import read_lines
 
 _SCRATCH_SUFFIX = ".partial"
+
+# NumPy parses an array's header with `ast`, which before Python 3.11.8 and 3.12.2 can fail if two threads are in it.
+READING_ARRAY = threading.RLock()
 
 
 def check_writable(path: Path, force: bool) -> None:
@@ -133,12 +137,18 @@ def save_arrays(path: Path, arrays: Mapping[str, np.ndarray]) -> None:
                 np.lib.format.write_array(stream, np.ascontiguousarray(array), allow_pickle=False)
 
 
+class _Archive(np.lib.npyio.NpzFile):
+    def __getitem__(self, key: str) -> np.ndarray:
+        with READING_ARRAY:
+            return super().__getitem__(key)
+
+
 @contextmanager
 def loading_arrays(path: Path, content: bytes | None = None) -> Iterator[Mapping[str, np.ndarray]]:
     """Yield the arrays of an `.npz`, or of its `content`. A missing one, or a failed `require`, counts as damage."""
     with naming_file(path), path.open("rb") if content is None else io.BytesIO(content) as stream:
         try:
-            yield np.lib.npyio.NpzFile(stream, allow_pickle=False)
+            yield _Archive(stream, allow_pickle=False)
         except (
             zipfile.BadZipFile,
             zlib.error,

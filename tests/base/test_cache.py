@@ -1,11 +1,16 @@
+import ast
+import gc
 import os
 import subprocess
 import sys
+import time
 
 import numpy as np
 import pytest
 
 from syllavox.base import cache
+from syllavox.base.parallel import map_in_order
+from syllavox.base.storage import loading_arrays, save_arrays
 from syllavox.lm.model import find_child
 
 
@@ -67,3 +72,30 @@ def test_zeroed_arrays_are_noticed(root, size, keeps_time):
     assert np.array_equal(cache.cached_arrays("key", lambda: {"a": values})["a"], values)
     os.utime(path, (0, 0))  # as copying a cache does
     assert np.array_equal(cache.cached_arrays("key", pytest.fail)["a"], values)
+
+
+def test_threads_may_read_arrays_at_once(root, tmp_path):
+    """The collector hands over to another thread in the middle of a header, as a finaliser might."""
+    arrays = {"rows": np.arange(24).reshape(2, 3, 4)}
+    save_arrays(tmp_path / "arrays.npz", arrays)
+    cache.cached_arrays("key", arrays.copy)
+
+    def read(depth):
+        if depth:
+            return read(depth - 1)
+        with loading_arrays(tmp_path / "arrays.npz") as stored:
+            return stored["rows"].sum() + cache.cached_arrays("key", dict)["rows"].sum()
+
+    def hand_over(*_):
+        if sys._getframe(1).f_code is ast.parse.__code__:
+            time.sleep(1e-3)
+
+    thresholds = gc.get_threshold()
+    gc.callbacks.append(hand_over)
+    gc.set_threshold(1, 10**6, 10**6)
+    try:
+        sums = list(map_in_order(read, [0, 3, 7, 12] * 5, 4))
+    finally:
+        gc.set_threshold(*thresholds)
+        gc.callbacks.pop()
+    assert sums == [2 * 276] * 20
