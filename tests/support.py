@@ -99,7 +99,7 @@ def write_whisper(folder, seed, width=64, layers=2):
     return folder
 
 
-def train_small_hybrid(corpus, encoder, workspace=None, **changes):
+def train_small_hybrid(corpus, encoder, workspace=None, language="en", **changes):
     from syllavox.asr.training.hybrid.design import HybridDesign
     from syllavox.asr.training.pipeline import Materials, train
     from syllavox.asr.training.stages import Design
@@ -109,7 +109,7 @@ def train_small_hybrid(corpus, encoder, workspace=None, **changes):
     utterances = read_corpus(corpus)
     sizes = {"states": 100, "epochs": 12, "width": 48, "blocks": 1, "copies": dict.fromkeys(utterances, 2)}
     design = HybridDesign(encoder, **sizes | changes)
-    materials = Materials(utterances, get_language("en"))
+    materials = Materials(utterances, get_language(language))
     return train(materials, Design(gaussians=150), workspace=workspace or NO_CHECKPOINTS, hybrid=design)
 
 

@@ -1,6 +1,7 @@
 """Tying triphone states by decision trees grown on an alignment."""
 
 from collections.abc import Iterable, Mapping
+from functools import partial
 
 import numpy as np
 
@@ -36,22 +37,24 @@ def tie_triphones(
     classes: Mapping[str, Iterable[str]],
     context: Context,
     states: int,
+    tones_first: bool = False,
 ) -> AcousticModel:
-    """A model of at most `states` tied states, with one Gaussian each. A phone has as many as in `alignments`."""
+    """A model of at most `states` tied states, with one Gaussian each. A phone has as many as in `alignments`.
+
+    Cepstra hardly show pitch, so trees seldom ask about a tone unless it comes first, with up to half of the splits.
+    """
     trees, contexts, moments = _context_moments(trainer, alignments, phones, context)
     log_likelihood = gaussian_log_likelihood(trainer.variance_floor)
     tree_count = len(phones.phones) * _states_per_phone(alignments)
     questions = _questions(phones, classes, sum_rows(moments, trees, tree_count), log_likelihood)
-    forest = grow_forest(
-        trees,
-        contexts,
-        moments,
-        questions,
-        log_likelihood,
-        start=Forest.of_stumps(tree_count),
-        max_leaves=states,
-        min_frames=_MIN_FRAMES_PER_STATE,
+    grow = partial(
+        grow_forest, trees, contexts, moments, log_likelihood=log_likelihood, min_frames=_MIN_FRAMES_PER_STATE
     )
+    forest = Forest.of_stumps(tree_count)
+    if tones_first:
+        of_marks = Questions(*(column[questions.factors == MARK] for column in questions))
+        forest = grow(of_marks, start=forest, max_leaves=(tree_count + states) // 2)
+    forest = grow(questions, start=forest, max_leaves=states)
     leaves = sum_rows(moments, find_leaves(forest, trees, contexts), forest.leaf_count)
     means, variances = mean_and_variance(leaves + _PRIOR_FRAMES * leaves.sum(axis=0) / leaves[:, 0].sum())
     mixtures = Mixtures.single(means, np.maximum(variances, trainer.variance_floor))

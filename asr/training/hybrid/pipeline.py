@@ -26,7 +26,7 @@ from .clips import Clip, ClipMaker, plan_clips
 from .design import HybridDesign
 from .encoder_cache import cache_encoder
 from .syllable_targets import tie_syllable_states
-from .targets import Targets, tie_states
+from .targets import Phonology, Targets, tie_states
 
 if TYPE_CHECKING:
     from .trainer import NetworkTrainer
@@ -82,7 +82,7 @@ def train_hybrid(
     states = design.states or round(_STATES.at(hours))
     tie = tie_syllable_states if design.syllables else tie_states
     targets = Targets(
-        *tie(trainer, gaussians.acoustic, alignments, classes, states),
+        *tie(trainer, gaussians.acoustic, alignments, Phonology(classes, gaussians.rules.has_lexical_tones), states),
         front_end.shift_seconds,
         (front_end.window_seconds - front_end.shift_seconds) / 2,
     )

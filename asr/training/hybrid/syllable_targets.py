@@ -1,6 +1,5 @@
 """Syllable states as a hybrid's outputs: frequent syllables have their own, and the trees compose the others."""
 
-from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -13,7 +12,7 @@ from ..alignment import Alignments
 from ..data import Example
 from ..reestimation import Trainer
 from ..tied_mixtures import MIN_OCCURRENCES, syllable_counts
-from .targets import STATES_PER_PHONE, frame_states, grow_trees, halved
+from .targets import STATES_PER_PHONE, Phonology, frame_states, grow_trees, halved
 
 _TREE_SHARE = 0.25  # of the states
 # The trees alone label one utterance in so many, or a leaf that only frequent syllables reach would learn nothing.
@@ -21,12 +20,12 @@ _TREE_UTTERANCES = 8
 
 
 def tie_syllable_states(
-    trainer: Trainer, model: AcousticModel, alignments: Alignments, classes: Mapping[str, Iterable[str]], states: int
+    trainer: Trainer, model: AcousticModel, alignments: Alignments, phonology: Phonology, states: int
 ) -> tuple[SyllableTying, dict[Example, np.ndarray]]:
     halves, phones, lexicon = halved(alignments), model.tying.phones, trainer.lexicon
     # The trees ask nothing about what lies outside a syllable.
     by_syllable = replace(trainer, lexicon=_with_syllables_as_entries(lexicon))
-    forest = grow_trees(by_syllable, halves, phones, classes, "word-internal", round(_TREE_SHARE * states))
+    forest = grow_trees(by_syllable, halves, phones, phonology, "word-internal", round(_TREE_SHARE * states))
     composed = SyllableTying(phones, "word-internal", forest, trees_know_edges=True)
     syllables = Syllables.of(lexicon, composed.untied)
     counts = syllable_counts(halves, lexicon, composed, syllables)

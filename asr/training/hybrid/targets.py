@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,6 +22,13 @@ from ..triphones import tie_triphones
 STATES_PER_PHONE = 2
 # Silence has one context and comes first, so these are its states. A pause spends one frame in the first.
 PAUSE_ONSET, PAUSE = range(STATES_PER_PHONE)
+
+
+class Phonology(NamedTuple):
+    """What the trees need to know of a language."""
+
+    classes: Mapping[str, Iterable[str]]
+    has_lexical_tones: bool
 
 
 @dataclass(frozen=True)
@@ -48,26 +56,22 @@ class Targets:
 
 
 def tie_states(
-    trainer: Trainer, model: AcousticModel, alignments: Alignments, classes: Mapping[str, Iterable[str]], states: int
+    trainer: Trainer, model: AcousticModel, alignments: Alignments, phonology: Phonology, states: int
 ) -> tuple[Tying, dict[Example, np.ndarray]]:
     """Trees grown on the Gaussians' features, with the middle of each phone shared out to its two ends."""
     halves, phones = halved(alignments), model.tying.phones
-    tying = Tying(phones, "cross-word", grow_trees(trainer, halves, phones, classes, "cross-word", states))
+    tying = Tying(phones, "cross-word", grow_trees(trainer, halves, phones, phonology, "cross-word", states))
     return tying, frame_states(tying, trainer.lexicon, halves)
 
 
 def grow_trees(
-    trainer: Trainer,
-    halves: Alignments,
-    phones: PhoneSet,
-    classes: Mapping[str, Iterable[str]],
-    context: Context,
-    states: int,
+    trainer: Trainer, halves: Alignments, phones: PhoneSet, phonology: Phonology, context: Context, states: int
 ) -> Forest:
     def grow() -> Arrays:
-        return forest_arrays(tie_triphones(trainer, halves, phones, classes, context, states).tying.forest)
+        tied = tie_triphones(trainer, halves, phones, phonology.classes, context, states, phonology.has_lexical_tones)
+        return forest_arrays(tied.tying.forest)
 
-    key = trainer.key_of("hybrid trees", classes, context, states, alignments=halves)
+    key = trainer.key_of("hybrid trees", phonology, context, states, alignments=halves)
     return forest_of(trainer.workspace.remembered(key, grow))
 
 

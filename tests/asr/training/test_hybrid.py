@@ -9,7 +9,7 @@ import sys
 
 import numpy as np
 import pytest
-from support import DATA, RATE, tone_speech, train_small_hybrid, write_whisper
+from support import DATA, RATE, tone_speech, train_small_hybrid, write_tone_corpus, write_whisper
 
 import syllavox
 from syllavox import Recognizer, SyllavoxError
@@ -64,6 +64,15 @@ def test_a_syllable_hybrid_knows_syllables_that_it_never_heard(torch, tone_corpu
 
     assert states_of("N", "EH1", "T").max() < tying.forest.leaf_count <= states_of("G", "OW1").min()
     assert np.array_equal(states_of("G", "OW1", "N", "EH1", "T")[2:], states_of("N", "EH1", "T"))
+
+
+def test_a_mandarin_hybrid_has_states_for_each_tone_though_the_cepstra_show_none(torch, small_encoder, tmp_path):
+    corpus = write_tone_corpus(tmp_path, 40, 0, ["买", "卖", "大", "打"], "zh")
+    tying = train_small_hybrid(corpus, small_encoder, language="zh", states=200, epochs=0.1).acoustic.tying
+    variants = {each: [tuple(each.split())] for each in ("m ai3", "m ai4", "d a3", "d a4")}
+    segments = tying.segments(Lexicon.build(variants, tying.phones, get_language("zh")))
+    finals = segments.hmm_states[segments.hmms(np.array([2, 4, 6, 8]), 0, 0)]
+    assert len(np.unique(finals)) == finals.size == 8
 
 
 def test_a_shared_encoder_is_left_out_and_no_other_is_taken(spoken, tmp_path):
