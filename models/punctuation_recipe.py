@@ -15,6 +15,7 @@ from ..base.progress import track
 from ..base.storage import replacing, save_arrays
 from ..lang import get_language
 from ..lm.text import read_paragraphs
+from .en.language_model import SPLIT_CLITIC
 from .recipes import language_recipe_parser
 
 # For each pattern of files: every so many of its paragraphs are read. A pattern that stands twice weighs double.
@@ -33,7 +34,7 @@ TEXTS = {
 }
 STEPS = {"en": 10_000, "ko": 1_500, "zh": 2_000}
 
-_LOOSE_SPACE = re.compile(r" (?=[,.?!](?: |$)|'(?:s|re|ve|ll|d|m)\b|n't\b)")
+_LOOSE_SPACE = re.compile(rf" (?=[,.?!](?: |$))|{SPLIT_CLITIC.pattern}")
 _INNER_FILLER = re.compile(r",?(?: u[hm]\b(?!-),?)+")
 _OPENING_FILLER = re.compile(r"\b(?:U[hm]\b,? )+(\w)")
 

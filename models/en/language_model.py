@@ -38,7 +38,7 @@ COMPONENTS = (
 WORDS, HISTORY_POWER = 110_000, 0.5
 TALK_SHARE = 0.15  # of the weight is spread evenly over the kinds of talk, of which the dev sets hold only one
 
-_SPLIT_CLITIC = re.compile(r" (?='(?:s|re|ve|ll|d|m)\b|n't\b)")
+SPLIT_CLITIC = re.compile(r" (?='(?:s|re|ve|ll|d|m)\b|n't\b)")  # as the meetings have it
 _BELOW_HUNDRED = re.compile(r"one|two|three|four|five|six|seven|eight|nine|ten|eleven|twelve|\w+teen|\w+ty")
 _TEENS = re.compile(r"ten|eleven|twelve|\w+teen")
 
@@ -47,7 +47,7 @@ class SpokenEnglish(English):
     """Reads numbers in each of the ways that people say them, where the usual reader knows one."""
 
     def sentences(self, paragraph: str) -> Iterator[list[str]]:
-        for words in super().sentences(_SPLIT_CLITIC.sub("", as_read_aloud(paragraph))):
+        for words in super().sentences(SPLIT_CLITIC.sub("", as_read_aloud(paragraph))):
             varies = "hundred" in words or "thousand" in words or "twenty" in words
             yield list(_other_reading(words)) if varies and zlib.crc32(" ".join(words).encode()) % 2 else words
 
