@@ -1,13 +1,11 @@
-"""Languages that have no bundled recogniser: aligning them, warning of them, and learning one from its letters.
+"""Languages that have no bundled recogniser: aligning them, and learning one from its letters.
 
     python benchmarks/any_language.py aligned world-test
-    python benchmarks/any_language.py warned world-test ko-test zh-test [--model en]
-    python benchmarks/any_language.py warned en-test en-everyday-test --accented CORPORA
     python benchmarks/any_language.py learnt sw-train sw-test --lang sw [--peer small] [--keep FOLDER]
 
 `aligned` trims each clip by its level, joins those of a language, and aligns their text with the model `any`. A word
-is inside its own clip if its middle is; a lost word is not. `warned` counts the clips on which `decode` names a wrong
-language. `learnt` trains a hybrid with no lexicon, and scores it on the sentences whose text it never saw.
+is inside its own clip if its middle is; a lost word is not. `learnt` trains a hybrid with no lexicon, and
+scores it on the sentences whose text it never saw.
 """
 
 import argparse
@@ -24,11 +22,9 @@ import syllavox
 from syllavox.audio.activity import loud_frames
 from syllavox.audio.files import load_sound
 from syllavox.base.edit_paths import pair_tokens
-from syllavox.base.warnings import collected_warnings
 from syllavox.eval.scoring import Pair, score_pairs
 from syllavox.lang import get_language
 from syllavox.lang.letters import has_numeral
-from syllavox.models.en.recipe import split_accented
 
 FRAME, MARGIN_FRAMES, TOLERANCE = 320, 3, 0.1
 
@@ -64,24 +60,6 @@ def inside(verdicts):
     return f"{middle:.2%} of {len(verdicts):,} words inside their clip, {whole:.2%} wholly within {TOLERANCE} s of it"
 
 
-def warned(args):
-    recognizer, sets = (
-        syllavox.Recognizer(args.model or "en"),
-        {each.name: syllavox.read_corpus(each) for each in args.sets},
-    )
-    if args.accented:
-        sets["en-accented, held out"] = split_accented(args.accented)[1]
-    for name, utterances in sets.items():
-        remedies = []
-        for utterance in utterances:
-            with collected_warnings() as records:
-                recognizer.decode(utterance.sound)
-            said = (record.getMessage() for record in records)
-            remedies += [each.rpartition("; use ")[2].partition(",")[0] for each in said if "the language" in each]
-        named = ", ".join(f"{remedies.count(each)} {each}" for each in sorted(set(remedies)))
-        print(f"{name}: {len(remedies)} of {len(utterances)} warned, {len(remedies) / len(utterances):.1%} ({named})")
-
-
 def learnt(args):
     (training, testing), language = map(syllavox.read_corpus, args.sets), get_language(args.lang)
     seen = {" ".join(language.normalize(each.text)) for each in training}
@@ -111,12 +89,9 @@ def learnt(args):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("measure", choices=(measures := {each.__name__: each for each in (aligned, warned, learnt)}))
+    parser.add_argument("measure", choices=(measures := {each.__name__: each for each in (aligned, learnt)}))
     parser.add_argument("sets", type=Path, nargs="+")
     parser.add_argument("--model")
-    parser.add_argument(
-        "--accented", type=Path, help="the folder with en-accented, for the speakers left out of training"
-    )
     parser.add_argument("--lang", default="other")
     parser.add_argument("--peer", help="the size of faster-whisper")
     parser.add_argument("--keep", type=Path, help="the model's folder; if it exists, nothing is trained")

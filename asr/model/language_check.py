@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 import soxr
@@ -13,8 +14,10 @@ from .language_identification import language_cosines, language_network
 # With the cosine that its own speech nearly always reaches, on the dev sets.
 CHECKED_LANGUAGES = {"en": ("English", 0.56), "ko": ("Korean", 0.15), "zh": ("Mandarin", 0.3)}
 _SURE = 0.45  # to name one of them, since every other language is nearest to something
-# In a short clip, the English search has a say too: each unit of misfit over the usual asks for so much more cosine.
-_USUAL_MISFIT, _COSINE_PER_MISFIT, _MOST_SHIFT = 11.0, 0.088, 0.3
+# In a short clip the English search has a say too, through a logistic regression: see benchmarks/wrong_language.py.
+_FOREIGN_WEIGHTS = (-11.33, -11.91, 1.32, 1.43, -1.92, 4.48)
+_CLEARLY_ENGLISH = 0.86  # over this cosine the fit is not computed
+_FULL_SECONDS = 4  # of words; the regression has seen few clips with more
 
 _KEPT_SECONDS, _JUDGED_SECONDS, _LEAST_SECONDS, _MARGIN_SECONDS = 120, 15, 0.8, 0.2
 
@@ -32,9 +35,23 @@ def within(spans: Spans, start: float, step: float, count: int) -> np.ndarray:
     return is_near
 
 
-def may_be_foreign(language: str, embedding: np.ndarray) -> bool:
-    """Whether any misfit could bring a warning."""
-    return language_cosines(embedding)[language] < CHECKED_LANGUAGES[language][1] + _MOST_SHIFT
+class WordFit(NamedTuple):
+    """How well the best English sentence fits a short clip."""
+
+    misfit: float  # from `sentence_misfit`
+    confidence: float  # the mean over the time of its words
+    seconds: float  # of its words
+
+
+def may_be_foreign(embedding: np.ndarray) -> bool:
+    return language_cosines(embedding)["en"] < _CLEARLY_ENGLISH
+
+
+def foreign_evidence(embedding: np.ndarray, fit: WordFit) -> np.ndarray:
+    """The inputs of the regression. A word or two of any language have a low cosine, so their length counts."""
+    cosines = language_cosines(embedding)
+    length = np.log(min(fit.seconds, _FULL_SECONDS) + 0.1)
+    return np.array([1, cosines.pop("en"), max(cosines.values()), fit.misfit, fit.confidence, length])
 
 
 @dataclass
@@ -58,18 +75,17 @@ class LanguageCheck:
             self._length += len(samples)
 
     def warns(
-        self, name: str, spans: Spans, remedy: str, embedding: np.ndarray | None = None, misfit: float | None = None
+        self, name: str, spans: Spans, remedy: str, embedding: np.ndarray | None = None, fit: WordFit | None = None
     ) -> bool:
-        """`remedy` is what takes a language with no bundled model. `misfit` is from `sentence_misfit`."""
+        """`remedy` is what takes a language with no bundled model."""
         seconds = sum(end - start for start, end in spans) + 2 * _MARGIN_SECONDS
         if self.language not in CHECKED_LANGUAGES or seconds < _LEAST_SECONDS:
             return False
         if embedding is None and (embedding := self._embedding(spans)) is None:
             return False
         cosines, (own, least) = language_cosines(embedding), CHECKED_LANGUAGES[self.language]
-        if misfit is not None:
-            least += float(np.clip(_COSINE_PER_MISFIT * (misfit - _USUAL_MISFIT), -_MOST_SHIFT, _MOST_SHIFT))
-        if cosines.pop(self.language) >= least:
+        cosine = cosines.pop(self.language)
+        if not (cosine < least if fit is None else foreign_evidence(embedding, fit) @ _FOREIGN_WEIGHTS > 0):
             return False
         if (heard := max(cosines, key=cosines.__getitem__)) in CHECKED_LANGUAGES and cosines[heard] >= _SURE:
             log.warning(

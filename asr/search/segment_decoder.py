@@ -1,6 +1,6 @@
 """Decoding one segment that has been scored: adaptation, the search, word times and confidences."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import accumulate, pairwise
 
@@ -9,7 +9,7 @@ import numpy as np
 from ...lang.units import join_units
 from ..model.acoustic import StateScores
 from ..model.confidence import Calibration
-from ..model.language_check import may_be_foreign, within
+from ..model.language_check import WordFit, may_be_foreign, within
 from ..model.scorer import Scorer
 from .decoder import Decoder
 from .grammar_search import GrammarDecoder
@@ -31,7 +31,7 @@ class Outcome:
     narrow: bool
     voices: np.ndarray | None  # the speaker embedding of each of the best words, if those were asked for
     language: np.ndarray | None  # the embedding of the language of all those words, if the scorer gives it
-    misfit: float | None = None  # of the best words, in a short clip whose language is in doubt
+    fit: WordFit | None = None  # of the best words, in a short clip whose language is in doubt
 
 
 @dataclass(frozen=True)
@@ -51,15 +51,15 @@ class SegmentDecoder:
         if segment.scores is not None and isinstance(self.search, Decoder):  # a grammar rejects noise by its filler
             sentences = list(map(NoiseFilter(self.scorer, segment.scores).without_noise, sentences))
         hypotheses = [self.in_seconds(sentence, segment.start, segment.length) for sentence in sentences]
-        voices, language, misfit, words = None, None, None, hypotheses[0].words
+        voices, language, fit, words = None, None, None, hypotheses[0].words
         start, step = segment.start / self.scorer.sample_rate, self.scorer.frame_seconds
         if segment.scores and (frames := segment.scores.voices) is not None:
             voices = summed_over(words, frames, start, step)
         if segment.scores and (frames := segment.scores.languages) is not None:
             language = frames[within([(word.start, word.end) for word in words], start, step, len(frames))].sum(axis=0)
             is_short = bool(words) and words[-1].end - words[0].start < _SHORT_SECONDS
-            if self.judges_misfit and is_short and may_be_foreign("en", language):
-                misfit = sentence_misfit(sentences[0], segment.scores, self.scorer.topology)
+            if self.judges_misfit and is_short and may_be_foreign(language):
+                fit = _word_fit(words, sentence_misfit(sentences[0], segment.scores, self.scorer.topology))
         return Outcome(
             hypotheses,
             decoding.first_pass_words,
@@ -67,7 +67,7 @@ class SegmentDecoder:
             segment.narrow,
             voices,
             language,
-            misfit,
+            fit,
         )
 
     def adapted(self, scores: StateScores) -> StateScores:
@@ -102,3 +102,9 @@ class SegmentDecoder:
         )
         intents = self.search.intents_of(sentence) if isinstance(self.search, GrammarDecoder) else ()
         return Hypothesis(tuple(words), sentence.score, intents)
+
+
+def _word_fit(words: Sequence[Word], misfit: float) -> WordFit:
+    lengths = np.array([word.end - word.start for word in words])
+    confidence = np.average([word.confidence for word in words], weights=lengths + 1e-6)
+    return WordFit(misfit, float(confidence), float(lengths.sum()))

@@ -17,5 +17,5 @@ def warns_of_language(check: LanguageCheck, name: str, outcomes: Sequence[Outcom
     if not embeddings and sum((word.confidence - _SURE) * (word.end - word.start) for word in words) >= 0:
         return False
     spans, remedy = [(word.start, word.end) for word in words], "syllavox transcribe, which takes 99 languages"
-    misfit = outcomes[0].misfit if len(outcomes) == 1 else None
-    return check.warns(name, spans, remedy, np.sum(embeddings, axis=0) if embeddings else None, misfit)
+    fit = outcomes[0].fit if len(outcomes) == 1 else None
+    return check.warns(name, spans, remedy, np.sum(embeddings, axis=0) if embeddings else None, fit)

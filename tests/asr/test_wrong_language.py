@@ -6,6 +6,7 @@ from support import RATE, ROOT
 
 import syllavox
 from syllavox.asr.model import language_check
+from syllavox.asr.model.language_check import WordFit
 from syllavox.asr.search.voice_activity import sentence_misfit
 from syllavox.audio.files import load_sound
 
@@ -54,12 +55,19 @@ def test_the_right_language_and_diarising_are_silent(korean, caplog):
 
 
 @pytest.mark.parametrize(
-    ("cosine", "misfit", "warns"),
-    [(0.45, None, True), (0.45, 9, False), (0.7, None, False), (0.7, 16, True), (0.9, 99, False)],
+    ("cosine", "fit", "warns"),
+    [
+        (0.45, None, True),
+        (0.45, WordFit(7, 0.9, 3), False),
+        (0.7, None, False),
+        (0.7, WordFit(13, 0.4, 3), True),
+        (0.3, WordFit(11, 0.6, 3), True),
+        (0.3, WordFit(11, 0.6, 0.4), False),
+    ],
 )
-def test_the_fit_of_the_words_settles_a_doubtful_clip(monkeypatch, cosine, misfit, warns):
+def test_the_fit_and_length_of_the_words_settle_a_doubtful_clip(monkeypatch, cosine, fit, warns):
     monkeypatch.setattr(language_check, "language_cosines", lambda _: {"en": cosine, "de": 0.4})
-    assert language_check.LanguageCheck("en", RATE).warns("clip", [(0, 3)], "x", np.ones(1), misfit) == warns
+    assert language_check.LanguageCheck("en", RATE).warns("clip", [(0, 3)], "x", np.ones(1), fit) == warns
 
 
 def test_foreign_speech_fits_its_best_sentence_worse(korean):
