@@ -24,17 +24,17 @@ from ..recipes import Member, Sets, all_of, family_recipe_parser, recipe_workspa
 from . import language_model
 
 # Initials and finals are long, and letting them last one frame only adds errors.
-_SEARCH = replace(FOR_HYBRIDS, lm_weight=16.0, word_penalty=-6.0, early_exit_penalty=1_000.0)
+_SEARCH = replace(FOR_HYBRIDS, lm_weight=16.0, word_penalty=-10.0, early_exit_penalty=1_000.0)
 _NARROW_LATTICE = replace(_SEARCH, trellis_beam_share=0.5, graph_beam_share=0.35, second_beam_share=1.5)
 FAMILY = {
     "zh": Member(
         HybridDesign(
-            "openai/whisper-base", layers=4, hop=240, states=2_000, epochs=2, mmi_epochs=0.4, pause_rule=EAGER
+            "openai/whisper-base", layers=4, hop=240, states=2_200, epochs=2, mmi_epochs=0.4, pause_rule=EAGER
         ),
         "en",
-        {"zh-open": 1.5, "zh-words": 1},
+        {"zh-open": 2, "zh-words": 1},
         replace(_NARROW_LATTICE, beam=175.0, max_states=1_500, word_beam_share=0.45, gop_scale=2.8),
-        Calibration(-1.01, 0.88, 0.35, -0.17),
+        Calibration(-1.22, 1.19, 0.21, -0.35),
     ),
     "zh-large": Member(
         HybridDesign(
@@ -42,8 +42,8 @@ FAMILY = {
         ),
         "en-large",
         {"zh-open": 0.65, "zh-words": 0.5},
-        replace(_SEARCH, beam=175.0, max_states=1_000, gop_scale=2.4),
-        Calibration(-1.46, 1.36, 0.19, -0.78),
+        replace(_SEARCH, beam=210.0, max_states=1_000, gop_scale=2.4),
+        Calibration(-1.18, 1.34, 0.15, -0.57),
     ),
 }
 

@@ -11,6 +11,7 @@ import pytest
 from support import require_encoder_of
 
 from syllavox import KeywordSpotter, Recognizer, Voice
+from syllavox.eval.scoring import Pair, score_pairs
 
 WITHOUT_EXTRAS = (
     "import sys; "
@@ -74,6 +75,19 @@ def test_written_text_is_aligned_where_it_was_spoken(language, text):
     assert (words[0].start, words[-1].end) == pytest.approx((speech.words[0].start, speech.words[-1].end), abs=0.1)
 
 
+@pytest.mark.parametrize("phrases", [("我要买", "我要卖"), ("这是汤", "这是糖"), ("他在山西", "他在陕西")])
+def test_mandarin_phrases_are_told_apart_by_a_tone(phrases):
+    recognizer = Recognizer("zh", grammar=phrases)
+    assert tuple(recognizer.decode(spoken("zh", text)).text for text in phrases) == phrases
+
+
+def test_telephone_numbers_in_mandarin_are_written_in_digits_and_not_their_homophones():
+    random, recognizer = np.random.default_rng(0), Recognizer("zh")
+    numbers = ["幺" + "".join(random.choice(list("零二三四五六七八九幺"), 10)) for _ in range(10)]
+    pairs = [Pair("", [each], [recognizer.decode(spoken("zh", each)).text]) for each in numbers]
+    assert score_pairs(pairs).cer < 0.15
+
+
 def test_mandarin_is_aligned_by_word_and_by_character():
     text = "我们用iPhone在这儿学习"
     alignment = Recognizer("zh").align(spoken("zh", text), text)
@@ -104,7 +118,7 @@ def test_mandarin_in_simplified_characters_needs_no_extra(tmp_path):
     assert "syllavox[zh]" in line
 
 
-@pytest.mark.parametrize(("model", "stride", "most"), [("zh", 1, 0.23), ("ko-large", 4, 0.13), ("zh-large", 8, 0.18)])
+@pytest.mark.parametrize(("model", "stride", "most"), [("zh", 1, 0.19), ("ko-large", 4, 0.13), ("zh-large", 8, 0.16)])
 def test_real_speech_on_a_plain_install(corpora, tmp_path, model, stride, most):
     require_encoder_of(model)
     corpus = corpora / f"{model[:2]}-dev"
