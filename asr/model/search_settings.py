@@ -29,7 +29,8 @@ class SearchSettings:
     word_beam_share: float = 0.6  # for word ends, which have paid all of their LM score
     trellis_beam_share: float = 0.7  # for whole paths through the word trellis, under the bigram
     graph_beam_share: float = 0.5  # for the same under the full n-gram
-    second_beam_share: float = 2.0  # for states in the second pass, where a word pays its LM score at once
+    # For states in the second pass, where a word pays its LM score at once. Under 2, the fast preset loses rare words.
+    second_beam_share: float = 2.0
     # Frames by which a word may miss the end of the word before it: pass 1 keeps one start for each end,
     # so the search is exact only with slack.
     boundary_slack: int = 0

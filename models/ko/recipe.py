@@ -27,7 +27,7 @@ from . import language_model
 
 # Korean talk is quick, and many of its phones last one frame.
 _SEARCH = replace(FOR_HYBRIDS, word_penalty=-10.0, gop_scale=2.0, early_exit_penalty=3.0)
-_NARROW_LATTICE = replace(_SEARCH, trellis_beam_share=0.55, graph_beam_share=0.4, second_beam_share=1.5)
+_NARROW_LATTICE = replace(_SEARCH, trellis_beam_share=0.55, graph_beam_share=0.4)
 FAMILY = {
     "ko": Member(
         HybridDesign("openai/whisper-base", hop=200, states=1_200, epochs=2, mmi_epochs=0.4, pause_rule=EAGER),

@@ -25,7 +25,7 @@ from . import language_model
 
 # Initials and finals are long, and letting them last one frame only adds errors.
 _SEARCH = replace(FOR_HYBRIDS, lm_weight=16.0, word_penalty=-10.0, early_exit_penalty=1_000.0)
-_NARROW_LATTICE = replace(_SEARCH, trellis_beam_share=0.5, graph_beam_share=0.35, second_beam_share=1.5)
+_NARROW_LATTICE = replace(_SEARCH, trellis_beam_share=0.5, graph_beam_share=0.35, second_beam_share=2.2)
 FAMILY = {
     "zh": Member(
         HybridDesign(
@@ -33,8 +33,8 @@ FAMILY = {
         ),
         "en",
         {"zh-open": 2, "zh-words": 1},
-        replace(_NARROW_LATTICE, beam=175.0, max_states=1_500, word_beam_share=0.45, gop_scale=2.8),
-        Calibration(-1.22, 1.19, 0.21, -0.35),
+        replace(_NARROW_LATTICE, lm_weight=14.5, beam=175.0, max_states=1_000, word_beam_share=0.48, gop_scale=2.8),
+        Calibration(-1.35, 1.19, 0.25, -0.34),
     ),
     "zh-large": Member(
         HybridDesign(
