@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..base import simd
-from ..base.kernels import allocating_kernel, as_index, as_int, inline_kernel, inner_kernel
+from ..base.kernels import allocating_kernel, as_index, as_int, inline_kernel, inner_kernel, kernel
 from ..base.simd import LANES, empty_rows, load, maximum, splat, store
 from .emissions import EmissionArrays, EmissionModel, OutputLayer
 
@@ -43,15 +43,9 @@ class ScoreTable(NamedTuple):
 
 
 def score_table(model: EmissionModel, features: np.ndarray, pools: Pools = NO_POOLS, top: int = 0) -> ScoreTable:
-    (frames, dimension), arrays = features.shape, model.arrays
-    if dimension != arrays.scales.shape[1]:
-        raise ValueError(f"features have {dimension} dimensions and the model {arrays.scales.shape[1]}")
-    blocks = -(-frames // LANES)
-    padded = np.zeros((blocks * LANES, dimension), np.float32)
-    padded[:frames] = features
-    transposed = empty_rows(blocks * dimension)
-    transposed.reshape(blocks, dimension, LANES)[:] = padded.reshape(blocks, LANES, dimension).transpose(0, 2, 1)
-    rows = np.zeros((blocks, model.state_count + len(pools.starts) - 1), np.int32)
+    frames, arrays = len(features), model.arrays
+    transposed = _in_blocks(features, arrays.scales.shape[1])
+    rows = np.zeros((-(-frames // LANES), model.state_count + len(pools.starts) - 1), np.int32)
     sizes = np.diff(arrays.codebook_starts)
     shared = np.bincount(arrays.state_codebooks, minlength=len(sizes)) > 1
     cache_slots = (np.cumsum(shared) * shared).astype(np.int32)
@@ -71,6 +65,42 @@ def score_table(model: EmissionModel, features: np.ndarray, pools: Pools = NO_PO
         top,
         np.empty((slot_count, slot_rows), np.int32),
     )
+
+
+def _in_blocks(features: np.ndarray, dimension: int) -> np.ndarray:
+    if features.shape[1] != dimension:
+        raise ValueError(f"features have {features.shape[1]} dimensions and the model {dimension}")
+    blocks = -(-len(features) // LANES)
+    padded = np.zeros((blocks * LANES, dimension), np.float32)
+    padded[: len(features)] = features
+    transposed = empty_rows(blocks * dimension)
+    transposed.reshape(blocks, dimension, LANES)[:] = padded.reshape(blocks, LANES, dimension).transpose(0, 2, 1)
+    return transposed
+
+
+def best_output_scores(layer: OutputLayer, features: np.ndarray, states: slice = slice(None)) -> np.ndarray:
+    """Gives each frame's highest score among the states."""
+    arrays, best = layer.arrays, empty_rows(-(-len(features) // LANES))
+    _fill_best(_in_blocks(features, arrays.scales.shape[1]), arrays.scales[states], arrays.constants[states], best)
+    return best.ravel()[: len(features)]
+
+
+@kernel
+def _fill_best(features: np.ndarray, weights: np.ndarray, biases: np.ndarray, best: np.ndarray) -> None:
+    last, dimension = len(weights) - 1, weights.shape[1]
+    for block in range(len(best)):
+        peak = splat(-np.inf)
+        # Four states share each load of the features; the last state may be done more than once.
+        for state in range(0, last + 1, 4):
+            a, b = as_index(state), as_index(min(state + 1, last))
+            c, d = as_index(min(state + 2, last)), as_index(min(state + 3, last))
+            sum_a, sum_b, sum_c, sum_d = splat(biases[a]), splat(biases[b]), splat(biases[c]), splat(biases[d])
+            for index in range(dimension):
+                x = load(features, block * dimension + index)
+                sum_a, sum_b = sum_a + x * splat(weights[a, index]), sum_b + x * splat(weights[b, index])
+                sum_c, sum_d = sum_c + x * splat(weights[c, index]), sum_d + x * splat(weights[d, index])
+            peak = maximum(peak, maximum(maximum(sum_a, sum_b), maximum(sum_c, sum_d)))
+        store(best, block, peak)
 
 
 def fixed_table(scores: np.ndarray) -> ScoreTable:

@@ -7,7 +7,6 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from ...audio.mfcc import project_rows
 from ...base.ranges import starts_of
 from ...base.storage import loading_arrays, require, require_indices, save_arrays
 from ...hmm.emissions import OutputLayer
@@ -68,14 +67,6 @@ class StateScores:
         columns = zip(*((part.voices, part.languages) for part in parts), strict=True)
         voices, languages = (None if each[0] is None else np.concatenate(each) for each in columns)
         return cls(parts[0].emissions, np.concatenate([part.features for part in parts]), voices, languages)
-
-    def all_if_cheap(self) -> np.ndarray | None:
-        """Gives an array of shape (frames, states) for a network, whose scores are one product."""
-        if not (arrays := self.emissions.arrays).is_linear:
-            return None
-        scores = np.empty((len(self), len(arrays.scales)), np.float32)
-        project_rows(np.ascontiguousarray(self.features, np.float32), arrays.scales, scores)
-        return scores + arrays.constants
 
     def table(self, pools: Pools = NO_POOLS, top: int = 0) -> ScoreTable:
         return score_table(self.emissions, self.features, pools, top)

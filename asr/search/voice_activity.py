@@ -6,7 +6,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from ...hmm.scores import scores_of
+from ...hmm.emissions import OutputLayer
+from ...hmm.scores import best_output_scores, scores_of
 from ..model.acoustic import StateScores, Topology
 from ..model.scorer import Scorer
 from .goodness_of_pronunciation import rival_states, running_mean
@@ -22,10 +23,13 @@ _CLEAR_SHARE, _FAINT_SHARE = 0.5, 0.4
 
 def best_and_silence_costs(scores: StateScores, topology: Topology) -> tuple[np.ndarray, np.ndarray]:
     """Gives each frame's best score, and how far below it the best state of silence lies."""
-    if (rivals := scores.all_if_cheap()) is None:
-        rivals = scores_of(table := scores.table(), rival_states(table))
+    silence = slice(topology.tying.states_per_phone)
+    if isinstance(scores.emissions, OutputLayer):
+        best = best_output_scores(scores.emissions, scores.features)
+        return best, best - best_output_scores(scores.emissions, scores.features, silence)
+    rivals = scores_of(table := scores.table(), rival_states(table))
     best = rivals.max(axis=1)
-    return best, best - rivals[:, : topology.tying.states_per_phone].max(axis=1)
+    return best, best - rivals[:, silence].max(axis=1)
 
 
 def speech_frames(silence_costs: np.ndarray, lm_weight: float, frame_seconds: float) -> np.ndarray:
