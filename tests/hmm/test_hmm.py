@@ -10,10 +10,11 @@ from scipy.special import logsumexp
 from scipy.stats import norm
 
 from syllavox.base.ranges import starts_of
+from syllavox.hmm.emissions import OutputLayer
 from syllavox.hmm.graph import Links, link_units
 from syllavox.hmm.mixtures import Mixtures, share_gaussians
 from syllavox.hmm.nbest import best_paths
-from syllavox.hmm.scores import Pools, fixed_table, score_table
+from syllavox.hmm.scores import Pools, best_output_scores, fixed_table, score_table
 from syllavox.hmm.scores import score as inner_score
 from syllavox.hmm.statistics import Statistics, add_moments
 from syllavox.hmm.trees import (
@@ -267,3 +268,13 @@ def test_selection_keeps_each_frames_best_gaussians_of_a_shared_codebook(top):
         best = np.argsort(np.log(mixtures.weights[mixtures.weight_states == state]) - components, axis=1)[:, :count]
         expected = logsumexp(np.take_along_axis(components, best, axis=1), axis=1)
         np.testing.assert_allclose([score(table, frame, state) for frame in range(20)], expected, atol=1e-4)
+
+
+@pytest.mark.parametrize("among", [slice(None), slice(2)])
+@pytest.mark.parametrize(("frames", "states", "dimension"), [(0, 3, 2), (1, 1, 1), (16, 8, 5), (37, 23, 40)])
+def test_each_frames_best_output_equals_that_of_the_plain_product(frames, states, dimension, among):
+    random = np.random.default_rng(frames)
+    features, weights = random.normal(size=(frames, dimension)), random.normal(size=(states, dimension))
+    biases = random.normal(size=states) - 20
+    best = best_output_scores(OutputLayer(weights, biases, weights), features, among)
+    assert best == pytest.approx((features @ weights.T + biases)[:, among].max(axis=1), abs=1e-4)
