@@ -14,6 +14,8 @@ _SAME_CLUSTER = 0.62  # the mean cosine between two clusters' stretches
 _DISTANCE, _DISTANCE_SECONDS = 0.1, 3.2  # that two speakers need, and the more the less speech they have
 _LEAST_DISTANCE, _LEAST_DISTANCE_OF_TWO, _SURE_DISTANCE = 0.27, 0.4, 0.72
 _USUAL_SECONDS, _LEAST_SECONDS = 60.0, 2.0  # of a speaker's speech
+_NEIGHBOURS, _LEAST_STRETCHES = 6, 3
+_CONNECTED, _CONNECTED_SLOPE, _CONNECTED_SECONDS = 0.3, 0.5, 20.0  # the seconds are the larger speaker's
 
 
 def speaker_labels(words: SpokenWords, count: int | None = None) -> np.ndarray:
@@ -37,13 +39,17 @@ def _with_exactly(words: SpokenWords, count: int) -> np.ndarray:
     return clusters[known][np.maximum(np.cumsum(known) - 1, 0)]
 
 
+def _long_stretches(seconds: np.ndarray, least: int) -> np.ndarray:
+    chosen = np.flatnonzero(seconds >= min(_SHORTEST_STRETCH, np.sort(seconds)[-min(least, len(seconds))]))
+    return chosen[:: 1 + len(chosen) // _MOST_STRETCHES]
+
+
 def _clustered(words: SpokenWords, count: int | None, exactly: bool = False) -> np.ndarray:
     """Gives -1 for the words that took no part."""
     from scipy.cluster.hierarchy import cut_tree, linkage
 
     seconds = words.by_stretch(words.seconds)
-    chosen = np.flatnonzero(seconds >= min(_SHORTEST_STRETCH, np.sort(seconds)[-min(max(count or 0, 2), len(seconds))]))
-    chosen = chosen[:: 1 + len(chosen) // _MOST_STRETCHES]
+    chosen = _long_stretches(seconds, max(count or 0, 2))
     tree = linkage(unit_rows(words.by_stretch(words.embeddings)[chosen]).astype(float), "average", "euclidean")
     found = 1 + int((tree[:, 2] > np.sqrt(2 - 2 * _SAME_CLUSTER)).sum())
     clusters = cut_tree(tree, min(count if count and exactly else max(found, 2 * (count or 0)), len(chosen)))[:, 0]
@@ -65,7 +71,12 @@ def _with_one_speaker_fewer(words: SpokenWords, labels: np.ndarray, count: int |
     if apart[first, second] > 1 and seconds.min() < _LEAST_SECONDS:
         first, second = np.intp(-1), seconds.argmin()
     elif apart[first, second] > 1 and not count and len(seconds) <= MAX_SPEAKERS:
-        return None
+        # A voice that changes, as when a reader acts a part, leaves stretches between its two clusters.
+        excess = interconnectivity(words, labels) - _CONNECTED - _CONNECTED_SLOPE * (apart - 1)
+        excess[np.maximum(seconds[:, None], seconds) < _CONNECTED_SECONDS] = -np.inf
+        if excess.max() < 0:
+            return None
+        first, second = np.unravel_index(excess.argmax(), excess.shape)
     labels = np.where(labels == second, first, labels)
     return labels - (labels > second)
 
@@ -75,3 +86,19 @@ def _needed_distances(seconds: np.ndarray) -> np.ndarray:
     chance = _DISTANCE_SECONDS / seconds * np.sqrt(max(seconds.max() / _USUAL_SECONDS, 1))
     least = _LEAST_DISTANCE_OF_TWO if len(seconds) == 2 else _LEAST_DISTANCE  # one speaker alone is common
     return np.clip(_DISTANCE + chance[:, None] + chance, least, _SURE_DISTANCE)
+
+
+def interconnectivity(words: SpokenWords, labels: np.ndarray) -> np.ndarray:
+    """For each two speakers, the links between them in the stretches' nearest-neighbour graph, as a share of the
+    smaller one's links. After Chameleon (Karypis, Han & Kumar, 1999)."""
+    chosen, speakers = _long_stretches(words.by_stretch(words.seconds), 2), np.eye(labels.max() + 1, dtype=np.float32)
+    owners = words.by_stretch(speakers[labels] * words.seconds[:, None])[chosen].argmax(axis=1)
+    stretches = unit_rows(words.by_stretch(words.embeddings)[chosen])
+    cosines, sizes = stretches @ stretches.T, np.bincount(owners, minlength=len(speakers))
+    np.fill_diagonal(cosines, -np.inf)
+    links = np.zeros(speakers.shape)
+    for owner, row in zip(owners, cosines, strict=True):
+        # No more neighbours than the speaker's own stretches could fill.
+        links[owner] += speakers[owners[np.argsort(-row)[: min(_NEIGHBOURS, sizes[owner] - 1)]]].sum(axis=0)
+    totals, is_known = np.maximum(links.sum(axis=1), 1), sizes >= _LEAST_STRETCHES
+    return (links + links.T) / np.minimum(totals[:, None], totals) * np.outer(is_known, is_known)

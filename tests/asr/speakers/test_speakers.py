@@ -14,7 +14,7 @@ from syllavox.asr.model.extra_heads import ExtraHeads
 from syllavox.asr.model.folder import Model
 from syllavox.asr.model.language_identification import language_network
 from syllavox.asr.model.speaker_embedding import EMBEDDING_FILE, speaker_frames
-from syllavox.asr.speakers.clustering import speaker_labels
+from syllavox.asr.speakers.clustering import interconnectivity, speaker_labels
 from syllavox.asr.speakers.spoken_words import SpokenWords, unit_rows
 from syllavox.audio.files import load_sound
 from syllavox.corpora.transcripts import parse_transcript
@@ -37,6 +37,22 @@ def test_the_count_and_the_changes_are_found(count, turns):
     words, truth = made_up_words(count, turns, seed=count)
     labels = speaker_labels(words)
     assert labels.max() + 1 == count and (labels == truth).mean() > 0.98
+
+
+def test_interconnectivity_tells_the_halves_of_one_voice_from_two_voices():
+    words, truth = made_up_words(2, 24, seed=0)
+    halved = np.where((truth == 1) & (words.starts > np.median(words.starts)), 2, truth)
+    links = interconnectivity(words, halved)
+    assert links[1, 2] == links[2, 1] > 0.7 and links[0, 1:].max() < 0.1
+
+
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize(("degrees", "count"), [(50, 1), (80, 2)])
+def test_a_voice_that_changes_within_its_spread_is_one_speaker(degrees, count, seed):
+    angles = np.radians([0] * 300 + [degrees] * 60)
+    voices = np.column_stack([np.cos(angles), np.sin(angles)]) @ np.eye(2, 128)
+    embeddings, starts = voices + np.random.default_rng(seed).normal(0, 0.35, voices.shape), 0.3 * np.arange(360)
+    assert speaker_labels(SpokenWords(starts, starts + 0.3, 0.3 * embeddings.astype(np.float32))).max() + 1 == count
 
 
 @pytest.mark.parametrize("given", [1, 2, 3, 4])
