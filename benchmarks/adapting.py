@@ -1,6 +1,6 @@
-"""What `syllavox adapt` gains: WER on one corpus, before and after adapting on another.
+"""What `syllavox adapt` gains: WER on other corpora, before and after adapting on one.
 
-python benchmarks/adapting.py slt-mini slt-test [--model DIR] [--stride N]
+python benchmarks/adapting.py slt-mini slt-test [TEST ...] [--model DIR] [--stride N]
 """
 
 import argparse
@@ -16,17 +16,16 @@ from syllavox.eval.recognition import evaluate
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("corpus", type=Path)
-    parser.add_argument("test", type=Path)
+    parser.add_argument("tests", type=Path, nargs="+")
     parser.add_argument("--model", default="en")
     parser.add_argument("--stride", type=int, default=1, help="adapt on one sentence in so many")
     args = parser.parse_args()
-    model, test = Model.load(args.model), read_corpus(args.test)
+    model = Model.load(args.model)
     adapted = adapt(model, read_corpus(args.corpus)[:: args.stride])
-    before, after = (evaluate(Recognizer(each), test).second_pass.words for each in (model, adapted))
-    minutes = adapted.training["adapted_on_minutes"]
-    print(
-        f"{minutes} minutes: WER {before.error_rate:.1%} before, {after.error_rate:.1%} after, of {after.length} words"
-    )
+    print(f"adapted on {adapted.training['adapted_on_minutes']} minutes")
+    for test in args.tests:
+        before, after = (evaluate(Recognizer(each), read_corpus(test)).second_pass.words for each in (model, adapted))
+        print(f"{test.name}: WER {before.error_rate:.1%} before, {after.error_rate:.1%} after, of {after.length} words")
 
 
 if __name__ == "__main__":

@@ -56,11 +56,6 @@ class OutputLayer:
         scores = np.einsum("md,sd->ms", self.means[:: 1 + len(self.means) // 100], self.weights) + self.biases
         return float(np.median(scores.max(axis=1) - scores[:, :rivals].max(axis=1)))
 
-    def moved_to(self, means: np.ndarray, share: float) -> "OutputLayer":
-        """Adds `share` of the log likelihood ratio of Gaussians at the new `means` to Gaussians at the old."""
-        shifts = share * (means - self.means)
-        return OutputLayer(self.weights + shifts, self.biases - (shifts * (means + self.means)).sum(axis=1) / 2, means)
-
     @cached_property
     def arrays(self) -> EmissionArrays:
         weights, biases = (np.ascontiguousarray(each, np.float32) for each in (self.weights, self.biases))

@@ -17,6 +17,9 @@ from .phones import MARK, STATES_PER_PHONE, PhoneSet
 from .syllables import NO_SYMBOL, SyllableTying
 from .tying import Context, Tying
 
+# A network's scores for a second weigh this much together, so that LM weights mean about what they do with Gaussians.
+NETWORK_WEIGHT_OF_A_SECOND = 180.0
+
 
 class Traits(NamedTuple):
     """What a search may assume of one kind of scores. The figures were chosen on dev sets."""

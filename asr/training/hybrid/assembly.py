@@ -19,14 +19,12 @@ from ....neural.pretrained import fingerprint
 from ....neural.quantization import quantized, smoothing_for
 from ....neural.runtime import Runtime
 from ....neural.spectrogram import frame_seconds
-from ...model.acoustic import AcousticModel
+from ...model.acoustic import NETWORK_WEIGHT_OF_A_SECOND, AcousticModel
 from .clips import Clip, ClipMaker
 
 if TYPE_CHECKING:
     from .trainer import NetworkTrainer
 
-# The scores of a second weigh this much together, so that LM weights mean about what they do with Gaussians.
-_WEIGHT_OF_A_SECOND = 180.0
 _CALIBRATION_CLIPS, _STATISTICS_CLIPS = 24, 200
 _PRIOR_FRAMES = 5.0
 _BOTTLENECK = f"{HEAD}bottleneck"
@@ -54,7 +52,7 @@ def assemble(
     for part in (f"{_BOTTLENECK}.weight", f"{_BOTTLENECK}.bias"):
         weights[part] = (whitening @ weights[part]).astype(np.float32)
     biases = trained[f"{OUTPUT}.bias"] - learner.log_priors
-    scale = _WEIGHT_OF_A_SECOND * frame_seconds(learner.hop)
+    scale = NETWORK_WEIGHT_OF_A_SECOND * frame_seconds(learner.hop)
     layer = OutputLayer(scale * output @ np.linalg.inv(whitening), scale * biases, found["means"])
     origin = None
     if published:
