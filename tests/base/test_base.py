@@ -97,9 +97,8 @@ def toy_package(tmp_path):
     """A kernel that calls one in another file, under a copy of the real decorators."""
     package = tmp_path / "toy"
     package.mkdir()
-    (package / "__init__.py").touch()
-    for name in ("kernels.py", "cache.py", "linking.py"):
-        (package / name).write_bytes((ROOT / "base" / name).read_bytes())
+    for module in (ROOT / "base").glob("*.py"):
+        (package / module.name).write_bytes(module.read_bytes())
     (package / "outer.py").write_text(
         "from .kernels import kernel\nfrom .inner import inner\n@kernel\ndef outer(): return inner()\n"
     )
