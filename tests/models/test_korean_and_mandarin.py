@@ -128,3 +128,9 @@ def test_real_speech_on_a_plain_install(corpora, tmp_path, model, stride, most):
     done = subprocess.run(command, capture_output=True, encoding="utf-8", check=True)
     assert json.loads(done.stdout)["pass2"]["cer"] < most
     assert "extra" not in done.stderr
+
+
+@pytest.mark.xfail(raises=AssertionError, reason="zh hears this fourth tone as a third, and writes 天启")
+def test_the_voices_fourth_tone_before_two_third_tones():
+    speech = Voice("zh").speak(sentence := "今天天气很好", sample_rate=16_000)
+    assert Recognizer("zh").decode((speech.samples, speech.sample_rate)).text == sentence

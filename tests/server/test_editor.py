@@ -38,8 +38,9 @@ def test_bundled_recognisers_wait_for_their_first_use():
 
 
 def test_every_bundled_language_is_served(client):
-    files = {"file": sound_of(("今天天气很好", "zh"))}
-    assert "天气" in client.post("/v1/audio/transcriptions", files=files, data={"language": "zh"}).json()["text"]
+    files = {"file": sound_of((sentence := "今天天气很好我们去公园散步", "zh"))}
+    heard = client.post("/v1/audio/transcriptions", files=files, data={"language": "zh"}).json()["text"]
+    assert re.sub(r"\W", "", heard) == sentence
 
 
 def test_mandarin_is_not_offered_without_its_extra(client, service, monkeypatch):
