@@ -55,8 +55,8 @@ def with_network(model: Model, hop: int | None = None, unpruned: bool = False) -
         encoder = load_encoder("openai/whisper-base", max(network.taps))
         network = replace(network, weights={**encoder, **head_of(network.weights)})
     if hop:
-        ratio, network = network.hop / hop, replace(network, hop=hop)
-        search = replace(search, lm_weight=ratio * search.lm_weight, beam=ratio * search.beam)
+        search = search.reweighted(search.lm_weight * network.hop / hop)
+        network = replace(network, hop=hop)
     return replace(model, front_end=BottleneckFrontEnd.of(network), search=search)
 
 
