@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from .asr.recognizer import Recognizer
     from .asr.results import Result, Transcription
     from .asr.search.hypotheses import Hypothesis, SpeakerWord, Word
+    from .asr.segments import Segment
     from .asr.streaming import Stream, Update
     from .asr.transcriber import Transcriber
     from .corpora.checking import CorpusReport
@@ -61,6 +62,7 @@ __all__ = [
     "Recognizer",
     "Result",
     "Score",
+    "Segment",
     "Span",
     "SpeakerWord",
     "Speech",
@@ -114,6 +116,7 @@ _MODULES = {
     ".asr.keywords": ["Keyword", "KeywordSpotter", "KeywordStream"],
     ".asr.results": ["Result", "Transcription"],
     ".asr.search.hypotheses": ["Hypothesis", "SpeakerWord", "Word"],
+    ".asr.segments": ["Segment"],
     ".asr.transcriber": ["Transcriber"],
     ".asr.streaming": ["Stream", "Update"],
     ".corpora.checking": ["CorpusReport"],

@@ -4,6 +4,7 @@ import json
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict, replace
 from itertools import groupby
+from operator import itemgetter
 from typing import TypeVar
 
 from ..corpora.transcripts.turns import Tier
@@ -14,6 +15,7 @@ from .formats import subtitles
 from .formats import transcripts as formats
 from .results import Result
 from .search.hypotheses import Hypothesis, Word, said_by, speaker_of
+from .segments import Segment
 
 Kind = TypeVar("Kind", bound=Result)
 
@@ -24,7 +26,7 @@ def merged(results: Sequence[Result], kind: str, audio: str) -> str:
     spans = [each._spans for each in results]
     words = sorted(((word, number) for number, each in numbered for word in each.words), key=lambda each: each[0].start)
     best = Hypothesis(tuple(_in_turns(results)), 0.0, _intents(results))
-    whole = replace(max(results, key=lambda each: len(each.words)), nbest=(best,))
+    whole = replace(max(results, key=lambda each: len(each.words)), nbest=(best,), segments=_segments(results))
     match kind:
         case "text":
             turns = groupby(_phrases(results), lambda each: each[1])
@@ -32,7 +34,9 @@ def merged(results: Sequence[Result], kind: str, audio: str) -> str:
             return "".join(f"channel {number}: {text}\n" for number, text in texts) or "\n"
         case "jsonl":
             labelled = [asdict(word) | {"channel": number} for word, number in words]
-            return json.dumps(json.loads(whole.format(kind, audio)) | {"words": labelled}, ensure_ascii=False) + "\n"
+            segments = [own.as_dict() | {"channel": number} for number, each in numbered for own in each.segments]
+            parts = {"words": labelled, "segments": sorted(segments, key=itemgetter("start"))}
+            return json.dumps(json.loads(whole.format(kind, audio)) | parts, ensure_ascii=False) + "\n"
         case "ctm":
             name, confidences = recording_name(audio), [[word.confidence for word in each.words] for each in results]
             return "".join(formats.ctm(name, spans[at], confidences[at], at + 1) for at in range(len(results)))
@@ -56,7 +60,16 @@ def as_speakers(results: Sequence[Kind]) -> Kind:
         for number, name in enumerate(names, 1)
     ]
     words = tuple(word for phrase, number in _phrases(results) for word in said_by(names[number - 1], phrase))
-    return replace(max(results, key=lambda each: len(each.words)), nbest=(Hypothesis(words, 0.0, _intents(results)),))
+    labelled = [
+        replace(each, segments=tuple(replace(own, words=tuple(said_by(name, own.words))) for own in each.segments))
+        for name, each in zip(names, results, strict=True)
+    ]
+    best = Hypothesis(words, 0.0, _intents(results))
+    return replace(max(results, key=lambda each: len(each.words)), nbest=(best,), segments=_segments(labelled))
+
+
+def _segments(results: Sequence[Result]) -> tuple[Segment, ...]:
+    return tuple(sorted((segment for each in results for segment in each.segments), key=lambda segment: segment.start))
 
 
 def _intents(results: Sequence[Result]) -> tuple[Intent, ...]:

@@ -5,18 +5,20 @@ from collections.abc import Iterable, Iterator
 from copy import copy
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import chain, pairwise
+from itertools import chain
 from os import PathLike, fspath
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from ..audio.files import Audio, Converter, open_source
-from ..base.errors import OptionError, SyllavoxError
+from ..audio.source import Source
+from ..base.errors import SyllavoxError
 from ..base.parallel import map_in_order
 from ..lang import Language
-from ..lang.spacing import join_words
-from ..lang.units import join_units
 from ..lm.grammar import GrammarSource
+from . import pipeline
 from .alignments import Alignment
 from .formats.htk.lattices import slf
 from .model.acoustic import StateScores
@@ -26,20 +28,20 @@ from .model.language_check import CHECKED_LANGUAGES, LanguageCheck
 from .model.pronouncer import Pronouncer
 from .model.scorer import Scorer
 from .model.search_settings import Preset
-from .punctuation.punctuator import Punctuator, RunningText, punctuator_for
+from .pipeline import Passes, Task
+from .punctuation.punctuator import Punctuator, punctuator_for
 from .results import Result
 from .search.added_words import Words, read_words
 from .search.decoder import Decoder
 from .search.decoder_setup import grammar_search, ngram_search
 from .search.endpointing import DEFAULT_PAUSE
 from .search.grammar_search import DEFAULT_STRICTNESS, GrammarDecoder
-from .search.hypotheses import Hypothesis, Word, best_joins, said_by
-from .search.segment_decoder import NARROW_WARNING, Outcome, SegmentDecoder
-from .search.wrong_language import warns_of_language
+from .search.hypotheses import Outcome
+from .search.segment_decoder import NARROW_WARNING, SegmentDecoder
+from .search.wrong_language import warn_of_foreign_stretches, warns_of_language
 from .speakers.diarizer import Diarizer
 from .streaming import Stream
 
-MAX_NBEST = 1_000
 PAUSE_RANGE = (0.1, 10)
 
 _SPEAKER_SECONDS = 120
@@ -50,12 +52,33 @@ log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
-class Passes:
-    """A result, and what evaluation needs to know about the way there."""
+class _TwoPasses:
+    """The pipeline's stage for `decode`."""
 
-    result: Result
-    first_pass_text: str
-    second_pass_seconds: float  # of processor time
+    recognizer: "Recognizer"
+
+    @property
+    def language(self) -> str:
+        return self.recognizer.language
+
+    @property
+    def sample_rate(self) -> int:
+        return self.recognizer._decoder.scorer.sample_rate
+
+    def outcomes(
+        self, source: Source, blocks: Iterator[np.ndarray], nbest: int, jobs: int, hears_speakers: bool
+    ) -> Iterator[Outcome]:
+        decoder, outcomes = self.recognizer._speaker_decoder if hears_speakers else self.recognizer._decoder, []
+        check = LanguageCheck(decoder.language, self.sample_rate)
+        segments = decoder.segments(check.listening(blocks), jobs)
+        for outcome in map_in_order(lambda segment: decoder.decode(segment, nbest), segments, jobs):
+            outcomes.append(outcome)
+            yield outcome
+        if not warns_of_language(check, source.name, outcomes):
+            warn_of_foreign_stretches(decoder.language, source.name, outcomes)
+        narrow = [each.narrow for each in outcomes if each.hypotheses[0].words]
+        if narrow and (all(narrow) or source.rate <= _TELEPHONE_RATE < self.sample_rate):
+            log.warning(f"{source.name}: {NARROW_WARNING}")
 
 
 class Recognizer:
@@ -200,20 +223,9 @@ class Recognizer:
         -------
         Result
         """
-        punctuator = self._punctuator if punctuate else None
-        if diarizer := Diarizer.if_wanted(speakers, speaker_count, speaker_samples):
-            if nbest > 1:
-                raise OptionError("`speakers` is not for `nbest`")
-            return self._with_speakers(audio, jobs, diarizer, punctuator)
-        spoken = decode_passes(self, audio, nbest, jobs).result
-        return replace(spoken, nbest=punctuator.hypotheses(spoken.nbest)) if punctuator else spoken
-
-    def _with_speakers(self, audio: Audio, jobs: int, diarizer: Diarizer, punctuator: Punctuator | None) -> Result:
-        outcomes, (*_, duration) = zip(*_outcomes(self._speaker_decoder, audio, 1, jobs), strict=True)
-        (best,), words = best_joins((each.hypotheses for each in outcomes), 1), list[Word]()
-        for speaker, turn in diarizer.turns(best.words, (each.voices for each in outcomes if each.voices is not None)):
-            words += said_by(speaker, punctuator.written(turn) if punctuator else turn)
-        return Result(duration, (replace(best, words=tuple(words)),))
+        diarizer = Diarizer.if_wanted(speakers, speaker_count, speaker_samples)
+        task = Task(nbest, jobs, diarizer, self._punctuator if punctuate else None)
+        return pipeline.run(_TwoPasses(self), audio, task).result
 
     @property
     def _speaker_decoder(self) -> SegmentDecoder:
@@ -228,13 +240,8 @@ class Recognizer:
 
         Each part is punctuated without the words after it, so the marks may differ from those of `decode`.
         """
-        text = RunningText(self._punctuator if punctuate else None)
-        for (outcome, seconds), following in pairwise(chain(_outcomes(self._decoder, audio, 1, 1), [(None, 0.0)])):
-            assert outcome
-            is_last = following[0] is None
-            text.add(outcome.hypotheses[0], is_last)
-            # The last word waits, since the end of the sound may give it a full stop.
-            yield Result(seconds, (text.hypothesis if is_last else Hypothesis(tuple(text.words[:-1]), 0.0),))
+        task = Task(punctuator=self._punctuator if punctuate else None)
+        return pipeline.in_parts(_TwoPasses(self), audio, task)
 
     def lattice(self, audio: Audio, name: str = "audio") -> str:
         """Give the word lattice as text in HTK's Standard Lattice Format. `name` is its `UTTERANCE` field."""
@@ -336,30 +343,8 @@ def without_language_check(recognizer: Recognizer) -> Recognizer:
     return own
 
 
-def decode_passes(recognizer: Recognizer, audio: Audio, nbest: int = 1, jobs: int = 1) -> Passes:
-    if not 1 <= nbest <= MAX_NBEST:
-        raise SyllavoxError(f"nbest must be from 1 to {MAX_NBEST}, not {nbest}")
-    outcomes, (*_, last) = zip(*_outcomes(recognizer._decoder, audio, nbest, jobs), strict=True)
-    return Passes(
-        Result(last, best_joins((each.hypotheses for each in outcomes), nbest)),
-        join_words(word for word, _ in join_units(word for each in outcomes for word in each.first_pass_words)),
-        sum(each.second_pass_seconds for each in outcomes),
-    )
-
-
-def _outcomes(decoder: SegmentDecoder, audio: Audio, nbest: int, jobs: int) -> Iterator[tuple[Outcome, float]]:
-    """Gives that of each segment, with the seconds that have been read by then."""
-    rate, outcomes = decoder.scorer.sample_rate, []
-    with open_source(audio) as source:
-        converter, check = Converter(source.name, source.rate, rate), LanguageCheck(decoder.language, rate)
-        segments = decoder.segments(check.listening(converter.convert_with_progress(source)), jobs)
-        for outcome in map_in_order(lambda segment: decoder.decode(segment, nbest), segments, jobs):
-            outcomes.append(outcome)
-            yield outcome, converter.duration
-    warns_of_language(check, source.name, outcomes)
-    narrow = [each.narrow for each in outcomes if each.hypotheses[0].words]
-    if narrow and (all(narrow) or source.rate <= _TELEPHONE_RATE < rate):
-        log.warning(f"{source.name}: {NARROW_WARNING}")
+def decode_passes(recognizer: Recognizer, audio: Audio) -> Passes:
+    return pipeline.run(_TwoPasses(recognizer), audio, Task())
 
 
 def language_of(recognizer: Recognizer) -> Language:

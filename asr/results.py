@@ -16,6 +16,7 @@ from .formats import transcripts as formats
 from .formats.paragraphs import paragraphs
 from .formats.turns import rttm, turns_of
 from .search.hypotheses import Hypothesis, SpeakerWord, Word, speaker_of
+from .segments import Segment, segments_of
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,10 @@ class Result:
         The best sentence, in lower case and without punctuation unless `punctuate` was given. Chinese has no spaces.
     words : tuple of Word
         Its words, with times and confidences.
+    segments : tuple of Segment
+        The same words, in the stretches that were recognised together. Each has one language and one speaker.
+    language : str or None
+        The code of the one that is spoken longest. None if there was no speech to detect it from.
     phrases : tuple of tuple of Word
         The same words, in the groups that subtitles show together.
     turns : tuple of Span
@@ -42,6 +47,12 @@ class Result:
 
     duration: float
     nbest: tuple[Hypothesis, ...]
+    language: str | None = None
+    segments: tuple[Segment, ...] = ()
+
+    def __post_init__(self) -> None:
+        if not self.segments:
+            object.__setattr__(self, "segments", segments_of(self.words, [(0.0, self.language)]))
 
     @property
     def text(self) -> str:
@@ -124,6 +135,7 @@ class Result:
 
     def _record(self, audio: str) -> dict[str, object]:
         record = {"audio": audio, "duration": self.duration, "text": self.text, "words": [*map(asdict, self.words)]}
+        record["segments"] = [segment.as_dict() for segment in self.segments]
         return record | ({"intents": [*map(asdict, self.intents)]} if self.intents else {})
 
 
@@ -133,13 +145,9 @@ class Transcription(Result):
 
     Attributes
     ----------
-    language : str or None
-        Its code, as given or detected. None if there was no speech to detect it from.
     paragraphs : tuple of str
         The text in parts that end with a sentence or a turn. The format `text` has a blank line between them.
     """
-
-    language: str | None
 
     @property
     def paragraphs(self) -> tuple[str, ...]:

@@ -1,62 +1,57 @@
-"""The `Transcriber` class: written text from real recordings, by the two passes and then Whisper's decoder."""
+"""The `Transcriber` class: written text from real recordings, by a large network that the search checks and times."""
 
-import re
-import threading
-import time
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
-from itertools import chain
+from collections.abc import Iterator, Sequence
 from os import PathLike
-from typing import Any, TypeVar
+from pathlib import Path
+from typing import cast
 
-from ..audio.files import Audio, Converter, open_source
-from ..audio.pauses import Lengths, cut_at_pauses
-from ..base.errors import OptionError
-from ..base.parallel import map_in_order
-from ..neural.spectrogram import SAMPLE_RATE
-from ..neural.whisper.loading import Whisper
-from .model.folder import Model, bundled_models
-from .model.speaker_embedding import speaker_frames
+from ..audio.files import Audio
+from ..base.errors import OptionError, SyllavoxError
+from ..lang.codes import LanguageTag, read_tag
+from ..lm.arpa import read_arpa
+from ..lm.external import is_kenlm_binary
+from ..lm.model import NgramModel
+from ..neural.whisper.loading import is_whisper_size
+from . import pipeline
+from .model.folder import Model
+from .pipeline import Passes, Task
 from .recognizer import Recognizer, loaded_model
 from .results import Transcription
-from .search.added_words import Entry, Words, read_entries
-from .search.hypotheses import Hypothesis, Word, said_by, summed_over
+from .search.added_words import Words, read_entries
 from .speakers.diarizer import Diarizer
-from .transcription.detection import detect_language
-from .transcription.drafting import BUNDLED_TAPS, SoundScorer
-from .transcription.encoding import encode
-from .transcription.letter_alignment import LetterAligner
-from .transcription.passages import Passage, before
-from .transcription.regressions import stored_regressions
-from .transcription.segment_transcriber import Drafted, SegmentTranscriber
-from .transcription.terms import Terms
-from .transcription.three_passes import ThreePassTranscriber
+from .transcription.passages import Request
+from .transcription.third_pass import ThirdPass
+from .transcription.vocabulary import OwnVocabulary
+from .transcription.writers import Checkpoints, Writers
 
-Item = TypeVar("Item")
-Outcome = TypeVar("Outcome")
-
-_LENGTHS = Lengths(29, 16, 27)  # Whisper takes up to 30 seconds
-# The decoder goes through a recording in order, since it reads its own last words. More threads would only wait.
-_MOST_THREADS = 3
-_KEPT_WORDS = 16
-_OTHER_CODES = {"english": "en", "korean": "ko", "chinese": "zh", "mandarin": "zh", "cmn": "zh", "jv": "jw", "nb": "no"}
+Languages = str | Sequence[str]
 
 
 class Transcriber:
     """Turns recordings into written text. One instance may work in several threads at once.
 
+    By default Parakeet writes its 25 languages, and Whisper large-v3-turbo the others. Each is downloaded when a
+    recording first needs it.
+
     Parameters
     ----------
-    whisper : size, name or folder
-        "base", "small", a checkpoint's name on Hugging Face, or a folder. A name is downloaded on first use.
-    language : str, optional
-        A code such as "en" or "de". By default it is detected in each recording.
+    whisper : size, name or folder, optional
+        "base", "small", "turbo", a checkpoint's name on Hugging Face, or a folder. Without `parakeet`, it writes
+        every language. Another transcriber lends its loaded checkpoints.
+    parakeet : name or folder, optional
+        The Parakeet checkpoint.
+    language : str or list of str, optional
+        A code or a name, such as "de" or "German"; or a shortlist, such as "en,es". By default each segment's is found.
     model : model name or folder, optional
         The recogniser that drafts and aligns, whose language is then the default. Else the bundled one is used.
     words : path or list of str, optional
         Terms to favour, in the spelling that they should have.
+    lm : path, optional
+        An ARPA file, whose words and phrases Parakeet favours.
     encoder : path, optional
         As for `Recognizer`.
+    fillers : bool
+        Keep "uh", "um" and stammered repeats, which are otherwise left out.
 
     Examples
     --------
@@ -67,34 +62,47 @@ class Transcriber:
 
     def __init__(
         self,
-        whisper: "str | PathLike[str] | Whisper | Transcriber" = "base",
+        whisper: "str | PathLike[str] | Transcriber | None" = None,
         *,
-        language: str | None = None,
+        parakeet: str | PathLike[str] | None = None,
+        language: Languages | None = None,
         model: str | PathLike[str] | Model | Recognizer | None = None,
         words: Words | None = None,
+        lm: str | PathLike[str] | None = None,
         encoder: str | PathLike[str] | None = None,
+        fillers: bool = False,
     ) -> None:
-        self._entries = [] if words is None else read_entries(words)
+        if isinstance(model, str) and is_whisper_size(model) and not Path(model).exists():
+            raise OptionError(f"`model` names a recogniser; for Whisper {model}, give `whisper`")
+        entries = [] if words is None else read_entries(words)
+        self._vocabulary, self._fillers = OwnVocabulary(entries, None if lm is None else _read_lm(Path(lm))), fillers
         self._model = None if model is None else loaded_model(model, encoder)
-        whisper = whisper._whisper if isinstance(whisper, Transcriber) else whisper
-        self._whisper: Whisper = whisper if isinstance(whisper, Whisper) else Whisper(whisper)
+        self._checkpoints: Checkpoints = (
+            whisper._checkpoints if isinstance(whisper, Transcriber) else Checkpoints(parakeet, whisper)
+        )
+        if lm is not None:
+            self._require_parakeet("lm")
         if self._model:
             self._model.front_end.prepare()
-        self._language = self._checked(language)
-        self._lock, self._scorers = threading.RLock(), dict[str, SoundScorer]()
-        self._transcribers: dict[str, SegmentTranscriber] = {}
+        self._tags = self._read_tags(language)
 
     @property
     def name(self) -> str:
-        """The checkpoint's size, name or folder, as it was given."""
-        return self._whisper.name
+        """The first checkpoint's size, name or folder."""
+        return self._checkpoints.name
+
+    @property
+    def languages(self) -> list[str]:
+        """The codes of those that it can write."""
+        return sorted(self._checkpoints.languages)
 
     def transcribe(
         self,
         audio: Audio,
         *,
-        language: str | None = None,
+        language: Languages | None = None,
         words: Words | None = None,
+        nbest: int = 1,
         jobs: int = 1,
         speakers: bool = False,
         speaker_count: int | None = None,
@@ -108,6 +116,8 @@ class Transcriber:
             As for `Recognizer.decode`.
         language, words : optional
             For this recording, in place of the transcriber's own.
+        nbest : int
+            How many different texts to find, up to 1,000. They differ only where Parakeet writes.
         jobs : int
             Threads that share a long recording.
         speakers, speaker_count, speaker_samples : optional
@@ -117,131 +127,52 @@ class Transcriber:
         -------
         Transcription
         """
-        job = Job(self, audio, language, words, jobs)
-        diarizer = Diarizer.if_wanted(speakers, speaker_count, speaker_samples)
-        return job.with_speakers(diarizer) if diarizer else job.finished()
+        if nbest > 1:
+            self._require_parakeet("nbest")
+        task = Task(nbest, jobs, Diarizer.if_wanted(speakers, speaker_count, speaker_samples))
+        return cast(Transcription, pipeline.run(self._stage(language, words), audio, task, Transcription).result)
 
     def transcribe_in_parts(
-        self, audio: Audio, *, language: str | None = None, words: Words | None = None
+        self, audio: Audio, *, language: Languages | None = None, words: Words | None = None
     ) -> Iterator[Transcription]:
         """Transcribe a long recording bit by bit. Each result has the words so far, and the last is the whole."""
-        job = Job(self, audio, language, words)
-        for _ in job.passages():
-            # The last word waits, since the next segment may take its full stop away.
-            yield Transcription(
-                job.words[-1].end if job.words else 0.0, (Hypothesis(tuple(job.words[:-1]), 0.0),), job.language
-            )
-        yield job.result
+        return cast(
+            Iterator[Transcription], pipeline.in_parts(self._stage(language, words), audio, Task(), Transcription)
+        )
 
-    def __getstate__(self) -> dict[str, Any]:
-        """For a cluster, whose workers load their own."""
-        return {name: value for name, value in vars(self).items() if name != "_lock"} | {
-            "_scorers": {},
-            "_transcribers": {},
-        }
+    def _stage(self, language: Languages | None = None, words: Words | None = None) -> ThirdPass:
+        tags = self._read_tags(language) if language else self._tags
+        vocabulary = self._vocabulary if words is None else OwnVocabulary(read_entries(words), self._vocabulary.lm)
+        request = Request(vocabulary, tuple(dict.fromkeys(tag.code for tag in tags)))
+        conversion = next((tag.conversion for tag in tags if tag.conversion), None)
+        return ThirdPass(Writers(self._checkpoints, self._model), request, self._fillers, conversion)
 
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state, _lock=threading.RLock())
-
-    def _checked(self, language: str | None) -> str | None:
-        known = self._whisper.vocabulary.languages
+    def _read_tags(self, language: Languages | None) -> list[LanguageTag]:
+        """None at all if the language is to be detected."""
+        known = self._checkpoints.languages
         own = self._model.language if self._model and self._model.language in known else None
-        if language is None or language.lower() == "auto":
-            return own or (next(iter(known)) if len(known) == 1 else None)
-        code = re.split("[-_]", language.strip().lower())[0]
-        if (code := _OTHER_CODES.get(code, code)) not in known:
-            raise OptionError(
-                f"`language` must be one of {self.name}'s ({' '.join(sorted(known))}), not {language[:40]!r}"
-            )
-        if own not in (None, code):
-            raise OptionError(f"`language` is {code}, but `model` is for {own}")
-        return code
+        names = [
+            each for each in (language.split(",") if isinstance(language, str) else language or ()) if each.strip()
+        ]
+        if not names or [name.strip().lower() for name in names] == ["auto"]:
+            return [LanguageTag(code) for code in ([own] if own else known if len(known) == 1 else ())]
+        for name, tag in zip(names, tags := list(map(read_tag, names)), strict=True):
+            if tag.code not in known:
+                raise OptionError(f"`language` must be one of {' '.join(sorted(known))}, not {name[:40]!r}")
+            if own not in (None, tag.code):
+                raise OptionError(f"`language` is {tag.code}, but `model` is for {own}")
+        return tags
 
-    def _scorer(self, language: str | None) -> SoundScorer:
-        """Of the bundled recogniser for that language, or else of the English one."""
-        name = language if language in bundled_models() else "en"
-        with self._lock:
-            if name not in self._scorers:
-                self._scorers[name] = SoundScorer.of(Model.load(name), self._shares_encoder)
-            return self._scorers[name]
-
-    @property
-    def _shares_encoder(self) -> bool:
-        return self._whisper.published == "openai/whisper-base"
-
-    def _for_language(self, language: str, entries: list[Entry] | None) -> SegmentTranscriber:
-        if entries is None:
-            with self._lock:
-                if language not in self._transcribers:
-                    self._transcribers[language] = self._for_language(language, self._entries)
-                return self._transcribers[language]
-        has_draft, scorer = bool(self._model) or language in bundled_models(), self._scorer(language)
-        regressions = stored_regressions(self._whisper.network.width, language, has_draft)
-        if has_draft:
-            drafting = SoundScorer.of(self._model, shares_encoder=False) if self._model else scorer
-            return ThreePassTranscriber(self._whisper, language, scorer, drafting, entries, regressions)
-        letters = LetterAligner(self._scorer("any"))
-        return SegmentTranscriber(self._whisper, language, scorer, Terms(entries, None), regressions, letters)
+    def _require_parakeet(self, option: str) -> None:
+        if not self._checkpoints.has_parakeet:
+            raise OptionError(f"`{option}` is for Parakeet, so not for `whisper` alone")
 
 
-@dataclass
-class Job:
-    """One recording on its way through a transcriber, with what evaluation needs to know."""
+def transcription_passes(transcriber: Transcriber, audio: Audio) -> Passes:
+    return pipeline.run(transcriber._stage(), audio, Task(), Transcription)
 
-    transcriber: Transcriber
-    audio: Audio
-    language: str | None = None
-    own_words: Words | None = None
-    jobs: int = 1
-    duration: float = 0.0
-    words: list[Word] = field(default_factory=list)
-    score: float = 0.0
-    third_pass_seconds: float = 0.0  # of processor time
 
-    def passages(self) -> Iterator[tuple[Drafted, Passage]]:
-        """Of each segment that may hold speech. Sets the language before the first."""
-        owner, threads = self.transcriber, min(self.jobs, _MOST_THREADS)
-        whisper, taps = owner._whisper, BUNDLED_TAPS * owner._shares_encoder
-        self.language = given = owner._checked(self.language) if self.language else owner._language
-        entries = None if self.own_words is None else read_entries(self.own_words)
-        with open_source(self.audio) as source:
-            converter = Converter(source.name, source.rate, SAMPLE_RATE)
-            segments = cut_at_pauses(converter.convert_with_progress(source), SAMPLE_RATE, _LENGTHS)
-            encoded = self._mapped(lambda segment: encode(whisper, taps, segment), segments, threads)
-            if self.language is None:
-                self.language, held = detect_language(encoded, whisper, owner._scorer(None))
-                encoded = chain((held.pop(0) for _ in range(len(held))), encoded)
-            if self.language is not None:
-                transcriber = owner._for_language(self.language, entries)
-                for drafted in self._mapped(transcriber.draft, encoded, threads):
-                    started = time.thread_time()
-                    passage = transcriber.transcribe(drafted, self.words[-_KEPT_WORDS:])
-                    self.third_pass_seconds += time.thread_time() - started
-                    if self.words and passage.words:
-                        self.words[-1] = before(self.words[-1], passage.words[0])
-                    self.words += passage.words
-                    self.score += passage.score
-                    yield drafted, passage
-        self.duration, self.language = converter.duration, self.language if self.words else given
-
-    def finished(self) -> Transcription:
-        for _ in self.passages():
-            pass
-        return self.result
-
-    def with_speakers(self, diarizer: Diarizer) -> Transcription:
-        embeddings = []
-        for drafted, passage in self.passages():
-            frames, seconds = speaker_frames((segment := drafted.encoded.segment).samples)
-            embeddings.append(summed_over(passage.words, frames, segment.start / SAMPLE_RATE, seconds))
-        self.words = [word for turn in diarizer.turns(self.words, embeddings) for word in said_by(*turn)]
-        return self.result
-
-    @property
-    def result(self) -> Transcription:
-        """Once all the passages have been taken."""
-        return Transcription(self.duration, (Hypothesis(tuple(self.words), self.score),), self.language)
-
-    @staticmethod
-    def _mapped(function: Callable[[Item], Outcome | None], items: Iterator[Item], jobs: int) -> Iterator[Outcome]:
-        return (each for each in map_in_order(function, items, jobs) if each is not None)
+def _read_lm(path: Path) -> NgramModel:
+    if is_kenlm_binary(path):
+        raise SyllavoxError(f"{path}: a KenLM binary is only for `syllavox decode`; give its ARPA file")
+    return read_arpa(path)

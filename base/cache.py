@@ -7,7 +7,7 @@ import os
 import shutil
 import tempfile
 import zlib
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
@@ -17,7 +17,9 @@ import numpy as np
 
 from .storage import READING_ARRAY
 
-_KEPT_ENTRIES = 8
+NamedArrays = Iterator[tuple[str, np.ndarray]]
+
+_KEPT_ENTRIES = 8  # of each kind, so that small ones do not drive out a checkpoint
 _LARGE_BYTES = 4_000_000  # a smaller file unpacks in a few hundredths of a second
 _INDEX = "index.json"
 _SAMPLES, _SAMPLE_BYTES = 32, 64
@@ -59,19 +61,28 @@ def _cache_candidates() -> Iterator[tuple[Path, bool]]:
         yield Path(os.environ.get("TMPDIR", "/tmp")) / f"syllavox-{os.getuid()}", True
 
 
-def cached_arrays(key: str, make: Callable[[], Mapping[str, np.ndarray]]) -> Mapping[str, np.ndarray]:
-    """Memory-mapped from the second time on. `key` must change whenever the arrays would."""
+def cached_arrays(key: str, make: Callable[[], Mapping[str, np.ndarray] | NamedArrays]) -> Mapping[str, np.ndarray]:
+    """Memory-mapped. `key` is a kind, a hyphen, and what changes whenever the arrays would.
+
+    Those that come one by one are never all in memory.
+    """
     if (root := cache_root()) is None:
-        return make()
+        return dict(make())
     folder = root / "arrays" / key
     with suppress(OSError, ValueError, EOFError, TypeError):
-        entries = [_Entry(*each) for each in json.loads((folder / _INDEX).read_text())]
-        os.utime(folder)
-        return {entry.name: _checked(folder / f"{number}.npy", entry) for number, entry in enumerate(entries)}
+        return _mapped(folder)
     arrays = make()
-    with suppress(OSError):  # a full disk only makes the next start slower
-        _store(arrays, folder)
-    return arrays
+    try:
+        _store(arrays.items() if isinstance(arrays, Mapping) else arrays, folder)
+        return _mapped(folder)
+    except OSError:  # a full disk only makes each start slower
+        return arrays if isinstance(arrays, Mapping) else dict(make())
+
+
+def _mapped(folder: Path) -> dict[str, np.ndarray]:
+    entries = [_Entry(*each) for each in json.loads((folder / _INDEX).read_text())]
+    os.utime(folder)
+    return {entry.name: _checked(folder / f"{number}.npy", entry) for number, entry in enumerate(entries)}
 
 
 def cached_if_large(
@@ -108,14 +119,16 @@ def _checksum(array: np.ndarray, sampled: bool) -> int:
     return zlib.crc32(content.data, zlib.crc32(f"{array.dtype}{array.shape}".encode()))
 
 
-def _store(arrays: Mapping[str, np.ndarray], folder: Path) -> None:
+def _store(arrays: Iterable[tuple[str, np.ndarray]], folder: Path) -> None:
     folder.parent.mkdir(exist_ok=True)
-    for unused in [folder, *sorted(folder.parent.iterdir(), key=os.path.getmtime)[: 1 - _KEPT_ENTRIES]]:
+    kind = folder.name[: folder.name.find("-") + 1]
+    for unused in [folder, *sorted(folder.parent.glob(f"{kind}*"), key=os.path.getmtime)[: 1 - _KEPT_ENTRIES]]:
         shutil.rmtree(unused, ignore_errors=True)
-    scratch = Path(tempfile.mkdtemp(dir=folder.parent))
+    scratch = Path(tempfile.mkdtemp(prefix=kind, dir=folder.parent))
     try:
-        entries = [_written(scratch / f"{number}.npy", *each) for number, each in enumerate(arrays.items())]
+        entries = [_written(scratch / f"{number}.npy", *each) for number, each in enumerate(arrays)]
         (scratch / _INDEX).write_text(json.dumps(entries))
-        scratch.rename(folder)
+        if not folder.exists():  # another process may have been quicker
+            scratch.rename(folder)
     finally:
         shutil.rmtree(scratch, ignore_errors=True)

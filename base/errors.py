@@ -16,6 +16,14 @@ class OptionError(SyllavoxError):
     """A wrong call. Options are named in backticks, which the command line turns into its flags."""
 
 
+class DownloadError(SyllavoxError):
+    """A checkpoint cannot be had. The message adds advice to its `cause`."""
+
+    @property
+    def cause(self) -> str:
+        return str(self).partition("; ")[0]
+
+
 class NothingToSayError(SyllavoxError):
     """An empty text. Only the caller knows where it came from."""
 

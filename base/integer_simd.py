@@ -83,7 +83,7 @@ class _Tile:
             context.make_array(kind)(context, builder, value)
             for kind, value in zip(signature.args[:3], arguments, strict=False)
         )
-        self._first_vector, self._adds = arguments[3:]
+        self._first_vector, self._adds, self._first_ahead, self._ahead = arguments[3:]
         self._blocks = builder.udiv(builder.extract_value(self._panels.shape, 1), _INDEX(BLOCK_WORDS))
         self._steps = builder.mul(self._blocks, _INDEX(BLOCK_WORDS))
 
@@ -99,6 +99,7 @@ class _Tile:
         totals = {cell: cgutils.alloca_once_value(builder, self._input(cell[0], zero_point, FLOATS)) for cell in cells}
         with cgutils.for_range(builder, self._blocks) as block:
             sums = {cell: cgutils.alloca_once_value(builder, INTEGERS(None)) for cell in cells}
+            self._prefetch(panels, block.index)
             with cgutils.for_range(builder, _INDEX(BLOCK_WORDS)) as inner:
                 word = builder.add(builder.mul(block.index, _INDEX(BLOCK_WORDS)), inner.index)
                 weights = {panel: self._weights(panel, word) for panel in panels}
@@ -140,25 +141,33 @@ class _Tile:
         return self._builder.bitcast(self._builder.load(self._vector(panel, _INDEX(place)), align=4), FLOATS)
 
     def _weights(self, panel: int, word: Any) -> Any:
-        """Also asks for those of the next tile, since a decoder step waits for memory."""
-        builder, place = self._builder, self._builder.add(word, _INDEX(PANEL_HEADER))
-        ahead = builder.bitcast(self._vector(panel + TILE_PANELS, place), _BYTE.as_pointer())
-        _call(builder, "llvm.prefetch.p0", ir.VoidType(), ahead, _WORD(0), _WORD(2), _WORD(1))
-        return builder.load(self._vector(panel, place), align=4)
+        return self._builder.load(self._vector(panel, self._builder.add(word, _INDEX(PANEL_HEADER))), align=4)
+
+    def _prefetch(self, panels: range, block: Any) -> None:
+        builder = self._builder
+        first = builder.add(self._first_ahead, builder.mul(block, self._ahead))
+        with cgutils.for_range(builder, self._ahead) as line:
+            for panel in panels:
+                vector = self._vector(panel + TILE_PANELS, builder.add(first, line.index))
+                address = builder.bitcast(vector, _BYTE.as_pointer())
+                _call(builder, "llvm.prefetch.p0", ir.VoidType(), address, _WORD(0), _WORD(2), _WORD(1))
 
 
 @intrinsic
-def multiply_tile(_: Any, rows: Any, panels: Any, outputs: Any, first_vector: Any, adds: Any) -> Any:
+def multiply_tile(
+    _: Any, rows: Any, panels: Any, outputs: Any, first_vector: Any, adds: Any, first_ahead: Any, ahead: Any
+) -> Any:
     """The first `TILE_ROWS` rows times the first `TILE_PANELS` panels, stored in or added to `outputs`.
 
-    neural/whisper/matrices.py describes rows and panels.
+    neural/engine/matrices.py describes rows and panels. Meanwhile it prefetches the next panels, from their vector
+    `first_ahead` on, and `ahead` vectors with each block.
     """
 
     def emit(context: Any, *rest: Any) -> Any:
         _Tile(context, *rest).emit()
         return context.get_dummy_value()
 
-    return types.none(rows, panels, outputs, types.intp, types.boolean), emit
+    return types.none(rows, panels, outputs, types.intp, types.boolean, types.intp, types.intp), emit
 
 
 def _nearest(builder: Any, values: Any) -> Any:

@@ -73,7 +73,7 @@ def learnt(args):
     systems = {"Syllavox": lambda samples: recognizer.decode((samples, RATE)).text}
     if args.peer:
         converted_whisper(args.peer)
-        systems[f"faster-whisper {args.peer}"] = faster_whisper(args.peer, args.lang)
+        systems[f"faster-whisper {args.peer}"] = faster_whisper(args.peer, False, args.lang)
     sounds = [load_sound(each.sound, RATE).samples for each in unseen]
     for name, system in systems.items():
         started, texts = time.process_time(), list(map(system, sounds))

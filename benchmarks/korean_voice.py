@@ -12,14 +12,14 @@ import argparse
 from collections import Counter
 from functools import cache
 from pathlib import Path
+from unittest.mock import patch
 
 import numpy as np
 from tables import markdown
 
 from syllavox import Transcriber, Voice, read_corpus
-from syllavox.asr.transcription.regressions import stored_regressions
-from syllavox.asr.transcription.segment_transcriber import SegmentTranscriber
-from syllavox.asr.transcription.terms import Terms
+from syllavox.asr.transcription import recognisers
+from syllavox.asr.transcription.letter_alignment import LetterAligner
 from syllavox.audio.files import load_sound
 from syllavox.base.textfiles import read_lines
 from syllavox.eval.edits import GAP, pair_tokens
@@ -38,9 +38,12 @@ KOREAN = get_language("ko")
 
 
 class WithoutDraft(Transcriber):
-    def _for_language(self, language, entries):
-        regressions = stored_regressions(self._whisper.network.width, language, False)
-        return SegmentTranscriber(self._whisper, language, self._scorer(language), Terms([], None), regressions)
+    def transcribe(self, *arguments, **options):
+        with (
+            patch.object(recognisers, "drafter", lambda *_: None),
+            patch.object(LetterAligner, "borne_out", lambda *_: None),
+        ):
+            return super().transcribe(*arguments, **options)
 
 
 @cache

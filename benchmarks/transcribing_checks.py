@@ -3,18 +3,23 @@
     python benchmarks/transcribing_checks.py noises FOLDER [--language en]
     python benchmarks/transcribing_checks.py confidence CORPUS...
     python benchmarks/transcribing_checks.py words CORPUS [--decode]
+    python benchmarks/transcribing_checks.py lm CORPUS
 
 `words` lists the corpus's words that the bundled English LM lacks or finds rare, as a user would list a talk's names.
+`lm` builds an n-gram from the text of the corpus's first half, and transcribes the second half as one recording.
 """
 
 import argparse
+import tempfile
 from pathlib import Path
 
 import numpy as np
+from transcribing import normalizer
 
-from syllavox import Recognizer, Transcriber, evaluate, read_corpus
+from syllavox import Recognizer, Transcriber, build_lm, evaluate, read_corpus
 from syllavox.asr.model.folder import Model
-from syllavox.audio.files import sound_files
+from syllavox.audio.files import load_sound, sound_files
+from syllavox.base.edit_paths import pair_tokens
 from syllavox.base.parallel import available_cores, map_in_order
 from syllavox.eval.logistic import area_under_roc, calibration_error, right_words
 from syllavox.lang import get_language
@@ -54,12 +59,12 @@ def confidence(transcriber: Transcriber, corpus: Path, jobs: int) -> None:
     )
 
 
-def words(whisper: str | None, corpus: Path, jobs: int) -> None:
+def words(transcriber: Transcriber | None, corpus: Path, jobs: int) -> None:
     lm, normalize = Model.load("en").lm, get_language("en").normalize
     said = {word for utterance in read_corpus(corpus) for word in normalize(utterance.text)}
     terms = {word for word in said if word not in lm.word_ids or lm.trie.scores[lm.word_ids[word]] < RARE}
     for given in (None, sorted(terms)):
-        system = Transcriber(whisper, language="en", words=given) if whisper else Recognizer("en", words=given)
+        system = Transcriber(transcriber, language="en", words=given) if transcriber else Recognizer("en", words=given)
         outcome = evaluate(corpus, system, jobs=jobs)
         counts = np.array(
             [(each.reference.count(term), each.hypothesis.count(term)) for each in outcome.pairs for term in terms]
@@ -71,20 +76,34 @@ def words(whisper: str | None, corpus: Path, jobs: int) -> None:
         )
 
 
+def lm(transcriber: Transcriber, corpus: Path, jobs: int) -> None:
+    utterances, normalize = read_corpus(corpus), normalizer("en")
+    first, second = utterances[: len(utterances) // 2], utterances[len(utterances) // 2 :]
+    sound = np.concatenate([load_sound(each.sound, 16_000).samples for each in second]), 16_000
+    said = normalize(" ".join(each.text for each in second))
+    with tempfile.TemporaryDirectory() as scratch:
+        (text := Path(scratch) / "first.txt").write_text("\n".join(each.text for each in first), "utf-8")
+        build_lm(text, "en", arpa := Path(scratch) / "first.arpa")
+        for label, own in (("without", None), ("with", arpa)):
+            written = normalize(Transcriber(transcriber, lm=own).transcribe(sound, jobs=jobs).text)
+            wrong = (~pair_tokens(said, written)[1]).sum()
+            print(f"{label} the n-gram: {wrong} errors in {len(said)} words, {wrong / len(said):.2%}")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("check", choices=["noises", "confidence", "words"])
+    parser.add_argument("check", choices=["noises", "confidence", "words", "lm"])
     parser.add_argument("folders", type=Path, nargs="+")
-    parser.add_argument("--whisper", default="base")
+    parser.add_argument("--whisper")
     parser.add_argument("--decode", action="store_true", help="for words: without the third pass")
     parser.add_argument("--language")
     parser.add_argument("--jobs", type=int, default=available_cores())
     args = parser.parse_args()
     for folder in args.folders:
         if args.check == "words":
-            words(None if args.decode else args.whisper, folder, args.jobs)
+            words(None if args.decode else Transcriber(args.whisper), folder, args.jobs)
         else:
-            check = noises if args.check == "noises" else confidence
+            check = {"noises": noises, "confidence": confidence, "lm": lm}[args.check]
             check(Transcriber(args.whisper, language=args.language), folder, args.jobs)
 
 

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from ..eval.scoring import Score
 
 _NOT_FOR_WHISPER = (
-    "voice", "by_speaker", "preset", "grammar", "strictness", "lm", "lexicon", "beam", "max_states", "lm_weight",
+    "voice", "by_speaker", "preset", "grammar", "strictness", "lexicon", "beam", "max_states", "lm_weight",
     "word_penalty", "top_gaussians",
 )  # fmt: skip
 _WORD_HEADINGS = ["words", "sub", "del", "ins", "accuracy", "WER"]
@@ -31,6 +31,7 @@ def evaluate(
         str | None,
         typer.Option(metavar="SIZE|NAME|DIR", help="Measure `transcribe` with this checkpoint, such as base."),
     ] = None,
+    parakeet: options.Parakeet = None,
     language: options.SpokenLanguage = None,
     voice: Annotated[
         str | None, typer.Option(metavar="LANG|PATH", help="Compare this voice with the recordings instead.")
@@ -64,10 +65,11 @@ def evaluate(
         raise typer.BadParameter("is for recognisers", param_hint="--report")
     if plot and not voice:
         raise typer.BadParameter("needs --voice", param_hint="--plot")
-    if language and not whisper:
-        raise typer.BadParameter("needs --whisper", param_hint="--language")
-    if whisper and (other := next(filter(partial(options.is_given, context), _NOT_FOR_WHISPER), None)):
-        raise typer.BadParameter("is not for --whisper", param_hint=f"--{other.replace('_', '-')}")
+    writer = "--whisper" if whisper else "--parakeet" if parakeet else None
+    if language and not writer:
+        raise typer.BadParameter("needs --whisper or --parakeet", param_hint="--language")
+    if writer and (other := next(filter(partial(options.is_given, context), _NOT_FOR_WHISPER), None)):
+        raise typer.BadParameter(f"is not for {writer}", param_hint=f"--{other.replace('_', '-')}")
     from ..api import evaluation
     from ..asr.model.folder import model_files
     from ..asr.transcriber import Transcriber
@@ -85,8 +87,8 @@ def evaluate(
         check_new_file(report, force, (words, grammar, lm, lexicon, *model_files(model)))
     own = model if options.is_given(context, "model") else None
     recognizer = (
-        Transcriber(whisper, language=language, model=own, words=words, encoder=encoder)
-        if whisper
+        Transcriber(whisper, parakeet=parakeet, language=language, model=own, words=words, lm=lm, encoder=encoder)
+        if writer
         else options.recognizer_of(context)
     )
     outcome = evaluation.evaluate(

@@ -133,7 +133,12 @@ Output = Annotated[
     Path | None, typer.Option("-o", "--output", metavar="PATH", help="A file; or for several recordings, a folder.")
 ]
 SpokenLanguage = Annotated[
-    str | None, typer.Option("--language", metavar="CODE", help="Such as en or de.  [default: detected]")
+    str | None,
+    typer.Option("--language", metavar="CODE", help="Such as de, or a shortlist: en,es.  [default: detected]"),
+]
+Parakeet = Annotated[
+    str | None,
+    typer.Option(metavar="NAME|DIR", help="The Parakeet checkpoint: v3, a name on Hugging Face, or a folder."),
 ]
 Track = Annotated[
     int | None, typer.Option(min=1, max=999, metavar="N", help="The sound track to read.  [default: the file's]")

@@ -21,10 +21,21 @@ def transcribe(
         list[str], typer.Argument(metavar="AUDIO...", help="Sound files or folders; - is standard input.")
     ],
     whisper: Annotated[
-        str, typer.Option(metavar="SIZE|NAME|DIR", help="base, small, a name on Hugging Face, or a folder.")
-    ] = "base",
+        str | None,
+        typer.Option(
+            metavar="SIZE|NAME|DIR",
+            help="base, small, turbo, a name on Hugging Face, or a folder. Without --parakeet, it writes everything."
+            "  [default: turbo, for the languages that Parakeet lacks]",
+        ),
+    ] = None,
+    parakeet: options.Parakeet = None,
     language: options.SpokenLanguage = None,
     words: options.OwnWords = None,
+    lm: Annotated[
+        Path | None, typer.Option("--lm", metavar="FILE", help="An ARPA LM, whose words and phrases are favoured.")
+    ] = None,
+    nbest: Annotated[int, typer.Option(min=1, max=1000, metavar="N", help="Give up to N texts, best first.")] = 1,
+    fillers: Annotated[bool, typer.Option("--fillers", help='Keep "uh", "um" and stammered repeats.')] = False,
     model: Annotated[
         str | None,
         typer.Option(metavar="NAME|DIR", help="The recogniser that drafts and aligns.  [default: the language's]"),
@@ -45,33 +56,42 @@ def transcribe(
     force: options.Force = False,
     resume: options.Resume = False,
 ) -> None:
-    """Turn recordings into written text, with Whisper's decoder as a third pass."""
+    """Turn recordings into written text, with a large network that the search checks."""
     if "-" in audio and (audio[1:] or scheduler or track or channel):
         raise typer.BadParameter("give sound files, or - alone and without --scheduler, --track and --channel")
     from ..asr.channels import as_speakers, merged
     from ..asr.model.folder import model_files
+    from ..asr.segments import languages_of
     from ..asr.transcriber import Transcriber
     from ..audio.files import Piped
+    from ..neural.whisper.loading import is_whisper_size
 
     output_format, names = chosen_format or format_of(output, get_args(Format)) or "text", list(expanded(audio))
     targets = batch.targets_of(names, output, output_format, into_folder=names != audio)
-    inputs = (*map(Path, names), words, *(model_files(model) if model else ()))
+    if nbest > 1 and (output_format not in ("text", "jsonl") or channel == EACH):
+        raise typer.BadParameter("is for text or jsonl, and not for --channel each", param_hint="--nbest")
+    inputs = (*map(Path, names), words, lm, *(model_files(model) if model and not is_whisper_size(model) else ()))
     names, targets = batch.left_to_do(names, targets, inputs, force, resume)
     labelling = options.speaker_options(context, speakers or output_format == "rttm")
-    transcriber = Transcriber(whisper, language=language, model=model, words=words, encoder=encoder)
+    if labelling and nbest > 1:
+        raise typer.BadParameter("is not for --nbest", param_hint="--speakers")
+    transcriber = Transcriber(
+        whisper, parakeet=parakeet, language=language, model=model, words=words, lm=lm, encoder=encoder, fillers=fillers
+    )
     # Several results on standard output keep to a line each, so that they can be told apart.
-    in_one_line = output_format == "text" and len(names) > 1 and not (targets[0] or labelling)
+    in_one_line = output_format == "text" and len(names) > 1 and not (targets[0] or labelling or nbest > 1)
+    is_given = bool(model or (language and "," not in language))
 
     def work(name: str, path: str, threads: int) -> tuple[str, str]:
         sounds = [Piped(raw_rate)] if name == "-" else selected(path, track, channel)
-        results = [transcriber.transcribe(each, jobs=threads, **labelling) for each in sounds]
-        languages = ", ".join(dict.fromkeys(each.language for each in results if each.words and each.language))
-        note = "no speech was found" if not languages else "" if language or model else f"language: {languages}"
+        results = [transcriber.transcribe(each, nbest=nbest, jobs=threads, **labelling) for each in sounds]
+        languages = ", ".join(languages_of(segment for each in results for segment in each.segments))
+        note = "no speech was found" if not languages else "" if is_given else f"language: {languages}"
         if channel == EACH and labelling:
             results = [as_speakers(results)]
         elif channel == EACH:
             return merged(results, output_format, name), note
-        return f"{results[0].text}\n" if in_one_line else results[0].format(output_format, name), note
+        return f"{results[0].text}\n" if in_one_line else results[0].format(output_format, name, nbest=nbest > 1), note
 
     failed = False
     for name, target, outcome in zip(

@@ -14,15 +14,13 @@ import numpy as np
 from ..asr.model.folder import Model, bundled_models
 from ..asr.model.pronouncer import Pronouncer
 from ..asr.recognizer import Recognizer, decode_passes, language_of
-from ..asr.transcriber import Job, Transcriber
+from ..asr.transcriber import Transcriber, transcription_passes
 from ..audio.files import Audio
 from ..base.errors import SyllavoxError
 from ..base.parallel import Jobs, map_in_order
 from ..base.progress import track
 from ..corpora import Utterance
 from ..lang import Language, get_language
-from ..lang.spacing import join_words
-from ..lang.units import join_units
 from .alternatives import closest_reading
 from .scoring import Pair, Score, score_pairs
 
@@ -146,18 +144,15 @@ def evaluate(
 
 
 def _hear(recognizer: Recognizer | Transcriber, audio: Audio) -> _Heard:
-    if isinstance(recognizer, Recognizer):
-        started, passes = time.thread_time(), decode_passes(recognizer, audio)
-        seconds = [time.thread_time() - started - passes.second_pass_seconds, passes.second_pass_seconds]
-        return _Heard(
-            passes.result.duration, recognizer.language, [passes.first_pass_text, passes.result.text], seconds
-        )
-    started, job = time.thread_time(), Job(recognizer, audio)
-    drafts = [drafted.draft for drafted, _ in job.passages()]
-    later = [sum(draft.second_pass_seconds for draft in drafts), job.third_pass_seconds]
-    first = join_words(word for draft in drafts for word, _ in join_units(draft.first_pass_words))
-    texts = [first, join_words(word.text for draft in drafts for word in draft.words), job.result.text]
-    return _Heard(job.duration, job.language, texts, [time.thread_time() - started - sum(later), *later])
+    started, is_written = time.thread_time(), isinstance(recognizer, Transcriber)
+    passes = (
+        transcription_passes(recognizer, audio)
+        if isinstance(recognizer, Transcriber)
+        else decode_passes(recognizer, audio)
+    )
+    result, count = passes.result, 2 + is_written
+    seconds = [time.thread_time() - started - sum(passes.seconds), *passes.seconds]
+    return _Heard(result.duration, result.language, [*passes.texts, result.text][:count], seconds[:count])
 
 
 def _language(recognizer: Recognizer | Transcriber, heard: Sequence[_Heard]) -> Language:

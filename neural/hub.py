@@ -6,13 +6,15 @@ import re
 from os import PathLike, fspath
 from pathlib import Path
 
-from ..base.errors import SyllavoxError
+from ..base.errors import DownloadError, SyllavoxError
 
 # The revisions that our models were trained on and our figures measured with.
 REVISIONS = {
     "openai/whisper-tiny": "169d4a4341b33bc18d8881c4b69c2e104e1cc0af",
     "openai/whisper-base": "e37978b90ca9030d5170a5c07aadb050351a65bb",
     "openai/whisper-small": "973afd24965f72e36ca33b3055d56a652f456b4d",
+    "openai/whisper-large-v3-turbo": "41f01f3fe87f28c78e2fbf8b568835947dd65ed9",
+    "nvidia/parakeet-tdt-0.6b-v3": "541d1f99c6b0c3cd0b11a95167540bb8edefd82b",
 }
 
 _PART = r"\w+(?:[.-]\w+)*"
@@ -26,16 +28,16 @@ log = logging.getLogger(__name__)
 class Repository:
     """A name's files are downloaded once, and then read without asking the network."""
 
-    def __init__(self, source: str | PathLike[str], advice: str) -> None:
+    def __init__(self, source: str | PathLike[str], advice: str, example: str = "openai/whisper-base") -> None:
         """`advice` ends the message about a failed download."""
         self.name, self._advice, self._announced = fspath(source), advice, False
         self.folder = Path(source) if Path(source).is_dir() else None
         if not (self.folder or (isinstance(source, str) and _HUB_NAME.fullmatch(source))):
-            raise SyllavoxError(f"{source}: neither a folder nor a name such as openai/whisper-base")
+            raise SyllavoxError(f"{source}: neither a folder nor a name such as {example}")
 
     def first_of(self, *names: str) -> Path:
         """The first of these files that it has."""
-        if found := next(filter(None, map(self._local, names)), None):
+        if found := next(filter(None, map(self.local, names)), None):
             return found
         if self.folder:
             raise SyllavoxError(f"{self.name}: holds no {names[0]}")
@@ -43,7 +45,7 @@ class Repository:
             return found
         raise self._failure("Hugging Face does not offer it" + f" with a {names[0]}" * self._announced)
 
-    def _local(self, name: str) -> Path | None:
+    def local(self, name: str) -> Path | None:
         if self.folder:
             return path if (path := self.folder / name).is_file() else None
         from huggingface_hub import try_to_load_from_cache
@@ -76,8 +78,8 @@ class Repository:
             raise self._failure(f"its {name} arrived damaged")
         return path
 
-    def _failure(self, cause: str) -> SyllavoxError:
-        return SyllavoxError(f"{self.name}: cannot be downloaded, since {cause}; {self._advice}")
+    def _failure(self, cause: str) -> DownloadError:
+        return DownloadError(f"{self.name}: cannot be downloaded, since {cause}; {self._advice}")
 
 
 def _digest(path: Path) -> str:

@@ -51,11 +51,11 @@ def decibels(spectrogram: np.ndarray) -> np.ndarray:
 
 
 @cache
-def filterbank(bands: int) -> np.ndarray:
+def filterbank(bands: int, points: int = _WINDOW) -> np.ndarray:
     """Triangles of equal area on Slaney's mel scale, which is linear below 1 kHz."""
     step = np.log(6.4) / 27
     mels = np.linspace(0, 15 + np.log(SAMPLE_RATE / 2_000) / step, bands + 2)
     corners = np.where(mels < 15, mels * 200 / 3, 1_000 * np.exp(step * (mels - 15)))
-    hertz = np.fft.rfftfreq(_WINDOW, 1 / SAMPLE_RATE)
+    hertz = np.fft.rfftfreq(points, 1 / SAMPLE_RATE)
     triangles = np.array([np.interp(hertz, corners[band : band + 3], [0, 1, 0]) for band in range(bands)])
     return (triangles * 2 / (corners[2:] - corners[:-2])[:, None]).astype(np.float32)

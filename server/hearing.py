@@ -22,16 +22,16 @@ class Decoding:
 
     def whole(self, sound: Audio, speakers: bool = False, speaker_count: int | None = None) -> Transcription:
         result = self.recognizer.decode(sound, punctuate=self.punctuate, speakers=speakers, speaker_count=speaker_count)
-        return self._with_language(result)
+        return self._as_transcription(result)
 
     def in_parts(self, path: Path, seconds: float) -> Iterator[Transcription]:
         if seconds <= _WHOLE_SECONDS:
             yield self.whole(path)
         else:
-            yield from map(self._with_language, self.recognizer.decode_in_parts(path, punctuate=self.punctuate))
+            yield from map(self._as_transcription, self.recognizer.decode_in_parts(path, punctuate=self.punctuate))
 
-    def _with_language(self, result: Result) -> Transcription:
-        return Transcription(result.duration, result.nbest, self.recognizer.language)
+    def _as_transcription(self, result: Result) -> Transcription:
+        return Transcription(result.duration, result.nbest, result.language, result.segments)
 
 
 @dataclass(frozen=True)

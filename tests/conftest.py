@@ -109,17 +109,26 @@ def tone_voice(tone_corpus, tmp_path_factory):
 
 
 @pytest.fixture
-def desk(tmp_path, monkeypatch, tone_corpus, tone_test_corpus):
-    """The files that the manual and the docstrings speak of."""
-    monkeypatch.chdir(tmp_path)
-    for folder in ("examples", "recordings"):
-        shutil.copytree(ROOT / "examples", folder)
-    shutil.copy("examples/hello.wav", "talk.wav")
-    for name in ("talk.txt", "book.txt", "prompts.txt"):
-        shutil.copy("examples/hello.txt", name)
-    Path("talk.rttm").write_text("SPEAKER talk 1 0.150 2.250 <NA> <NA> anna <NA> <NA>\n")
-    shutil.copytree(ROOT / "examples", "voices", ignore=shutil.ignore_patterns("*.txt"))
-    for training, test in (("my-corpus", "my-test-corpus"), ("my-speaker", "my-speaker-test")):
-        (tmp_path / training).symlink_to(tone_corpus)
-        (tmp_path / test).symlink_to(tone_test_corpus)
+def lay_desk(tone_corpus, tone_test_corpus):
+    """Fills a folder with the files that the manual and the docstrings speak of."""
+
+    def lay(folder):
+        for name in ("examples", "recordings"):
+            shutil.copytree(ROOT / "examples", folder / name)
+        shutil.copy(ROOT / "examples" / "hello.wav", folder / "talk.wav")
+        for name in ("talk.txt", "book.txt", "prompts.txt"):
+            shutil.copy(ROOT / "examples" / "hello.txt", folder / name)
+        (folder / "talk.rttm").write_text("SPEAKER talk 1 0.150 2.250 <NA> <NA> anna <NA> <NA>\n")
+        shutil.copytree(ROOT / "examples", folder / "voices", ignore=shutil.ignore_patterns("*.txt"))
+        for training, test in (("my-corpus", "my-test-corpus"), ("my-speaker", "my-speaker-test")):
+            (folder / training).symlink_to(tone_corpus)
+            (folder / test).symlink_to(tone_test_corpus)
+        return folder
+
+    return lay
+
+
+@pytest.fixture
+def desk(tmp_path, monkeypatch, lay_desk):
+    monkeypatch.chdir(lay_desk(tmp_path))
     return tmp_path

@@ -5,65 +5,30 @@ import re
 import shlex
 
 import pytest
-from support import ROOT, download_failure, require_download, write_tone_corpus
+from manual import blocks, can_run, examples, pages, run_commands, skip_unless_all_ran
+from support import ROOT, write_tone_corpus
 
 from syllavox.lang import get_language
 from syllavox.lang.lexicon import group_variants, read_lexicon
 
-PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
-# Without the download the other examples still run, and the test then counts as skipped.
-WHISPER, NEEDS_WHISPER = "openai/whisper-base", re.compile("syllavox transcribe|--whisper|Transcriber")
-
-
-def blocks(page, kind):
-    return re.findall(rf"^```{kind}\n(.*?)^```", page.read_text("utf-8"), re.M | re.S)
-
-
-def examples(page):
-    """Each command, with the output that the page shows if it does not depend on the reader's own corpus."""
-    for kind, block in re.findall(r"^```(sh|console)\n(.*?)^```", page.read_text("utf-8"), re.M | re.S):
-        if kind == "sh":
-            yield from ((line, None) for line in block.splitlines())
-        else:
-            for line, shown in re.findall(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", block, re.M):
-                yield line, None if "my-" in block else shown
-
-
-def without_numbers(text):
-    return re.sub(r"\d+(\.\d+)?", "0", text).split()
-
-
-def run_commands(cli, page):
-    run = None
-    for line, shown in examples(page):
-        program, *arguments = shlex.split(line, comments=True)
-        if NEEDS_WHISPER.search(line) and download_failure(WHISPER):
-            continue
-        run = cli(*arguments)
-        assert (program, run.code) == ("syllavox", 0), f"{line}\n{run.err}"
-        if shown is not None:
-            assert without_numbers(run.out) == without_numbers(re.sub(r"(?m)^syllavox: .*", "", shown)), line
-    return run
+PAGES = [*pages(ROOT), ROOT / "CHANGELOG.md"]
 
 
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if any(examples(page)) and not blocks(page, "text")], ids=lambda page: page.name
 )
 def test_commands(cli, desk, page):
-    run_commands(cli, page)
-    if any(NEEDS_WHISPER.search(line) for line, _ in examples(page)):
-        require_download(WHISPER)
+    run_commands(cli, examples(page))
+    skip_unless_all_ran(line for line, _ in examples(page))
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "python")], ids=lambda page: page.name)
 def test_python(desk, page, capsys):
-    for block in blocks(page, "python"):
-        if not (NEEDS_WHISPER.search(block) and download_failure(WHISPER)):
-            exec(block, {})
+    for block in filter(can_run, blocks(page, "python")):
+        exec(block, {})
     for block in blocks(page, "pycon"):
         assert doctest.DocTestRunner().run(doctest.DocTestParser().get_doctest(block, {}, page.name, "", 0)).failed == 0
-    if any(map(NEEDS_WHISPER.search, blocks(page, "python"))):
-        require_download(WHISPER)
+    skip_unless_all_ran(blocks(page, "python"))
     assert "hello there" in capsys.readouterr().out.lower()
 
 
@@ -75,7 +40,7 @@ def test_adding_a_language(cli, desk):
     for name, count in (("numbers", 60), ("numbers-test", 10)):
         (desk / name).mkdir()
         write_tone_corpus(desk / name, count, count, list(words), get_language("other").with_dictionary(words))
-    assert re.search(r"pass 2 .* 100\.0%", run_commands(cli, page).out)
+    assert re.search(r"pass 2 .* 100\.0%", run_commands(cli, examples(page)).out)
     (desk / "classes.txt").write_text("vowel a y")
     command = shlex.split(blocks(page, "sh")[-1].splitlines()[0])[1:]
     assert "classes.txt:1: no word of the lexicon has the phone 'y'" in cli(*command, "--force").errors[0]

@@ -3,7 +3,8 @@
 from collections.abc import Iterator, Sequence
 
 from ...base.spans import Span
-from .subtitles import columns, ends_sentence
+from ...lang.sentence_ends import ends_sentence
+from .subtitles import columns
 
 _SHORTEST, _LONGEST = 200, 700  # columns
 _PARTING_PAUSE = 3.0  # seconds; after a sentence, it ends a paragraph of any length

@@ -11,6 +11,7 @@ import numpy as np
 from ...base.spans import Span
 from ...corpora.transcripts.subtitles import TIME_LINE, WORD_JOINER, shown_text
 from ...corpora.transcripts.turns import Transcript, Turn
+from ...lang.sentence_ends import ends_sentence
 from ...lang.spacing import join_words
 
 _LINE_COLUMNS = 42
@@ -20,7 +21,6 @@ _SHORTEST_CUE = 1.0
 _READ_COLUMNS_PER_SECOND = 20
 _NARROWEST_WRAPPING = 60  # columns
 _TOKEN = re.compile(r"[\u3400-\u9fff][^\w\s]*\s*|[^\s\u3400-\u9fff]+\s*")
-_SENTENCE_END = re.compile(r"(?<!\b(?:Mr|Ms|Dr|St|Mt|Jr|Sr|Lt))(?<!\bMrs)(?<!\b[A-Za-z])\.\W*$|[?!。？！।؟]\W*$")
 # SRT has no escapes. These are the places where a player would take text for a tag, a style or a time line.
 _BEFORE_SRT_MARKUP = re.compile(r"(?<=<)(?= */?[^\W\d_][^<>]*>)|(?<=\{)(?=\\|[A-Za-z]:)|(?<=--)(?=>)")
 _CLAUSE_END = re.compile(r"[,;:—，、；]\W*$")
@@ -115,7 +115,7 @@ def _parts_of_line(text: str) -> list[str]:
             texts.append("".join(held[:cut]).strip())
             held = held[cut:]
         held.append(token)
-        if _SENTENCE_END.search(token):
+        if ends_sentence(token):
             texts.append("".join(held).strip())
             held = []
     return texts + ["".join(held).strip()] * bool(held)
@@ -153,10 +153,6 @@ def cue_groups(words: Sequence[Span]) -> Iterator[Sequence[Span]]:
             end = max(range((first + end + 1) // 2, end + 1), key=lambda cut: _merit_of_cut(words, cut))
         yield words[first:end]
         first = end
-
-
-def ends_sentence(word: str) -> bool:
-    return bool(_SENTENCE_END.search(word))
 
 
 def _must_break(words: Sequence[Span], index: int) -> bool:

@@ -9,6 +9,7 @@ import numpy as np
 
 from ...lang.spacing import join_words, split_by_character
 from ...lm.grammar.intents import Intent
+from ..model.language_check import WordFit
 
 
 @dataclass(frozen=True)
@@ -56,6 +57,23 @@ class Hypothesis:
     @property
     def text(self) -> str:
         return join_words(word.word for word in self.words)
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What has been made of one segment of a recording."""
+
+    hypotheses: Sequence[Hypothesis]  # best first
+    starts: Sequence[tuple[float, str | None]] = ()  # of its words, and of each change of language among them
+    first_pass_words: Sequence[str] = ()
+    second_pass_words: Sequence[str] = ()
+    second_pass_seconds: float = 0.0  # of processor time
+    third_pass_seconds: float = 0.0
+    narrow: bool = False
+    voices: np.ndarray | None = None  # the speaker embedding of each of the best words, if those were asked for
+    language_embedding: np.ndarray | None = None  # of all those words, if the scorer gives it
+    foreign: Sequence[tuple[float, float]] = ()  # the times of phrases that sound like another language
+    fit: WordFit | None = None  # of the best words, in a short clip whose language is in doubt
 
 
 class _Chain(NamedTuple):

@@ -9,11 +9,11 @@ import numpy as np
 from ...lang.units import join_units
 from ..model.acoustic import StateScores
 from ..model.confidence import Calibration
-from ..model.language_check import WordFit, may_be_foreign, within
+from ..model.language_check import WordFit, foreign_phrases, may_be_foreign, within
 from ..model.scorer import Scorer
 from .decoder import Decoder
 from .grammar_search import GrammarDecoder
-from .hypotheses import Hypothesis, Word, summed_over
+from .hypotheses import Hypothesis, Outcome, Word, summed_over
 from .second_pass import NOTHING, Sentence
 from .segmentation import ScoredSegment, scored_segments
 from .voice_activity import NoiseFilter, sentence_misfit
@@ -21,17 +21,6 @@ from .voice_activity import NoiseFilter, sentence_misfit
 NARROW_WARNING = "has only the telephone's band, up to 4 kHz; expect more errors"
 
 _SHORT_SECONDS = 10  # longer speech shows its language well enough
-
-
-@dataclass(frozen=True)
-class Outcome:
-    hypotheses: list[Hypothesis]
-    first_pass_words: list[str]
-    second_pass_seconds: float  # of processor time
-    narrow: bool
-    voices: np.ndarray | None  # the speaker embedding of each of the best words, if those were asked for
-    language: np.ndarray | None  # the embedding of the language of all those words, if the scorer gives it
-    fit: WordFit | None = None  # of the best words, in a short clip whose language is in doubt
 
 
 @dataclass(frozen=True)
@@ -51,23 +40,28 @@ class SegmentDecoder:
         if segment.scores is not None and isinstance(self.search, Decoder):  # a grammar rejects noise by its filler
             sentences = list(map(NoiseFilter(self.scorer, segment.scores).without_noise, sentences))
         hypotheses = [self.in_seconds(sentence, segment.start, segment.length) for sentence in sentences]
-        voices, language, fit, words = None, None, None, hypotheses[0].words
+        voices, language, fit, foreign, words = None, None, None, [], hypotheses[0].words
         start, step = segment.start / self.scorer.sample_rate, self.scorer.frame_seconds
         if segment.scores and (frames := segment.scores.voices) is not None:
             voices = summed_over(words, frames, start, step)
         if segment.scores and (frames := segment.scores.languages) is not None:
-            language = frames[within([(word.start, word.end) for word in words], start, step, len(frames))].sum(axis=0)
+            spans = [(word.start, word.end) for word in words]
+            language = frames[within(spans, start, step, len(frames))].sum(axis=0)
+            foreign = list(foreign_phrases(self.language, spans, frames, start, step))
             is_short = bool(words) and words[-1].end - words[0].start < _SHORT_SECONDS
             if self.judges_misfit and is_short and may_be_foreign(language):
                 fit = _word_fit(words, sentence_misfit(sentences[0], segment.scores, self.scorer.topology))
         return Outcome(
             hypotheses,
+            [(word.start, None) for word in words[:1]],
             decoding.first_pass_words,
+            [word.word for word in words],
             decoding.second_pass_seconds,
-            segment.narrow,
-            voices,
-            language,
-            fit,
+            narrow=segment.narrow,
+            voices=voices,
+            language_embedding=language,
+            foreign=foreign,
+            fit=fit,
         )
 
     def adapted(self, scores: StateScores) -> StateScores:

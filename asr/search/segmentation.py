@@ -23,7 +23,7 @@ _EDGE_SECONDS, _QUIET_EDGE = 0.15, 0.05  # an edge with this share of a window's
 _MOVED_SECONDS = 6.0  # at most, either way
 _CLIPPED_SECONDS, _MARGIN_SECONDS, _MARGIN_LEVEL = 1.5, 0.3, 0.0056  # the level is 45 dB below the sound's
 _TIGHT_SECONDS, _TIGHT_LEVEL = 0.1, 0.06
-_MOST_COST = 20.0  # of silence in a frame; beyond it, speech is just speech
+MOST_COST = 20.0  # of silence in a frame; beyond it, speech is just speech
 
 
 class ScoredSegment(NamedTuple):
@@ -113,7 +113,7 @@ def _with_edge_in_a_pause(
     if not speech_frames(costs_within(_EDGE_SECONDS)[1], lm_weight, seconds).any():
         return first, second
     start, costs = costs_within(_MOVED_SECONDS)
-    cut = start + deepest_pause(np.minimum(costs, _MOST_COST), seconds)
+    cut = start + deepest_pause(np.minimum(costs, MOST_COST), seconds)
     middle, end = first.start + cut * scorer.frame_samples, second.start + second.length
     return (
         first._replace(length=middle - first.start, scores=scores[:cut]),

@@ -1,6 +1,7 @@
 """The first two passes on a segment, which give the draft. Where they can, they read Whisper's own encoder."""
 
-from collections.abc import Mapping
+import time
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -16,12 +17,14 @@ from ...neural.spectrogram import SAMPLE_RATE, WHISPER_HOP
 from ..model.folder import Model
 from ..model.pronouncer import Pronouncer
 from ..model.scorer import Scorer
+from ..search.added_words import Entry
 from ..search.decoder_setup import ngram_search
 from ..search.segment_decoder import SegmentDecoder
 from ..search.voice_activity import best_and_silence_costs, speech_frames
-from .encoding import Encoded
+from .listening import Clip, Heard, Sound
 from .terms import Terms
-from .written_words import TextWord
+from .word_alignment import WordAligner
+from .written_words import TextWord, spoken_form
 
 BUNDLED_TAPS = (2, 3, 4, 5)  # the layers that the heads of en, ko and zh read
 
@@ -30,37 +33,31 @@ _LONGEST_HOP = 200
 _WIDTHS = {"en": 0.8}  # of the search. The English draft seldom beats the decoder, so it is not worth a wide one.
 
 
-class Sound(NamedTuple):
-    """A segment as the HMMs hear it."""
-
-    features: np.ndarray
-    best_scores: np.ndarray  # of any state, in each frame
-    is_speech: np.ndarray
-
-
 class Draft(NamedTuple):
     words: list[TextWord]
     confidences: list[float]
     first_pass_words: list[str]
     second_pass_seconds: float  # of processor time
+    seconds: float  # in both passes
 
 
-NO_DRAFT = Draft([], [], [], 0.0)
+NO_DRAFT = Draft([], [], [], 0.0, 0.0)
 
 
 @dataclass(frozen=True, eq=False)
 class SoundScorer:
     model: Model  # with the frames and the weights of the search that go with the encoder in use
     shares_encoder: bool
+    is_listener: bool = False  # the model that has scored each `Heard` already
 
     @classmethod
-    def of(cls, model: Model, shares_encoder: bool) -> "SoundScorer":
+    def of(cls, model: Model, shares_encoder: bool, is_listener: bool = False) -> "SoundScorer":
         front_end, search = model.front_end, model.search
         if shares_encoder and isinstance(front_end, BottleneckFrontEnd) and front_end.bottleneck.hop <= _LONGEST_HOP:
             # More frames bring more of the same evidence.
             search = search.reweighted(search.lm_weight * front_end.bottleneck.hop / WHISPER_HOP)
             front_end = BottleneckFrontEnd.of(replace(front_end.bottleneck, hop=WHISPER_HOP))
-        return cls(replace(model, front_end=front_end, search=search), shares_encoder)
+        return cls(replace(model, front_end=front_end, search=search), shares_encoder, is_listener)
 
     @cached_property
     def _head(self) -> HeadRuntime:
@@ -71,20 +68,22 @@ class SoundScorer:
     def frame_seconds(self) -> float:
         return self.model.front_end.shift_seconds
 
-    def sound(self, encoded: Encoded) -> Sound:
-        if self not in encoded.sounds:
-            encoded.sounds[self] = self._scored(self._features(encoded))
-        return encoded.sounds[self]
+    def sound(self, clip: Clip) -> Sound:
+        if self.is_listener and isinstance(clip, Heard):
+            return clip.sound
+        if self not in clip.memory:
+            clip.memory[self] = self._scored(self._features(clip))
+        return clip.memory[self]
 
-    def speech_seconds(self, encoded: Encoded) -> float:
-        return float(self.sound(encoded).is_speech.sum() * self.frame_seconds)
+    def speech_seconds(self, clip: Clip) -> float:
+        return float(self.sound(clip).is_speech.sum() * self.frame_seconds)
 
-    def _features(self, encoded: Encoded) -> np.ndarray:
+    def _features(self, clip: Clip) -> np.ndarray:
         front_end = self.model.front_end
         if not (self.shares_encoder and isinstance(front_end, BottleneckFrontEnd)):
-            samples, rate = encoded.segment.samples, front_end.sample_rate
+            samples, rate = clip.segment.samples, front_end.sample_rate
             return front_end.features(samples if rate == SAMPLE_RATE else soxr.resample(samples, SAMPLE_RATE, rate))
-        tapped = [encoded.taps[tap] for tap in front_end.bottleneck.taps]
+        tapped = [clip.taps[tap] for tap in front_end.bottleneck.taps]
         if (step := front_end.bottleneck.hop / WHISPER_HOP) != 1:
             places = (np.arange(np.ceil(len(tapped[0]) / step)) + 0.5) * step - 0.5
             tapped = [interpolated(each, places) for each in tapped]
@@ -96,23 +95,35 @@ class SoundScorer:
 
 
 class Drafter:
-    """May be used from several threads at once."""
+    """One model's search and aligner, with the user's terms. It may be used from several threads at once."""
 
-    def __init__(
-        self, scorer: SoundScorer, pronouncer: Pronouncer, own_words: Mapping[str, float], terms: Terms
-    ) -> None:
-        self._scorer, self._terms, model = scorer, terms, scorer.model
+    def __init__(self, scorer: SoundScorer, entries: Sequence[Entry]) -> None:
+        model, pronouncer = scorer.model, Pronouncer(scorer.model, uses_extra=False)
+        self.scorer, self.rules, self.aligner = scorer, pronouncer.language, WordAligner(model, pronouncer)
+        self.terms = Terms(entries, self.rules)
+        for entry in entries:
+            pronouncer.add_readings(entry.text)
+        spoken = ((spoken_form(entry.text, self.rules), entry.factor) for entry in entries)
+        sayable = {" ".join(own): factor for own, factor in spoken if own and all(map(self.aligner.pronounce, own))}
         settings = model.search.widened(_WIDTHS.get(model.language, 1))
-        self._search = ngram_search(model, settings, pronouncer, None, own_words or None)
+        self._search = ngram_search(model, settings, pronouncer, None, sayable or None)
         self._decoder = SegmentDecoder(Scorer(model.front_end, model.acoustic), self._search, model.calibration)
 
-    def draft(self, encoded: Encoded) -> Draft:
-        scores = self._scorer.model.acoustic.scores(self._scorer.sound(encoded).features)
+    def draft(self, clip: Clip) -> Draft:
+        if self not in clip.memory:
+            clip.memory[self] = self._drafted(clip)
+        return clip.memory[self]
+
+    def _drafted(self, clip: Clip) -> Draft:
+        started, scores = time.thread_time(), self.scorer.model.acoustic.scores(self.scorer.sound(clip).features)
         decoding = self._search.decode(self._decoder.adapted(scores))
-        words = self._decoder.in_seconds(
-            decoding.sentences[0], encoded.segment.start, len(encoded.segment.samples)
-        ).words
+        words = self._decoder.in_seconds(decoding.sentences[0], clip.segment.start, len(clip.segment.samples)).words
         heard = [(part, word.confidence) for word in words for part in split_by_character(word.word)]
-        found = list(self._terms.respelled([TextWord(text, spoken=(text,)) for text, _ in heard]))
-        confidences = [heard[places.start][1] for _, places in found]
-        return Draft([word for word, _ in found], confidences, decoding.first_pass_words, decoding.second_pass_seconds)
+        found = list(self.terms.respelled([TextWord(text, spoken=(text,)) for text, _ in heard]))
+        return Draft(
+            [word for word, _ in found],
+            [heard[places.start][1] for _, places in found],
+            decoding.first_pass_words,
+            decoding.second_pass_seconds,
+            time.thread_time() - started,
+        )

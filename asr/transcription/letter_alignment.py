@@ -1,8 +1,8 @@
-"""In a language with no recogniser, the model `any` times the decoder's words, and drops those that are not said."""
+"""In a language with no recogniser, the model `any` times a writer's words, and drops those that cannot be said."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import chain, pairwise
+from itertools import chain, compress, pairwise
 
 import numpy as np
 
@@ -10,15 +10,15 @@ from ...audio.activity import loud_frames
 from ...neural.spectrogram import SAMPLE_RATE
 from ..model.pronouncer import Pronouncer
 from .drafting import SoundScorer
-from .encoding import Encoded
+from .listening import Clip
 from .word_alignment import WordAligner
 from .word_times import aligned_times
 from .written_words import TextWord
 
 _LEAST_SAYABLE = 0.3  # of the words; Chinese characters alone have no reading here
 _LONGEST_PHRASE = 8  # words
-# Chosen on the dev sets. A phrase goes if no text at all fits better by so much, in units of the LM weight.
-_UNSAID_ADVANTAGE = 11.0
+_UNSAID_ADVANTAGE = 11.0  # a phrase is suspect if no text at all fits better by so much, in units of the LM weight
+_LEAST_LETTER_SECONDS = 0.015  # a quarter of what quick speech takes
 _LEAD_FRAMES, _MOST_DELAY_FRAMES = 2, 4  # kept before the first loud frame, since a consonant may be faint
 
 
@@ -27,18 +27,41 @@ class LetterAligner:
         self._scorer, pronouncer = scorer, Pronouncer(scorer.model)
         self._language, self._aligner = pronouncer.language, WordAligner(scorer.model, pronouncer)
 
-    def borne_out(self, words: Sequence[TextWord], encoded: Encoded) -> tuple[list[TextWord], np.ndarray] | None:
-        """Gives the words that are said, with rows of a start and an end in seconds. None if it cannot read them."""
-        words = [replace(word, spoken=tuple(self._language.normalize(word.text))) for word in words]
+    def times(self, words: Sequence[TextWord], clip: Clip) -> tuple[np.ndarray, np.ndarray]:
+        """Rows of a start and an end in seconds, and how badly each word fits."""
+        frames, costs = aligned_times(self._spoken(words), self._aligner, self._scorer.sound(clip))
+        seconds = self._scorer.frame_seconds
+        is_loud = loud_frames(clip.segment.samples, round(seconds * SAMPLE_RATE))
+        return _starting_with_sound(frames, is_loud) * seconds, costs
+
+    def borne_out(self, words: Sequence[TextWord], clip: Clip) -> tuple[list[TextWord], np.ndarray] | None:
+        """Gives the words that are said, with their times. None if it cannot read them.
+
+        Right words often fit badly, so that alone drops none. A phrase goes only if the rest leaves no speech for it.
+        """
+        words = self._spoken(words)
         if sum(any(map(self._aligner.pronounce, word.spoken)) for word in words) <= _LEAST_SAYABLE * len(words):
             return None
-        sound, phrases = self._scorer.sound(encoded), _phrases(words)
+        sound, phrases = self._scorer.sound(clip), _phrases(words)
         choices = [[[each for word in phrase for each in word.spoken], []] for phrase in phrases]
-        advantages = self._aligner.advantages(sound, choices)
-        said = list(chain(*(own for own, lead in zip(phrases, advantages, strict=True) if lead < _UNSAID_ADVANTAGE)))
-        frames, seconds = aligned_times(said, self._aligner, sound)[0], self._scorer.frame_seconds
-        is_loud = loud_frames(encoded.segment.samples, round(seconds * SAMPLE_RATE))
-        return said, _starting_with_sound(frames, is_loud) * seconds
+        fits = [lead < _UNSAID_ADVANTAGE for lead in self._aligner.advantages(sound, choices)]
+        if not all(fits):
+            words = list(self._with_room(phrases, fits, clip))
+        return words, self.times(words, clip)[0]
+
+    def _with_room(self, phrases: Sequence[list[TextWord]], fits: Sequence[bool], clip: Clip) -> Iterator[TextWord]:
+        sound, seconds = self._scorer.sound(clip), self._scorer.frame_seconds
+        frames = aligned_times(list(chain(*compress(phrases, fits))), self._aligner, sound)[0].astype(int)
+        gaps, placed = np.concatenate([[0], frames.ravel(), [len(sound.is_speech)]]).reshape(-1, 2), 0
+        is_loud = np.resize(loud_frames(clip.segment.samples, round(seconds * SAMPLE_RATE)), len(sound.is_speech))
+        for phrase, does_fit in zip(phrases, fits, strict=True):
+            room = (sound.is_speech | is_loud)[slice(*gaps[placed])].sum() * seconds
+            if does_fit or room >= _LEAST_LETTER_SECONDS * sum(len(each) for word in phrase for each in word.spoken):
+                yield from phrase
+            placed += len(phrase) * does_fit
+
+    def _spoken(self, words: Sequence[TextWord]) -> list[TextWord]:
+        return [replace(word, spoken=tuple(self._language.normalize(word.text))) for word in words]
 
 
 def _starting_with_sound(frames: np.ndarray, is_loud: np.ndarray) -> np.ndarray:

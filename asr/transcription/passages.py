@@ -1,41 +1,111 @@
-"""A segment's finished words, and joining one segment's to the next's."""
+"""What a writer is asked, and what it gives. Each writer lies in a folder of its own, behind `Writer`."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
+from typing import Any, Protocol
 
 import numpy as np
 
-from ..search.hypotheses import Word
-from .disputes import Dispute
-from .writing import Text
+from ...lang.sentence_ends import ends_sentence
+from ...neural.spectrogram import SAMPLE_RATE
+from ..search.hypotheses import Hypothesis, Word
+from .drafting import NO_DRAFT, Draft
+from .listening import Clip, Heard
+from .seams import joined
+from .settings import SETTINGS
+from .vocabulary import OwnVocabulary
+from .written_words import letters_of
 
-_SENTENCE_PAUSE = 0.4  # seconds; a cut in a shorter pause may well lie inside a sentence
+
+@dataclass(frozen=True)
+class Request:
+    vocabulary: OwnVocabulary
+    languages: tuple[str, ...] = ()  # a shortlist; with none, any
+    expected: str | None = None  # that of the speech around
+    nbest: int = 1
+    earlier: Sequence[str] = ()  # the words before, if their sentence may go on
+
+
+@dataclass(frozen=True)
+class PassageWord(Word):
+    language: str
+    score: float  # the mean log probability of its tokens
+
+    @property
+    def middle(self) -> float:
+        return (self.start + self.end) / 2
 
 
 @dataclass(frozen=True)
 class Passage:
-    """With the evidence behind each decision, which the regressions are fitted to."""
+    """The text of a segment."""
 
-    words: list[Word]
-    score: float  # the decoder's log probability
-    speech_evidence: np.ndarray
-    word_evidence: np.ndarray
-    text: Text | None = None  # before the disputes were decided
-    disputes: list[Dispute] = field(default_factory=list)
+    words: Sequence[PassageWord] = ()
+    score: float = 0.0  # the writer's log probability
+    alternatives: Sequence[Hypothesis] = ()  # best first
+    language_chance: float = 1.0  # that its main language is the right one
+    is_lost: bool = False  # the speech is probably in a language that this writer lacks
+    reads_earlier: bool = False  # whether the words before would have made a difference
+    draft: Draft = NO_DRAFT
+    evidence: dict[str, Any] = field(default_factory=dict)  # behind each decision, for fitting the regressions
+
+    @property
+    def language(self) -> str | None:
+        """That of most of its time."""
+        seconds: dict[str, float] = {}
+        for word in self.words:
+            seconds[word.language] = seconds.get(word.language, 0) + word.end - word.start
+        return max(seconds, key=seconds.__getitem__, default=None)
+
+    def within(self, start: float, end: float) -> list[PassageWord]:
+        return [word for word in self.words if start <= word.middle < end]
+
+    def spliced(self, start: float, end: float, other: "Passage") -> "Passage":
+        """With the words of `other` in place of its own between those times."""
+
+        def replaced(words: Sequence[Any]) -> tuple[Any, ...]:
+            before, own = joined([word for word in words if word.start + word.end < 2 * start], other.words)
+            before, after = joined(before + own, [word for word in words if word.start + word.end >= 2 * end])
+            return (*before, *after)
+
+        alternatives = [replace(each, words=replaced(each.words)) for each in self.alternatives]
+        return replace(self, words=replaced(self.words), alternatives=alternatives)
 
 
-def as_prompt(earlier: Sequence[Word], next_start: float) -> list[str]:
-    """The decoder ends nearly every segment with a full stop. Without it, it can go on with the sentence."""
-    texts = [word.word for word in earlier]
-    if earlier and next_start - earlier[-1].end < _SENTENCE_PAUSE:
-        texts[-1] = _without_stop(texts[-1])
-    return texts
+class Writer(Protocol):
+    """A large network that writes text. It may be used from several threads at once."""
+
+    @property
+    def name(self) -> str: ...
+
+    @property
+    def languages(self) -> Collection[str]: ...
+
+    def write(self, heard: Heard, request: Request) -> Passage:
+        """Noise gives no words."""
 
 
-def before(last: Word, following: Word) -> Word:
-    """The last word of a segment loses its full stop if the sentence goes on."""
-    return replace(last, word=_without_stop(last.word)) if following.word.islower() else last
+def right_letters(words: Sequence[PassageWord]) -> float:
+    """As many as their confidences lead one to expect, in bytes, which suit all scripts about alike."""
+    return sum(word.confidence * len(letters_of(word.word).encode()) for word in words)
 
 
-def _without_stop(text: str) -> str:
-    return text if "." in (bare := text.rstrip(".…。")) else bare or text
+def in_recording(times: np.ndarray, clip: Clip) -> list[list[float]]:
+    """From seconds of a segment to whole milliseconds of the recording, inside the segment."""
+    edges = np.minimum(times * SAMPLE_RATE, len(clip.segment.samples) - 1).round().astype(int)
+    return ((clip.segment.start + edges) * 1_000 // SAMPLE_RATE / 1_000).tolist()
+
+
+def phrases(words: Sequence[PassageWord]) -> list[Sequence[PassageWord]]:
+    """They end at a pause, or with a sentence."""
+    ends = (
+        place
+        for place, (word, following) in enumerate(pairwise(words), 1)
+        if following.start - word.end >= SETTINGS.phrase_pause or ends_sentence(word.word)
+    )
+    return [words[first:end] for first, end in pairwise([0, *ends, len(words)]) if end > first]
+
+
+def mean_score(words: Sequence[PassageWord]) -> float:
+    return sum(word.score for word in words) / len(words)

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..model.folder import BUNDLED
+from .listening import Heard
 
 FILE = BUNDLED / "transcription.json"
 OTHER_LANGUAGES = "other"
@@ -54,6 +55,15 @@ def stored_regressions(width: int, language: str, has_draft: bool) -> Regression
 def voice_weights(width: int) -> Weights:
     """That a segment holds speech, before its language is known."""
     return tuple(_stored(FILE)[size_of(width)]["voice"])
+
+
+def stored_weights(owner: str, decision: str) -> Weights:
+    return tuple(_stored(FILE)[owner][decision])
+
+
+def voice_chance(heard: Heard) -> float:
+    """That it holds speech, by the HMMs alone."""
+    return float(chance(stored_weights("listener", "voice"), heard.voice_evidence))
 
 
 @cache

@@ -18,7 +18,7 @@ from ..model.phones import SILENCE
 from ..model.pronouncer import Pronouncer
 from ..search.goodness_of_pronunciation import with_filler
 from ..search.word_graph import SILENCE_SCORE, Expansion, WordGraph, expand
-from .drafting import Sound
+from .listening import Sound
 
 # In units of the LM weight.
 MOST_ADVANTAGE = 12.0

@@ -6,7 +6,7 @@ from itertools import groupby, pairwise
 
 import numpy as np
 
-from .drafting import Sound
+from .listening import Sound
 from .word_alignment import WordAligner
 from .written_words import TextWord
 

@@ -1,27 +1,20 @@
-"""Cutting the decoder's tokens into written words, and finding how each is spoken."""
+"""A writer's words, and how each is spoken."""
 
 import re
 import unicodedata
-from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from itertools import accumulate, groupby
+from itertools import groupby
 
 from ...base.edit_paths import GAP, pair_tokens
 from ...base.errors import SyllavoxError
 from ...lang import Language
-from ...lang.spacing import HAN, split_by_character
-from ...neural.whisper.vocabulary import Vocabulary
+from ...lang.spacing import split_by_character
 
-_WIDE_MARKS = "，。？！、；："
-_UNDECODED = re.compile("[\udc80-\udcff\ufffd]")
-# A Chinese character, or a run of other signs; each with the marks after it.
-_WORD = re.compile(rf"(?:[{HAN}]|[^\s{HAN}{_WIDE_MARKS}]+)(?:[^\w\s]|[{_WIDE_MARKS}])*")
+WIDE_MARKS = "，。？！、；："
 _PLAIN = re.compile(r"[^\W\d_]+(?:'[a-z]+)?")
-_WIDE_FORMS = str.maketrans(",.?!;:", "，。？！；：")
-_MARK_AFTER_HAN = re.compile(rf"(?<=[{HAN}])[,.?!;:]$")
-_MARKS = ",.?!;:…" + _WIDE_MARKS
+MARKS = ",.?!;:…" + WIDE_MARKS
 
 
 @dataclass(frozen=True)
@@ -36,7 +29,7 @@ class TextWord:
 
     @property
     def bare(self) -> str:
-        return self.text.rstrip(_MARKS)
+        return self.text.rstrip(MARKS)
 
     @property
     def marks(self) -> str:
@@ -55,25 +48,6 @@ def opens_sentence(before: Sequence[TextWord]) -> bool:
 def letters_of(text: str) -> str:
     """What two spellings of a word have in common."""
     return "".join(each for each in text.casefold() if unicodedata.category(each)[0] in "LNM")
-
-
-def text_words(vocabulary: Vocabulary, tokens: Sequence[int], scores: Sequence[float]) -> list[TextWord]:
-    """Marks that stand alone join the word before them."""
-    pieces = list(map(vocabulary.bytes_of, tokens))
-    text, starts = b"".join(pieces).decode(errors="surrogateescape"), list(accumulate(map(len, pieces), initial=0))
-    offsets = list(accumulate((len(each.encode(errors="surrogateescape")) for each in text), initial=0))
-    words: list[TextWord] = []
-    for found in _WORD.finditer(text):
-        spelling = _UNDECODED.sub("", found[0])
-        if letters_of(spelling) or spelling in ("&", "%", "$"):
-            spelling = _MARK_AFTER_HAN.sub(lambda mark: mark[0].translate(_WIDE_FORMS), spelling)
-            start, end = offsets[found.start()], offsets[found.start() + len(found[0].rstrip(_MARKS))]
-            first = bisect_right(starts, start) - 1
-            own = range(first - (first > 0 and pieces[first - 1] == b" "), bisect_left(starts, end))
-            words.append(TextWord(spelling, own, sum(scores[own.start : own.stop])))
-        elif words and spelling and spelling[0] in _MARKS:
-            words[-1] = replace(words[-1], text=words[-1].text + spelling)
-    return words
 
 
 def with_spoken_forms(words: Sequence[TextWord], language: Language) -> list[TextWord]:

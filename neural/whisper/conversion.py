@@ -2,39 +2,40 @@
 
 import numpy as np
 
+from ...base.cache import NamedArrays
 from ...base.storage import require
+from ..engine.matrices import packed
 from ..network import HEAD_SIZE, KERNEL_FRAMES, Weights, count_of
 from ..pretrained import convolutions, projections, transformer_layer
-from .matrices import packed
 
 WINDOW_FRAMES = 1_500  # that the encoder was trained on, padding included
 
 _FEWEST_POSITIONS = 448
 
 
-def converted(tensors: Weights) -> dict[str, np.ndarray]:
+def converted(tensors: Weights) -> NamedArrays:
     """Raises ValueError or KeyError unless they are a whole Whisper model's."""
     first = convolutions(tensors)
     width, inputs = first["conv1.weight"].shape
     require(width and width % HEAD_SIZE == 0 and inputs, "width")
-    arrays = {
-        "bands": np.array([inputs // KERNEL_FRAMES]),
-        "conv1": _matrix(first, "conv1", width, inputs),
-        "conv2": _matrix(first, "conv2", width, KERNEL_FRAMES * width),
-    }
+    yield "bands", np.array([inputs // KERNEL_FRAMES])
+    yield "conv1", _matrix(first, "conv1", width, inputs)
+    yield "conv2", _matrix(first, "conv2", width, KERNEL_FRAMES * width)
     for stack in ("encoder", "decoder"):
         require(layers := count_of(tensors, stack + ".layers.{}.fc1.weight"), f"depth of the {stack}")
         for layer in range(layers):
             own = _layer(tensors, f"{stack}.layers.{layer}.", width, stack == "decoder")
-            arrays |= {f"{stack}.{layer}.{name}": array for name, array in own.items()}
-        arrays[f"{stack}.norm"] = _norm(tensors, f"{stack}.layer_norm", width)
-        positions = arrays[f"{stack}.positions"] = tensors[f"{stack}.embed_positions.weight"]
+            yield from ((f"{stack}.{layer}.{name}", array) for name, array in own.items())
+        yield f"{stack}.norm", _norm(tensors, f"{stack}.layer_norm", width)
+        positions = tensors[f"{stack}.embed_positions.weight"]
         fewest = WINDOW_FRAMES if stack == "encoder" else _FEWEST_POSITIONS
         require(positions.shape[1:] == (width,) and len(positions) >= fewest, f"positions of the {stack}")
+        yield f"{stack}.positions", positions
     embeddings = tensors["decoder.embed_tokens.weight"]
     outputs = tensors.get("proj_out.weight", embeddings)
     require(outputs.shape == embeddings.shape == (len(embeddings), width), "shape of the embeddings")
-    return arrays | {"outputs": packed(outputs, np.zeros(len(outputs))), "embeddings": embeddings.astype(np.float16)}
+    yield "outputs", packed(outputs, np.zeros(len(outputs)))
+    yield "embeddings", embeddings.astype(np.float16)
 
 
 def _layer(tensors: Weights, prefix: str, width: int, hears: bool) -> dict[str, np.ndarray]:

@@ -1,50 +1,57 @@
 """Loading a Whisper checkpoint by size, name or folder. It is converted once, and then mapped from the cache."""
 
-import logging
 from os import PathLike, fspath
-from pathlib import Path
-from typing import Any
 
-from ...base.cache import cached_arrays
+import numpy as np
+
+from ...base.cache import NamedArrays, cached_arrays
 from ...base.kernels import fingerprint
-from ...base.workspace import digest
-from ..checkpoint import Tensors, reading_weights, weight_files
+from ..checkpoint import Tensors, announce_conversion, is_cached, reading_weights, stamp_of, weight_files
 from ..hub import REVISIONS, Repository
 from ..network import Weights
-from . import network
-from .conversion import converted
+from . import conversion, padding
 from .network import Network
 from .vocabulary import Vocabulary
 
-_SIZES = ("tiny", "base", "small", "medium", "large-v2", "large-v3", "large-v3-turbo")
-_ADVICE = "give a folder that holds it with --whisper, or use `syllavox decode`, which needs no network"
-_SLOW_BYTES = 500_000_000
+DEFAULT = "large-v3-turbo"
+SIZES = (DEFAULT, "large-v3", "large-v2", "medium", "small", "base", "tiny")  # the most useful on a processor first
 
-log = logging.getLogger(__name__)
+_ALIASES = {"turbo": DEFAULT, "large": "large-v3"}
+_ADVICE = "give a folder that holds it with --whisper, or use `syllavox decode`, which needs no network"
+
+
+def is_whisper_size(name: str) -> bool:
+    return _ALIASES.get(name, name).removesuffix(".en") in SIZES
+
+
+def _published_name(source: str | PathLike[str]) -> str | PathLike[str]:
+    is_size = isinstance(source, str) and is_whisper_size(source)
+    return f"openai/whisper-{_ALIASES.get(str(source), source)}" if is_size else source
+
+
+def best_cached_size() -> str | None:
+    return next((size for size in SIZES if is_cached(Repository(_published_name(size), _ADVICE))), None)
 
 
 class Whisper:
     def __init__(self, source: str | PathLike[str]) -> None:
-        is_size = isinstance(source, str) and source.removesuffix(".en") in _SIZES
-        self._source = f"openai/whisper-{source}" if is_size else source
-        repository = Repository(self._source, _ADVICE)
+        repository, self.name = Repository(_published_name(source), _ADVICE), fspath(source)
         self.files = weight_files(repository)
         # The name of OpenAI's own checkpoint, whose encoder a bundled model may share.
         self.published = repository.name if not repository.folder and repository.name in REVISIONS else None
-        self._source = repository.folder.absolute() if repository.folder else self._source
-        self.name = fspath(source)
-        stamps = [(str(path.resolve()), path.stat().st_size, path.stat().st_mtime_ns) for path in self.files]
-        self.network = Network(cached_arrays(f"whisper-{fingerprint(network)}-{digest(stamps)}", self._converted))
-        self.vocabulary = Vocabulary(repository, self.network.vocabulary_size)
+        stamp = stamp_of(self.files)
+        weights = cached_arrays(f"whisper-{fingerprint(conversion)}-{stamp}", self._converted)
+        self.vocabulary = Vocabulary(repository, len(weights["embeddings"]))
+        measures = cached_arrays(f"padding-{fingerprint(padding)}-{stamp}", lambda: self._measured(weights))
+        self.network = Network({**weights, **measures})
 
-    def _converted(self) -> Weights:
-        if sum(path.stat().st_size for path in self.files) > _SLOW_BYTES:
-            log.info(f"converting {self.name} to eight bits; later runs start at once")
-        tensors = Tensors(self.files)
+    def _converted(self) -> NamedArrays:
+        announce_conversion(self.name, self.files)
         with reading_weights(self.files[0]):
-            arrays = converted(tensors)
-        return arrays | {"sinks": Network(arrays).find_sinks()}
+            yield from conversion.converted(Tensors(self.files))
 
-    def __reduce__(self) -> tuple[Any, tuple[str | Path | PathLike[str]]]:
-        """A cluster's workers load their own."""
-        return Whisper, (self._source,)
+    def _measured(self, weights: Weights) -> Weights:
+        sinks = {"sinks": Network(weights).find_sinks()}
+        return sinks | {
+            "padding_step": np.array([padding.measured_step(Network({**weights, **sinks}), self.vocabulary)])
+        }

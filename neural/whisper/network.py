@@ -5,20 +5,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...base.integer_simd import BLOCK, BLOCK_WORDS, PANEL_HEADER, TILE_ROWS
+from ...base.integer_simd import BLOCK, TILE_ROWS
 from ...base.simd import LANES
+from ..engine.attention import empty_memory
+from ..engine.layers import Scratch, log_softmax, normed_linear, pack
+from ..engine.matrices import EXCLUDED, aligned, rounded_up
 from ..network import HEAD_SIZE, KERNEL_FRAMES, Weights, count_of
 from ..spectrogram import SAMPLE_RATE, STRIDE, log_mel
 from . import layers
 from .conversion import WINDOW_FRAMES
-from .layers import DecoderLayer, Scratch
-from .matrices import EXCLUDED, aligned, rounded_up
+from .layers import DecoderLayer
 
 MAX_TOKENS = 448  # on a path of the tree, the prompt included
 ROOT = -1  # the parent of a first token
 
-# In frames. Those right after the sound are all run, and then one in so many.
-_WHOLE_PADDING, _PADDING_STEP, _SINK_STEP = 12, 56, 5
+_WHOLE_PADDING = 12  # frames right after the sound, which are all run
+_SINK_STEP = 5
 _SINK_SIZE = 2  # times the median frame's
 
 
@@ -36,6 +38,8 @@ class Network:
     def __init__(self, arrays: Weights) -> None:
         self.arrays, self.bands = arrays, int(arrays["bands"][0])
         self.vocabulary_size, self.width = arrays["embeddings"].shape
+        self.heads = self.width // HEAD_SIZE
+        self.padding_step = int(arrays["padding_step"][0]) if "padding_step" in arrays else 1
         self._sinks = arrays.get("sinks", np.zeros(WINDOW_FRAMES, bool))
         self.outputs = len(arrays["outputs"]) * LANES  # the vocabulary, filled up to whole tiles
         self.encoder_layers = count_of(arrays, "encoder.{}.qkv")
@@ -46,9 +50,7 @@ class Network:
         widest = max(len(array) * LANES for name, array in arrays.items() if name.endswith(".fc1"))
         self.columns = rounded_up(max(widest, KERNEL_FRAMES * max(self.width, self.bands), WINDOW_FRAMES), BLOCK)
 
-    def encode(
-        self, spectrogram: np.ndarray, taps: Collection[int] = (), padding_step: int = _PADDING_STEP
-    ) -> Encoding:
+    def encode(self, spectrogram: np.ndarray, taps: Collection[int] = (), padding_step: int | None = None) -> Encoding:
         """Whisper expects silence up to 30 seconds, and loops without it.
 
         Frames of silence are much alike, so one stands for `padding_step` of them, and is attended to as much as all.
@@ -58,7 +60,7 @@ class Network:
         whole = min(frames + _WHOLE_PADDING, WINDOW_FRAMES)
         if frames > whole:
             raise ValueError("the segment is too long")
-        padding, weights = self._sampled_padding(whole, padding_step)
+        padding, weights = self._sampled_padding(whole, padding_step or self.padding_step)
         places = np.append(np.arange(whole), padding)
         count, rows = len(places), rounded_up(len(places), TILE_ROWS)
         biases = np.full(rounded_up(count, BLOCK), EXCLUDED, np.float32)
@@ -67,11 +69,15 @@ class Network:
         sound = np.pad(spectrogram, ((0, STRIDE * rows - len(spectrogram)), (0, 0)), constant_values=silence)
         hidden = self._convolved(self._convolved(sound, "conv1", 1, scratch), "conv2", STRIDE, scratch)
         hidden[:count] += arrays["encoder.positions"][places]
-        projected, (keys, values), tapped = aligned(rows, 3 * self.width), self.empty_memory(len(biases)), {}
+        projected, (keys, values), tapped = (
+            aligned(rows, 3 * self.width),
+            empty_memory(self.heads, self.width, len(biases)),
+            {},
+        )
         for layer in range(self.encoder_layers):
             name = f"encoder.{layer}."
-            layers.normed_linear(hidden, arrays[name + "attention_norm"], arrays[name + "qkv"], projected, scratch)
-            layers.pack(projected[:count], biases, keys, values, scratch)
+            normed_linear(hidden, arrays[name + "attention_norm"], arrays[name + "qkv"], projected, scratch)
+            pack(projected[:count], biases, keys, values, scratch)
             layers.add_attention(hidden, projected, keys, values, arrays[name + "out"], scratch)
             norm, fc1, fc2 = (arrays[name + part] for part in ("mlp_norm", "fc1", "fc2"))
             layers.add_feed_forward(hidden, norm, fc1, fc2, scratch)
@@ -92,11 +98,6 @@ class Network:
             groups += (own[at : at + size] for at in range(0, len(own), size))
         return np.array([each[len(each) // 2] for each in groups], int), np.array(list(map(len, groups)))
 
-    def empty_memory(self, frames: int) -> tuple[np.ndarray, np.ndarray]:
-        """Room for one layer's keys and values."""
-        keys = aligned(self.width // HEAD_SIZE, frames // LANES, PANEL_HEADER + BLOCK_WORDS, LANES, kind=np.int32)
-        return keys, aligned(self.width // LANES, PANEL_HEADER + frames // 4, LANES, kind=np.int32)
-
     def _convolved(self, rows: np.ndarray, name: str, step: int, scratch: Scratch) -> np.ndarray:
         count, width = len(rows) // step, rows.shape[1]
         spliced, outputs = np.zeros((count, rounded_up(3 * width, BLOCK)), np.float32), aligned(count, self.width)
@@ -114,12 +115,12 @@ class TokenTree:
         self._network, self._scratch = network, Scratch.of(network.columns)
         self._parents, self._depths = list[int](), list[int]()
         self._cache = aligned(len(network.decoder), 0, 2 * network.width)
-        self._memory = [network.empty_memory(len(encoding.biases)) for _ in network.decoder]
+        self._memory = [empty_memory(network.heads, network.width, len(encoding.biases)) for _ in network.decoder]
         arrays, projected = network.arrays, aligned(len(encoding.outputs), 2 * network.width)
         for layer, memory in enumerate(self._memory):
             matrix = arrays[f"decoder.{layer}.cross_kv"]
-            layers.normed_linear(encoding.outputs, arrays["encoder.norm"], matrix, projected, self._scratch)
-            layers.pack(projected[: (encoding.biases > EXCLUDED).sum()], encoding.biases, *memory, self._scratch)
+            normed_linear(encoding.outputs, arrays["encoder.norm"], matrix, projected, self._scratch)
+            pack(projected[: (encoding.biases > EXCLUDED).sum()], encoding.biases, *memory, self._scratch)
 
     def __len__(self) -> int:
         return len(self._parents)
@@ -156,6 +157,6 @@ class TokenTree:
         rows[: len(hidden)], rows[len(hidden) :] = hidden, 0
         matrix = arrays["outputs"][first_token // LANES :]
         scores = aligned(len(rows), len(matrix) * LANES)
-        layers.normed_linear(rows, arrays["decoder.norm"], matrix, scores, self._scratch)
-        layers.log_softmax(scores[: len(hidden)], np.zeros(scores.shape[1], np.float32) if biases is None else biases)
+        normed_linear(rows, arrays["decoder.norm"], matrix, scores, self._scratch)
+        log_softmax(scores[: len(hidden)], np.zeros(scores.shape[1], np.float32) if biases is None else biases)
         return scores[: len(hidden)]

@@ -73,7 +73,7 @@ class Document(BaseModel):
             speakers.append(paragraph.speaker or speakers[-1])  # with no name, the last one goes on
         parts = tuple(map(_words_of, self.paragraphs, speakers[1:]))
         best = Hypothesis(tuple(word for part in parts for word in part), 0.0)
-        return _Edited(self.duration, (best,), self.language, parts).format(kind, name)
+        return _Edited(self.duration, (best,), self.language, parts=parts).format(kind, name)
 
 
 def written_words(text: str) -> list[str]:
@@ -104,7 +104,7 @@ def _words_of(paragraph: Paragraph, speaker: str) -> tuple[Word, ...]:
 class _Edited(Transcription):
     """Its paragraphs are the user's, and no cue spans two of them."""
 
-    parts: tuple[tuple[Word, ...], ...]
+    parts: tuple[tuple[Word, ...], ...] = ()
 
     def format(self, kind: str = "text", audio: str = "audio", *, nbest: bool = False) -> str:
         return self._labelled(self.parts, "\n\n") if kind == "text" else super().format(kind, audio)

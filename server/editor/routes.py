@@ -47,7 +47,7 @@ async def offer(service: Served) -> dict[str, Any]:
     transcriber = service.transcriber(None)
     return {
         "models": [{"name": name, "language": code} for name, code in service.recognizers.languages.items()],
-        "languages": sorted(transcriber._whisper.vocabulary.languages) if transcriber else [],
+        "languages": transcriber.languages if transcriber else [],
         "detects": can_detect(service),
         "voices": [{"name": name, "language": service.voices[name].language} for name in service.offered_voices],
         "uploadBytes": service.limits.upload_bytes,

@@ -16,8 +16,10 @@ from support import ROOT, count_refusals, require_download
 
 from syllavox import SyllavoxError
 from syllavox.audio.files import load_sound
+from syllavox.neural.engine import matrices
+from syllavox.neural.engine.layers import Scratch, pack
 from syllavox.neural.spectrogram import log_mel
-from syllavox.neural.whisper import layers, matrices
+from syllavox.neural.whisper import layers
 from syllavox.neural.whisper.loading import Whisper
 from syllavox.neural.whisper.network import ROOT as NO_PARENT
 from syllavox.neural.whisper.network import TokenTree
@@ -26,7 +28,7 @@ SPECTROGRAM = log_mel(load_sound(ROOT / "examples" / "hello.wav", 16_000).sample
 PRODUCT = """
 import numpy as np
 from syllavox.base.kernels import kernel
-from syllavox.neural.whisper.matrices import multiply, packed, round_row, row_words
+from syllavox.neural.engine.matrices import multiply, packed, round_row, row_words
 
 @kernel
 def product(rows, matrix, rounded, outputs):
@@ -68,8 +70,8 @@ def test_attention_equals_a_plain_one(frames):
     biases[:frames] = random.uniform(0, 3, frames)
     keys = matrices.aligned(2, len(biases) // 16, 18, 16, kind=np.int32)
     values = matrices.aligned(8, 2 + len(biases) // 4, 16, kind=np.int32)
-    scratch, found = layers.Scratch.of(256), np.zeros((16, width), np.float32)
-    layers.pack(projected, biases, keys, values, scratch)
+    scratch, found = Scratch.of(256), np.zeros((16, width), np.float32)
+    pack(projected, biases, keys, values, scratch)
     layers.add_attention(found, queries, keys, values, matrices.packed(np.eye(width), np.zeros(width)), scratch)
     for own in (slice(0, 64), slice(64, 128)):
         weights = softmax(queries[:, own] @ projected[:, own].T / 8 + biases[:frames], axis=1)

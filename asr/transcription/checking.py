@@ -1,0 +1,94 @@
+"""Checking a writer against the HMMs. Speech that it has passed over, or is unsure of, is tried again alone."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from itertools import groupby
+from typing import NamedTuple
+
+from .cutting import deepest_cut, trimmed
+from .listening import Heard
+from .passages import Passage, PassageWord, Request, mean_score, phrases, right_letters
+from .regressions import voice_chance
+from .settings import SETTINGS
+
+_SHORTEST_HALVED = 4.0  # seconds
+
+
+class _Stretch(NamedTuple):
+    start: float
+    end: float
+    is_suspect: bool
+    is_skipped: bool
+
+
+def checked(write: Callable[[Heard, Request], Passage], heard: Heard, request: Request, depth: int = 0) -> Passage:
+    if heard.speech_seconds < SETTINGS.least_speech:
+        return Passage()
+    passage = write(heard, request)
+    if depth == SETTINGS.depth:
+        return passage
+    inner = replace(
+        request,
+        nbest=1,
+        earlier=(),
+        expected=request.expected if passage.is_lost else passage.language or request.expected,
+    )
+    for start, end in _to_try(heard, passage, is_open=len(request.languages) != 1):
+        again = checked(write, trimmed(heard.between(start, end)), inner, depth + 1)
+        if _is_better(again, passage.within(start, end)):
+            is_whole = len(passage.within(start, end)) == len(passage.words)
+            passage = replace(again, draft=passage.draft) if is_whole else passage.spliced(start, end, again)
+    return passage
+
+
+def unwritten(heard: Heard, words: Sequence[PassageWord]) -> Iterator[tuple[float, float]]:
+    """The times of clear speech that has no text."""
+    for start, end, *_ in list(_stretches(heard, words))[::2]:
+        gap = heard.between(start, end)
+        if gap.speech_seconds >= SETTINGS.reported_speech and voice_chance(gap) > SETTINGS.reported_chance:
+            frames = gap.is_speech.nonzero()[0]
+            yield gap.start + frames[0] * gap.frame_seconds, gap.start + (frames[-1] + 1) * gap.frame_seconds
+
+
+def _to_try(heard: Heard, passage: Passage, is_open: bool) -> Iterator[tuple[float, float]]:
+    """With one language given, only skipped speech counts, and the doubtful phrases beside it."""
+    for is_suspect, run in groupby(_stretches(heard, passage.words), lambda each: each.is_suspect):
+        stretches = list(run)
+        start, end = stretches[0].start, stretches[-1].end
+        if not is_suspect:
+            continue
+        part, words = heard.between(start, end), passage.within(start, end)
+        if any(each.is_skipped for each in stretches):
+            if len(words) < len(passage.words):
+                yield start, end
+            elif heard.seconds > _SHORTEST_HALVED:  # it was alone already
+                cut = heard.start + heard.frame_seconds * deepest_cut(heard, len(heard) // 4, 3 * len(heard) // 4)
+                yield from ((heard.start, cut), (cut, heard.end))
+        elif is_open and len(words) < len(passage.words) and _may_be_foreign(part, words):
+            yield start, end
+
+
+def _may_be_foreign(part: Heard, words: Sequence[PassageWord]) -> bool:
+    """The identifier knows English well, and hard English gains nothing from being alone."""
+    is_english = part.cosines["en"] > SETTINGS.known_cosine and all(word.language == "en" for word in words)
+    return part.speech_seconds >= SETTINGS.doubtful_speech and not is_english
+
+
+def _stretches(heard: Heard, words: Sequence[PassageWord]) -> Iterator[_Stretch]:
+    """Phrases and the gaps around them, in turns. A gap beside a doubtful phrase is suspect too."""
+    parts = phrases(words)
+    doubts = [mean_score(phrase) < SETTINGS.doubtful_score for phrase in parts]
+    starts, ends = [heard.start, *(own[-1].end for own in parts)], [*(own[0].start for own in parts), heard.end]
+    for place, (start, end) in enumerate(zip(starts, ends, strict=True)):
+        gap = heard.between(start, end)
+        is_skipped = gap.speech_seconds >= SETTINGS.skipped_speech and voice_chance(gap) > 0.5
+        yield _Stretch(start, end, is_skipped or any(doubts[max(place - 1, 0) : place + 1]), is_skipped)
+        if place < len(parts):
+            yield _Stretch(end, starts[place + 1], doubts[place], False)
+
+
+def _is_better(again: Passage, words: Sequence[PassageWord]) -> bool:
+    if not again.words or (again.is_lost and words):
+        return False
+    is_other = again.language != Passage(words).language and again.language_chance > SETTINGS.sure_language
+    return is_other or right_letters(again.words) > right_letters(words)

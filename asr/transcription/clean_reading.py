@@ -1,0 +1,72 @@
+"""Making a text read clean: leaving out filled pauses and stammers. Only words on closed lists can go."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from ...lang.sentence_ends import ends_sentence
+from ..search.hypotheses import Word
+
+# No spelling is a word of its language: "um" is one in German and Portuguese, and "er" in Dutch.
+_FILLERS = {
+    "en": "uh uhh uhm um umm er erm",
+    "de": "äh ähm öh öhm",
+    "fr": "euh heu",
+    "nl": "eh ehm uh uhm",
+    "es": "em ehm",
+    "it": "ehm",
+    "pl": "yyy eee",
+    "ru": "э э-э эм",
+    "sv": "öh ehm",
+    "da": "øh øhm",
+}
+# Grammar never doubles these, as it does "that", "had", "is", "in", "on", "to", "you", "her", "so", "very" and "no".
+_STAMMERED = {
+    "en": "i i'm i've i'll i'd we we're we've he he's she she's they they're it's that's there's the an and but if "
+    "of my our their your its when because",
+}
+_CLOSING = ",.?!;:…-"
+
+
+def read_clean(words: Sequence[Word], language: str) -> list[Word]:
+    """A word that goes leaves its capital, and the end of its sentence, to its neighbours."""
+    kept: list[Word] = []
+    opens = False
+    for word in words:
+        starts_sentence = not kept or ends_sentence(kept[-1].word)
+        if _is_filler(word.word, language):
+            opens |= starts_sentence and word.word[0].isupper()
+            if not starts_sentence and ends_sentence(word.word):
+                kept[-1] = replace(kept[-1], word=kept[-1].word.rstrip(_CLOSING) + word.word[len(_bare(word.word)) :])
+            continue
+        kept.append(replace(word, word=word.word[0].upper() + word.word[1:]) if opens and word.word.islower() else word)
+        opens = False
+        if repeated := _stammered_words(kept, language):
+            first = kept[-2 * repeated]
+            del kept[-2 * repeated : -repeated]
+            if first.word[0].isupper():
+                kept[-repeated] = replace(kept[-repeated], word=first.word[0] + kept[-repeated].word[1:])
+    return kept
+
+
+def _bare(text: str) -> str:
+    return text.rstrip(_CLOSING)
+
+
+def _is_filler(text: str, language: str) -> bool:
+    """Capitals throughout, as in "ER", make it an abbreviation."""
+    bare = _bare(text)
+    return bare.lower() in _FILLERS.get(language, "").split() and bare[1:] == bare[1:].lower()
+
+
+def _stammered_words(words: Sequence[Word], language: str) -> int:
+    """How many of the last words repeat those before them, in one sentence: "the the", or "I was, I was"."""
+    listed = _STAMMERED.get(language, "").split()
+    for count in (1, 2):
+        texts = [word.word for word in words[-2 * count :]]
+        folded = [_bare(text).lower() for text in texts]
+        if len(texts) < 2 * count or folded[:count] != folded[count:] or any(map(ends_sentence, texts[:-1])):
+            continue
+        # A phrase that ends there, as in "I know, I know.", is said twice on purpose.
+        if folded[0] in listed and texts[-1] == _bare(texts[-1]) and not any(map(str.isdigit, "".join(texts))):
+            return count
+    return 0

@@ -1,0 +1,97 @@
+"""Cutting scored sound into segments for a writer: at changes of language, at long pauses, and before 30 seconds."""
+
+from collections import deque
+from collections.abc import Iterable, Iterator
+from itertools import pairwise
+
+import numpy as np
+
+from ...audio.activity import loud_frames
+from ...audio.pauses import AudioSegment, deepest_pause
+from ..search.segmentation import MOST_COST, scored_segments
+from .listening import Heard, Listener
+from .settings import SETTINGS
+
+_KNOWN = ("en", "ko", "zh")
+
+
+def heard_segments(listener: Listener, blocks: Iterable[np.ndarray], jobs: int, one_language: bool) -> Iterator[Heard]:
+    """Silence, hum and even noise are left out."""
+    held = None
+    for window in _windows(listener, blocks, jobs):
+        if window is not None:
+            held = window if held is None else held.then(window)
+        while held is not None and (window is None or held.seconds > SETTINGS.whole):
+            cut = _first_cut(held, one_language)
+            yield trimmed(held[:cut])
+            held = held[cut:] if cut < len(held) else None
+
+
+def _windows(listener: Listener, blocks: Iterable[np.ndarray], jobs: int) -> Iterator[Heard | None]:
+    """Those of `decode`, with their samples. None stands for steady sound, and for the end."""
+    waiting, first = deque[np.ndarray](), 0
+
+    def recorded() -> Iterator[np.ndarray]:
+        for block in blocks:
+            waiting.append(block)
+            yield block
+
+    for start, length, scores, _ in scored_segments(listener.scorer, recorded(), listener.lm_weight, jobs):
+        parts, end = [np.empty(0, np.float32)], first
+        while waiting and end < start + length:
+            parts.append((block := waiting.popleft())[: start + length - end])
+            end += len(parts[-1])
+            if len(parts[-1]) < len(block):
+                waiting.appendleft(block[len(parts[-1]) :])
+        samples, first = np.concatenate(parts)[start - first :], end
+        yield listener.heard(AudioSegment(start, samples), scores) if scores else None
+    yield None
+
+
+def trimmed(heard: Heard) -> Heard:
+    """Without its quiet ends. The HMMs may miss speech in loud noise, so whatever is loud stays."""
+    if not heard.is_speech.any():
+        return heard
+    is_loud = loud_frames(heard.segment.samples, heard.listener.scorer.frame_samples)
+    kept = np.flatnonzero(heard.is_speech | np.resize(is_loud, len(heard)))
+    margin = heard.frames(SETTINGS.margin)
+    return heard[max(kept[0] - margin, 0) : kept[-1] + 1 + margin]
+
+
+def pauses(heard: Heard, seconds: float) -> np.ndarray:
+    """Rows of a first frame and an end, for those at least so long, and for those at either end."""
+    edges = np.flatnonzero(np.diff(heard.is_speech, prepend=True, append=True)).reshape(-1, 2)
+    return edges[(np.diff(edges)[:, 0] >= heard.frames(seconds)) | (edges[:, 0] == 0) | (edges[:, 1] == len(heard))]
+
+
+def deepest_cut(heard: Heard, first: int, end: int) -> int:
+    return first + deepest_pause(np.minimum(heard.silence_costs[first:end], MOST_COST), heard.frame_seconds)
+
+
+def _first_cut(heard: Heard, one_language: bool) -> int:
+    is_whole, longest = heard.seconds <= SETTINGS.whole, heard.frames(SETTINGS.longest)
+    margin = heard.frames(SETTINGS.parting_pause / 3)
+    cuts = [] if one_language else _changes_of_language(heard)
+    for first, end in pauses(heard, SETTINGS.parting_pause).tolist():
+        if end - first >= 3 * margin:
+            cuts.append(first + margin if first else end - margin)
+    if cuts and (is_whole or min(cuts) <= longest):
+        return min(cuts)
+    return len(heard) if is_whole else deepest_cut(heard, heard.frames(SETTINGS.shortest), longest)
+
+
+def _changes_of_language(heard: Heard) -> list[int]:
+    """Viterbi over the phrases, among the languages that the identifier knows well and all the others as one."""
+    middles = [
+        (first + end) // 2 for first, end in pauses(heard, SETTINGS.phrase_pause) if 0 < first < end < len(heard)
+    ]
+    totals, paths = np.zeros(len(_KNOWN) + 1), [list[int]() for _ in range(len(_KNOWN) + 1)]
+    for first, end in pairwise([0, *middles, len(heard)]):
+        best, phrase = int(totals.argmax()), heard[first:end]
+        changed = totals[best] - SETTINGS.change_cost
+        paths = [
+            [*paths[best], int(first)] if total < changed else path for total, path in zip(totals, paths, strict=True)
+        ]
+        fits = np.array([*(phrase.cosines[code] for code in _KNOWN), SETTINGS.known_cosine])
+        totals = np.maximum(totals, changed) + phrase.speech_seconds * fits
+    return paths[int(totals.argmax())]

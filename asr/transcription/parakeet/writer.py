@@ -1,0 +1,141 @@
+"""Writing a segment with Parakeet: the search, the language of each sentence, times and confidences."""
+
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from ....lang import get_language
+from ....neural.parakeet.loading import Parakeet
+from ....neural.parakeet.spectrogram import normalized_log_mel
+from ...model.folder import Model
+from ...search.hypotheses import Hypothesis, Word
+from .. import recognisers
+from ..drafting import NO_DRAFT, Drafter
+from ..listening import Heard
+from ..passages import Passage, PassageWord, Request, in_recording, mean_score, phrases
+from ..regressions import chance, stored_weights
+from ..settings import SETTINGS
+from .beam_search import Beam, BeamSearch, Fusion, Sentence
+from .evidence import segment_evidence
+from .fusion import NgramFusion, TermBias, TermIndex
+from .scripts import scripts_in, scripts_of
+from .timing import timed_words
+from .words import Reading, emission_times, text_words
+
+# A wider beam finds the paths that skip whole sentences, which the transducer scores too well.
+_BEAM, _FUSED_BEAM = Beam(2.5, 4, 3), Beam(4.0, 8, 3)
+_NBEST_MARGIN, _MOST_TEXTS = 7.0, 64
+_PEAK, _SHORTEST_SECONDS = 0.5, 0.1
+_SURE_SCRIPT = 0.999  # the chance of its language, above which a text may stay in another script than was expected
+_SURE_SCORE, _SURE_WORDS = -0.1, 4  # such a phrase is in one of its languages, whatever the rest is in
+
+
+@dataclass(frozen=True)
+class ParakeetWriter:
+    checkpoint: Parakeet
+    model: Model | None  # the user's, which drafts and aligns
+
+    @property
+    def name(self) -> str:
+        return self.checkpoint.name
+
+    @property
+    def languages(self) -> Collection[str]:
+        return self.checkpoint.languages
+
+    def write(self, heard: Heard, request: Request) -> Passage:
+        if heard.seconds < _SHORTEST_SECONDS:
+            return Passage()
+        priors = self._priors(heard, request)
+        likely = max(priors, key=priors.__getitem__) if len(priors) == 1 or any(priors.values()) else None
+        reading, others = self._read(heard, request, priors, list(priors), likely)
+        if likely and reading.chance < _SURE_SCRIPT and not scripts_of(reading.languages) <= scripts_of([likely]):
+            reading, others = self._read(heard, request, priors, [likely], likely)  # a word or two show no script
+        evidence = segment_evidence(heard, reading.words, reading.sentence.emissions)
+        is_speech, is_lost = (
+            chance(stored_weights("parakeet", own), evidence[own]) > 0.5 for own in ("speech", "lost")
+        )
+        if not (reading.words and is_speech):
+            return Passage(is_lost=bool(is_speech and is_lost), evidence=evidence)
+        drafter = self._drafter(reading.languages[0] if len(set(reading.languages)) == 1 else None, request)
+        words, evidence["words"] = timed_words(reading, heard, drafter, request.vocabulary)
+        return Passage(
+            words,
+            reading.sentence.score,
+            [self._alternative(heard, each) for each in others],
+            reading.chance,
+            is_lost=bool(is_lost) and not any(map(_is_sure, phrases(words))),
+            draft=drafter.draft(heard) if drafter else NO_DRAFT,
+            evidence=evidence,
+        )
+
+    def _drafter(self, language: str | None, request: Request) -> Drafter | None:
+        return recognisers.drafter(language, self.model, request.vocabulary) if language else None
+
+    def _priors(self, heard: Heard, request: Request) -> dict[str, float]:
+        """For each language that it may write, in log probability."""
+        priors = {code: 0.0 for code in request.languages or self.languages if code in self.languages}
+        expected = "en" if heard.cosines["en"] > SETTINGS.sure_cosine else request.expected
+        return priors | {code: SETTINGS.expected_bonus for code in priors if code == expected}
+
+    def _read(
+        self, heard: Heard, request: Request, priors: dict[str, float], languages: Sequence[str], likely: str | None
+    ) -> tuple[Reading, list[Sentence]]:
+        """The best text in the scripts of `languages`, and the N best."""
+        network, vocabulary, scripts = self.checkpoint.network, request.vocabulary, scripts_of(languages)
+        if vocabulary.entries:
+            scripts |= vocabulary.kept(
+                scripts_in, lambda: scripts_in("".join(each.text for each in vocabulary.entries))
+            )
+        fusions = list(self._fusions(heard, request, likely))
+
+        def search(beam: Beam) -> list[Sentence]:
+            return BeamSearch(network, self._encoded(heard), beam, _barred(self.checkpoint, scripts), fusions).run()
+
+        best, others = search(_FUSED_BEAM if fusions else _BEAM)[0], []
+        if request.nbest > 1:
+            # The best text is the same as without them, and they keep their distances from the wide search's best.
+            wide = search(Beam(_NBEST_MARGIN, min(request.nbest + _BEAM.width, _MOST_TEXTS), None))
+            others = [each._replace(score=each.score - wide[0].score + best.score) for each in wide]
+        return Reading.of(best, self.checkpoint.pieces, priors), others
+
+    def _encoded(self, heard: Heard) -> np.ndarray:
+        if (network := self.checkpoint.network) not in heard.memory:
+            samples = heard.segment.samples - heard.segment.samples.mean()
+            samples *= _PEAK / max(np.abs(samples).max(), 1e-20)
+            heard.memory[network] = network.encode(normalized_log_mel(samples, network.bands))
+        return heard.memory[network]
+
+    def _fusions(self, heard: Heard, request: Request, likely: str | None) -> Iterator[Fusion]:
+        pieces, vocabulary = self.checkpoint.pieces, request.vocabulary
+        if vocabulary.entries:
+            drafter = self._drafter(likely, request)
+            index = vocabulary.kept((TermIndex, self.checkpoint), lambda: TermIndex(pieces, vocabulary.entries))
+            yield TermBias(index, [word.term for word in drafter.draft(heard).words if word.term] if drafter else [])
+        if vocabulary.lm:
+            yield NgramFusion(vocabulary.lm, pieces, get_language(likely or "other"))
+
+    def _alternative(self, heard: Heard, sentence: Sentence) -> Hypothesis:
+        """With the transducer's own times and probabilities."""
+        if not (words := text_words(sentence.emissions, self.checkpoint.pieces)):
+            return Hypothesis((), sentence.score)
+        times = emission_times(words, sentence.emissions)
+        edges = in_recording(times, heard)
+        timed = (
+            Word(word.text, start, end, round(float(np.exp(word.score)), 3))
+            for word, (start, end) in zip(words, edges, strict=True)
+        )
+        return Hypothesis(tuple(timed), sentence.score)
+
+
+@cache
+def _barred(checkpoint: Parakeet, scripts: frozenset[str]) -> np.ndarray:
+    """The special tokens, and those with letters of other scripts."""
+    pieces = checkpoint.pieces[: checkpoint.network.blank]
+    return np.array([token for token, piece in enumerate(pieces) if not (piece and scripts_in(piece) <= scripts)], int)
+
+
+def _is_sure(phrase: Sequence[PassageWord]) -> bool:
+    return len(phrase) >= _SURE_WORDS and mean_score(phrase) > _SURE_SCORE

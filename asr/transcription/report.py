@@ -1,0 +1,43 @@
+"""Telling the user what a transcript may lack."""
+
+import logging
+from dataclasses import dataclass, field
+
+from ...base.errors import PARTLY_FAILED
+from ...base.times import clock_times
+from ...lang.codes import NAMES
+from .checking import unwritten
+from .listening import Heard
+from .passages import Passage
+from .settings import SETTINGS
+
+log = logging.getLogger(__name__)
+
+
+@dataclass
+class Report:
+    """For one recording."""
+
+    _missed: list[tuple[float, float]] = field(default_factory=list)
+    _foreign: list[tuple[float, float]] = field(default_factory=list)
+    _languages: list[tuple[float, str]] = field(default_factory=list)  # of each segment, after its chance
+
+    def add(self, heard: Heard, passage: Passage) -> None:
+        if passage.is_lost:
+            self._foreign.append((heard.start, heard.end))
+        else:
+            self._missed += unwritten(heard, passage.words)
+        if passage.language:
+            self._languages.append((passage.language_chance, passage.language))
+
+    def log(self, name: str) -> None:
+        if self._missed:
+            log.warning(f"{name}: no text was found for the speech at {clock_times(self._missed)}")
+        if self._foreign:
+            log.warning(
+                f"{name}: the speech at {clock_times(self._foreign)} seems to be in a language that needs Whisper, "
+                "which cannot be downloaded; any text there is probably wrong",
+                extra=PARTLY_FAILED,
+            )
+        elif self._languages and (surest := max(self._languages))[0] < SETTINGS.sure_language:
+            log.warning(f"{name}: the language is in doubt; if it is not {NAMES.get(surest[1], surest[1])}, give it")

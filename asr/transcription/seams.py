@@ -1,0 +1,48 @@
+"""Joining one segment's words to the next's, where a sentence goes on across the cut."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import TypeVar
+
+from ..search.hypotheses import Word
+
+Kind = TypeVar("Kind", bound=Word)
+
+SENTENCE_PAUSE = 0.4  # seconds; a cut in a shorter pause may well lie inside a sentence
+
+_LONG_PAUSE = 1.5
+
+
+def as_prompt(earlier: Sequence[Word], next_start: float) -> list[str]:
+    """Whisper ends nearly every segment with a full stop. Without it, it can go on with the sentence."""
+    texts = [word.word for word in earlier]
+    if earlier and next_start - earlier[-1].end < SENTENCE_PAUSE:
+        texts[-1] = _without_stop(texts[-1])
+    return texts
+
+
+def before(last: Kind, following: Word) -> Kind:
+    """The last word of a segment loses its full stop if the sentence goes on."""
+    return replace(last, word=_without_stop(last.word)) if following.word.islower() else last
+
+
+def joined(first: Sequence[Kind], second: Sequence[Kind]) -> tuple[list[Kind], list[Kind]]:
+    """Each side has been written as if it stood alone, so the mark and the capital between them may not agree."""
+    first, second = list(first), list(second)
+    if not (first and second):
+        return first, second
+    last, text = first[-1], second[0].word
+    if second[0].start - last.end > _LONG_PAUSE:
+        if text.islower() and last.word.endswith((".", "?", "!")):
+            second[0] = replace(second[0], word=text[0].upper() + text[1:])
+    elif last.word[-1].isalnum() or last.word.endswith(","):
+        # A name keeps its capital, since it never stands without one.
+        if text.lower() in {word.word for word in (*first, *second)}:
+            second[0] = replace(second[0], word=text.lower())
+    else:
+        first[-1] = before(last, second[0])
+    return first, second
+
+
+def _without_stop(text: str) -> str:
+    return text if "." in (bare := text.rstrip(".…。")) else bare or text

@@ -1,0 +1,37 @@
+"""The thresholds by which a recording is cut, given to the writers and checked. All were chosen on the dev sets."""
+
+from typing import NamedTuple
+
+
+class Settings(NamedTuple):
+    """Times are in seconds."""
+
+    # Both writers take up to 30 seconds, and write better with more context.
+    whole: float = 29
+    shortest: float = 16
+    longest: float = 27
+    # So long without speech ends a segment. A noise between two such stretches is then judged alone.
+    parting_pause: float = 3.0
+    margin: float = 0.6  # of other sound, kept around the speech
+    phrase_pause: float = 0.2  # the language may change in such a pause
+    least_speech: float = 0.06  # with less, no writer is asked
+
+    # The language identifier knows English, Korean and Mandarin by their cosines. Below this, it is another language.
+    known_cosine: float = 0.5
+    change_cost: float = 0.35  # in cosine times seconds of speech, for a change of language
+    sure_cosine: float = 0.65  # lets the second writer go first, which spares the first one's download
+
+    # A writer passes over speech where this much lies between two of its words.
+    skipped_speech: float = 0.5
+    reported_speech: float = 1.0  # if so much still has no text, the user is told
+    reported_chance: float = 0.9  # that it is speech; music would otherwise be reported
+    # A phrase with a lower mean log probability for its tokens may be in another language, and is tried alone.
+    doubtful_score: float = -0.45
+    doubtful_speech: float = 0.8  # a shorter one shows no language
+    depth: int = 2  # of tries within tries
+
+    expected_bonus: float = 3.0  # in log probability, for the language of the speech around
+    sure_language: float = 0.7  # with a lower chance, the language is in doubt
+
+
+SETTINGS = Settings()

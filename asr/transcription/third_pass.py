@@ -1,0 +1,120 @@
+"""The stage that `transcribe` adds to the pipeline: cutting, writing, checking and cleaning each segment."""
+
+import time
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cache, partial
+from itertools import accumulate, groupby, pairwise
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...audio.source import Source
+from ...base.parallel import map_in_order
+from ...neural.spectrogram import SAMPLE_RATE
+from ..search.hypotheses import Hypothesis, Outcome, Word, summed_over
+from .checking import checked
+from .clean_reading import read_clean
+from .cutting import heard_segments
+from .listening import Heard
+from .passages import Passage, Request
+from .recognisers import listener
+from .report import Report
+from .seams import SENTENCE_PAUSE, as_prompt, joined
+from .settings import SETTINGS
+from .writers import Writers
+
+
+class _Written(NamedTuple):
+    heard: Heard
+    passage: Passage
+    seconds: float  # of processor time, in all but the draft
+
+
+@dataclass(frozen=True)
+class ThirdPass:
+    writers: Writers
+    request: Request
+    keeps_fillers: bool
+    conversion: str | None  # of Chinese characters, by its name in OpenCC
+    sample_rate: int = SAMPLE_RATE
+
+    @property
+    def language(self) -> str | None:
+        return self.request.languages[0] if len(self.request.languages) == 1 else None
+
+    def outcomes(
+        self, source: Source, blocks: Iterator[np.ndarray], nbest: int, jobs: int, hears_speakers: bool
+    ) -> Iterator[Outcome]:
+        request, report = replace(self.request, nbest=nbest), Report()
+        segments = heard_segments(listener(hears_speakers), blocks, jobs, self.language is not None)
+        for written in self._in_context(map_in_order(partial(self._written, request), segments, jobs), request):
+            report.add(written.heard, written.passage)
+            yield self._outcome(*written)
+        report.log(source.name)
+
+    def _written(self, request: Request, heard: Heard) -> _Written:
+        """It needs no other segment, so the number of threads makes no difference."""
+        started, passage = time.thread_time(), checked(self.writers.write, heard, request)
+        return _Written(heard, passage, time.thread_time() - started - passage.draft.seconds)
+
+    def _in_context(self, segments: Iterator[_Written], request: Request) -> Iterator[_Written]:
+        """Writes a segment again where the one before has a say: in its language, or in how it begins."""
+        held: _Written | None = None
+        language = None
+        for own in segments:
+            earlier, passage = list(held.passage.words) if held else [], own.passage
+            is_in_doubt = language not in (None, passage.language) and passage.language_chance < SETTINGS.sure_language
+            goes_on = bool(earlier and passage.words) and passage.words[0].start - earlier[-1].end < SENTENCE_PAUSE
+            if is_in_doubt or (goes_on and passage.reads_earlier and passage.language == language):
+                prompt = as_prompt(earlier, passage.words[0].start) if goes_on and not is_in_doubt else ()
+                again = self._written(replace(request, expected=language, earlier=prompt), own.heard)
+                own = again._replace(seconds=own.seconds + again.seconds) if again.passage.words else own
+            own.heard.memory.clear()
+            if held:
+                earlier, words = joined(earlier, own.passage.words)
+                yield held._replace(passage=replace(held.passage, words=earlier))
+                own = own._replace(passage=replace(own.passage, words=words))
+            held, language = own, own.passage.language or language
+        if held:
+            yield held
+
+    def _outcome(self, heard: Heard, passage: Passage, seconds: float) -> Outcome:
+        best, starts = list[Word](), list[tuple[float, str | None]]()
+        for language, run in groupby(passage.words, lambda word: word.language):
+            own = self._finished(list(run), language)
+            best += own
+            starts += [(own[0].start, language)] if own else []
+        others = (
+            replace(each, words=tuple(self._finished(each.words, passage.language))) for each in passage.alternatives
+        )
+        frames, draft = heard.scores.voices, passage.draft
+        return Outcome(
+            [Hypothesis(tuple(best), passage.score), *others],
+            starts,
+            draft.first_pass_words,
+            [word.text for word in draft.words],
+            draft.second_pass_seconds,
+            seconds,
+            voices=None if frames is None else summed_over(best, frames, heard.start, heard.frame_seconds),
+        )
+
+    def _finished(self, words: Sequence[Word], language: str | None) -> list[Word]:
+        plain = [Word(word.word, word.start, word.end, word.confidence) for word in words]
+        if self.conversion and language == "zh":
+            return _converted(plain, self.conversion)
+        return plain if self.keeps_fillers or language is None else read_clean(plain, language)
+
+
+@cache
+def _converter(name: str) -> Any:
+    import opencc
+
+    return opencc.OpenCC(name)
+
+
+def _converted(words: Sequence[Word], conversion: str) -> list[Word]:
+    """All at once, since a character's traditional form depends on its neighbours. Each stays one character."""
+    text = _converter(conversion).convert("".join(word.word for word in words))
+    edges = pairwise(accumulate((len(word.word) for word in words), initial=0))
+    return [replace(word, word=text[first:end]) for word, (first, end) in zip(words, edges, strict=True)]

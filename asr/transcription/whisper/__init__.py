@@ -1,0 +1,1 @@
+"""Whisper as a writer: its decoder, sped up and corrected by the draft."""

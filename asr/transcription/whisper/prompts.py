@@ -1,0 +1,49 @@
+"""What the decoder is told before a segment, and the tokens that it may not write."""
+
+from collections.abc import Sequence
+from itertools import dropwhile, takewhile
+
+import numpy as np
+
+from ....lang.spacing import join_words
+from ....neural.engine.matrices import EXCLUDED
+from ....neural.whisper.loading import Whisper
+
+# Enough to go on with a sentence. The decoder copies the style of its prompt, so with more it would never get out of
+# a passage with no punctuation, or with numbers in words.
+_EARLIER_WORDS, _EARLIER_TOKENS = 6, 48
+_TERM_TOKENS = 96
+# Whisper writes either form of Chinese characters, and follows the text before. This says "What follows is Mandarin."
+_OPENINGS = {"zh": "以下是普通话的句子。"}
+
+
+class Prompter:
+    def __init__(self, whisper: Whisper, language: str, terms: Sequence[str]) -> None:
+        self._vocabulary, self._language = (vocabulary := whisper.vocabulary), language
+        self._terms = self._fitting(terms)
+        self._has_all_terms = len(self._terms) == len(terms)
+        self._biases = np.zeros((2, whisper.network.outputs), np.float32)
+        self._biases[:, vocabulary.annotations] = self._biases[:, vocabulary.end + 1 :] = EXCLUDED
+        self._biases[:, [token for term in self._terms for token in vocabulary.encode(f" {term}")]] = 0
+        self._biases[1, vocabulary.first_time :] = 0
+
+    def biases(self, timed: bool) -> np.ndarray:
+        return self._biases[int(timed)]
+
+    def opening(self, earlier: Sequence[str], heard_terms: Sequence[str], timed: bool) -> list[int]:
+        """The user's terms, or those that the draft has if they are too many; then the last words so far."""
+        vocabulary = self._vocabulary
+        terms = self._terms if self._has_all_terms else self._fitting([*dict.fromkeys([*heard_terms, *self._terms])])
+        prompt = vocabulary.encode(_OPENINGS.get(self._language, "") + (f" {', '.join(terms)}." if terms else ""))
+        last = vocabulary.encode(join_words(["", *earlier[-_EARLIER_WORDS:]]))[-_EARLIER_TOKENS:]
+        prompt += dropwhile(lambda token: vocabulary.bytes_of(token)[0] >> 6 == 2, last)  # the rest of a character
+        return [vocabulary.previous, *prompt] * bool(prompt) + vocabulary.opening(self._language, timed)
+
+    def _fitting(self, terms: Sequence[str]) -> list[str]:
+        room = _TERM_TOKENS
+
+        def fits(term: str) -> bool:
+            nonlocal room
+            return (room := room - len(self._vocabulary.encode(f" {term},"))) >= 0
+
+        return list(takewhile(fits, terms))

@@ -1,0 +1,1 @@
+"""Eight-bit kernels that the large networks share: products, attention and norms."""
