@@ -2,10 +2,10 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from itertools import groupby
+from itertools import groupby, pairwise
 from typing import NamedTuple
 
-from .cutting import deepest_cut, trimmed
+from .cutting import deepest_cut, pauses, trimmed
 from .listening import Heard
 from .passages import Passage, PassageWord, Request, mean_score, phrases, right_letters
 from .regressions import voice_chance
@@ -27,18 +27,42 @@ def checked(write: Callable[[Heard, Request], Passage], heard: Heard, request: R
     passage = write(heard, request)
     if depth == SETTINGS.depth:
         return passage
-    inner = replace(
-        request,
-        nbest=1,
-        earlier=(),
-        expected=request.expected if passage.is_lost else passage.language or request.expected,
-    )
-    for start, end in _to_try(heard, passage, is_open=len(request.languages) != 1):
-        again = checked(write, trimmed(heard.between(start, end)), inner, depth + 1)
-        if _is_better(again, passage.within(start, end)):
-            is_whole = len(passage.within(start, end)) == len(passage.words)
-            passage = replace(again, draft=passage.draft) if is_whole else passage.spliced(start, end, again)
+
+    def try_alone(passage: Passage, start: float, end: float, expected: str | None) -> Passage:
+        inner = replace(request, nbest=1, earlier=(), expected=expected)
+        again = checked(write, trimmed(heard.between(start, end)).alone, inner, depth + 1)
+        if not _is_better(again, words := passage.within(start, end)):
+            return passage
+        return (
+            passage.spliced(start, end, again)
+            if len(words) < len(passage.words)
+            else replace(again, draft=passage.draft)
+        )
+
+    expected = request.expected if passage.is_lost else passage.language or request.expected
+    utterances = _utterances(heard)
+    for start, end in list(_suspect_stretches(heard, passage, is_open=len(request.languages) != 1)):
+        if utterances and _is_mixed(passage):
+            break
+        passage = try_alone(passage, start, end, expected)
+    # A writer bends all of a segment towards one language, so where there are two, every utterance is suspect.
+    for start, end in utterances if _is_mixed(passage) else ():
+        passage = try_alone(passage, start, end, Passage(passage.within(start, end)).language)
     return passage
+
+
+def _is_mixed(passage: Passage) -> bool:
+    return len({word.language for word in passage.words}) > 1
+
+
+def _utterances(heard: Heard) -> list[tuple[float, float]]:
+    """Its parts between long pauses, if it has several. A word or two stay with their neighbours."""
+    least, cuts = heard.frames(SETTINGS.doubtful_speech), [0]
+    for middle in pauses(heard, SETTINGS.utterance_pause).sum(axis=1) // 2:
+        if min(heard.is_speech[cuts[-1] : middle].sum(), heard.is_speech[middle:].sum()) >= least:
+            cuts.append(int(middle))
+    times = [heard.start + frame * heard.frame_seconds for frame in cuts]
+    return list(pairwise([*times, heard.end])) if times[1:] else []
 
 
 def unwritten(heard: Heard, words: Sequence[PassageWord]) -> Iterator[tuple[float, float]]:
@@ -50,7 +74,7 @@ def unwritten(heard: Heard, words: Sequence[PassageWord]) -> Iterator[tuple[floa
             yield gap.start + frames[0] * gap.frame_seconds, gap.start + (frames[-1] + 1) * gap.frame_seconds
 
 
-def _to_try(heard: Heard, passage: Passage, is_open: bool) -> Iterator[tuple[float, float]]:
+def _suspect_stretches(heard: Heard, passage: Passage, is_open: bool) -> Iterator[tuple[float, float]]:
     """With one language given, only skipped speech counts, and the doubtful phrases beside it."""
     for is_suspect, run in groupby(_stretches(heard, passage.words), lambda each: each.is_suspect):
         stretches = list(run)
@@ -88,7 +112,9 @@ def _stretches(heard: Heard, words: Sequence[PassageWord]) -> Iterator[_Stretch]
 
 
 def _is_better(again: Passage, words: Sequence[PassageWord]) -> bool:
-    if not again.words or (again.is_lost and words):
+    """What a writer makes of a scrap of noisy speech is mostly wrong, so it has to be sure of it."""
+    least = min(SETTINGS.sure_score, mean_score(words)) if words else SETTINGS.sure_score
+    if not again.words or again.is_lost or mean_score(again.words) < least:
         return False
     is_other = again.language != Passage(words).language and again.language_chance > SETTINGS.sure_language
     return is_other or right_letters(again.words) > right_letters(words)

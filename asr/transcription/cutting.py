@@ -17,14 +17,15 @@ _KNOWN = ("en", "ko", "zh")
 
 def heard_segments(listener: Listener, blocks: Iterable[np.ndarray], jobs: int, one_language: bool) -> Iterator[Heard]:
     """Silence, hum and even noise are left out."""
-    held = None
+    held, follows_change = None, False
     for window in _windows(listener, blocks, jobs):
         if window is not None:
             held = window if held is None else held.then(window)
         while held is not None and (window is None or held.seconds > SETTINGS.whole):
-            cut = _first_cut(held, one_language)
-            yield trimmed(held[:cut])
-            held = held[cut:] if cut < len(held) else None
+            cut, is_change = _first_cut(held, one_language)
+            segment = trimmed(held[:cut])
+            yield segment.alone if is_change or follows_change else segment
+            held, follows_change = held[cut:] if cut < len(held) else None, is_change
 
 
 def _windows(listener: Listener, blocks: Iterable[np.ndarray], jobs: int) -> Iterator[Heard | None]:
@@ -68,16 +69,17 @@ def deepest_cut(heard: Heard, first: int, end: int) -> int:
     return first + deepest_pause(np.minimum(heard.silence_costs[first:end], MOST_COST), heard.frame_seconds)
 
 
-def _first_cut(heard: Heard, one_language: bool) -> int:
+def _first_cut(heard: Heard, one_language: bool) -> tuple[int, bool]:
+    """And whether the language changes there."""
     is_whole, longest = heard.seconds <= SETTINGS.whole, heard.frames(SETTINGS.longest)
     margin = heard.frames(SETTINGS.parting_pause / 3)
-    cuts = [] if one_language else _changes_of_language(heard)
+    cuts = [] if one_language else [(frame, True) for frame in _changes_of_language(heard)]
     for first, end in pauses(heard, SETTINGS.parting_pause).tolist():
         if end - first >= 3 * margin:
-            cuts.append(first + margin if first else end - margin)
-    if cuts and (is_whole or min(cuts) <= longest):
+            cuts.append((first + margin if first else end - margin, False))
+    if cuts and (is_whole or min(cuts)[0] <= longest):
         return min(cuts)
-    return len(heard) if is_whole else deepest_cut(heard, heard.frames(SETTINGS.shortest), longest)
+    return len(heard) if is_whole else deepest_cut(heard, heard.frames(SETTINGS.shortest), longest), False
 
 
 def _changes_of_language(heard: Heard) -> list[int]:
@@ -85,6 +87,8 @@ def _changes_of_language(heard: Heard) -> list[int]:
     middles = [
         (first + end) // 2 for first, end in pauses(heard, SETTINGS.phrase_pause) if 0 < first < end < len(heard)
     ]
+    if not middles:
+        return []
     totals, paths = np.zeros(len(_KNOWN) + 1), [list[int]() for _ in range(len(_KNOWN) + 1)]
     for first, end in pairwise([0, *middles, len(heard)]):
         best, phrase = int(totals.argmax()), heard[first:end]
@@ -92,6 +96,13 @@ def _changes_of_language(heard: Heard) -> list[int]:
         paths = [
             [*paths[best], int(first)] if total < changed else path for total, path in zip(totals, paths, strict=True)
         ]
-        fits = np.array([*(phrase.cosines[code] for code in _KNOWN), SETTINGS.known_cosine])
-        totals = np.maximum(totals, changed) + phrase.speech_seconds * fits
+        is_clear = max(phrase.cosines[code] for code in _KNOWN) > SETTINGS.clear_cosine
+        cosines = (phrase if is_clear or phrase.speech_seconds < SETTINGS.doubtful_speech else phrase.alone).cosines
+        fits = np.array([*(cosines[code] for code in _KNOWN), SETTINGS.known_cosine])
+        totals = np.maximum(totals, changed) + _evidence_seconds(phrase.speech_seconds) * fits
     return paths[int(totals.argmax())]
+
+
+def _evidence_seconds(speech: float) -> float:
+    """A word or two of any language have a low cosine with all of them, so they count for little."""
+    return speech * min(speech / SETTINGS.telling_speech, 1) ** 2

@@ -13,6 +13,7 @@ from ..model.language_identification import language_cosines
 from ..model.scorer import Scorer
 from ..search.goodness_of_pronunciation import running_mean
 from ..search.voice_activity import best_and_silence_costs, speech_frames
+from .settings import SETTINGS
 
 _CLEAREST_SECONDS = 0.4
 
@@ -81,6 +82,11 @@ class Heard(Clip):
             np.append(self.silence_costs, other.silence_costs),
         )
 
+    @cached_property
+    def alone(self) -> "Heard":
+        """Scored afresh. The encoder attends to all of a window, so a phrase sounds somewhat like its neighbours."""
+        return self.listener.heard(self.segment, self.listener.scorer.scores(self.segment.samples))
+
     def between(self, start: float, end: float) -> "Heard":
         """The whole frames between two seconds of the recording."""
         first, last = (round((time - self.start) / self.frame_seconds, 3) for time in (start, end))
@@ -112,6 +118,10 @@ class Heard(Clip):
         """Of its speech, with each language that the identifier has learnt."""
         assert self.scores.languages is not None
         return language_cosines(self.scores.languages[self.is_speech].sum(axis=0))
+
+    @property
+    def is_english(self) -> bool:
+        return self.cosines["en"] > SETTINGS.sure_cosine
 
     @property
     def voice_evidence(self) -> np.ndarray:

@@ -18,6 +18,8 @@ class Settings(NamedTuple):
 
     # The language identifier knows English, Korean and Mandarin by their cosines. Below this, it is another language.
     known_cosine: float = 0.5
+    clear_cosine: float = 0.7  # a phrase with less is listened to alone
+    telling_speech: float = 2.5  # a shorter phrase counts for less than its length
     change_cost: float = 0.35  # in cosine times seconds of speech, for a change of language
     sure_cosine: float = 0.65  # lets the second writer go first, which spares the first one's download
 
@@ -26,11 +28,14 @@ class Settings(NamedTuple):
     reported_speech: float = 1.0  # if so much still has no text, the user is told
     reported_chance: float = 0.9  # that it is speech; music would otherwise be reported
     # A phrase with a lower mean log probability for its tokens may be in another language, and is tried alone.
-    doubtful_score: float = -0.45
+    doubtful_score: float = -0.2
     doubtful_speech: float = 0.8  # a shorter one shows no language
+    sure_score: float = -0.45  # the least for words that are found by trying again
+    utterance_pause: float = 0.5
     depth: int = 2  # of tries within tries
 
     expected_bonus: float = 3.0  # in log probability, for the language of the speech around
+    fluent_score: float = -0.3  # above it, the language of Parakeet's text is what Whisper is told to expect
     sure_language: float = 0.7  # with a lower chance, the language is in doubt
 
 

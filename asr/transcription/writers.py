@@ -15,7 +15,7 @@ from ...neural.whisper import loading as whisper
 from ..model.folder import Model
 from .listening import Heard
 from .parakeet.writer import ParakeetWriter
-from .passages import Passage, Request, Writer
+from .passages import Passage, Request, Writer, mean_score
 from .settings import SETTINGS
 from .whisper.writer import WhisperWriter
 
@@ -110,6 +110,8 @@ class Writers:
         first = writer.write(heard, request)
         if not (others and first.is_lost):
             return replace(first, is_lost=False)
+        if first.words and mean_score(first.words) > SETTINGS.fluent_score:
+            request = replace(request, expected=first.language)
         second = second or self._second_opinion(heard, request)
         if second is None:
             return first

@@ -70,13 +70,20 @@ class _Hypothesis:
 
 
 class BeamSearch:
-    """For one segment. `barred` tokens are never written."""
+    """For one segment. `barred` tokens are never written, and a blank pays the `skip_costs` of the frames it passes."""
 
     def __init__(
-        self, network: Network, frames: np.ndarray, beam: Beam, barred: np.ndarray, fusions: Sequence[Fusion] = ()
+        self,
+        network: Network,
+        frames: np.ndarray,
+        skip_costs: np.ndarray,
+        beam: Beam,
+        barred: np.ndarray,
+        fusions: Sequence[Fusion] = (),
     ) -> None:
         self._network, self._transducer, self._frames = network, Transducer(network), frames
         self._beam, self._barred, self._fusions = beam, barred, fusions
+        self._skipped = np.cumsum([0, *skip_costs]).tolist()
         self._waiting: dict[int, dict[Hashable, _Hypothesis]] = defaultdict(dict)
 
     def run(self) -> list[Sentence]:
@@ -128,6 +135,7 @@ class BeamSearch:
                 stays = duration == 0 and not is_blank and hypothesis.at_this_frame < _MOST_AT_A_FRAME
                 frame = min(hypothesis.frame + max(duration, not stays), len(self._frames))
                 trace = hypothesis.trace if is_blank else (emission, hypothesis.trace)
+                score -= (self._skipped[frame] - self._skipped[hypothesis.frame]) * is_blank
                 self._add(_Hypothesis(following, frame, score + bonus, trace, stays * (hypothesis.at_this_frame + 1)))
 
     def _longer(self, text: _Text, token: int) -> tuple[float, _Text]:

@@ -8,6 +8,7 @@ import numpy as np
 
 from ....lang import get_language
 from ....neural.parakeet.loading import Parakeet
+from ....neural.parakeet.network import FRAME_SECONDS
 from ....neural.parakeet.spectrogram import normalized_log_mel
 from ...model.folder import Model
 from ...search.hypotheses import Hypothesis, Word
@@ -27,6 +28,8 @@ from .words import Reading, emission_times, text_words
 # A wider beam finds the paths that skip whole sentences, which the transducer scores too well.
 _BEAM, _FUSED_BEAM = Beam(2.5, 4, 3), Beam(4.0, 8, 3)
 _NBEST_MARGIN, _MOST_TEXTS = 7.0, 64
+_SKIP_COST = 8.0  # in log probability, for a second of speech
+_ENGLISH_BONUS = 20.0  # in log probability, for a unit of the identifier's cosine
 _PEAK, _SHORTEST_SECONDS = 0.5, 0.1
 _SURE_SCRIPT = 0.999  # the chance of its language, above which a text may stay in another script than was expected
 _SURE_SCORE, _SURE_WORDS = -0.1, 4  # such a phrase is in one of its languages, whatever the rest is in
@@ -58,7 +61,7 @@ class ParakeetWriter:
             chance(stored_weights("parakeet", own), evidence[own]) > 0.5 for own in ("speech", "lost")
         )
         if not (reading.words and is_speech):
-            return Passage(is_lost=bool(is_speech and is_lost), evidence=evidence)
+            return Passage(is_lost=bool(is_speech and is_lost and not heard.is_english), evidence=evidence)
         drafter = self._drafter(reading.languages[0] if len(set(reading.languages)) == 1 else None, request)
         words, evidence["words"] = timed_words(reading, heard, drafter, request.vocabulary)
         return Passage(
@@ -66,7 +69,7 @@ class ParakeetWriter:
             reading.sentence.score,
             [self._alternative(heard, each) for each in others],
             reading.chance,
-            is_lost=bool(is_lost) and not any(map(_is_sure, phrases(words))),
+            is_lost=bool(is_lost) and not heard.is_english and not any(map(_is_sure, phrases(words))),
             draft=drafter.draft(heard) if drafter else NO_DRAFT,
             evidence=evidence,
         )
@@ -76,9 +79,10 @@ class ParakeetWriter:
 
     def _priors(self, heard: Heard, request: Request) -> dict[str, float]:
         """For each language that it may write, in log probability."""
-        priors = {code: 0.0 for code in request.languages or self.languages if code in self.languages}
-        expected = "en" if heard.cosines["en"] > SETTINGS.sure_cosine else request.expected
-        return priors | {code: SETTINGS.expected_bonus for code in priors if code == expected}
+        allowed = [code for code in request.languages or self.languages if code in self.languages]
+        english = _ENGLISH_BONUS * (heard.cosines["en"] - SETTINGS.known_cosine)
+        bonuses = {"en": english} if heard.is_english else {request.expected or "": SETTINGS.expected_bonus}
+        return {code: bonuses.get(code, 0.0) for code in allowed}
 
     def _read(
         self, heard: Heard, request: Request, priors: dict[str, float], languages: Sequence[str], likely: str | None
@@ -89,10 +93,12 @@ class ParakeetWriter:
             scripts |= vocabulary.kept(
                 scripts_in, lambda: scripts_in("".join(each.text for each in vocabulary.entries))
             )
-        fusions = list(self._fusions(heard, request, likely))
+        frames, fusions = self._encoded(heard), list(self._fusions(heard, request, likely))
 
         def search(beam: Beam) -> list[Sentence]:
-            return BeamSearch(network, self._encoded(heard), beam, _barred(self.checkpoint, scripts), fusions).run()
+            return BeamSearch(
+                network, frames, _skip_costs(heard, len(frames)), beam, _barred(self.checkpoint, scripts), fusions
+            ).run()
 
         best, others = search(_FUSED_BEAM if fusions else _BEAM)[0], []
         if request.nbest > 1:
@@ -135,6 +141,12 @@ def _barred(checkpoint: Parakeet, scripts: frozenset[str]) -> np.ndarray:
     """The special tokens, and those with letters of other scripts."""
     pieces = checkpoint.pieces[: checkpoint.network.blank]
     return np.array([token for token, piece in enumerate(pieces) if not (piece and scripts_in(piece) <= scripts)], int)
+
+
+def _skip_costs(heard: Heard, frames: int) -> np.ndarray:
+    """The HMMs have their say in the search: a blank costs something where they hear speech."""
+    edges = np.minimum(np.arange(frames + 1) * FRAME_SECONDS / heard.frame_seconds, len(heard)).astype(int)
+    return _SKIP_COST * heard.frame_seconds * np.diff(np.cumsum([0, *heard.is_speech])[edges])
 
 
 def _is_sure(phrase: Sequence[PassageWord]) -> bool:
