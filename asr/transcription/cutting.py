@@ -9,10 +9,8 @@ import numpy as np
 from ...audio.activity import loud_frames
 from ...audio.pauses import AudioSegment, deepest_pause
 from ..search.segmentation import MOST_COST, scored_segments
-from .listening import Heard, Listener
+from .listening import KNOWN_LANGUAGES, Heard, Listener
 from .settings import SETTINGS
-
-_KNOWN = ("en", "ko", "zh")
 
 
 def heard_segments(listener: Listener, blocks: Iterable[np.ndarray], jobs: int, one_language: bool) -> Iterator[Heard]:
@@ -89,16 +87,16 @@ def _changes_of_language(heard: Heard) -> list[int]:
     ]
     if not middles:
         return []
-    totals, paths = np.zeros(len(_KNOWN) + 1), [list[int]() for _ in range(len(_KNOWN) + 1)]
+    totals, paths = np.zeros(len(KNOWN_LANGUAGES) + 1), [list[int]() for _ in range(len(KNOWN_LANGUAGES) + 1)]
     for first, end in pairwise([0, *middles, len(heard)]):
         best, phrase = int(totals.argmax()), heard[first:end]
         changed = totals[best] - SETTINGS.change_cost
         paths = [
             [*paths[best], int(first)] if total < changed else path for total, path in zip(totals, paths, strict=True)
         ]
-        is_clear = max(phrase.cosines[code] for code in _KNOWN) > SETTINGS.clear_cosine
+        is_clear = max(phrase.cosines[code] for code in KNOWN_LANGUAGES) > SETTINGS.clear_cosine
         cosines = (phrase if is_clear or phrase.speech_seconds < SETTINGS.doubtful_speech else phrase.alone).cosines
-        fits = np.array([*(cosines[code] for code in _KNOWN), SETTINGS.known_cosine])
+        fits = np.array([*(cosines[code] for code in KNOWN_LANGUAGES), SETTINGS.known_cosine])
         totals = np.maximum(totals, changed) + _evidence_seconds(phrase.speech_seconds) * fits
     return paths[int(totals.argmax())]
 

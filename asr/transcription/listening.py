@@ -15,6 +15,8 @@ from ..search.goodness_of_pronunciation import running_mean
 from ..search.voice_activity import best_and_silence_costs, speech_frames
 from .settings import SETTINGS
 
+KNOWN_LANGUAGES = ("en", "ko", "zh")  # that the identifier tells well
+
 _CLEAREST_SECONDS = 0.4
 
 
@@ -122,6 +124,12 @@ class Heard(Clip):
     @property
     def is_english(self) -> bool:
         return self.cosines["en"] > SETTINGS.sure_cosine
+
+    def language_priors(self, expected: str | None) -> dict[str, float]:
+        """In log probability: for the language that it sounds like, or else for the one that is `expected`."""
+        if (cosine := self.cosines[known := max(KNOWN_LANGUAGES, key=self.cosines.__getitem__)]) > SETTINGS.sure_cosine:
+            return {known: SETTINGS.cosine_bonus * (cosine - SETTINGS.known_cosine)}
+        return {expected: SETTINGS.expected_bonus} if expected else {}
 
     @property
     def voice_evidence(self) -> np.ndarray:

@@ -34,6 +34,7 @@ class Settings(NamedTuple):
     utterance_pause: float = 0.5
     depth: int = 2  # of tries within tries
 
+    cosine_bonus: float = 20.0  # in log probability, for each unit by which a sure cosine passes `known_cosine`
     expected_bonus: float = 3.0  # in log probability, for the language of the speech around
     fluent_score: float = -0.3  # above it, the language of Parakeet's text is what Whisper is told to expect
     sure_language: float = 0.7  # with a lower chance, the language is in doubt

@@ -17,7 +17,6 @@ from ..drafting import NO_DRAFT, Drafter
 from ..listening import Heard
 from ..passages import Passage, PassageWord, Request, in_recording, mean_score, phrases
 from ..regressions import chance, stored_weights
-from ..settings import SETTINGS
 from .beam_search import Beam, BeamSearch, Fusion, Sentence
 from .evidence import segment_evidence
 from .fusion import NgramFusion, TermBias, TermIndex
@@ -29,7 +28,6 @@ from .words import Reading, emission_times, text_words
 _BEAM, _FUSED_BEAM = Beam(2.5, 4, 3), Beam(4.0, 8, 3)
 _NBEST_MARGIN, _MOST_TEXTS = 7.0, 64
 _SKIP_COST = 8.0  # in log probability, for a second of speech
-_ENGLISH_BONUS = 20.0  # in log probability, for a unit of the identifier's cosine
 _PEAK, _SHORTEST_SECONDS = 0.5, 0.1
 _SURE_SCRIPT = 0.999  # the chance of its language, above which a text may stay in another script than was expected
 _SURE_SCORE, _SURE_WORDS = -0.1, 4  # such a phrase is in one of its languages, whatever the rest is in
@@ -80,8 +78,7 @@ class ParakeetWriter:
     def _priors(self, heard: Heard, request: Request) -> dict[str, float]:
         """For each language that it may write, in log probability."""
         allowed = [code for code in request.languages or self.languages if code in self.languages]
-        english = _ENGLISH_BONUS * (heard.cosines["en"] - SETTINGS.known_cosine)
-        bonuses = {"en": english} if heard.is_english else {request.expected or "": SETTINGS.expected_bonus}
+        bonuses = heard.language_priors(request.expected)
         return {code: bonuses.get(code, 0.0) for code in allowed}
 
     def _read(

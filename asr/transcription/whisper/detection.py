@@ -8,7 +8,6 @@ from ....neural.whisper.loading import Whisper
 from ...search.goodness_of_pronunciation import running_mean
 from ..drafting import SoundScorer
 from ..regressions import chance, voice_weights
-from ..settings import SETTINGS
 from .encoding import Encoded
 from .prompts import Prompter
 from .speculation import Guesser
@@ -36,14 +35,14 @@ def voice_evidence(encoded: Encoded, scorer: SoundScorer) -> np.ndarray:
 
 
 def detect_language(
-    encoded: Encoded, whisper: Whisper, scorer: SoundScorer, allowed: Sequence[str], expected: str | None
+    encoded: Encoded, whisper: Whisper, scorer: SoundScorer, allowed: Sequence[str], bonuses: dict[str, float]
 ) -> tuple[str, float] | None:
     """The likeliest of those `allowed`, and its chance. None if the sound is plainly no speech."""
     if len(allowed) == 1:
         return allowed[0], 1.0
     if chance(voice_weights(whisper.network.width), voice_evidence(encoded, scorer)) < _LEAST_CHANCE:
         return None
-    priors = _PRIORS | ({expected: SETTINGS.expected_bonus} if expected else {})
+    priors = _PRIORS | bonuses
     scores = {code: encoded.languages[code] + priors.get(code, 0) for code in allowed}
     ranked = sorted(scores, key=lambda code: -scores[code])
     margin = _MARGIN_OF_USUAL if (best := ranked[0]) in priors else _MARGIN

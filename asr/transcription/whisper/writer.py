@@ -42,7 +42,8 @@ class WhisperWriter:
             return Passage()
         allowed = [code for code in request.languages or self.languages if code in self.languages]
         scorer = recognisers.bundled_scorer("en", self.shares_encoder)
-        if (detected := detect_language(encoded, self.checkpoint, scorer, allowed, request.expected)) is None:
+        bonuses = heard.language_priors(request.expected)
+        if (detected := detect_language(encoded, self.checkpoint, scorer, allowed, bonuses)) is None:
             return Passage()
         language, language_chance = detected
         passage = self.transcriber(language, request.vocabulary).transcribe(encoded, request.earlier)
