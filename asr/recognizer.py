@@ -75,7 +75,7 @@ class _TwoPasses:
             outcomes.append(outcome)
             yield outcome
         if not warns_of_language(check, source.name, outcomes):
-            warn_of_foreign_stretches(decoder.language, source.name, outcomes)
+            warn_of_foreign_stretches(source.name, outcomes)
         narrow = [each.narrow for each in outcomes if each.hypotheses[0].words]
         if narrow and (all(narrow) or source.rate <= _TELEPHONE_RATE < self.sample_rate):
             log.warning(f"{source.name}: {NARROW_WARNING}")

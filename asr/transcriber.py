@@ -72,7 +72,7 @@ class Transcriber:
         encoder: str | PathLike[str] | None = None,
         fillers: bool = False,
     ) -> None:
-        if isinstance(model, str) and is_whisper_size(model) and not Path(model).exists():
+        if isinstance(model, str) and is_whisper_size(model) and not (Path(model) / "model.json").exists():
             raise OptionError(f"`model` names a recogniser; for Whisper {model}, give `whisper`")
         entries = [] if words is None else read_entries(words)
         self._vocabulary, self._fillers = OwnVocabulary(entries, None if lm is None else _read_lm(Path(lm))), fillers

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import pytest
+from made_up_parakeet import write_parakeet
 from made_up_whisper import write_whole_whisper
 from support import ROOT, write_tone_corpus, write_whisper
 
@@ -93,6 +94,11 @@ def small_encoder(tmp_path_factory):
 @pytest.fixture(scope="session")
 def made_up_whisper(tmp_path_factory):
     return write_whole_whisper(tmp_path_factory.mktemp("whisper"))
+
+
+@pytest.fixture(scope="session")
+def made_up_parakeet(tmp_path_factory):
+    return write_parakeet(tmp_path_factory.mktemp("parakeet"))
 
 
 @pytest.fixture(scope="session")

@@ -3,10 +3,10 @@
 import re
 import shlex
 
-from support import download_failure, require_download
+from support import PARAKEET, download_failure, require_download
 
 # Without the downloads the other examples still run, and the test then counts as skipped.
-CHECKPOINTS = ("nvidia/parakeet-tdt-0.6b-v3", "openai/whisper-base")
+CHECKPOINTS = (PARAKEET, "openai/whisper-base")
 NEEDS_CHECKPOINTS = re.compile("syllavox transcribe|--whisper|--parakeet|Transcriber")
 
 

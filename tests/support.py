@@ -17,6 +17,7 @@ from syllavox.neural.hub import Repository
 ROOT = Path(__file__).resolve().parents[1]
 DATA = ROOT / "tests" / "data"
 RATE = 16_000
+PARAKEET, TURBO = "nvidia/parakeet-tdt-0.6b-v3", "openai/whisper-large-v3-turbo"
 WORDS = ("go", "stop", "left", "right", "yes", "no", "number", "seven")
 
 
@@ -24,7 +25,7 @@ WORDS = ("go", "stop", "left", "right", "yes", "no", "number", "seven")
 def download_failure(name):
     try:
         repository = Repository(name, "it is needed here")
-        weight_files(repository), repository.first_of("tokenizer.json")
+        weight_files(repository), repository.first_of("tokenizer.json"), repository.first_of("config.json")
     except SyllavoxError as error:
         return str(error)
 

@@ -15,14 +15,17 @@ main()
 """
 
 
-def test_a_command_leaves_nothing_in_the_home_folder_and_opens_no_connection(tmp_path, made_up_whisper):
+def test_a_command_leaves_nothing_in_the_home_folder_and_opens_no_connection(
+    tmp_path, made_up_whisper, made_up_parakeet
+):
     from syllavox.base.cache import cache_root
 
     (home := tmp_path / "home").mkdir()
     # ONNX Runtime keeps quiet by itself where it sees that it runs in CI.
     kept = {name: os.environ[name] for name in ("PATH", "SYSTEMROOT", "PYTHONPYCACHEPREFIX") if name in os.environ}
     environment = kept | {"HOME": str(home), "TMPDIR": str(home), "SYLLAVOX_CACHE": str(cache_root())}
-    for command in (["decode"], ["transcribe", "--whisper", made_up_whisper, "--language", "en"]):
+    writers = (["--whisper", made_up_whisper], ["--parakeet", made_up_parakeet])
+    for command in (["decode"], *(["transcribe", *writer, "--language", "en"] for writer in writers)):
         arguments = [sys.executable, "-B", "-c", WATCHED, *command, ROOT / "examples" / "hello.wav"]
         subprocess.run(arguments, env=environment, check=True)
     assert list(home.rglob("*")) == []

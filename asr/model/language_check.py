@@ -20,8 +20,8 @@ _FOREIGN_WEIGHTS = (-11.33, -11.91, 1.32, 1.43, -1.92, 4.48)
 _CLEARLY_ENGLISH = 0.86  # over this cosine the fit is not computed
 _FULL_SECONDS = 4  # of words; the regression has seen few clips with more
 
-_PHRASE_PAUSE, _PHRASE_SECONDS = 0.4, 1.5
-_PHRASE_SHARE = 0.6  # of the cosine above: a long recording has many phrases, and none of its own should be named
+_PHRASE_PAUSE, _PHRASE_SECONDS = 0.3, 1.2
+_PHRASE_COSINE = 0.47  # one English phrase in 340 of the dev sets lies below it
 _KEPT_SECONDS, _JUDGED_SECONDS, _LEAST_SECONDS, _MARGIN_SECONDS = 120, 15, 0.8, 0.2
 
 Spans = Sequence[tuple[float, float]]  # the seconds that hold speech
@@ -38,16 +38,16 @@ def within(spans: Spans, start: float, step: float, count: int) -> np.ndarray:
     return is_near
 
 
-def foreign_phrases(
-    language: str, words: Spans, frames: np.ndarray, start: float, step: float
-) -> Iterator[tuple[float, float]]:
-    """The times of those that are long enough to judge. `frames` are embeddings of the language, from `start` on."""
+def foreign_phrases(words: Spans, frames: np.ndarray, start: float, step: float) -> Iterator[tuple[float, float]]:
+    """The times of those that do not sound English. `frames` are embeddings of the language, from `start` on."""
     ends = [place for place in range(1, len(words)) if words[place][0] - words[place - 1][1] >= _PHRASE_PAUSE]
     for phrase in (words[first:end] for first, end in pairwise([0, *ends, len(words)])):
-        if language in CHECKED_LANGUAGES and sum(end - first for first, end in phrase) >= _PHRASE_SECONDS:
-            cosine = language_cosines(frames[within(phrase, start, step, len(frames))].sum(axis=0))[language]
-            if cosine < _PHRASE_SHARE * CHECKED_LANGUAGES[language][1]:
-                yield phrase[0][0], phrase[-1][1]
+        is_judged = sum(end - first for first, end in phrase) >= _PHRASE_SECONDS
+        if (
+            is_judged
+            and language_cosines(frames[within(phrase, start, step, len(frames))].sum(axis=0))["en"] < _PHRASE_COSINE
+        ):
+            yield phrase[0][0], phrase[-1][1]
 
 
 class WordFit(NamedTuple):

@@ -47,7 +47,7 @@ class SegmentDecoder:
         if segment.scores and (frames := segment.scores.languages) is not None:
             spans = [(word.start, word.end) for word in words]
             language = frames[within(spans, start, step, len(frames))].sum(axis=0)
-            foreign = list(foreign_phrases(self.language, spans, frames, start, step))
+            foreign = list(foreign_phrases(spans, frames, start, step)) if self.language == "en" else []
             is_short = bool(words) and words[-1].end - words[0].start < _SHORT_SECONDS
             if self.judges_misfit and is_short and may_be_foreign(language):
                 fit = _word_fit(words, sentence_misfit(sentences[0], segment.scores, self.scorer.topology))

@@ -6,11 +6,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...base.times import clock_times
-from ..model.language_check import CHECKED_LANGUAGES, LanguageCheck
+from ..model.language_check import LanguageCheck
 from .hypotheses import Outcome
 
 # A model with no language head pays for a run of the bundled encoder, so only if its words are less sure than this.
 _SURE = 0.8
+_JOINED_SECONDS, _CLIP_SECONDS = 3, 8
 
 log = logging.getLogger(__name__)
 
@@ -25,10 +26,15 @@ def warns_of_language(check: LanguageCheck, name: str, outcomes: Sequence[Outcom
     return check.warns(name, spans, remedy, np.sum(embeddings, axis=0) if embeddings else None, fit)
 
 
-def warn_of_foreign_stretches(language: str, name: str, outcomes: Sequence[Outcome]) -> None:
-    """In a recording that is mostly in the model's `language`."""
-    if stretches := [stretch for each in outcomes for stretch in each.foreign]:
+def warn_of_foreign_stretches(name: str, outcomes: Sequence[Outcome]) -> None:
+    """In a recording that is mostly English. A short clip has been judged as a whole."""
+    stretches = list[tuple[float, float]]()
+    for start, end in (stretch for each in outcomes for stretch in each.foreign):
+        goes_on = stretches and start - stretches[-1][1] < _JOINED_SECONDS
+        stretches.append((stretches.pop()[0] if goes_on else start, end))
+    spoken = sum(word.end - word.start for each in outcomes for word in each.hypotheses[0].words)
+    if stretches and spoken > _CLIP_SECONDS:
         log.warning(
-            f"{name}: the speech at {clock_times(stretches)} does not sound like {CHECKED_LANGUAGES[language][0]}; "
+            f"{name}: the speech at {clock_times(stretches)} does not sound like English; "
             "syllavox transcribe writes each part in its own language"
         )

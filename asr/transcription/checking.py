@@ -24,13 +24,17 @@ class _Stretch(NamedTuple):
 def checked(write: Callable[[Heard, Request], Passage], heard: Heard, request: Request, depth: int = 0) -> Passage:
     if heard.speech_seconds < SETTINGS.least_speech:
         return Passage()
+    if request.expected and is_scrap(heard):
+        request = replace(request, languages=(request.expected,))
     passage = write(heard, request)
-    if depth == SETTINGS.depth:
+    if depth == SETTINGS.depth or passage.foreign:
         return passage
 
     def try_alone(passage: Passage, start: float, end: float, expected: str | None) -> Passage:
         inner = replace(request, nbest=1, earlier=(), expected=expected)
         again = checked(write, trimmed(heard.between(start, end)).alone, inner, depth + 1)
+        if again.foreign:
+            return replace(passage, foreign=[*passage.foreign, *again.foreign])
         if not _is_better(again, words := passage.within(start, end)):
             return passage
         return (
@@ -39,7 +43,7 @@ def checked(write: Callable[[Heard, Request], Passage], heard: Heard, request: R
             else replace(again, draft=passage.draft)
         )
 
-    expected = request.expected if passage.is_lost else passage.language or request.expected
+    expected = passage.language or request.expected
     utterances = _utterances(heard)
     for start, end in list(_suspect_stretches(heard, passage, is_open=len(request.languages) != 1)):
         if utterances and _is_mixed(passage):
@@ -49,6 +53,11 @@ def checked(write: Callable[[Heard, Request], Passage], heard: Heard, request: R
     for start, end in utterances if _is_mixed(passage) else ():
         passage = try_alone(passage, start, end, Passage(passage.within(start, end)).language)
     return passage
+
+
+def is_scrap(heard: Heard) -> bool:
+    """Whether it is too short to show its language, and so takes that of the speech around it."""
+    return heard.speech_seconds < SETTINGS.scrap_speech and not heard.language_priors(None)
 
 
 def _is_mixed(passage: Passage) -> bool:
@@ -114,7 +123,7 @@ def _stretches(heard: Heard, words: Sequence[PassageWord]) -> Iterator[_Stretch]
 def _is_better(again: Passage, words: Sequence[PassageWord]) -> bool:
     """What a writer makes of a scrap of noisy speech is mostly wrong, so it has to be sure of it."""
     least = min(SETTINGS.sure_score, mean_score(words)) if words else SETTINGS.sure_score
-    if not again.words or again.is_lost or mean_score(again.words) < least:
+    if not again.words or mean_score(again.words) < least:
         return False
     is_other = again.language != Passage(words).language and again.language_chance > SETTINGS.sure_language
     return is_other or right_letters(again.words) > right_letters(words)

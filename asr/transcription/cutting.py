@@ -83,22 +83,34 @@ def _first_cut(heard: Heard, one_language: bool) -> tuple[int, bool]:
 def _changes_of_language(heard: Heard) -> list[int]:
     """Viterbi over the phrases, among the languages that the identifier knows well and all the others as one."""
     middles = [
-        (first + end) // 2 for first, end in pauses(heard, SETTINGS.phrase_pause) if 0 < first < end < len(heard)
+        (first + end) // 2
+        for first, end in pauses(heard, SETTINGS.phrase_pause).tolist()
+        if 0 < first < end < len(heard)
     ]
-    if not middles:
+    if (
+        len(phrases := [each for own in pairwise([0, *middles, len(heard)]) for each in _short_phrases(heard, *own)])
+        < 2
+    ):
         return []
     totals, paths = np.zeros(len(KNOWN_LANGUAGES) + 1), [list[int]() for _ in range(len(KNOWN_LANGUAGES) + 1)]
-    for first, end in pairwise([0, *middles, len(heard)]):
+    for first, end in phrases:
         best, phrase = int(totals.argmax()), heard[first:end]
         changed = totals[best] - SETTINGS.change_cost
-        paths = [
-            [*paths[best], int(first)] if total < changed else path for total, path in zip(totals, paths, strict=True)
-        ]
+        paths = [[*paths[best], first] if total < changed else path for total, path in zip(totals, paths, strict=True)]
         is_clear = max(phrase.cosines[code] for code in KNOWN_LANGUAGES) > SETTINGS.clear_cosine
         cosines = (phrase if is_clear or phrase.speech_seconds < SETTINGS.doubtful_speech else phrase.alone).cosines
         fits = np.array([*(cosines[code] for code in KNOWN_LANGUAGES), SETTINGS.known_cosine])
         totals = np.maximum(totals, changed) + _evidence_seconds(phrase.speech_seconds) * fits
     return paths[int(totals.argmax())]
+
+
+def _short_phrases(heard: Heard, first: int, end: int) -> list[tuple[int, int]]:
+    """The language may change with hardly a pause, so a long phrase is parted where it is quietest."""
+    if heard.is_speech[first:end].sum() <= heard.frames(SETTINGS.longest_phrase):
+        return [(first, end)]
+    edge, speech = heard.frames(SETTINGS.doubtful_speech), first + np.flatnonzero(heard.is_speech[first:end])
+    cut = int(deepest_cut(heard, speech[edge], speech[-edge]))
+    return _short_phrases(heard, first, cut) + _short_phrases(heard, cut, end)
 
 
 def _evidence_seconds(speech: float) -> float:

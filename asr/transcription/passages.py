@@ -46,6 +46,7 @@ class Passage:
     alternatives: Sequence[Hypothesis] = ()  # best first
     language_chance: float = 1.0  # that its main language is the right one
     is_lost: bool = False  # the speech is probably in a language that this writer lacks
+    foreign: Sequence[tuple[float, float]] = ()  # the times of such speech, if no other writer could be had
     reads_earlier: bool = False  # whether the words before would have made a difference
     draft: Draft = NO_DRAFT
     evidence: dict[str, Any] = field(default_factory=dict)  # behind each decision, for fitting the regressions

@@ -23,10 +23,10 @@ class Report:
     _languages: list[tuple[float, str]] = field(default_factory=list)  # of each segment, after its chance
 
     def add(self, heard: Heard, passage: Passage) -> None:
-        if passage.is_lost:
-            self._foreign.append((heard.start, heard.end))
-        else:
-            self._missed += unwritten(heard, passage.words)
+        self._foreign += passage.foreign
+        for start, end in unwritten(heard, passage.words):
+            if not any(first < end and start < last for first, last in passage.foreign):
+                self._missed.append((start, end))
         if passage.language:
             self._languages.append((passage.language_chance, passage.language))
 

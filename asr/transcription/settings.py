@@ -14,6 +14,7 @@ class Settings(NamedTuple):
     parting_pause: float = 3.0
     margin: float = 0.6  # of other sound, kept around the speech
     phrase_pause: float = 0.2  # the language may change in such a pause
+    longest_phrase: float = 4.0  # of speech, whose language is judged as one
     least_speech: float = 0.06  # with less, no writer is asked
 
     # The language identifier knows English, Korean and Mandarin by their cosines. Below this, it is another language.
@@ -32,6 +33,7 @@ class Settings(NamedTuple):
     doubtful_speech: float = 0.8  # a shorter one shows no language
     sure_score: float = -0.45  # the least for words that are found by trying again
     utterance_pause: float = 0.5
+    scrap_speech: float = 1.0  # with less, a segment takes the language of its neighbours
     depth: int = 2  # of tries within tries
 
     cosine_bonus: float = 20.0  # in log probability, for each unit by which a sure cosine passes `known_cosine`

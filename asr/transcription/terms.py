@@ -7,6 +7,8 @@ from ...lang import Language
 from ..search.added_words import Entry
 from .written_words import TextWord, letters_of, spoken_form
 
+LEAST_ADVANTAGE = -1.0  # of its sound; a term that the draft has wins, unless it sounds clearly worse
+
 _MOST_WORDS = 16  # or Chinese characters, in a term
 _FEWEST_LETTERS = 2
 

@@ -1,9 +1,10 @@
 """The stage that `transcribe` adds to the pipeline: cutting, writing, checking and cleaning each segment."""
 
 import time
+from collections import deque
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cache, partial
+from functools import cache
 from itertools import accumulate, groupby, pairwise
 from typing import Any, NamedTuple
 
@@ -13,7 +14,7 @@ from ...audio.source import Source
 from ...base.parallel import map_in_order
 from ...neural.spectrogram import SAMPLE_RATE
 from ..search.hypotheses import Hypothesis, Outcome, Word, summed_over
-from .checking import checked
+from .checking import checked, is_scrap
 from .clean_reading import read_clean
 from .cutting import heard_segments
 from .listening import Heard
@@ -23,6 +24,8 @@ from .report import Report
 from .seams import SENTENCE_PAUSE, as_prompt, joined
 from .settings import SETTINGS
 from .writers import Writers
+
+_MOST_WAITING = 10  # segments
 
 
 class _Written(NamedTuple):
@@ -48,7 +51,8 @@ class ThirdPass:
     ) -> Iterator[Outcome]:
         request, report = replace(self.request, nbest=nbest), Report()
         segments = heard_segments(listener(hears_speakers), blocks, jobs, self.language is not None)
-        for written in self._in_context(map_in_order(partial(self._written, request), segments, jobs), request):
+        apart = map_in_order(lambda heard: heard if is_scrap(heard) else self._written(request, heard), segments, jobs)
+        for written in self._in_context(self._with_scraps(apart, request), request):
             report.add(written.heard, written.passage)
             yield self._outcome(*written)
         report.log(source.name)
@@ -57,6 +61,19 @@ class ThirdPass:
         """It needs no other segment, so the number of threads makes no difference."""
         started, passage = time.thread_time(), checked(self.writers.write, heard, request)
         return _Written(heard, passage, time.thread_time() - started - passage.draft.seconds)
+
+    def _with_scraps(self, segments: Iterator[Heard | _Written], request: Request) -> Iterator[_Written]:
+        """Writes each scrap in the language before it. Those at the start wait for the first language."""
+        waiting, language = deque[Heard | _Written](), None
+        for segment in segments:
+            waiting.append(segment)
+            language = (segment.passage.language if isinstance(segment, _Written) else None) or language
+            while waiting and (language or len(waiting) > _MOST_WAITING):
+                yield self._as_written(waiting.popleft(), replace(request, expected=language))
+        yield from (self._as_written(each, request) for each in waiting)
+
+    def _as_written(self, segment: Heard | _Written, request: Request) -> _Written:
+        return segment if isinstance(segment, _Written) else self._written(request, segment)
 
     def _in_context(self, segments: Iterator[_Written], request: Request) -> Iterator[_Written]:
         """Writes a segment again where the one before has a say: in its language, or in how it begins."""

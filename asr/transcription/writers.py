@@ -5,7 +5,6 @@ import threading
 from collections.abc import Collection
 from dataclasses import replace
 from os import PathLike
-from pathlib import Path
 from typing import Any
 
 from ...base.errors import DownloadError
@@ -85,9 +84,11 @@ class Checkpoints:
 
     def __reduce__(self) -> tuple[Any, ...]:
         """A cluster's workers load their own, and have other working folders."""
-        return Checkpoints, tuple(
-            Path(each).absolute() if each and Path(each).is_dir() else each for each in self._names
+        loaded = (
+            self._loaded[kind] if name else None
+            for kind, name in zip(("parakeet", "whisper"), self._names, strict=True)
         )
+        return Checkpoints, tuple(each and each.source for each in loaded)
 
 
 class Writers:
@@ -109,13 +110,13 @@ class Writers:
             return second or self._second().write(heard, request)
         first = writer.write(heard, request)
         if not (others and first.is_lost):
-            return replace(first, is_lost=False)
+            return first
         if first.words and mean_score(first.words) > SETTINGS.fluent_score:
             request = replace(request, expected=first.language)
         second = second or self._second_opinion(heard, request)
         if second is None:
-            return first
-        return second if second.words and second.language != first.language else replace(first, is_lost=False)
+            return replace(first, foreign=[(heard.start, heard.end)])
+        return second if second.words and second.language != first.language else first
 
     def _first(self) -> Writer | None:
         checkpoint = self.checkpoints.parakeet()

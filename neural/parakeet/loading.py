@@ -23,6 +23,7 @@ _ADVICE = "give a folder that holds it with --parakeet, or use `syllavox decode`
 class Parakeet:
     def __init__(self, source: str | PathLike[str] = DEFAULT) -> None:
         repository, self.name = Repository(DEFAULT if source == "v3" else source, _ADVICE, DEFAULT), fspath(source)
+        self.source = repository.folder.absolute() if repository.folder else source  # from any working folder
         self._settings, self.files = repository.first_of("config.json"), weight_files(repository)
         self.network = Network(
             cached_arrays(

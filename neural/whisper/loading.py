@@ -36,6 +36,7 @@ def best_cached_size() -> str | None:
 class Whisper:
     def __init__(self, source: str | PathLike[str]) -> None:
         repository, self.name = Repository(_published_name(source), _ADVICE), fspath(source)
+        self.source = repository.folder.absolute() if repository.folder else source  # from any working folder
         self.files = weight_files(repository)
         # The name of OpenAI's own checkpoint, whose encoder a bundled model may share.
         self.published = repository.name if not repository.folder and repository.name in REVISIONS else None

@@ -1,4 +1,4 @@
-"""`transcribe` with the published Whisper base."""
+"""`transcribe` as a command with its defaults, and with the published Whisper base."""
 
 import doctest
 import io
@@ -12,12 +12,12 @@ from itertools import pairwise
 import numpy as np
 import pytest
 import soundfile
-from support import ROOT, require_download
+from support import PARAKEET, ROOT, require_download
 
 import syllavox
 from syllavox.asr.transcription.drafting import BUNDLED_TAPS
-from syllavox.asr.transcription.encoding import encode
-from syllavox.asr.transcription.letter_alignment import LetterAligner
+from syllavox.asr.transcription.recognisers import letter_aligner
+from syllavox.asr.transcription.whisper.encoding import encode
 from syllavox.asr.transcription.written_words import TextWord, letters_of
 from syllavox.audio.files import load_sound
 from syllavox.audio.pauses import AudioSegment
@@ -35,7 +35,8 @@ TEXTS = {
 @pytest.fixture(scope="module", autouse=True)
 def transcriber():
     require_download("openai/whisper-base")
-    return syllavox.Transcriber()
+    require_download(PARAKEET)
+    return syllavox.Transcriber("base")
 
 
 @cache
@@ -88,6 +89,7 @@ def test_korean_and_mandarin_on_a_plain_install(tmp_path):
     for language in ("ko", "zh"):
         soundfile.write(tmp_path / f"{language}.wav", spoken(language), 16_000)
     command = [sys.executable, "-c", f"{blocked}; from syllavox.cli import main; main()", "transcribe", tmp_path]
+    command += ["--whisper", "base"]
     done = subprocess.run(command, capture_output=True, text=True, check=True)
     assert list(map(letters_of, done.stdout.splitlines())) == [letters_of(TEXTS[each]) for each in ("ko", "zh")]
     assert "warning" not in done.stderr
@@ -139,10 +141,24 @@ def test_evaluate(cli, tmp_path):
 
 def test_the_model_any_times_the_words_and_drops_those_that_are_not_said(transcriber):
     samples, text = load_sound(HELLO, 16_000).samples, "Hello there, my friend. How are you this morning?"
-    encoded = encode(transcriber._whisper, BUNDLED_TAPS, AudioSegment(0, samples))
-    aligner, invented = LetterAligner(transcriber._scorer("any")), "Untertitel im Auftrag des Senders."
+    encoded = encode(transcriber._checkpoints.whisper(), BUNDLED_TAPS, AudioSegment(0, samples))
+    aligner, invented = letter_aligner(True), "Untertitel im Auftrag des Senders."
     words, times = aligner.borne_out(list(map(TextWord, f"{text} {invented}".split())), encoded)
     assert [word.text for word in words] == text.split()
     wanted = [word.start for word in syllavox.Recognizer("en").align(HELLO, text).words]
     assert times[:, 0] + encoded.segment.start / 16_000 == pytest.approx(wanted, abs=0.1)
     assert aligner.borne_out(list(map(TextWord, "東京")), encoded) is None
+
+
+def test_words_that_fit_badly_stay_if_there_is_speech_for_them(transcriber):
+    samples = load_sound(HELLO, 16_000).samples
+    encoded = encode(transcriber._checkpoints.whisper(), BUNDLED_TAPS, AudioSegment(0, samples))
+    for text in ("Hello there, my friend. Qu'est-ce qu'ils veulent?", "Beaucoup d'eaux, how are you this morning?"):
+        words, _ = letter_aligner(True).borne_out(list(map(TextWord, text.split())), encoded)
+        assert [word.text for word in words] == text.split()
+
+
+def test_a_mandarin_sentence_among_english_ones(transcriber):
+    result = transcriber.transcribe((np.concatenate([spoken(each) for each in ("en", "en", "zh", "en")]), 16_000))
+    assert letters_of(result.text) == letters_of(2 * TEXTS["en"] + TEXTS["zh"] + TEXTS["en"])
+    assert [each.language for each in result.segments] == ["en", "zh", "en"]

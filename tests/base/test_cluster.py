@@ -10,7 +10,7 @@ from contextlib import closing
 
 import numpy as np
 import pytest
-from support import ROOT, require_download
+from support import PARAKEET, ROOT, require_download
 
 from syllavox.asr.model.folder import Model
 from syllavox.base import cluster
@@ -50,7 +50,7 @@ def test_both_workers_work_and_outcomes_keep_their_order(dask):
 
 
 def test_transcribing(cli, dask, monkeypatch):
-    require_download("openai/whisper-base")
+    require_download(PARAKEET)
     monkeypatch.chdir(ROOT)
     command = ["transcribe", "examples", "--format", "jsonl"]
     assert "Hello" in (there := cli(*command, "--scheduler", dask[0]).out) and there == cli(*command).out

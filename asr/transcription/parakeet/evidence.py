@@ -12,6 +12,8 @@ from ..settings import SETTINGS
 from ..written_words import TextWord
 from .beam_search import Emission
 
+AGREES = 4  # the column of `word_evidence` that says whether the draft has the word too
+
 _WORST_SCORE = -1.5
 
 

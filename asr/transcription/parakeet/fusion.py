@@ -15,8 +15,8 @@ from ...search.added_words import Entry
 from ..written_words import letters_of, spoken_form
 
 # In log probability, and chosen on the dev sets.
-_TERM_BONUS, _HEARD_BONUS = 6.0, 12.0  # the second is for a term that the draft has too
-_LETTER_BONUS = 1.2  # at most, so that a short term cannot take the place of a common word
+_TERM_BONUS, _HEARD_BONUS = 10.0, 22.0  # the second is for a term that the draft has too
+_LETTER_BONUS = 1.5  # at most, so that a short term cannot take the place of a common word
 _MANY_TERMS = 100  # beyond so many, each is less likely to be said
 _MOST_PROPOSED, _LONGEST_PIECE = 3, 12
 _LM_WEIGHT, _LM_FLOOR = 0.3, -8.0

@@ -16,6 +16,7 @@ from ..vocabulary import OwnVocabulary
 from ..word_times import aligned_times
 from ..written_words import TextWord, with_spoken_forms
 from .evidence import word_evidence
+from .term_disputes import with_heard_terms
 from .words import Reading, emission_times, in_figures
 
 _EARLIER, _LATER = 0.4, 0.5  # seconds by which the aligner may move an edge
@@ -25,10 +26,10 @@ _SHORTEST = 0.02
 def timed_words(
     reading: Reading, heard: Heard, drafter: Drafter | None, vocabulary: OwnVocabulary
 ) -> tuple[list[PassageWord], np.ndarray]:
-    """With the evidence that each is right. Without a `drafter` for the language, the model `any` aligns."""
+    """With the evidence that each is right. Without a `drafter` for the language of all, the model `any` aligns."""
     words, emissions = reading.words, reading.sentence.emissions
     if drafter:
-        words, terms = with_spoken_forms(words, drafter.rules), drafter.terms
+        words, terms = with_heard_terms(with_spoken_forms(words, drafter.rules), heard, drafter), drafter.terms
         frames, costs = aligned_times(words, drafter.aligner, drafter.scorer.sound(heard))
         aligned = frames * drafter.scorer.frame_seconds
     else:

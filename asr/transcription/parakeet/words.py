@@ -66,10 +66,14 @@ def in_figures(words: Sequence[TextWord], language: Language) -> Iterator[tuple[
     ends = sorted({0, len(words), *(place for place, word in enumerate(words, 1) if word.marks or word.term)})
     for first, end in pairwise(ends):
         parts = [(place, part) for place in range(first, end) for part in _number_parts(words[place], language)]
-        owners = [place for place, _ in parts]
+        found = list[tuple[str, range]]()
         for text, spoken in language.in_figures([part for _, part in parts]):
-            own = range(owners[spoken[0]], owners[spoken[-1]] + 1)
-            yield text + words[own[-1]].marks, own
+            own = range(parts[spoken[0]][0], parts[spoken[-1]][0] + 1)
+            if found and own.start < found[-1][1].stop:  # the rules have left a word's halves as they were
+                half, before = found.pop()
+                text, own = f"{half}-{text}", range(before.start, own.stop)
+            found.append((text, own))
+        yield from ((text + words[own[-1]].marks, own) for text, own in found)
 
 
 def _number_parts(word: TextWord, language: Language) -> list[str]:

@@ -18,18 +18,19 @@ from ..listening import Heard
 from ..passages import Passage, PassageWord, Request, in_recording, mean_score, phrases
 from ..regressions import chance, stored_weights
 from .beam_search import Beam, BeamSearch, Fusion, Sentence
-from .evidence import segment_evidence
+from .evidence import AGREES, segment_evidence
 from .fusion import NgramFusion, TermBias, TermIndex
 from .scripts import scripts_in, scripts_of
 from .timing import timed_words
 from .words import Reading, emission_times, text_words
 
-# A wider beam finds the paths that skip whole sentences, which the transducer scores too well.
-_BEAM, _FUSED_BEAM = Beam(2.5, 4, 3), Beam(4.0, 8, 3)
-_NBEST_MARGIN, _MOST_TEXTS = 7.0, 64
+# A wider beam gains nothing by itself. A term needs one, since it falls far behind before it has earned its bonus.
+_BEAM, _FUSED_BEAM = Beam(2.5, 4, 3), Beam(8.0, 8, 3)
+_NBEST_MARGIN, _MOST_TEXTS = 12.0, 64
 _SKIP_COST = 8.0  # in log probability, for a second of speech
 _PEAK, _SHORTEST_SECONDS = 0.5, 0.1
 _SURE_SCRIPT = 0.999  # the chance of its language, above which a text may stay in another script than was expected
+_AGREED_SHARE, _FEWEST_AGREED = 0.5, 3  # of its words; so many in the draft too show the language, whatever the accent
 _SURE_SCORE, _SURE_WORDS = -0.1, 4  # such a phrase is in one of its languages, whatever the rest is in
 
 
@@ -62,12 +63,13 @@ class ParakeetWriter:
             return Passage(is_lost=bool(is_speech and is_lost and not heard.is_english), evidence=evidence)
         drafter = self._drafter(reading.languages[0] if len(set(reading.languages)) == 1 else None, request)
         words, evidence["words"] = timed_words(reading, heard, drafter, request.vocabulary)
+        is_borne_out = evidence["words"][:, AGREES].sum() >= max(_AGREED_SHARE * len(words), _FEWEST_AGREED)
         return Passage(
             words,
             reading.sentence.score,
             [self._alternative(heard, each) for each in others],
             reading.chance,
-            is_lost=bool(is_lost) and not heard.is_english and not any(map(_is_sure, phrases(words))),
+            is_lost=bool(is_lost) and not (heard.is_english or is_borne_out or any(map(_is_sure, phrases(words)))),
             draft=drafter.draft(heard) if drafter else NO_DRAFT,
             evidence=evidence,
         )
@@ -100,7 +102,7 @@ class ParakeetWriter:
         best, others = search(_FUSED_BEAM if fusions else _BEAM)[0], []
         if request.nbest > 1:
             # The best text is the same as without them, and they keep their distances from the wide search's best.
-            wide = search(Beam(_NBEST_MARGIN, min(request.nbest + _BEAM.width, _MOST_TEXTS), None))
+            wide = search(Beam(_NBEST_MARGIN, min(2 * request.nbest + _BEAM.width, _MOST_TEXTS), None))
             others = [each._replace(score=each.score - wide[0].score + best.score) for each in wide]
         return Reading.of(best, self.checkpoint.pieces, priors), others
 

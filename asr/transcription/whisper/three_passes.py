@@ -10,6 +10,7 @@ from ..drafting import Draft, Drafter, SoundScorer
 from ..ngram_scores import NgramScorer
 from ..passages import Passage
 from ..regressions import Regressions, as_log_odds, log_odds
+from ..terms import LEAST_ADVANTAGE
 from ..word_times import aligned_times
 from ..written_words import TextWord, letters_of
 from .disputes import Dispute, Judge
@@ -18,7 +19,6 @@ from .rewording import replaced
 from .segment_transcriber import SegmentTranscriber
 from .writing import Text, write_with_draft
 
-_LEAST_TERM_ADVANTAGE = -1.0  # a user's term that the draft has wins, unless it sounds clearly worse
 _LARGEST_MARGIN = 6
 _LONGEST_WORD = 8  # Chinese characters
 
@@ -67,7 +67,7 @@ class ThreePassTranscriber(SegmentTranscriber):
         own = text.words[dispute.stretch.words.start : dispute.stretch.words.stop]
         if any(word.term for word, _ in self._terms.respelled(own)):
             return False
-        if any(word.term for word in dispute.rival) and dispute.advantage > _LEAST_TERM_ADVANTAGE:
+        if any(word.term for word in dispute.rival) and dispute.advantage > LEAST_ADVANTAGE:
             return True
         if not dispute.rival and len(own) == len(text.words):
             return False  # whether anything at all is said is decided later

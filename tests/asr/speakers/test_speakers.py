@@ -6,7 +6,7 @@ import re
 import numpy as np
 import pytest
 import soundfile
-from support import RATE, ROOT, require_download
+from support import PARAKEET, RATE, ROOT, require_download
 
 import syllavox
 from syllavox import Hypothesis, Recognizer, Result, Span, SpeakerWord, SyllavoxError, Transcription
@@ -112,7 +112,7 @@ def test_real_speakers_are_found_and_named(talk):
 @pytest.mark.parametrize("command", ["decode", "transcribe"])
 def test_the_commands_label_turns_and_change_no_word(cli, talk, command):
     if command == "transcribe":
-        require_download("openai/whisper-base")
+        require_download(PARAKEET)
     path = talk[0] / "talk.wav"
     labels = re.findall(r"(?m)^Speaker (\d): ", cli(command, path, "--speakers").out)
     assert labels == list("123123123")

@@ -9,11 +9,11 @@ import pytest
 from made_up_whisper import ScriptedTree
 
 import syllavox
-from syllavox.asr import transcriber as module
-from syllavox.asr.transcription import segment_transcriber
-from syllavox.asr.transcription.speculation import Guesser
-from syllavox.asr.transcription.token_rules import TokenRules
-from syllavox.asr.transcription.token_search import Path, TokenSearch, loop_start
+from syllavox.asr.transcription.whisper import segment_transcriber
+from syllavox.asr.transcription.whisper import writer as module
+from syllavox.asr.transcription.whisper.speculation import Guesser
+from syllavox.asr.transcription.whisper.token_rules import TokenRules
+from syllavox.asr.transcription.whisper.token_search import Path, TokenSearch, loop_start
 from syllavox.asr.transcription.written_words import letters_of
 from syllavox.models.made_up_music import made_up_music
 from syllavox.neural.whisper.loading import Whisper
@@ -42,8 +42,9 @@ def scripted(transcriber, monkeypatch):
     def transcribe(samples, script, no_speech=-3.0, **options):
         def encode(whisper, taps, segment, real=module.encode):
             tree = ScriptedTree(whisper.vocabulary, whisper.network.outputs, script)
+            languages = dict.fromkeys(whisper.vocabulary.languages, -20.0) | {"en": 0.0}
             found = real(whisper, taps, segment)
-            return found and replace(found, tree=tree, no_speech=no_speech, languages={"en": 0.0})
+            return found and replace(found, tree=tree, no_speech=no_speech, languages=languages)
 
         with monkeypatch.context() as patch:
             for owner in (module, segment_transcriber):

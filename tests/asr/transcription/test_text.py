@@ -10,12 +10,13 @@ from syllavox.asr.model.folder import Model
 from syllavox.asr.model.pronouncer import Pronouncer
 from syllavox.asr.search.added_words import read_entries
 from syllavox.asr.transcription.comparison import compare
-from syllavox.asr.transcription.passages import as_prompt, before
-from syllavox.asr.transcription.rewording import replaced, spellings
+from syllavox.asr.transcription.seams import as_prompt, before
 from syllavox.asr.transcription.terms import Terms
+from syllavox.asr.transcription.whisper.rewording import replaced, spellings
+from syllavox.asr.transcription.whisper.words import text_words
 from syllavox.asr.transcription.word_alignment import WordAligner
 from syllavox.asr.transcription.word_times import phrase_times, spread_times
-from syllavox.asr.transcription.written_words import TextWord, text_words, with_spoken_forms
+from syllavox.asr.transcription.written_words import TextWord, with_spoken_forms
 from syllavox.base.edit_paths import extend_distances
 from syllavox.lang import get_language
 from syllavox.lang.spacing import join_words

@@ -12,9 +12,9 @@ import pytest
 from made_up_whisper import write_whole_whisper
 from safetensors.numpy import load_file, save_file
 from scipy.special import log_softmax, softmax
-from support import ROOT, count_refusals, require_download
+from support import ROOT, TURBO, count_refusals, require_download
 
-from syllavox import SyllavoxError
+from syllavox import SyllavoxError, Voice
 from syllavox.audio.files import load_sound
 from syllavox.neural.engine import matrices
 from syllavox.neural.engine.layers import Scratch, pack
@@ -78,13 +78,21 @@ def test_attention_equals_a_plain_one(frames):
         np.testing.assert_allclose(found[:, own], weights @ projected[:, width:][:, own], atol=0.1)
 
 
-def ours_and_theirs(source, whisper, tokens, torch, transformers, **options):
-    model = transformers.WhisperForConditionalGeneration.from_pretrained(source).eval()
-    padded = np.pad(SPECTROGRAM, ((0, 3_000 - len(SPECTROGRAM)), (0, 0)), constant_values=SPECTROGRAM.max() - 2)
+def their_scores(model, spectrogram, tokens, torch):
+    padded = np.pad(spectrogram, ((0, 3_000 - len(spectrogram)), (0, 0)), constant_values=spectrogram.max() - 2)
     with torch.no_grad():
         logits = model(torch.tensor(padded.T[None]), decoder_input_ids=torch.tensor([tokens])).logits[0].numpy()
-    tree = TokenTree(whisper.network, whisper.network.encode(SPECTROGRAM, **options))
-    return tree.log_probabilities(tree.add_path(tokens, NO_PARENT))[:, : logits.shape[1]], log_softmax(logits, axis=1)
+    return log_softmax(logits, axis=1)
+
+
+def our_scores(whisper, spectrogram, tokens, **options):
+    tree = TokenTree(whisper.network, whisper.network.encode(spectrogram, **options))
+    return tree.log_probabilities(tree.add_path(tokens, NO_PARENT))[:, : whisper.network.vocabulary_size]
+
+
+def ours_and_theirs(source, whisper, tokens, torch, transformers, **options):
+    model = transformers.WhisperForConditionalGeneration.from_pretrained(source).eval()
+    return our_scores(whisper, SPECTROGRAM, tokens, **options), their_scores(model, SPECTROGRAM, tokens, torch)
 
 
 def divergence(ours, theirs):
@@ -104,6 +112,20 @@ def test_base_equals_hugging_faces_though_it_runs_little_of_the_padding(torch, t
     assert divergence(ours, theirs).mean() < 0.01
     assert (ours.argmax(axis=1) == theirs.argmax(axis=1)).mean() > 0.9
     assert len(whisper.network.encode(SPECTROGRAM).outputs) < len(SPECTROGRAM) // 2 + 80
+
+
+@pytest.mark.parametrize("name", ["openai/whisper-tiny", TURBO])
+def test_the_measured_padding_keeps_other_checkpoints_equal_to_hugging_faces(name, torch, transformers):
+    whisper = Whisper(require_download(name))
+    model = transformers.WhisperForConditionalGeneration.from_pretrained(name, dtype=torch.float32).eval()
+    measured, sparse = [], []
+    for language, text in (("en", "Nobody knows why the train was late."), ("zh", "我们明天一起去学校看书。")):
+        spectrogram = log_mel(Voice(language).speak(text, sample_rate=16_000).samples, whisper.network.bands)
+        tokens = whisper.vocabulary.opening(language) + whisper.vocabulary.encode(" " * (language == "en") + text)
+        theirs = their_scores(model, spectrogram, tokens, torch)
+        for step, found in ((None, measured), (56, sparse)):
+            found.append(divergence(our_scores(whisper, spectrogram, tokens, padding_step=step), theirs).mean())
+    assert max(measured) < 0.03 and np.mean(sparse) > 2 * np.mean(measured)
 
 
 def test_a_tree_of_tokens_gives_the_bits_of_one_token_at_a_time(made_up):
