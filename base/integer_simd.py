@@ -95,19 +95,21 @@ class _Tile:
 
     def _emit_part(self, rows: range, panels: range) -> None:
         builder, cells = self._builder, list(product(rows, panels))
+        for cell in cells:  # the outputs are a column of a large array, and would be waited for at the end
+            self._ask_for(self._target(*cell))
+        # With one instruction for four products, the loop's own arithmetic would be a quarter of the work.
+        unrolled = BLOCK_WORDS if "+avx512vnni" in self._features else 1
         zero_point = builder.add(self._steps, self._blocks)
         totals = {cell: cgutils.alloca_once_value(builder, self._input(cell[0], zero_point, FLOATS)) for cell in cells}
         with cgutils.for_range(builder, self._blocks) as block:
             sums = {cell: cgutils.alloca_once_value(builder, INTEGERS(None)) for cell in cells}
             self._prefetch(panels, block.index)
-            with cgutils.for_range(builder, _INDEX(BLOCK_WORDS)) as inner:
-                word = builder.add(builder.mul(block.index, _INDEX(BLOCK_WORDS)), inner.index)
-                weights = {panel: self._weights(panel, word) for panel in panels}
-                for (row, panel), own in sums.items():
-                    inputs = self._input(row, word, INTEGERS)
-                    builder.store(
-                        _add_products(builder, self._features, builder.load(own), weights[panel], inputs), own
-                    )
+            with cgutils.for_range(builder, _INDEX(BLOCK_WORDS // unrolled)) as inner:
+                first = builder.add(
+                    builder.mul(block.index, _INDEX(BLOCK_WORDS)), builder.mul(inner.index, _INDEX(unrolled))
+                )
+                for offset in range(unrolled):
+                    self._add_word(sums, panels, builder.add(first, _INDEX(offset)))
             for cell, total in totals.items():
                 step = self._input(cell[0], builder.add(self._steps, block.index), FLOATS)
                 whole = builder.sitofp(builder.load(sums[cell]), FLOATS)
@@ -118,15 +120,24 @@ class _Tile:
             for adds, branch in zip((True, False), branches, strict=True):
                 with branch:
                     for (row, panel), value in values.items():
-                        start = builder.bitcast(self._start(self._outputs, row), FLOATS.as_pointer())
-                        target = builder.gep(start, [builder.add(self._first_vector, _INDEX(panel))])
+                        target = self._target(row, panel)
                         value = builder.fadd(value, builder.load(target, align=4)) if adds else value
                         builder.store(value, target, align=4)
+
+    def _add_word(self, sums: dict[tuple[int, int], Any], panels: range, word: Any) -> None:
+        builder, weights = self._builder, {panel: self._weights(panel, word) for panel in panels}
+        for (row, panel), own in sums.items():
+            inputs = self._input(row, word, INTEGERS)
+            builder.store(_add_products(builder, self._features, builder.load(own), weights[panel], inputs), own)
 
     def _start(self, array: Any, row: int) -> Any:
         length = self._builder.extract_value(array.shape, 1)
         words = row * (LANES if array is self._panels else 1)
         return self._builder.gep(array.data, [self._builder.mul(length, _INDEX(words))])
+
+    def _target(self, row: int, panel: int) -> Any:
+        start = self._builder.bitcast(self._start(self._outputs, row), FLOATS.as_pointer())
+        return self._builder.gep(start, [self._builder.add(self._first_vector, _INDEX(panel))])
 
     def _input(self, row: int, place: Any, kind: Any) -> Any:
         word = self._builder.load(self._builder.gep(self._start(self._rows, row), [place]))
@@ -148,9 +159,11 @@ class _Tile:
         first = builder.add(self._first_ahead, builder.mul(block, self._ahead))
         with cgutils.for_range(builder, self._ahead) as line:
             for panel in panels:
-                vector = self._vector(panel + TILE_PANELS, builder.add(first, line.index))
-                address = builder.bitcast(vector, _BYTE.as_pointer())
-                _call(builder, "llvm.prefetch.p0", ir.VoidType(), address, _WORD(0), _WORD(2), _WORD(1))
+                self._ask_for(self._vector(panel + TILE_PANELS, builder.add(first, line.index)))
+
+    def _ask_for(self, pointer: Any) -> None:
+        address = self._builder.bitcast(pointer, _BYTE.as_pointer())
+        _call(self._builder, "llvm.prefetch.p0", ir.VoidType(), address, _WORD(0), _WORD(2), _WORD(1))
 
 
 @intrinsic

@@ -5,7 +5,7 @@ import numpy as np
 from ...base.cache import NamedArrays
 from ...base.integer_simd import BLOCK
 from ...base.storage import require
-from ..engine.matrices import TILE_OUTPUTS, packed
+from ..engine.matrices import TILE_OUTPUTS, TINY, packed
 from ..network import Weights, count_of
 from .layers import SIDE
 
@@ -56,38 +56,57 @@ def _subsampling(tensors: Weights, width: int, scale: float) -> NamedArrays:
 
 
 def _layer(tensors: Weights, prefix: str, width: int) -> NamedArrays:
-    norms = {"first": "feed_forward1", "attention": "self_att", "convolution": "conv", "second": "feed_forward2"}
-    for name, published in (norms | {"last": "out"}).items():
-        norm = np.stack([tensors[f"{prefix}norm_{published}.{part}"] for part in ("weight", "bias")])
-        require(norm.shape == (2, width), f"shape of norm_{published}")
-        yield f"{name}_norm", norm
-    for name in ("first", "second"):
-        yield from zip((f"{name}_up", f"{name}_down"), _feed_forward(tensors, prefix + norms[name], width), strict=True)
-    yield from _attention(tensors, prefix + "self_attn.", width)
-    yield "gated", packed(*_linear(tensors, prefix + "conv.pointwise_conv1", 2 * width, width))
+    def norm(name: str) -> np.ndarray:
+        own = np.stack([tensors[f"{prefix}norm_{name}.{part}"] for part in ("weight", "bias")])
+        require(own.shape == (2, width), f"shape of norm_{name}")
+        return own
+
+    for name, published in (("first", "feed_forward1"), ("second", "feed_forward2")):
+        arrays = _feed_forward(tensors, prefix + published, norm(published))
+        yield from zip((f"{name}_norm", f"{name}_up", f"{name}_down"), arrays, strict=True)
+    yield from _attention(tensors, prefix + "self_attn.", norm("self_att"))
+    weight, bias = _linear(tensors, prefix + "conv.pointwise_conv1", 2 * width, width)
+    balanced_norm, weight = _balanced(norm("conv"), weight)
+    yield "convolution_norm", balanced_norm
+    yield "gated", packed(weight, bias)
+    yield "last_norm", norm("out")
     yield "depthwise", _depthwise(tensors, prefix + "conv.", width)
     yield "pointwise", packed(*_linear(tensors, prefix + "conv.pointwise_conv2", width, width))
 
 
-def _feed_forward(tensors: Weights, prefix: str, width: int) -> tuple[np.ndarray, np.ndarray]:
+def _balanced(norm: np.ndarray, weight: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Gives each channel the same size in the norm's output as in the weights, at which rounding both errs least.
+
+    This is SmoothQuant (Xiao et al., 2023) with no calibration: the norm itself says how large its outputs are.
+    """
+    inputs, columns = (own + 0.1 * own.mean() + TINY for own in (np.hypot(*norm), np.linalg.norm(weight, axis=0)))
+    scales = np.sqrt(columns / inputs, dtype=np.float32)
+    return norm * scales, weight / scales
+
+
+def _feed_forward(tensors: Weights, prefix: str, norm: np.ndarray) -> tuple[np.ndarray, ...]:
     """With the Conformer's half step folded in."""
-    units = len(tensors[f"{prefix}.linear1.weight"])
+    units, width = len(tensors[f"{prefix}.linear1.weight"]), norm.shape[1]
     require(units and units % BLOCK == 0, f"width of {prefix}")
     count = units // _SLICE_UNITS if units % _SLICE_UNITS == 0 else 1
     up, up_bias = _linear(tensors, f"{prefix}.linear1", units, width)
     down, down_bias = _linear(tensors, f"{prefix}.linear2", width, units)
+    norm, up = _balanced(norm, up)
     return (
+        norm,
         np.stack(list(map(packed, np.split(up, count), np.split(up_bias, count)))),
         np.stack([packed(each / 2, down_bias / 2 / count) for each in np.split(down, count, axis=1)]),
     )
 
 
-def _attention(tensors: Weights, prefix: str, width: int) -> NamedArrays:
+def _attention(tensors: Weights, prefix: str, norm: np.ndarray) -> NamedArrays:
     """A query carries the bias for content. What the bias for positions adds to that is the same for all sound."""
-    heads, size = (content := tensors[prefix + "bias_u"]).shape
+    (heads, size), width = (content := tensors[prefix + "bias_u"]).shape, norm.shape[1]
     require(width and heads * size == width and size % BLOCK == 0, "size of the attention heads")
     weights, biases = zip(*(_linear(tensors, f"{prefix}{part}_proj", width, width) for part in "qkv"), strict=True)
-    yield "qkv", packed(np.vstack(weights), np.concatenate([biases[0] + content.ravel(), *biases[1:]]))
+    norm, weight = _balanced(norm, np.vstack(weights))
+    yield "attention_norm", norm
+    yield "qkv", packed(weight, np.concatenate([biases[0] + content.ravel(), *biases[1:]]))
     reach = MOST_FRAMES + TILE_OUTPUTS
     angles = np.outer(np.arange(reach, -reach, -1), _LONGEST_WAVE ** -(np.arange(0, width, 2) / width))
     waves = np.stack([np.sin(angles), np.cos(angles)], axis=2).reshape(2 * reach, width).astype(np.float32)

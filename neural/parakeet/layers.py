@@ -11,8 +11,8 @@ from ...base import simd
 from ...base.integer_simd import BLOCK, BLOCK_WORDS, TILE_ROWS
 from ...base.kernels import inline_kernel, inner_kernel, kernel
 from ...base.simd import LANES, load, maximum, splat, store
-from ..engine.attention import mix_values
-from ..engine.layers import Scratch, normalize, normed_linear, pack, project
+from ..engine.attention import mix_values, pack_keys, pack_values
+from ..engine.layers import Scratch, normalize, normed_linear, project
 from ..engine.matrices import TILE_OUTPUTS, multiply, round_row
 
 SIDE = 3  # of the subsampling's square filters, which have a stride of 2
@@ -100,10 +100,11 @@ def _attend(
     keys: np.ndarray,
     values: np.ndarray,
     positions: np.ndarray,
+    mixed: np.ndarray,
     scratch: Scratch,
     by_distance: np.ndarray,
 ) -> None:
-    """With relative positions (Dai et al., 2019). The result is left in `scratch.floats`."""
+    """With relative positions (Dai et al., 2019)."""
     size, frames, middle = len(values) * LANES // len(keys), keys.shape[1] * LANES, positions.shape[1] * LANES // 2
     scores, rounded = scratch.scores, scratch.rounded
     for head in range(len(keys)):
@@ -119,8 +120,7 @@ def _attend(
                 shifted = by_distance[row][middle - first - row - start :]
                 for vector in range(frames // LANES):
                     store(scores[row], vector, load(scores[row], vector) + load(shifted, vector))
-            mixed = scratch.floats[first : first + TILE_ROWS]
-            mix_values(scores, values, head * size // LANES, size // LANES, mixed, rounded)
+            mix_values(scores, values, head * size // LANES, size // LANES, mixed[first : first + TILE_ROWS], rounded)
 
 
 @inner_kernel
@@ -141,11 +141,12 @@ def _convolve(gated: np.ndarray, filters: np.ndarray, outputs: np.ndarray) -> No
 
 
 class Workspace(NamedTuple):
-    """For all the frames of a segment, so that each weight is read from memory once."""
+    """`scratch` and `rounded` are for a chunk of rows, which goes through several modules while it is in the cache."""
 
     scratch: Scratch
     rounded: np.ndarray
     projected: np.ndarray
+    mixed: np.ndarray  # by attention or by the convolution
     by_distance: np.ndarray
     keys: np.ndarray
     values: np.ndarray
@@ -155,17 +156,25 @@ class Workspace(NamedTuple):
 @kernel
 def conformer_layer(hidden: np.ndarray, frames: int, layer: ConformerLayer, room: Workspace) -> None:
     """The rows after `frames` only fill a tile."""
-    scratch, projected = room.scratch, room.projected
-    _add_feed_forward(hidden, layer.first_norm, layer.first_up, layer.first_down, room.rounded, scratch)
-    normed_linear(hidden, layer.attention_norm, layer.qkv, projected, scratch)
-    pack(projected[:frames], room.biases, room.keys, room.values, scratch)
-    _attend(projected, room.keys, room.values, layer.positions, scratch, room.by_distance)
-    project(scratch.floats, layer.out, hidden, True, scratch.rounded)
-    normed_linear(hidden, layer.convolution_norm, layer.gated, projected, scratch)
-    _convolve(projected[:frames], layer.depthwise, scratch.floats)
-    project(scratch.floats, layer.pointwise, hidden, True, scratch.rounded)
-    _add_feed_forward(hidden, layer.second_norm, layer.second_up, layer.second_down, room.rounded, scratch)
-    normalize(hidden, layer.last_norm, hidden)
+    scratch, projected, mixed, chunk = room.scratch, room.projected, room.mixed, len(room.rounded)
+    for first in range(0, len(hidden), chunk):
+        own = hidden[first : first + chunk]
+        _add_feed_forward(own, layer.first_norm, layer.first_up, layer.first_down, room.rounded, scratch)
+        normed_linear(own, layer.attention_norm, layer.qkv, projected[first : first + chunk], scratch)
+    first_key = len(room.values)
+    pack_keys(projected[:frames], first_key, room.biases, room.keys, scratch.floats)
+    pack_values(projected[:frames], 2 * first_key, room.values, scratch.floats)
+    _attend(projected, room.keys, room.values, layer.positions, mixed, scratch, room.by_distance)
+    for first in range(0, len(hidden), chunk):
+        own = hidden[first : first + chunk]
+        project(mixed[first:], layer.out, own, True, scratch.rounded)
+        normed_linear(own, layer.convolution_norm, layer.gated, projected[first : first + chunk], scratch)
+    _convolve(projected[:frames], layer.depthwise, mixed)
+    for first in range(0, len(hidden), chunk):
+        own = hidden[first : first + chunk]
+        project(mixed[first:], layer.pointwise, own, True, scratch.rounded)
+        _add_feed_forward(own, layer.second_norm, layer.second_up, layer.second_down, room.rounded, scratch)
+        normalize(own, layer.last_norm, own)
 
 
 @kernel

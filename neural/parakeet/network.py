@@ -19,6 +19,7 @@ from .spectrogram import HOP
 
 FRAME_SECONDS = SUBSAMPLING * HOP / SAMPLE_RATE
 
+_CHUNK_ROWS = 72  # at most
 _CHUNK_FRAMES = 8  # are subsampled together; the first convolution's output is 64 kB for each 20 ms
 
 
@@ -51,12 +52,15 @@ class Network:
     def _workspace(self, frames: int) -> Workspace:
         rows, keys, width = rounded_up(frames, TILE_ROWS), rounded_up(frames, BLOCK), self.width
         units = max(each.shape[1] * LANES for layer in self.layers for each in (layer.first_up, layer.second_up))
-        scratch = Scratch.of(max(width, units, keys), rows)
-        scratch.floats[:] = 0
+        chunk = rounded_up(-(-rows // -(-rows // _CHUNK_ROWS)), TILE_ROWS)
+        # The odd lengths keep the rows in different sets of the cache.
+        mixed = aligned(rows, width + LANES)
+        mixed[frames:] = 0
         return Workspace(
-            scratch,
-            aligned(rows, row_words(width), kind=np.int32),
-            aligned(rows, 3 * width),
+            Scratch.of(max(width, units, keys), chunk),
+            aligned(chunk, row_words(width), kind=np.int32),
+            aligned(rows, 3 * width + LANES),
+            mixed,
             aligned(TILE_ROWS, keys + TILE_OUTPUTS + LANES),
             *empty_memory(len(self.layers[0].positions), width, keys),
             np.where(np.arange(keys) < frames, 0, EXCLUDED).astype(np.float32),
@@ -82,7 +86,7 @@ class Network:
             second[1 + -(-left // 4) :] = 0
             flat[frame : frame + _CHUNK_FRAMES] = self._halved(second, 2, scratch).reshape(_CHUNK_FRAMES, width)
             first[0], second[0] = first[-1], second[-1]
-        hidden = aligned(rounded_up(frames, TILE_ROWS), self.width)
+        hidden = aligned(rounded_up(frames, TILE_ROWS), self.width + LANES)
         linear(flat, arrays["subsampling.linear"], hidden, scratch)
         return hidden
 
