@@ -3,6 +3,7 @@
 import hashlib
 import json
 import logging
+import mmap
 import os
 import shutil
 import tempfile
@@ -83,6 +84,13 @@ def _mapped(folder: Path) -> dict[str, np.ndarray]:
     entries = [_Entry(*each) for each in json.loads((folder / _INDEX).read_text())]
     os.utime(folder)
     return {entry.name: _checked(folder / f"{number}.npy", entry) for number, entry in enumerate(entries)}
+
+
+def let_go(arrays: Iterable[np.ndarray]) -> None:
+    """Hands the pages of mapped arrays back to the system, which keeps them while it can. They stay readable."""
+    for array in arrays if hasattr(mmap, "MADV_DONTNEED") else ():
+        if isinstance(mapping := getattr(array.base, "base", None), mmap.mmap):
+            mapping.madvise(mmap.MADV_DONTNEED)
 
 
 def cached_if_large(

@@ -7,6 +7,7 @@ from dataclasses import replace
 from os import PathLike
 from typing import Any
 
+from ...base.cache import let_go
 from ...base.errors import DownloadError
 from ...lang.codes import NAMES
 from ...neural.parakeet import loading as parakeet
@@ -33,6 +34,7 @@ class Checkpoints:
         self._names = parakeet_name, whisper_name
         self.has_parakeet = parakeet_name is not None or whisper_name is None
         self._lock, self._loaded = threading.RLock(), dict[str, Any]()
+        self._in_use = ""
         if parakeet_name is not None:
             self._loaded["parakeet"] = parakeet.Parakeet(parakeet_name)
         if whisper_name is not None:
@@ -53,6 +55,7 @@ class Checkpoints:
     def parakeet(self) -> parakeet.Parakeet | None:
         """None if Whisper has to stand in."""
         with self._lock:
+            self._turn_to("parakeet")
             if self.has_parakeet and "parakeet" not in self._loaded:
                 try:
                     self._loaded["parakeet"] = parakeet.Parakeet()
@@ -62,6 +65,7 @@ class Checkpoints:
 
     def whisper(self) -> whisper.Whisper:
         with self._lock:
+            self._turn_to("whisper")
             if "whisper" not in self._loaded:
                 try:
                     self._loaded["whisper"] = whisper.Whisper(whisper.DEFAULT)
@@ -69,6 +73,12 @@ class Checkpoints:
                     if not self._takes_cached_whisper(error):
                         self._loaded["whisper"] = error
             return self._or_failure("whisper")
+
+    def _turn_to(self, kind: str) -> None:
+        """Only the checkpoint in use is kept in memory."""
+        last, self._in_use = self._loaded.get(self._in_use) if kind != self._in_use else None, kind
+        if isinstance(last, parakeet.Parakeet | whisper.Whisper):
+            let_go(last.network.arrays.values())
 
     def _takes_cached_whisper(self, error: DownloadError) -> bool:
         if size := whisper.best_cached_size():

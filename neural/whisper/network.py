@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...base.cache import let_go
 from ...base.integer_simd import BLOCK, TILE_ROWS
 from ...base.simd import LANES
 from ..engine.attention import empty_memory
@@ -21,6 +22,7 @@ ROOT = -1  # the parent of a first token
 
 _WHOLE_PADDING = 12  # frames right after the sound, which are all run
 _SINK_STEP = 5
+_LARGE_WIDTH = 1_024  # such a layer takes far longer to run than to map again, so it is not kept in memory
 _SINK_SIZE = 2  # times the median frame's
 
 
@@ -81,6 +83,8 @@ class Network:
             layers.add_attention(hidden, projected, keys, values, arrays[name + "out"], scratch)
             norm, fc1, fc2 = (arrays[name + part] for part in ("mlp_norm", "fc1", "fc2"))
             layers.add_feed_forward(hidden, norm, fc1, fc2, scratch)
+            if self.width >= _LARGE_WIDTH:
+                let_go(array for key, array in arrays.items() if key.startswith(name))
             if layer + 1 in taps:
                 tapped[layer + 1] = hidden[:frames].copy()
         return Encoding(hidden, biases, tapped)

@@ -57,10 +57,12 @@ def test_each_part_is_written_in_its_own_language(transcriber):
 
 
 def test_decode_names_the_part_in_another_language(caplog):
-    syllavox.Recognizer().decode(mixed())
+    pause = np.zeros(8_000)
+    parts = spoken(ENGLISH), pause, spoken(MANDARIN, "zh"), pause, spoken(ENGLISH)
+    syllavox.Recognizer().decode((np.concatenate(parts), 16_000))
     (message,) = caplog.messages
     start = float(message.partition("speech at 0:")[2].split()[0])
-    assert start == pytest.approx(len(spoken(ENGLISH)) / 16_000, abs=0.6)
+    assert start == pytest.approx(len(spoken(ENGLISH)) / 16_000 + 0.5, abs=0.6)
 
 
 def test_english_and_noise_need_no_whisper(monkeypatch):

@@ -99,3 +99,11 @@ def test_threads_may_read_arrays_at_once(root, tmp_path):
         gc.set_threshold(*thresholds)
         gc.callbacks.pop()
     assert sums == [2 * 276] * 20
+
+
+def test_arrays_that_come_one_by_one_are_mapped_and_outlive_small_entries(root):
+    arrays = cache.cached_arrays("large-1", lambda: ((name, np.arange(5_000)) for name in "ab"))
+    for number in range(20):
+        cache.cached_arrays(f"small-{number}", lambda: {"a": np.zeros(1)})
+    cache.let_go([*arrays.values(), np.zeros(3)])
+    assert arrays["b"][-1] == cache.cached_arrays("large-1", pytest.fail)["b"][-1] == 4_999

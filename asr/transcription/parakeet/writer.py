@@ -26,7 +26,7 @@ from .words import Reading, emission_times, text_words
 
 # A wider beam gains nothing by itself. A term needs one, since it falls far behind before it has earned its bonus.
 _BEAM, _FUSED_BEAM = Beam(2.5, 4, 3), Beam(8.0, 8, 3)
-_NBEST_MARGIN, _MOST_TEXTS = 12.0, 64
+_NBEST_MARGIN, _NBEST_WIDTHS = 12.0, (32, 128)
 _SKIP_COST = 8.0  # in log probability, for a second of speech
 _PEAK, _SHORTEST_SECONDS = 0.5, 0.1
 _SURE_SCRIPT = 0.999  # the chance of its language, above which a text may stay in another script than was expected
@@ -102,7 +102,7 @@ class ParakeetWriter:
         best, others = search(_FUSED_BEAM if fusions else _BEAM)[0], []
         if request.nbest > 1:
             # The best text is the same as without them, and they keep their distances from the wide search's best.
-            wide = search(Beam(_NBEST_MARGIN, min(2 * request.nbest + _BEAM.width, _MOST_TEXTS), None))
+            wide = search(Beam(_NBEST_MARGIN, int(np.clip(2 * request.nbest, *_NBEST_WIDTHS)), None))
             others = [each._replace(score=each.score - wide[0].score + best.score) for each in wide]
         return Reading.of(best, self.checkpoint.pieces, priors), others
 
