@@ -43,12 +43,16 @@ def main() -> None:
     parser.add_argument("--lang", default="en", help="or auto, if each speaker's label starts with the code")
     parser.add_argument("--locales", nargs="+")
     parser.add_argument("--every", type=int, default=1)
+    parser.add_argument("--join", type=int, default=1, metavar="N", help="make one recording of every N clips")
     args, random = parser.parse_args(), np.random.default_rng(0)
     loaded, normalize, noises = Transcriber(args.whisper), normalizer(args.lang), sound_files(args.noises)
     for corpus in args.corpora:
         clips = [each for each in read_corpus(corpus) if not args.locales or locale_of(each.speaker) in args.locales]
         clips = clips[:: args.every]
-        clean = [load_sound(each.sound, RATE).samples for each in clips]
+        groups = [clips[first : first + args.join] for first in range(0, len(clips), args.join)]
+        groups = [own for own in groups if args.lang != "auto" or len({locale_of(each.speaker) for each in own}) == 1]
+        clean = [np.concatenate([load_sound(each.sound, RATE).samples for each in own]) for own in groups]
+        clips = [replace(own[0], text=" ".join(each.text for each in own)) for own in groups]
         added = (load_sound(noises[random.integers(len(noises))], RATE).samples for _ in clean)
         noisy = [with_noise(own, np.resize(noise, len(own)), NOISE_DB) for own, noise in zip(clean, added, strict=True)]
         for condition, sounds in (("as recorded", clean), ("in noise", noisy)):
