@@ -290,7 +290,7 @@ class Recognizer:
         """
         if not PAUSE_RANGE[0] <= pause <= PAUSE_RANGE[1]:
             raise SyllavoxError("pause must be from {} to {} seconds, not {}".format(*PAUSE_RANGE, pause))
-        return Stream(self._decoder, rate, partials, self._punctuator if punctuate else None, pause)
+        return Stream(self._decoder, self.language, rate, partials, self._punctuator if punctuate else None, pause)
 
     def align(
         self, audio: Audio, text: str | PathLike[str], *, jobs: int = 1, all_words: bool = False, ipa: bool = False

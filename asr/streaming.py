@@ -41,9 +41,16 @@ class Stream:
     """Made by `Recognizer.stream`. The sizes of the chunks make no difference to the final text."""
 
     def __init__(
-        self, decoder: SegmentDecoder, rate: int, partials: bool, punctuator: Punctuator | None, pause: float
+        self,
+        decoder: SegmentDecoder,
+        language: str,
+        rate: int,
+        partials: bool,
+        punctuator: Punctuator | None,
+        pause: float,
     ) -> None:
         self._decoder, self._partials, self._text = decoder, partials, RunningText(punctuator)
+        self._language = language
         self._converter = Converter(_NAME, rate, decoder.scorer.sample_rate)
         self._endpointer = Endpointer(decoder.scorer, decoder.search.online, pause)
         self._block, self._pcm, self._waiting = (
@@ -56,7 +63,7 @@ class Stream:
     @property
     def result(self) -> Result:
         """All the final words so far."""
-        return Result(self._converter.duration, (self._text.hypothesis,))
+        return Result(self._converter.duration, (self._text.hypothesis,), self._language)
 
     def feed(self, chunk: np.ndarray | bytes) -> list[Update]:
         """Samples shaped (frames,) or (frames, channels), or the bytes of 16-bit little-endian samples."""

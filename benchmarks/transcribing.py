@@ -1,6 +1,6 @@
 """`transcribe`, `decode` and the peers on one set: errors, processor time and peak memory, each as a whole process.
 
-    python benchmarks/transcribing.py CORPUS --run transcribe decode onnx-parakeet [-o results.json]
+    python benchmarks/transcribing.py CORPUS --run transcribe decode onnx-parakeet
     python benchmarks/transcribing.py CORPUS --lang ko --joined --speakers ted00 --run transcribe faster-whisper-turbo
     python benchmarks/transcribing.py CORPUS --lang auto --locales ar hi --every 4 --run transcribe
 
@@ -117,7 +117,6 @@ def main() -> None:
     parser.add_argument("--first", type=int, metavar="N", help="only the first N clips")
     parser.add_argument("--every", type=int, default=1, metavar="N", help="only every Nth clip")
     parser.add_argument("--keep", type=Path, metavar="DIR")
-    parser.add_argument("-o", "--output", type=Path, help="a JSON file for plot.py")
     args, results, timed = parser.parse_args(), {}, []
     if any(name.startswith("earlier") for name in args.run) and not (
         args.earlier and (args.earlier / "syllavox").is_dir()
@@ -142,7 +141,7 @@ def main() -> None:
             score = score_pairs(map(Pair, spoken, map(normalize, references), map(normalize, texts)))
             right = Counter(own for own, found in zip(spoken, languages, strict=True) if own == found)
             xrt = cost.cpu_seconds / seconds
-            results[name] = {"wer": score.words.error_rate, "cer": score.characters.error_rate, "xrt": xrt}
+            results[name] = xrt
             print(
                 f"{name}: WER {score.words.error_rate:.2%}, CER {score.characters.error_rate:.2%}, {xrt:.4f} xRT, "
                 f"{cost.peak_megabytes:.0f} MB, language right in {right.total() / len(files):.1%}",
@@ -152,10 +151,8 @@ def main() -> None:
                 for code, edits in score.speakers.items():
                     print(f"  {code}: WER {edits.error_rate:.1%}, detected in {right[code] / spoken.count(code):.0%}")
     for peer in (name for name in timed if name in PEERS and OURS.keys() & results):
-        ratios = (f"{name} {results[peer]['xrt'] / results[name]['xrt']:.1f}" for name in OURS if name in results)
+        ratios = (f"{name} {results[peer] / results[name]:.1f}" for name in OURS if name in results)
         print(f"times faster than {peer}: {', '.join(ratios)}")
-    if args.output:
-        args.output.write_text(json.dumps(results))
 
 
 if __name__ == "__main__":

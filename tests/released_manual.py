@@ -65,9 +65,9 @@ def names():
 
 
 def shown_names(manual):
-    """Those all of whose parts it sets as code."""
+    """Those all of whose parts it sets as code. It also promises all of `syllavox.__all__`."""
     code = " ".join(re.findall(r"(?s)```.*?```|`[^`]+`", manual))
-    words = set(re.findall(r"[\w-]+", code))
+    words = set(re.findall(r"[\w-]+", code)) | set(syllavox.__all__)
     return sorted(name for name in names() if set(re.findall(r"[\w-]+", name)) <= words)
 
 

@@ -19,13 +19,14 @@ _FILLERS = {
     "sv": "öh ehm",
     "da": "øh øhm",
 }
-# Grammar never doubles these, as it does "that", "had", "is", "you", "her", "so", "very" and "no".
+# Grammar never doubles these, as it does "had", "is", "her", "so", "very" and "no".
 _STAMMERED = {
     "en": "i i'm i've i'll i'd we we're we've he he's she she's they they're it's that's there's the a an and but or "
     "if as of my our their your its these those what when because even",
 }
 # It doubles these after a verb, as in "sign in in May". They count at the start of a clause, or with the next word.
-_PREPOSITIONS = {"en": "at by for from in on to with"}
+_SOMETIMES_DOUBLED = {"en": "at by for from in on to with you you're it this that there"}
+_LONGEST_RESTART = 3  # words
 _CLOSING = ",.?!;:…-"
 
 
@@ -62,20 +63,18 @@ def _is_filler(text: str, language: str) -> bool:
 
 def _stammered_words(words: Sequence[Word], language: str) -> int:
     """How many of the last words repeat those before them, in one sentence: "the the", or "I was, I was"."""
-    for count in (1, 2):
-        texts = [word.word for word in words[-2 * count :]]
+    for count in range(1, min(_LONGEST_RESTART, len(words) // 2) + 1):
+        texts, before = [word.word for word in words[-2 * count :]], words[-2 * count - 1 : -2 * count]
         folded = [_bare(text).lower() for text in texts]
-        if (
-            len(texts) < 2 * count
-            or folded[:count] != folded[count:]
-            or any(text.endswith((".", "?", "!")) for text in texts[:-1])
-        ):
+        if folded[:count] != folded[count:] or any(text.endswith((".", "?", "!")) for text in texts[:-1]):
             continue
         # A phrase that ends there, as in "I know, I know.", is said twice on purpose. So are letters and digits.
         if texts[-1] != _bare(texts[-1]) or "A" in texts[1:] or any(map(str.isdigit, "".join(texts))):
             continue
-        opens_clause = len(words) == 2 or words[-3].word != _bare(words[-3].word)
-        is_preposition = folded[0] in _PREPOSITIONS.get(language, "").split() and (count == 2 or opens_clause)
-        if is_preposition or folded[0] in _STAMMERED.get(language, "").split():
+        if count > 1 and before and _bare(before[0].word).lower() == folded[-1]:  # "over and over and over"
+            continue
+        opens_clause = not before or before[0].word != _bare(before[0].word)
+        is_restart = folded[0] in _SOMETIMES_DOUBLED.get(language, "").split() and (count > 1 or opens_clause)
+        if is_restart or folded[0] in _STAMMERED.get(language, "").split():
             return count
     return 0

@@ -78,9 +78,6 @@ class Writer(Protocol):
     """A large network that writes text. It may be used from several threads at once."""
 
     @property
-    def name(self) -> str: ...
-
-    @property
     def languages(self) -> Collection[str]: ...
 
     def write(self, heard: Heard, request: Request) -> Passage:

@@ -32,7 +32,7 @@ def test_formats(decode, wav, speech):
     assert decode(wav).out == "number seven go left\n"
     assert decode(wav, "--format", "trn").out == "number seven go left (my__talk_)\n"
     record = json.loads(decode(wav, "--format", "jsonl").out)
-    assert list(record) == ["audio", "duration", "text", "words"]
+    assert list(record) == ["audio", "duration", "text", "words", "segments"]
     assert (record["audio"], record["duration"]) == (str(wav), len(speech[0]) / RATE)
     assert [list(word) for word in record["words"]] == [["word", "start", "end", "confidence"]] * 4
     np.testing.assert_allclose([(word["start"], word["end"]) for word in record["words"]], speech[1], atol=0.06)

@@ -6,6 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from ....lang import get_language
+from ...search.hypotheses import Hypothesis, Word
 from .. import recognisers
 from ..drafting import NO_DRAFT, Drafter
 from ..listening import Heard
@@ -29,17 +30,16 @@ def timed_words(
     """With the evidence that each is right. Without a `drafter` for the language of all, the model `any` aligns."""
     words, emissions = reading.words, reading.sentence.emissions
     if drafter:
-        words, terms = with_heard_terms(with_spoken_forms(words, drafter.rules), heard, drafter), drafter.terms
+        words = with_heard_terms(with_spoken_forms(words, drafter.rules), heard, drafter)
         frames, costs = aligned_times(words, drafter.aligner, drafter.scorer.sound(heard))
         aligned = frames * drafter.scorer.frame_seconds
     else:
-        terms = vocabulary.kept(Terms, lambda: Terms(vocabulary.entries, None))
         aligned, costs = recognisers.letter_aligner(False).times(words, heard)
     edges = in_recording(bounded(aligned, emission_times(words, emissions), heard.seconds), heard)
     evidence = word_evidence(words, emissions, costs, drafter.draft(heard) if drafter else NO_DRAFT)
     confidences = chance(stored_weights("parakeet", "drafted" if drafter else "confidence"), evidence).round(3).tolist()
     timed, rows = list[PassageWord](), list[int]()
-    for text, own in _spelled(words, terms, set(reading.languages) == {"en"}):
+    for text, own in _spelled(words, reading.languages, drafter, vocabulary):
         score = sum(words[place].score for place in own) / sum(len(words[place].tokens) for place in own)
         doubted, parts = min(own, key=confidences.__getitem__), text.split()
         cuts = np.linspace(edges[own[0]][0], edges[own[-1]][1], len(parts) + 1).round(3).tolist()
@@ -49,10 +49,24 @@ def timed_words(
     return timed, evidence[rows]
 
 
-def _spelled(words: Sequence[TextWord], terms: Terms, is_english: bool) -> list[tuple[str, range]]:
+def roughly_timed(reading: Reading, heard: Heard, drafter: Drafter | None, vocabulary: OwnVocabulary) -> Hypothesis:
+    """With the transducer's own times and probabilities, which do for the texts after the best."""
+    words, timed = with_spoken_forms(reading.words, drafter.rules) if drafter else reading.words, list[Word]()
+    if words:
+        edges = in_recording(emission_times(words, reading.sentence.emissions), heard)
+        for text, own in _spelled(words, reading.languages, drafter, vocabulary):
+            confidence = round(float(np.exp(sum(words[place].score for place in own))), 3)
+            timed.append(Word(text, edges[own[0]][0], edges[own[-1]][1], confidence))
+    return Hypothesis(tuple(timed), reading.sentence.score)
+
+
+def _spelled(
+    words: Sequence[TextWord], languages: Sequence[str], drafter: Drafter | None, vocabulary: OwnVocabulary
+) -> list[tuple[str, range]]:
     """With the user's terms, and with figures. Each comes with the places of the words that it stands for."""
+    terms = drafter.terms if drafter else vocabulary.kept(Terms, lambda: Terms(vocabulary.entries, None))
     respelled, groups = zip(*terms.respelled(words), strict=True)
-    if not is_english:
+    if set(languages) != {"en"}:
         return [(word.text, own) for word, own in zip(respelled, groups, strict=True)]
     figures = in_figures(respelled, get_language("en"))
     return [(text, range(groups[own[0]].start, groups[own[-1]].stop)) for text, own in figures]

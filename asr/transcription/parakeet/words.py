@@ -29,6 +29,10 @@ class Reading(NamedTuple):
     languages: list[str]  # of each word
     chance: float  # that those are right
 
+    @property
+    def texts(self) -> list[str]:
+        return [word.text for word in self.words]
+
     @classmethod
     def of(cls, sentence: Sentence, pieces: Sequence[str], priors: Mapping[str, float]) -> "Reading":
         if not (words := text_words(sentence.emissions, pieces)):

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import lru_cache
 
 import numpy as np
 
@@ -11,18 +11,17 @@ from ....neural.parakeet.loading import Parakeet
 from ....neural.parakeet.network import FRAME_SECONDS
 from ....neural.parakeet.spectrogram import normalized_log_mel
 from ...model.folder import Model
-from ...search.hypotheses import Hypothesis, Word
 from .. import recognisers
 from ..drafting import NO_DRAFT, Drafter
 from ..listening import Heard
-from ..passages import Passage, PassageWord, Request, in_recording, mean_score, phrases
+from ..passages import Passage, PassageWord, Request, mean_score, phrases
 from ..regressions import chance, stored_weights
 from .beam_search import Beam, BeamSearch, Fusion, Sentence
 from .evidence import AGREES, segment_evidence
 from .fusion import NgramFusion, TermBias, TermIndex
 from .scripts import scripts_in, scripts_of
-from .timing import timed_words
-from .words import Reading, emission_times, text_words
+from .timing import roughly_timed, timed_words
+from .words import Reading
 
 # A wider beam gains nothing by itself. A term needs one, since it falls far behind before it has earned its bonus.
 _BEAM, _FUSED_BEAM = Beam(2.5, 4, 3), Beam(8.0, 8, 3)
@@ -38,10 +37,6 @@ _SURE_SCORE, _SURE_WORDS = -0.1, 4  # such a phrase is in one of its languages, 
 class ParakeetWriter:
     checkpoint: Parakeet
     model: Model | None  # the user's, which drafts and aligns
-
-    @property
-    def name(self) -> str:
-        return self.checkpoint.name
 
     @property
     def languages(self) -> Collection[str]:
@@ -67,7 +62,7 @@ class ParakeetWriter:
         return Passage(
             words,
             reading.sentence.score,
-            [self._alternative(heard, each) for each in others],
+            [roughly_timed(each, heard, drafter, request.vocabulary) for each in others],
             reading.chance,
             is_lost=bool(is_lost) and not (heard.is_english or is_borne_out or any(map(_is_sure, phrases(words)))),
             draft=drafter.draft(heard) if drafter else NO_DRAFT,
@@ -85,8 +80,8 @@ class ParakeetWriter:
 
     def _read(
         self, heard: Heard, request: Request, priors: dict[str, float], languages: Sequence[str], likely: str | None
-    ) -> tuple[Reading, list[Sentence]]:
-        """The best text in the scripts of `languages`, and the N best."""
+    ) -> tuple[Reading, list[Reading]]:
+        """The best text in the scripts of `languages`, and the next best."""
         network, vocabulary, scripts = self.checkpoint.network, request.vocabulary, scripts_of(languages)
         if vocabulary.entries:
             scripts |= vocabulary.kept(
@@ -104,7 +99,8 @@ class ParakeetWriter:
             # The best text is the same as without them, and they keep their distances from the wide search's best.
             wide = search(Beam(_NBEST_MARGIN, int(np.clip(2 * request.nbest, *_NBEST_WIDTHS)), None))
             others = [each._replace(score=each.score - wide[0].score + best.score) for each in wide]
-        return Reading.of(best, self.checkpoint.pieces, priors), others
+        reading, *rest = (Reading.of(each, self.checkpoint.pieces, priors) for each in (best, *others))
+        return reading, [each for each in rest if each.texts != reading.texts]
 
     def _encoded(self, heard: Heard) -> np.ndarray:
         if (network := self.checkpoint.network) not in heard.memory:
@@ -122,20 +118,8 @@ class ParakeetWriter:
         if vocabulary.lm:
             yield NgramFusion(vocabulary.lm, pieces, get_language(likely or "other"))
 
-    def _alternative(self, heard: Heard, sentence: Sentence) -> Hypothesis:
-        """With the transducer's own times and probabilities."""
-        if not (words := text_words(sentence.emissions, self.checkpoint.pieces)):
-            return Hypothesis((), sentence.score)
-        times = emission_times(words, sentence.emissions)
-        edges = in_recording(times, heard)
-        timed = (
-            Word(word.text, start, end, round(float(np.exp(word.score)), 3))
-            for word, (start, end) in zip(words, edges, strict=True)
-        )
-        return Hypothesis(tuple(timed), sentence.score)
 
-
-@cache
+@lru_cache(16)
 def _barred(checkpoint: Parakeet, scripts: frozenset[str]) -> np.ndarray:
     """The special tokens, and those with letters of other scripts."""
     pieces = checkpoint.pieces[: checkpoint.network.blank]

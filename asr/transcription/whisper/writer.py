@@ -24,10 +24,6 @@ class WhisperWriter:
     model: Model | None  # the user's, which drafts and aligns
 
     @property
-    def name(self) -> str:
-        return self.checkpoint.name
-
-    @property
     def languages(self) -> Collection[str]:
         return self.checkpoint.vocabulary.languages
 
@@ -40,7 +36,8 @@ class WhisperWriter:
             heard.memory[self.checkpoint] = encode(self.checkpoint, BUNDLED_TAPS * self.shares_encoder, heard.segment)
         if (encoded := heard.memory[self.checkpoint]) is None:
             return Passage()
-        allowed = [code for code in request.languages or self.languages if code in self.languages]
+        if not (allowed := [code for code in request.languages or self.languages if code in self.languages]):
+            return Passage()  # a smaller checkpoint stands in, and lacks the language
         scorer = recognisers.bundled_scorer("en", self.shares_encoder)
         bonuses = heard.language_priors(request.expected)
         if (detected := detect_language(encoded, self.checkpoint, scorer, allowed, bonuses)) is None:

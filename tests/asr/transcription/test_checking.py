@@ -102,6 +102,7 @@ def words_of(text, pause=0):
     [
         ("en", "Um, so the the thing is, uh, gone um. Uh yes.", "So the thing is, gone. Yes."),
         ("en", "And and I, I was, I was on a on a roll. In in May.", "And I was on a roll. In May."),
+        ("en", "You can you can see that it will that it will be.", "You can see that it will be."),
         ("de", "Äh, es geht um ähm Geld.", "Es geht um Geld."),
         *(
             ("en", text, text)
@@ -109,6 +110,7 @@ def words_of(text, pause=0):
                 "No, no, no. He had had enough. I know, I know.",
                 "It is very very good that that is so. Sign in in May.",
                 "Call 0 0 0 or zero zero seven, A A Milne, at the ER. Uh-huh.",
+                "Over and over and over again, more and more and more came. I told you you could.",
                 "It was I. I said so.",
             )
         ),
