@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from itertools import groupby, pairwise
+from statistics import fmean
 from typing import NamedTuple
 
 from .cutting import deepest_cut, pauses, trimmed
@@ -52,7 +53,25 @@ def checked(write: Callable[[Heard, Request], Passage], heard: Heard, request: R
     # A writer bends all of a segment towards one language, so where there are two, every utterance is suspect.
     for start, end in utterances if _is_mixed(passage) else ():
         passage = try_alone(passage, start, end, Passage(passage.within(start, end)).language)
+    return passage if depth else _with_drafted_gaps(heard, passage)
+
+
+def _with_drafted_gaps(heard: Heard, passage: Passage) -> Passage:
+    """Where the writer will not write, the search's own words are better than none, if it is sure of them."""
+    for start, end in _skipped(heard, passage.words):
+        own = [word for word in passage.draft.timed if start <= word.start and word.end <= end]
+        if len(own) >= SETTINGS.drafted_words and fmean(word.confidence for word in own) > SETTINGS.drafted_confidence:
+            texts = ["I" + word.word[1:] if word.word.partition("'")[0] == "i" else word.word for word in own]
+            words = [
+                PassageWord(text, word.start, word.end, word.confidence, passage.draft.language, 0.0)
+                for text, word in zip(texts, own, strict=True)
+            ]
+            passage = passage.spliced(start, end, Passage(words))
     return passage
+
+
+def _skipped(heard: Heard, words: Sequence[PassageWord]) -> list[tuple[float, float]]:
+    return [(each.start, each.end) for each in _stretches(heard, words) if each.is_skipped]
 
 
 def is_scrap(heard: Heard) -> bool:
@@ -76,7 +95,7 @@ def _utterances(heard: Heard) -> list[tuple[float, float]]:
 
 def unwritten(heard: Heard, words: Sequence[PassageWord]) -> Iterator[tuple[float, float]]:
     """The times of clear speech that has no text."""
-    for start, end, *_ in list(_stretches(heard, words))[::2]:
+    for start, end in _skipped(heard, words):
         gap = heard.between(start, end)
         if gap.speech_seconds >= SETTINGS.reported_speech and voice_chance(gap) > SETTINGS.reported_chance:
             frames = gap.is_speech.nonzero()[0]
@@ -84,14 +103,15 @@ def unwritten(heard: Heard, words: Sequence[PassageWord]) -> Iterator[tuple[floa
 
 
 def _suspect_stretches(heard: Heard, passage: Passage, is_open: bool) -> Iterator[tuple[float, float]]:
-    """With one language given, only skipped speech counts, and the doubtful phrases beside it."""
+    """With one language given, only skipped or garbled speech counts, and the doubtful phrases beside it."""
     for is_suspect, run in groupby(_stretches(heard, passage.words), lambda each: each.is_suspect):
         stretches = list(run)
         start, end = stretches[0].start, stretches[-1].end
         if not is_suspect:
             continue
         part, words = heard.between(start, end), passage.within(start, end)
-        if any(each.is_skipped for each in stretches):
+        is_garbled = len(words) >= SETTINGS.garbled_words and mean_score(words) < SETTINGS.garbled_score
+        if is_garbled or any(each.is_skipped for each in stretches):
             if len(words) < len(passage.words):
                 yield start, end
             elif heard.seconds > _SHORTEST_HALVED:  # it was alone already

@@ -19,6 +19,7 @@ from ..model.pronouncer import Pronouncer
 from ..model.scorer import Scorer
 from ..search.added_words import Entry
 from ..search.decoder_setup import ngram_search
+from ..search.hypotheses import Word
 from ..search.segment_decoder import SegmentDecoder
 from ..search.voice_activity import best_and_silence_costs, speech_frames
 from .listening import Clip, Heard, Sound
@@ -39,6 +40,8 @@ class Draft(NamedTuple):
     first_pass_words: list[str]
     second_pass_seconds: float  # of processor time
     seconds: float  # in both passes
+    timed: Sequence[Word] = ()  # the search's own words
+    language: str = ""
 
 
 NO_DRAFT = Draft([], [], [], 0.0, 0.0)
@@ -126,4 +129,6 @@ class Drafter:
             decoding.first_pass_words,
             decoding.second_pass_seconds,
             time.thread_time() - started,
+            words,
+            self.scorer.model.language,
         )

@@ -26,10 +26,14 @@ class Settings(NamedTuple):
 
     # A writer passes over speech where this much lies between two of its words.
     skipped_speech: float = 0.5
+    drafted_words: int = 3  # at least, and with this mean confidence, for the draft to fill what is still skipped
+    drafted_confidence: float = 0.7
     reported_speech: float = 1.0  # if so much still has no text, the user is told
     reported_chance: float = 0.9  # that it is speech; music would otherwise be reported
     # A phrase with a lower mean log probability for its tokens may be in another language, and is tried alone.
     doubtful_score: float = -0.2
+    garbled_score: float = -0.8  # so many words below this are tried alone in any case
+    garbled_words: int = 6
     doubtful_speech: float = 0.8  # a shorter one shows no language
     sure_score: float = -0.45  # the least for words that are found by trying again
     utterance_pause: float = 0.5

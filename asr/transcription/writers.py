@@ -77,7 +77,7 @@ class Checkpoints:
     def _turn_to(self, kind: str) -> None:
         """Only the checkpoint in use is kept in memory."""
         last, self._in_use = self._loaded.get(self._in_use) if kind != self._in_use else None, kind
-        if isinstance(last, parakeet.Parakeet | whisper.Whisper):
+        if last and not isinstance(last, DownloadError):
             let_go(last.network.arrays.values())
 
     def _takes_cached_whisper(self, error: DownloadError) -> bool:

@@ -61,6 +61,15 @@ def linear(rows: np.ndarray, matrix: np.ndarray, outputs: np.ndarray, scratch: S
 
 
 @kernel
+def fine_linear(rows: np.ndarray, matrices: np.ndarray, outputs: np.ndarray, scratch: Scratch) -> None:
+    """With the two matrices of `packed_finely`."""
+    for first in range(0, len(outputs), len(scratch.rounded)):
+        own = outputs[first : first + len(scratch.rounded)]
+        project(rows[first:], matrices[0], own, False, scratch.rounded)
+        multiply(scratch.rounded, matrices[1], own, 0, True)
+
+
+@kernel
 def normed_linear(
     hidden: np.ndarray, norm: np.ndarray, matrix: np.ndarray, outputs: np.ndarray, scratch: Scratch
 ) -> None:

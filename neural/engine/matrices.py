@@ -63,6 +63,18 @@ def packed(weight: np.ndarray, bias: np.ndarray) -> np.ndarray:
     return np.ascontiguousarray(np.concatenate(parts))
 
 
+def rounding_error(weight: np.ndarray) -> np.ndarray:
+    """What `packed` loses."""
+    steps = np.maximum(np.abs(weight).max(axis=1, keepdims=True), TINY) / LARGEST_WEIGHT
+    return weight - np.rint(weight / steps) * steps
+
+
+def packed_finely(weight: np.ndarray, bias: np.ndarray) -> np.ndarray:
+    """Two matrices whose products add up, for a small layer that seven bits do not serve."""
+    error = rounding_error(weight)
+    return np.stack([packed(weight - error, bias), packed(error, np.zeros(len(bias)))])
+
+
 @inner_kernel
 def round_row(values: np.ndarray, blocks: int, rounded: np.ndarray) -> float:
     """Gives the sum of the rounded values."""

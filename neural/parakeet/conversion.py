@@ -5,7 +5,7 @@ import numpy as np
 from ...base.cache import NamedArrays
 from ...base.integer_simd import BLOCK
 from ...base.storage import require
-from ..engine.matrices import TILE_OUTPUTS, TINY, packed
+from ..engine.matrices import TILE_OUTPUTS, TINY, packed, packed_finely, rounding_error
 from ..network import Weights, count_of
 from .layers import SIDE
 
@@ -31,9 +31,11 @@ def converted(tensors: Weights, durations: list[int], scales_input: bool) -> Nam
     yield "durations", np.array(durations, np.int64)
     yield "embeddings", embeddings.astype(np.float16)
     yield "encoder.projection", packed(*_linear(tensors, "encoder_projector", inner, width))
-    yield "decoder.projection", packed(*_linear(tensors, "decoder.decoder_projector", inner, inner))
+    yield "decoder.projection", packed_finely(*_linear(tensors, "decoder.decoder_projector", inner, inner))
     yield "decoder.cells", _cells(tensors, inner)
-    yield "joint", packed(*_linear(tensors, "joint.head", tokens + len(durations), inner))
+    weight, bias = _linear(tensors, "joint.head", tokens + len(durations), inner)
+    error = rounding_error(weight[tokens:])  # of the durations, which takes outputs of its own
+    yield "joint", packed(np.vstack([weight[:tokens], weight[tokens:] - error, error]), np.pad(bias, (0, len(error))))
 
 
 def _subsampling(tensors: Weights, width: int, scale: float) -> NamedArrays:
@@ -46,12 +48,12 @@ def _subsampling(tensors: Weights, width: int, scale: float) -> NamedArrays:
         if stage:
             yield (
                 f"subsampling.{stage}.mixing",
-                packed(*_linear(tensors, f"{prefix}layers.{layer + 1}", channels, channels)),
+                packed_finely(*_linear(tensors, f"{prefix}layers.{layer + 1}", channels, channels)),
             )
     require(bands := tensors[prefix + "linear.weight"].shape[1] // channels, "bands")
     weight, bias = _linear(tensors, prefix + "linear", width, channels * bands)
     by_band = weight.reshape(width, channels, bands).transpose(0, 2, 1).reshape(width, -1)
-    yield "subsampling.linear", packed(scale * by_band, scale * bias)
+    yield "subsampling.linear", packed_finely(scale * by_band, scale * bias)
     yield "bands", np.array([bands * SUBSAMPLING])
 
 

@@ -12,7 +12,7 @@ from ...base.integer_simd import BLOCK, BLOCK_WORDS, TILE_ROWS
 from ...base.kernels import inline_kernel, inner_kernel, kernel
 from ...base.simd import LANES, load, maximum, splat, store
 from ..engine.attention import mix_values, pack_keys, pack_values
-from ..engine.layers import Scratch, normalize, normed_linear, project
+from ..engine.layers import Scratch, fine_linear, normalize, normed_linear, project
 from ..engine.matrices import TILE_OUTPUTS, multiply, round_row
 
 SIDE = 3  # of the subsampling's square filters, which have a stride of 2
@@ -201,4 +201,4 @@ def predict(
                 store(memory, vector, value)
                 store(output, vector, _logistic(load(own, 3 * vectors + vector)) * _tanh(value))
                 store(inputs[row], vector, load(output, vector))
-    project(inputs, projection, outputs, False, scratch.rounded)
+    fine_linear(inputs, projection, outputs, scratch)

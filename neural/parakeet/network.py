@@ -8,7 +8,7 @@ import numpy as np
 from ...base.integer_simd import BLOCK, TILE_ROWS
 from ...base.simd import LANES
 from ..engine.attention import empty_memory
-from ..engine.layers import Scratch, linear, log_softmax
+from ..engine.layers import Scratch, fine_linear, linear, log_softmax
 from ..engine.matrices import EXCLUDED, TILE_OUTPUTS, aligned, rounded_up, row_words
 from ..network import Weights, count_of
 from ..spectrogram import SAMPLE_RATE
@@ -87,14 +87,14 @@ class Network:
             flat[frame : frame + _CHUNK_FRAMES] = self._halved(second, 2, scratch).reshape(_CHUNK_FRAMES, width)
             first[0], second[0] = first[-1], second[-1]
         hidden = aligned(rounded_up(frames, TILE_ROWS), self.width + LANES)
-        linear(flat, arrays["subsampling.linear"], hidden, scratch)
+        fine_linear(flat, arrays["subsampling.linear"], hidden, scratch)
         return hidden
 
     def _halved(self, inputs: np.ndarray, stage: int, scratch: Scratch) -> np.ndarray:
         outputs = aligned(inputs.shape[0] // 2, inputs.shape[1] // 2, inputs.shape[2])
         layers.halve(inputs, self.arrays[f"subsampling.{stage}.filters"], outputs)
         rows = outputs.reshape(-1, inputs.shape[2])
-        linear(rows, self.arrays[f"subsampling.{stage}.mixing"], rows, scratch)
+        fine_linear(rows, self.arrays[f"subsampling.{stage}.mixing"], rows, scratch)
         return np.maximum(outputs, 0, out=outputs)
 
 
@@ -134,6 +134,6 @@ class Transducer:
         scores = aligned(len(inputs), len(matrix) * LANES)
         linear(inputs, matrix, scores, self._scratch)
         scores, size = scores[: len(sums)], network.vocabulary_size
-        durations = scores[:, size : size + len(network.durations)].copy()
+        durations = scores[:, size : size + 2 * len(network.durations)].reshape(len(sums), 2, -1).sum(axis=1)
         log_softmax(scores, self._only_tokens)
         return scores[:, :size], durations - np.logaddexp.reduce(durations, axis=1, keepdims=True)

@@ -135,3 +135,13 @@ def test_everyday_speech_apart_and_joined_on_any_number_of_cores(transcriber, co
     sound = np.concatenate([load_sound(each.sound, 16_000).samples for each in clips]), 16_000
     result = transcriber.transcribe(sound)
     assert transcriber.transcribe(sound, jobs=2) == result and {each.language for each in result.segments} == {"en"}
+
+
+def test_readers_who_cut_each_other_off_are_all_written(transcriber, corpora, caplog):
+    """Parakeet by itself writes next to nothing for the second half of this."""
+    readers = {}
+    for each in syllavox.read_corpus(corpora / "en-dev"):
+        readers.setdefault(each.speaker, []).append(each.sound)
+    turns = [load_sound([*readers.values()][turn % 3][turn], 16_000).samples[:96_000] for turn in range(9)]
+    words = transcriber.transcribe((np.concatenate(turns), 16_000)).words
+    assert min(np.bincount([int(word.start // 6) for word in words], minlength=9)) >= 6 and not caplog.text

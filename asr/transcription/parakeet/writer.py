@@ -16,6 +16,7 @@ from ..drafting import NO_DRAFT, Drafter
 from ..listening import Heard
 from ..passages import Passage, PassageWord, Request, mean_score, phrases
 from ..regressions import chance, stored_weights
+from ..settings import SETTINGS
 from .beam_search import Beam, BeamSearch, Fusion, Sentence
 from .evidence import AGREES, segment_evidence
 from .fusion import NgramFusion, TermBias, TermIndex
@@ -23,10 +24,11 @@ from .scripts import scripts_in, scripts_of
 from .timing import roughly_timed, timed_words
 from .words import Reading
 
-# A wider beam gains nothing by itself. A term needs one, since it falls far behind before it has earned its bonus.
-_BEAM, _FUSED_BEAM = Beam(2.5, 4, 3), Beam(8.0, 8, 3)
+# A wider beam seldom gains by itself. A term needs one, since it falls far behind before it has earned its bonus.
+_BEAM, _WIDE_BEAM = Beam(2.5, 4, 3), Beam(8.0, 8, 3)
 _NBEST_MARGIN, _NBEST_WIDTHS = 12.0, (32, 128)
 _SKIP_COST = 8.0  # in log probability, for a second of speech
+_FEWEST_LETTERS = 9  # in a second of speech; talk has about 15
 _PEAK, _SHORTEST_SECONDS = 0.5, 0.1
 _SURE_SCRIPT = 0.999  # the chance of its language, above which a text may stay in another script than was expected
 _AGREED_SHARE, _FEWEST_AGREED = 0.5, 3  # of its words; so many in the draft too show the language, whatever the accent
@@ -54,8 +56,15 @@ class ParakeetWriter:
         is_speech, is_lost = (
             chance(stored_weights("parakeet", own), evidence[own]) > 0.5 for own in ("speech", "lost")
         )
-        if not (reading.words and is_speech):
-            return Passage(is_lost=bool(is_speech and is_lost and not heard.is_english), evidence=evidence)
+        if not is_speech:
+            return Passage(evidence=evidence)
+        if likely and (heard.is_english or len(priors) == 1) and _is_sparse(reading, heard):
+            # Now and then the blank takes over for whole sentences, and a narrow search never finds the way back.
+            reading, others = self._read(heard, request, priors, [likely], likely, insists=True)
+        if not reading.words:
+            drafter = self._drafter(likely, request)
+            draft = drafter.draft(heard) if drafter else NO_DRAFT
+            return Passage(is_lost=bool(is_lost and not heard.is_english), draft=draft, evidence=evidence)
         drafter = self._drafter(reading.languages[0] if len(set(reading.languages)) == 1 else None, request)
         words, evidence["words"] = timed_words(reading, heard, drafter, request.vocabulary)
         is_borne_out = evidence["words"][:, AGREES].sum() >= max(_AGREED_SHARE * len(words), _FEWEST_AGREED)
@@ -79,7 +88,13 @@ class ParakeetWriter:
         return {code: bonuses.get(code, 0.0) for code in allowed}
 
     def _read(
-        self, heard: Heard, request: Request, priors: dict[str, float], languages: Sequence[str], likely: str | None
+        self,
+        heard: Heard,
+        request: Request,
+        priors: dict[str, float],
+        languages: Sequence[str],
+        likely: str | None,
+        insists: bool = False,
     ) -> tuple[Reading, list[Reading]]:
         """The best text in the scripts of `languages`, and the next best."""
         network, vocabulary, scripts = self.checkpoint.network, request.vocabulary, scripts_of(languages)
@@ -91,10 +106,15 @@ class ParakeetWriter:
 
         def search(beam: Beam) -> list[Sentence]:
             return BeamSearch(
-                network, frames, _skip_costs(heard, len(frames)), beam, _barred(self.checkpoint, scripts), fusions
+                network,
+                frames,
+                _skip_costs(heard, len(frames)) * (1 + insists),
+                beam,
+                _barred(self.checkpoint, scripts),
+                fusions,
             ).run()
 
-        best, others = search(_FUSED_BEAM if fusions else _BEAM)[0], []
+        best, others = search(_WIDE_BEAM if fusions or insists else _BEAM)[0], []
         if request.nbest > 1:
             # The best text is the same as without them, and they keep their distances from the wide search's best.
             wide = search(Beam(_NBEST_MARGIN, int(np.clip(2 * request.nbest, *_NBEST_WIDTHS)), None))
@@ -130,6 +150,10 @@ def _skip_costs(heard: Heard, frames: int) -> np.ndarray:
     """The HMMs have their say in the search: a blank costs something where they hear speech."""
     edges = np.minimum(np.arange(frames + 1) * FRAME_SECONDS / heard.frame_seconds, len(heard)).astype(int)
     return _SKIP_COST * heard.frame_seconds * np.diff(np.cumsum([0, *heard.is_speech])[edges])
+
+
+def _is_sparse(reading: Reading, heard: Heard) -> bool:
+    return sum(map(len, reading.texts)) < _FEWEST_LETTERS * (heard.speech_seconds - SETTINGS.reported_speech)
 
 
 def _is_sure(phrase: Sequence[PassageWord]) -> bool:

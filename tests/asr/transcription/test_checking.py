@@ -10,6 +10,7 @@ from syllavox import Word
 from syllavox.asr.transcription.clean_reading import read_clean
 from syllavox.asr.transcription.parakeet.text_language import sentence_languages
 from syllavox.asr.transcription.passages import Passage, PassageWord
+from syllavox.asr.transcription.recognisers import drafter
 from syllavox.asr.transcription.seams import joined
 from syllavox.asr.transcription.writers import Writers
 from syllavox.lang.codes import LanguageTag, read_tag
@@ -71,6 +72,17 @@ def test_speech_that_stays_unwritten_is_named_with_its_times(transcribed, caplog
     (message,) = caplog.messages
     start, end = (float(each.partition(":")[2]) for each in message.partition("speech at ")[2].split(" to "))
     assert (start, end) == pytest.approx((middle[0].start, middle[-1].end), abs=0.25)
+
+
+def test_the_draft_fills_what_the_writer_will_not_write(monkeypatch, caplog):
+    sound, words = recording(*ENGLISH)
+
+    def write(_, heard, request):
+        kept = [word for word in words if heard.start <= word.middle < heard.end and word.word not in MIDDLE]
+        return Passage(kept, draft=drafter("en", None, request.vocabulary).draft(heard))
+
+    monkeypatch.setattr(Writers, "write", write)
+    assert syllavox.Transcriber().transcribe(sound).text.split() == [word.word for word in words] and not caplog.text
 
 
 def test_a_change_of_language_ends_a_segment(transcribed):
