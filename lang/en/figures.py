@@ -162,7 +162,7 @@ in_figures = InverseRules(
     (rf"({_AMOUNT})", _number),
     partial=(
         rf"\b(?:{_NUMBER_WORD}|(?i:point|half(?: of)?|quarters?(?: of)?|thirds? of"
-        r"|(?:(?:few|several|couple|many) \w+|hundred) and)) ",
+        r"|(?:(?:few|several|couple|many) \w+|the hundred) and)) ",
         rf" (?:{_NUMBER_WORD}|{_ORDINAL}|point {_NUMBER_WORD}|and an? (?:half|quarter)\b)",
     ),
 )
