@@ -26,6 +26,10 @@ class Request:
     nbest: int = 1
     earlier: Sequence[str] = ()  # the words before, if their sentence may go on
 
+    def allowed(self, known: Collection[str]) -> list[str]:
+        """Those of a writer's languages that it may write."""
+        return [code for code in self.languages or known if code in known]
+
 
 @dataclass(frozen=True)
 class PassageWord(Word):

@@ -83,9 +83,8 @@ class ParakeetWriter:
 
     def _priors(self, heard: Heard, request: Request) -> dict[str, float]:
         """For each language that it may write, in log probability."""
-        allowed = [code for code in request.languages or self.languages if code in self.languages]
         bonuses = heard.language_priors(request.expected)
-        return {code: bonuses.get(code, 0.0) for code in allowed}
+        return {code: bonuses.get(code, 0.0) for code in request.allowed(self.languages)}
 
     def _read(
         self,

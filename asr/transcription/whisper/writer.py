@@ -36,7 +36,7 @@ class WhisperWriter:
             heard.memory[self.checkpoint] = encode(self.checkpoint, BUNDLED_TAPS * self.shares_encoder, heard.segment)
         if (encoded := heard.memory[self.checkpoint]) is None:
             return Passage()
-        if not (allowed := [code for code in request.languages or self.languages if code in self.languages]):
+        if not (allowed := request.allowed(self.languages)):
             return Passage()  # a smaller checkpoint stands in, and lacks the language
         scorer = recognisers.bundled_scorer("en", self.shares_encoder)
         bonuses = heard.language_priors(request.expected)
