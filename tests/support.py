@@ -1,5 +1,6 @@
 """Made-up speech for tests: each phone is a chord of its own, so a model trains in a second."""
 
+import shutil
 import zlib
 from functools import cache
 from pathlib import Path
@@ -9,6 +10,7 @@ import pytest
 import soundfile
 
 from syllavox import SyllavoxError
+from syllavox.base.cache import cache_root
 from syllavox.lang import get_language
 from syllavox.lang.language import split_mark
 from syllavox.neural.checkpoint import weight_files
@@ -19,6 +21,11 @@ DATA = ROOT / "tests" / "data"
 RATE = 16_000
 PARAKEET, TURBO = "nvidia/parakeet-tdt-0.6b-v3", "openai/whisper-large-v3-turbo"
 WORDS = ("go", "stop", "left", "right", "yes", "no", "number", "seven")
+
+
+def copy_kernels(folder):
+    """Spares a test with a cache of its own the compiling. Other tests' files in the making come and go meanwhile."""
+    shutil.copytree(cache_root(), folder, ignore=shutil.ignore_patterns("arrays", "*tmp*"), dirs_exist_ok=True)
 
 
 @cache

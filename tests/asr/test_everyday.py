@@ -3,7 +3,6 @@
 import io
 import json
 import os
-import shutil
 import struct
 import subprocess
 import sys
@@ -18,12 +17,11 @@ import pytest
 import soundfile
 import soxr
 from praatio import textgrid
-from support import RATE, ROOT, WORDS, tone_speech
+from support import RATE, ROOT, WORDS, copy_kernels, tone_speech
 
 from syllavox import Hypothesis, Recognizer, Result, SyllavoxError, Word
 from syllavox.audio.files import load_sound
 from syllavox.base import edit_paths
-from syllavox.base.cache import cache_root
 from syllavox.corpora import read_corpus
 from syllavox.eval.edits import align_tokens
 from syllavox.eval.recognition import Evaluation
@@ -323,7 +321,7 @@ def test_confidence_is_near_the_share_of_right_words(english, corpora):
 
 def test_decoding_with_no_home_and_no_cache_setting(tmp_path):
     """The kernels then go to the temporary folder, where the ones at hand are put to spare the wait."""
-    shutil.copytree(cache_root(), tmp_path / f"syllavox-{os.getuid()}")
+    copy_kernels(tmp_path / f"syllavox-{os.getuid()}")
     environment = {"HOME": "/proc/none", "TMPDIR": str(tmp_path), "PYTHONPATH": os.environ.get("PYTHONPATH", "")}
     done = subprocess.run(
         [sys.executable, "-m", "syllavox", "decode", HELLO], env=environment, capture_output=True, check=True

@@ -2,7 +2,6 @@
 
 import hashlib
 import os
-import shutil
 import subprocess
 import sys
 import threading
@@ -11,10 +10,9 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 import numpy as np
 import pytest
 from safetensors.numpy import save_file
-from support import ROOT, write_whisper
+from support import ROOT, copy_kernels, write_whisper
 
 from syllavox import Recognizer, SyllavoxError
-from syllavox.base.cache import cache_root
 from syllavox.neural.pretrained import load_encoder
 
 
@@ -47,7 +45,7 @@ def hub(small_encoder):
 
 
 def run_with(hub, cache, *arguments):
-    shutil.copytree(cache_root(), cache / "kernels", ignore=shutil.ignore_patterns("arrays"), dirs_exist_ok=True)
+    copy_kernels(cache / "kernels")
     environment = {name: value for name, value in os.environ.items() if not name.startswith("HF_")}
     environment |= {
         "HF_ENDPOINT": f"http://127.0.0.1:{hub.server_port}",
