@@ -6,7 +6,7 @@ from collections.abc import Iterable
 HAN = "\u3007\u3400-\u9fff\U00020000-\U0002ffff"
 
 _CHARACTER_OR_WORD = re.compile(rf"[{HAN}]|[^\s{HAN}]+")
-_SPACE_BESIDE_HAN = re.compile(f"(?<=[{HAN}，。？！、；：]) | (?=[{HAN}])")
+_SPACE_BESIDE_HAN = re.compile(f"( ) |(?<=[{HAN}，。？！、；：]) |(?<![.?!]) (?=[{HAN}])")
 _UNSPACED = rf"{HAN}\u0e00-\u0eff\u1000-\u109f\u1780-\u17ff\u3041-\u30ff"
 _DEPENDENT = (
     r"\u0e30-\u0e3a\u0e45-\u0e4e\u0eb0-\u0ebd\u0ec6-\u0ecd\u102b-\u103e\u17b4-\u17d3\u3099\u309a"
@@ -27,4 +27,5 @@ def split_by_character(text: str) -> list[str]:
 
 
 def join_words(words: Iterable[str]) -> str:
-    return _SPACE_BESIDE_HAN.sub("", " ".join(words))
+    """A word that ends in a space keeps it, even beside a Chinese character."""
+    return _SPACE_BESIDE_HAN.sub(r"\1", " ".join(words)).rstrip(" ")

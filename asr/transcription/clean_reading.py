@@ -27,7 +27,7 @@ _STAMMERED = {
 # It doubles these after a verb, as in "sign in in May". They count at the start of a clause, or with the next word.
 _SOMETIMES_DOUBLED = {"en": "at by for from in on to with you you're it this that there"}
 _LONGEST_RESTART = 3  # words
-_CLOSING = ",.?!;:…-"
+_CLOSING = " ,.?!;:…-"
 
 
 def read_clean(words: Sequence[Word], language: str) -> list[Word]:

@@ -11,10 +11,10 @@ from ...base.edit_paths import GAP, pair_tokens
 from ...base.errors import SyllavoxError
 from ...lang import Language
 from ...lang.spacing import split_by_character
+from .splitting import WIDE_MARKS
 
-WIDE_MARKS = "，。？！、；："
 _PLAIN = re.compile(r"[^\W\d_]+(?:'[a-z]+)?")
-MARKS = ",.?!;:…" + WIDE_MARKS
+MARKS = " ,.?!;:…،؛؟۔।॥" + WIDE_MARKS
 
 
 @dataclass(frozen=True)
@@ -42,7 +42,7 @@ class TextWord:
 
 
 def opens_sentence(before: Sequence[TextWord]) -> bool:
-    return not before or bool(before[-1].marks.strip(",，、;；:："))
+    return not before or bool(before[-1].marks.strip(" ,，、،;；؛:："))
 
 
 def letters_of(text: str) -> str:

@@ -12,6 +12,7 @@ from ..drafting import NO_DRAFT, Drafter
 from ..listening import Heard
 from ..passages import PassageWord, in_recording
 from ..regressions import chance, stored_weights
+from ..splitting import split_words
 from ..terms import Terms
 from ..vocabulary import OwnVocabulary
 from ..word_times import aligned_times
@@ -41,7 +42,7 @@ def timed_words(
     timed, rows = list[PassageWord](), list[int]()
     for text, own in _spelled(words, reading.languages, drafter, vocabulary):
         score = sum(words[place].score for place in own) / sum(len(words[place].tokens) for place in own)
-        doubted, parts = min(own, key=confidences.__getitem__), text.split()
+        doubted, parts = min(own, key=confidences.__getitem__), [part.text for part in split_words(text)] or [text]
         cuts = np.linspace(edges[own[0]][0], edges[own[-1]][1], len(parts) + 1).round(3).tolist()
         for part, (start, end) in zip(parts, pairwise(cuts), strict=True):
             timed.append(PassageWord(part, start, end, confidences[doubted], reading.languages[own[0]], score))

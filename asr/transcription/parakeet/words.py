@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -12,13 +11,13 @@ from ....lang import Language
 from ....lang.sentence_ends import ends_sentence
 from ....neural.parakeet.network import FRAME_SECONDS
 from ....neural.parakeet.vocabulary import UNKNOWN
-from ..written_words import TextWord, letters_of
+from ..splitting import split_words
+from ..written_words import TextWord
 from .beam_search import Emission, Sentence
 from .text_language import sentence_languages
 
 # Its vocabulary lacks the Greek final sigma, so it was taught to write the unknown token there.
 _FINAL_SIGMA = re.compile(f"(?<=[\u0386-\u03ce]){UNKNOWN}")
-_CLOSING = re.compile("[,.?!:]+")
 
 
 class Reading(NamedTuple):
@@ -44,19 +43,17 @@ class Reading(NamedTuple):
 
 
 def text_words(emissions: Sequence[Emission], pieces: Sequence[str]) -> list[TextWord]:
-    """A word's `tokens` are places in `emissions`. A closing mark that stands alone joins the word before it."""
-    texts = [pieces[each.token] for each in emissions]
-    starts = [place for place, text in enumerate(texts) if place == 0 or text.startswith(" ")]
-    words: list[TextWord] = []
-    for first, end in pairwise([*starts, len(texts)]):
-        text = _FINAL_SIGMA.sub("ς", "".join(texts[first:end])).replace(UNKNOWN, "").strip()
-        if _CLOSING.fullmatch(text):
-            words[-1:] = [replace(word, text=word.text + text) for word in words[-1:]]
-        elif text:
-            # A mark may come long after its word.
-            end = max((place + 1 for place in range(first, end) if letters_of(texts[place])), default=end)
-            words.append(TextWord(text, range(first, end), sum(each.score for each in emissions[first:end])))
-    return words
+    """A word's `tokens` are places in `emissions`."""
+    signs = [(sign, place) for place, each in enumerate(emissions) for sign in pieces[each.token]]
+    text = _FINAL_SIGMA.sub("ς", "".join(sign for sign, _ in signs))
+    owners = [place for sign, (_, place) in zip(text, signs, strict=True) if sign != UNKNOWN]
+    parts = split_words(text.replace(UNKNOWN, ""))
+    # The token of the space before a word is its own, and its score takes in its marks.
+    firsts = [owners[max(part.start - 1, 0)] for part in parts]
+    return [
+        TextWord(part.text, range(first, owners[part.end - 1] + 1), sum(each.score for each in emissions[first:end]))
+        for part, (first, end) in zip(parts, pairwise([*firsts, len(emissions)]), strict=True)
+    ]
 
 
 def emission_times(words: Sequence[TextWord], emissions: Sequence[Emission]) -> np.ndarray:

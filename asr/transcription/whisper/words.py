@@ -1,36 +1,36 @@
 """Cutting the decoder's tokens into written words."""
 
 import re
-from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
-from dataclasses import replace
-from itertools import accumulate
 
 from ....lang.spacing import HAN
 from ....neural.whisper.vocabulary import Vocabulary
-from ..written_words import MARKS, WIDE_MARKS, TextWord, letters_of
+from ..splitting import split_words
+from ..written_words import TextWord
 
-_UNDECODED = re.compile("[\udc80-\udcff\ufffd]")
-# A Chinese character, or a run of other signs; each with the marks after it.
-_WORD = re.compile(rf"(?:[{HAN}]|[^\s{HAN}{WIDE_MARKS}]+)(?:[^\w\s]|[{WIDE_MARKS}])*")
+_UNDECODED = re.compile("[\udc80-\udcff\ufffd]")  # bytes that make no character
+# Whisper writes these now narrow and now wide, and Chinese has only the wide ones.
 _WIDE_FORMS = str.maketrans(",.?!;:", "，。？！；：")
-_MARK_AFTER_HAN = re.compile(rf"(?<=[{HAN}])[,.?!;:]$")
+_MARK_AFTER_HAN = re.compile(rf"(?<=[{HAN}])[,.?!;:](?![.?!])")
 
 
 def text_words(vocabulary: Vocabulary, tokens: Sequence[int], scores: Sequence[float]) -> list[TextWord]:
-    """Marks that stand alone join the word before them."""
     pieces = list(map(vocabulary.bytes_of, tokens))
-    text, starts = b"".join(pieces).decode(errors="surrogateescape"), list(accumulate(map(len, pieces), initial=0))
-    offsets = list(accumulate((len(each.encode(errors="surrogateescape")) for each in text), initial=0))
-    words: list[TextWord] = []
-    for found in _WORD.finditer(text):
-        spelling = _UNDECODED.sub("", found[0])
-        if letters_of(spelling) or spelling in ("&", "%", "$"):
-            spelling = _MARK_AFTER_HAN.sub(lambda mark: mark[0].translate(_WIDE_FORMS), spelling)
-            start, end = offsets[found.start()], offsets[found.start() + len(found[0].rstrip(MARKS))]
-            first = bisect_right(starts, start) - 1
-            own = range(first - (first > 0 and pieces[first - 1] == b" "), bisect_left(starts, end))
-            words.append(TextWord(spelling, own, sum(scores[own.start : own.stop])))
-        elif words and spelling and spelling[0] in MARKS:
-            words[-1] = replace(words[-1], text=words[-1].text + spelling)
+    owners = [place for place, piece in enumerate(pieces) for _ in piece]
+    signs, firsts, lasts, offset = list[str](), list[int](), list[int](), 0
+    for sign in b"".join(pieces).decode(errors="surrogateescape"):
+        start, offset = offset, offset + len(sign.encode(errors="surrogateescape"))
+        if not _UNDECODED.match(sign):
+            signs.append(sign)
+            firsts.append(owners[start])
+            lasts.append(owners[offset - 1])
+    words = list[TextWord]()
+    for text, start, end in split_words(_MARK_AFTER_HAN.sub(_widened, "".join(signs))):
+        first = firsts[start]
+        own = range(first - (first > 0 and pieces[first - 1] == b" "), lasts[end - 1] + 1)
+        words.append(TextWord(text, own, sum(scores[own.start : own.stop])))
     return words
+
+
+def _widened(mark: re.Match[str]) -> str:
+    return mark[0].translate(_WIDE_FORMS)

@@ -1,5 +1,6 @@
 """The parts of the third pass that work on text alone."""
 
+import re
 from itertools import pairwise
 
 import numpy as np
@@ -10,7 +11,10 @@ from syllavox.asr.model.folder import Model
 from syllavox.asr.model.pronouncer import Pronouncer
 from syllavox.asr.search.added_words import read_entries
 from syllavox.asr.transcription.comparison import compare
+from syllavox.asr.transcription.parakeet.beam_search import Emission
+from syllavox.asr.transcription.parakeet.words import text_words as transducer_words
 from syllavox.asr.transcription.seams import as_prompt, before
+from syllavox.asr.transcription.splitting import split_words
 from syllavox.asr.transcription.terms import Terms
 from syllavox.asr.transcription.whisper.rewording import replaced, spellings
 from syllavox.asr.transcription.whisper.words import text_words
@@ -19,7 +23,7 @@ from syllavox.asr.transcription.word_times import phrase_times, spread_times
 from syllavox.asr.transcription.written_words import TextWord, with_spoken_forms
 from syllavox.base.edit_paths import extend_distances
 from syllavox.lang import get_language
-from syllavox.lang.spacing import join_words
+from syllavox.lang.spacing import HAN, join_words
 from syllavox.lang.zh import readings
 from syllavox.neural.whisper.loading import Whisper
 
@@ -37,7 +41,7 @@ def words_of(made_up_whisper):
 
 def test_words_and_their_spoken_forms(words_of):
     words = words_of(" Well... it's $8.3 billion - in the U.S.")
-    assert [word.text for word in words] == ["Well...", "it's", "$8.3", "billion", "in", "the", "U.S."]
+    assert [word.text for word in words] == ["Well...", "it's", "$8.3", "billion -", "in", "the", "U.S."]
     assert " ".join(each for word in words for each in word.spoken) == (
         "well it's eight point three billion dollars in the u s"
     )
@@ -50,6 +54,47 @@ def test_words_and_their_spoken_forms(words_of):
         "iPhone。",
         "好！",
     ]
+
+
+SCRIPTS = (
+    "Straße l'été 5 20 3,5 x-y", "ναι ταβέρνα", "да это", "हाँ नहीं", "نعم كَيْف", "你 好 们", "行 って カナ", "네 좋아", "ไป ที่",
+)  # fmt: skip
+SIGNS = "§ € £ № $ % & + = ° © - – — « » „ “ ( ) ¿ ? ! . , ... : ; । ॥ ، ؟ ， 。 、 「 」 ' \" / * _ ♪ \u200c"
+
+
+def made_up_texts(count):
+    random = np.random.default_rng(0)
+    for _ in range(count):
+        letters = [word for script in random.choice(SCRIPTS, 2) for word in script.split()]
+        parts = [random.choice(letters), *random.choice([*letters * 4, *SIGNS.split()], random.integers(9))]
+        yield "".join(part + random.choice(["", " ", " "]) for part in random.permutation(parts)).strip()
+
+
+def test_words_and_marks_give_back_what_was_written():
+    for text in made_up_texts(3_000):
+        assert join_words(part.text for part in split_words(text)) == text
+
+
+def test_both_writers_keep_their_text(words_of):
+    for text in made_up_texts(300):
+        if not re.search(f"[{HAN}][,.?!;:]", text):  # which become wide
+            assert join_words(word.text for word in words_of(f" {text}", "other")) == text
+        pieces = re.findall(" ?[^ ]{1,2}", f" {text}")
+        words = transducer_words([Emission(token, token, 1, -1.0) for token in range(len(pieces))], pieces)
+        assert join_words(word.text for word in words) == text and all(word.tokens for word in words)
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        ["Nach", "§", "5", "sind", "es", "20", "€", "pro", "Monat –", "mindestens."],
+        ["« Tu", "viens ? »", "Non.", "- Si !"],
+        ["हाँ ।", "نعم ،", "كيف ؟"],
+        ["你", "好 ", "用", "iPhone ", "吧。"],
+    ],
+)
+def test_a_sign_is_a_word_and_a_mark_joins_one(words):
+    assert [part.text for part in split_words(join_words(words))] == words
 
 
 def test_stretches_cover_both_sides_in_order():

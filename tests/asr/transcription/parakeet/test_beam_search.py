@@ -94,7 +94,7 @@ def test_an_ngram_favours_its_phrases_and_costs_other_words_nothing(tmp_path):
 def test_words_from_pieces():
     pieces = [" τη", "\ufffd", " ", "?", " ", "5", " ", "€", " a", "\ufffd", "."]
     words = text_words([Emission(token, token, 1, -1) for token in range(len(pieces))], pieces)
-    assert [word.text for word in words] == ["της?", "5", "€", "a."]
+    assert [word.text for word in words] == ["της ?", "5", "€", "a."]
     assert words[-1].tokens == range(8, 9)
 
 
