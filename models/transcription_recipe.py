@@ -1,13 +1,14 @@
 """Fit the regressions of the third pass, for one size of Whisper, and store them in transcription.json.
 
-    python -m syllavox.models.transcription_recipe base|small CORPORA DEV_SETS
+    python -m syllavox.models.transcription_recipe base|small|turbo CORPORA DEV_SETS
 
-CORPORA holds en-spontaneous-dev, world-dev and noises. DEV_SETS holds en-everyday-dev, en-dev, ko-dev and zh-dev.
+CORPORA holds en-call-dev, en-spontaneous-dev, world-dev and noises. DEV_SETS holds en-everyday-dev, en-dev, ko-dev and
+zh-dev. What is speech depends on no checkpoint, so only `base` fits that.
 """
 
 import argparse
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import asdict, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -19,10 +20,13 @@ from ..asr.transcription.vocabulary import OwnVocabulary
 from ..asr.transcription.whisper.rewording import replaced
 from ..asr.transcription.whisper.writer import WhisperWriter
 from ..asr.transcription.written_words import TextWord, letters_of
+from ..audio.files import load_sound
 from ..base.edit_paths import pair_tokens
 from ..base.parallel import available_cores, map_in_order
 from ..base.progress import track
+from ..corpora import read_corpus
 from ..eval.logistic import fit_logistic
+from ..neural.spectrogram import SAMPLE_RATE
 from ..neural.whisper.loading import Whisper
 from .transcription_samples import (
     DRAFTED,
@@ -36,11 +40,18 @@ from .transcription_samples import (
     store,
 )
 
-_STEPS = {"base": 1, "small": 2}  # the slower checkpoint hears every other recording
-_VOICE_SIGNS = 4  # the first of a passage's evidence of speech
+_STEPS = {"base": 1, "small": 2, "turbo": 5}  # a slower checkpoint hears only every so many recordings
 _MOST_GAIN = 3  # errors, that one dispute may count for
 _OWN_SHARE = 0.3  # the scale of a language's own weights beside those of all, which the ridge then keeps small
 _SPEECH_COUNT = 3  # losing speech is worse than letting a word through
+
+
+def talk_samples(corpora: Path) -> Iterator[Sample]:
+    """Clear talk, on which the draft is seldom right. Every other clip is left out, for checking the fit."""
+    clips = read_corpus(corpora / "en-call-dev")[1::2]
+    for own in zip(clips[::2], clips[1::2], strict=False):
+        samples = np.concatenate([load_sound(each.sound, SAMPLE_RATE).samples for each in own])
+        yield Sample(samples, "en", " ".join(each.text for each in own))
 
 
 def dispute_gains(sample: Sample, passages: Sequence[Passage]) -> Iterator[tuple[np.ndarray, int]]:
@@ -75,9 +86,9 @@ def fit_choices(heard: Sequence[tuple[Sample, list[Passage]]]) -> dict[str, Weig
     }
 
 
-def fit_speech(heard: Sequence[tuple[Sample, list[Passage]]], signs: slice = slice(None)) -> Weights:
+def fit_speech(heard: Sequence[tuple[Sample, list[Passage]]]) -> Weights:
     cases = [
-        (each.evidence["speech"][signs], sample.text != "")
+        (each.evidence["speech"], sample.text != "")
         for sample, passages in heard
         for each in passages
         if "speech" in each.evidence
@@ -87,8 +98,9 @@ def fit_speech(heard: Sequence[tuple[Sample, list[Passage]]], signs: slice = sli
 
 
 def fit(size: str, corpora: Path, dev_sets: Path, jobs: int) -> dict[str, Any]:
+    """The entries of the file that it renews."""
     writer, vocabulary = WhisperWriter(Whisper(size), None), OwnVocabulary()
-    speech = list(speech_samples(corpora, dev_sets, _STEPS[size]))
+    speech = [*speech_samples(corpora, dev_sets, _STEPS[size]), *list(talk_samples(corpora))[:: _STEPS[size]]]
 
     def hear(samples: Sequence[Sample], chosen: Callable[[str], Regressions]) -> list[tuple[Sample, list[Passage]]]:
         for language in {sample.language for sample in samples}:
@@ -108,13 +120,17 @@ def fit(size: str, corpora: Path, dev_sets: Path, jobs: int) -> dict[str, Any]:
 
     # At first all sound is speech and the decoder is always right. Confidences are then fitted to the real choices.
     trusting = Regressions((1.0,), (0.0,), (-1.0,))
-    heard = hear([*speech, *list(other_samples(corpora, speech))[:: _STEPS[size]]], lambda _: trusting)
-    choices, with_draft = fit_choices(heard), fit_speech(of_kind(heard, *DRAFTED))
+    heard = hear([*speech, *(other_samples(corpora, speech) if size == "base" else ())], lambda _: trusting)
+    choices, others = fit_choices(heard), of_kind(heard, OTHER_LANGUAGES)
     again = hear(speech[::3], lambda language: replace(trusting, choice=choices.get(language, ())))
-    kinds = {code: Regressions(with_draft, fit_confidence(of_kind(again, code)), choices[code]) for code in DRAFTED}
-    others = of_kind(heard, OTHER_LANGUAGES)
-    kinds[OTHER_LANGUAGES] = Regressions(fit_speech(others), fit_confidence([each for each in others if each[0].text]))
-    return {"voice": fit_speech(heard, slice(_VOICE_SIGNS))} | {code: asdict(own) for code, own in kinds.items()}
+    kinds = {code: {"confidence": fit_confidence(of_kind(again, code)), "choice": choices[code]} for code in DRAFTED}
+    kinds[OTHER_LANGUAGES] = {"confidence": fit_confidence([each for each in others if each[0].text])}
+    if size != "base":
+        return {size: kinds}
+    return {
+        size: kinds,
+        "whisper": {"speech": fit_speech(others), "drafted_speech": fit_speech(of_kind(heard, *DRAFTED))},
+    }
 
 
 def main() -> None:
@@ -124,7 +140,8 @@ def main() -> None:
     parser.add_argument("dev_sets", type=Path)
     parser.add_argument("--jobs", type=int, default=available_cores())
     args = parser.parse_args()
-    store(args.size, fit(args.size, args.corpora, args.dev_sets, args.jobs))
+    for name, weights in fit(args.size, args.corpora, args.dev_sets, args.jobs).items():
+        store(name, weights)
 
 
 if __name__ == "__main__":

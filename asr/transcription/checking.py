@@ -7,10 +7,13 @@ from statistics import fmean
 from typing import NamedTuple
 
 from .cutting import deepest_cut, pauses, trimmed
+from .digits import with_counted_digits
 from .listening import Heard
 from .passages import Passage, PassageWord, Request, mean_score, phrases, right_letters
 from .regressions import voice_chance
+from .repeats import with_counted_repeats
 from .settings import SETTINGS
+from .spelling import with_heard_letters
 
 _SHORTEST_HALVED = 4.0  # seconds
 
@@ -53,7 +56,12 @@ def checked(write: Callable[[Heard, Request], Passage], heard: Heard, request: R
     # A writer bends all of a segment towards one language, so where there are two, every utterance is suspect.
     for start, end in utterances if _is_mixed(passage) else ():
         passage = try_alone(passage, start, end, Passage(passage.within(start, end)).language)
-    return passage if depth else _with_drafted_gaps(heard, passage)
+    if depth:
+        return passage
+    passage = _with_drafted_gaps(heard, passage)
+    for settled in (with_counted_repeats, with_counted_digits, with_heard_letters):
+        passage = replace(passage, words=settled(heard, passage.words))
+    return passage
 
 
 def _with_drafted_gaps(heard: Heard, passage: Passage) -> Passage:

@@ -23,6 +23,7 @@ from ..search.hypotheses import Word
 from ..search.segment_decoder import SegmentDecoder
 from ..search.voice_activity import best_and_silence_costs, speech_frames
 from .listening import Clip, Heard, Sound
+from .ordinary_words import OrdinaryWords
 from .terms import Terms
 from .word_alignment import WordAligner
 from .written_words import TextWord, spoken_form
@@ -103,10 +104,10 @@ class Drafter:
     def __init__(self, scorer: SoundScorer, entries: Sequence[Entry]) -> None:
         model, pronouncer = scorer.model, Pronouncer(scorer.model, uses_extra=False)
         self.scorer, self.rules, self.aligner = scorer, pronouncer.language, WordAligner(model, pronouncer)
-        self.terms = Terms(entries, self.rules)
-        for entry in entries:
+        self.terms = Terms(entries, self.rules, OrdinaryWords(model, pronouncer))
+        for entry in self.terms.favoured:
             pronouncer.add_readings(entry.text)
-        spoken = ((spoken_form(entry.text, self.rules), entry.factor) for entry in entries)
+        spoken = ((spoken_form(entry.text, self.rules), entry.factor) for entry in self.terms.favoured)
         sayable = {" ".join(own): factor for own, factor in spoken if own and all(map(self.aligner.pronounce, own))}
         settings = model.search.widened(_WIDTHS.get(model.language, 1))
         self._search = ngram_search(model, settings, pronouncer, None, sayable or None)

@@ -17,6 +17,8 @@ from .settings import SETTINGS
 from .vocabulary import OwnVocabulary
 from .written_words import letters_of
 
+_SHORTEST_WORD = 0.01  # seconds
+
 
 @dataclass(frozen=True)
 class Request:
@@ -97,6 +99,16 @@ def in_recording(times: np.ndarray, clip: Clip) -> list[list[float]]:
     """From seconds of a segment to whole milliseconds of the recording, inside the segment."""
     edges = np.minimum(times * SAMPLE_RATE, len(clip.segment.samples) - 1).round().astype(int)
     return ((clip.segment.start + edges) * 1_000 // SAMPLE_RATE / 1_000).tolist()
+
+
+def between_neighbours(words: Sequence[PassageWord]) -> list[PassageWord]:
+    """After some have been timed afresh, all lie in order again, and each lasts a while."""
+    kept = list[PassageWord]()
+    for word, following in zip(words, [*words[1:], None], strict=True):
+        limit = min(word.end, following.start) if following else word.end
+        start = round(max(min(word.start, limit - _SHORTEST_WORD), kept[-1].end if kept else 0), 3)
+        kept.append(replace(word, start=start, end=round(max(limit, start + _SHORTEST_WORD), 3)))
+    return kept
 
 
 def phrases(words: Sequence[PassageWord]) -> list[Sequence[PassageWord]]:

@@ -4,11 +4,13 @@ from functools import cache
 
 from ..model.extra_heads import ExtraHeads
 from ..model.folder import Model, bundled_models
+from ..model.pronouncer import Pronouncer
 from ..model.scorer import Scorer
 from .drafting import Drafter, SoundScorer
 from .letter_alignment import LetterAligner
 from .listening import Listener
 from .vocabulary import OwnVocabulary
+from .word_alignment import WordAligner
 
 
 @cache
@@ -29,6 +31,13 @@ def bundled_scorer(language: str, shares_encoder: bool) -> SoundScorer:
     if language not in bundled_models():
         return bundled_scorer("en", shares_encoder)
     return SoundScorer.of(_bundled(language), shares_encoder, is_listener=language == "en")
+
+
+@cache
+def bundled_aligner(language: str) -> tuple[SoundScorer, WordAligner]:
+    """Of the recogniser for that language, or else of the model `any`."""
+    scorer = bundled_scorer(language if language in bundled_models() else "any", False)
+    return scorer, WordAligner(scorer.model, Pronouncer(scorer.model, uses_extra=False))
 
 
 @cache

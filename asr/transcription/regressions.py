@@ -14,7 +14,7 @@ from .listening import Heard
 FILE = BUNDLED / "transcription.json"
 OTHER_LANGUAGES = "other"
 
-_SMALL_WIDTH = 768  # a checkpoint this wide deserves more trust
+_WIDTHS = {"turbo": 1_280, "small": 768, "base": 0}  # a wider checkpoint deserves more trust
 
 Weights = tuple[float, ...]
 
@@ -40,21 +40,12 @@ def as_log_odds(chances: np.ndarray | float) -> np.ndarray:
     return np.log(clipped / (1 - clipped))
 
 
-def size_of(width: int) -> str:
-    """The checkpoint whose regressions suit one of this width."""
-    return "small" if width >= _SMALL_WIDTH else "base"
-
-
 def stored_regressions(width: int, language: str, has_draft: bool) -> Regressions:
-    """A user's model for another language is trusted as the English one is."""
-    stored = _stored(FILE)[size_of(width)]
+    """Those of the nearest size below. A user's model for another language is trusted as the English one is."""
+    stored = _stored(FILE)[next(size for size, least in _WIDTHS.items() if width >= least)]
     own = stored.get(language, stored["en"]) if has_draft else stored[OTHER_LANGUAGES]
-    return Regressions(**{name: tuple(weights) for name, weights in own.items()})
-
-
-def voice_weights(width: int) -> Weights:
-    """That a segment holds speech, before its language is known."""
-    return tuple(_stored(FILE)[size_of(width)]["voice"])
+    speech = stored_weights("whisper", "drafted_speech" if has_draft else "speech")
+    return Regressions(speech, **{name: tuple(weights) for name, weights in own.items()})
 
 
 def stored_weights(owner: str, decision: str) -> Weights:

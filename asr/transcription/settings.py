@@ -40,6 +40,14 @@ class Settings(NamedTuple):
     scrap_speech: float = 1.0  # with less, a segment takes the language of its neighbours
     depth: int = 2  # of tries within tries
 
+    # What the sound must gain to change the writer's text, in units of the LM weight.
+    copy_cost: float = 2.0  # for each copy of a word, a phrase or a digit that comes or goes
+    letter_cost: float = 7.0  # the writers spell better than the HMMs do
+    garbled_letter_cost: float = 3.0  # where the writer has run letters together, or has taken them for words
+    # In the same units, a frame. If a copy or a part of a number fits worse, the HMMs are in no position to count.
+    copy_fit: float = 0.6
+    digit_fit: float = 0.8
+
     cosine_bonus: float = 20.0  # in log probability, for each unit by which a sure cosine passes `known_cosine`
     expected_bonus: float = 3.0  # in log probability, for the language of the speech around
     fluent_score: float = -0.3  # above it, the language of Parakeet's text is what Whisper is told to expect

@@ -38,23 +38,61 @@ class Timing(NamedTuple):
     costs: np.ndarray  # by how much the best states beat its own, in units of the LM weight a frame
 
 
+class Way(NamedTuple):
+    """One of the readings of a place."""
+
+    words: Reading
+    cost: float = 0.0  # in units of the LM weight
+    repeats: bool = False  # it may also follow any of the place's readings, again and again
+
+
+class Said(NamedTuple):
+    """A reading on the best path."""
+
+    place: int
+    words: Reading
+    start: int  # frame
+    end: int
+    cost: float  # by how much the best states beat its own, in units of the LM weight a frame
+
+
+class BestPath(NamedTuple):
+    said: list[Said]
+    costs: np.ndarray  # of each frame, as for a reading
+
+    @property
+    def total(self) -> float:
+        return float(self.costs.sum()) if self.said else np.inf
+
+
+class _Arc(NamedTuple):
+    source: int
+    target: int
+    word: str
+    place: int
+    opens: Way | None  # if it is the reading's first word
+
+
 class _Search(NamedTuple):
     trellis: Trellis
     expansion: Expansion
     owners: np.ndarray  # per unit, the number of its word among those of all readings; -1 for silence
     scores: np.ndarray
+    opens_word: np.ndarray  # per unit
 
 
 class WordAligner:
     def __init__(self, model: Model, pronouncer: Pronouncer) -> None:
-        self._model, self._pronouncer = model, pronouncer
+        self._model, self._pronouncer, self.language = model, pronouncer, pronouncer.language
         self.pronounce = lru_cache(1 << 14)(self._pronounce)
 
     def _pronounce(self, word: str) -> list[Pronunciation]:
-        language = self._pronouncer.language
+        language = self.language
         if language.code == "zh":  # any other word would need its extra
             listed = self._model.lexicon.pronunciations(word, self._pronouncer.phones)
             return self._pronouncer.usable(self._pronouncer.given.get(word) or listed)[:_VARIANTS]
+        if len(word) == 1 and word.isupper():  # a letter's name, which is not the article "a"
+            return [each for each in self._pronouncer.pronounce(word.lower()) if each != ("AH0",)]
         # As one subword, a Korean word needs no morphological analyser, which takes seconds to load.
         is_subword = language.subword_units and language.can_say(word)
         return self._pronouncer.pronounce(units_of([word], language)[0] if is_subword else word)[:_VARIANTS]
@@ -62,7 +100,8 @@ class WordAligner:
     def advantages(self, sound: Sound, choices: Sequence[Sequence[Reading]]) -> list[float]:
         """For each choice of two readings, how much better the second fits. Others have one reading."""
         wanted = [number for number, readings in enumerate(choices) if len(readings) > 1]
-        if not wanted or (search := self._search(sound, choices)) is None:
+        places = [list(map(Way, readings)) for readings in choices]
+        if not wanted or (search := self._search(sound, places)) is None:
             return [0.0] * len(wanted)
         trellis, expansion = search.trellis, search.expansion
         best = np.full(len(search.owners), -np.inf)
@@ -80,7 +119,7 @@ class WordAligner:
         starts, ends, costs = np.full(len(words), -1), np.full(len(words), -1), np.zeros(len(words))
         if not (sayable := [place for place, word in enumerate(words) if self.pronounce(word)]):
             return Timing(starts, ends, costs)
-        if (search := self._search(sound, [[[words[place] for place in sayable]]])) is None:
+        if (search := self._search(sound, [[Way([words[place] for place in sayable])]])) is None:
             return None
         path = search.trellis.best_path()
         owners = search.owners[path // search.expansion.states_per_phone]
@@ -91,33 +130,66 @@ class WordAligner:
         costs[sayable] = np.add.reduceat(sound.best_scores[frames] - own, firsts) / counts
         return Timing(starts, ends, np.maximum(costs, 0) / self._model.search.lm_weight)
 
-    def _search(self, sound: Sound, choices: Sequence[Sequence[Reading]]) -> _Search | None:
+    def best_path(self, sound: Sound, places: Sequence[Sequence[Way]], has_filler: bool = True) -> BestPath:
+        """Without a filler, the words have to account for all the speech. Empty if the frames are too few."""
+        search = self._search(sound, places, has_filler)
+        if search is None or not search.trellis.complete:
+            return BestPath([], np.zeros(0))
+        arcs, path = _arcs(places), search.trellis.best_path()
+        own = search.scores[np.arange(len(path)), search.trellis.graph.states[path]]
+        costs = np.maximum(sound.best_scores - own, 0) / self._model.search.lm_weight
+        units, frames = search.expansion.visits(path)
+        owners, starts = search.owners[units[search.opens_word[units]]], frames[search.opens_word[units]].tolist()
+        readings = list[tuple[int, Reading, list[int]]]()
+        for owner, (start, end) in zip(owners, pairwise([*starts, len(path)]), strict=True):
+            if owner >= 0:
+                if way := arcs[owner].opens:
+                    readings.append((arcs[owner].place, way.words, []))
+                readings[-1][2].extend(range(start, end))
+        said = [Said(place, words, own[0], own[-1] + 1, float(costs[own].mean())) for place, words, own in readings]
+        return BestPath(said, costs)
+
+    def _search(self, sound: Sound, places: Sequence[Sequence[Way]], has_filler: bool = True) -> _Search | None:
         acoustic, weight = self._model.acoustic, self._model.search.lm_weight
-        arcs, node = list[tuple[int, int, str]](), 0
-        for readings in choices:
-            start, end = node, node + 1 + sum(max(len(reading) - 1, 0) for reading in readings)
-            for reading in readings:
-                inner = range(node + 1, node + len(reading))
-                arcs += (
-                    (*nodes, word) for nodes, word in zip(pairwise([start, *inner, end]), reading or [""], strict=True)
-                )
-                node += len(inner)
-            node = end
-        variants = {word: self.pronounce(word) for *_, word in arcs if word}
+        arcs = _arcs(places)
+        node = max(arc.target for arc in arcs)
+        variants = {arc.word: self.pronounce(arc.word) for arc in arcs if arc.word}
         lexicon = Lexicon.build(variants, self._pronouncer.phones, self._pronouncer.language)
         # No words, and a word that cannot be pronounced, are both silence.
-        words = np.array([lexicon.word_ids.get(word, SILENCE) for *_, word in arcs])
+        words = np.array([lexicon.word_ids.get(arc.word, SILENCE) for arc in arcs])
         owners, entries = spread(lexicon.word_starts[words], lexicon.word_starts[words + 1])
         sources, targets = np.array([arc[:2] for arc in arcs])[owners].T
-        graph = WordGraph(sources, targets, entries, np.zeros(len(owners)), 0, np.append(np.full(node, -np.inf), 0))
+        arc_scores = -weight * np.array([arc.opens.cost if arc.opens else 0 for arc in arcs])[owners]
+        graph = WordGraph(sources, targets, entries, arc_scores, 0, np.append(np.full(node, -np.inf), 0))
         expansion = expand(graph, acoustic.tying.segments(lexicon), acoustic.stay, SILENCE_SCORE)
         states, columns = np.unique(expansion.graph.states, return_inverse=True)
         scores = scores_of(score_table(acoustic.emissions, sound.features), states)
-        silent = np.unique(columns[np.repeat(expansion.unit_entries == SILENCE, expansion.states_per_phone)])
-        scores = with_filler(scores, silent, sound.best_scores - _FILLER_COST * weight)
+        if has_filler:
+            silent = np.unique(columns[np.repeat(expansion.unit_entries == SILENCE, expansion.states_per_phone)])
+            scores = with_filler(scores, silent, sound.best_scores - _FILLER_COST * weight)
         beams = [beam * weight for beam in _BEAMS]
         trellis = widening(
             viterbi, expansion.graph._replace(states=columns.astype(np.int32)), fixed_table(scores), beams
         )
         unit_owners = np.append(owners, np.full(node + 1, -1))[expansion.unit_arcs]
-        return _Search(trellis, expansion, unit_owners, scores) if trellis else None
+        opens_word = expansion.unit_segments == lexicon.entry_starts[expansion.unit_entries]
+        return _Search(trellis, expansion, unit_owners, scores, opens_word) if trellis else None
+
+
+def _arcs(places: Sequence[Sequence[Way]]) -> list[_Arc]:
+    """One for each word of each reading, and one more for a reading that repeats. The last node is the highest."""
+    arcs, node = list[_Arc](), 0
+    for place, ways in enumerate(places):
+        start, end = node, node + 1 + sum(max(len(way.words) - 1, 0) for way in ways)
+        for way in ways:
+            nodes = [start, *range(node + 1, node + len(way.words)), end]
+            first, *rest = (
+                _Arc(source, target, word, place, None)
+                for (source, target), word in zip(pairwise(nodes), way.words or [""], strict=True)
+            )
+            arcs += [first._replace(opens=way), *rest]
+            if way.repeats:
+                arcs.append(first._replace(source=end, opens=way))
+            node += len(nodes) - 2
+        node = end
+    return arcs

@@ -1,16 +1,19 @@
 """The frames at which written words start and end."""
 
+import re
 from bisect import bisect
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from itertools import groupby, pairwise
 
 import numpy as np
 
 from .listening import Sound
-from .word_alignment import WordAligner
+from .word_alignment import Way, WordAligner
 from .written_words import TextWord
 
 _UNALIGNED_COST = 0.5
+_CAPITALS = re.compile("[A-Z]{2,}")
 _FEWEST_FRAMES = 3  # for a word that the aligner could not place
 
 
@@ -38,8 +41,23 @@ def phrase_times(words: Sequence[TextWord], stamps: Mapping[int, int], is_speech
     return np.vstack(times)
 
 
+def _spelled_or_said(words: Sequence[TextWord], aligner: WordAligner, sound: Sound) -> Sequence[TextWord]:
+    """In capitals, SMITH may be a word or five letters. Timed as the wrong one, it would seem to leave speech unwritten."""
+    ways = [
+        [Way(word.spoken), Way(list(word.bare))]
+        if _CAPITALS.fullmatch(word.bare) and len(word.spoken) == 1
+        else [Way(word.spoken)]
+        for word in words
+    ]
+    if all(len(own) == 1 for own in ways):
+        return words
+    heard = {said.place: tuple(said.words) for said in aligner.best_path(sound, ways).said}
+    return [replace(word, spoken=heard.get(place, word.spoken)) for place, word in enumerate(words)]
+
+
 def aligned_times(words: Sequence[TextWord], aligner: WordAligner, sound: Sound) -> tuple[np.ndarray, np.ndarray]:
     """Rows of a start and an end, and how badly each word fits. One with no pronunciation takes the gap it is in."""
+    words = _spelled_or_said(words, aligner, sound) if aligner.language.code == "en" else words
     is_speech, costs = sound.is_speech, np.full(len(words), _UNALIGNED_COST)
     if (timing := aligner.timing(sound, [each for word in words for each in word.spoken])) is None:
         return spread_times(words, is_speech), costs

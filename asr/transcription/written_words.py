@@ -37,8 +37,12 @@ class TextWord:
 
     @property
     def is_plain(self) -> bool:
-        """Whether it is spoken as it is spelled, unlike a figure or a symbol."""
-        return bool(_PLAIN.fullmatch(self.bare.replace("-", "")))
+        """Whether it is spoken as it is spelled, unlike a figure, a symbol or letters that may be spelled out."""
+        return bool(_PLAIN.fullmatch(self.bare.replace("-", ""))) and not _is_initialism(self.bare)
+
+    @property
+    def most_spoken_words(self) -> int:
+        return max(len(self.spoken), 1 if self.is_plain else len(letters_of(self.text)))
 
 
 def opens_sentence(before: Sequence[TextWord]) -> bool:
@@ -52,7 +56,7 @@ def letters_of(text: str) -> str:
 
 def with_spoken_forms(words: Sequence[TextWord], language: Language) -> list[TextWord]:
     """A figure is read with its neighbours, as in "$8 million" and "May 5"."""
-    plain = [word.is_plain and not _is_initialism(word.bare) for word in words]
+    plain = [word.is_plain for word in words]
     beside = [not all(plain[max(place - 1, 0) : place + 2]) for place in range(len(words))]
     spoken: list[TextWord] = []
     for is_beside, places in groupby(range(len(words)), beside.__getitem__):

@@ -57,7 +57,7 @@ class TermBias:
 
     def __init__(self, index: TermIndex, heard: Collection[str]) -> None:
         self._index, self._heard = index, {form for term in heard for form in _forms(term)}
-        self._usual = _TERM_BONUS - max(np.log(len(index.factors) / _MANY_TERMS), 0)
+        self._usual = _TERM_BONUS - np.log(max(len(index.factors) / _MANY_TERMS, 1))
         self._lent = lru_cache(None)(self._lent)  # type: ignore[method-assign]
 
     def advance(self, state: str, token: int) -> tuple[float, str]:

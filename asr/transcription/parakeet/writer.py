@@ -132,7 +132,10 @@ class ParakeetWriter:
         pieces, vocabulary = self.checkpoint.pieces, request.vocabulary
         if vocabulary.entries:
             drafter = self._drafter(likely, request)
-            index = vocabulary.kept((TermIndex, self.checkpoint), lambda: TermIndex(pieces, vocabulary.entries))
+            # Speech of no sure language may be English too.
+            judge = drafter if likely else self._drafter("en", request)
+            entries = judge.terms.favoured if judge else vocabulary.entries
+            index = vocabulary.kept((TermIndex, self.checkpoint, judge), lambda: TermIndex(pieces, entries))
             yield TermBias(index, [word.term for word in drafter.draft(heard).words if word.term] if drafter else [])
         if vocabulary.lm:
             yield NgramFusion(vocabulary.lm, pieces, get_language(likely or "other"))

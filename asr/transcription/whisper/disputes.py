@@ -21,8 +21,6 @@ from .writing import Text, is_addition, is_omission, token_at
 _CONTEXT_WORDS = 3
 _MOST_SCORED_WORDS = 8
 _WORST_SCORE = -30.0
-# The dev sets hold no clear talk, on which the decoder finds nearly all the draft's rivals absurd, and rightly so.
-_USUAL_LOSS, _DISTRUST, _FEW_DISPUTES = -1.7, 6.0, 4
 
 
 class Dispute(NamedTuple):
@@ -30,7 +28,6 @@ class Dispute(NamedTuple):
     rival: list[TextWord]  # the draft's words, written to suit their place
     advantage: float  # of the rival's sound
     evidence: np.ndarray
-    distrust: float  # what the log odds for the rival lose, since the draft is poor all through the segment
     is_open: bool  # not if the decoder has a figure, which can be read in several ways
     is_clear_fault: bool  # the decoder has passed over speech, or made it up
 
@@ -59,8 +56,7 @@ class Judge(NamedTuple):
             _compressed(advantages).mean(),
             self.lm_score(drafted) / max(len("".join(drafted).encode()), 1),
         )
-        shortfall = max(_USUAL_LOSS - _compressed(losses).mean(), 0)
-        distrust, disputes = _DISTRUST * shortfall * len(losses) / (len(losses) + _FEW_DISPUTES), []
+        disputes = []
         for stretch, rival, loss, advantage in zip(stretches, rivals, losses, advantages, strict=True):
             own = stretch.words
             before = _spoken(words, range(max(own.start - _CONTEXT_WORDS, 0), own.start))
@@ -77,8 +73,10 @@ class Judge(NamedTuple):
                 *setting,
             )
             is_open = all(words[place].is_plain for place in own)
-            is_fault = advantage > 0.9 * MOST_ADVANTAGE and (is_omission(stretch, draft, 2) or is_addition(stretch))
-            disputes.append(Dispute(stretch, rival, advantage, np.array(evidence, float), distrust, is_open, is_fault))
+            is_fault = advantage > 0.9 * MOST_ADVANTAGE and (
+                is_omission(stretch, words, draft, 2) or is_addition(stretch)
+            )
+            disputes.append(Dispute(stretch, rival, advantage, np.array(evidence, float), is_open, is_fault))
         return disputes
 
     def _scored_rivals(

@@ -1,6 +1,6 @@
-"""Running Whisper's encoder on a segment, and asking its decoder what kind of sound that is."""
+"""Running Whisper's encoder on a segment, and asking its decoder what language that is."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -22,7 +22,7 @@ _QUIET_ENDS = PauseRule(5, 8, 15, 3)  # leaving out inner pauses too would cost 
 class Encoded(Clip):
     tree: TokenTree
     languages: dict[str, float]  # log probabilities
-    no_speech: float  # log odds
+    voice: Sequence[float] = ()  # the HMMs' evidence that it holds speech
 
 
 def encode(whisper: Whisper, taps: Collection[int], segment: AudioSegment) -> Encoded | None:
@@ -38,8 +38,7 @@ def encode(whisper: Whisper, taps: Collection[int], segment: AudioSegment) -> En
     scores = tree.log_probabilities(tree.add_path([vocabulary.start], ROOT), first_token=first)[0].astype(float)
     spoken = scores[np.array(list(vocabulary.languages.values())) - first]
     languages = dict(zip(vocabulary.languages, (spoken - np.logaddexp.reduce(spoken)).tolist(), strict=True))
-    rest = np.logaddexp.reduce(np.delete(scores, vocabulary.no_speech - first))
-    return Encoded(segment, tree, languages, float(scores[vocabulary.no_speech - first] - rest), taps=encoding.taps)
+    return Encoded(segment, tree, languages, taps=encoding.taps)
 
 
 def _trimmed(segment: AudioSegment, spectrogram: np.ndarray) -> tuple[AudioSegment, np.ndarray]:

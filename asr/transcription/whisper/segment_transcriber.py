@@ -1,6 +1,7 @@
 """Transcribing one segment in a known language with the decoder alone, and what that shares with three passes."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -16,7 +17,6 @@ from ..settings import SETTINGS
 from ..terms import Terms
 from ..word_times import phrase_times
 from ..written_words import TextWord
-from .detection import voice_evidence
 from .encoding import Encoded, encode
 from .prompts import Prompter
 from .speculation import Guesser
@@ -26,7 +26,6 @@ from .words import text_words
 from .writing import write_alone
 
 _SCORE_SCALE = 0.4  # Whisper is less sure of right words than a transducer is
-_PLAIN_SECONDS = 4  # with so much speech a segment is kept, however badly it is understood
 _WORD_SIGNS = 3  # of a word being right, with no draft
 _TIMED_SECONDS = 10  # a longer segment is written with time stamps, unless it has a draft
 
@@ -45,14 +44,17 @@ class SegmentTranscriber:
     ) -> None:
         self.language, self.scorer, self.regressions = language, scorer, regressions
         self._whisper, self._terms, self._letters = whisper, terms, letters
-        self._prompter = Prompter(whisper, language, list(terms.spellings.values()))
 
     def transcribe(self, encoded: Encoded, earlier: Sequence[str] = ()) -> Passage:
-        has_speech = self.scorer.speech_seconds(encoded) >= SETTINGS.least_speech
-        return self._written(encoded, earlier) if has_speech else Passage()
+        """The decoder is told only terms that are heard. It would write any other, or follow its script."""
+        if self.scorer.speech_seconds(encoded) < SETTINGS.least_speech:
+            return Passage()
+        passage = self._written(encoded, earlier, [])
+        resembled = self._terms.resembled([word.word for word in passage.words])
+        return self._written(encoded, earlier, resembled) if resembled else passage
 
-    def _written(self, encoded: Encoded, earlier: Sequence[str]) -> Passage:
-        search = self._search(encoded, NO_DRAFT, earlier, encoded.seconds > _TIMED_SECONDS)
+    def _written(self, encoded: Encoded, earlier: Sequence[str], terms: Sequence[str]) -> Passage:
+        search = self._search(encoded, NO_DRAFT, earlier, terms, encoded.seconds > _TIMED_SECONDS)
         path = write_alone(search, encoded.seconds)
         if len(path.tokens) >= search.room and encoded.seconds > _TIMED_SECONDS / 2:
             return self._in_halves(encoded)
@@ -76,15 +78,20 @@ class SegmentTranscriber:
         start, samples = encoded.segment
         cut = (third := len(samples) // 3) + quietest_point(samples[third:-third], SAMPLE_RATE)
         halves = AudioSegment(start, samples[:cut]), AudioSegment(start + cut, samples[cut:])
-        parts = [self.transcribe(own) for half in halves if (own := encode(self._whisper, encoded.taps, half))]
+        encodings = (encode(self._whisper, encoded.taps, half) for half in halves)
+        parts = [self.transcribe(replace(own, voice=encoded.voice)) for own in encodings if own]
         return Passage([word for part in parts for word in part.words], sum(part.score for part in parts))
 
-    def _search(self, encoded: Encoded, draft: Draft, earlier: Sequence[str], timed: bool) -> TokenSearch:
+    def _search(
+        self, encoded: Encoded, draft: Draft, earlier: Sequence[str], terms: Sequence[str], timed: bool
+    ) -> TokenSearch:
+        heard = list(dict.fromkeys([*(word.term for word in draft.words if word.term), *terms]))
+        prompter = Prompter(self._whisper, self.language, heard)
         vocabulary, step = self._whisper.vocabulary, self.scorer.frame_seconds
         is_speech = self.scorer.sound(encoded).is_speech
         frames = (np.arange(0, encoded.seconds, TIME_STEP) / step).astype(int).clip(max=len(is_speech) - 1)
-        rules = TokenRules(vocabulary, self._prompter.biases(timed), is_speech[frames])
-        opening = self._prompter.opening(earlier, [word.term for word in draft.words if word.term], timed)
+        rules = TokenRules(vocabulary, prompter.biases(timed), is_speech[frames])
+        opening = prompter.opening(earlier, heard, timed)
         return TokenSearch(encoded.tree, opening, rules, Guesser(vocabulary, [word.text for word in draft.words]))
 
     def _passage(
@@ -97,9 +104,9 @@ class SegmentTranscriber:
         agreement: Sequence[float],
     ) -> Passage:
         """`times`, in seconds of the segment, and `evidence` have a row for each word."""
-        signs = np.array([*voice_evidence(encoded, self.scorer), path.mean_score, np.log1p(len(words)), *agreement])
-        is_plain_speech = self.scorer.speech_seconds(encoded) > _PLAIN_SECONDS and encoded.no_speech < 0
-        if not is_plain_speech and log_odds(self.regressions.speech, signs) < 0:
+        # Whisper's own token for no speech is left out, since turbo and most fine-tunes never give it.
+        signs = np.array([*encoded.voice, *agreement])
+        if log_odds(self.regressions.speech, signs) < 0:
             return Passage(evidence={"speech": signs})
         edges, confidences = in_recording(times, encoded), chance(self.regressions.confidence, evidence)
         timed, rows = list[PassageWord](), list[int]()

@@ -30,9 +30,9 @@ class ThreePassTranscriber(SegmentTranscriber):
         super().__init__(whisper, language, scorer, drafter.terms, regressions)
         self._drafter, self._lm = drafter, NgramScorer(drafter.scorer.model.lm, drafter.rules)
 
-    def _written(self, encoded: Encoded, earlier: Sequence[str]) -> Passage:
+    def _written(self, encoded: Encoded, earlier: Sequence[str], terms: Sequence[str]) -> Passage:
         draft, vocabulary = self._drafter.draft(encoded), self._whisper.vocabulary
-        search, sound = self._search(encoded, draft, earlier, timed=False), self._drafter.scorer.sound(encoded)
+        search, sound = self._search(encoded, draft, earlier, terms, timed=False), self._drafter.scorer.sound(encoded)
         text = write_with_draft(search, encoded.seconds, draft, vocabulary, self._drafter.rules)
         disputes = Judge(vocabulary, self._drafter.aligner, self._lm).disputes(text, draft, search, sound)
         words, evidence = self._settled(text, draft, disputes)
@@ -54,7 +54,7 @@ class ThreePassTranscriber(SegmentTranscriber):
                 rows.append([[1, score, sure, 0, 0, 0] for score in own])
                 continue
             dispute = pending.pop()
-            odds = log_odds(self.regressions.choice, dispute.evidence) - dispute.distrust
+            odds = log_odds(self.regressions.choice, dispute.evidence)
             margin = float(np.clip(odds, -_LARGEST_MARGIN, _LARGEST_MARGIN))
             if self._draft_wins(dispute, margin, text):
                 words = replaced(words, stretch.words, dispute.rival)

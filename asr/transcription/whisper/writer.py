@@ -9,13 +9,15 @@ from .. import recognisers
 from ..drafting import BUNDLED_TAPS
 from ..listening import Heard
 from ..passages import Passage, Request
-from ..regressions import stored_regressions
+from ..regressions import stored_regressions, voice_chance
 from ..terms import Terms
 from ..vocabulary import OwnVocabulary
 from .detection import detect_language
 from .encoding import encode
 from .segment_transcriber import SegmentTranscriber
 from .three_passes import ThreePassTranscriber
+
+_LEAST_CHANCE = 0.02  # of speech; with less, the network is not run
 
 
 @dataclass(frozen=True)
@@ -32,17 +34,18 @@ class WhisperWriter:
         return self.checkpoint.published == "openai/whisper-base"
 
     def write(self, heard: Heard, request: Request) -> Passage:
+        if voice_chance(heard) < _LEAST_CHANCE:
+            return Passage()
         if self.checkpoint not in heard.memory:
             heard.memory[self.checkpoint] = encode(self.checkpoint, BUNDLED_TAPS * self.shares_encoder, heard.segment)
         if (encoded := heard.memory[self.checkpoint]) is None:
             return Passage()
+        encoded = replace(encoded, voice=heard.voice_evidence.tolist())
         if not (allowed := request.allowed(self.languages)):
             return Passage()  # a smaller checkpoint stands in, and lacks the language
         scorer = recognisers.bundled_scorer("en", self.shares_encoder)
         bonuses = heard.language_priors(request.expected)
-        if (detected := detect_language(encoded, self.checkpoint, scorer, allowed, bonuses)) is None:
-            return Passage()
-        language, language_chance = detected
+        language, language_chance = detect_language(encoded, self.checkpoint, scorer, allowed, bonuses)
         passage = self.transcriber(language, request.vocabulary).transcribe(encoded, request.earlier)
         return replace(passage, language_chance=language_chance, reads_earlier=True)
 

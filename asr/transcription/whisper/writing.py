@@ -55,8 +55,10 @@ def write_with_draft(
 
     def is_fault(stretch: Stretch) -> bool:
         sure = [draft.confidences[place] for place in stretch.drafted]
-        is_other_text = len(sure) >= _ADDED_WORDS and sum(sure) > _SURE * len(sure)
-        return stretch.drafted.start > tried and (is_other_text or is_omission(stretch, draft) or is_addition(stretch))
+        is_plain = all(best.words[place].is_plain for place in stretch.words)
+        is_other_text = is_plain and len(sure) >= _ADDED_WORDS and sum(sure) > _SURE * len(sure)
+        is_wrong = is_other_text or is_omission(stretch, best.words, draft) or is_addition(stretch)
+        return is_wrong and stretch.drafted.start > tried
 
     best, tried = text(Path()), -1
     for _ in range(_REPAIRS if draft.words else 0):
@@ -74,9 +76,9 @@ def write_with_draft(
     return best
 
 
-def is_omission(stretch: Stretch, draft: Draft, severity: float = 1) -> bool:
+def is_omission(stretch: Stretch, words: Sequence[TextWord], draft: Draft, severity: float = 1) -> bool:
     right = sum(draft.confidences[place] for place in stretch.drafted)
-    return right - len(stretch.words) >= severity * _OMITTED_WORDS
+    return right - sum(words[place].most_spoken_words for place in stretch.words) >= severity * _OMITTED_WORDS
 
 
 def is_addition(stretch: Stretch) -> bool:

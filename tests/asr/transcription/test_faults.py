@@ -39,12 +39,12 @@ def transcriber(made_up_whisper):
 
 @pytest.fixture
 def scripted(transcriber, monkeypatch):
-    def transcribe(samples, script, no_speech=-3.0, **options):
+    def transcribe(samples, script, **options):
         def encode(whisper, taps, segment, real=module.encode):
             tree = ScriptedTree(whisper.vocabulary, whisper.network.outputs, script)
             languages = dict.fromkeys(whisper.vocabulary.languages, -20.0) | {"en": 0.0}
             found = real(whisper, taps, segment)
-            return found and replace(found, tree=tree, no_speech=no_speech, languages=languages)
+            return found and replace(found, tree=tree, languages=languages)
 
         with monkeypatch.context() as patch:
             for owner in (module, segment_transcriber):
@@ -88,7 +88,7 @@ def test_no_text_on_silence_noise_or_music(scripted, language):
     random = np.random.default_rng(1)
     knocks = random.normal(size=80_000) * np.exp(-(np.arange(80_000) % 9_000) / 400)
     for sound in (np.zeros(80_000), random.normal(size=80_000), knocks, *(made_up_music(random, 8) for _ in range(3))):
-        result = scripted(sound, lambda _: " Thank you for watching.", no_speech=0.5, language=language)
+        result = scripted(sound, lambda _: " Thank you for watching.", language=language)
         assert (result.text, result.language, result.format("srt")) == ("", language, "")
 
 
@@ -131,6 +131,26 @@ def test_a_users_terms_win_in_their_own_spelling(scripted, written):
     samples, script = spoken("We like pie torch and C plus plus.").samples, f" We like {written}."
     result = scripted(samples, lambda _: script, words=["PyTorch", "C++", "Kubernetes", "한글"])
     assert result.text == "We like PyTorch and C++."
+
+
+@pytest.mark.parametrize("language", ["en", "de"])
+def test_the_decoder_is_not_told_terms_that_are_not_heard(scripted, monkeypatch, language):
+    told, real = [], segment_transcriber.Prompter
+    monkeypatch.setattr(segment_transcriber, "Prompter", lambda *given: told.extend(given[2]) or real(*given))
+    terms = ["Kubernetes", "Staishon Road", "Terraform"]
+    scripted(spoken("Go to Station Road.").samples, lambda _: " Go to Station Road.", words=terms, language=language)
+    assert set(told) == {"Staishon Road"}
+
+
+def test_names_that_are_ordinary_words_leave_those_alone(scripted):
+    script = " They will mark it, and Mark will pay the bill at the office."
+    result = scripted(spoken(script).samples, lambda _: script, words=["Will", "Marc", "IT", "Bill", "The Office"])
+    assert result.text == "They will mark it, and Marc will pay the bill at the office."
+
+
+@pytest.mark.parametrize("written", [" SMITH.", " S-M-I-T-H."])
+def test_spelled_letters_are_neither_reworded_nor_doubled(scripted, written):
+    assert scripted(spoken("Ess, em, eye, tea, aitch.").samples, lambda _: written).text == written.strip()
 
 
 def test_loops():
