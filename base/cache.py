@@ -2,7 +2,6 @@
 
 import hashlib
 import json
-import logging
 import mmap
 import os
 import shutil
@@ -15,6 +14,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+import platformdirs
 
 from .storage import READING_ARRAY
 
@@ -24,8 +24,6 @@ _KEPT_ENTRIES = 8  # of each kind, so that small ones do not drive out a checkpo
 _LARGE_BYTES = 4_000_000  # a smaller file unpacks in a few hundredths of a second
 _INDEX = "index.json"
 _SAMPLES, _SAMPLE_BYTES = 32, 64
-
-log = logging.getLogger(__name__)
 
 
 class _Entry(NamedTuple):
@@ -53,11 +51,9 @@ def cache_root() -> Path | None:
 def _cache_candidates() -> Iterator[tuple[Path, bool]]:
     if chosen := os.environ.get("SYLLAVOX_CACHE"):
         yield Path(chosen), False
-    user_cache = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA")
-    try:
-        yield Path(user_cache or Path.home() / ".cache") / "syllavox", False
-    except RuntimeError:
-        log.debug("no home folder")
+    with suppress(RuntimeError):  # with no home folder, some releases raise this and others leave "~" in the path
+        if (usual := platformdirs.user_cache_path("syllavox", appauthor=False, opinion=False)).is_absolute():
+            yield usual, False
     if hasattr(os, "getuid"):
         yield Path(os.environ.get("TMPDIR", "/tmp")) / f"syllavox-{os.getuid()}", True
 

@@ -24,7 +24,7 @@ PANEL_HEADER = 2  # vectors before a panel's weights: the outputs' scales, and t
 
 _BYTE, _SHORT, _WORD = (ir.IntType(bits) for bits in (8, 16, 32))
 _INDEX = cgutils.intp_t
-# On ARM, LLVM knows this from the processor's name, and does not list it.
+# On ARM, LLVM knows this from the processor's name, and does not list it. On Linux, processor.py does.
 _HAS_DOT_PRODUCT = re.compile(r"apple-m\d|neoverse-|ampere|oryon|cortex-(a55|a7[5-9]|a[57]\d\d|x\d)")
 _ROUNDING = 1.5 * 2**23  # adding it leaves the nearest integer in a float's low bits
 

@@ -22,6 +22,7 @@ from numba.core.runtime import rtsys
 
 from . import linking
 from .cache import cache_root
+from .processor import enable_dot_product, processor_kind
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -115,7 +116,7 @@ def _compile(function: Function, **options: bool) -> Function:
     if has_machine_code and (root := cache_root()) is not None:
         # numba reads this setting once, here. Other libraries' kernels keep their own folder.
         previous = numba.config.CACHE_DIR
-        numba.config.CACHE_DIR = str(root / fingerprint(sys.modules[function.__module__]))
+        numba.config.CACHE_DIR = str(root / processor_kind() / fingerprint(sys.modules[function.__module__]))
         with suppress(RuntimeError):  # no folder can be made, as on a full disk
             compiled._cache = _QuickCache(function)
         numba.config.CACHE_DIR = previous
@@ -169,5 +170,6 @@ class _CompileNotice(event.Listener):
             self.said, self.spent = True, 0.0
 
 
+enable_dot_product()
 event.register("numba:compile", _CompileNotice())
 linking.link_inner_kernels_only()

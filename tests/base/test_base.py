@@ -125,6 +125,16 @@ def test_the_kernel_cache_notices_an_edited_callee(toy_package, tmp_path):
     assert [toy_package(value, **cache) for value in (1, 1, 2)] == [(1, True), (1, False), (2, True)]
 
 
+def test_each_kind_of_processor_has_its_own_kernels(toy_package, tmp_path):
+    own = {"SYLLAVOX_CACHE": str(tmp_path / "cache")}
+    assert [toy_package(1, **own | other)[1] for other in ({}, {"NUMBA_CPU_NAME": "generic"}, {})] == [
+        True,
+        True,
+        False,
+    ]
+    assert [len(list(folder.rglob("outer*.nb?"))) for folder in (tmp_path / "cache").iterdir()] == [2, 2]
+
+
 def test_kernels_run_and_cache_without_a_writable_home(toy_package, tmp_path):
     blocked = str(tmp_path / "toy" / "outer.py" / "below a file")
     no_home = {"SYLLAVOX_CACHE": blocked, "XDG_CACHE_HOME": blocked}

@@ -37,6 +37,19 @@ def test_arrays_are_made_once_and_again_if_damaged(root):
     assert len(made) == 2
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="other systems have other folders")
+def test_the_usual_folder_and_none_without_a_home(tmp_path, monkeypatch):
+    for name in ("SYLLAVOX_CACHE", "XDG_CACHE_HOME"):
+        monkeypatch.delenv(name, raising=False)
+    for name in ("HOME", "TMPDIR"):
+        monkeypatch.setenv(name, str(tmp_path))
+    monkeypatch.chdir(tmp_path)
+    assert cache.cache_root.__wrapped__() == tmp_path / ".cache" / "syllavox"
+    monkeypatch.delenv("HOME")
+    monkeypatch.setattr("pwd.getpwuid", {}.__getitem__)
+    assert cache.cache_root.__wrapped__() == tmp_path / f"syllavox-{os.getuid()}"
+
+
 def test_old_entries_go(root):
     for number in range(20):
         cache.cached_arrays(str(number), lambda: {"a": np.zeros(1)})
