@@ -3,17 +3,19 @@
 import io
 import logging
 import pickle
+import socket
 import uuid
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from operator import add
 from pathlib import Path
 from threading import Lock
 from typing import Any, TypeVar
 
 from .. import __version__
-from .errors import SyllavoxError
+from .errors import DownloadError, SyllavoxError
 
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
@@ -107,15 +109,35 @@ def _pickled(value: object) -> bytes:
 
 _unpacked: dict[str, Callable[[Any], Any]] = {}
 _unpacking = Lock()
+_worker = ContextVar("worker", default="")
+
+
+def on_this_worker() -> str:
+    """For a message about what one machine lacks. Empty outside a cluster."""
+    return _worker.get()
 
 
 def _call(version: str, token: str, function: bytes, item: bytes) -> Any:
     """On a worker, whose threads share one copy of the latest function. Dask itself runs on pickles."""
+    from distributed import get_worker
+
+    worker = get_worker()
+    _worker.set(f" on the worker {worker.name} ({socket.gethostname()})")
     if version != __version__:
-        raise SyllavoxError(f"a worker has Syllavox {__version__}, and this is {version}")
+        raise SyllavoxError(f"Syllavox is {__version__}{on_this_worker()}, and {version} here")
     with _unpacking:
         if token not in _unpacked:
             _unpacked.clear()
-            _unpacked[token] = pickle.loads(function)
+            _unpacked[token] = _unpickled(function)
         unpacked = _unpacked[token]
     return unpacked(pickle.loads(item))
+
+
+def _unpickled(function: bytes) -> Callable[[Any], Any]:
+    """This loads the models and checkpoints. The client has loaded them too, so a failure is this machine's."""
+    try:
+        return pickle.loads(function)
+    except DownloadError:
+        raise  # which names the worker
+    except SyllavoxError as error:
+        raise SyllavoxError(f"{error},{on_this_worker()}") from error

@@ -1,17 +1,13 @@
-"""Reading a checkpoint's tensors from safetensors files, one at a time and as 32-bit floats.
-
-The package safetensors gives numpy no bfloat16, and keeps all that it has read in memory.
-"""
+"""Reading a checkpoint's tensors from safetensors files, one at a time and as 32-bit floats."""
 
 import json
 import logging
-import math
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
 
 import numpy as np
+from safetensors import SafetensorError, safe_open
 
 from ..base.errors import SyllavoxError, naming_file
 from ..base.storage import require
@@ -21,8 +17,14 @@ from .hub import Repository
 WEIGHTS_FILE = "model.safetensors"
 
 _INDEX_FILE = f"{WEIGHTS_FILE}.index.json"
-_KINDS = {"F64": "<f8", "F32": "<f4", "F16": "<f2", "BF16": "<u2"}
-_MAX_HEADER_BYTES = 1 << 24
+_KINDS = ("F64", "F32", "F16", "BF16")
+_PICKLE = "which is a pickle and could run any code; transformers' save_pretrained converts it"
+_OTHER_FORMATS = {
+    "pytorch_model.bin": _PICKLE,
+    "pytorch_model.bin.index.json": _PICKLE,
+    "adapter_config.json": "which is an adapter; PEFT's merge_and_unload makes a whole model of it",
+    "model.bin": "which is for faster-whisper; give the checkpoint that it was converted from",
+}
 _SLOW_BYTES = 500_000_000
 
 log = logging.getLogger(__name__)
@@ -30,7 +32,11 @@ log = logging.getLogger(__name__)
 
 def weight_files(repository: Repository) -> list[Path]:
     """One file, or all the shards."""
-    if (path := repository.first_of(WEIGHTS_FILE, _INDEX_FILE)).name == WEIGHTS_FILE:
+    if (path := repository.find(WEIGHTS_FILE, _INDEX_FILE)) is None:
+        if other := next(filter(repository.has, _OTHER_FORMATS), None):
+            raise SyllavoxError(f"{repository.name}: holds no {WEIGHTS_FILE}, only {other}, {_OTHER_FORMATS[other]}")
+        raise repository.lacking(WEIGHTS_FILE)
+    if path.name == WEIGHTS_FILE:
         return [path]
     with reading_weights(path):
         names = sorted(set(json.loads(path.read_bytes())["weight_map"].values()))
@@ -61,28 +67,30 @@ def reading_weights(path: Path, family: str = "Whisper") -> Iterator[None]:
             yield
     except KeyError as error:
         raise SyllavoxError(f"{path}: not a {family} model (it has no {error.args[0]})") from error
-    except (ValueError, TypeError, AttributeError, IndexError) as error:
+    except (ValueError, TypeError, AttributeError, IndexError, SafetensorError) as error:
         raise SyllavoxError(f"{path}: damaged, or not a {family} model in floats ({error})") from error
+
+
+def _opened(path: Path) -> safe_open:
+    return safe_open(path, "numpy", backend="pread")  # a mapped file would hold each tensor in memory twice
 
 
 class Tensors(Mapping[str, np.ndarray]):
     """By their names without the prefix `model.`."""
 
     def __init__(self, files: list[Path]) -> None:
-        self._entries: dict[str, tuple[Path, int, dict[str, Any]]] = {}
+        self._entries: dict[str, tuple[Path, str]] = {}
         for path in files:
-            with reading_weights(path, "speech"), path.open("rb") as stream:
-                require((length := int.from_bytes(stream.read(8), "little")) <= _MAX_HEADER_BYTES, "header")
-                for name, entry in json.loads(stream.read(length)).items():
-                    self._entries[name.removeprefix("model.")] = path, 8 + length, entry
+            with reading_weights(path, "speech"), _opened(path) as file:
+                self._entries |= {name.removeprefix("model."): (path, name) for name in file.keys()}  # noqa: SIM118
 
     def __getitem__(self, name: str) -> np.ndarray:
-        path, start, entry = self._entries[name]
-        require(entry["dtype"] in _KINDS, f"type of {name}")
-        kind, count, (first, end) = np.dtype(_KINDS[entry["dtype"]]), math.prod(entry["shape"]), entry["data_offsets"]
-        require(0 <= first <= end == first + count * kind.itemsize <= path.stat().st_size - start, f"length of {name}")
-        values = np.fromfile(path, kind, count, offset=start + first).reshape(entry["shape"])
-        values = (values.astype(np.uint32) << 16).view(np.float32) if kind.kind == "u" else values
+        path, stored_name = self._entries[name]
+        with _opened(path) as file:
+            require((kind := file.get_slice(stored_name).get_dtype()) in _KINDS, f"type of {name}")
+            if kind == "BF16":
+                import ml_dtypes  # noqa: F401 (it teaches numpy this type, and is slow to import)
+            values = file.get_tensor(stored_name)
         require(np.isfinite(values).all(), f"values in {name}")
         return values.astype(np.float32, copy=False)
 

@@ -3,10 +3,17 @@
 import hashlib
 import logging
 import re
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from os import PathLike, fspath
 from pathlib import Path
+from typing import Any, TypeVar
 
+from ..base.cluster import on_this_worker
 from ..base.errors import DownloadError, SyllavoxError
+from .hub_failures import cause_of, is_missing_file, is_passing
+
+Outcome = TypeVar("Outcome")
 
 # The revisions that our models were trained on and our figures measured with.
 REVISIONS = {
@@ -30,56 +37,98 @@ class Repository:
 
     def __init__(self, source: str | PathLike[str], advice: str, example: str = "openai/whisper-base") -> None:
         """`advice` ends the message about a failed download."""
-        self.name, self._advice, self._announced = fspath(source), advice, False
+        self.name, self._advice = fspath(source), advice
+        self._revision = REVISIONS.get(self.name)
         self.folder = Path(source) if Path(source).is_dir() else None
         if not (self.folder or (isinstance(source, str) and _HUB_NAME.fullmatch(source))):
             raise SyllavoxError(f"{source}: neither a folder nor a name such as {example}")
 
     def first_of(self, *names: str) -> Path:
         """The first of these files that it has."""
-        if found := next(filter(None, map(self.local, names)), None):
+        if found := self.find(*names):
             return found
+        raise self.lacking(names[0])
+
+    def lacking(self, name: str) -> SyllavoxError:
         if self.folder:
-            raise SyllavoxError(f"{self.name}: holds no {names[0]}")
-        if found := next(filter(None, map(self._download, names)), None):
-            return found
-        raise self._failure("Hugging Face does not offer it" + f" with a {names[0]}" * self._announced)
+            return SyllavoxError(f"{self.name}: holds no {name}")
+        return self._failure(f"Hugging Face does not offer it with a {name}")
+
+    def find(self, *names: str) -> Path | None:
+        found = next(filter(None, map(self.local, names)), None)
+        return found if found or self.folder else next(filter(None, map(self._download, names)), None)
+
+    def optional(self, name: str) -> Path | None:
+        """The network is not asked again for a file that it once lacked."""
+        is_known_absent = not self.folder and not isinstance(self._cached(name), str | None)
+        return None if is_known_absent else self.find(name)
+
+    def has(self, name: str) -> bool:
+        """Downloads nothing."""
+        return bool(self.local(name) or (not self.folder and self._asked(lambda retries: self._about(name, retries))))
 
     def local(self, name: str) -> Path | None:
         if self.folder:
             return path if (path := self.folder / name).is_file() else None
+        return Path(cached) if isinstance(cached := self._cached(name), str) else None
+
+    def _cached(self, name: str) -> object:
+        """A path, None, or the client's mark for a file that does not exist."""
         from huggingface_hub import try_to_load_from_cache
 
-        cached = try_to_load_from_cache(self.name, name, revision=REVISIONS.get(self.name))
-        return Path(cached) if isinstance(cached, str) else None
+        return try_to_load_from_cache(self.name, name, revision=self._revision)
 
     def _download(self, name: str) -> Path | None:
-        from huggingface_hub import get_hf_file_metadata, hf_hub_download, hf_hub_url
+        from huggingface_hub import hf_hub_download
 
-        hub_log, revision = logging.getLogger("huggingface_hub"), REVISIONS.get(self.name)
-        level = hub_log.level
-        hub_log.setLevel(logging.ERROR)  # it would report each retry
-        try:
-            about = get_hf_file_metadata(hf_hub_url(self.name, name, revision=revision))
-            if (about.size or 0) > _ANNOUNCED_BYTES and name.endswith(".safetensors"):
-                log.info(f"downloading {self.name} ({(about.size or 0) / 1e6:,.0f} MB); later runs need no network")
-                self._announced = True
-            path = Path(hf_hub_download(self.name, name, revision=revision))
-        except Exception as error:  # its errors come from several libraries, and differ between versions
-            if getattr(getattr(error.__cause__ or error, "response", None), "status_code", None) in (401, 403, 404):
-                return None
-            cause = error.strerror if isinstance(error, OSError) and error.errno else None
-            raise self._failure(cause.lower() if cause else "Hugging Face cannot be reached") from error
-        finally:
-            hub_log.setLevel(level)
-        if _SHA_256.fullmatch(about.etag or "") and _digest(path) != about.etag:
+        about = self._asked(lambda retries: self._about(name, retries))
+        if about and (about.size or 0) > _ANNOUNCED_BYTES and name.endswith(".safetensors"):
+            log.info(f"downloading {self.name} ({about.size / 1e6:,.0f} MB); later runs need no network")
+        # Of a file that does not exist, this leaves a note in the cache.
+        if (found := self._asked(lambda _: hf_hub_download(self.name, name, revision=self._revision))) is None:
+            return None
+        path = Path(found)
+        if about and _SHA_256.fullmatch(about.etag or "") and _digest(path) != about.etag:
             for each in (path.resolve(), path):
                 each.unlink(missing_ok=True)
             raise self._failure(f"its {name} arrived damaged")
         return path
 
+    def _about(self, name: str, retries: bool) -> Any:
+        from huggingface_hub import get_hf_file_metadata, hf_hub_url
+
+        return get_hf_file_metadata(hf_hub_url(self.name, name, revision=self._revision), retry_on_errors=retries)
+
+    def _asked(self, request: Callable[[bool], Outcome], retries: bool = False) -> Outcome | None:
+        """None if there is no such file.
+
+        The client's retries are for a hub that has answered: with no network at all they would take 23 seconds.
+        """
+        try:
+            with _quiet_client():
+                return request(retries)
+        except Exception as error:  # its errors come from several libraries, and differ between versions
+            if is_missing_file(error):
+                return None
+            if retries or not is_passing(error):
+                raise self._failure(cause_of(error)) from error
+            log.info(f"{self.name}: {cause_of(error)}; trying again")
+        return self._asked(request, retries=True)
+
     def _failure(self, cause: str) -> DownloadError:
-        return DownloadError(f"{self.name}: cannot be downloaded, since {cause}; {self._advice}")
+        return DownloadError(f"{self.name}: cannot be downloaded{on_this_worker()}, since {cause}; {self._advice}")
+
+
+@contextmanager
+def _quiet_client() -> Iterator[None]:
+    """It would report each retry in two lines."""
+    hub_log = logging.getLogger("huggingface_hub")
+    level = hub_log.level
+    hub_log.setLevel(logging.ERROR)
+    try:
+        yield
+    finally:
+        hub_log.setLevel(level)
 
 
 def _digest(path: Path) -> str:

@@ -2,10 +2,11 @@
 
 import logging
 import threading
-from collections.abc import Collection
+import time
+from collections.abc import Callable, Collection
 from dataclasses import replace
 from os import PathLike
-from typing import Any
+from typing import Any, NamedTuple
 
 from ...base.cache import let_go
 from ...base.errors import DownloadError
@@ -23,8 +24,14 @@ Checkpoint = str | PathLike[str]
 
 # The identifier has learnt these, and takes none of Parakeet's languages for them.
 _DISTANT = ("fa", "ja", "ko", "ta", "th", "vi", "zh")
+_RETRY_SECONDS = 60  # a failed download is not tried again for each segment, nor given up for the life of a server
 
 log = logging.getLogger(__name__)
+
+
+class _Failure(NamedTuple):
+    message: str
+    time: float
 
 
 class Checkpoints:
@@ -34,7 +41,7 @@ class Checkpoints:
         self._names = parakeet_name, whisper_name
         self.has_parakeet = parakeet_name is not None or whisper_name is None
         self._lock, self._loaded = threading.RLock(), dict[str, Any]()
-        self._in_use = ""
+        self._in_use, self._failures = "", dict[str, _Failure]()
         if parakeet_name is not None:
             self._loaded["parakeet"] = parakeet.Parakeet(parakeet_name)
         if whisper_name is not None:
@@ -55,42 +62,40 @@ class Checkpoints:
     def parakeet(self) -> parakeet.Parakeet | None:
         """None if Whisper has to stand in."""
         with self._lock:
-            self._turn_to("parakeet")
-            if self.has_parakeet and "parakeet" not in self._loaded:
-                try:
-                    self._loaded["parakeet"] = parakeet.Parakeet()
-                except DownloadError as error:
-                    self._loaded["parakeet"] = None if self._takes_cached_whisper(error) else error
-            return self._or_failure("parakeet")
+            found = self._default("parakeet", parakeet.Parakeet) if self.has_parakeet else None
+            if found is None and "whisper" not in self._loaded and "parakeet" in self._failures:
+                self._failures["whisper"] = self._failures["parakeet"]  # which spares a second wait for the network
+            return found
 
     def whisper(self) -> whisper.Whisper:
         with self._lock:
-            self._turn_to("whisper")
-            if "whisper" not in self._loaded:
-                try:
-                    self._loaded["whisper"] = whisper.Whisper(whisper.DEFAULT)
-                except DownloadError as error:
-                    if not self._takes_cached_whisper(error):
-                        self._loaded["whisper"] = error
-            return self._or_failure("whisper")
+            return self._default("whisper", lambda: whisper.Whisper(whisper.DEFAULT)) or self._turn_to("stand-in")
 
-    def _turn_to(self, kind: str) -> None:
+    def _default(self, kind: str, load: Callable[[], Any]) -> Any:
+        """None if it cannot be downloaded, and a Whisper from the cache stands in."""
+        last = self._failures.get(kind)
+        if kind not in self._loaded and not (last and time.monotonic() < last.time + _RETRY_SECONDS):
+            try:
+                self._loaded[kind] = load()
+            except DownloadError as error:
+                self._failures[kind] = _Failure(str(error), time.monotonic())
+                self._find_stand_in(error, is_news=last is None or last.message != str(error))
+        if kind not in self._loaded and "stand-in" not in self._loaded:
+            raise DownloadError(self._failures[kind].message)
+        return self._turn_to(kind) if kind in self._loaded else None
+
+    def _find_stand_in(self, error: DownloadError, is_news: bool) -> None:
+        if (is_first := "stand-in" not in self._loaded) and (size := whisper.best_cached_size()):
+            self._loaded["stand-in"] = whisper.Whisper(size)
+        if (found := self._loaded.get("stand-in")) and (is_first or is_news):
+            log.warning(f"{error.cause}; Whisper {found.name} is in the cache, and writes instead")
+
+    def _turn_to(self, kind: str) -> Any:
         """Only the checkpoint in use is kept in memory."""
-        last, self._in_use = self._loaded.get(self._in_use) if kind != self._in_use else None, kind
-        if last and not isinstance(last, DownloadError):
+        if kind != self._in_use and (last := self._loaded.get(self._in_use)):
             let_go(last.network.arrays.values())
-
-    def _takes_cached_whisper(self, error: DownloadError) -> bool:
-        if size := whisper.best_cached_size():
-            log.warning(f"{error.cause}; Whisper {size} is in the cache, and writes instead")
-            self._loaded["whisper"] = whisper.Whisper(size)
-        return bool(size)
-
-    def _or_failure(self, kind: str) -> Any:
-        """A download that has failed is not tried again for each segment."""
-        if isinstance(found := self._loaded.get(kind), DownloadError):
-            raise found
-        return found
+        self._in_use = kind
+        return self._loaded[kind]
 
     def __reduce__(self) -> tuple[Any, ...]:
         """A cluster's workers load their own, and have other working folders."""
@@ -105,19 +110,19 @@ class Writers:
     """Parakeet goes first, and Whisper takes what it cannot follow."""
 
     def __init__(self, checkpoints: Checkpoints, model: Model | None) -> None:
-        self.checkpoints, self._model = checkpoints, model
+        self.checkpoints, self._model, self._has_warned = checkpoints, model, False
 
     def write(self, heard: Heard, request: Request) -> Passage:
         own, allowed = self.checkpoints.parakeet_languages, request.languages or self.checkpoints.languages
         if not any(code in own for code in allowed):
-            return self._second().write(heard, request)
+            return self._second(heard, request)
         others, second = [code for code in allowed if code not in own], None
         if any(heard.cosines[code] > SETTINGS.sure_cosine for code in _DISTANT if code in others):
             second = self._second_opinion(heard, request)
             if second and second.words and second.language not in own:
                 return second
         if (writer := self._first()) is None:
-            return second or self._second().write(heard, request)
+            return second or self._second(heard, request)
         first = writer.write(heard, request)
         if not (others and first.is_lost):
             return first
@@ -132,11 +137,17 @@ class Writers:
         checkpoint = self.checkpoints.parakeet()
         return ParakeetWriter(checkpoint, self._model) if checkpoint else None
 
-    def _second(self) -> Writer:
-        return WhisperWriter(self.checkpoints.whisper(), self._model)
+    def _second(self, heard: Heard, request: Request) -> Passage:
+        checkpoint = self.checkpoints.whisper()
+        if (own := checkpoint.vocabulary.own_language) and not request.languages:
+            request = replace(request, languages=(own,))
+        return WhisperWriter(checkpoint, self._model).write(heard, request)
 
     def _second_opinion(self, heard: Heard, request: Request) -> Passage | None:
         try:
-            return self._second().write(heard, request)
-        except DownloadError:
+            return self._second(heard, request)
+        except DownloadError as error:
+            if not self._has_warned:
+                self._has_warned = True
+                log.warning(error.cause)
             return None

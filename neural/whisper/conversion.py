@@ -31,11 +31,16 @@ def converted(tensors: Weights) -> NamedArrays:
         fewest = WINDOW_FRAMES if stack == "encoder" else _FEWEST_POSITIONS
         require(positions.shape[1:] == (width,) and len(positions) >= fewest, f"positions of the {stack}")
         yield f"{stack}.positions", positions
+    yield from token_arrays(tensors, width)
+
+
+def token_arrays(tensors: Weights, width: int, order: np.ndarray | slice = slice(None)) -> NamedArrays:
+    """Those with a row for each token. `order` picks the checkpoint's rows."""
     embeddings = tensors["decoder.embed_tokens.weight"]
     outputs = tensors.get("proj_out.weight", embeddings)
     require(outputs.shape == embeddings.shape == (len(embeddings), width), "shape of the embeddings")
-    yield "outputs", packed(outputs, np.zeros(len(outputs)))
-    yield "embeddings", embeddings.astype(np.float16)
+    yield "outputs", packed(outputs := outputs[order], np.zeros(len(outputs)))
+    yield "embeddings", embeddings[order].astype(np.float16)
 
 
 def _layer(tensors: Weights, prefix: str, width: int, hears: bool) -> dict[str, np.ndarray]:

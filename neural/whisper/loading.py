@@ -6,6 +6,7 @@ import numpy as np
 
 from ...base.cache import NamedArrays, cached_arrays
 from ...base.kernels import fingerprint
+from ...base.workspace import digest
 from ..checkpoint import Tensors, announce_conversion, is_cached, reading_weights, stamp_of, weight_files
 from ..hub import REVISIONS, Repository
 from ..network import Weights
@@ -16,6 +17,7 @@ from .vocabulary import Vocabulary
 DEFAULT = "large-v3-turbo"
 SIZES = (DEFAULT, "large-v3", "large-v2", "medium", "small", "base", "tiny")  # the most useful on a processor first
 
+_TURBO_LAYERS = 32, 4
 _ALIASES = {"turbo": DEFAULT, "large": "large-v3"}
 _ADVICE = "give a folder that holds it with --whisper, or use `syllavox decode`, which needs no network"
 
@@ -43,13 +45,27 @@ class Whisper:
         stamp = stamp_of(self.files)
         weights = cached_arrays(f"whisper-{fingerprint(conversion)}-{stamp}", self._converted)
         self.vocabulary = Vocabulary(repository, len(weights["embeddings"]))
+        if (order := self.vocabulary.order.rows) is not None:
+            stamp, width = f"{stamp}-{digest(order)}", weights["embeddings"].shape[1]
+            key = f"tokens-{fingerprint(conversion)}-{stamp}"
+            weights = {**weights, **cached_arrays(key, lambda: self._reordered(width, order))}
         measures = cached_arrays(f"padding-{fingerprint(padding)}-{stamp}", lambda: self._measured(weights))
         self.network = Network({**weights, **measures})
+
+    @property
+    def takes_prompts(self) -> bool:
+        """A distilled checkpoint has a shallow decoder, and may loop on one. Turbo is no such student."""
+        encoder, decoder = self.network.encoder_layers, len(self.network.decoder)
+        return decoder >= encoder or (encoder, decoder) == _TURBO_LAYERS
 
     def _converted(self) -> NamedArrays:
         announce_conversion(self.name, self.files)
         with reading_weights(self.files[0]):
             yield from conversion.converted(Tensors(self.files))
+
+    def _reordered(self, width: int, order: np.ndarray) -> NamedArrays:
+        with reading_weights(self.files[0]):
+            yield from conversion.token_arrays(Tensors(self.files), width, order)
 
     def _measured(self, weights: Weights) -> Weights:
         sinks = {"sinks": Network(weights).find_sinks()}

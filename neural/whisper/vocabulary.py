@@ -1,6 +1,7 @@
 """A Whisper checkpoint's tokens: text in bytes, and the special ones."""
 
 import json
+import logging
 import re
 from collections.abc import Iterable
 from functools import cached_property
@@ -9,18 +10,22 @@ from typing import Any
 import numpy as np
 
 from ...base.errors import SyllavoxError
+from ...lang.codes import read_tag
 from ..hub import Repository
+from .generation_config import read_generation_config
+from .token_order import TokenOrder
 
 TIME_STEP = 0.02  # seconds between time stamps
 
-_TIMES = 1_501
-_LANGUAGE = re.compile(r"<\|([a-z]{2,3})\|>")
-_FEWEST_MULTILINGUAL = 51_865  # an English-only checkpoint has one token less, and is told no language
+_LANGUAGE = re.compile(r"[a-z]{2,3}([-_][a-zA-Z]{2,4})*")
+_ENGLISH_ONLY_NO_TIMES = 50_362  # such a checkpoint has one token less, and is told no language
 # These open notes on sounds and speakers, such as "[music]", which Whisper learned from subtitles.
 _ANNOTATIONS = (
     *'"#()*+/:;<=>@[\\]^_`{|}~「」『』（）【】♪♫',
     *("<<", ">>", "<<<", ">>>", "--", "---", "-(", "-[", "('", '("', "((", "))", "[[", "]]", "{{", "}}", "♪♪", "♪♪♪"),
 )
+
+log = logging.getLogger(__name__)
 
 
 def _byte_of_letter() -> dict[str, int]:
@@ -34,36 +39,60 @@ _BYTES = _byte_of_letter()
 
 
 class Vocabulary:
+    """Text tokens are those below `end`, and time stamps those from `first_time` on."""
+
     def __init__(self, repository: Repository, size: int) -> None:
         """`size` is that of the network's embeddings."""
         path = repository.first_of("tokenizer.json", "vocab.json")
         try:
-            self._tokenizer, special = _read(repository, path.name)
-            self.end, self.start = special["<|endoftext|>"], special["<|startoftranscript|>"]
-            self.previous, self._no_times = special["<|startofprev|>"], special["<|notimestamps|>"]
-            self.no_speech = special.get("<|nospeech|>") or special["<|nocaptions|>"]
-            self._transcribe = special["<|transcribe|>"]
+            self._tokenizer, added = _read(repository, path.name)
+            self.order = order = TokenOrder(added, size)
+            tokens = {name: order.token(row) for name, row in added.items()}
+            self.end, self.start = tokens["<|endoftext|>"], tokens["<|startoftranscript|>"]
+            self.previous, self._no_times = tokens["<|startofprev|>"], tokens["<|notimestamps|>"]
+            self.no_speech = tokens.get("<|nospeech|>") or tokens["<|nocaptions|>"]
+            self._transcribe = tokens["<|transcribe|>"]
         except SyllavoxError:
             raise
         except Exception as error:  # tokenizers raises nothing narrower
             raise SyllavoxError(f"{path}: damaged, or not Whisper's tokenizer ({error})") from error
-        self._bytes: dict[int, bytes] = {}
-        self.first_time = self._no_times + 1
-        self.is_multilingual = size != _FEWEST_MULTILINGUAL - 1
-        found = {match[1]: token for name, token in special.items() if (match := _LANGUAGE.fullmatch(name))}
-        self.languages = found if self.is_multilingual else {"en": self.start}
-        specials = (self.start, self.previous, self._no_times, self.no_speech, self._transcribe, *found.values())
-        if not (self.languages and self.end < min(specials) and max(specials) < self.first_time <= size - _TIMES):
+        self.first_time, self.has_times = order.first_time, order.has_times
+        self._bytes = {tokens[name]: name.encode() for name in order.text}
+        self._renumbered = {self._tokenizer.token_to_id(name): token for name, token in tokens.items()}
+        self.is_multilingual = added["<|notimestamps|>"] != _ENGLISH_ONLY_NO_TIMES
+        self.languages, self.own_language = (
+            self._languages(repository) if self.is_multilingual else ({"en": self.start}, None)
+        )
+        controls = self.start, self.previous, self.no_speech, self._transcribe
+        if not (order.fits and self.languages and all(map(self._is_control, controls))):
             raise SyllavoxError(f"{path}: belongs to another model")
+
+    def _is_control(self, token: int) -> bool:
+        return self.end < token < self.first_time
+
+    def _languages(self, repository: Repository) -> tuple[dict[str, int], str | None]:
+        """Their tokens, by the codes that a user's names come to; and the one that it was fine-tuned to write."""
+        stated, listed = read_generation_config(repository)
+        special = {name.strip("<|>"): row for name, row in self.order.special.items()}
+        rows = listed | {name: row for name, row in special.items() if name == stated or _LANGUAGE.fullmatch(name)}
+        # Of two tokens for one language, it was trained with the one that it states, or else the one that was added.
+        names = sorted(rows, key=lambda name: (name == stated, rows[name]))
+        tokens = {name: token for name in names if self._is_control(token := self.order.token(rows[name]))}
+        languages = {read_tag(name).code: token for name, token in tokens.items()}
+        own = read_tag(stated).code if stated else None
+        if own and own not in languages:
+            log.warning(f"{repository.name}: has no token for its language {stated!r}, so the language is detected")
+        return languages, own if own in languages else None
 
     def opening(self, language: str, timed: bool = False) -> list[int]:
         """What asks for a transcript, with time stamps or without."""
         task = [self.languages[language], self._transcribe] if self.is_multilingual else []
-        return [self.start, *task, self.first_time if timed else self._no_times]
+        return [self.start, *task, self.first_time if timed and self.has_times else self._no_times]
 
     def encode(self, text: str) -> list[int]:
         """As text, even if it spells a special token."""
-        return [token for token in self._tokenizer.encode(text, add_special_tokens=False).ids if token < self.end]
+        numbers = self._tokenizer.encode(text, add_special_tokens=False).ids
+        return [token for number in numbers if (token := self._renumbered.get(number, number)) < self.end]
 
     def bytes_of(self, token: int) -> bytes:
         """Empty for a special token."""
@@ -84,7 +113,7 @@ class Vocabulary:
 
 
 def _read(repository: Repository, name: str) -> tuple[Any, dict[str, int]]:
-    """The tokenizer, and its special tokens. Older checkpoints keep it in three files."""
+    """The tokenizer, and the rows of its added tokens. Older checkpoints keep it in three files."""
     from tokenizers import Tokenizer, models, pre_tokenizers
 
     path = repository.first_of(name)
@@ -95,5 +124,6 @@ def _read(repository: Repository, name: str) -> tuple[Any, dict[str, int]]:
         return tokenizer, {token.content: number for number, token in tokenizer.get_added_tokens_decoder().items()}
     tokenizer = Tokenizer(models.BPE.from_file(str(path), str(repository.first_of("merges.txt"))))
     tokenizer.pre_tokenizer = pre_tokenizers.ByteLevel(add_prefix_space=False)
-    end = {"<|endoftext|>": tokenizer.token_to_id("<|endoftext|>")}
-    return tokenizer, end | json.loads(repository.first_of("added_tokens.json").read_bytes())
+    added = json.loads(repository.first_of("added_tokens.json").read_bytes())
+    tokenizer.add_tokens([name for name in added if not name.startswith("<|")])
+    return tokenizer, {"<|endoftext|>": tokenizer.token_to_id("<|endoftext|>")} | added

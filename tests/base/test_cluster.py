@@ -2,17 +2,22 @@
 
 import json
 import os
+import re
+import shutil
 import socket
 import subprocess
 import sys
 import time
 from contextlib import closing
+from unittest import mock
 
 import numpy as np
 import pytest
 from support import PARAKEET, ROOT, require_download
 
+from syllavox import SyllavoxError
 from syllavox.asr.model.folder import Model
+from syllavox.asr.transcription.writers import Checkpoints
 from syllavox.base import cluster
 from syllavox.base.parallel import map_in_order
 
@@ -70,6 +75,22 @@ def test_a_workers_warning_comes_back(cli, dask, tone_model, tone_test_corpus, t
     (tmp_path / "cut.wav").write_bytes((tone_test_corpus / "s1-001.wav").read_bytes()[:20_000])
     run = cli("decode", tmp_path / "cut.wav", "--model", tone_model, "--scheduler", dask[0])
     assert (run.code, run.err.count("cut.wav: damaged")) == (1, 1)
+
+
+def test_a_worker_that_lacks_a_checkpoint_is_named(dask, made_up_whisper, tmp_path):
+    def download(_):
+        with mock.patch.multiple("huggingface_hub.constants", HF_HUB_OFFLINE=True, HF_HUB_CACHE=str(tmp_path)):
+            return Checkpoints(None, None).parakeet()
+
+    worker = rf"on the worker tcp://127\.0\.0\.1:\d+ \({re.escape(socket.gethostname())}\)"
+    unshared = Checkpoints(None, shutil.copytree(made_up_whisper, tmp_path / "own"))
+    shutil.rmtree(tmp_path / "own")
+    with closing(cluster.Cluster(dask[0])) as workers:
+        with pytest.raises(SyllavoxError, match=f"^{PARAKEET}: cannot be downloaded {worker}, since offline mode"):
+            list(map_in_order(download, [0], workers))
+        with pytest.raises(SyllavoxError, match=f"own: neither a folder .*, {worker}$"):
+            list(map_in_order(lambda _: unshared.name, [0], workers))
+    assert cluster.on_this_worker() == ""
 
 
 def test_training_a_voice(cli, dask, tone_corpus, tone_voice, tmp_path):

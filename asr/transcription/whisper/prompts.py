@@ -20,12 +20,13 @@ _OPENINGS = {"zh": "以下是普通话的句子。"}
 class Prompter:
     def __init__(self, whisper: Whisper, language: str, terms: Sequence[str]) -> None:
         self._vocabulary, self._language = (vocabulary := whisper.vocabulary), language
+        self._takes_prompts = whisper.takes_prompts
         self._terms = self._fitting(terms)
         self._has_all_terms = len(self._terms) == len(terms)
         self._biases = np.zeros((2, whisper.network.outputs), np.float32)
         self._biases[:, vocabulary.annotations] = self._biases[:, vocabulary.end + 1 :] = EXCLUDED
         self._biases[:, [token for term in self._terms for token in vocabulary.encode(f" {term}")]] = 0
-        self._biases[1, vocabulary.first_time :] = 0
+        self._biases[1, vocabulary.first_time :] = 0 if vocabulary.has_times else EXCLUDED
 
     def biases(self, timed: bool) -> np.ndarray:
         return self._biases[int(timed)]
@@ -33,6 +34,8 @@ class Prompter:
     def opening(self, earlier: Sequence[str], heard_terms: Sequence[str], timed: bool) -> list[int]:
         """The user's terms, or those that the draft has if they are too many; then the last words so far."""
         vocabulary = self._vocabulary
+        if not self._takes_prompts:
+            return vocabulary.opening(self._language, timed)
         terms = self._terms if self._has_all_terms else self._fitting([*dict.fromkeys([*heard_terms, *self._terms])])
         prompt = vocabulary.encode(_OPENINGS.get(self._language, "") + (f" {', '.join(terms)}." if terms else ""))
         last = vocabulary.encode(join_words(["", *earlier[-_EARLIER_WORDS:]]))[-_EARLIER_TOKENS:]

@@ -25,7 +25,7 @@ class TokenRules(NamedTuple):
     def choices(self, row: np.ndarray, tokens: Sequence[int], beam: float) -> list[Choice]:
         """From the log probabilities of what follows `tokens`. A time stamp counts with all the others."""
         end, zero = self.vocabulary.end, self.vocabulary.first_time
-        if self.biases[zero]:
+        if not self.vocabulary.has_times or self.biases[zero]:
             return _likely(row[: end + 1], beam)
         last = next((token for token in reversed(tokens) if token >= zero), zero)
         ahead, times = self.is_speech[last - zero :], row[last : zero + len(self.is_speech) + _LATE_STEPS]
