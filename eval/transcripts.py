@@ -9,6 +9,7 @@ from ..corpora import Utterance, read_corpus
 from ..corpora.listings import Entry, filled_lines, listing_kind, parse_listing, speaker_of, utterance_id
 from ..corpora.table import COLUMNS, span_of
 from ..corpora.transcripts import parse_transcript, transcript_lines
+from ..corpora.transcripts.substation import is_substation
 from ..corpora.transcripts.subtitles import are_subtitles
 from ..corpora.transcripts.textgrid import is_textgrid
 from ..corpora.utterance import recording_name
@@ -27,7 +28,7 @@ def read_side(path: Path) -> Side:
     if path.is_dir():
         return side_of(read_corpus(path), str(path))
     lines = transcript_lines(path)
-    if is_textgrid(lines) or are_subtitles(lines):
+    if is_textgrid(lines) or are_subtitles(lines) or is_substation(lines):
         turns = sorted(parse_transcript(lines, str(path)).turns, key=lambda turn: turn.start or 0)
         whole = Entry(" ".join(turn.text for turn in turns), str(path), recording=recording_name(path))
         return Side(str(path), "whole", [whole])

@@ -8,15 +8,15 @@ from ...base.errors import SyllavoxError, naming_file
 from ...base.textfiles import read_lines
 from .listed import parse_listed
 from .prose import parse_prose
+from .substation import is_substation, parse_substation
 from .subtitles import are_subtitles, parse_subtitles
 from .textgrid import BINARY_MARK, binary_as_lines, is_textgrid, parse_textgrid
 from .turns import Transcript
 
 # Of the files that stand beside their recordings, in order of preference.
-TRANSCRIPT_SUFFIXES = (".lab", ".txt", ".textgrid", ".srt", ".vtt")
+TRANSCRIPT_SUFFIXES = (".lab", ".txt", ".textgrid", ".srt", ".vtt", ".ass", ".ssa")
 
 _UNREAD_FORMATS = {
-    r"\[Script Info\]": "SubStation Alpha subtitles",
     r"<\?xml|<!DOCTYPE|<html|<tt\b": "XML or HTML",
     r"\{\\rtf": "RTF",
     r'(?:\[\s*)?\{\s*"[^"\n]*"\s*:': "JSON",
@@ -42,6 +42,8 @@ def transcript_lines(path: Path) -> list[str]:
 def parse_transcript(lines: Sequence[str], name: str, recording: str = "", channel: int | None = None) -> Transcript:
     if is_textgrid(lines):
         return parse_textgrid(lines, name)
+    if is_substation(lines):
+        return parse_substation(lines, name)
     if are_subtitles(lines):
         return parse_subtitles(lines, name)
     opening = "\n".join(lines[:5]).lstrip()

@@ -12,8 +12,8 @@ from .turns import Transcript, Turn
 
 TIME_LINE = re.compile(rf"\s*({CUE_CLOCK})\s*(?:-+>|,(?=\d+:\d\d:))\s*({CUE_CLOCK})((?:\s+\S+)*)\s*")
 WORD_JOINER = "\u2060"  # shows nothing, and keeps a player from taking text for markup
+VOICE = re.compile(r"<v(?:\.\S+)?\s+([^<>]{1,80})>")
 
-_VOICE = re.compile(r"<v(?:\.\S+)?\s+([^<>]{1,80})>")
 _MARKUP = re.compile(
     r"<rt>[^<>]*|</?(?!\w+ [^<>=]*>)[A-Za-z][^<>]{0,200}>|<(?:v|lang)[ .][^<>]{0,200}>"
     r"|</>|<[\d:.]{5,16}>|\{\\[^{}]{0,200}\}"
@@ -77,7 +77,7 @@ def parse_subtitles(lines: Sequence[str], name: str) -> Transcript:
             last_line = (plain := _plain(shown)).strip()
             if is_repeated:
                 continue
-            label = _VOICE.search(shown) or _LABEL.match(plain)
+            label = VOICE.search(shown) or _LABEL.match(plain)
             speaker = (label and label[1]) or speaker
             spoken.append(_DESCRIPTION.sub("", _LABEL.sub("", plain).strip()))
         turns.append(turn._replace(text=" ".join(" ".join(spoken).split()), speaker=speaker))
