@@ -13,6 +13,7 @@ from .scheduling import Scheduler
 
 Item = TypeVar("Item")
 
+_QUIET_SECONDS = 2
 _MOST_THREADS = 1_200  # above any queue, since the scheduler decides which of them run
 
 
@@ -64,17 +65,24 @@ class Workers:
             job.cancel()
             gone.cancel()
 
-    async def reports(self, work: Callable[[Callable[[Item], None]], Item]) -> AsyncIterator[Item]:
-        """Gives what `work` passes to its argument while it runs, and then its result."""
+    async def reports(self, work: Callable[[Callable[[Item], None]], Item], idle: Item) -> AsyncIterator[Item]:
+        """Gives what `work` passes to its argument, `idle` whenever that is quiet for long, and then its result."""
         loop, reported = asyncio.get_running_loop(), asyncio.Queue[Item | None]()
 
         def report(item: Item) -> None:
             loop.call_soon_threadsafe(reported.put_nowait, item)
 
+        async def next_item() -> Item | None:
+            try:
+                async with asyncio.timeout(_QUIET_SECONDS):
+                    return await reported.get()
+            except TimeoutError:
+                return idle
+
         job = asyncio.ensure_future(self.run(lambda: work(report)))
         job.add_done_callback(lambda _: reported.put_nowait(None))
         try:
-            while (item := await reported.get()) is not None:
+            while (item := await next_item()) is not None:
                 yield item
             yield job.result()
         finally:

@@ -134,7 +134,8 @@ async def written_file(
 
 
 def _events(service: Service, work: Callable[[Job], Event]) -> StreamingResponse:
-    return server_sent(service.workers.reports(lambda report: {"result": work(Job(service, report))}))
+    """Empty ones show the page, and any proxy, that slow work is still alive."""
+    return server_sent(service.workers.reports(lambda report: {"result": work(Job(service, report))}, {}))
 
 
 def _parsed(upload: UploadFile, kind: type[Parsed], most_bytes: int) -> Parsed:

@@ -29,6 +29,7 @@ Times = tuple[float, float]
 # A word that is not heard still needs a length, or a TextGrid would lose it.
 _UNHEARD_SECONDS = 0.05
 _NAMED_GAPS = 5
+_QUOTED_WORDS = 5
 
 
 class _Line(NamedTuple):
@@ -47,7 +48,7 @@ class WrittenAligner:
         return _timed([words], alignment, alignment.mismatches, pronouncer)[0].words
 
     def document(self, sound: Path, transcript: Transcript, language: str | None, warnings: list[str]) -> Document:
-        """`warnings` gains the speech that the text lacks, since there is no word to mark there."""
+        """`warnings` gains the speech that the text lacks, and the cues that the sound lacks."""
         alignment = align(self.model, pronouncer := Pronouncer(self.model), sound, transcript)
         if missing := [f"{_clock(gap.start)} to {_clock(gap.end)}" for gap in alignment.gaps if gap.text == "speech"]:
             more = ", and elsewhere" * (len(missing) > _NAMED_GAPS)
@@ -64,10 +65,30 @@ class WrittenAligner:
             for (place, name, _), line in zip(lines, timed, strict=True):
                 cue = Cue(place=place, is_heard=line.is_heard)
                 parts += [as_paragraph(line.words, name, cue)] if has_cues else in_paragraphs(line.words, name)
+        warnings += _of_unheard_cues(parts)
         if alignment.speakers:
             parts.sort(key=lambda part: part.words[0].start)
         subtitles = Subtitles(lines=list(transcript.lines)) if has_cues else None
         return Document(paragraphs=parts, duration=alignment.duration, language=language, subtitles=subtitles)
+
+
+def _of_unheard_cues(parts: Sequence[Paragraph]) -> list[str]:
+    """A tag such as `[music]` is never heard, and has no doubtful word."""
+    spoken = [
+        (part.cue, part)
+        for part in parts
+        if part.cue and (part.cue.is_heard or not all(each.confidence for each in part.words))
+    ]
+    names = []
+    for is_heard, run in groupby(spoken, lambda each: each[0].is_heard):
+        if not is_heard:
+            (first, part), (last, _) = (own := list(run))[0], own[-1]
+            opening = join_words(each.word for each in part.words[:_QUOTED_WORDS]).rstrip(".")
+            numbers = f"cue {first.place + 1}" if first is last else f"cues {first.place + 1} to {last.place + 1}"
+            names.append(f"{numbers} (“{opening}{'…' * (len(own) > 1 or len(part.words) > _QUOTED_WORDS)}”)")
+    more = ", and others" * (len(names) > _NAMED_GAPS)
+    warning = f"the recording lacks {', '.join(names[:_NAMED_GAPS])}{more}; each keeps its place in the order"
+    return [warning] if names else []
 
 
 def _clock(seconds: float) -> str:

@@ -1,8 +1,11 @@
 """The routes that the page calls, and the loading of recognisers."""
 
+import asyncio
 import io
 import json
 import re
+import threading
+from concurrent.futures import ThreadPoolExecutor
 from itertools import pairwise
 
 import numpy as np
@@ -10,9 +13,11 @@ import pytest
 import soundfile
 from page_support import sound_of
 
+from syllavox.corpora.transcripts import parse_transcript
 from syllavox.server.editor.document import written_words
 from syllavox.server.editor.jobs import Job
 from syllavox.server.recognizers import Recognizers
+from syllavox.server.workers import Workers
 
 
 def last_event(client, route, **request):
@@ -195,3 +200,74 @@ def test_the_guards_and_limits_hold(start, hello):
         "unknown model"
         in last_event(start(), "transcript", files={"file": hello}, data={"model": "any"})["error"]["message"]
     )
+
+
+@pytest.mark.parametrize(
+    ("source", "shown", "files"),
+    [
+        (
+            "WEBVTT\n\n00:05.000 --> 00:06.000",
+            "<v Ann><i>Hello there,</i> my friend.",
+            {
+                "vtt": "<v Ann><i>Hello there,</i></v>\n<v B&amp;B>my friend.|<v Ann>How are you, Ann?",
+                "srt": "Ann: Hello there,\nB&B: my friend.|Ann: How are you, Ann?",
+            },
+        ),
+        (
+            "1\n00:00:05,000 --> 00:00:06,000",
+            "- JOE: Hello there,\n- my friend.",
+            {
+                "srt": "Ann: - Hello there,\nB&B: - my friend.|Ann: How are you, Ann?",
+                "vtt": "Ann: - Hello there,\nB&amp;B: - my friend.|Ann: How are you, Ann?",
+            },
+        ),
+    ],
+)
+def test_a_speaker_changes_inside_a_cue(client, source, shown, files):
+    lines = f"{source}\n{shown}\n\n00:00:06.000 --> 00:00:07.000\nHow are you, Ann?".split("\n")
+    said = [("Ann", "Hello there,", 0), ("B&B", "my friend.", 0), ("Ann", "How are you, Ann?", 1)]
+    paragraphs = [
+        {
+            "speaker": name,
+            "cue": {"place": cue},
+            "words": [{"word": each, "start": cue, "end": cue + 1} for each in text.split()],
+        }
+        for name, text, cue in said
+    ]
+    for kind, wanted in files.items():
+        text = written(client, {"paragraphs": paragraphs, "duration": 2, "subtitles": {"lines": lines}}, kind).text
+        assert "|".join(re.findall(r"(?s)-->[^\n]*\n(.*?)\n(?:\n|$)", text)) == wanted
+
+
+def test_cues_that_a_trimmed_recording_lacks_stay_in_order_and_are_named(client, hello):
+    texts = [
+        "The train leaves tonight.",
+        "Nobody knew about it.",
+        "Hello there, my friend.",
+        "How are you this morning?",
+    ]
+    texts += ["[music]", "Bring seven large boxes.", "Put them beside the kitchen window, please.", "[applause]"]
+    cues = "".join(f"00:00:{10 + 2 * at},000 --> 00:00:{11 + 2 * at},500\n{text}\n\n" for at, text in enumerate(texts))
+    document = aligned(client, hello, cues, model="en")
+    (warning,) = document["warnings"]
+    assert "cues 1 to 2 (“The train leaves tonight…”), cues 6 to 7 (“Bring" in warning
+    for kind in ("srt", "vtt"):
+        turns = parse_transcript(written(client, document, kind).text.splitlines(), kind).turns
+        times = [time for turn in turns for time in (turn.start, turn.end)]
+        assert ([turn.text for turn in turns], times) == (texts, sorted(times))
+        assert [turn.end - turn.start for turn in turns[4:]] == pytest.approx([1.5] * 4)
+
+
+def test_slow_work_shows_that_it_is_alive(monkeypatch):
+    async def events():
+        async for event in Workers(1).reports(lambda report: noticed.wait(60) and "done", "idle"):
+            noticed.set()
+            yield event
+
+    async def ends():
+        return (seen := [event async for event in events()])[0], seen[-1]
+
+    monkeypatch.setattr("syllavox.server.workers._QUIET_SECONDS", 0.01)
+    noticed = threading.Event()
+    with ThreadPoolExecutor(1) as thread:  # this one may hold the browser's event loop
+        assert thread.submit(asyncio.run, ends()).result() == ("idle", "done")
