@@ -11,7 +11,10 @@ from .errors import ApiError
 from .settings import Settings, address_of, is_loopback
 
 _SAFE_HEADERS = {
-    "Content-Security-Policy": "default-src 'self'; media-src blob:; base-uri 'none'; frame-ancestors 'none'",
+    # The page keeps its audio worklet as a blob, so that it can record while the server is away.
+    "Content-Security-Policy": (
+        "default-src 'self'; script-src 'self' blob:; media-src blob:; base-uri 'none'; frame-ancestors 'none'"
+    ),
     "X-Content-Type-Options": "nosniff",
     "Referrer-Policy": "same-origin",
 }

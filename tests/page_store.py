@@ -86,7 +86,9 @@ def _use(page):
     expect(page.locator("#status")).to_have_text("hello.wav: click a word to hear it.")
     page.select_option("#language", label="English")
     page.select_option("#speaker-count", "2")
-    choose(page, sound_of(("The train leaves from the other station.", "en"), ("Then we should hurry home.", "en-male")))
+    choose(
+        page, sound_of(("The train leaves from the other station.", "en"), ("Then we should hurry home.", "en-male"))
+    )
     expect(page.locator("#status")).to_have_text("talk.wav: click a word to hear it.")
     word(page, "train").dblclick()
     page.keyboard.type("tram\n")
@@ -96,7 +98,10 @@ def _use(page):
     expect(page.locator("#timing")).to_be_empty()
     word(page, "hurry").dblclick()
     page.keyboard.type("half typ")
-    for box, field, text in [("Your own words", "own-words", "Siobhan"), ("Align a text", "known-text", "To be aligned")]:
+    for box, field, text in [
+        ("Your own words", "own-words", "Siobhan"),
+        ("Align a text", "known-text", "To be aligned"),
+    ]:
         page.get_by_text(box).click()
         page.fill(f"#{field}", text)
     page.fill("#text", "To be spoken")

@@ -3,6 +3,8 @@
 import io
 import json
 import re
+import tempfile
+from pathlib import Path
 
 import numpy as np
 import soundfile
@@ -13,6 +15,8 @@ import syllavox
 
 HELLO = ROOT / "examples" / "hello.wav"
 WRITTEN = re.compile(r"Hello\W+there\W+my friend\W+how are you this morning", re.I)
+
+_DRAGGED = tempfile.TemporaryDirectory()  # the browser reads a file long after it is dropped
 
 
 def sound_of(*texts_and_voices):
@@ -26,17 +30,58 @@ def choose(page, content, name="talk.wav"):
 
 
 def drop(page, files):
-    dropped = page.evaluate_handle(
-        """(files) => {
-            const transfer = new DataTransfer();
-            for (const [name, bytes] of files) {
-                transfer.items.add(new File([Uint8Array.from(bytes, (sign) => sign.charCodeAt(0))], name));
-            }
-            return transfer;
-        }""",
-        [[name, content.decode("latin-1")] for name, content in files.items()],
+    """Drags real files in from outside the browser."""
+    folder = Path(tempfile.mkdtemp(dir=_DRAGGED.name))
+    for name, content in files.items():
+        (folder / name).write_bytes(content)
+    data = {"items": [], "files": [str(folder / name) for name in files], "dragOperationsMask": 1}
+    browser = page.context.new_cdp_session(page)
+    for kind in ("dragEnter", "dragOver", "drop"):
+        browser.send("Input.dispatchDragEvent", {"type": kind, "x": 5, "y": 5, "data": data})
+
+
+def visit(page, address):
+    page.goto(str(address))
+    page.locator("#language option").first.wait_for(state="attached")
+    return page
+
+
+def another_tab(page):
+    return visit(page.context.new_page(), page.url)
+
+
+def dictate(page):
+    page.get_by_text("Use the microphone").click()
+    expect(page.locator("#words")).to_contain_text(re.compile("morning", re.I))
+
+
+def recorded_seconds(page):
+    return soundfile.info(io.BytesIO(downloaded(page, "Save the recording", text=False))).duration
+
+
+def retype(page, at, text):
+    word(page, at).dblclick()
+    page.fill("#correction", text)
+    page.keyboard.press("Enter")
+
+
+def select(page, text):
+    """In the open correction."""
+    start = page.input_value("#correction").index(text)
+    page.evaluate("([start, end]) => correction.setSelectionRange(start, end)", [start, start + len(text)])
+
+
+def stored_count(page):
+    """Of records, sounds, drafts and holds."""
+    return page.evaluate(
+        """async () => {
+            const result = (request) => new Promise((done) => (request.onsuccess = () => done(request.result)));
+            const database = await result(indexedDB.open("syllavox"));
+            const count = (name) => result(database.transaction(name).objectStore(name).count());
+            const holds = (await indexedDB.databases()).length - 1;
+            return (await count("works")) + (await count("sounds")) + localStorage.length + holds;
+        }"""
     )
-    page.dispatch_event("main", "drop", {"dataTransfer": dropped})
 
 
 def finished(page):

@@ -1,8 +1,11 @@
 // What the server offers, and what the user has chosen of it.
 
 import * as api from "./api.js";
+import { ServerError, hasKey, server, useKey } from "./connection.js";
 import { $, languageName } from "./dom.js";
-import { keepValue } from "./drafts.js";
+import { keepValue, setValue } from "./drafts.js";
+import { library } from "./library.js";
+import { isSame } from "./merging.js";
 import { showError } from "./notices.js";
 
 export let offer = null;
@@ -14,7 +17,9 @@ function label({ name, language }) {
 }
 
 export async function loadOffer() {
-  offer = await api.offer();
+  const offered = await api.offer();
+  if (isSame(offered, offer)) return;
+  offer = offered;
   const others = offer.languages.filter((code) => !offer.models.some((model) => model.name === code));
   $("language").replaceChildren(
     ...(offer.detects ? [new Option("Detect", "")] : []),
@@ -23,8 +28,6 @@ export async function loadOffer() {
   );
   $("voice").replaceChildren(new Option("By the text", ""), ...offer.voices.map((voice) => new Option(label(voice), voice.name)));
   [$("language"), $("voice")].forEach(keepValue);
-  $("key-form").hidden = true;
-  showError($("server-error"), null);
 }
 
 /** Both fields are missing if the language is to be detected. */
@@ -47,21 +50,34 @@ export function liveModel() {
 async function connect() {
   try {
     await loadOffer();
+    showError($("server-error"), null);
   } catch (error) {
     if (error.status !== 401) showError($("server-error"), error, connect);
-    else if (api.hasKey()) showError($("server-error"), new Error("That is not this server's key. Check it, and enter it again."));
+    else if (hasKey()) showError($("server-error"), new ServerError(401, "That is not this server's key. Check it, and enter it again.", "locked"));
+  }
+}
+
+/** A server that has come back may offer other things. */
+function followServer() {
+  if (server.state === "locked") {
+    $("key-form").hidden = false;
+    $("key-form").scrollIntoView({ block: "nearest" });
+  } else if (server.state === "up") {
+    if ($("key-form").contains(document.activeElement)) $("choose").focus();
+    $("key-form").hidden = true;
+    loadOffer().catch(() => {});
   }
 }
 
 export function setUpChoices() {
   [$("speaker-count"), $("own-words")].forEach(keepValue);
   $("own-words-box").open = Boolean($("own-words").value);
-  api.server.addEventListener("key", () => ($("key-form").hidden = false));
-  $("key-form").onsubmit = async (event) => {
+  library.addEventListener("clear", () => setValue($("own-words"), ""));
+  server.addEventListener("change", followServer);
+  $("key-form").onsubmit = (event) => {
     event.preventDefault();
-    api.useKey($("key").value.trim().replace(/[^!-~]/g, "?")); // a header can hold nothing else, and nor can a key
-    await connect();
-    if ($("key-form").hidden) $("choose").focus();
+    useKey($("key").value.trim().replace(/[^!-~]/g, "?")); // a header can hold nothing else, and nor can a key
+    connect();
   };
   return connect();
 }

@@ -1,12 +1,12 @@
 // A dictation: its sound is stored as it comes, and goes on being recorded if the server is lost.
 
-import { liveSocket } from "./api.js";
 import { liveModel, offer } from "./choices.js";
 import { $, clock, languageName } from "./dom.js";
 import { transcribe } from "./jobs.js";
 import { library } from "./library.js";
-import { openMicrophone } from "./microphone.js";
-import { reporting, sentence, showError } from "./notices.js";
+import { LiveWords } from "./live.js";
+import { loadWorklet, openMicrophone } from "./microphone.js";
+import { reporting, showError } from "./notices.js";
 import { extended } from "./paragraphs.js";
 import * as store from "./store.js";
 import { wavFile } from "./wav.js";
@@ -27,45 +27,42 @@ function fileName() {
 class Dictation {
   #blocks = [];
   #seconds = 0;
-  #sent = 0;
-  #socket = null;
+  #live = null;
+  #trouble = null;
   #settled = [];
   #partial = "";
 
   async start() {
     const onLost = () => stop("The microphone has gone, so the dictation has ended. What it recorded is kept.");
     this.microphone = await openMicrophone((block) => this.#take(block), onLost);
-    const model = liveModel();
-    this.work = library.add({ name: fileName(), rate: this.microphone.rate, language: model?.language });
+    const [model, { rate }] = [liveModel(), this.microphone];
+    this.work = library.add({ name: fileName(), rate, language: model?.language });
+    this.work.claim("recording");
     this.label = model ? `listening for ${languageName(model.language)}` : "recording; the words come at the end";
-    this.work.show({ job: { label: this.label, isLive: true } });
+    if (model) this.#live = new LiveWords(this.#blocks, rate, model.name, (...heard) => this.#add(...heard));
+    this.#show();
     library.open(this.work);
-    if (model) this.#listen(model.name);
   }
 
-  #listen(model) {
-    const socket = (this.#socket = liveSocket());
-    let cause = "The server is not answering.";
-    socket.onopen = () => socket.send(JSON.stringify({ config: { sample_rate: this.microphone.rate, model, punctuate: true } }));
-    socket.onmessage = ({ data }) => {
-      const { error, result = [], partial = "" } = JSON.parse(data);
-      if (error) cause = sentence(error.message);
-      else if (result.length) this.#add(result.map(({ conf, ...word }) => ({ ...word, confidence: conf })));
-      else if (partial !== this.#partial) this.#add([], partial);
-    };
-    socket.onclose = () => {
-      this.label = "recording";
-      showError($("input-error"), new Error(`${cause} You can go on: the recording continues, and is transcribed when you end it.`));
-    };
+  #recorded = () => wavFile(this.#blocks, this.microphone.rate, this.work.data.name);
+
+  #show() {
+    const trouble = this.#live?.trouble ?? null;
+    const [label, elapsed, shown] = [trouble ? "recording" : this.label, clock(this.#seconds), this.work.ownJob];
+    if (label !== shown?.label || elapsed !== shown.elapsed) this.work.show({ ownJob: { label, elapsed, isLive: true, recorded: this.#recorded } });
+    if (trouble === this.#trouble) return;
+    this.#trouble = trouble;
+    showError($("input-error"), trouble && new Error(`${trouble} You can go on: the recording continues, and the words will follow.`));
   }
 
   /** Words that may still change are stored too, with guessed times, since nothing more may come. */
-  #add(words, partial = "") {
+  #add(words, partial, reached) {
+    if (!words.length && partial === this.#partial) return;
     this.#settled = extended(this.#settled, words);
     this.#partial = partial;
     const spellings = partial.split(" ").filter(Boolean);
-    const start = Math.max(this.#settled.at(-1)?.words.at(-1).end ?? 0, this.#seconds - WORD_SECONDS * (spellings.length + 1));
-    const at = (place) => start + ((this.#seconds - start) * place) / spellings.length;
+    const start = Math.max(this.#settled.at(-1)?.words.at(-1).end ?? 0, reached - WORD_SECONDS * (spellings.length + 1));
+    const at = (place) => start + (Math.max(reached - start, 0) * place) / spellings.length;
     const guessed = spellings.map((word, place) => ({ word, start: at(place), end: at(place + 1), isGuessed: true, isPartial: true }));
     this.work.update({ paragraphs: extended(this.#settled, guessed), duration: this.#seconds });
   }
@@ -75,10 +72,9 @@ class Dictation {
     library.storing(store.putSound(work.data.soundId, this.#blocks.length, block));
     this.#blocks.push(block);
     this.#seconds += block.length / microphone.rate;
-    while (this.#socket?.readyState === WebSocket.OPEN && this.#sent < this.#blocks.length) this.#socket.send(this.#blocks[this.#sent++]);
+    this.#live?.advance();
     $("level").value = Math.sqrt(block.reduce((peak, sample) => Math.max(peak, sample), 0) / 32768);
-    const elapsed = clock(this.#seconds);
-    if (elapsed !== work.job.elapsed) work.show({ job: { label: this.label, elapsed, isLive: true } });
+    this.#show();
     if (offer && this.#seconds > SPARE * Math.min(offer.seconds, offer.uploadBytes / 2 / microphone.rate) - 0.2) {
       stop("The dictation has reached the server's limit, and has ended. Start another to go on.");
     }
@@ -88,11 +84,10 @@ class Dictation {
   async end() {
     const { work, microphone } = this;
     microphone.close();
-    if (this.#socket) this.#socket.onmessage = this.#socket.onclose = null;
-    this.#socket?.close();
+    this.#live?.close();
     work.update({ duration: this.#seconds });
-    const kept = work.keepSound("file", wavFile(this.#blocks, microphone.rate, work.data.name));
-    work.show({ job: null });
+    const kept = work.keepSound("file", this.#recorded());
+    work.show({ ownJob: null }); // the claim passes on to the next job
     transcribe(work);
     if (await kept) library.storing(store.deleteBlocks(work.data.soundId));
   }
@@ -130,6 +125,8 @@ async function toggle() {
 
 export function setUpDictation() {
   $("record").onclick = reporting($("input-error"), toggle);
-  // The browser may bring this very page back later, without its microphone.
+  loadWorklet().catch(() => {}); // a dictation asks again
+  // The page scrolls with the words, and Stop must stay in reach.
+  new IntersectionObserver((seen) => $("record").classList.toggle("afloat", seen.at(-1).intersectionRatio < 0.9), { threshold: 0.9 }).observe($("record-place"));
   addEventListener("pageshow", (event) => event.persisted && stop());
 }

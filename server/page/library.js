@@ -1,81 +1,13 @@
-// The user's recordings with their transcripts. Every change is stored at once, and shared with other tabs.
+// The user's recordings with their transcripts, as all the page's tabs share them.
 
-import { remembered } from "./drafts.js";
+import { forgetDrafts, forgetTyped, remembered } from "./drafts.js";
 import * as store from "./store.js";
-import { wavFile } from "./wav.js";
+import { isOwn, newId, otherTabs } from "./tabs.js";
+import { Work } from "./work.js";
 
-const UNDO_STEPS = 100;
-
-const otherTabs = new BroadcastChannel("syllavox");
 const lastOpened = remembered("open");
 
-export const newId = () => crypto.getRandomValues(new Uint32Array(2)).join("-");
-
-class Work {
-  job = null; // what runs on it: { label, share, cancel }
-  failure = null; // of the last job: { error, retry }
-  timing = null; // of its corrections: { promise } while they are aligned, or { error }
-  earlier = []; // its paragraphs before each correction
-  soundVersion = null; // changes with its sounds
-  #sounds = {}; // only those that are not stored, or not yet
-
-  /** `data` is what is stored. Paragraphs and words are replaced and never changed, so a view can tell what is new. */
-  constructor(data) {
-    this.data = data;
-  }
-
-  get isDeleted() {
-    return !library.works.has(this.data.id);
-  }
-
-  /** Sets what is not stored. */
-  show(state) {
-    Object.assign(this, state);
-    library.changed();
-  }
-
-  async update(changes) {
-    if (this.isDeleted) return;
-    this.show({ data: { ...this.data, ...changes } });
-    if (await library.storing(store.putWork(this.data))) otherTabs.postMessage(this.data.id);
-  }
-
-  edit(paragraphs) {
-    this.earlier = [...this.earlier.slice(1 - UNDO_STEPS), this.data.paragraphs];
-    this.update({ paragraphs, hasOwnText: true });
-  }
-
-  undo() {
-    if (this.earlier.length) this.update({ paragraphs: this.earlier.pop() });
-  }
-
-  /** `part` is "file", as the user gave it, or "copy", which is for playing. Returns whether it was stored. */
-  async keepSound(part, blob) {
-    if (this.isDeleted) return false;
-    this.#sounds[part] = blob;
-    this.show({ soundVersion: newId() });
-    const isStored = await library.storing(store.putSound(this.data.soundId, part, blob));
-    if (isStored) delete this.#sounds[part];
-    return isStored;
-  }
-
-  /** A dictation needs no copy. One that was cut short is still in blocks. */
-  async sound(part) {
-    const { soundId, rate, name } = this.data;
-    if (rate) part = "file";
-    const whole = this.#sounds[part] ?? (await store.getSound(soundId, part).catch(() => null));
-    return whole ?? (rate ? wavFile(await store.getBlocks(soundId).catch(() => []), rate, name) : null);
-  }
-
-  /** Another transcript of the same recording. */
-  branch(changes) {
-    const work = library.add({ ...this.data, ...changes, id: newId(), created: Date.now() });
-    work.#sounds = { ...this.#sounds };
-    return work;
-  }
-}
-
-/** Tells of each "change". */
+/** Tells of each "change", and of "clear" when any tab deletes everything. */
 class Library extends EventTarget {
   works = new Map();
   current = null;
@@ -86,7 +18,7 @@ class Library extends EventTarget {
   }
 
   async load() {
-    await this.storing(store.allWorks().then((all) => all.forEach((data) => this.#take(data))));
+    await this.storing(store.allWorks().then((all) => all.forEach((data) => this.#take(data, true))));
     if (!this.current) this.open(this.works.get(lastOpened.get()) ?? this.newestFirst()[0]);
   }
 
@@ -96,8 +28,9 @@ class Library extends EventTarget {
 
   add(data) {
     const id = newId();
-    const work = this.#take({ id, soundId: id, created: Date.now(), paragraphs: [], ...data });
+    const work = this.#take({ id, soundId: id, created: Date.now(), paragraphs: [], ...data }, false);
     work.update({});
+    navigator.storage?.persist(); // or a browser that is short of room may drop it
     return work;
   }
 
@@ -107,12 +40,24 @@ class Library extends EventTarget {
     this.changed();
   }
 
-  async delete(work, next) {
-    const { id, soundId } = work.data;
-    this.#forget(work, next);
-    const isShared = this.newestFirst().some((other) => other.data.soundId === soundId);
-    await this.storing(Promise.all([store.deleteWork(id), isShared || store.deleteSound(soundId)]));
-    otherTabs.postMessage(id);
+  /** Work that is under way stays, even if this tab has not yet heard of it. `next` is opened in place of the open one. */
+  async delete(works, next) {
+    const going = works.filter((work) => work.isDeletable);
+    const ids = going.map((work) => work.data.id);
+    going.forEach((work) => this.forget(work, next));
+    await this.storing(store.deleteWorks(ids, ({ claim }) => !claim || isOwn(claim.id)));
+    for (const id of ids) {
+      otherTabs.postMessage({ changed: id });
+      this.refresh(id);
+    }
+  }
+
+  deleteAll() {
+    const deleting = this.delete(this.newestFirst());
+    forgetTyped();
+    otherTabs.postMessage({ isCleared: true });
+    this.dispatchEvent(new Event("clear"));
+    return deleting;
   }
 
   /** The page works on when storage fails, and says so. */
@@ -129,26 +74,27 @@ class Library extends EventTarget {
   }
 
   async refresh(id) {
-    const data = await store.getWork(id);
-    const known = this.works.get(id);
-    if (data && known) known.show({ data, earlier: [], soundVersion: data.isFinished ? known.soundVersion : newId() });
-    else if (data) this.#take(data);
-    else if (known) this.#forget(known);
-    this.changed();
+    const data = !this.works.has(id) && (await store.getWork(id).catch(() => null));
+    if (data) this.#take(data, true);
+    await this.works.get(id)?.sync();
+    if (data) this.changed();
   }
 
-  #take(data) {
-    if (!this.works.has(data.id)) this.works.set(data.id, new Work(data));
-    return this.works.get(data.id);
-  }
-
-  #forget(work, next) {
+  /** In this tab alone. */
+  forget(work, next) {
+    if (work.isDeleted) return;
     this.works.delete(work.data.id);
-    work.job?.cancel?.();
+    work.ownJob?.cancel?.();
+    forgetDrafts(work.data);
     if (this.current === work) this.open(this.works.get(next?.data.id) ?? this.newestFirst()[0]);
     this.changed();
+  }
+
+  #take(data, isStored) {
+    if (!this.works.has(data.id)) this.works.set(data.id, new Work(this, data, isStored));
+    return this.works.get(data.id);
   }
 }
 
 export const library = new Library();
-otherTabs.onmessage = ({ data }) => library.refresh(data);
+otherTabs.onmessage = ({ data }) => (data.isCleared ? library.dispatchEvent(new Event("clear")) : library.refresh(data.changed));

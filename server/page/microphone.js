@@ -1,6 +1,6 @@
 // The microphone, as blocks of 16-bit samples.
 
-import { unreachable } from "./api.js";
+import { request } from "./connection.js";
 
 const RATE = 16000; // the recogniser's; at it, two hours fit in one upload
 
@@ -9,6 +9,13 @@ const CAUSES = {
   NotFoundError: "No microphone was found. Plug one in, and try again.",
   NotReadableError: "The microphone cannot be opened. Close any other program that uses it, and try again.",
 };
+
+let worklet = null;
+
+/** It is fetched with the page, so that a dictation can start while the server is away. */
+export async function loadWorklet() {
+  return (worklet ??= URL.createObjectURL(await request("page/capture.js")));
+}
 
 async function allowedMedia() {
   if (!navigator.mediaDevices) {
@@ -33,6 +40,7 @@ function sourceOf(media) {
 
 /** `onLost` is for a device that goes away. */
 export async function openMicrophone(onBlock, onLost) {
+  const script = await loadWorklet();
   const media = await allowedMedia();
   const source = sourceOf(media);
   const { context } = source;
@@ -41,10 +49,10 @@ export async function openMicrophone(onBlock, onLost) {
     context.close();
   };
   try {
-    await context.audioWorklet.addModule("page/capture.js");
-  } catch {
+    await context.audioWorklet.addModule(script);
+  } catch (error) {
     release();
-    throw unreachable();
+    throw error;
   }
   const capture = new AudioWorkletNode(context, "capture", { numberOfOutputs: 0, channelCount: 1, channelCountMode: "explicit" });
   capture.port.onmessage = ({ data }) => onBlock(data);

@@ -19,7 +19,7 @@ export function sentence(message) {
   return asSentence(message, !/^[^:]*\.\w+:/.test(message));
 }
 
-const shown = new WeakMap();
+const shown = new Map(); // by place
 
 /** With no `error`, the place is hidden. `retry` becomes a button. */
 export function showError(place, error, retry) {
@@ -32,6 +32,10 @@ export function showError(place, error, retry) {
   if (error && retry) place.append(" ", element("button", { type: "button", onclick: retry }, "Try again"));
   if (error) place.scrollIntoView({ block: "nearest" });
   if (hadFocus) place.closest("section")?.querySelector("h2[tabindex], .main")?.focus({ preventScroll: true });
+}
+
+export function hideErrors(isOver) {
+  for (const [place, error] of shown) if (isOver(error)) showError(place, null);
 }
 
 /** An event handler whose failure is shown in `place`. */

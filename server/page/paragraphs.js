@@ -1,12 +1,16 @@
 // Changes to a transcript's paragraphs. Each function returns a new list, and keeps the paragraphs that it leaves alone.
 
-import { newId } from "./library.js";
+import { newId } from "./tabs.js";
 import { corrected, textOf } from "./words.js";
 
 const PARTING_PAUSE = 3;
 const LONGEST = 100; // words
 
 export const withIds = (paragraphs) => paragraphs.map((paragraph) => ({ ...paragraph, id: newId() }));
+
+/** A paragraph and those that have been parted from it are a family, which is merged as one. */
+export const familyOf = ({ id }) => id.split("/")[0];
+export const partId = (paragraph) => `${familyOf(paragraph)}/${newId()}`;
 
 export const speakersOf = (paragraphs) => [...new Set(paragraphs.map((paragraph) => paragraph.speaker).filter(Boolean))];
 
@@ -23,10 +27,18 @@ export function extended(paragraphs, words) {
   return made;
 }
 
-/** Each line of `text` becomes a paragraph, so an empty text deletes it. */
+/** Each line of `text` becomes a paragraph, so an empty text deletes it. It also settles which of two wordings stays. */
 export function retyped(paragraph, text) {
   if (text === textOf(paragraph.words)) return [paragraph];
-  return corrected(paragraph.words, text).map((words, place) => ({ ...paragraph, words, id: place ? newId() : paragraph.id }));
+  const settled = (word) => (word.isDisputed ? { ...word, isDisputed: false, confidence: 1, isGuessed: true } : word);
+  return corrected(paragraph.words.map(settled), text).map((words, place) => ({ ...paragraph, words, id: place ? partId(paragraph) : paragraph.id }));
+}
+
+/** What a speaker of the paragraphs `before` is called in those `after`. */
+export function presentName(name, before, after) {
+  if (!name || speakersOf(after).includes(name)) return name;
+  const own = before.find(({ speaker }) => speaker === name);
+  return after.find(({ id }) => id === own?.id)?.speaker ?? name;
 }
 
 export function renamed(paragraphs, before, speaker) {

@@ -1,7 +1,6 @@
 // The list of what this browser keeps, from which a recording is opened or deleted.
 
 import { $, element, setText } from "./dom.js";
-import { clearValue } from "./drafts.js";
 import { library } from "./library.js";
 import { showError } from "./notices.js";
 
@@ -13,12 +12,16 @@ function stateOf({ job, failure, data }) {
   return [when, state].filter(Boolean).join(" · ");
 }
 
-/** A dictation that is running stays. */
-function remove(works, question) {
-  if (!confirm(question)) return false;
-  works.filter((work) => !work.job?.isLive).forEach((work) => library.delete(work));
+function askFirst(question, action) {
+  if (!confirm(question)) return;
+  action();
   $("choose").focus({ preventScroll: true });
-  return true;
+}
+
+function deleteAll() {
+  const staying = library.newestFirst().filter((work) => !work.isDeletable).map((work) => work.data.name);
+  const exception = staying.length ? ` What is in use stays: ${staying.join(", ")}` : "";
+  askFirst(`Delete every recording and transcript, and all that you have typed, from this browser?${exception}`, () => library.deleteAll());
 }
 
 function rowOf(work) {
@@ -29,7 +32,7 @@ function rowOf(work) {
     $("work-title").focus();
   };
   const deletion = element("button", { className: "link", ariaLabel: `Delete ${name}` }, "Delete");
-  deletion.onclick = () => remove([work], `Delete ${name} and its transcript from this browser?`);
+  deletion.onclick = () => askFirst(`Delete ${name} and its transcript from this browser?`, () => library.delete([work]));
   return element("li", {}, open, element("span", { className: "hint" }), deletion);
 }
 
@@ -40,19 +43,14 @@ function show() {
     const [open, state, deletion] = rows.get(work).children;
     open.setAttribute("aria-current", work === library.current);
     setText(state, stateOf(work));
-    deletion.hidden = Boolean(work.job?.isLive);
+    deletion.hidden = !work.isDeletable;
   }
-  $("kept").hidden = !rows.size;
   $("kept-note").hidden = Boolean(library.storageError);
   showError($("storage-error"), library.storageError);
 }
 
 export function setUpShelf() {
   library.addEventListener("change", show);
-  $("delete-all").onclick = () => {
-    if (remove(library.newestFirst(), "Delete every recording and transcript, and all that you have typed, from this browser?")) {
-      ["own-words", "known-text", "text"].map($).forEach(clearValue);
-    }
-  };
+  $("delete-all").onclick = deleteAll;
   addEventListener("beforeunload", (event) => library.storageError && library.works.size && event.preventDefault());
 }

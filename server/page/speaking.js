@@ -1,21 +1,35 @@
 // Text to speech.
 
 import * as api from "./api.js";
+import { server } from "./connection.js";
 import { $, clock, saveFile, setSource, setText } from "./dom.js";
-import { keepValue } from "./drafts.js";
-import { reporting, showWarnings } from "./notices.js";
+import { keepValue, setValue } from "./drafts.js";
+import { library } from "./library.js";
+import { reporting, showError, showWarnings } from "./notices.js";
 
 let running = null;
 
 const decoded = (base64) => Uint8Array.from(atob(base64), (sign) => sign.charCodeAt(0));
+
+/** With no `sound`, nothing is offered. */
+function offerSpeech(sound, warnings) {
+  showWarnings($("speech-warnings"), warnings);
+  setSource($("speech"), sound);
+  $("speech").hidden = $("save-speech").hidden = !sound;
+  $("save-speech").onclick = sound && (() => saveFile(sound, "speech.mp3"));
+}
+
+function showWaiting() {
+  if (running) setText($("speech-status"), server.state === "silent" ? "The server is not answering…" : "Making speech…");
+}
 
 /** The button turns into Cancel meanwhile, and so keeps the focus. */
 async function speak() {
   if (running) return running.abort();
   running = new AbortController();
   setText($("speak"), "Cancel");
-  setText($("speech-status"), "Making speech…");
-  showWarnings($("speech-warnings"));
+  showWaiting();
+  offerSpeech(null);
   const parts = [];
   const onEvent = ({ audio, seconds }) => {
     if (audio) parts.push(decoded(audio));
@@ -23,11 +37,7 @@ async function speak() {
   };
   try {
     const { warnings } = await api.speech($("text").value, $("voice").value, { signal: running.signal, onEvent });
-    const sound = new Blob(parts, { type: "audio/mpeg" });
-    showWarnings($("speech-warnings"), warnings);
-    setSource($("speech"), sound);
-    $("speech").hidden = $("save-speech").hidden = false;
-    $("save-speech").onclick = () => saveFile(sound, "speech.mp3");
+    offerSpeech(new Blob(parts, { type: "audio/mpeg" }), warnings);
     if (warnings.length) $("speech-warnings").scrollIntoView({ block: "nearest" });
     $("speech").play().catch(() => {}); // a browser may want another click first
   } finally {
@@ -40,4 +50,11 @@ async function speak() {
 export function setUpSpeaking() {
   keepValue($("text"));
   $("speaking").onsubmit = reporting($("speech-error"), speak);
+  server.addEventListener("change", showWaiting);
+  library.addEventListener("clear", () => {
+    running?.abort();
+    offerSpeech(null);
+    setValue($("text"), "");
+    showError($("speech-error"), null);
+  });
 }

@@ -2,7 +2,7 @@
 // A place is [paragraph, word], each counted from 0.
 
 import { $, clock, element } from "./dom.js";
-import { speakersOf } from "./paragraphs.js";
+import { familyOf, speakersOf } from "./paragraphs.js";
 import { isUnsure, spaceBetween } from "./words.js";
 
 const COLOURS = 6;
@@ -31,7 +31,11 @@ export class Transcript {
       else if (event.target.matches("time")) actions.playOn(this.moveTo([this.#rowOf(event.target), 0]), true);
       else onWord((place) => actions.hear(this.moveTo(place)))(event);
     };
-    this.#box.ondblclick = onWord(() => actions.correct());
+    this.#box.ondblclick = onWord((place) => {
+      getSelection().removeAllRanges(); // the browser's idea of a word may span several of ours
+      this.moveTo(place);
+      actions.correct();
+    });
     this.#box.onkeydown = onWord((place, event) => {
       if (event.ctrlKey || event.altKey || event.metaKey) return;
       const target = this.#targetOf(event.key, place, event.target);
@@ -42,8 +46,8 @@ export class Transcript {
       event.preventDefault();
     });
     for (const kind of ["wheel", "touchmove", "pointerdown"]) {
-      const isScrolling = (event) => kind !== "pointerdown" || event.target === this.#box;
-      this.#box.addEventListener(kind, (event) => isScrolling(event) && (this.#scrolled = performance.now()), { passive: true });
+      const isScrolling = (event) => kind !== "pointerdown" || [this.#box, document.documentElement].includes(event.target);
+      addEventListener(kind, (event) => isScrolling(event) && (this.#scrolled = performance.now()), { passive: true });
     }
   }
 
@@ -59,11 +63,20 @@ export class Transcript {
     return this.#shown.get(id)?.root;
   }
 
+  /** The places of those that are selected, as far as the end of their paragraph. */
+  selectedWords() {
+    const selection = getSelection();
+    const range = selection.type === "Range" && selection.getRangeAt(0);
+    const text = range && [...this.#shown.values()].map((shown) => shown.text).find((each) => each.contains(range.startContainer));
+    const isSelected = (word) => range.comparePoint(word.firstChild, 1) <= 0 && range.comparePoint(word.firstChild, word.firstChild.length - 1) >= 0;
+    return text ? [...text.children].filter(isSelected).map((word) => this.#placeOf(word)) : [];
+  }
+
   /** Draws only the paragraphs that are new, so that a correction in a long transcript is quick. */
   show(paragraphs) {
     if (paragraphs === this.paragraphs) return;
     const hadFocus = Boolean(this.#placeOf(document.activeElement));
-    const speakers = speakersOf(paragraphs);
+    const [speakers, cursor] = [speakersOf(paragraphs), this.#cursorIn(paragraphs)];
     const ids = new Set(paragraphs.map((paragraph) => paragraph.id));
     for (const [id, { root }] of this.#shown) if (!ids.has(id) && this.#shown.delete(id)) root.remove();
     let next = $("words").firstChild;
@@ -76,8 +89,18 @@ export class Transcript {
     });
     this.paragraphs = paragraphs;
     this.#box.classList.toggle("long", paragraphs.length > MANY_PARAGRAPHS);
-    const row = Math.max(Math.min(this.cursor[0], paragraphs.length - 1), 0);
-    this.#setCursor([row, Math.min(this.cursor[1], (paragraphs[row]?.words.length ?? 1) - 1)], hadFocus);
+    this.#setCursor(cursor, hadFocus);
+  }
+
+  /** The cursor keeps to its word, wherever that has moved, or else to its place in its paragraph. */
+  #cursorIn(paragraphs) {
+    const [own, word] = [this.paragraphs[this.cursor[0]], this.wordAt(this.cursor)];
+    const isOwn = (other) => other.start === word.start && other.word === word.word;
+    let row = own ? paragraphs.findIndex((each) => familyOf(each) === familyOf(own) && each.words.some(isOwn)) : -1;
+    if (row >= 0) return [row, paragraphs[row].words.findIndex(isOwn)];
+    row = paragraphs.findIndex(({ id }) => id === own?.id);
+    if (row < 0) row = Math.max(Math.min(this.cursor[0], paragraphs.length - 1), 0);
+    return [row, Math.min(this.cursor[1], (paragraphs[row]?.words.length ?? 1) - 1)];
   }
 
   rewind() {
@@ -92,8 +115,11 @@ export class Transcript {
     return this.wordAt(place);
   }
 
+  /** The page scrolls too, unless the user is typing somewhere. */
   showEnd() {
-    if (performance.now() - this.#scrolled > HANDS_OFF_MILLISECONDS) this.#box.scrollTop = this.#box.scrollHeight;
+    if (performance.now() - this.#scrolled <= HANDS_OFF_MILLISECONDS) return;
+    this.#box.scrollTop = this.#box.scrollHeight;
+    if (!document.activeElement.matches("input, textarea, select")) this.#box.scrollIntoView({ block: "nearest" });
   }
 
   /** Highlights the word at that second. With `leads`, the cursor and the view go along. */

@@ -25,7 +25,7 @@ export function laidOut(words) {
 
 export const textOf = (words) => laidOut(words).text;
 
-const split = (text) => text.split(BETWEEN_WORDS).flatMap((word) => word.match(/.{1,1000}/gu) ?? []);
+export const spellingsOf = (text) => text.split(BETWEEN_WORDS).flatMap((word) => word.match(/.{1,1000}/gu) ?? []);
 
 /** What is left of a word when only its sound matters. */
 const sounded = (text) => text.toLowerCase().replace(/^[\p{Pi}\p{Ps}"']+|[\p{Pf}\p{Pe}"'.,;:!?…，。？！、；：]+$/gu, "");
@@ -33,7 +33,7 @@ const sounded = (text) => text.toLowerCase().replace(/^[\p{Pi}\p{Ps}"']+|[\p{Pf}
 /** Gives the words of each line of `text`. Those that stay keep their times, and new ones are marked `isGuessed`. */
 export function corrected(words, text) {
   const old = words.flatMap(pieces);
-  const lines = text.split(/[\n\r]/).map(split);
+  const lines = text.split(/[\n\r]/).map(spellingsOf);
   const spellings = lines.flat();
   const sources = commonPlaces(old.map((piece) => sounded(piece.word)), spellings.map(sounded));
   const made = spellings.map((word, place) => {
@@ -47,7 +47,7 @@ export function corrected(words, text) {
 
 /** A Chinese word is compared by its characters, since the text does not show where it ends. */
 function pieces(word) {
-  const parts = split(word.word);
+  const parts = spellingsOf(word.word);
   if (parts.length < 2) return [word];
   const at = (place) => word.start + ((word.end - word.start) * place) / parts.length;
   return parts.map((part, place) => ({ ...word, word: part, start: at(place), end: at(place + 1), whole: word, count: parts.length }));
@@ -67,7 +67,7 @@ function rejoined(made) {
 }
 
 /** For each of `after`, its place in `before` by their longest common subsequence, or -1. */
-function commonPlaces(before, after) {
+export function commonPlaces(before, after) {
   const lengths = Array.from({ length: before.length + 1 }, () => new Uint16Array(after.length + 1));
   for (let row = before.length - 1; row >= 0; row--) {
     for (let column = after.length - 1; column >= 0; column--) {

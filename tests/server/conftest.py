@@ -1,4 +1,5 @@
 import copy
+import re
 import shutil
 import socket
 import threading
@@ -15,6 +16,8 @@ from support import ROOT
 from syllavox.server.running import web_server
 from syllavox.server.service import Service
 from syllavox.server.settings import Limits, Settings
+
+_OWN_ADDRESS = re.compile(r"//(127\.0\.0\.1|speech\.test):")
 
 
 @contextmanager
@@ -83,6 +86,8 @@ def browser(tmp_path_factory):
     samples, rate = soundfile.read(ROOT / "examples" / "hello.wav")
     soundfile.write(microphone := tmp_path_factory.mktemp("microphone") / "a.wav", np.pad(samples, rate), rate)
     flags = ["--use-fake-device-for-media-stream", "--use-fake-ui-for-media-stream"]
+    # To the browser, a page of that name comes by plain HTTP from another machine.
+    flags += ["--host-resolver-rules=MAP speech.test 127.0.0.1", "--no-proxy-server"]
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(
             executable_path=chromium, args=[*flags, f"--use-file-for-fake-audio-capture={microphone}"]
@@ -94,7 +99,7 @@ def page(browser, client):
     """At a phone's width, with empty storage. It must not throw, overflow or call another host."""
     context, faults = browser.new_context(viewport={"width": 360, "height": 720}), []
     context.on("weberror", lambda error: faults.append(error.error.message))
-    context.on("request", lambda request: "//127.0.0.1:" in request.url or faults.append(request.url))
+    context.on("request", lambda request: _OWN_ADDRESS.search(request.url) or faults.append(request.url))
     page = context.new_page()
     page.goto(str(client.base_url))
     page.locator("#language option").first.wait_for(state="attached")

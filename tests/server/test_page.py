@@ -9,9 +9,8 @@ import av
 import numpy as np
 import pytest
 import soundfile
-from page_support import HELLO, WRITTEN, choose, downloaded, drop, eventually, finished, made_up, sound_of, word
+from page_support import HELLO, WRITTEN, choose, downloaded, drop, eventually, finished, made_up, sound_of, visit, word
 from playwright.sync_api import expect
-from support import ROOT
 
 from syllavox.audio.files import load_sound
 from syllavox.base.progress import track
@@ -32,8 +31,8 @@ def test_a_dropped_file(page):
 
 def test_a_file_that_is_no_sound(page):
     made_up(page, ["Some earlier words."])
-    page.set_input_files("#file", ROOT / "examples" / "hello.txt")
-    expect(page.get_by_role("alert")).to_contain_text("hello.txt: cannot be read as sound")
+    choose(page, b"%PDF-1.7 Some notes", "notes.pdf")
+    expect(page.get_by_role("alert")).to_contain_text("notes.pdf: cannot be read as sound")
     expect(page.get_by_role("alert")).to_be_in_viewport()
     expect(page.locator("#words")).to_contain_text("Some earlier words.")
     expect(page.locator("#works li")).to_have_count(1)
@@ -189,6 +188,9 @@ def test_a_pasted_text_is_aligned(page):
     page.get_by_text("Align with the open recording").click()
     expect(page.get_by_role("alert")).to_contain_text("the text")
     expect(page.locator("#words")).to_contain_text("Hello there, my friend.")
+    expect(page.locator("#known-text")).to_have_value("")  # or the next recording would get it
+    page.get_by_text("Edit the text").click()
+    expect(page.locator("#known-text")).to_have_value(re.compile("The train leaves"))
 
 
 def test_subtitles_are_brought_into_step_and_corrected(page):
@@ -201,3 +203,49 @@ def test_subtitles_are_brought_into_step_and_corrected(page):
     mended = downloaded(page, "Download SRT")
     assert re.findall(r"(\d\d,\d)\d\d -->", mended) == ["00,1", "01,1"]
     assert re.sub(".*-->.*", "", mended) == re.sub(".*-->.*", "", cues.replace("fiend", "friend"))
+
+
+def test_subtitles_belong_to_their_own_recording(page):
+    cues, held = b"1\n00:00:07,000 --> 00:00:09,000\nHELLO THERE MY FRIEND HOW ARE YOU THIS MORNING\n", []
+    page.route("**/v1/page/alignment", lambda route: held.append(route), times=1)
+    drop(page, {"film.wav": HELLO.read_bytes(), "film.en.srt": cues, "other.srt": cues})
+    expect(page.locator("#input-note")).to_contain_text("other.srt")
+    eventually(page, lambda: held)
+    for name in ("meanwhile.wav", "afterwards.wav"):
+        drop(page, {name: HELLO.read_bytes()})
+        expect(page.locator("#status")).to_have_text(f"{name}: click a word to hear it.")
+        expect(page.locator("#words")).to_contain_text("my friend")
+        if held:
+            held.pop().fulfill(status=503)
+            expect(page.locator("#works")).to_contain_text("failed")
+    page.reload()
+    page.get_by_role("button", name="film.wav", exact=True).click()
+    page.get_by_text("Align film.en.srt again").click()
+    expect(page.locator("#words")).to_contain_text("MY FRIEND")
+
+
+def test_speech_that_fails_offers_nothing(page):
+    page.fill("#text", "Hello")
+    page.get_by_role("button", name="Speak").click()
+    expect(page.get_by_text("Save the speech")).to_be_visible()
+    page.fill("#text", "---")
+    page.get_by_role("button", name="Speak").click()
+    expect(page.locator("#speech-error")).to_be_visible()
+    expect(page.get_by_text("Save the speech")).to_be_hidden()
+    assert page.evaluate("() => speech.src") == ""
+
+
+def test_a_long_dictation_stays_in_view(page):
+    def answer(socket):
+        def say(block):
+            said.append({"word": f"word{len(said)}", "start": len(said) / 10, "end": len(said) / 10, "conf": 1})
+            socket.send(json.dumps({"result": said[-1:] * 8} if len(said) < 20 else {"partial": "latest"}))
+
+        socket.on_message(lambda message: isinstance(message, bytes) and say(message))
+
+    said = []
+    page.route_web_socket(re.compile(""), answer)
+    page.set_viewport_size({"width": 360, "height": 560})
+    visit(page, page.url).get_by_text("Use the microphone").click()
+    for shown in (word(page, "latest"), page.get_by_text("Stop"), page.locator("#status")):
+        expect(shown).to_be_in_viewport(ratio=0.99)

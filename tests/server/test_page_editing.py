@@ -4,7 +4,7 @@ import json
 from itertools import pairwise
 
 import pytest
-from page_support import HELLO, downloaded, made_up, word
+from page_support import HELLO, downloaded, drop, finished, made_up, retype, select, word
 from playwright.sync_api import expect
 
 KINDS = ("text", "SRT", "VTT", "TextGrid", "JSON")
@@ -12,12 +12,6 @@ KINDS = ("text", "SRT", "VTT", "TextGrid", "JSON")
 
 def timed_words(page):
     return json.loads(downloaded(page, "Download JSON"))["words"]
-
-
-def retype(page, at, text):
-    word(page, at).dblclick()
-    page.fill("#correction", text)
-    page.keyboard.press("Enter")
 
 
 def test_a_correction_is_aligned_and_reaches_every_download(page, service):
@@ -124,3 +118,75 @@ def test_an_hour_is_drawn_once_and_mended_in_place(page):
     page.keyboard.type("word\n")
     assert page.evaluate("() => first.isConnected")
     assert downloaded(page, "Download SRT").rstrip().endswith("Speaker 1: The last word.")
+
+
+def test_a_double_click_opens_its_word_after_paragraphs_have_moved(page):
+    made_up(page, ["One two. Three four.", "Five six.", "Seven eight."])
+    page.route("**/v1/page/correction", lambda route: route.fulfill(status=400))
+    word(page, "Three").dblclick()
+    page.fill("#correction", "One two.\nThree four.")
+    word(page, "six.").dblclick()
+    page.keyboard.type("sixty")
+    expect(page.locator("#correction")).to_have_value("Five sixty.")
+    page.fill("#correction", "")
+    word(page, "eight.").dblclick()
+    page.keyboard.type("eighty\n")
+    expect(page.locator("#words p")).to_have_text(["One two.", "Three four.", "Seven eighty."])
+
+
+def test_said_by_moves_the_selection_and_follows_new_names(page):
+    made_up(page, ["Ann|Hello there. Who is it? It is me. Come in.", "Bob|Thanks."])
+    word(page, "Hello").dblclick()
+    expect(page.locator("#said-by-reach")).to_have_text("“Said by” moves the paragraph.")
+    select(page, "ho is it? ")
+    page.get_by_label("Said by").select_option("Bob")
+    expect(page.locator("#moves")).to_have_text("To Bob: “Who is it?”")
+    select(page, "Come in.")
+    page.get_by_label("Said by").select_option(label="Someone new")
+    select(page, "Hello")
+    page.locator("#correction").press_sequentially("Good day,")
+    for old, new in {"Ann": "Anna", "Bob": "Robert"}.items():
+        page.get_by_label(f"Name of {old}").fill(new)
+    page.get_by_text("Done").click()
+    said = ["Anna: Good day, there.", "Robert: Who is it?", "Anna: It is me.", "Speaker 3: Come in.", "Robert: Thanks."]
+    assert downloaded(page, "Download text") == "\n\n".join(said) + "\n"
+    word(page, "me.").dblclick()
+    page.get_by_label("Said by").select_option("Robert")
+    page.get_by_text("Done").click()
+    assert "Robert: Who is it?\n\nIt is me.\n" in downloaded(page, "Download text")
+
+
+def test_undoing_by_keys_and_long_names(page):
+    made_up(page, ["Ann|Hello there.", "Bob|Hi."])
+    retype(page, "Hi.", "Bye.")
+    page.get_by_label("Name of Ann").fill(name := "Wolfgang Wommelsdorff")
+    page.keyboard.press("Enter")
+    for width in (900, 360):
+        page.set_viewport_size({"width": width, "height": 720})
+        for shown in (page.locator(".name").first, page.get_by_label(f"Name of {name}")):
+            assert shown.evaluate("(shown) => shown.scrollWidth <= shown.clientWidth")
+    steps = [("Control+z", "Ann", "Bye."), ("Control+z", "Ann", "Hi."), ("Control+Shift+Z", "Ann", "Bye.")]
+    for keys, name, last in steps:
+        page.keyboard.press(keys)
+        expect(page.locator(".name").first).to_have_text(name)
+        expect(page.locator(".word").last).to_have_text(last)
+
+
+def test_substation_subtitles_wait_for_their_recording_and_take_a_new_speaker(page):
+    line = r"Dialogue: 0,0:00:07.00,0:00:09.00,Default,Ann,0,0,0,,"
+    line += r"{\i1}Hello there, my friend.{\i0}\NHow are you this morning?"
+    page.set_input_files(
+        "#file", {"name": "a.ass", "mimeType": "", "buffer": f"[Script Info]\n[Events]\n{line}".encode()}
+    )
+    expect(page.locator("#input-note")).to_have_text("a.ass is a text. Now choose or drop its recording.")
+    drop(page, {"hello.wav": HELLO.read_bytes()})
+    finished(page)
+    ends = [word(page, text).element_handle() for text in ("How", "morning?")]
+    page.evaluate("([first, last]) => getSelection().setBaseAndExtent(first, 0, last, 1)", ends)
+    page.get_by_role("button", name="Correct").click()
+    page.get_by_label("Said by").select_option(label="Someone new")
+    assert downloaded(page, "Download SRT").endswith(
+        "\nAnn: <i>Hello there, my friend.</i>\nSpeaker 2: How are you this morning?\n\n"
+    )
+    for kind in KINDS:
+        assert "Speaker 2" in downloaded(page, f"Download {kind}"), kind

@@ -1,20 +1,24 @@
 """The page loses no work."""
 
-import io
-import re
-
-import soundfile
-from page_support import HELLO, WRITTEN, downloaded, drop, eventually, finished, made_up, stored, word
+import pytest
+from page_store import restore
+from page_support import (
+    HELLO,
+    WRITTEN,
+    dictate,
+    downloaded,
+    drop,
+    eventually,
+    finished,
+    made_up,
+    recorded_seconds,
+    select,
+    stored,
+    stored_count,
+    word,
+)
 from playwright.sync_api import expect
-
-
-def dictate(page):
-    page.get_by_text("Use the microphone").click()
-    expect(page.locator("#words")).to_contain_text(re.compile("morning", re.I))
-
-
-def recorded_seconds(page):
-    return soundfile.info(io.BytesIO(downloaded(page, "Save the recording", text=False))).duration
+from support import DATA
 
 
 def test_a_dictation_outlives_the_server(page, running_server, service):
@@ -71,13 +75,7 @@ def test_everything_outlives_a_reload_until_it_is_deleted(page):
     page.on("dialog", lambda dialog: dialog.accept())
     page.get_by_text("Delete all").click()
     expect(page.locator("#work")).to_be_hidden()
-    left = """async () => {
-        const result = (request) => new Promise((done) => (request.onsuccess = () => done(request.result)));
-        const database = await result(indexedDB.open("syllavox"));
-        const count = (name) => result(database.transaction(name).objectStore(name).count());
-        return (await count("works")) + (await count("sounds")) + localStorage.length;
-    }"""
-    eventually(page, lambda: page.evaluate(left) == 0)
+    eventually(page, lambda: stored_count(page) == 0)
 
 
 def test_transcribing_again_spares_corrections(page):
@@ -110,3 +108,45 @@ def test_a_browser_that_stores_nothing_says_so_and_works_on(page):
     expect(page.get_by_role("alert")).to_contain_text("no room left")
     expect(page.get_by_text("stay in this browser")).to_be_hidden()
     assert recorded_seconds(page) > 2
+
+
+def test_a_half_entered_name_and_speaker_outlive_a_reload(page):
+    made_up(page, ["Ann|Hello there. How are you?", "Bob|Fine."])
+    stored(page, "Fine.")
+    word(page, "How").dblclick()
+    select(page, "How are you?")
+    page.get_by_label("Said by").select_option("Bob")
+    page.get_by_label("Name of Ann").fill("Annab")
+    page.reload()
+    expect(page.get_by_label("Said by")).to_have_value("Bob")
+    expect(page.locator("#speakers input").first).to_have_value("Annab")
+    assert downloaded(page, "Download text") == "Annab: Hello there.\n\nBob: How are you?\n\nFine.\n"
+
+
+def test_what_the_first_release_stored_opens_whole(page):
+    """The sample was made by page_store.py, and stays as it is."""
+    address = page.url
+    page.goto(f"{address}docs")
+    records = restore(page, DATA / "formats" / "page-1.zip")
+    page.goto(address)
+    expect(page.locator("#correction")).to_have_value("Then we should half typ home.")
+    drafts = {"text": "To be spoken", "known-text": "To be aligned", "own-words": "Siobhan"}
+    for field, value in (drafts | {"language": "model:en", "speaker-count": "2", "voice": "en-male"}).items():
+        expect(page.locator(f"#{field}")).to_have_value(value)
+    expect(page.locator("#words .corrected")).to_have_text(["tram"])
+    wanted = [
+        ("Ann: The tram leaves from the other station.\n\nSpeaker 2: Then we should half typ home.\n", 3.79),
+        ("Hello there, my friend.\n\nHow are you this morning?\n", 2.5),
+        (
+            "hello there my friend how are you this morning\n",
+            sum(isinstance(each["key"][1], int) for each in records) / 10,
+        ),
+        ("Hello, there my friend. How are you this morning?\n", 3.7),
+    ]
+    expect(page.locator("#works li")).to_have_count(len(wanted))
+    for row, (text, seconds) in zip(page.locator("#works li").all(), wanted, strict=True):
+        row.get_by_role("button").first.click()
+        assert (downloaded(page, "Download text"), recorded_seconds(page)) == (text, pytest.approx(seconds, abs=0.01))
+        page.wait_for_function("(seconds) => Math.abs(recording.duration - seconds) < 0.01", arg=seconds)
+    page.get_by_role("button", name="hello.wav", exact=True).click()
+    assert "\n<i>Hello there, my friend.</i>\n" in downloaded(page, "Download SRT")
