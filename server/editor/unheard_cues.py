@@ -11,14 +11,14 @@ Times = tuple[float, float]
 def in_order(turns: Sequence[Turn], heard: Sequence[Times | None]) -> list[Times | None]:
     """Each run of unheard cues moves with the cue before it, or else with the next, and shrinks to the room there is.
 
-    After the last heard cue there is no limit, so those cues may lie beyond the recording. A lone tag such as
-    `[music]` before a heard cue stays None, since the writer gives it time to be read.
+    After the last heard cue there is no limit, so those cues may lie beyond the recording. A lone one, such as a
+    credit or `[music]`, stays None, since the writer gives it time to be read; unless it is speech at the end.
     """
     times = list(heard)
     for is_unheard, run in groupby(range(len(heard)), lambda place: heard[place] is None):
         first, end = (places := list(run))[0], places[-1] + 1
         before, after = heard[first - 1] if first else None, heard[end] if end < len(heard) else None
-        if not is_unheard or (after and len(places) == 1 and _is_tag(turns[first].text)):
+        if not is_unheard or (len(places) == 1 and (after or _is_tag(turns[first].text))):
             continue
         shift = before[0] - (turns[first - 1].start or 0) if before else 0.0
         if after and not before:
