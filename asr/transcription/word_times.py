@@ -42,7 +42,7 @@ def phrase_times(words: Sequence[TextWord], stamps: Mapping[int, int], is_speech
 
 
 def _spelled_or_said(words: Sequence[TextWord], aligner: WordAligner, sound: Sound) -> Sequence[TextWord]:
-    """In capitals, SMITH may be a word or five letters. Timed as the wrong one, it would seem to leave speech unwritten."""
+    """SMITH may be a word or five letters. Timed as the wrong one, it would seem to leave speech unwritten."""
     ways = [
         [Way(word.spoken), Way(list(word.bare))]
         if _CAPITALS.fullmatch(word.bare) and len(word.spoken) == 1

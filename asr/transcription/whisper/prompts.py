@@ -22,7 +22,6 @@ class Prompter:
         self._vocabulary, self._language = (vocabulary := whisper.vocabulary), language
         self._takes_prompts = whisper.takes_prompts
         self._terms = self._fitting(terms)
-        self._has_all_terms = len(self._terms) == len(terms)
         self._biases = np.zeros((2, whisper.network.outputs), np.float32)
         self._biases[:, vocabulary.annotations] = self._biases[:, vocabulary.end + 1 :] = EXCLUDED
         self._biases[:, [token for term in self._terms for token in vocabulary.encode(f" {term}")]] = 0
@@ -31,13 +30,13 @@ class Prompter:
     def biases(self, timed: bool) -> np.ndarray:
         return self._biases[int(timed)]
 
-    def opening(self, earlier: Sequence[str], heard_terms: Sequence[str], timed: bool) -> list[int]:
-        """The user's terms, or those that the draft has if they are too many; then the last words so far."""
+    def opening(self, earlier: Sequence[str], timed: bool) -> list[int]:
+        """As many of the terms as fit, then the last words so far."""
         vocabulary = self._vocabulary
         if not self._takes_prompts:
             return vocabulary.opening(self._language, timed)
-        terms = self._terms if self._has_all_terms else self._fitting([*dict.fromkeys([*heard_terms, *self._terms])])
-        prompt = vocabulary.encode(_OPENINGS.get(self._language, "") + (f" {', '.join(terms)}." if terms else ""))
+        terms = f" {', '.join(self._terms)}." if self._terms else ""
+        prompt = vocabulary.encode(terms + _OPENINGS.get(self._language, ""))  # the last text sets the script
         last = vocabulary.encode(join_words(["", *earlier[-_EARLIER_WORDS:]]))[-_EARLIER_TOKENS:]
         prompt += dropwhile(lambda token: vocabulary.bytes_of(token)[0] >> 6 == 2, last)  # the rest of a character
         return [vocabulary.previous, *prompt] * bool(prompt) + vocabulary.opening(self._language, timed)

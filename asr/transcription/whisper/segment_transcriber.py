@@ -91,7 +91,7 @@ class SegmentTranscriber:
         is_speech = self.scorer.sound(encoded).is_speech
         frames = (np.arange(0, encoded.seconds, TIME_STEP) / step).astype(int).clip(max=len(is_speech) - 1)
         rules = TokenRules(vocabulary, prompter.biases(timed), is_speech[frames])
-        opening = prompter.opening(earlier, heard, timed)
+        opening = prompter.opening(earlier, timed)
         return TokenSearch(encoded.tree, opening, rules, Guesser(vocabulary, [word.text for word in draft.words]))
 
     def _passage(

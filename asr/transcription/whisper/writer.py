@@ -47,7 +47,7 @@ class WhisperWriter:
         bonuses = heard.language_priors(request.expected)
         language, language_chance = detect_language(encoded, self.checkpoint, scorer, allowed, bonuses)
         passage = self.transcriber(language, request.vocabulary).transcribe(encoded, request.earlier)
-        return replace(passage, language_chance=language_chance, reads_earlier=True)
+        return replace(passage, language_chance=language_chance, reads_earlier=self.checkpoint.takes_prompts)
 
     def transcriber(self, language: str, vocabulary: OwnVocabulary) -> SegmentTranscriber:
         return vocabulary.kept((self.checkpoint, id(self.model), language), lambda: self._made(language, vocabulary))

@@ -56,16 +56,14 @@ def test_words_and_their_spoken_forms(words_of):
     ]
 
 
-SCRIPTS = (
-    "Straße l'été 5 20 3,5 x-y", "ναι ταβέρνα", "да это", "हाँ नहीं", "نعم كَيْف", "你 好 们", "行 って カナ", "네 좋아", "ไป ที่",
-)  # fmt: skip
+SCRIPTS = "Straße l'été 5 20 3,5 x-y|ναι ταβέρνα|да это|हाँ नहीं|نعم كَيْف|你 好 们|行 って カナ|네 좋아|ไป ที่"
 SIGNS = "§ € £ № $ % & + = ° © - – — « » „ “ ( ) ¿ ? ! . , ... : ; । ॥ ، ؟ ， 。 、 「 」 ' \" / * _ ♪ \u200c"
 
 
 def made_up_texts(count):
     random = np.random.default_rng(0)
     for _ in range(count):
-        letters = [word for script in random.choice(SCRIPTS, 2) for word in script.split()]
+        letters = [word for script in random.choice(SCRIPTS.split("|"), 2) for word in script.split()]
         parts = [random.choice(letters), *random.choice([*letters * 4, *SIGNS.split()], random.integers(9))]
         yield "".join(part + random.choice(["", " ", " "]) for part in random.permutation(parts)).strip()
 

@@ -133,5 +133,5 @@ def test_damaged_files_get_one_line(folder):
 def test_a_distilled_whisper_gets_no_prompt(made_up_whisper, encoder, decoder, is_prompted):
     whisper = Whisper(made_up_whisper)
     whisper.network.encoder_layers, whisper.network.decoder = encoder, whisper.network.decoder[:1] * decoder
-    opening = Prompter(whisper, "zh", ["Syllavox"]).opening(["some", "words"], [], timed=False)
+    opening = Prompter(whisper, "zh", ["Syllavox"]).opening(["some", "words"], timed=False)
     assert (opening != whisper.vocabulary.opening("zh")) == is_prompted
