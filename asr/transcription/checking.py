@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from .cutting import deepest_cut, pauses, trimmed
 from .digits import with_counted_digits
+from .fragments import with_marked_fragments
 from .listening import Heard
 from .passages import Passage, PassageWord, Request, mean_score, phrases, right_letters
 from .regressions import voice_chance
@@ -59,7 +60,7 @@ def checked(write: Callable[[Heard, Request], Passage], heard: Heard, request: R
     if depth:
         return passage
     passage = _with_drafted_gaps(heard, passage)
-    for settled in (with_counted_repeats, with_counted_digits, with_heard_letters):
+    for settled in (with_counted_repeats, with_counted_digits, with_heard_letters, with_marked_fragments):
         passage = replace(passage, words=settled(heard, passage.words))
     return passage
 

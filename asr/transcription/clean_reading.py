@@ -1,5 +1,6 @@
-"""Making a text read clean: leaving out filled pauses and stammers. Only words on closed lists can go."""
+"""Making a text read clean: leaving out filled pauses, stammers and words that were broken off."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -26,6 +27,7 @@ _STAMMERED = {
 }
 # It doubles these after a verb, as in "sign in in May". They count at the start of a clause, or with the next word.
 _SOMETIMES_DOUBLED = {"en": "at by for from in on to with you you're it this that there"}
+_FRAGMENT = re.compile("[b-df-hj-np-tv-z]{1,3}-")
 _LONGEST_RESTART = 3  # words
 _CLOSING = " ,.?!;:…-"
 
@@ -34,9 +36,9 @@ def read_clean(words: Sequence[Word], language: str) -> list[Word]:
     """A word that goes leaves its capital, and the end of its sentence, to its neighbours."""
     kept: list[Word] = []
     opens = False
-    for word in words:
+    for word, following in zip(words, [*words[1:], None], strict=False):
         starts_sentence = not kept or ends_sentence(kept[-1].word)
-        if _is_filler(word.word, language):
+        if _is_filler(word.word, language) or (language == "en" and _is_broken_off(word, following)):
             opens |= starts_sentence and word.word[0].isupper()
             if not starts_sentence and ends_sentence(word.word):
                 kept[-1] = replace(kept[-1], word=kept[-1].word.rstrip(_CLOSING) + word.word[len(_bare(word.word)) :])
@@ -59,6 +61,11 @@ def _is_filler(text: str, language: str) -> bool:
     """Capitals throughout, as in "ER", make it an abbreviation."""
     bare = _bare(text)
     return bare.lower() in _FILLERS.get(language, "").split() and bare[1:] == bare[1:].lower()
+
+
+def _is_broken_off(word: Word, following: Word | None) -> bool:
+    """Unlike the first in "x- and y-axis"."""
+    return bool(_FRAGMENT.fullmatch(word.word)) and not (following and following.word in ("and", "or", "to"))
 
 
 def _stammered_words(words: Sequence[Word], language: str) -> int:

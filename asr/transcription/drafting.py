@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 import soxr
 
+from ...base.progress import track
 from ...lang.spacing import split_by_character
 from ...neural.bottleneck import interpolated
 from ...neural.front_end import BottleneckFrontEnd
@@ -105,10 +106,11 @@ class Drafter:
         model, pronouncer = scorer.model, Pronouncer(scorer.model, uses_extra=False)
         self.scorer, self.rules, self.aligner = scorer, pronouncer.language, WordAligner(model, pronouncer)
         self.terms = Terms(entries, self.rules, OrdinaryWords(model, pronouncer))
-        for entry in self.terms.favoured:
+        sayable = dict[str, float]()
+        for entry in track(self.terms.favoured, "pronouncing the words") if entries else ():
             pronouncer.add_readings(entry.text)
-        spoken = ((spoken_form(entry.text, self.rules), entry.factor) for entry in self.terms.favoured)
-        sayable = {" ".join(own): factor for own, factor in spoken if own and all(map(self.aligner.pronounce, own))}
+            if (own := spoken_form(entry.text, self.rules)) and all(map(self.aligner.pronounce, own)):
+                sayable[" ".join(own)] = entry.factor
         settings = model.search.widened(_WIDTHS.get(model.language, 1))
         self._search = ngram_search(model, settings, pronouncer, None, sayable or None)
         self._decoder = SegmentDecoder(Scorer(model.front_end, model.acoustic), self._search, model.calibration)

@@ -47,6 +47,7 @@ class Settings(NamedTuple):
     # In the same units, a frame. If a copy or a part of a number fits worse, the HMMs are in no position to count.
     copy_fit: float = 0.6
     digit_fit: float = 0.8
+    letter_fit: float = 0.8  # a lone letter whose name fits worse is the start of a word that was broken off
 
     cosine_bonus: float = 20.0  # in log probability, for each unit by which a sure cosine passes `known_cosine`
     expected_bonus: float = 3.0  # in log probability, for the language of the speech around

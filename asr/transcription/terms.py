@@ -30,7 +30,7 @@ class Terms:
         self._takes_endings, self._ordinary = bool(language and language.subword_units), ordinary
         self.favoured = list[Entry]()  # the others would take the places of ordinary words
         self._spellings, homophones = dict[str, str](), dict[str, str]()
-        for entry in track(entries, "reading the words"):
+        for entry in track(entries, "reading the words") if entries else ():
             spelling, alike = entry.spelling, ordinary.sounding_like(entry) if ordinary else []
             letters = letters_of("".join(spoken_form(spelling, language)) if language else spelling)
             if len(letters) >= _FEWEST_LETTERS:

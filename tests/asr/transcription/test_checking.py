@@ -115,6 +115,7 @@ def words_of(text, pause=0):
         ("en", "Um, so the the thing is, uh, gone um. Uh yes.", "So the thing is, gone. Yes."),
         ("en", "And and I, I was, I was on a on a roll. In in May.", "And I was on a roll. In May."),
         ("en", "You can you can see that it will that it will be.", "You can see that it will be."),
+        ("en", "No, y- you said it at the d- at the door.", "No, you said it at the door."),
         ("de", "Äh, es geht um ähm Geld.", "Es geht um Geld."),
         *(
             ("en", text, text)
@@ -124,6 +125,7 @@ def words_of(text, pause=0):
                 "Call 0 0 0 or zero zero seven, A A Milne, at the ER. Uh-huh.",
                 "Over and over and over again, more and more and more came. I told you you could.",
                 "It was I. I said so.",
+                "Both the x- and y-axis, pre- and post-war.",
             )
         ),
         ("nl", "Er is er een.", "Er is er een."),

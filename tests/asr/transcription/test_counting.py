@@ -92,3 +92,15 @@ def test_spelled_letters(transcribed, written):
 @pytest.mark.parametrize("text", ["Take B, C, D or E.", "We have X, Y and Z. I know.", "Ask J. R. R. Smith."])
 def test_letters_that_are_right_stay_as_written(transcribed, text):
     assert transcribed(text, text) == text
+
+
+@pytest.mark.parametrize(
+    ("said", "written", "wanted"),
+    [
+        ("Well, we went there.", "Well, w we went th there.", "Well, we went there."),
+        ("A graph with en nodes.", "A graph with n nodes.", "A graph with n nodes."),
+        ("It is five metres more.", "It is 5 m more.", "It is 5 m more."),
+    ],
+)
+def test_a_word_that_is_broken_off_goes_but_a_letter_stays(transcribed, said, written, wanted):
+    assert transcribed(said, written) == wanted
