@@ -15,7 +15,7 @@ from .phones import PhoneSet
 from .pronunciations import read_variants, usable
 
 _PHRASE_VARIANTS = 8
-_KEPT_GUESSES = 100_000
+_KEPT_GUESSES = 200_000  # enough for the longest list of names
 
 
 class _LexiconView(Mapping[str, list[Pronunciation]]):

@@ -3,7 +3,7 @@
 import lzma
 import re
 from collections.abc import Iterator, Sequence
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
 from itertools import islice, product
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -128,7 +128,7 @@ class English(Language):
             return []
         if word.endswith("'s"):
             return [phones.with_s_ending(stem) for stem in self.pronounce(word[:-2])]
-        said = _letter_to_sound().pronounce(word) if set(word) & set("aeiouy") else ()
+        said = _by_letters(word) if set(word) & set("aeiouy") else ()
         return [said or self._spell(word)]
 
     def syllabify(self, pronunciation: Pronunciation, /) -> list[Pronunciation]:
@@ -154,6 +154,11 @@ def _is_letter(tokens: list[Token], at: int) -> bool:
 @cache
 def _cmudict() -> dict[str, str]:
     return dict(line.split("\t") for line in lzma.decompress(DICTIONARY.read_bytes()).decode().splitlines())
+
+
+@lru_cache(1 << 12)  # a name is asked for several times in a row
+def _by_letters(word: str) -> Pronunciation:
+    return _letter_to_sound().pronounce(word)
 
 
 @cache

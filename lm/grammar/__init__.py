@@ -9,6 +9,7 @@ from pathlib import Path
 
 from ...base.errors import SyllavoxError
 from ...base.textfiles import read_lines
+from ...base.word_lists import listed_sentences
 from .fsg import fsg_arcs
 from .jsgf import declared_encoding, read_jsgf
 from .julius import read_julius_grammar
@@ -59,7 +60,8 @@ def _builder(path: Path) -> Callable[[Speller], Grammar]:
         return _phrase_builder(_vosk_phrases(text, name), name, mixes_words=True)
     if unread := next((kind for mark, kind in _UNREAD_FORMATS.items() if re.search(mark, text, re.MULTILINE)), None):
         raise SyllavoxError(f"{name}: is {unread}; give JSGF, a Julius grammar, an FSG or a list of phrases")
-    return _phrase_builder(["" if line.startswith("#") else line for line in lines], name)
+    phrases = [Phrase(entry.text, entry.place) for entry in listed_sentences(lines, name)]
+    return partial(network_of_phrases, phrases, name=name, mixes_words=False)
 
 
 def _has_vocabulary(path: Path) -> bool:
