@@ -29,9 +29,11 @@ class Traits(NamedTuple):
     # A filler's greatest lead in a frame of right words, before `gop_scale`: over a sentence, and over a word.
     filler_leads: tuple[float, float]
     has_one_frame_phones: bool  # a network's frames are so long that a quick phone fills only one
+    phone_lead: float  # the filler's lead over one phone at which a wrong phone is as likely as the right one
 
 
-_OF_GAUSSIANS, _OF_NETWORKS = Traits(True, True, (8.5, 8.5), False), Traits(False, False, (3.8, 9.5), True)
+_OF_GAUSSIANS = Traits(True, True, (8.5, 8.5), False, 9.0)
+_OF_NETWORKS = Traits(False, False, (3.8, 9.5), True, 7.8)
 
 
 class Topology(Protocol):

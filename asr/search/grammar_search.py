@@ -1,7 +1,8 @@
 """Recognition within a grammar, with a filler model that competes for the sound.
 
 The filler may take any state in any frame. A sentence is rejected if the filler fits much better:
-over all of its words, over one of them, or over any half second.
+over all of its words, over one of them, or over any half second. One wrong sound is too little to
+tell from an accent, so it only lowers the confidence of its word.
 """
 
 import math
@@ -26,11 +27,16 @@ from .word_graph import Expansion, WordGraph
 DEFAULT_STRICTNESS = 0.5
 
 _WINDOW_SECONDS, _SHORTEST_WORD_SECONDS = 0.5, 0.25
+_PHONE_SECONDS = 0.15  # a wrong phone spoils the edges of its neighbours too
 _MAX_SHARE_OF_SILENCE = 0.5  # the words' GOP cost, against that of silence in their place
 _STEEPNESS = 5  # of confidence against the lead
 _CLEAR_SPEECH = 2  # times the usual evidence, which faint music does not give, keeps a live utterance open
 _FILLER_SHARE = 0.6  # of the greatest lead over all words, which the filler pays for a frame of other speech
 _LEAST_FIT_AMONG_SPEECH = 0.85  # some stretch of long speech fits any phrase fairly well
+
+
+def _fit(lead: float) -> float:
+    return 1 / (1 + lead**_STEEPNESS)
 
 
 class GrammarDecoder:
@@ -49,6 +55,7 @@ class GrammarDecoder:
         self._second_pass, self.settings = SecondPass(topology, lexicon, settings), settings
         self._frame_seconds, self._silence_states = frame_seconds, range(topology.tying.states_per_phone)
         self._max_leads = settings.gop_scale * np.array(topology.traits.filler_leads)
+        self._phone_lead = settings.gop_scale * topology.traits.phone_lead
         self._topology, self._parser = topology, grammar.parser
         self._tolerance = (1 / min(strictness, 0.99) - 1) ** 0.4 if strictness else math.inf
         self._expansion = self._expanded(grammar, lexicon, name)
@@ -85,7 +92,14 @@ class GrammarDecoder:
         states = expansion.graph.states[trellis.best_path()]
         lead = self._filler_lead(costs := gop_cost(table, states), sentences[0])
         lead = max(lead, self._silence_lead(table, states, costs, sentences[0]))
-        return [] if lead > self._tolerance else [replace(each, fit=1 / (1 + lead**_STEEPNESS)) for each in sentences]
+        sentences[0] = replace(sentences[0], words=[self._with_fit(word, costs) for word in sentences[0].words])
+        return [] if lead > self._tolerance else [replace(each, fit=_fit(lead)) for each in sentences]
+
+    def _with_fit(self, word: DecodedWord, costs: np.ndarray) -> DecodedWord:
+        """By its worst stretch of about one phone."""
+        width = round(_PHONE_SECONDS / self._frame_seconds)
+        worst = np.convolve(costs[word.start : word.end], np.ones(width)).max() / width
+        return replace(word, fit=_fit(float(worst) / self._phone_lead))
 
     def _beside_other_speech(self, expansion: Expansion, table: ScoreTable) -> list[Sentence]:
         """The filler takes the other speech, which is shown as unknown. The phrase is then judged on its own frames."""

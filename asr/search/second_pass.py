@@ -22,6 +22,7 @@ class DecodedWord:
     start: int  # frames
     end: int
     share: float  # its posterior among the graph's words, averaged over its frames
+    fit: float = 1.0  # under a grammar, the chance that it was said, and not a word that sounds nearly the same
 
 
 @dataclass(frozen=True)

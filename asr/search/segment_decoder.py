@@ -78,7 +78,7 @@ class SegmentDecoder:
             # Rounding down, and sparing the sample that resampling may add, keeps times inside the sound.
             return (first_sample + int(min(frame * shift, samples - 1))) * 1_000 // rate / 1_000
 
-        texts, frames, shares = [], list[tuple[float, float]](), []
+        texts, frames, shares, fits = [], list[tuple[float, float]](), [], []
         for text, units in join_units(each.word for each in sentence.words):
             heard, parts = sentence.words[units], text.split()
             # A phrase's words share its time by their lengths.
@@ -88,8 +88,9 @@ class SegmentDecoder:
             texts += parts
             frames += pairwise(edges.round().tolist())
             shares += [min(each.share for each in heard)] * len(parts)
+            fits += [min(sentence.fit, *(each.fit for each in heard))] * len(parts)
         lengths = np.array([end - start for start, end in frames]) * shift / rate
-        confidences = (sentence.fit * self.calibration.confidences(np.array(shares), lengths)).round(3).tolist()
+        confidences = (np.array(fits) * self.calibration.confidences(np.array(shares), lengths)).round(3).tolist()
         words = (
             Word(text, seconds(start), seconds(end), sure)
             for text, (start, end), sure in zip(texts, frames, confidences, strict=True)

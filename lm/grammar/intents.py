@@ -20,11 +20,14 @@ class Intent:
         Those of everything that was said, in order. An inner one comes before the one around it.
     slots : dict of str to str
         For each rule that was used inside it, that rule's last tag, or else its words. Repeats are joined by spaces.
+    values : dict of str to tuple of str
+        The same, with a value for each time that the rule was used, as in `move <square> to <square>`.
     """
 
     rule: str
     tags: tuple[str, ...] = ()
     slots: Mapping[str, str] = field(default_factory=dict, hash=False)
+    values: Mapping[str, tuple[str, ...]] = field(default_factory=dict, compare=False)
 
 
 class _Parse(NamedTuple):
@@ -50,10 +53,10 @@ class IntentParser:
         chart = _Chart(self, list(words))
         for name, rule in self.rules.items():
             if rule.public and (parse := chart.parses(rule.expansion, 0).get(len(words))):
-                slots: dict[str, list[str]] = {}
+                values: dict[str, tuple[str, ...]] = {}
                 for slot, value in parse.slots:
-                    slots.setdefault(slot, []).append(value)
-                return Intent(name, parse.tags, {slot: join_words(values) for slot, values in slots.items()})
+                    values[slot] = (*values.get(slot, ()), value)
+                return Intent(name, parse.tags, {slot: join_words(own) for slot, own in values.items()}, values)
         return None
 
 

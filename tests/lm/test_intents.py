@@ -45,6 +45,13 @@ def test_parsing(tmp_path, text, intent):
     assert read_grammar(path, lambda phrase: phrase.text.split()).parser.intent_of(text.split()) == intent
 
 
+@pytest.mark.parametrize("stops", [("new york", "york"), ("york", "new york"), ("new york", "new york", "york")])
+def test_a_rule_that_is_used_again_has_a_value_for_each_use(tmp_path, stops):
+    (path := tmp_path / "a.gram").write_text("public <trip> = from <city> (to <city>)+; <city> = york | new york;")
+    parser = read_grammar(path, lambda phrase: phrase.text.split()).parser
+    assert parser.intent_of(f"from {' to '.join(stops)}".split()).values == {"city": stops}
+
+
 def test_every_kind_of_result_has_the_intent(cli, tmp_path):
     (path := tmp_path / "a.gram").write_text(
         "public <greet> = hello there <who> {hi} how are you this <time>;"
@@ -59,5 +66,6 @@ def test_every_kind_of_result_has_the_intent(cli, tmp_path):
     updates = stream.feed(load_sound(HELLO, RATE).samples) + stream.finish()
     assert updates[-1].intents == stream.result.intents == wanted
     record = json.loads(cli("decode", HELLO, "--grammar", path, "--format", "jsonl").out)
-    assert record["intents"] == [{"rule": "greet", "tags": ["pal", "hi"], "slots": {"who": "pal", "time": "morning"}}]
+    slots, values = {"who": "pal", "time": "morning"}, {"who": ["pal"], "time": ["morning"]}
+    assert record["intents"] == [{"rule": "greet", "tags": ["pal", "hi"], "slots": slots, "values": values}]
     assert Recognizer("en", grammar=["hello there my friend how are you this morning"]).decode(HELLO).intents == ()

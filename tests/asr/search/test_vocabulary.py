@@ -11,6 +11,7 @@ from syllavox import Recognizer, SyllavoxError, Voice
 from syllavox.asr.model.folder import Model
 from syllavox.asr.model.pronouncer import Pronouncer
 from syllavox.asr.search.added_words import read_words
+from syllavox.base.progress import reporting_to
 from syllavox.lang import get_language
 from syllavox.lm.arpa import read_arpa
 from syllavox.lm.grammar import read_grammar
@@ -117,8 +118,23 @@ def test_other_words_and_a_click_are_rejected_unless_strictness_is_off():
         Recognizer("en", grammar=phrases, strictness=2)
 
 
+def test_a_word_that_differs_from_a_command_in_one_sound_is_in_doubt():
+    recognizer = Recognizer("en", grammar=["please close the gate", "please stop the car"])
+    right, near = (recognizer.decode(said(f"please close the {word}")).words for word in ("gate", "date"))
+    assert len(right) == 4 and min(word.confidence for word in right) > 0.8
+    assert [word.confidence > 0.5 for word in near] == [True, True, True, False]
+
+
+def test_every_step_of_pronouncing_a_long_list_is_inside_its_progress(tone_model, monkeypatch):
+    pronouncer, events = Pronouncer(Model.load(tone_model)), []
+    monkeypatch.setattr(pronouncer, "add_readings", events.append)
+    with reporting_to(lambda stage, done, total: events.append((done, total))):
+        read_words(["ComfyUI", "LUIS"], pronouncer)
+    assert events == [(0, 2), "ComfyUI", (1, 2), "LUIS", (2, 2)]
+
+
 def test_a_phrase_list_live(tone_model, tmp_path):
-    (tmp_path / "phrases.txt").write_text("Go left!\nGo right.\n\nNumber 7\n")
+    (tmp_path / "phrases.txt").write_text("Commands:\n1. Go left!\n2. Go right.\n\n3. Number 7\n")
     stream, generator = Recognizer(tone_model, grammar=tmp_path / "phrases.txt").stream(), np.random.default_rng(0)
     for words in (["go", "right"], ["yes", "stop"], ["number", "seven"]):
         for chunk in np.array_split(np.append(tone_speech(words, generator)[0], generator.normal(0, 0.005, RATE)), 20):
