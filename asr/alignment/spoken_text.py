@@ -73,7 +73,8 @@ def spoken_texts(transcript: Transcript, pronouncer: Pronouncer) -> dict[str, Sp
             _check_count(total := total + 1, transcript)
         own.turns.append(SpokenTurn(turn, range(first, len(own.words))))
     if total and not any(own.variants for own in texts.values()):
-        raise SyllavoxError(f"{transcript.name}: holds no words that this model can pronounce; use --model any")
+        remedy = "write them in letters" if pronouncer.language.code == "any" else "use --model any"
+        raise SyllavoxError(f"{transcript.name}: holds no words that this model can pronounce; {remedy}")
     if unsayable:
         named = ", ".join(unsayable[:_NAMED_WORDS])
         log.warning(f"{transcript.name}: no phones for {len(unsayable):,} that cannot be pronounced: {named}")
