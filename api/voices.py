@@ -8,6 +8,7 @@ from os import PathLike
 from pathlib import Path
 
 from ..asr.model.folder import Model, bundled_models
+from ..asr.model.language_check import CHECKED_LANGUAGES
 from ..asr.model.phones import PhoneSet
 from ..asr.model.pronunciations import read_variants
 from ..asr.recognizer import Recognizer
@@ -30,6 +31,7 @@ from ..synth.training.adaptation import adapt_voice, language_of_voice, starting
 from ..synth.training.design import Trees, VoiceDesign
 from ..synth.training.from_labels import labelled_recordings, train_from_labels
 from ..synth.training.pipeline import Recordings
+from ..synth.training.speaker_check import SpeechSample
 from ..synth.training.transcribing import transcribed_sentences
 from ..synth.voice_file import check_voice_target, find_voice, save_voice
 from .arguments import AnyPath, check_choice, check_range, optional_path, working
@@ -58,6 +60,7 @@ def train_voice(
     lexicon: AnyPath | None = None,
     labels: AnyPath | None = None,
     questions: AnyPath | None = None,
+    mixed_speakers: bool = False,
     jobs: int | None = None,
     scheduler: str | None = None,
     force: bool = False,
@@ -75,7 +78,8 @@ def train_voice(
         The voice file to make.
     adapt : voice name or path, optional
         Fit this voice to the speaker, for which a minute is enough. "auto" is the bundled voice of `lang`,
-        or else of English, that is nearest in pitch. Use only a voice that you have the right to use.
+        or else of the speech's language, that is nearest in pitch.
+        Use only a voice that you have the right to use.
     from_model : model name or folder, optional
         A recogniser that lends its alignments and trees. This is `--from`.
     trees : {"own", "shared", "grown"}, optional
@@ -100,6 +104,8 @@ def train_voice(
         Pronunciations that come first.
     labels, questions : path, optional
         A folder of HTS full-context labels, named as the recordings are, and the questions about them.
+    mixed_speakers : bool
+        Accept recordings in which several people are heard, which `adapt` otherwise refuses.
     jobs : int, optional
         Threads. The default is one for each core.
     scheduler : str, optional
@@ -169,7 +175,9 @@ def train_voice(
     skipped = Skipped()
     with workspace_for(output) as workspace, working(jobs, scheduler, progress) as workers:
         if adapt:
-            model = _adapted(corpus, lang, adapt, optional_path(lexicon), from_model, workers, skipped, workspace)
+            spoken = _with_or_without_transcripts(corpus)
+            starts = _starts(adapt, lang, name_of(corpus), spoken, mixed_speakers, workers)
+            model = _adapted(corpus, spoken, starts, optional_path(lexicon), from_model, workers, skipped, workspace)
             model = replace(model, style=replace(model.style, excitation=excitation or model.style.excitation))
         elif labels and questions:
             recordings = labelled_recordings(path_of(corpus) or read_corpus(corpus), Path(labels))
@@ -177,15 +185,17 @@ def train_voice(
             workspace.begin(stamps, design)
             model = train_from_labels(recordings, Path(questions), design, workers, skipped, workspace)
         else:
-            given = optional_path(lexicon)
-            model = _from_transcripts(corpus, lang or "", given, from_model, design, workers, skipped, workspace)
+            utterances, given = read_corpus(corpus), optional_path(lexicon)
+            if not mixed_speakers:
+                _warn_of_speakers(name_of(corpus), utterances, workers)
+            model = _from_transcripts(utterances, lang or "", given, from_model, design, workers, skipped, workspace)
         save_voice(model, output, force=force)
     used, minutes = model.training["utterances"], model.training["minutes"]
     return TrainingResult(output, used, minutes, skipped.causes, skipped.unreadable)
 
 
 def _from_transcripts(
-    corpus: Corpus,
+    utterances: list[Utterance],
     code: str,
     lexicon: Path | None,
     from_model: AnyPath | None,
@@ -194,10 +204,9 @@ def _from_transcripts(
     skipped: Skipped,
     workspace: Workspace,
 ) -> VoiceModel:
-    utterances, language = read_corpus(corpus), get_language(code)
+    language = get_language(code)
     stamps = file_stamps(filter(None, [lexicon, *(each.audio for each in utterances)]))
     workspace.begin(stamps, utterances, design, str(from_model))
-    _warn_of_speakers(corpus, utterances)
     recogniser = Model.load(from_model).as_gaussians() if from_model else None
     if not language.symbols:
         symbols = recogniser.acoustic.tying.phones.symbols if recogniser else ()
@@ -206,22 +215,47 @@ def _from_transcripts(
     return Recordings.of(utterances, language, recogniser, jobs, skipped, workspace).train(design)
 
 
+def _starts(
+    voice: AnyPath, code: str | None, name: object, spoken: Sequence[Utterance], mixed_speakers: bool, jobs: Jobs
+) -> dict[str, VoiceModel]:
+    """The voices to choose from, once the speech has been found to suit them."""
+    starts, sample = starting_voices(voice, code), SpeechSample.of(spoken, local_threads(jobs))
+    if not mixed_speakers and (place := sample.second_speaker()):
+        raise SyllavoxError(
+            f"{name}: more than one person speaks, such as {place}; "
+            "keep one person's speech, or give --mixed-speakers for a blur of them"
+        )
+    expected = language_of_voice(next(iter(starts.values()))).code
+    if expected not in CHECKED_LANGUAGES or (heard := sample.language(expected)) == expected:
+        return starts
+    own = CHECKED_LANGUAGES[expected][0]
+    if heard and voice == "auto" and not code:
+        log.info(f"{name}: the speech is {CHECKED_LANGUAGES[heard][0]}")
+        return starting_voices(voice, heard)
+    if heard:
+        raise SyllavoxError(f"{name}: the speech is {CHECKED_LANGUAGES[heard][0]}, not {own}; adapt the voice {heard}")
+    if not code:  # the user's word counts for more than a doubt, which an accent can raise
+        raise SyllavoxError(
+            f"{name}: the speech does not sound like {own}; if it is, give --lang {expected}. "
+            "A language with no bundled voice is trained from transcripts, without --adapt"
+        )
+    return starts
+
+
 def _adapted(
     corpus: Corpus,
-    code: str | None,
-    voice: AnyPath,
+    given: Sequence[Utterance],
+    starts: dict[str, VoiceModel],
     lexicon: Path | None,
     from_model: AnyPath | None,
     jobs: Jobs,
     skipped: Skipped,
     workspace: Workspace,
 ) -> VoiceModel:
-    starts = starting_voices(voice, code)
     language = _with_lexicon(language_of_voice(next(iter(starts.values()))), lexicon)
     if not (from_model or language.code in bundled_models()):
         raise OptionError(f"no recogniser for {language.code} is bundled; give one with `from_model`")
-    recogniser, given = Model.load(from_model or language.code), _with_or_without_transcripts(corpus)
-    _warn_of_speakers(corpus, given)
+    recogniser = Model.load(from_model or language.code)
     utterances = transcribed_sentences(given, Recognizer(recogniser), skipped, local_threads(jobs))
     try:
         recordings = Recordings.of(utterances, language, recogniser.as_gaussians(), jobs, skipped, workspace)
@@ -252,9 +286,12 @@ def _bare_sounds(path: Path) -> list[Path]:
     return [] if any(each.suffix in (".tsv", ".csv", ".scp") for each in path.iterdir()) else sound_files(path)
 
 
-def _warn_of_speakers(corpus: Corpus, utterances: Sequence[Utterance]) -> None:
+def _warn_of_speakers(name: object, utterances: Sequence[Utterance], jobs: Jobs) -> None:
+    """Such a corpus is not refused, since a book's reader who acts its parts can sound like two people."""
     if (speakers := len({utterance.speaker for utterance in utterances})) > 1:
-        log.warning(f"{name_of(corpus)}: has {speakers} speakers; the voice will be a blur of them")
+        log.warning(f"{name}: has {speakers} speakers; the voice will be a blur of them")
+    elif place := SpeechSample.of(utterances, local_threads(jobs)).second_speaker():
+        log.warning(f"{name}: a second person seems to speak {place}; the voice would be a blur of them")
 
 
 def _with_lexicon(language: Language, lexicon: Path | None) -> Language:

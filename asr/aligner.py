@@ -43,10 +43,12 @@ def align(
     jobs: int = 1,
     all_words: bool = False,
     ipa: bool = False,
+    checks_language: bool = True,
 ) -> Alignment:
     check_length(transcript)
     recording = analyse(model, audio, jobs)
-    recording.check_language()
+    if checks_language:
+        recording.check_language()
     texts = spoken_texts(transcript, pronouncer)
     has_speech = recording.is_speech.sum() * recording.frame_seconds >= _LEAST_SPEECH_SECONDS
     speakers, found, fits = {}, [], True

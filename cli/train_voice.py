@@ -56,6 +56,9 @@ def train_voice(
         Path | None, typer.Option(metavar="DIR", help="HTS full-context labels, named as the recordings are.")
     ] = None,
     questions: Annotated[Path | None, typer.Option(metavar="FILE", help="The HTS questions about them.")] = None,
+    mixed_speakers: Annotated[
+        bool, typer.Option("--mixed-speakers", help="Accept recordings in which several people are heard.")
+    ] = False,
     jobs: options.Jobs = None,
     scheduler: options.Scheduler = None,
     force: options.Force = False,

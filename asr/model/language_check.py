@@ -1,7 +1,7 @@
 """Warning that speech is not in a model's language, and naming what to use."""
 
 import logging
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import NamedTuple
@@ -58,6 +58,12 @@ class WordFit(NamedTuple):
     seconds: float  # of its words
 
 
+def sure_language(cosines: Mapping[str, float]) -> str | None:
+    """The nearest one, if it is checked and clearly near."""
+    heard = max(cosines, key=cosines.__getitem__)
+    return heard if heard in CHECKED_LANGUAGES and cosines[heard] >= _SURE else None
+
+
 def may_be_foreign(embedding: np.ndarray) -> bool:
     return language_cosines(embedding)["en"] < _CLEARLY_ENGLISH
 
@@ -102,7 +108,7 @@ class LanguageCheck:
         cosine = cosines.pop(self.language)
         if not (cosine < least if fit is None else foreign_evidence(embedding, fit) @ _FOREIGN_WEIGHTS > 0):
             return False
-        if (heard := max(cosines, key=cosines.__getitem__)) in CHECKED_LANGUAGES and cosines[heard] >= _SURE:
+        if heard := sure_language(cosines):
             log.warning(
                 f"{name}: the language sounds like {CHECKED_LANGUAGES[heard][0]}, not {own}; use --model {heard}"
             )

@@ -5,7 +5,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from ...asr.recognizer import Recognizer
+from ...asr.aligner import align
+from ...asr.model.pronouncer import Pronouncer
+from ...asr.recognizer import Recognizer, loaded_model, without_language_check
 from ...asr.search.hypotheses import Word
 from ...asr.training.data import Skipped
 from ...audio.files import load_sound
@@ -13,6 +15,7 @@ from ...base.errors import SyllavoxError
 from ...base.progress import track
 from ...base.spans import Span
 from ...corpora import Utterance
+from ...corpora.transcripts import parse_transcript
 from ...lang.spacing import join_words
 from ..analysis import RATE
 
@@ -25,7 +28,8 @@ _LEAST_CONFIDENCE = 0.5  # a misheard word mostly has the right sounds, so only 
 def transcribed_sentences(
     given: Sequence[Utterance], recognizer: Recognizer, skipped: Skipped, jobs: int
 ) -> list[Utterance]:
-    utterances = []
+    """The language is not checked here, since the usual warning names options that `train-voice` lacks."""
+    utterances, recognizer = [], without_language_check(recognizer)
     for utterance in track(given, "words", len(given)):
         try:
             utterances += (own := list(_sentences(utterance, recognizer, jobs)))
@@ -44,7 +48,8 @@ def _sentences(utterance: Utterance, recognizer: Recognizer, jobs: int) -> Itera
         return
     words: Sequence[Word]
     if has_text:
-        found = recognizer.align(utterance.sound, utterance.text, jobs=jobs)
+        model, transcript = loaded_model(recognizer, None), parse_transcript(utterance.text.splitlines(), "the text")
+        found = align(model, Pronouncer(model), utterance.sound, transcript, jobs, checks_language=False)
         words = [Word(each.text, each.start, each.end, _matches(each, found.mismatches)) for each in found.words]
     else:
         words = recognizer.decode(utterance.sound, jobs=jobs).words

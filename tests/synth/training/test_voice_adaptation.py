@@ -45,6 +45,22 @@ def test_a_long_recording_is_cut_by_its_transcript_and_starts_from_the_nearest_v
     assert load_voice(result).training["adapted_from"] == "en"
 
 
+def test_the_speech_s_own_language_chooses_the_voice(corpora, cli, tmp_path):
+    speech = joined(read_corpus(corpora / "ko-mini")[:4], tmp_path / "speech.wav")
+    for options in (["en"], ["auto", "--lang", "en"]):
+        run = cli("train-voice", speech, "-o", tmp_path / "v", "--adapt", *options)
+        assert run.code == 1 and "the speech is Korean, not English" in run.errors[0]
+    run = cli("train-voice", speech, "--adapt", "auto", "-o", tmp_path / "v")
+    assert run.code == 0 and "--model" not in run.err and Voice(tmp_path / "v").language == "ko"
+
+
+def test_a_recording_of_two_people_is_refused(slt, corpora, cli, tmp_path):
+    others = read_corpus(corpora / "en-dev")
+    speech = joined([*slt[:4], *[each for each in others if each.speaker == others[0].speaker][:2]], tmp_path / "a.wav")
+    run = cli("train-voice", speech, "--adapt", "auto", "-o", tmp_path / "v")
+    assert run.code == 1 and "more than one person speaks" in run.errors[0] and not (tmp_path / "v").exists()
+
+
 def test_regression_moves_the_leaves_that_no_frame_reached():
     tied, generator = load_voice("en").phones.streams[SPECTRUM], np.random.default_rng(0)
     wanted = tied.means @ np.kron(np.eye(3), np.eye(35) + 0.03 * generator.standard_normal((35, 35)))
