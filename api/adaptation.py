@@ -1,17 +1,23 @@
 """Fitting a finished recogniser to a user's speech: adapting it, and tuning its search."""
 
+import logging
 from dataclasses import replace
 from pathlib import Path
 
 from ..asr.model.folder import Model, bundled_models, check_model_target
 from ..asr.training import supervised_adaptation
 from ..asr.training.data import Skipped
-from ..base.errors import OptionError
+from ..base.errors import OptionError, SyllavoxError
 from ..base.progress import Progress, reporting_to
+from ..corpora import Utterance
 from ..eval import tuning
+from ..eval.other_speech import ErrorChange, error_change, error_change_on_voices
+from ..eval.recognition import transcribed
 from .arguments import AnyPath, threads_of
 from .corpora import Corpus, read_corpus
 from .results import TrainingResult, TuningResult
+
+log = logging.getLogger(__name__)
 
 
 def adapt(
@@ -19,6 +25,7 @@ def adapt(
     corpus: Corpus,
     output: AnyPath,
     *,
+    check: Corpus | None = None,
     encoder: AnyPath | None = None,
     jobs: int | None = None,
     force: bool = False,
@@ -33,6 +40,8 @@ def adapt(
         A few minutes of transcribed speech.
     output : path
         The model folder to make.
+    check : path, or list of paths and Utterance, optional
+        Other transcribed speech, on which the errors before and after are counted. The default is synthetic speech.
     encoder : path, optional
         A folder with the published encoder that the model would otherwise download.
     jobs : int, optional
@@ -52,11 +61,23 @@ def adapt(
     """
     check_model_target(output := Path(output), force, model)
     loaded, utterances, skipped = Model.load(model, encoder), read_corpus(corpus), Skipped()
+    others, threads = None if check is None else transcribed(read_corpus(check)), threads_of(jobs)
     with reporting_to(progress):
-        adapted = supervised_adaptation.adapt(loaded, utterances, threads_of(jobs), skipped)
-    adapted.save(output, force=force)
-    used = len(set(utterances)) - len(skipped.causes)
-    return TrainingResult(output, used, adapted.training["adapted_on_minutes"], skipped.causes, skipped.unreadable)
+        adapted = supervised_adaptation.adapt(loaded, utterances, threads, skipped)
+        adapted.save(output, force=force)
+        change = _error_change(loaded, adapted, others, threads)
+    used, minutes = len(set(utterances)) - len(skipped.causes), adapted.training["adapted_on_minutes"]
+    return TrainingResult(output, used, minutes, skipped.causes, skipped.unreadable, change)
+
+
+def _error_change(model: Model, adapted: Model, others: list[Utterance] | None, threads: int) -> ErrorChange | None:
+    if others:
+        return error_change(model, adapted, others, threads)
+    try:
+        return error_change_on_voices(model, adapted, threads)
+    except SyllavoxError as error:
+        log.info(f"no synthetic speech to check on: {error}")
+        return None
 
 
 def tune(

@@ -22,6 +22,8 @@ class TrainingResult:
         The others, each with its cause.
     unreadable : bool
         Whether any was lost to a bad file, and not to a transcript that does not match.
+    other_errors : (float, float) or None
+        From `adapt`: the error rate on other speech before and after, if that could be checked.
     """
 
     path: Path
@@ -29,6 +31,7 @@ class TrainingResult:
     minutes: float
     skipped: dict[Utterance, str]
     unreadable: bool
+    other_errors: tuple[float, float] | None = None
 
     def __fspath__(self) -> str:
         return str(self.path)

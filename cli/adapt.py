@@ -18,6 +18,9 @@ def adapt(
     model: ModelArgument,
     corpus: Corpus,
     output: Annotated[Path, typer.Option("-o", "--output", metavar="DIR", help="The model folder to make.")],
+    check: Annotated[
+        Path | None, typer.Option(metavar="CORPUS", help="Other speech to count errors on.  [default: synthetic]")
+    ] = None,
     encoder: options.Encoder = None,
     jobs: options.Jobs = None,
     force: options.Force = False,
@@ -25,9 +28,20 @@ def adapt(
     """Fit a model to one speaker or microphone, from a few minutes of transcribed speech."""
     from ..api import adaptation
 
-    adapted = adaptation.adapt(model, corpus, output, encoder=encoder, jobs=jobs, force=force)
-    log.info(f"wrote {output}, from {adapted.minutes} minutes")
+    adapted = adaptation.adapt(model, corpus, output, check=check, encoder=encoder, jobs=jobs, force=force)
+    log.info(f"wrote {output}, from {adapted.minutes} minutes; {_on_other_speech(adapted.other_errors, check)}")
     raise typer.Exit(int(adapted.unreadable))
+
+
+def _on_other_speech(errors: tuple[float, float] | None, check: Path | None) -> str:
+    if errors is None:
+        return "other speech may have got worse, which --check CORPUS measures"
+    before, after = (round(100 * each, 1) for each in errors)
+    change = f"{abs(after - before):.1f} points {'worse' if after > before else 'better'}"
+    return (
+        f"other speech ({check or 'synthetic; --check takes real speech'}) "
+        f"is {'no worse' if after == before else change}: errors went from {before}% to {after}%"
+    )
 
 
 def tune(

@@ -1,6 +1,7 @@
 """Feature transforms, adaptation and tuning."""
 
 import json
+import re
 import shutil
 from dataclasses import replace
 
@@ -20,6 +21,7 @@ from syllavox.asr.training.discriminative import extended_baum_welch
 from syllavox.asr.training.pronunciation_probabilities import with_pronunciation_probabilities
 from syllavox.audio.files import load_sound
 from syllavox.corpora import read_corpus
+from syllavox.eval.other_speech import error_change
 from syllavox.eval.recognition import evaluate
 from syllavox.eval.tuning import climb
 from syllavox.hmm.mixtures import Mixtures
@@ -163,13 +165,26 @@ def test_adaptation_in_the_search_raises_the_score_and_spares_short_sound(corpor
     assert adapting.decode(short) == plain.decode(short)
 
 
-def test_adapting_to_a_microphone_cuts_the_errors(cli, corpora, tmp_path):
+def test_adapting_to_a_microphone_cuts_the_errors(cli, corpora, tmp_path, monkeypatch):
+    monkeypatch.setattr("syllavox.eval.other_speech._SENTENCES", 16)
     rows = (f"{each.audio}\t{each.text}\n" for each in read_corpus(corpora / "an4-train")[::12])
     (tmp_path / "some.tsv").write_text("audio\ttext\n" + "".join(rows))
-    assert cli("adapt", "en", tmp_path / "some.tsv", "-o", tmp_path / "m").code == 0
+    run = cli("adapt", "en", tmp_path / "some.tsv", "-o", tmp_path / "m")
+    said = re.search(r"other speech \(synthetic.* from ([\d.]+)% to ([\d.]+)%$", run.err.splitlines()[-1])
+    assert run.code == 0 and all(0 < float(percent) < 50 for percent in said.groups())
     test = read_corpus(corpora / "an4-test")[::3]
     before, after = (evaluate(Recognizer(each), test).second_pass.words.errors for each in ("en", tmp_path / "m"))
     assert after < 0.9 * before
+
+
+def test_adapting_counts_the_errors_on_other_speech(cli, tone_model, tone_corpus, tone_test_corpus, tmp_path):
+    harmed = replace(model := Model.load(tone_model), search=replace(model.search, word_penalty=2_000))
+    before, after = error_change(model, harmed, read_corpus(tone_test_corpus), 1)
+    assert before < 0.1 < 0.3 < after
+    run = cli("adapt", tone_model, tone_corpus, "-o", tmp_path / "a", "--check", tone_test_corpus)
+    assert f"errors went from {before:.1%} to" in run.err.splitlines()[-1]
+    run = cli("adapt", tone_model, tone_corpus, "-o", tmp_path / "b")
+    assert "does not understand the bundled voices" in run.err and "--check CORPUS" in run.err.splitlines()[-1]
 
 
 def test_climbing_finds_the_weights_and_the_narrowest_harmless_beam():
