@@ -13,7 +13,6 @@ import typer
 
 from ..base.errors import MarkupError, NothingToSayError, SyllavoxError
 from ..base.progress import track
-from ..base.textfiles import read_lines
 from . import options
 
 if TYPE_CHECKING:
@@ -68,7 +67,7 @@ def speak(
     if str(output) == "-" and (lines or sys.stdout.isatty()):
         raise typer.BadParameter("--lines needs a folder" if lines else "pipe it to a player", param_hint="-o")
     from ..base.storage import check_new_files
-    from ..synth.documents import file_paragraphs
+    from ..synth.documents import file_lines, file_paragraphs
     from ..synth.voice import Voice
 
     style: dict[str, Any] = {"excitation": excitation, "sharpening": sharpening, "units": units, "lexicon": lexicon}
@@ -79,7 +78,7 @@ def speak(
         return
     delivery: dict[str, Any] = {"rate": rate, "pitch": pitch, "volume": volume, "sample_rate": sample_rate}
     if lines:
-        filled = [(number, line) for number, line in enumerate(read_lines(lines), 1) if line.strip()]
+        filled = [(number, line) for number, line in enumerate(file_lines(lines), 1) if line.strip()]
         if not filled:
             raise SyllavoxError(f"{lines}: holds no text")
         jobs = [

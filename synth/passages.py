@@ -6,6 +6,8 @@ from collections.abc import Iterable, Iterator
 from itertools import chain, pairwise
 
 from ..base.errors import NothingToSayError, SyllavoxError
+from ..lang.codes import NAMES
+from ..lang.identification import foreign_language
 from ..lang.mixed_text import has_script_of, language_parts
 from .script import CONTROL_SIGN, PAUSE, Control, Prosody, Respelled, Sentence, read_script
 from .speakers import Speaker, Speakers
@@ -18,6 +20,7 @@ _OWN_WORD = "\0"  # stands for a word that is given in the phones of the passage
 _JOIN_SECONDS = 0.025  # of silence on each side of a change of voice inside a phrase
 _ENDS_SENTENCE = re.compile(rf"[.!?…。！？][\s\"'”’」』)）{CONTROL_SIGN}]*$")
 _ENDS_PHRASE = re.compile(rf"[,;:—，、；：(（)）][\s\"'”’」』{CONTROL_SIGN}]*$")
+_BETWEEN_SENTENCES = re.compile(r"(?<=[.!?…])\W*\s")
 
 log = logging.getLogger(__name__)
 
@@ -40,11 +43,35 @@ class Omissions:
             raise NothingToSayError("the text holds no words that this voice can say")
 
 
+class LanguageWarning:
+    """Says once that a voice is given another language than its own."""
+
+    def __init__(self) -> None:
+        self._warned = set[str]()
+
+    def check(self, passage: Passage) -> None:
+        assert passage.speaker.language
+        code = passage.speaker.language.code
+        # Other scripts go to other voices or are skipped, and Latin words among Hangul or characters are loanwords.
+        if code in self._warned or (code in ("ko", "zh") and has_script_of(passage.text, code)):
+            return
+        for sentence in _BETWEEN_SENTENCES.split(passage.text.replace(CONTROL_SIGN, " ")):
+            is_read = code not in _BY_SCRIPT or has_script_of(sentence, "en")
+            if is_read and (name := foreign_language(sentence, code)) is not None:
+                self._warned.add(code)
+                own, opening = NAMES.get(code, code), " ".join(sentence.split())[:40]
+                seems = f"seems to be {name}" if name else f"does not seem to be {own}"
+                log.warning(f"{opening!r} {seems}, but this voice reads it as {own}; use a voice of its language")
+                return
+
+
 def spoken_sentences(paragraphs: Iterable[list[Passage]], speakers: Speakers) -> Iterator[tuple[Speaker, Sentence]]:
     """A sentence in which the voice changes comes in parts."""
-    omissions, has_spoken = Omissions(), False
+    omissions, language_warning, has_spoken = Omissions(), LanguageWarning(), False
     for paragraph, is_mixed in _noting_mixture(paragraphs, speakers.main):
         passages = [part for each in paragraph for part in _by_language(each, speakers, is_mixed)]
+        for passage in passages:
+            language_warning.check(passage)
         for spoken in _joined(passages, speakers, omissions):
             has_spoken = True
             yield spoken

@@ -14,8 +14,13 @@ from .say_as import said_as
 from .script import CONTROL_SIGN, Break, Control, Prosody, Respelled
 from .speakers import Speaker, Speakers
 
-_SSML = re.compile(r"<(?:speak|say-as|phoneme|prosody|emphasis|voice)[\s>]|<break[\s/]|<sub\s+alias|<lang\s+xml:")
-_DOCUMENT = re.compile(r"\s*<(?:\?xml|!DOCTYPE|speak)")
+_PREFIX = r"(?:[\w.-]{1,40}:)?"  # of a namespace
+_SSML = re.compile(
+    rf"<{_PREFIX}(?:(?:speak|say-as|phoneme|prosody|emphasis|voice)[\s>]|break[\s/]|sub\s+alias|lang\s+xml:"
+    r"|mark\s+name)|<(?:amazon|mstts|google):",
+    re.IGNORECASE,
+)
+_DOCUMENT = re.compile(rf"\s*<(?:\?xml|!DOCTYPE|{_PREFIX}speak)", re.IGNORECASE)
 _BREAKS = {"none": 0, "x-weak": 0.1, "weak": 0.2, "medium": 0.4, "strong": 0.75, "x-strong": 1.25}
 _RATES = {"x-slow": 0.6, "slow": 0.8, "medium": 1, "default": 1, "fast": 1.25, "x-fast": 1.6}
 _PITCHES = {"x-low": -6, "low": -3, "medium": 0, "default": 0, "high": 3, "x-high": 6}
@@ -31,11 +36,19 @@ _REWRITTEN = ("sub", "say-as", "phoneme")
 _UNREAD = ("desc", "metadata", "meta", "lexicon")
 _WORD_EDGES = {"p": " . ", "s": " . ", "w": " ", "token": " ", "audio": " ", "voice": " ", "lang": " "}
 _KNOWN = ("speak", "mark", "break", "prosody", "emphasis", *_REWRITTEN, *_UNREAD, *_WORD_EDGES)
+_HEEDED = {
+    "break": ("time", "strength"), "prosody": ("rate", "pitch", "volume"), "emphasis": ("level",), "sub": ("alias",),
+    "say-as": ("interpret-as", "format"), "phoneme": ("ph", "alphabet"), "mark": ("name",),
+    "voice": ("name", "gender", "language", "languages"),
+}  # fmt: skip
+_SILENT_ATTRIBUTE = re.compile(r"xmlns(?::.*)?|xsi:.*|xml:.*|version|id")  # they ask for no change of the sound
+_MAX_WARNINGS = 20
 _LONGEST_BREAK = 10  # seconds
 _BLEEP_SECONDS = 0.4
 
 # A unit's function takes the sign as it was written, and the signed number.
 _Units = Mapping[str, Callable[[str, float], float]]
+_Warn = Callable[[str], None]
 
 log = logging.getLogger(__name__)
 
@@ -112,20 +125,24 @@ class _Reader:
             self._parts.append(re.sub(rf"[\s{CONTROL_SIGN}]+", " ", text))
 
     def start(self, name: str, attributes: Mapping[str, str]) -> None:
-        outer = self.scopes[-1]
+        name, outer = _local_name(name), self.scopes[-1]
         self.add(_WORD_EDGES.get(name, " " * self._follows_element))
         self.scopes.append(self._inside(name, attributes, outer) if outer.is_read else outer)
         self._change(outer, self.scopes[-1])
         self._open.append((attributes, len(self._parts), len(self._controls)))
         if name == "break" and outer.is_read:
-            self._control(Break(_break_seconds(attributes)))
+            self._control(Break(_break_seconds(attributes, self._warn)))
 
     def end(self, name: str) -> None:
-        attributes, parts, controls = self._open.pop()
+        name, (attributes, parts, controls) = _local_name(name), self._open.pop()
         if name in _REWRITTEN and self.scopes[-1].is_read:
             text = "".join(self._parts[parts:]).replace(CONTROL_SIGN, "").strip()
             del self._parts[parts:], self._controls[controls:]
-            self._rewrite(name, text, attributes)
+            try:
+                self._rewrite(name, text, attributes)
+            except ValueError as error:
+                self._warn(f"<{name}>: {error}; its text is read as usual")
+                self.add(text)
         self.add(_WORD_EDGES.get(name, ""))
         self._change(self.scopes.pop(), self.scopes[-1])
         self._follows_element = True
@@ -146,12 +163,17 @@ class _Reader:
     def _inside(self, name: str, attributes: Mapping[str, str], outer: _Scope) -> _Scope:
         if name not in _KNOWN or name in ("audio", "lexicon"):
             self._warn(f"<{name[:40]}> has no effect" + "; its text is read as usual" * (name != "lexicon"))
+        elif name not in _UNREAD:
+            for attribute in attributes:
+                if attribute not in _HEEDED.get(name, ()) and not _SILENT_ATTRIBUTE.fullmatch(attribute):
+                    self._warn(f"{attribute[:40]} of <{name}> has no effect")
         scope = outer._replace(is_read=name not in _UNREAD, is_rewritten=outer.is_rewritten or name in _REWRITTEN)
         if name == "prosody":
-            return scope._replace(prosody=_prosody(outer.prosody, attributes, outer.speaker.hertz))
+            return scope._replace(prosody=_prosody(outer.prosody, attributes, outer.speaker.hertz, self._warn))
         if name == "emphasis":
             if (level := attributes.get("level", "moderate").strip().lower()) not in _EMPHASES:
-                raise ValueError(f"cannot read level={level[:40]!r}")
+                self._warn(_unreadable("level", level))
+                return scope
             return scope._replace(emphasis=_EMPHASES[level])
         if not outer.is_rewritten and (speaker := self._speaker(name, attributes, outer.speaker)):
             return scope._replace(speaker=speaker, is_chosen=name != "speak")
@@ -203,9 +225,14 @@ class _Reader:
         self._controls.append(control)
 
     def _warn(self, message: str) -> None:
-        if message not in self._warnings:
+        if message not in self._warnings and len(self._warnings) < _MAX_WARNINGS:
             self._warnings.add(message)
             log.warning(f"SSML: {message}")
+
+
+def _local_name(name: str) -> str:
+    """A vendor's element keeps its prefix."""
+    return local if (local := name.rpartition(":")[2].lower()) in _KNOWN else name
 
 
 def _language_of(speaker: Speaker) -> Language:
@@ -229,25 +256,31 @@ def _required(attributes: Mapping[str, str], name: str) -> str:
     return attributes[name]
 
 
-def _value(name: str, written: str, words: Mapping[str, float], units: _Units) -> float:
+def _unreadable(name: str, written: str) -> str:
+    return f"cannot read {name}={written[:40]!r}; it has no effect"
+
+
+def _value(name: str, written: str, words: Mapping[str, float], units: _Units, warn: _Warn) -> float | None:
     if (plain := written.strip().lower()) in words:
         return words[plain]
     with suppress(KeyError, ValueError, OverflowError):
         if found := _QUANTITY.fullmatch(plain):
             return units[found[3]](found[1], float(found[1] + found[2]))
-    raise ValueError(f"cannot read {name}={written[:40]!r}")
+    warn(_unreadable(name, written))
+    return None
 
 
-def _break_seconds(attributes: Mapping[str, str]) -> float:
-    if "time" not in attributes:
-        return _value("strength", attributes.get("strength", "medium"), _BREAKS, {})
-    seconds = _value("time", attributes["time"], {}, {"s": lambda _, time: time, "ms": lambda _, time: time / 1_000})
-    if not 0 <= seconds <= _LONGEST_BREAK:
-        raise ValueError(f"a break lasts from 0 to {_LONGEST_BREAK} s")
-    return seconds
+def _break_seconds(attributes: Mapping[str, str], warn: _Warn) -> float:
+    units: _Units = {"s": lambda _, time: time, "ms": lambda _, time: time / 1_000}
+    seconds = _value("time", attributes["time"], {}, units, warn) if "time" in attributes else None
+    if seconds is None:
+        seconds = _value("strength", attributes.get("strength", "medium"), _BREAKS, {}, warn)
+    elif not 0 <= seconds <= _LONGEST_BREAK:
+        warn(f"a break lasts from 0 to {_LONGEST_BREAK} s; {attributes['time'][:40]!r} is cut to that")
+    return _BREAKS["medium"] if seconds is None else min(max(seconds, 0), _LONGEST_BREAK)
 
 
-def _prosody(outer: Prosody, attributes: Mapping[str, str], hertz: float) -> Prosody:
+def _prosody(outer: Prosody, attributes: Mapping[str, str], hertz: float, warn: _Warn) -> Prosody:
     """A word or a bare number counts from the voice's default, and a signed change from the enclosing element."""
     now = hertz * 2 ** (outer.pitch / 12)
     rate_units: _Units = {
@@ -259,14 +292,25 @@ def _prosody(outer: Prosody, attributes: Mapping[str, str], hertz: float) -> Pro
         "%": lambda _, percent: outer.pitch + 12 * math.log2(1 + percent / 100),
         "hz": lambda sign, given: 12 * math.log2((bool(sign) * now + given) / hertz),
     }
+
+    def percent_of_volume(sign: str, percent: float) -> float:
+        return outer.volume * (bool(sign) + percent / 100)
+
+    def bare_volume(sign: str, number: float) -> float:
+        """SSML 1.0 counts from 0 to 100, and some engines from 0 to 1."""
+        percent = number if sign or number > 1 else 100 * number
+        warn(f"volume={attributes['volume'][:40]!r} has no unit; it is read as {sign}{abs(percent):g}%")
+        return percent_of_volume(sign, percent)
+
     volume_units: _Units = {
         "db": lambda _, decibels: outer.volume * 10 ** (decibels / 20),
-        "%": lambda sign, percent: outer.volume * (bool(sign) + percent / 100),
+        "%": percent_of_volume,
+        "": bare_volume,
     }
 
     def setting(name: str, words: Mapping[str, float], units: _Units, low: float, high: float) -> float:
-        value = _value(name, attributes[name], words, units) if name in attributes else getattr(outer, name)
-        return min(max(value, low), high)
+        value = _value(name, attributes[name], words, units, warn) if name in attributes else None
+        return min(max(getattr(outer, name) if value is None else value, low), high)
 
     return Prosody(
         setting("rate", _RATES, rate_units, 0.25, 4),

@@ -28,6 +28,7 @@ from .vocoder import excitations, limited, vocode
 from .voice_file import load_voice
 
 RANGES = {"rate": (0.25, 4), "pitch": (-24, 24), "volume": (0, 10), "sample_rate": (8_000, 192_000)}
+MAX_HELD_CHARACTERS = 1_000_000  # whose sound takes about 4 GB
 
 
 class Voice:
@@ -105,7 +106,7 @@ class Voice:
     def speak(
         self, text: str, *, rate: float = 1, pitch: float = 0, volume: float = 1, sample_rate: int | None = None
     ) -> Speech:
-        """Speak a text of any length.
+        """Speak a text of up to a million characters. `stream` takes ten million.
 
         Parameters
         ----------
@@ -124,6 +125,8 @@ class Voice:
         -------
         Speech
         """
+        if isinstance(text, str) and len(text) > MAX_HELD_CHARACTERS:
+            raise SyllavoxError(f"the text: has over {MAX_HELD_CHARACTERS:,} characters, too many to hold; use stream")
         return joined(list(self.stream(text, rate=rate, pitch=pitch, volume=volume, sample_rate=sample_rate)))
 
     def stream(

@@ -43,7 +43,7 @@ _BEFORE_NUMBERS = {
     "p": "page", "pp": "pages", "pg": "page", "vols": "volumes", "art": "article", "para": "paragraph", "op": "opus",
     "apt": "apartment", "ste": "suite", "rm": "room", "ref": "reference", "ver": "version", "ep": "episode",
     "pt": "part", "ca": "circa", "c": "circa", "est": "established", "max": "maximum", "min": "minimum",
-    "nos": "numbers", "tab": "table",
+    "nos": "numbers", "bk": "book", "tab": "table",
 }  # fmt: skip
 _BEFORE_NAMES = {
     "feat": "featuring", "ft": "featuring", "Ft": "fort", "Sen": "senator", "Rep": "representative", "Fr": "father",

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from ..context_classifier import Candidate, ContextClassifier
 from ..language import Pronunciation
+from .tense import is_past
 from .word_classes import word_class
 
 MODEL = Path(__file__).parent / "homographs.npz"
@@ -18,9 +19,9 @@ _ACCENTED = {
     "exposé": "EH2 K S P OW0 Z EY1", "rosé": "R OW0 Z EY1", "pâté": "P AA0 T EY1", "saké": "S AA1 K EY2",
     "maté": "M AA1 T EY2", "lamé": "L AA0 M EY1", "nestlé": "N EH1 S L IY2", "jesús": "HH EY2 S UW1 S",
 }  # fmt: skip
+_BEFORE_COMMANDS = ("go", "come", "first", "next", "better", "best", "ok", "okay", "well", "alexa", "siri")
 # Everyday phrases that an encyclopaedia seldom has. A pattern is for the word before, a space, and the word after.
 _PHRASES = {
-    "read": [("(ha(ve|s|d|ving)|was|were|is|be|been|s?he|\\w+'ve) .*", "R EH1 D")],
     "lead": [("\\S+ (poisoning|paint|pipes?|pencils?|ore|acid|oxide|exposure|levels)", "L EH1 D")],
     "tear": [("(and|to|will|don't) \\S+|\\S+ (it|up|down|off|apart)", "T EH1 R")],
     "wind": [("(?!the )\\S+ (up|down)", "W AY1 N D")],
@@ -43,6 +44,8 @@ def model() -> ContextClassifier:
 def homograph(tokens: Sequence[Token], at: int) -> Pronunciation | None:
     if accented := _ACCENTED.get(tokens[at].spelling.lower()):
         return tuple(accented.split())
+    if tokens[at].word == "read" and (past := _is_past(tokens, at)) is not None:
+        return ("R", "EH1" if past else "IY1", "D")
     for pattern, phones in _PHRASES.get(tokens[at].word, ()):
         if re.fullmatch(pattern, f"{tokens[at - 1].word} {tokens[at + 1].word}"):
             return tuple(phones.split())
@@ -50,6 +53,13 @@ def homograph(tokens: Sequence[Token], at: int) -> Pronunciation | None:
     if not (readings := classifier.readings.get(tokens[at].word)):
         return None
     return tuple(readings[classifier.best(candidates(tokens, at, readings))].partition(":")[2].split())
+
+
+def _is_past(tokens: Sequence[Token], at: int) -> bool | None:
+    before, after = tokens[max(at - 2 * _WINDOW, 0) : at], tokens[at + 1 : at + 2 * _WINDOW]
+    # Any word has a capital where it opens a sentence.
+    is_name = bool(before) and before[-1].spelling.istitle() and before[-1].word not in _BEFORE_COMMANDS
+    return is_past([each.word for each in before], [each.word for each in after], is_name)
 
 
 def candidates(tokens: Sequence[Token], at: int, readings: Sequence[str]) -> list[Candidate]:

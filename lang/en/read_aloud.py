@@ -15,6 +15,16 @@ _NUMBERED = (
     "(?i:chapter|part|book|act|scene|volume|section|article|title|phase|stage|type|class|grade|level|episode|table)"
     "|War|Bowl|Mark|Apollo|Rocky|Vatican|Fantasy"
 )
+_SMALL_NUMBERED = (
+    "(?i:(?:chapter|part|book|act|scene|volume|vol|section|article|title|phase|stage|type|grade|level|episode|table"
+    "|figure|plate|canto|psalm|schedule|tier|division|unit|lesson|season|round|step|paragraph|page|number|amendment)s?"
+    "|appendix|appendices|annex|category|series)"
+)
+# The first are no words, so a full stop after one ends no sentence.
+_SHORTENED, _SHORTENED_WORDS = "(?i:vols?|ch|pt|bk|eq|pp|pg|ep)", "(?i:chap|figs?|art|sec|para|op|tab)|Nos?"
+_JOINED = r"(?:, | ?[-–] ?|,? (?:and|or|to|through|&) )"
+_NOT_PRONOUN = r"(?<!\bI(?= (?!and\b|to\b|through\b)[a-z]|['’]))"
+_MORE_ROMAN = rf"(?:{_JOINED}{_SMALL_ROMAN}\b{_NOT_PRONOUN}){{1,9}}"
 _RULERS = "Elizabeth|Charles|James|George|Henry|Edward|William|Richard|Louis|Napoleon|Philip|Peter|Paul|Nicholas"
 _SIGN_NAMES = {
     "×": "times", "÷": "divided by", "±": "plus or minus", "√": "square root of", "≤": "is less than or equal to",
@@ -39,7 +49,19 @@ def _value(numeral: str) -> int:
     return sum(-value if value < after else value for value, after in pairwise([*values, 0]))
 
 
+def _in_figures(word: str, numerals: str) -> str:
+    return word + re.sub(r"\b[IVXL]+\b|\b[ivx]+\b", lambda found: str(_value(found[0].upper())), numerals)
+
+
+# The abbreviation is then read as it is before any figures.
+_after_abbreviations = NumeralRules(
+    (r"\b(p\. )([ivx]{1,6})\b", _in_figures),
+    (rf"\b((?:{_SHORTENED})\. )((?![LCM]\b)(?=[IVXL]+\b){_ROMAN}\b(?:{_MORE_ROMAN})?|[ivx]{{1,6}}\b)", _in_figures),
+    (rf"\b((?:{_SHORTENED_WORDS})\. )((?!I\b(?!\.)|X-){_SMALL_ROMAN}\b(?:{_MORE_ROMAN})?)", _in_figures),
+)
 _roman_numerals = NumeralRules(
+    (rf"\b((?:{_SMALL_NUMBERED}|Wars) )({_SMALL_ROMAN}\b{_MORE_ROMAN})", _in_figures),
+    (rf"\b({_SMALL_NUMBERED} )({_SMALL_ROMAN})\b(?!-)(?<! I(?= [a-z]|['’]))", _in_figures),
     (r"\bWW(II?)\b", lambda numeral: f"World War {_value(numeral)}"),
     (rf"\b({_NUMBERED}) (?![LCM]\b)({_ROMAN})\b(?<! I(?= [a-z]|'))", lambda word, numeral: f"{word} {_value(numeral)}"),
     (r"\b(War) I\b", lambda word: f"{word} 1"),
@@ -63,7 +85,7 @@ def as_read_aloud(text: str) -> str:
         text = with_plain_numbers(text)
     if _MAY_BE_ADDRESS.search(text):
         text = read_addresses(text)
-    text = expand_abbreviations(text)
+    text = expand_abbreviations(_after_abbreviations(text) if re.search(r"\. [IVXLivx]+\b", text) else text)
     text = _roman_numerals(text) if _MAY_BE_ROMAN.search(text) else text
     return _signs(text) if re.search("[#&=<>−^$€£¥°]", text) else text
 

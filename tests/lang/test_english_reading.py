@@ -117,3 +117,30 @@ def test_sounds_in_context(text, word, phones):
 )
 def test_ipa(ipa, phones):
     assert from_ipa(ipa) == tuple(phones.split())
+
+
+@pytest.mark.parametrize(
+    ("text", "spoken"),
+    [
+        ("It is in Vol. IV.", "it is in volume four"),
+        ("Ch. I has it, at p. xiv", "chapter one has it at page fourteen"),
+        ("Parts I–III and Appendix IX", "parts one to three and appendix nine"),
+        ("In Act II, I sing. No. I like art. I do.", "in act two i sing no i like art i do"),
+    ],
+)
+def test_roman_numerals_after_abbreviations_and_in_lists(text, spoken):
+    assert " ".join(each.word for each in get_language("en").read_aloud(text)) == spoken
+
+
+@pytest.mark.parametrize(
+    ("vowel", "texts"),
+    [
+        ("EH1", ["Louis XIV read the note.", "Maria read it.", "Nobody read my memo.", "The judge read the verdict."]),
+        ("EH1", ["We read it in 1998.", "I read it two days ago.", "It was widely read.", "Has Tom read it?"]),
+        ("IY1", ["Did she read it in 1998?", "Let the judge read the verdict.", "Tom and Maria read every night."]),
+        ("IY1", ["Maria, read this.", "Now read the label.", "I will read what you wrote yesterday."]),
+    ],
+)
+def test_grammar_settles_the_tense_of_read(vowel, texts):
+    said = [each.phones[1] for text in texts for each in get_language("en").read_aloud(text) if each.word == "read"]
+    assert said == [vowel] * len(texts)

@@ -98,16 +98,63 @@ def test_prosody_holds_inside_its_element(voice):
     ("text", "cause"),
     [
         ("<speak>One & two</speak>", "line 1: not well-formed"),
-        ('<speak>\n<break time="an hour"/>', "line 2: cannot read time="),
-        ('<speak><break time="11s"/></speak>', "from 0 to 10 s"),
-        ('<speak><phoneme ph="QQ">a</phoneme></speak>', "not in the phones of en"),
-        ("<speak><sub>a</sub></speak>", "alias is missing"),
+        ("<speak>\n<break></speak>", "line 2: mismatched tag"),
         ('<!DOCTYPE speak [<!ENTITY a SYSTEM "secret.txt">]><speak>&a;</speak>', "entities may not be declared"),
     ],
 )
 def test_faulty_ssml(voice, text, cause):
     with pytest.raises(SyllavoxError, match=cause):
         voice.speak(text)
+
+
+@pytest.mark.parametrize(
+    ("markup", "warning"),
+    [
+        ('<break time="an hour"/>two', "cannot read time='an hour'"),
+        ('<break time="11s"/>two', "from 0 to 10 s"),
+        ('<phoneme ph="T QQ">two</phoneme>', "not in the phones of en"),
+        ("<sub>two</sub>", "alias is missing"),
+        ('<emphasis level="huge">two</emphasis>', "cannot read level='huge'"),
+        ('<prosody volume="60">two</prosody>', "read as 60%"),
+        ('<prosody rate="brisk">two</prosody>', "cannot read rate='brisk'"),
+        ('<prosody duration="2s">two</prosody>', "duration of <prosody> has no effect"),
+        ('<prosody contour="(0%,+20Hz)">two</prosody>', "contour of <prosody> has no effect"),
+        ('<voice age="6">two</voice>', "age of <voice> has no effect"),
+        ('<amazon:effect name="whispered">two</amazon:effect>', "<amazon:effect> has no effect"),
+    ],
+)
+def test_ssml_that_cannot_be_obeyed_gets_a_warning_and_is_spoken(voice, caplog, markup, warning):
+    assert [word.text for word in voice.speak(f"<speak>One {markup} three</speak>").words] == ["one", "two", "three"]
+    assert len(caplog.messages) == 1 and warning in caplog.messages[0]
+
+
+def test_a_namespace_s_prefix_changes_nothing(voice, caplog):
+    text = '<{0}speak xmlns{1}="http://www.w3.org/2001/10/synthesis" version="1.1">Go\n\n<{0}break/>on</{0}speak>'
+    plain, prefixed = (list(voice.labels(text.format(*each).split("\n\n"))) for each in (("", ""), ("x:", ":x")))
+    assert plain == prefixed == list(voice.labels("Go <break/>on")) and not caplog.messages
+
+
+@pytest.mark.parametrize(
+    ("text", "warning"),
+    [
+        ("El tren sale mañana por la mañana. No quiero llegar tarde.", "seems to be Spanish"),
+        ("She looked up. Ich habe meinen Schlüssel verloren. Then she left.", "'Ich habe meinen Schlüssel verloren"),
+        ("We had lasagna with José in Los Angeles. R O Z E. See www.example.de/hilfe. Ludwig Van Beethoven", None),
+    ],
+)
+def test_another_language_gets_one_warning(voice, caplog, text, warning):
+    assert list(voice.labels(text))
+    assert [warning in each for each in caplog.messages] == [True] * bool(warning)
+
+
+def test_too_long_a_text_is_refused_before_any_is_spoken(voice, cli, tmp_path):
+    (tmp_path / "long.txt").write_text(("word " * 200 + "\n\n") * 10_000)
+    for option in ("--file", "--lines"):
+        run = cli("speak", option, tmp_path / "long.txt", "-o", tmp_path / "out")
+        assert run.code == 1 and "long.txt: has over 10,000,000 characters" in run.errors[0]
+    assert not (tmp_path / "out").exists()
+    with pytest.raises(SyllavoxError, match="use stream"):
+        voice.speak("word " * 200_001)
 
 
 def ending(voice, text):
