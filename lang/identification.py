@@ -24,7 +24,7 @@ def foreign_language(sentence: str, code: str) -> str | None:
     is_names = all(word[0].isupper() for word in words) and all(map(str.isascii, words)) and not sentence.isupper()
     if len(words) < _LEAST_WORDS or (is_names and len(words) > _LEAST_WORDS):
         return None
-    ranks = _identifier().rank(" ".join(words).lower())
+    ranks = identifier().rank(" ".join(words).lower())
     own = max((score for each, score in ranks if each == _OWN_CODES.get(code, code)), default=np.inf)
     (best, score), (_, second) = ranks[:2]
     if score - own < _LEAD or best in ("zxx", *_KINDRED.get(code, ())):
@@ -33,15 +33,18 @@ def foreign_language(sentence: str, code: str) -> str | None:
 
 
 @cache
-def _identifier() -> Any:
+def identifier(languages: tuple[str, ...] = ()) -> Any:
+    """Of these languages, or of all that it knows."""
     from py3langid import langid
 
     def unpacked() -> dict[str, np.ndarray]:
         """Its own file takes a second and 100 MB to open."""
         whole = langid.LanguageIdentifier.from_model_file(langid.MODEL_FILE)
+        if languages:
+            whole.set_languages(languages)
         names = ("nb_ptc", "nb_pc", "nb_classes", "tk_nextmove", "tk_output", "tk_row")
         return {name: np.asarray(getattr(whole, name)) for name in names}
 
-    held = cached_arrays(f"languages-{version('py3langid')}", unpacked)
+    held = cached_arrays(f"langid-{version('py3langid')}-{''.join(languages)}", unpacked)
     tables = held["nb_classes"].tolist(), held["tk_nextmove"].data, held["tk_output"].data
     return langid.LanguageIdentifier(held["nb_ptc"], held["nb_pc"], *tables, tk_row=held["tk_row"].tolist())

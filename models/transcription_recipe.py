@@ -41,6 +41,7 @@ from .transcription_samples import (
 )
 
 _STEPS = {"base": 1, "small": 2, "turbo": 5}  # a slower checkpoint hears only every so many recordings
+_VOICE_SIGNS = 4  # the first of a passage's evidence of speech, which need no draft
 _MOST_GAIN = 3  # errors, that one dispute may count for
 _OWN_SHARE = 0.3  # the scale of a language's own weights beside those of all, which the ridge then keeps small
 _SPEECH_COUNT = 3  # losing speech is worse than letting a word through
@@ -86,9 +87,9 @@ def fit_choices(heard: Sequence[tuple[Sample, list[Passage]]]) -> dict[str, Weig
     }
 
 
-def fit_speech(heard: Sequence[tuple[Sample, list[Passage]]]) -> Weights:
+def fit_speech(heard: Sequence[tuple[Sample, list[Passage]]], signs: slice = slice(None)) -> Weights:
     cases = [
-        (each.evidence["speech"], sample.text != "")
+        (each.evidence["speech"][signs], sample.text != "")
         for sample, passages in heard
         for each in passages
         if "speech" in each.evidence
@@ -129,7 +130,10 @@ def fit(size: str, corpora: Path, dev_sets: Path, jobs: int) -> dict[str, Any]:
         return {size: kinds}
     return {
         size: kinds,
-        "whisper": {"speech": fit_speech(others), "drafted_speech": fit_speech(of_kind(heard, *DRAFTED))},
+        "whisper": {
+            "speech": fit_speech(heard, slice(_VOICE_SIGNS)),
+            "drafted_speech": fit_speech(of_kind(heard, *DRAFTED)),
+        },
     }
 
 

@@ -16,6 +16,7 @@ class Settings(NamedTuple):
     phrase_pause: float = 0.2  # the language may change in such a pause
     longest_phrase: float = 4.0  # of speech, whose language is judged as one
     least_speech: float = 0.06  # with less, no writer is asked
+    written_speech: float = 0.75  # the least chance of speech for Parakeet's words; below it they are seldom right
 
     # The language identifier knows English, Korean and Mandarin by their cosines. Below this, it is another language.
     known_cosine: float = 0.5

@@ -19,7 +19,10 @@ _ACCENTED = {
     "exposé": "EH2 K S P OW0 Z EY1", "rosé": "R OW0 Z EY1", "pâté": "P AA0 T EY1", "saké": "S AA1 K EY2",
     "maté": "M AA1 T EY2", "lamé": "L AA0 M EY1", "nestlé": "N EH1 S L IY2", "jesús": "HH EY2 S UW1 S",
 }  # fmt: skip
-_BEFORE_COMMANDS = ("go", "come", "first", "next", "better", "best", "ok", "okay", "well", "alexa", "siri")
+_BEFORE_COMMANDS = (
+    "go", "come", "first", "next", "better", "best", "ok", "okay", "well", "alexa", "siri",
+    "simply", "kindly", "carefully", "slowly", "quickly", "finally",
+)  # fmt: skip
 # Everyday phrases that an encyclopaedia seldom has. A pattern is for the word before, a space, and the word after.
 _PHRASES = {
     "lead": [("\\S+ (poisoning|paint|pipes?|pencils?|ore|acid|oxide|exposure|levels)", "L EH1 D")],

@@ -138,7 +138,10 @@ def test_roman_numerals_after_abbreviations_and_in_lists(text, spoken):
         ("EH1", ["Louis XIV read the note.", "Maria read it.", "Nobody read my memo.", "The judge read the verdict."]),
         ("EH1", ["We read it in 1998.", "I read it two days ago.", "It was widely read.", "Has Tom read it?"]),
         ("IY1", ["Did she read it in 1998?", "Let the judge read the verdict.", "Tom and Maria read every night."]),
-        ("IY1", ["Maria, read this.", "Now read the label.", "I will read what you wrote yesterday."]),
+        (
+            "IY1",
+            ["Maria, read this.", "Now read the label.", "Simply read it.", "I will read what you wrote yesterday."],
+        ),
     ],
 )
 def test_grammar_settles_the_tense_of_read(vowel, texts):

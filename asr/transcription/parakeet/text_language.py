@@ -1,40 +1,21 @@
 """Naming the language of each sentence that Parakeet has written, since it does not say. py3langid reads the text."""
 
 from collections.abc import Mapping, Sequence
-from functools import cache
-from importlib.metadata import version
-from typing import Any
 
 import numpy as np
 
-from ....base.cache import cached_arrays
+from ....lang.identification import identifier
 from ....neural.parakeet.loading import LANGUAGES
 
 _TEMPERATURE = 3.0  # naive Bayes counts each letter in several n-grams, and so is too sure
 _CHANGE_COST = 5.0  # in log probability; a name or a greeting does not change the language
 
 
-@cache
-def _identifier() -> Any:
-    from py3langid import langid
-
-    def unpacked() -> dict[str, np.ndarray]:
-        """Its own file takes a second and 100 MB to open."""
-        whole = langid.LanguageIdentifier.from_model_file(langid.MODEL_FILE)
-        whole.set_languages(LANGUAGES)
-        names = ("nb_ptc", "nb_pc", "nb_classes", "tk_nextmove", "tk_output", "tk_row")
-        return {name: np.asarray(getattr(whole, name)) for name in names}
-
-    held = cached_arrays(f"langid-{version('py3langid')}", unpacked)
-    tables = held["nb_classes"].tolist(), held["tk_nextmove"].data, held["tk_output"].data
-    return langid.LanguageIdentifier(held["nb_ptc"], held["nb_pc"], *tables, tk_row=held["tk_row"].tolist())
-
-
 def sentence_languages(sentences: Sequence[str], priors: Mapping[str, float]) -> tuple[list[str], float]:
     """By Viterbi, among the languages of `priors`. Also gives the chance of the surest sentence's language."""
     if len(codes := list(priors)) == 1:
         return codes * len(sentences), 1.0
-    ranks = (dict(_identifier().rank(sentence)) for sentence in sentences)
+    ranks = (dict(identifier(LANGUAGES).rank(sentence)) for sentence in sentences)
     scores = np.array([[own[code] for code in codes] for own in ranks]) / _TEMPERATURE
     scores -= scores.max(axis=1, keepdims=True)
     totals, paths = np.array(list(priors.values()), float), [list[int]() for _ in codes]

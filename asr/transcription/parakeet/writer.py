@@ -53,11 +53,10 @@ class ParakeetWriter:
         if likely and reading.chance < _SURE_SCRIPT and not scripts_of(reading.languages) <= scripts_of([likely]):
             reading, others = self._read(heard, request, priors, [likely], likely)  # a word or two show no script
         evidence = segment_evidence(heard, reading.words, reading.sentence.emissions)
-        is_speech, is_lost = (
-            chance(stored_weights("parakeet", own), evidence[own]) > 0.5 for own in ("speech", "lost")
-        )
-        if not is_speech:
-            return Passage(evidence=evidence)
+        speech_chance = chance(stored_weights("parakeet", "speech"), evidence["speech"])
+        is_lost = chance(stored_weights("parakeet", "lost"), evidence["lost"]) > 0.5
+        if speech_chance < 0.5 or (reading.words and speech_chance < SETTINGS.written_speech):
+            return Passage(is_lost=bool(is_lost and speech_chance >= 0.5), evidence=evidence)
         if likely and (heard.is_english or len(priors) == 1) and _is_sparse(reading, heard):
             # Now and then the blank takes over for whole sentences, and a narrow search never finds the way back.
             reading, others = self._read(heard, request, priors, [likely], likely, insists=True)
