@@ -20,6 +20,7 @@ from .simd import FLOATS, INTEGERS, LANES, in_every_lane, lanes, multiply_add
 TILE_ROWS, TILE_PANELS = 8, 2  # are multiplied at once
 BLOCK = 64  # inputs that share a step size
 BLOCK_WORDS = BLOCK // 4
+COARSE_BLOCKS = 4  # share one step size in a coarsely rounded row
 PANEL_HEADER = 2  # vectors before a panel's weights: the outputs' scales, and their biases
 
 _BYTE, _SHORT, _WORD = (ir.IntType(bits) for bits in (8, 16, 32))
@@ -75,9 +76,10 @@ def _add_products(builder: Any, features: set[str], sums: Any, weights: Any, inp
 
 
 class _Tile:
-    """Emits the code of `multiply_tile`."""
+    """Emits the code of `multiply_tile`, for rows in which each `span` blocks have the same step size."""
 
-    def __init__(self, context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+    def __init__(self, span: int, context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        self._span = span
         self._builder, self._features = builder, _features(*context.codegen().magic_tuple()[1:])
         self._rows, self._panels, self._outputs = (
             context.make_array(kind)(context, builder, value)
@@ -101,17 +103,16 @@ class _Tile:
         unrolled = BLOCK_WORDS if "+avx512vnni" in self._features else 1
         zero_point = builder.add(self._steps, self._blocks)
         totals = {cell: cgutils.alloca_once_value(builder, self._input(cell[0], zero_point, FLOATS)) for cell in cells}
-        with cgutils.for_range(builder, self._blocks) as block:
+        with cgutils.for_range(builder, builder.udiv(self._blocks, _INDEX(self._span))) as span:
+            block = builder.mul(span.index, _INDEX(self._span))
             sums = {cell: cgutils.alloca_once_value(builder, INTEGERS(None)) for cell in cells}
-            self._prefetch(panels, block.index)
-            with cgutils.for_range(builder, _INDEX(BLOCK_WORDS // unrolled)) as inner:
-                first = builder.add(
-                    builder.mul(block.index, _INDEX(BLOCK_WORDS)), builder.mul(inner.index, _INDEX(unrolled))
-                )
+            self._prefetch(panels, block)
+            with cgutils.for_range(builder, _INDEX(self._span * BLOCK_WORDS // unrolled)) as inner:
+                first = builder.add(builder.mul(block, _INDEX(BLOCK_WORDS)), builder.mul(inner.index, _INDEX(unrolled)))
                 for offset in range(unrolled):
                     self._add_word(sums, panels, builder.add(first, _INDEX(offset)))
             for cell, total in totals.items():
-                step = self._input(cell[0], builder.add(self._steps, block.index), FLOATS)
+                step = self._input(cell[0], builder.add(self._steps, block), FLOATS)
                 whole = builder.sitofp(builder.load(sums[cell]), FLOATS)
                 builder.store(multiply_add(builder, whole, step, builder.load(total)), total)
         header = {panel: [self._header(panel, at) for at in range(PANEL_HEADER)] for panel in panels}
@@ -157,7 +158,7 @@ class _Tile:
     def _prefetch(self, panels: range, block: Any) -> None:
         builder = self._builder
         first = builder.add(self._first_ahead, builder.mul(block, self._ahead))
-        with cgutils.for_range(builder, self._ahead) as line:
+        with cgutils.for_range(builder, builder.mul(self._ahead, _INDEX(self._span))) as line:
             for panel in panels:
                 self._ask_for(self._vector(panel + TILE_PANELS, builder.add(first, line.index)))
 
@@ -166,21 +167,26 @@ class _Tile:
         _call(self._builder, "llvm.prefetch.p0", ir.VoidType(), address, _WORD(0), _WORD(2), _WORD(1))
 
 
-@intrinsic
-def multiply_tile(
-    _: Any, rows: Any, panels: Any, outputs: Any, first_vector: Any, adds: Any, first_ahead: Any, ahead: Any
-) -> Any:
+def _tile_product(span: int) -> Any:
     """The first `TILE_ROWS` rows times the first `TILE_PANELS` panels, stored in or added to `outputs`.
 
     neural/engine/matrices.py describes rows and panels. Meanwhile it prefetches the next panels, from their vector
     `first_ahead` on, and `ahead` vectors with each block.
     """
 
-    def emit(context: Any, *rest: Any) -> Any:
-        _Tile(context, *rest).emit()
-        return context.get_dummy_value()
+    def typed(
+        _: Any, rows: Any, panels: Any, outputs: Any, first_vector: Any, adds: Any, first_ahead: Any, ahead: Any
+    ) -> Any:
+        def emit(context: Any, *rest: Any) -> Any:
+            _Tile(span, context, *rest).emit()
+            return context.get_dummy_value()
 
-    return types.none(rows, panels, outputs, types.intp, types.boolean, types.intp, types.intp), emit
+        return types.none(rows, panels, outputs, types.intp, types.boolean, types.intp, types.intp), emit
+
+    return intrinsic(typed)
+
+
+multiply_tile, multiply_coarse_tile = _tile_product(1), _tile_product(COARSE_BLOCKS)
 
 
 def _nearest(builder: Any, values: Any) -> Any:

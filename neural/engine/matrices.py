@@ -6,6 +6,7 @@ biases, and then their weights, four inputs to a word. It is read once from end 
 A rounded row holds its bytes, then a step size for each block of 64, then what cancels the weights' zero point.
 Outliers thus cost only their own block its precision, so a checkpoint needs no calibration. And a row's result does
 not depend on the rows beside it, so checking several tokens at once gives just what one at a time would.
+A coarsely rounded row has one step size for every four blocks, which suits layers with few outliers.
 """
 
 import numpy as np
@@ -14,14 +15,16 @@ from ...base import simd
 from ...base.integer_simd import (
     BLOCK,
     BLOCK_WORDS,
+    COARSE_BLOCKS,
     PANEL_HEADER,
     TILE_PANELS,
     TILE_ROWS,
+    multiply_coarse_tile,
     multiply_tile,
     store_bytes,
     word_of,
 )
-from ...base.kernels import as_float32, inner_kernel
+from ...base.kernels import as_float32, inline_kernel, inner_kernel
 from ...base.simd import LANES, empty_rows, load, magnitude, maximum, splat
 
 LARGEST_WEIGHT, ZERO_POINT = 63, 64
@@ -75,17 +78,16 @@ def packed_finely(weight: np.ndarray, bias: np.ndarray) -> np.ndarray:
     return np.stack([packed(weight - error, bias), packed(error, np.zeros(len(bias)))])
 
 
-@inner_kernel
-def round_row(values: np.ndarray, blocks: int, rounded: np.ndarray) -> float:
-    """Gives the sum of the rounded values."""
+@inline_kernel
+def _round(values: np.ndarray, blocks: int, span: int, rounded: np.ndarray) -> float:
     sums = splat(0)
-    for block in range(blocks):
+    for block in range(0, blocks, span):
         first, peaks = block * BLOCK_VECTORS, splat(TINY)
-        for vector in range(BLOCK_VECTORS):
+        for vector in range(span * BLOCK_VECTORS):
             peaks = maximum(peaks, magnitude(load(values, first + vector)))
         step = simd.largest(peaks) * as_float32(1 / _LARGEST_INPUT)
         inverse, own = splat(as_float32(1) / step), splat(0)
-        for vector in range(BLOCK_VECTORS):
+        for vector in range(span * BLOCK_VECTORS):
             own = own + store_bytes(rounded, first + vector, load(values, first + vector) * inverse)
         sums = sums + own * splat(step)
         rounded[blocks * BLOCK_WORDS + block] = word_of(step)
@@ -95,11 +97,36 @@ def round_row(values: np.ndarray, blocks: int, rounded: np.ndarray) -> float:
 
 
 @inner_kernel
+def round_row(values: np.ndarray, blocks: int, rounded: np.ndarray) -> float:
+    """Gives the sum of the rounded values."""
+    return _round(values, blocks, 1, rounded)
+
+
+@inner_kernel
+def round_row_coarsely(values: np.ndarray, blocks: int, rounded: np.ndarray) -> float:
+    """For `multiply_coarsely`, which is about a tenth faster. `blocks` is a multiple of `COARSE_BLOCKS`."""
+    return _round(values, blocks, COARSE_BLOCKS, rounded)
+
+
+@inline_kernel
+def _prefetched(matrix: np.ndarray, rows: int, row: int) -> tuple[int, int]:
+    """Each tile of rows prefetches its share of the next panels, so that memory is read at an even pace."""
+    ahead, blocks = -(-BLOCK_WORDS // max(rows // TILE_ROWS, 1)), matrix.shape[1] // BLOCK_WORDS
+    return min(row // TILE_ROWS * ahead, BLOCK_WORDS) * blocks, ahead
+
+
+@inner_kernel
 def multiply(rounded: np.ndarray, matrix: np.ndarray, outputs: np.ndarray, first_vector: int, adds: bool) -> None:
     """For as many rows as `outputs` has, which must be whole tiles. Their columns start at `first_vector`."""
-    # Each tile of rows prefetches its share of the next panels, so that memory is read at an even pace.
-    ahead, blocks = -(-BLOCK_WORDS // max(len(outputs) // TILE_ROWS, 1)), matrix.shape[1] // BLOCK_WORDS
     for panel in range(0, len(matrix), TILE_PANELS):
         for row in range(0, len(outputs), TILE_ROWS):
-            first = min(row // TILE_ROWS * ahead, BLOCK_WORDS) * blocks
+            first, ahead = _prefetched(matrix, len(outputs), row)
             multiply_tile(rounded[row:], matrix[panel:], outputs[row:], first_vector + panel, adds, first, ahead)
+
+
+@inner_kernel
+def multiply_coarsely(rounded: np.ndarray, matrix: np.ndarray, outputs: np.ndarray, adds: bool) -> None:
+    for panel in range(0, len(matrix), TILE_PANELS):
+        for row in range(0, len(outputs), TILE_ROWS):
+            first, ahead = _prefetched(matrix, len(outputs), row)
+            multiply_coarse_tile(rounded[row:], matrix[panel:], outputs[row:], panel, adds, first, ahead)

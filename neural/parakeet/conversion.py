@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...base.cache import NamedArrays
-from ...base.integer_simd import BLOCK
+from ...base.integer_simd import BLOCK, COARSE_BLOCKS
 from ...base.storage import require
 from ..engine.matrices import TILE_OUTPUTS, TINY, packed, packed_finely, rounding_error
 from ..network import Weights, count_of
@@ -13,6 +13,7 @@ MOST_FRAMES = 384  # in a segment: 30.7 seconds
 SUBSAMPLING = 8
 
 _SLICE_UNITS = 1_024
+_COARSE_INPUTS = COARSE_BLOCKS * BLOCK
 _BATCH_NORM_EPSILON = 1e-5
 _LONGEST_WAVE = 10_000.0
 
@@ -89,7 +90,7 @@ def _balanced(norm: np.ndarray, weight: np.ndarray) -> tuple[np.ndarray, np.ndar
 def _feed_forward(tensors: Weights, prefix: str, norm: np.ndarray) -> tuple[np.ndarray, ...]:
     """With the Conformer's half step folded in."""
     units, width = len(tensors[f"{prefix}.linear1.weight"]), norm.shape[1]
-    require(units and units % BLOCK == 0, f"width of {prefix}")
+    require(units and units % _COARSE_INPUTS == width % _COARSE_INPUTS == 0, f"width of {prefix}")
     count = units // _SLICE_UNITS if units % _SLICE_UNITS == 0 else 1
     up, up_bias = _linear(tensors, f"{prefix}.linear1", units, width)
     down, down_bias = _linear(tensors, f"{prefix}.linear2", width, units)

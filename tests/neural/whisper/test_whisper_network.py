@@ -28,7 +28,8 @@ SPECTROGRAM = log_mel(load_sound(ROOT / "examples" / "hello.wav", 16_000).sample
 PRODUCT = """
 import numpy as np
 from syllavox.base.kernels import kernel
-from syllavox.neural.engine.matrices import multiply, packed, round_row, row_words
+from syllavox.neural.engine.matrices import multiply, multiply_coarsely, packed, round_row, round_row_coarsely
+from syllavox.neural.engine.matrices import row_words
 
 @kernel
 def product(rows, matrix, rounded, outputs):
@@ -44,6 +45,19 @@ rows[0], rows[1], weight[0] = 127, -127, 63
 outputs = np.ones((16, 64), np.float32)
 product(rows.astype("f"), packed(weight, np.arange(64)), np.zeros((16, row_words(192)), np.int32), outputs)
 np.testing.assert_allclose(outputs, rows @ weight.T + np.arange(64) + 1, rtol=1e-6, atol=0.6)
+
+@kernel
+def coarse_product(rows, matrix, rounded, outputs):
+    for row in range(len(rows)):
+        round_row_coarsely(rows[row], 8, rounded[row])
+    multiply_coarsely(rounded, matrix, outputs, False)
+
+rows, weight = random.integers(-127, 128, (16, 512)), random.integers(-63, 64, (64, 512))
+rows[:, ::256], weight[:, 0] = -127, 63
+rows[0], weight[0] = 127, 63
+rows[:, 256:] *= 2
+coarse_product(rows.astype("f"), packed(weight, np.arange(64)), np.zeros((16, row_words(512)), np.int32), outputs)
+np.testing.assert_allclose(outputs, rows @ weight.T + np.arange(64), rtol=1e-6, atol=0.6)
 """
 
 
