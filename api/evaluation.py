@@ -2,14 +2,12 @@
 
 from pathlib import Path
 
-from ..asr.model.folder import model_files
 from ..asr.recognizer import Recognizer
 from ..asr.transcriber import Transcriber
 from ..audio.files import load_sound
 from ..base.errors import OptionError
 from ..base.progress import Progress
-from ..base.storage import check_new_file, write_text
-from ..corpora.utterance import files_of
+from ..base.storage import check_extension, check_new_file, write_text
 from ..eval import recognition, synthesis
 from ..eval.plots import plot_speech
 from ..eval.recognition import Evaluation
@@ -19,8 +17,10 @@ from ..synth.analysis import RATE
 from ..synth.voice import Voice
 from .arguments import AnyPath, working
 from .corpora import Corpus, name_of, read_corpus
+from .guard import guarded
 
 
+@guarded
 def evaluate(
     corpus: Corpus,
     model: AnyPath | Recognizer | Transcriber = "en",
@@ -66,8 +66,8 @@ def evaluate(
         raise OptionError("`by_speaker` is not for a transcriber")
     utterances = read_corpus(corpus)
     if report:
-        name = model.name if isinstance(model, Recognizer | Transcriber) else model
-        check_new_file(Path(report), force, [*files_of(utterances), *model_files(name)])
+        check_new_file(Path(report), force)
+        check_extension(Path(report), (".html", ".htm"))
     recognizer = model if isinstance(model, Recognizer | Transcriber) else Recognizer(model)
     with working(jobs, scheduler, progress) as workers:
         outcome = recognition.evaluate(recognizer, utterances, workers, by_speaker)
@@ -77,6 +77,7 @@ def evaluate(
     return outcome
 
 
+@guarded
 def evaluate_voice(
     corpus: Corpus,
     voice: AnyPath | Voice = "en",
@@ -116,7 +117,7 @@ def evaluate_voice(
     """
     speaker, utterances = voice if isinstance(voice, Voice) else Voice(voice), read_corpus(corpus)
     if plot:
-        check_new_file(Path(plot), force, [*files_of(utterances), None if isinstance(voice, Voice) else Path(voice)])
+        check_new_file(Path(plot), force)
         first = utterances[0]
         spoken = speaker.speak(first.text, sample_rate=RATE).samples
         plot_speech({"recorded": load_sound(first.sound, RATE).samples, "spoken": spoken}, Path(plot))

@@ -13,9 +13,10 @@ from ..base.errors import OptionError, SyllavoxError
 from ..base.progress import Progress, reporting_to
 from ..base.storage import check_folder_target, check_new_file, replacing_folder
 from ..synth.hts.writing import write_hts_voice
-from ..synth.voice_file import bundled_voices, find_voice, load_voice
+from ..synth.voice_file import bundled_voices, load_voice
 from .arguments import AnyPath, check_choice, optional_path
 from .corpora import Corpus, read_corpus
+from .guard import guarded
 from .results import ExportResult
 
 Target = Literal["htk", "htsvoice"]
@@ -46,6 +47,7 @@ def info(model: AnyPath, *, voice: bool = False) -> dict[str, Any]:
     return (load_voice(model) if voice or is_only_a_voice or Path(model).is_file() else Model.load(model)).describe()
 
 
+@guarded
 def export(
     model: AnyPath,
     to: Target,
@@ -86,7 +88,7 @@ def export(
             return _export_recogniser(model, Path(output), features, force)
     if features:
         raise OptionError("`features` is for `to` htk")
-    check_new_file(output := Path(output), force, [find_voice(model)])
+    check_new_file(output := Path(output), force)
     voice = load_voice(model)
     if voice.spectrum.kind != "mcep":
         raise SyllavoxError(f"{model}: an .htsvoice needs a mel-cepstrum; train with --spectrum mcep")
@@ -96,6 +98,7 @@ def export(
     return ExportResult(output)
 
 
+@guarded
 def import_model(
     path: AnyPath,
     output: AnyPath,

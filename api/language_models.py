@@ -5,7 +5,7 @@ from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
-from ..asr.model.folder import Model, bundled_models, check_model_target, model_files
+from ..asr.model.folder import Model, bundled_models, check_model_target
 from ..asr.model.pronouncer import Pronouncer
 from ..base.errors import OptionError
 from ..base.progress import Progress, reporting_to
@@ -22,11 +22,13 @@ from ..lm.subwords import SubwordTokenizer, cut_stream
 from ..lm.text import Layout, SentenceReader, read_sentences, text_files
 from ..lm.tokens import MAX_TOKENS, TokenStream, tokenize_files
 from .arguments import AnyPath, check_choice, check_range
+from .guard import guarded
 from .results import LanguageModelResult
 
 Texts = AnyPath | Iterable[AnyPath]
 
 
+@guarded
 def build_lm(
     texts: Texts,
     lang: str,
@@ -79,7 +81,8 @@ def build_lm(
     language = get_language(lang)
     if subwords and not language.subword_units:
         raise OptionError(f"`subwords`: {lang} has no subword units")
-    check_new_file(output := Path(output), force, files := text_files(_paths(texts)))
+    files = text_files(_paths(texts))
+    check_new_file(output := Path(output), force)
     # The LM of `other` usually serves a lexicon of whole words.
     size = language.subword_units * (language.code != "other") if subwords is None else subwords
     with workspace_for(output) as workspace, reporting_to(progress):
@@ -94,6 +97,7 @@ def build_lm(
     return LanguageModelResult(output, model.sizes, len(model.vocabulary) - len(MARKERS))
 
 
+@guarded
 def mix_lm(
     texts: Texts,
     output: AnyPath,
@@ -141,7 +145,7 @@ def mix_lm(
     paths, output = _paths(texts), Path(output)
     source = model or (lang or "en").lower()
     if output.suffix:
-        check_new_file(output, force, [*text_files(paths), *model_files(source)])
+        check_new_file(output, force)
     else:
         check_model_target(output, force, source)
     base = Model.load(source)

@@ -1,6 +1,5 @@
 """Drawing an alignment."""
 
-from os import PathLike
 from pathlib import Path
 
 from ..asr.alignments import Alignment
@@ -8,8 +7,10 @@ from ..audio.files import Audio
 from ..base.storage import check_new_file
 from ..eval import plots
 from .arguments import AnyPath
+from .guard import guarded
 
 
+@guarded
 def plot_alignment(audio: Audio, alignment: Alignment, output: AnyPath, *, force: bool = False) -> None:
     """Draw the first half minute's spectrogram above its tiers, as `syllavox align --plot` does.
 
@@ -30,5 +31,5 @@ def plot_alignment(audio: Audio, alignment: Alignment, output: AnyPath, *, force
     >>> alignment = syllavox.Recognizer().align("talk.wav", "Hello there, my friend! How are you this morning?")
     >>> syllavox.plot_alignment("talk.wav", alignment, "talk.png")
     """
-    check_new_file(Path(output), force, [Path(audio)] if isinstance(audio, str | PathLike) else [])
+    check_new_file(Path(output), force)
     plots.plot_alignment(audio, alignment, Path(output))

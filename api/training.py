@@ -24,11 +24,13 @@ from ..neural.bottleneck import BottleneckNetwork
 from ..neural.front_end import BottleneckFrontEnd
 from .arguments import AnyPath, check_choice, check_range, optional_path, working
 from .corpora import Corpus, read_corpus
+from .guard import guarded
 from .results import TrainingResult
 
 log = logging.getLogger(__name__)
 
 
+@guarded
 def train(
     corpus: Corpus,
     lang: str,

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
+from ..audio.channels import Channels
 from ..audio.files import Audio
 from ..base.errors import SyllavoxError
 from ..lang.spacing import join_words, split_by_character
@@ -87,7 +88,7 @@ class KeywordSpotter:
 
     def spot(self, audio: Audio, *, jobs: int = 1) -> list[Keyword]:
         """The phrases in a file or in `(samples, rate)`, in order of time. `jobs` threads share a long recording."""
-        return list(self._among(self._recognizer.decode(audio, jobs=jobs).words))
+        return [found for found, _ in spotted(self, audio, jobs, "auto")]
 
     def stream(self, rate: int = 16_000, *, pause: float = DEFAULT_PAUSE) -> "KeywordStream":
         """Start listening to live sound at `rate` Hz. `pause` is as for `Recognizer.stream`."""
@@ -105,6 +106,13 @@ class KeywordSpotter:
                     confidence = round(float(np.mean([word.confidence for word in run])), 3)
                     if confidence >= self._threshold:
                         yield Keyword(join_words(phrase), run[0].start, run[-1].end, confidence)
+
+
+def spotted(spotter: KeywordSpotter, audio: Audio, jobs: int, channels: Channels) -> list[tuple[Keyword, int | None]]:
+    """Each with its channel, if `channels` asks for that. No phrase is pieced together from two of them."""
+    by_channel = spotter._recognizer.decode(audio, jobs=jobs, channels=channels)._by_channel
+    found = [(each, channel) for channel, words in by_channel.items() for each in spotter._among(words)]
+    return sorted(((each, own if channels == "each" else None) for each, own in found), key=lambda each: each[0].start)
 
 
 def _by_character(word: Word) -> list[Word]:

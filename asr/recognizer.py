@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 
+from ..audio.channels import Channels
 from ..audio.files import Audio, Converter, open_source
 from ..audio.source import Source
 from ..base.errors import SyllavoxError
@@ -32,6 +33,7 @@ from .pipeline import Passes, Task
 from .punctuation.punctuator import Punctuator, punctuator_for
 from .results import Result
 from .search.added_words import Words, read_words
+from .search.checkpoints import Start
 from .search.decoder import Decoder
 from .search.decoder_setup import grammar_search, ngram_search
 from .search.endpointing import DEFAULT_PAUSE
@@ -66,12 +68,12 @@ class _TwoPasses:
         return self.recognizer._decoder.scorer.sample_rate
 
     def outcomes(
-        self, source: Source, blocks: Iterator[np.ndarray], nbest: int, jobs: int, hears_speakers: bool
+        self, source: Source, blocks: Iterator[np.ndarray], nbest: int, jobs: int, hears_speakers: bool, start: Start
     ) -> Iterator[Outcome]:
         decoder, outcomes = self.recognizer._speaker_decoder if hears_speakers else self.recognizer._decoder, []
         check = LanguageCheck(decoder.language, self.sample_rate)
-        segments = decoder.segments(check.listening(blocks), jobs)
-        for outcome in map_in_order(lambda segment: decoder.decode(segment, nbest), segments, jobs):
+        segments = decoder.segments(check.listening(blocks), jobs, start.seconds)
+        for outcome in start.spliced(map_in_order(lambda segment: decoder.decode(segment, nbest), segments, jobs)):
             outcomes.append(outcome)
             yield outcome
         if not warns_of_language(check, source.name, outcomes):
@@ -199,8 +201,9 @@ class Recognizer:
         speakers: bool = False,
         speaker_count: int | None = None,
         speaker_samples: str | PathLike[str] | None = None,
+        channels: Channels = "auto",
     ) -> Result:
-        """Recognise sound of any length.
+        """Recognise sound of up to 100 hours.
 
         Parameters
         ----------
@@ -218,13 +221,15 @@ class Recognizer:
             How many people speak, up to 32. By default that is found.
         speaker_samples : path, optional
             A folder of short recordings, each named for its speaker. Voices that match get those names.
+        channels : {"auto", "each", "mix"}
+            By default they are read apart if they hold different talkers. "each" always does so, and labels the words.
 
         Returns
         -------
         Result
         """
         diarizer = Diarizer.if_wanted(speakers, speaker_count, speaker_samples)
-        task = Task(nbest, jobs, diarizer, self._punctuator if punctuate else None)
+        task = Task(nbest, jobs, diarizer, self._punctuator if punctuate else None, channels)
         return pipeline.run(_TwoPasses(self), audio, task).result
 
     @property

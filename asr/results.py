@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from itertools import accumulate, groupby, pairwise
 
 from ..base.errors import SyllavoxError
@@ -28,7 +28,7 @@ class Result:
     text : str
         The best sentence, in lower case and without punctuation unless `punctuate` was given. Chinese has no spaces.
     words : tuple of Word
-        Its words, with times and confidences.
+        Its words, with times and confidences. Of people who talk at once on two channels, each sentence stays whole.
     segments : tuple of Segment
         The same words, in the stretches that were recognised together. Each has one language and one speaker.
     language : str or None
@@ -49,6 +49,7 @@ class Result:
     nbest: tuple[Hypothesis, ...]
     language: str | None = None
     segments: tuple[Segment, ...] = ()
+    labelled_channels: int = 0  # how many there are, if each was asked for
 
     def __post_init__(self) -> None:
         if not self.segments:
@@ -72,21 +73,26 @@ class Result:
 
     @property
     def turns(self) -> tuple[Span, ...]:
-        return tuple(
-            turns_of(Span(word.speaker, word.start, word.end) for word in self.words if isinstance(word, SpeakerWord))
+        spoken = (
+            [Span(word.speaker, word.start, word.end) for word in own if isinstance(word, SpeakerWord)]
+            for own in self._by_channel.values()
         )
+        return tuple(sorted((turn for own in spoken for turn in turns_of(own)), key=lambda turn: turn.start))
 
     def __str__(self) -> str:
         return self.text
 
     def format(self, kind: str = "text", audio: str = "audio", *, nbest: bool = False) -> str:
         """As `text`, `jsonl`, `trn`, `ctm`, `srt`, `vtt`, `textgrid` or `rttm`. `audio` names the recording."""
-        spans = self._spans
         match kind:
             case "text" if nbest:
                 return "".join(f"{rank}\t{each.score:.2f}\t{each.text}\n" for rank, each in enumerate(self.nbest, 1))
+            case "text" if self.labelled_channels:
+                turns = self._with_channels(self._grouped(lambda spans: [spans]))
+                lines = (f"channel {own}: {join_words(word.word for word in words)}" for own, words in turns)
+                return "\n".join(lines) + "\n"
             case "text" if self.turns:
-                return self._labelled(self._grouped(lambda spans: [spans]), "\n")
+                return self._labelled((list(turn) for _, turn in groupby(self.words, speaker_of)), "\n")
             case "text":
                 return f"{self.text}\n"
             case "jsonl":
@@ -97,16 +103,14 @@ class Result:
             case "trn":
                 return f"{self.text} ({recording_name(audio)})\n".lstrip()
             case "ctm":
-                return formats.ctm(recording_name(audio), spans, [word.confidence for word in self.words])
-            case "srt" | "vtt":
-                cues = subtitles.cues_of(map(_spans_of, phrases := self.phrases), self.duration)
-                return subtitles.written(kind, cues, [speaker_of(phrase[0]) for phrase in phrases])
-            case "textgrid":
-                tiers = (
-                    Tier(speaker or "words", _spans_of(word for word in self.words if speaker_of(word) == speaker))
-                    for speaker in dict.fromkeys(map(speaker_of, self.words)) or {None: None}
+                return "".join(
+                    formats.ctm(recording_name(audio), _spans_of(own), [word.confidence for word in own], channel or 1)
+                    for channel, own in self._by_channel.items()
                 )
-                return formats.textgrid([*tiers], self.duration)
+            case "srt" | "vtt":
+                return self._subtitles(kind)
+            case "textgrid":
+                return formats.textgrid(self._tiers, self.duration)
             case "rttm" if self.turns or not self.words:
                 return rttm(recording_name(audio), self.turns)
             case "rttm":
@@ -114,12 +118,47 @@ class Result:
         raise SyllavoxError(f"unknown format {kind!r}; choose text, jsonl, trn, ctm, srt, vtt, textgrid or rttm")
 
     @property
-    def _spans(self) -> list[Span]:
-        return _spans_of(self.words)
+    def _channels(self) -> list[int | None]:
+        """Of each word."""
+        if not (self.segments and self.segments[0].channel):
+            return [None] * len(self.words)
+        return [segment.channel for segment in self.segments for _ in segment.words]
+
+    @property
+    def _by_channel(self) -> dict[int | None, list[Word]]:
+        found: dict[int | None, list[Word]] = {number + 1: [] for number in range(self.labelled_channels)}
+        for channel, word in zip(self._channels, self.words, strict=True):
+            found.setdefault(channel, []).append(word)
+        return dict(sorted(found.items(), key=lambda each: each[0] or 0))
+
+    @property
+    def _tiers(self) -> list[Tier]:
+        """One for each speaker and channel, since a tier's words cannot overlap."""
+        tiers: dict[str, list[Word]] = {}
+        for channel, words in self._by_channel.items():
+            for speaker in dict.fromkeys(map(speaker_of, words)) or {None: None}:
+                name = speaker or (f"channel {channel}" if channel else "words")
+                name += f", channel {channel}" * (name in tiers)
+                tiers[name] = [word for word in words if speaker_of(word) == speaker]
+        return [Tier(name, _spans_of(words)) for name, words in tiers.items()] or [Tier("words", [])]
+
+    def _subtitles(self, kind: str) -> str:
+        shown = sorted(self._with_channels(self.phrases), key=lambda each: each[1][0].start)
+        cues = subtitles.cues_of((_spans_of(phrase) for _, phrase in shown), self.duration)
+        if self.labelled_channels:
+            cues = [replace(cue, text=f"[channel {own}] {cue.text}") for cue, (own, _) in zip(cues, shown, strict=True)]
+        return subtitles.written(kind, cues, [speaker_of(phrase[0]) for _, phrase in shown])
+
+    def _with_channels(self, groups: Iterable[tuple[Word, ...]]) -> Iterator[tuple[int | None, tuple[Word, ...]]]:
+        channels, place = self._channels, 0
+        for group in groups:
+            yield channels[place], group
+            place += len(group)
 
     def _grouped(self, groups_of: Callable[[list[Span]], Iterable[Sequence[Span]]]) -> Iterator[tuple[Word, ...]]:
-        """No group spans two speakers."""
-        for turn in (tuple(run) for _, run in groupby(self.words, speaker_of)):
+        """No group spans two speakers or channels."""
+        runs = groupby(zip(self._channels, self.words, strict=True), lambda each: (each[0], speaker_of(each[1])))
+        for turn in (tuple(word for _, word in run) for _, run in runs):
             yield from (
                 turn[first:end] for first, end in pairwise([0, *accumulate(map(len, groups_of(_spans_of(turn))))])
             )
@@ -134,7 +173,11 @@ class Result:
         return separator.join(texts) + "\n"
 
     def _record(self, audio: str) -> dict[str, object]:
-        record = {"audio": audio, "duration": self.duration, "text": self.text, "words": [*map(asdict, self.words)]}
+        pairs = zip(self.words, self._channels, strict=True)
+        words = [asdict(word) | ({"channel": channel} if channel else {}) for word, channel in pairs]
+        if self.labelled_channels:
+            words.sort(key=lambda word: word["start"])
+        record = {"audio": audio, "duration": self.duration, "text": self.text, "words": words}
         record["segments"] = [segment.as_dict() for segment in self.segments]
         return record | ({"intents": [*map(asdict, self.intents)]} if self.intents else {})
 
@@ -155,7 +198,7 @@ class Transcription(Result):
 
     def format(self, kind: str = "text", audio: str = "audio", *, nbest: bool = False) -> str:
         """As for `Result`, with paragraphs in `text` and the language in `jsonl`."""
-        if kind == "text" and not nbest:
+        if kind == "text" and not (nbest or self.labelled_channels):
             return self._labelled(self._grouped(paragraphs), "\n\n")
         return super().format(kind, audio, nbest=nbest)
 

@@ -24,10 +24,13 @@ class Segment:
         Its code.
     speaker : str or None
         If speakers were asked for.
+    channel : int or None
+        Counted from 1, if the recording's channels were read apart.
     """
 
     words: tuple[Word, ...]
     language: str | None
+    channel: int | None = None
 
     @property
     def start(self) -> float:
@@ -47,7 +50,8 @@ class Segment:
 
     def as_dict(self) -> dict[str, object]:
         record = {"start": self.start, "end": self.end, "text": self.text, "language": self.language}
-        return record | ({"speaker": self.speaker} if self.speaker else {}) | {"words": [*map(asdict, self.words)]}
+        labels = {name: value for name, value in (("speaker", self.speaker), ("channel", self.channel)) if value}
+        return record | labels | {"words": [*map(asdict, self.words)]}
 
 
 def segments_of(words: Iterable[Word], starts: Sequence[tuple[float, str | None]]) -> tuple[Segment, ...]:

@@ -5,6 +5,7 @@ from os import PathLike
 from pathlib import Path
 from typing import cast
 
+from ..audio.channels import Channels
 from ..audio.files import Audio
 from ..base.errors import OptionError, SyllavoxError
 from ..lang.codes import LanguageTag, read_tag
@@ -107,8 +108,9 @@ class Transcriber:
         speakers: bool = False,
         speaker_count: int | None = None,
         speaker_samples: str | PathLike[str] | None = None,
+        channels: Channels = "auto",
     ) -> Transcription:
-        """Transcribe sound of any length.
+        """Transcribe sound of up to 100 hours.
 
         Parameters
         ----------
@@ -122,6 +124,8 @@ class Transcriber:
             Threads that share a long recording.
         speakers, speaker_count, speaker_samples : optional
             Label each word with its `speaker`, as in `Recognizer.decode`.
+        channels : {"auto", "each", "mix"}
+            As for `Recognizer.decode`.
 
         Returns
         -------
@@ -129,7 +133,7 @@ class Transcriber:
         """
         if nbest > 1:
             self._require_parakeet("nbest")
-        task = Task(nbest, jobs, Diarizer.if_wanted(speakers, speaker_count, speaker_samples))
+        task = Task(nbest, jobs, Diarizer.if_wanted(speakers, speaker_count, speaker_samples), channels=channels)
         return cast(Transcription, pipeline.run(self._stage(language, words), audio, task, Transcription).result)
 
     def transcribe_in_parts(

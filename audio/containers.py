@@ -11,7 +11,7 @@ import av
 import numpy as np
 
 from ..base.errors import SyllavoxError
-from .damage import report_losses
+from .damage import is_reported, report_losses
 from .framing import adts_holes, declared_frames, first_frame
 from .source import BLOCK_FRAMES, Source
 
@@ -60,7 +60,7 @@ def _chosen(path: Path, tracks: Any, number: int | None) -> Any:
         raise SyllavoxError(f"{path}: has no sound track")
     if number is None:
         number = next((at for at, each in enumerate(tracks) if each.disposition & av.stream.Disposition.default), 0)
-        if len(tracks) > 1:
+        if len(tracks) > 1 and is_reported():
             names = (f"{at + 1}" + f" ({each.language})" * bool(each.language) for at, each in enumerate(tracks))
             log.info(f"{path}: reading track {number + 1} of the sound tracks {', '.join(names)}; --track chooses")
     if number >= len(tracks):

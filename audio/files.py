@@ -1,10 +1,12 @@
 """Reading sound at the rate and channel count that a model wants."""
 
 import math
+import os
 import sys
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass
+from itertools import starmap
 from os import PathLike
 from pathlib import Path
 
@@ -70,12 +72,16 @@ class Sound:
     duration: float  # seconds of the original
 
 
+def check_rate(name: str, rate: float) -> None:
+    if not MIN_RATE <= rate <= MAX_RATE:
+        raise SyllavoxError(f"{name}: a sample rate of {rate} Hz is outside {MIN_RATE} to {MAX_RATE}")
+
+
 class Converter:
     """From blocks at a source's rate to one channel at `rate`."""
 
     def __init__(self, name: str, source_rate: float, rate: int) -> None:
-        if not MIN_RATE <= source_rate <= MAX_RATE:
-            raise SyllavoxError(f"{name}: a sample rate of {source_rate} Hz is outside {MIN_RATE} to {MAX_RATE}")
+        check_rate(name, source_rate)
         self._name, self._source_rate, self._frames = name, source_rate, 0
         self._mixer = Mixer()
         self._resampler = soxr.ResampleStream(source_rate, rate, 1) if source_rate != rate else None
@@ -161,9 +167,14 @@ def sound_files(folder: Path) -> list[Path]:
     return [path for path in visible_files(folder) if path.suffix.lower() in EXTENSIONS]
 
 
-def visible_files(folder: Path) -> list[Path]:
-    found = (path for path in folder.rglob("*") if path.is_file())
-    return sorted(path for path in found if not any(part.startswith(".") for part in path.relative_to(folder).parts))
+def visible_files(folder: Path, most: float = math.inf) -> list[Path]:
+    found = list[tuple[str, str]]()
+    for parent, folders, names in os.walk(folder):
+        folders[:] = [name for name in folders if not name.startswith(".")]
+        found += ((parent, name) for name in names if not name.startswith("."))
+        if len(found) > most:
+            raise SyllavoxError(f"{folder}: holds over {most:,} files; give its folders one at a time")
+    return sorted(filter(Path.is_file, starmap(Path, found)))
 
 
 def change_speed(samples: np.ndarray, speed: float) -> np.ndarray:

@@ -19,17 +19,19 @@ class Mixer:
         if (channels := block.shape[1]) == 1 or not len(block):
             return block[:, 0]
         if channels == 2:
-            return (block[:, 0] - block[:, 1]) / 2 if self._are_opposed(block) else block.mean(axis=1)
+            left, right = block.T
+            return (left - right if self._are_opposed(left, right) else left + right) / 2
         weights = np.ones(channels, np.float32)
         weights[_CENTRE] = _CENTRE_WEIGHT if channels in _SURROUND_CHANNELS else 1
         mono, powers = block @ (weights / weights.sum()), block.var(axis=0)
         return block[:, powers.argmax()] if mono.var() < _CANCELLED * powers.max() / channels else mono
 
-    def _are_opposed(self, block: np.ndarray) -> bool:
+    def _are_opposed(self, left: np.ndarray, right: np.ndarray) -> bool:
         """Judged by the changes from sample to sample, in which speech outweighs a hum."""
-        left, right = np.diff(block, axis=0).T.astype(float)
+        decay = np.exp(-len(left) / _MEMORY_FRAMES)
+        left, right = np.diff(left).astype(float), np.diff(right).astype(float)
         both, product = left @ left + right @ right, 2 * left @ right
-        self._powers = self._powers * np.exp(-len(block) / _MEMORY_FRAMES) + [both + product, both - product]
+        self._powers = self._powers * decay + [both + product, both - product]
         return bool(self._powers[1] > _OPPOSED * self._powers[0])
 
 

@@ -15,6 +15,12 @@ class AudioSegment(NamedTuple):
     start: int  # its first sample in the whole
     samples: np.ndarray
 
+    def since(self, sample: int) -> "AudioSegment":
+        """Silent before that sample of the whole."""
+        if sample <= self.start:
+            return self
+        return self._replace(samples=self.samples * (np.arange(len(self.samples)) >= sample - self.start))
+
 
 class Lengths(NamedTuple):
     """In seconds. The last segment may be as long as `shortest` and `longest` together, if `whole` allows."""

@@ -10,8 +10,7 @@ import numpy as np
 import soundfile
 
 from ..base.errors import SyllavoxError
-from ..base.storage import replacing
-from .files import EXTENSIONS
+from ..base.storage import check_extension, replacing
 
 _FORMATS = {
     ".wav": "WAV", ".wave": "WAV", ".flac": "FLAC", ".ogg": "OGG", ".oga": "OGG", ".mp3": "MP3", ".aiff": "AIFF",
@@ -23,9 +22,8 @@ _PROBE_BYTES = 1 << 13
 
 
 def write_sound(path: Path, blocks: Iterable[np.ndarray], rate: int) -> None:
-    """WAV, unless the extension names another format. The file appears only when it is whole."""
-    if path.suffix.lower() in EXTENSIONS - _FORMATS.keys():
-        raise SyllavoxError(f"{path}: cannot be written in that format; name a .wav, .flac, .ogg or .mp3 file")
+    """In the format that the extension names; with none, WAV. The file appears only when it is whole."""
+    check_extension(path, [*_FORMATS])
     kind = _FORMATS.get(path.suffix.lower(), "WAV")
     with replacing(path) as scratch:
         try:

@@ -9,13 +9,13 @@ import threading
 import zipfile
 import zlib
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
 
 from .errors import SyllavoxError, naming_file
-from .textfiles import read_lines
+from .guard import guarding, refuse_input
 
 _SCRATCH_SUFFIX = ".partial"
 
@@ -27,6 +27,7 @@ def check_writable(path: Path, force: bool) -> None:
     """Refuse before the long work starts if its result could not be put at `path`."""
     with naming_file(path):
         _refuse_special(path)
+        refuse_input(path)
         if path.exists() and not force and not (path.is_dir() and not any(path.iterdir())):
             raise SyllavoxError(f"{path}: already exists; pass --force to replace it")
         parent = next(folder for folder in path.resolve().parents if folder.exists())
@@ -39,29 +40,29 @@ def _refuse_special(path: Path) -> None:
         raise SyllavoxError(f"{path}: is a device or a pipe, not a file")
 
 
+def check_extension(path: Path, extensions: Sequence[str]) -> None:
+    """A name may have none. With any other, the file would not be what it says."""
+    refuse_input(path)  # which is the graver mistake
+    if path.suffix and path.suffix.lower() not in map(str.lower, extensions):
+        raise SyllavoxError(f"{path}: cannot be written in that format; choose one of {' '.join(extensions)}")
+
+
 def check_new_file(path: Path, force: bool, inputs: Iterable[Path | None] = ()) -> None:
     check_new_files([path], force, inputs)
 
 
 def check_new_files(paths: Sequence[Path], force: bool, inputs: Iterable[Path | None] = ()) -> None:
     """Even with `force`, a folder or one of the `inputs` is never replaced. Two outputs never share a path."""
-    kept = {_identity(each) for each in inputs if each} - {None} if any(map(_identity, paths)) else set()
     taken = set()
-    for path in paths:
-        with naming_file(path):
-            if path.is_dir() or _identity(path) in kept:
-                raise SyllavoxError(f"{path}: is a folder or one of the inputs; choose another name")
-            if (whole := os.path.normcase(path.resolve())) in taken:
-                raise SyllavoxError(f"{path}: two outputs would be written here")
-        taken.add(whole)
-        check_writable(path, force)
-
-
-def _identity(path: Path) -> tuple[int, int] | None:
-    """The same for every name of one file."""
-    with suppress(OSError, ValueError):
-        return (status := path.stat()).st_dev, status.st_ino
-    return None
+    with guarding(filter(None, inputs)):
+        for path in paths:
+            with naming_file(path):
+                if path.is_dir():
+                    raise SyllavoxError(f"{path}: is a folder; choose another name")
+                if (whole := os.path.normcase(path.resolve())) in taken:
+                    raise SyllavoxError(f"{path}: two outputs would be written here")
+            taken.add(whole)
+            check_writable(path, force)
 
 
 @contextmanager
@@ -69,6 +70,7 @@ def replacing(path: Path) -> Iterator[Path]:
     """Yield a temporary name; the file or folder made there then takes the place of `path`."""
     with naming_file(path):
         _refuse_special(path)
+        refuse_input(path)
         target = path.resolve()
         target.parent.mkdir(parents=True, exist_ok=True)
         scratch = Path(tempfile.mkdtemp(_SCRATCH_SUFFIX, f".{target.name}.", target.parent))
@@ -106,7 +108,7 @@ def _clear(scratch: Path, target: Path) -> None:
 def check_folder_target(folder: Path, force: bool, marker: str, what: str, signature: str = "") -> None:
     """Even with `force`, only a folder of the same kind is ever replaced: its file `marker` holds `signature`."""
     with naming_file(folder):
-        is_ours = (folder / marker).is_file() and any(signature in line for line in read_lines(folder / marker))
+        is_ours = (folder / marker).is_file() and signature.encode() in (folder / marker).read_bytes()
         if folder.exists() and not is_ours and not (folder.is_dir() and not any(folder.iterdir())):
             raise SyllavoxError(f"{folder}: exists and is not {what}; choose a new folder")
     check_writable(folder, force)
@@ -120,8 +122,8 @@ def replacing_folder(folder: Path, optional: Collection[str] = ()) -> Iterator[P
         yield scratch
         for other in folder.iterdir() if folder.exists() else ():
             if other.name in optional or (scratch / other.name).exists():
-                continue
-            if other.is_dir() and not other.is_symlink():
+                refuse_input(other)
+            elif other.is_dir() and not other.is_symlink():
                 shutil.copytree(other, scratch / other.name, symlinks=True)
             else:
                 shutil.copy2(other, scratch / other.name, follow_symlinks=False)

@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import BinaryIO, cast
 
 from .errors import SyllavoxError, naming_file
+from .guard import note_inputs
 
 _CHUNK = 1 << 20
 _MARKS = (
@@ -47,6 +48,7 @@ def read_lines(path: Path, declared: str | None = None) -> Iterator[str]:
 
 def open_bytes(path: Path) -> BinaryIO:
     """Unpacked, if it is gzip, bzip2 or xz."""
+    note_inputs([path])
     if str(path) == "-":
         return io.BytesIO(sys.stdin.buffer.read())
     if path.is_fifo() or path.is_char_device():

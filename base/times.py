@@ -24,11 +24,11 @@ def seconds_of(text: str, place: str) -> float:
 
 def clock_times(stretches: Sequence[tuple[float, float]]) -> str:
     """For a message."""
-    named = ", ".join(f"{_clock_time(start)} to {_clock_time(end)}" for start, end in stretches[:_MOST_NAMED])
+    named = ", ".join(f"{clock_time(start)} to {clock_time(end)}" for start, end in stretches[:_MOST_NAMED])
     return named + (f" and {len(stretches) - _MOST_NAMED} more places" if stretches[_MOST_NAMED:] else "")
 
 
-def _clock_time(seconds: float) -> str:
+def clock_time(seconds: float) -> str:
     """Such as 0:07.5, or 1:02:07.5."""
     minutes, tenths = divmod(round(10 * seconds), 600)
     return (f"{minutes // 60}:{minutes % 60:02}" if minutes >= 60 else str(minutes)) + f":{tenths / 10:04.1f}"

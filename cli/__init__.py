@@ -9,12 +9,14 @@ import logging
 import os
 import re
 import sys
+from copy import copy
 from importlib import import_module
 from typing import Annotated
 
 import typer
 
 from .. import __version__
+from ..api.guard import guarded
 from ..base.errors import OptionError, SyllavoxError
 from .console import naming_standard_output, set_up_console
 
@@ -51,10 +53,18 @@ def application(wanted: str | None = None) -> typer.Typer:
         module, attribute = _COMMANDS[name].split(".")
         command = getattr(import_module(f".{module}", __name__), attribute)
         if isinstance(command, typer.Typer):
-            app.add_typer(command, name=name)
+            app.add_typer(_guarded_group(command), name=name)
         else:
-            app.command(name)(command)
+            app.command(name)(guarded(command))
     return app
+
+
+def _guarded_group(group: typer.Typer) -> typer.Typer:
+    own = copy(group)
+    own.registered_commands = list(map(copy, group.registered_commands))
+    for each in own.registered_commands:
+        each.callback = each.callback and guarded(each.callback)
+    return own
 
 
 def _print_version(wanted: bool) -> None:

@@ -1,7 +1,10 @@
 """Going through several recordings, each to its own output. One that fails does not stop the rest."""
 
 import logging
+import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import NoReturn, TypeVar
 
@@ -9,9 +12,10 @@ import typer
 
 from ..base.errors import SyllavoxError
 from ..base.parallel import Jobs, map_in_order
-from ..base.progress import track
+from ..base.progress import between_steps, track
 from ..base.warnings import collected_warnings
-from .outputs import output_paths
+from .outputs import check_text_name, format_of, output_paths
+from .resuming import is_done, remove_checkpoint, stopping
 
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
@@ -22,13 +26,20 @@ _MOST_UNFINISHED = 64  # outputs are written nearly in order, so only the next f
 log = logging.getLogger(__name__)
 
 
+def format_for(output: Path | None, formats: Sequence[str], into_folder: bool) -> str:
+    """By the extension, else the first. A folder's name may end as it likes."""
+    with suppress(*[SyllavoxError] * into_folder):
+        return format_of(output, formats) or formats[0]
+    return formats[0]
+
+
 def targets_of(names: list[str], output: Path | None, output_format: str, into_folder: bool) -> Sequence[Path | None]:
     """Where each recording's result goes; None is standard output."""
     if output is None or str(output) == "-":
         if len(names) > 1 and output_format in _WHOLE_FILES:
             raise typer.BadParameter(f"several recordings as {output_format} need -o DIR")
         return [None] * len(names)
-    if into_folder or len(names) > 1 or output.is_dir():
+    if into_folder or output.is_dir():
         return output_paths(list(map(Path, names)), output, output_format)
     return [output]
 
@@ -41,14 +52,18 @@ def left_to_do(
 
     if resume and (force or not all(targets)):
         raise typer.BadParameter("needs -o, and is not for --force", param_hint="--resume")
-    done = {target for target in targets if target and target.is_file()}
+    done = {target for target in targets if target and is_done(target)}
     if done and len(targets) > 1 and not (force or resume):
         first = next(target for target in targets if target in done)
         raise SyllavoxError(f"{first}: already exists; pass --resume to carry on, or --force to replace it")
     check_new_files([target for target in targets if target], force or resume, inputs)
+    for target in filter(None, targets):
+        check_text_name(target)
     left = [(item, target) for item, target in zip(items, targets, strict=True) if not (resume and target in done)]
     if resume and done:
         log.info(f"{len(done):,} of {len(targets):,} are done already")
+        for target in done:
+            remove_checkpoint(target)
     for _, target in left[:_MOST_UNFINISHED] if resume else ():
         clear_unfinished(target or Path())
     return [item for item, _ in left], [target for _, target in left]
@@ -59,6 +74,7 @@ def write(text: str, target: Path | None) -> None:
 
     if target:
         write_text(target, text)
+        remove_checkpoint(target)
     else:
         print(text, end="", flush=True)
 
@@ -80,12 +96,14 @@ def work_through(
     """`work` takes a name, its path and a number of threads. A failure is reported, and gives None."""
     is_local = isinstance(workers, int)
     threads = max(workers // max(len(names), 1), 1) if isinstance(workers, int) else 1
+    is_stopped = threading.Event()
+    step = partial(_go_on, is_stopped if is_local else None)  # an event cannot be sent to a cluster
 
     def attempt(item: tuple[str, str]) -> tuple[Outcome | SyllavoxError, list[logging.LogRecord]]:
         name, path = item
         if Path(path).is_dir():
             return SyllavoxError(f"{name}: holds no sound files"), []
-        with collected_warnings() as warnings:
+        with collected_warnings() as warnings, between_steps(step):
             try:
                 return work(name, path, threads), warnings
             except SyllavoxError as error:
@@ -94,9 +112,19 @@ def work_through(
     # A cluster's workers have other working folders, and their own logs.
     items = [(name, name if is_local else str(Path(name).absolute())) for name in names]
     outcomes = map_in_order(attempt, items, workers if names[1:] or not is_local else 1)
-    for outcome, warnings in track(outcomes, "recordings", len(names)) if shows_progress and names[1:] else outcomes:
+    shown = track(outcomes, "recordings", len(names)) if shows_progress and names[1:] else outcomes
+    while True:
+        with stopping(is_stopped):
+            if (found := next(shown, None)) is None:
+                return
+        outcome, warnings = found
         for record in () if is_local else warnings:
             log.handle(record)
         if isinstance(outcome, SyllavoxError):
             log.error(str(outcome))
         yield None if isinstance(outcome, SyllavoxError) else outcome
+
+
+def _go_on(is_stopped: threading.Event | None) -> None:
+    if is_stopped and is_stopped.is_set():
+        raise KeyboardInterrupt

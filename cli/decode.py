@@ -1,16 +1,15 @@
 """`syllavox decode`."""
 
 from contextlib import suppress
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal, get_args
 
 import typer
 
 from ..base.errors import SyllavoxError
 from . import batch, options
-from .inputs import EACH, expanded, selected
+from .inputs import EACH, channels_for, expanded, sound_of
 from .live import listen
-from .outputs import format_of
+from .resuming import Checkpoints
 
 if TYPE_CHECKING:
     from ..asr.results import Result
@@ -63,7 +62,9 @@ def decode(
 ) -> None:
     """Turn speech into text: offline, live or under a grammar."""
     live = options.is_live(audio, mic)
-    output_format = chosen_format or format_of(output, get_args(Format)) or "text"
+    names = ["microphone"] if mic else list(expanded(audio or []))
+    into_folder = not live and names != (audio or [])[:1]
+    output_format = chosen_format or batch.format_for(output, get_args(Format), into_folder)
     if nbest > 1 and (live or output_format not in ("text", "jsonl")):
         raise typer.BadParameter("is for files, as text or jsonl", param_hint="--nbest")
     if punctuate and output_format == "slf":
@@ -79,14 +80,9 @@ def decode(
     labelling = options.speaker_options(context, speakers or output_format == "rttm")
     if labelling and (live or nbest > 1 or output_format == "slf"):
         raise typer.BadParameter("is not for live sound, --nbest or lattices", param_hint="--speakers")
-    from ..asr.channels import as_speakers, merged
-    from ..asr.model.folder import model_files
-
-    names = ["microphone"] if mic else list(expanded(audio or []))
-    targets = batch.targets_of(names, output, output_format, into_folder=not live and names != audio)
-    inputs = (*map(Path, names), words, grammar, lm, lexicon, *model_files(model))
+    targets = batch.targets_of(names, output, output_format, into_folder)
     every_name = names
-    names, targets = batch.left_to_do(names, targets, inputs, force, resume)
+    names, targets = batch.left_to_do(names, targets, (), force, resume)
     recognizer, workers = options.recognizer_of(context), options.jobs_of(context)
     if live:
         prints = "jsonl" if partials else "text" if output_format == "text" and not targets[0] else None
@@ -98,22 +94,24 @@ def decode(
         return listen(recognizer, mic, raw_rate, prints, write, punctuate, pause)
 
     if same_speaker:
-        recognizer = recognizer.for_speaker(filter(_opens, (selected(name, track, channel)[0] for name in every_name)))
+        recognizer = recognizer.for_speaker(filter(_opens, (sound_of(name, track, channel) for name in every_name)))
+
+    # The speaker is learnt from all the files, which the words of each then depend on.
+    fitted_to = {"fitted_to": every_name} if same_speaker else {}
+    checkpoints = Checkpoints(names, targets, context.params | labelling | fitted_to)
 
     def work(name: str, path: str, threads: int) -> str:
-        sounds = selected(path, track, channel)
+        sound = sound_of(path, track, channel)
         if output_format == "slf":
-            return recognizer.lattice(sounds[0], name)
-        results = [
-            recognizer.decode(each, nbest=nbest, jobs=threads, punctuate=punctuate, **labelling) for each in sounds
-        ]
-        if channel == EACH:
-            return (
-                as_speakers(results).format(output_format, name) if labelling else merged(results, output_format, name)
+            return recognizer.lattice(sound, name)
+        with checkpoints.keeping(name, sound):
+            result = recognizer.decode(
+                sound, nbest=nbest, jobs=threads, punctuate=punctuate, channels=channels_for(channel), **labelling
             )
-        return results[0].format(output_format, name, nbest=nbest > 1)
+        return result.format(output_format, name, nbest=nbest > 1)
 
-    batch.write_all(batch.work_through(names, work, workers, all(targets)), targets)
+    with checkpoints.reported():
+        batch.write_all(batch.work_through(names, work, workers, all(targets)), targets)
 
 
 def _opens(audio: "Audio") -> bool:

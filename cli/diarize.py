@@ -1,12 +1,12 @@
 """`syllavox diarize`."""
 
-from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from . import batch, options
-from .inputs import EACH, expanded, selected
+from .inputs import channels_for, expanded, sound_of
+from .resuming import Checkpoints
 
 
 def diarize(
@@ -24,15 +24,20 @@ def diarize(
 ) -> None:
     """Find who speaks when, in any language. Prints RTTM."""
     from ..api.diarization import speech_finder
-    from ..asr.channels import as_speakers
+    from ..base.storage import check_extension
 
     names = list(expanded(audio))
-    targets = batch.targets_of(names, output, "rttm", into_folder=names != audio)
-    names, targets = batch.left_to_do(names, targets, map(Path, names), force, resume)
+    targets = batch.targets_of(names, output, "rttm", into_folder=names != audio[:1])
+    for target in filter(None, targets):
+        check_extension(target, (".rttm", ".txt"))
+    names, targets = batch.left_to_do(names, targets, (), force, resume)
     labelling, recognizer = options.speaker_options(context, is_implied=True), speech_finder()
+    checkpoints = Checkpoints(names, targets, context.params)
 
     def work(name: str, path: str, threads: int) -> str:
-        results = [recognizer.decode(each, jobs=threads, **labelling) for each in selected(path, track, channel)]
-        return (as_speakers(results) if channel == EACH else results[0]).format("rttm", name)
+        with checkpoints.keeping(name, sound := sound_of(path, track, channel)):
+            result = recognizer.decode(sound, jobs=threads, channels=channels_for(channel), **labelling)
+        return result.format("rttm", name)
 
-    batch.write_all(batch.work_through(names, work, options.jobs_of(context), all(targets)), targets)
+    with checkpoints.reported():
+        batch.write_all(batch.work_through(names, work, options.jobs_of(context), all(targets)), targets)

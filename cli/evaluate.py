@@ -71,9 +71,7 @@ def evaluate(
     if writer and (other := next(filter(partial(options.is_given, context), _NOT_FOR_WHISPER), None)):
         raise typer.BadParameter(f"is not for {writer}", param_hint=f"--{other.replace('_', '-')}")
     from ..api import evaluation
-    from ..asr.model.folder import model_files
     from ..asr.transcriber import Transcriber
-    from ..base.storage import check_new_file
 
     if voice:
         measures = evaluation.evaluate_voice(corpus, voice, plot=plot, jobs=jobs, scheduler=scheduler, force=force)
@@ -83,8 +81,6 @@ def evaluate(
         else:
             _print_table(*([measure, f"{value:.4g}"] for measure, value in figures.items()))
         raise typer.Exit(int(measures.left_out > 0))
-    if report:
-        check_new_file(report, force, (words, grammar, lm, lexicon, *model_files(model)))
     own = model if options.is_given(context, "model") else None
     recognizer = (
         Transcriber(whisper, parakeet=parakeet, language=language, model=own, words=words, lm=lm, encoder=encoder)

@@ -6,11 +6,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
 
 if TYPE_CHECKING:
+    from ..audio.channels import Channels
     from ..audio.files import Excerpt
 
 Given = TypeVar("Given", str, Path)
 
-EACH = "each"
+EACH, MIX = "each", "mix"
+MAX_FILES = 500_000  # below one folder
 
 _NAMED_FILES = 5
 _TEXTS = (
@@ -37,7 +39,7 @@ def expanded(names: list[str]) -> Iterator[str]:
     from ..audio.files import EXTENSIONS, visible_files
 
     for name in names:
-        files = visible_files(Path(name)) if Path(name).is_dir() else []
+        files = visible_files(Path(name), MAX_FILES) if Path(name).is_dir() else []
         yield from [str(path) for path in files if path.suffix.lower() in EXTENSIONS] or [name]
         if unread := [path.name for path in files if path.suffix.lower() not in (*EXTENSIONS, *_TEXTS)]:
             more = f" and {len(unread) - _NAMED_FILES} more" * (len(unread) > _NAMED_FILES)
@@ -47,13 +49,16 @@ def expanded(names: list[str]) -> Iterator[str]:
 
 
 def selected(path: Given, track: int | None, channel: str | None) -> list["Given | Excerpt"]:
-    """From `--track` and `--channel`, which count from 1. Only `each` gives more than one sound."""
-    from ..audio.files import Excerpt, channel_count
+    return [sound_of(path, track, channel)]
 
-    if track is None and channel is None:
-        return [path]
-    number = track and track - 1
-    if channel == EACH:
-        count = channel_count(Excerpt(Path(path), 0, None, track=number))
-        return [Excerpt(Path(path), 0, None, own, number) for own in range(count)]
-    return [Excerpt(Path(path), 0, None, int(channel) - 1 if channel else None, number)]
+
+def sound_of(path: Given, track: int | None, channel: str | None) -> "Given | Excerpt":
+    """From `--track` and `--channel`, which count from 1."""
+    from ..audio.files import Excerpt
+
+    number = int(channel) - 1 if channel and channel.isdecimal() else None
+    return path if track is None and number is None else Excerpt(Path(path), 0, None, number, track and track - 1)
+
+
+def channels_for(channel: str | None) -> "Channels":
+    return "each" if channel == EACH else "mix" if channel == MIX else "auto"

@@ -11,7 +11,7 @@ from ..api.arguments import working
 from ..base import parallel
 from ..base.errors import SyllavoxError
 from ..lang import get_language
-from .inputs import EACH
+from .inputs import EACH, MIX
 
 if TYPE_CHECKING:
     from ..asr.recognizer import Recognizer
@@ -27,8 +27,8 @@ def known_language(code: str | None) -> str | None:
 
 
 def known_channel(value: str | None) -> str | None:
-    if value is not None and value != EACH and not (value.isdecimal() and 0 < int(value[:9]) <= 64):
-        raise typer.BadParameter(f"must be from 1 to 64, or {EACH}")
+    if value is not None and value not in (EACH, MIX) and not (value.isdecimal() and 0 < int(value[:9]) <= 64):
+        raise typer.BadParameter(f"must be from 1 to 64, {EACH} or {MIX}")
     return value
 
 
@@ -90,7 +90,6 @@ def speaker_options(context: typer.Context, is_implied: bool) -> dict[str, Any]:
         from ..asr.speakers.naming import read_samples
 
         read_samples(samples)  # so that a bad folder is named once, and not for each recording
-    count = 1 if context.params["channel"] == EACH else count
     return {"speakers": True, "speaker_count": count, "speaker_samples": samples}
 
 
@@ -123,7 +122,7 @@ LangUnlessLabels = Annotated[
 Jobs = Annotated[int | None, typer.Option(min=1, max=1024, metavar="N", help="Threads.  [default: all cores]")]
 Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Work on this Dask scheduler's workers.")]
 Force = Annotated[bool, typer.Option("--force", help="Replace the output if it exists.")]
-Resume = Annotated[bool, typer.Option("--resume", help="Pass over the recordings whose outputs exist.")]
+Resume = Annotated[bool, typer.Option("--resume", help="Carry on a run that was stopped.")]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 
 Sounds = Annotated[
@@ -145,7 +144,11 @@ Track = Annotated[
 ]
 Channel = Annotated[
     str | None,
-    typer.Option(metavar="N|each", callback=known_channel, help="One channel, or each on its own.  [default: mixed]"),
+    typer.Option(
+        metavar="N|each|mix",
+        callback=known_channel,
+        help="One channel, each with a label, or their mix.  [default: apart if their talkers differ]",
+    ),
 ]
 Speakers = Annotated[bool, typer.Option("--speakers", help="Say who speaks each word.")]
 SpeakerCount = Annotated[int | None, typer.Option(min=1, max=32, metavar="N", help="How many speak.  [default: found]")]

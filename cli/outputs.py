@@ -11,6 +11,10 @@ from ..base.errors import SyllavoxError
 EXTENSIONS = {"text": ".txt", "textgrid": ".TextGrid"}
 
 _OTHER_EXTENSIONS = {".json": "jsonl", ".lat": "slf", ".webvtt": "vtt"}
+_NOT_TEXT = (
+    ".doc", ".docx", ".epub", ".odp", ".ods", ".odt", ".pages", ".pdf", ".ppt", ".pptx", ".rtf", ".xls", ".xlsx",
+    ".png", ".jpg", ".jpeg", ".zip", ".gz", ".bz2", ".xz", ".npz",
+)  # fmt: skip
 
 
 def extension(output_format: str) -> str:
@@ -18,11 +22,24 @@ def extension(output_format: str) -> str:
 
 
 def format_of(output: Path | None, formats: Sequence[str]) -> str | None:
-    """The one among `formats` that the output's extension names."""
-    suffix = output.suffix.lower() if output else ""
-    return next(
-        (each for each in formats if extension(each).lower() == suffix or each == _OTHER_EXTENSIONS.get(suffix)), None
-    )
+    """The one among `formats` that the output's extension names. Any other is refused, but in a folder's name."""
+    from ..base.storage import check_extension
+
+    if output is None or not output.suffix:
+        return None
+    known = {extension(each): each for each in formats}
+    known |= {suffix: each for suffix, each in _OTHER_EXTENSIONS.items() if each in formats}
+    if not output.is_dir():
+        check_extension(output, [*known])
+    return next((each for suffix, each in known.items() if suffix.lower() == output.suffix.lower()), None)
+
+
+def check_text_name(output: Path) -> None:
+    """With `--format`, text may have any name but one that promises something else."""
+    from ..audio.files import EXTENSIONS as SOUNDS
+
+    if output.suffix.lower() in (*SOUNDS, *_NOT_TEXT):
+        raise SyllavoxError(f"{output}: would hold text, which {output.suffix} files do not; choose another name")
 
 
 def output_paths(sounds: Sequence[Path], folder: Path, output_format: str, tags: Sequence[str] = ()) -> list[Path]:

@@ -9,7 +9,7 @@ import typer
 
 from ..api.arguments import threads_of
 from . import batch, options
-from .inputs import EACH, expanded, selected
+from .inputs import channels_for, expanded, sound_of
 from .live import live_source, until_interrupted
 
 if TYPE_CHECKING:
@@ -45,7 +45,7 @@ def spot(
         raise typer.BadParameter("give either --keyword or --keywords")
     if live and (track or channel):
         raise typer.BadParameter("--track and --channel are for files")
-    from ..asr.keywords import KeywordSpotter
+    from ..asr.keywords import KeywordSpotter, spotted
 
     def show(name: str, found: "Keyword", number: int | None = None) -> None:
         record = {"audio": name, **asdict(found)} | ({"channel": number} if number else {})
@@ -62,11 +62,7 @@ def spot(
         return
 
     def work(name: str, path: str, threads: int) -> list[tuple["Keyword", int | None]]:
-        sounds = enumerate(selected(path, track, channel), 1)
-        found = [(each, number) for number, sound in sounds for each in spotter.spot(sound, jobs=threads)]
-        return sorted(
-            ((each, number if channel == EACH else None) for each, number in found), key=lambda each: each[0].start
-        )
+        return spotted(spotter, sound_of(path, track, channel), threads, channels_for(channel))
 
     names, failed = list(expanded(audio or [])), False
     for name, outcome in zip(names, batch.work_through(names, work, threads_of(jobs)), strict=True):

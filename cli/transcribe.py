@@ -1,14 +1,15 @@
 """`syllavox transcribe`."""
 
 import logging
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Annotated, Literal, get_args
 
 import typer
 
 from . import batch, options
-from .inputs import EACH, expanded, selected
-from .outputs import format_of
+from .inputs import EACH, channels_for, expanded, sound_of
+from .resuming import Checkpoints
 
 Format = Literal["text", "jsonl", "trn", "ctm", "srt", "vtt", "textgrid", "rttm"]
 
@@ -57,21 +58,19 @@ def transcribe(
     resume: options.Resume = False,
 ) -> None:
     """Turn recordings into written text, with a large network that the search checks."""
-    if "-" in audio and (audio[1:] or scheduler or track or channel):
-        raise typer.BadParameter("give sound files, or - alone and without --scheduler, --track and --channel")
-    from ..asr.channels import as_speakers, merged
-    from ..asr.model.folder import model_files
+    if "-" in audio and (audio[1:] or scheduler or track or (channel or "").isdecimal()):
+        raise typer.BadParameter("give sound files, or - alone and without --scheduler, --track and --channel N")
     from ..asr.segments import languages_of
     from ..asr.transcriber import Transcriber
     from ..audio.files import Piped
-    from ..neural.whisper.loading import is_whisper_size
 
-    output_format, names = chosen_format or format_of(output, get_args(Format)) or "text", list(expanded(audio))
-    targets = batch.targets_of(names, output, output_format, into_folder=names != audio)
+    names, channels = list(expanded(audio)), channels_for(channel)
+    into_folder = names != audio[:1]
+    output_format = chosen_format or batch.format_for(output, get_args(Format), into_folder)
+    targets = batch.targets_of(names, output, output_format, into_folder)
     if nbest > 1 and (output_format not in ("text", "jsonl") or channel == EACH):
         raise typer.BadParameter("is for text or jsonl, and not for --channel each", param_hint="--nbest")
-    inputs = (*map(Path, names), words, lm, *(model_files(model) if model and not is_whisper_size(model) else ()))
-    names, targets = batch.left_to_do(names, targets, inputs, force, resume)
+    names, targets = batch.left_to_do(names, targets, (), force, resume)
     labelling = options.speaker_options(context, speakers or output_format == "rttm")
     if labelling and nbest > 1:
         raise typer.BadParameter("is not for --nbest", param_hint="--speakers")
@@ -80,27 +79,24 @@ def transcribe(
     )
     # Several results on standard output keep to a line each, so that they can be told apart.
     in_one_line = output_format == "text" and len(names) > 1 and not (targets[0] or labelling or nbest > 1)
+    in_one_line &= channel != EACH
     is_given = bool(model or (language and "," not in language))
+    checkpoints = Checkpoints(names, targets, context.params | labelling)
 
     def work(name: str, path: str, threads: int) -> tuple[str, str]:
-        sounds = [Piped(raw_rate)] if name == "-" else selected(path, track, channel)
-        results = [transcriber.transcribe(each, nbest=nbest, jobs=threads, **labelling) for each in sounds]
-        languages = ", ".join(languages_of(segment for each in results for segment in each.segments))
+        sound = Piped(raw_rate) if name == "-" else sound_of(path, track, channel)
+        with checkpoints.keeping(name, sound):
+            result = transcriber.transcribe(sound, nbest=nbest, jobs=threads, channels=channels, **labelling)
+        languages = ", ".join(languages_of(result.segments))
         note = "no speech was found" if not languages else "" if is_given else f"language: {languages}"
-        if channel == EACH and labelling:
-            results = [as_speakers(results)]
-        elif channel == EACH:
-            return merged(results, output_format, name), note
-        return f"{results[0].text}\n" if in_one_line else results[0].format(output_format, name, nbest=nbest > 1), note
+        return f"{result.text}\n" if in_one_line else result.format(output_format, name, nbest=nbest > 1), note
 
-    failed = False
-    for name, target, outcome in zip(
-        names, targets, batch.work_through(names, work, options.jobs_of(context), all(targets)), strict=True
-    ):
-        if outcome is None:
-            failed = True
-            continue
-        if outcome[1]:
-            log.info(f"{name}: {outcome[1]}")
-        batch.write(outcome[0], target)
-    raise typer.Exit(int(failed))
+    def texts() -> Iterator[str | None]:
+        outcomes = batch.work_through(names, work, options.jobs_of(context), all(targets))
+        for name, outcome in zip(names, outcomes, strict=True):
+            if outcome and outcome[1]:
+                log.info(f"{name}: {outcome[1]}")
+            yield outcome[0] if outcome else None
+
+    with checkpoints.reported():
+        batch.write_all(texts(), targets)

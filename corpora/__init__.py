@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from ..base.errors import SyllavoxError
+from ..base.guard import note_inputs
 from ..base.tables import is_table
 from ..base.textfiles import read_lines
 from .aishell import read_aishell
@@ -13,7 +14,7 @@ from .listings import filled_lines, listing_kind, parse_listing, utterances_of
 from .loose_files import read_loose_files
 from .single_speaker import read_arctic, read_ljspeech
 from .table import COLUMNS, find_table, read_corpus_table, read_manifest_folder
-from .utterance import KALDI_FILES, Utterance
+from .utterance import KALDI_FILES, Utterance, files_of
 
 _LAYOUTS = (
     read_kaldi,
@@ -35,6 +36,7 @@ def read_corpus(path: Path) -> list[Utterance]:
     if not utterances:
         cause = "lists no utterances" if table else "holds no corpus.tsv, and is in no known corpus layout"
         raise SyllavoxError(f"{table or path}: {cause}")
+    note_inputs(files_of(utterances))
     return utterances
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from ..asr.alignments import Alignment
 from ..audio.files import Audio, Excerpt, load_sound
 from ..base.errors import SyllavoxError
-from ..base.storage import replacing
+from ..base.storage import check_extension, replacing
 from ..synth.analysis import FRAMES_PER_SECOND, RATE, SHIFT, stretches
 from ..synth.analysis.pitch import track_pitch
 from .fonts import font_families
@@ -34,10 +34,10 @@ def new_figure(width: float, height: float) -> Any:
 
 
 def save_figure(figure: Any, path: Path) -> None:
-    kind = path.suffix.lower().removeprefix(".")
+    check_extension(path, (".png", ".jpg", ".jpeg", ".svg", ".pdf"))
     with replacing(path) as scratch, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")  # `font_families` has said it in one line
-        figure.savefig(scratch, format=kind if kind in ("svg", "pdf") else "png", dpi=90)
+        figure.savefig(scratch, format=path.suffix[1:].lower() or "png", dpi=90)
 
 
 def draw_spectrogram(axes: Any, samples: np.ndarray) -> None:

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Literal
 
 from ..base.errors import SyllavoxError
+from ..base.guard import note_inputs
 from ..base.progress import track
 from ..base.textfiles import read_lines
 from ..lang import Language
@@ -40,6 +41,7 @@ def text_files(paths: Iterable[Path]) -> list[Path]:
         if not found:
             raise SyllavoxError(f"{path}: holds no .txt files")
         files += found
+    note_inputs(files)
     return files
 
 

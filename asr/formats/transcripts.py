@@ -1,6 +1,7 @@
 """Writing timed text as CTM, HTK labels and Praat's TextGrid."""
 
 from collections.abc import Sequence
+from itertools import accumulate, pairwise
 
 from ...base.spans import Span
 from ...corpora.transcripts.turns import Tier
@@ -9,11 +10,22 @@ _HTK_TICKS = 10_000_000
 
 
 def ctm(name: str, words: Sequence[Span], confidences: Sequence[float] = (), channel: int = 1) -> str:
+    """A line for each word, so the words of a term such as "New York" share its time."""
     endings = [f" {confidence:.3f}" for confidence in confidences] or [""] * len(words)
     return "".join(
         f"{name} {channel} {word.start:.3f} {word.end - word.start:.3f} {word.text}{ending}\n"
-        for word, ending in zip(words, endings, strict=True)
+        for term, ending in zip(words, endings, strict=True)
+        for word in _single_words(term)
     )
+
+
+def _single_words(term: Span) -> list[Span]:
+    texts = term.text.split()
+    if len(texts) < 2:
+        return [Span(text, term.start, term.end) for text in texts]
+    step = (term.end - term.start) / sum(map(len, texts))
+    edges = [round(term.start + step * letters, 3) for letters in accumulate(map(len, texts), initial=0)]
+    return [Span(text, *own) for text, own in zip(texts, pairwise(edges), strict=True)]
 
 
 def htk_labels(phones: Sequence[Span], words: Sequence[Span], duration: float) -> str:

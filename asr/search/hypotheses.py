@@ -74,6 +74,7 @@ class Outcome:
     language_embedding: np.ndarray | None = None  # of all those words, if the scorer gives it
     foreign: Sequence[tuple[float, float]] = ()  # the times of phrases that sound like another language
     fit: WordFit | None = None  # of the best words, in a short clip whose language is in doubt
+    report: dict[str, list[Any]] | None = None  # what the third pass has to warn of
 
 
 class _Chain(NamedTuple):

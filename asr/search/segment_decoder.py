@@ -31,8 +31,8 @@ class SegmentDecoder:
     language: str = ""  # that the speech is checked against, if any
     judges_misfit: bool = False  # which tells of the language only with a general English LM at its usual weight
 
-    def segments(self, blocks: Iterable[np.ndarray], jobs: int = 1) -> Iterator[ScoredSegment]:
-        return scored_segments(self.scorer, blocks, self.search.settings.lm_weight, jobs)
+    def segments(self, blocks: Iterable[np.ndarray], jobs: int = 1, since: float = 0) -> Iterator[ScoredSegment]:
+        return scored_segments(self.scorer, blocks, self.search.settings.lm_weight, jobs, since)
 
     def decode(self, segment: ScoredSegment, nbest: int) -> Outcome:
         decoding = NOTHING if segment.scores is None else self.search.decode(self.adapted(segment.scores), nbest)

@@ -40,10 +40,10 @@ def scored(scorer: Scorer, sound: AudioSegment, context: np.ndarray = NO_SOUND) 
 
 
 def scored_segments(
-    scorer: Scorer, blocks: Iterable[np.ndarray], lm_weight: float, jobs: int = 1
+    scorer: Scorer, blocks: Iterable[np.ndarray], lm_weight: float, jobs: int = 1, since: float = 0
 ) -> Iterator[ScoredSegment]:
-    """Gives at least one."""
-    windows = cut_at_pauses(blocks, scorer.sample_rate)
+    """Gives at least one. The sound before the second `since` counts as silence, but the windows stay as they are."""
+    windows = (each.since(round(since * scorer.sample_rate)) for each in cut_at_pauses(blocks, scorer.sample_rate))
     first, second = next(windows), next(windows, None)
     if second is None:
         is_clipped = scorer.acoustic.is_hybrid and _is_cut_tight(first.samples, scorer.sample_rate)

@@ -13,10 +13,12 @@ from .listening import KNOWN_LANGUAGES, Heard, Listener
 from .settings import SETTINGS
 
 
-def heard_segments(listener: Listener, blocks: Iterable[np.ndarray], jobs: int, one_language: bool) -> Iterator[Heard]:
-    """Silence, hum and even noise are left out."""
+def heard_segments(
+    listener: Listener, blocks: Iterable[np.ndarray], jobs: int, one_language: bool, since: float = 0
+) -> Iterator[Heard]:
+    """Silence, hum and even noise are left out, and so is the sound before the second `since`."""
     held, follows_change = None, False
-    for window in _windows(listener, blocks, jobs):
+    for window in _windows(listener, blocks, jobs, since):
         if window is not None:
             held = window if held is None else held.then(window)
         while held is not None and (window is None or held.seconds > SETTINGS.whole):
@@ -26,7 +28,7 @@ def heard_segments(listener: Listener, blocks: Iterable[np.ndarray], jobs: int, 
             held, follows_change = held[cut:] if cut < len(held) else None, is_change
 
 
-def _windows(listener: Listener, blocks: Iterable[np.ndarray], jobs: int) -> Iterator[Heard | None]:
+def _windows(listener: Listener, blocks: Iterable[np.ndarray], jobs: int, since: float) -> Iterator[Heard | None]:
     """Those of `decode`, with their samples. None stands for steady sound, and for the end."""
     waiting, first = deque[np.ndarray](), 0
 
@@ -35,7 +37,7 @@ def _windows(listener: Listener, blocks: Iterable[np.ndarray], jobs: int) -> Ite
             waiting.append(block)
             yield block
 
-    for start, length, scores, _ in scored_segments(listener.scorer, recorded(), listener.lm_weight, jobs):
+    for start, length, scores, _ in scored_segments(listener.scorer, recorded(), listener.lm_weight, jobs, since):
         parts, end = [np.empty(0, np.float32)], first
         while waiting and end < start + length:
             parts.append((block := waiting.popleft())[: start + length - end])

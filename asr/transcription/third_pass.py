@@ -5,7 +5,7 @@ from collections import deque
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
-from itertools import accumulate, groupby, pairwise
+from itertools import accumulate, groupby, pairwise, starmap
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,6 +13,7 @@ import numpy as np
 from ...audio.source import Source
 from ...base.parallel import map_in_order
 from ...neural.spectrogram import SAMPLE_RATE
+from ..search.checkpoints import Start
 from ..search.hypotheses import Hypothesis, Outcome, Word, summed_over
 from .checking import checked, is_scrap
 from .clean_reading import read_clean
@@ -47,15 +48,17 @@ class ThirdPass:
         return self.request.languages[0] if len(self.request.languages) == 1 else None
 
     def outcomes(
-        self, source: Source, blocks: Iterator[np.ndarray], nbest: int, jobs: int, hears_speakers: bool
+        self, source: Source, blocks: Iterator[np.ndarray], nbest: int, jobs: int, hears_speakers: bool, start: Start
     ) -> Iterator[Outcome]:
-        request, report = replace(self.request, nbest=nbest), Report()
-        segments = heard_segments(listener(hears_speakers), blocks, jobs, self.language is not None)
+        request, findings = replace(self.request, nbest=nbest), vars(Report())
+        segments = heard_segments(listener(hears_speakers), blocks, jobs, self.language is not None, start.seconds)
         apart = map_in_order(lambda heard: heard if is_scrap(heard) else self._written(request, heard), segments, jobs)
-        for written in self._in_context(self._with_scraps(apart, request), request):
-            report.add(written.heard, written.passage)
-            yield self._outcome(*written)
-        report.log(source.name)
+        written = self._in_context(self._with_scraps(apart, request), request)
+        for outcome in start.spliced(starmap(self._outcome, written)):
+            for name, found in (outcome.report or {}).items():
+                findings[name] += found
+            yield outcome
+        Report(**findings).log(source.name)
 
     def _written(self, request: Request, heard: Heard) -> _Written:
         """It needs no other segment, so the number of threads makes no difference."""
@@ -105,7 +108,8 @@ class ThirdPass:
         others = (
             replace(each, words=tuple(self._finished(each.words, passage.language))) for each in passage.alternatives
         )
-        frames, draft = heard.scores.voices, passage.draft
+        frames, draft, report = heard.scores.voices, passage.draft, Report()
+        report.add(heard, passage)
         return Outcome(
             [Hypothesis(tuple(best), passage.score), *others],
             starts,
@@ -114,6 +118,7 @@ class ThirdPass:
             draft.second_pass_seconds,
             seconds,
             voices=None if frames is None else summed_over(best, frames, heard.start, heard.frame_seconds),
+            report=vars(report),
         )
 
     def _finished(self, words: Sequence[Word], language: str | None) -> list[Word]:

@@ -38,7 +38,7 @@ def files(tmp_path, monkeypatch, tone_model, tone_test_corpus):
         "evaluate c --model m --report m/lm.npz",
         "decode c/s1-001.wav --model m -o link.txt",
         "decode c/s1-001.wav --model m -o m/model.json",
-        "align c/s1-001.wav t.txt --model m -o x.png --plot x.png",
+        "align c/s1-001.wav t.txt --model m --format ctm -o x.png --plot x.png",
         "align c/s1-001.wav t.txt --model m -o t.txt",
         "lm mix t.txt --model m -o other",
         "lm mix t.txt --model m -o m",
