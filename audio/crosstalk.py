@@ -25,7 +25,9 @@ _MOST_LEAD = 30.0
 _LEAST_LIKENESS = 0.2  # the correlation of two channels' onsets that shows a leak
 _LEAK_MARGIN, _MOST_LEAK = 7.0, -2.0  # dB that a leak may exceed its usual level by; and its source
 _OWN_SHARE = 0.1  # of a frame's power
-_HANGOVER_FRAMES, _LEAK_REACH_FRAMES = 8, 30
+# A louder leak hides more of a word's faint ends, so more frames are kept beside a channel's own sound.
+_HANGOVER_LEAKS, _HANGOVER_FRAMES = (-13.0, -5.0), (4, 8)
+_LEAK_REACH_FRAMES = 30
 # What makes channels different talkers'.
 _FAINT_DB = 35.0  # under the loudest speech; so faint a sound does not count
 _LEAST_FRAMES, _LEAST_SEPARATION, _MOST_SHARED = 8, 14.0, 0.5
@@ -139,7 +141,8 @@ def _compared(powers: np.ndarray) -> Comparison:
         if leak is not None:
             unexplained = (clear[:, own] * (levels[:, own] > heard[own] + leak)).sum(axis=1)
             is_own = is_leading[:, own] | (_near(unexplained > _OWN_SHARE * powers[:, own].sum(axis=1), 2) >= 3)
-            is_leak[:, own] = (_near(is_theirs, _LEAK_REACH_FRAMES) > 0) & (_near(is_own, _HANGOVER_FRAMES) == 0)
+            hangover = round(float(np.interp(np.median(leak), _HANGOVER_LEAKS, _HANGOVER_FRAMES)))
+            is_leak[:, own] = (_near(is_theirs, _LEAK_REACH_FRAMES) > 0) & (_near(is_own, hangover) == 0)
     with np.errstate(divide="ignore"):
         return Comparison((10 * np.log10(totals)).astype(np.float16), leads.astype(np.float16), is_leak)
 

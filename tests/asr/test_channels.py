@@ -133,7 +133,8 @@ def test_parts_only_grow_and_end_as_the_whole(recognizer):
     sound = (np.tile(call(1.5), (6, 1)), RATE)
     parts = [each.words for each in recognizer.decode_in_parts(sound)]
     assert all(later[: len(earlier)] == earlier for earlier, later in pairwise(parts))
-    assert len(set(map(len, parts))) > 2 and " ".join(word.word for word in parts[-1]).count(f"{FIRST} {SECOND}") == 6
+    assert len(set(map(len, parts))) > 2 and parts[-1] == recognizer.decode(sound).words
+    assert [word.word for word in parts[-1] if word.word in ("friend", "today")] == ["friend", "today"] * 6
 
 
 def test_every_format_holds_both_talkers(cli, tmp_path):

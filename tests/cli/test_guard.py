@@ -17,7 +17,10 @@ from syllavox.cli import application, inputs
 
 # Each command's call, with {} for its output; and inputs that it has.
 CALLS = {
-    "transcribe": ("s/a.wav --speaker-samples voices --words t.txt --format text -o {}", "s/a.wav voices/ann.wav t.txt"),
+    "transcribe": (
+        "s/a.wav --speaker-samples voices --words t.txt --format text -o {}",
+        "s/a.wav voices/ann.wav t.txt",
+    ),
     "decode": (
         "s/a.wav --model m --speaker-samples voices --lexicon t.txt --format text -o {}",
         "voices/ann.wav m/lm.npz t.txt",

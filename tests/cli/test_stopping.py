@@ -29,7 +29,7 @@ def tones(seed, sentences):
 @pytest.fixture
 def call(tmp_path, monkeypatch, tone_model):
     monkeypatch.chdir(tmp_path)
-    soundfile.write("long.wav", tones(0, 100), RATE)
+    soundfile.write("long.wav", tones(0, 75), RATE)
     return ("decode", "long.wav", "--model", tone_model, "--format", "jsonl")
 
 
