@@ -6,9 +6,11 @@ from pathlib import Path
 
 from .. import corpora
 from ..base.errors import SyllavoxError
+from ..base.guard import note_inputs
 from ..base.progress import Progress, reporting_to
 from ..corpora import Utterance, checking
 from ..corpora.checking import CorpusReport
+from ..corpora.utterance import files_of
 from ..lang.scripts import language_by_script
 from .arguments import AnyPath, language_of, threads_of
 
@@ -40,6 +42,7 @@ def read_corpus(corpus: Corpus) -> list[Utterance]:
         utterances += [part] if isinstance(part, Utterance) else corpora.read_corpus(Path(part))
     if not utterances:
         raise SyllavoxError("the corpus holds no utterances")
+    note_inputs(files_of(utterances))
     return utterances
 
 

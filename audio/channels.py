@@ -58,7 +58,7 @@ def channels_of(audio: Audio, wanted: Channels = "auto") -> Iterator[list[Channe
         first = next(source.blocks, np.empty((0, 1), np.float32))
         source, count = source._replace(blocks=chain([first], source.blocks)), first.shape[1]
         if count == 1:
-            yield [Channel(partial(nullcontext, source) if is_pipe else whole, 1 if wanted == "each" else None)]
+            yield [Channel((lambda: nullcontext(source)) if is_pipe else whole, 1 if wanted == "each" else None)]
             return
         if is_pipe:
             with naming_file(tempfile.gettempdir()):

@@ -57,13 +57,13 @@ def left_to_do(
         first = next(target for target in targets if target in done)
         raise SyllavoxError(f"{first}: already exists; pass --resume to carry on, or --force to replace it")
     check_new_files([target for target in targets if target], force or resume, inputs)
-    for target in filter(None, targets):
-        check_text_name(target)
+    for path in filter(None, targets):
+        check_text_name(path)
     left = [(item, target) for item, target in zip(items, targets, strict=True) if not (resume and target in done)]
     if resume and done:
         log.info(f"{len(done):,} of {len(targets):,} are done already")
-        for target in done:
-            remove_checkpoint(target)
+        for finished in done:
+            remove_checkpoint(finished)
     for _, target in left[:_MOST_UNFINISHED] if resume else ():
         clear_unfinished(target or Path())
     return [item for item, _ in left], [target for _, target in left]
@@ -113,16 +113,13 @@ def work_through(
     items = [(name, name if is_local else str(Path(name).absolute())) for name in names]
     outcomes = map_in_order(attempt, items, workers if names[1:] or not is_local else 1)
     shown = track(outcomes, "recordings", len(names)) if shows_progress and names[1:] else outcomes
-    while True:
-        with stopping(is_stopped):
-            if (found := next(shown, None)) is None:
-                return
-        outcome, warnings = found
-        for record in () if is_local else warnings:
-            log.handle(record)
-        if isinstance(outcome, SyllavoxError):
-            log.error(str(outcome))
-        yield None if isinstance(outcome, SyllavoxError) else outcome
+    with stopping(is_stopped):
+        for outcome, warnings in shown:
+            for record in () if is_local else warnings:
+                log.handle(record)
+            if isinstance(outcome, SyllavoxError):
+                log.error(str(outcome))
+            yield None if isinstance(outcome, SyllavoxError) else outcome
 
 
 def _go_on(is_stopped: threading.Event | None) -> None:

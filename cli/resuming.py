@@ -115,5 +115,6 @@ def stopping(is_stopped: threading.Event) -> Iterator[None]:
     try:
         yield
     finally:
+        is_stopped.set()
         for number, handler in before.items():
             signal.signal(number, handler)
