@@ -13,6 +13,7 @@ from ...corpora.transcripts.subtitles import TIME_LINE, WORD_JOINER, shown_text
 from ...corpora.transcripts.turns import Transcript, Turn
 from ...lang.sentence_ends import ends_sentence
 from ...lang.spacing import join_words
+from .unheard_cues import in_order
 
 _LINE_COLUMNS = 42
 _CUE_SECONDS = 6.0
@@ -62,7 +63,8 @@ def _with_unheard_cues(source: Transcript, turns: Sequence[Turn], duration: floa
     Where that leaves too little time to read it, it overlaps them.
     """
     old = np.array([(turn.start, turn.end) for turn in source.turns], float)
-    new = np.array([(turn.start, turn.end) for turn in turns], float)
+    found = [None if turn.start is None or turn.end is None else (turn.start, turn.end) for turn in turns]
+    new = np.array([own or (None, None) for own in in_order(source.turns, found)], float)
     heard = np.flatnonzero(~np.isnan(new[:, 0]))
     moved = old + np.interp(np.arange(len(old)), heard, (new - old)[heard, 0])[:, None]
     earliest, latest = (

@@ -12,7 +12,6 @@ from ...corpora.transcripts.turns import Turn
 from ...lang.spacing import join_words
 from .cue_labels import as_cue, relabelled, voices_as_names, with_turns
 from .document import Paragraph, written_words
-from .unheard_cues import Times, in_order
 
 _NAME = "the subtitles"
 _LONGEST_PATCHED = 200  # words; the comparison's time grows with their square
@@ -27,7 +26,7 @@ def rewritten(kind: str, lines: Sequence[str], paragraphs: Sequence[Paragraph], 
         raise SyllavoxError(f"{_NAME}: the words do not belong to their cues")
     last_speakers = ["", *(own[-1].speaker for own in by_cue.values())]
     opens_turn = {cue: own[0].speaker != last for (cue, own), last in zip(by_cue.items(), last_speakers, strict=False)}
-    times = list[Times | None]()
+    times = list[tuple[float, float] | None]()
     for place, turn in interruptible(reversed(list(enumerate(source.turns)))):  # so that line numbers stay true
         shown = cue_lines(source.lines, turn)
         end = turn.line + len(shown)
@@ -45,7 +44,7 @@ def rewritten(kind: str, lines: Sequence[str], paragraphs: Sequence[Paragraph], 
     edited = parse_subtitles(lines if kind == "vtt" else voices_as_names(lines), _NAME)
     if len(edited.turns) != len(times):
         raise SyllavoxError(f"{_NAME}: a correction reads as a line of times")
-    placed = (own or (None, None) for own in in_order(edited.turns, times[::-1]))
+    placed = (own or (None, None) for own in times[::-1])
     turns = [turn._replace(start=start, end=end) for turn, (start, end) in zip(edited.turns, placed, strict=True)]
     return subtitles.retimed(kind, edited, turns, duration)
 
