@@ -21,7 +21,7 @@ _OVER_NOISE = 10.0  # times the power that a band stays under for a tenth of the
 _RANGE = 1e-7  # of the loudest band's power; anything less is silence
 _LONGEST_DELAY = 20  # frames; an echo on a telephone line may take half a second
 _ECHO_DECAY = 2.0  # dB a frame, as in a hall
-_MOST_LEAD = 30.0
+_MOST_LEAD, _PEAK_DB = 30.0, 10.0
 _LEAST_LIKENESS = 0.2  # the correlation of two channels' onsets that shows a leak
 _LEAK_MARGIN, _MOST_LEAK = 7.0, -2.0  # dB that a leak may exceed its usual level by; and its source
 _OWN_SHARE = 0.1  # of a frame's power
@@ -31,7 +31,7 @@ _LEAK_REACH_FRAMES = 30
 # What makes channels different talkers'.
 _FAINT_DB = 35.0  # under the loudest speech; so faint a sound does not count
 _LEAST_FRAMES, _LEAST_SEPARATION, _MOST_SHARED = 8, 14.0, 0.5
-_TELLING_BLOCKS, _ORDINARY_SHARED = 3, 0.9
+_TELLING_BLOCKS, _ORDINARY_SHARED = 3, 0.7
 
 
 class Comparison(NamedTuple):
@@ -39,6 +39,7 @@ class Comparison(NamedTuple):
 
     levels: np.ndarray  # in dB; minus infinity where there is only steady noise
     leads: np.ndarray  # dB by which its sound exceeds that of the other channels
+    peak_leads: np.ndarray  # the same in the bands where it leads most, so that two who talk at once may both lead
     is_leak: np.ndarray
 
     @property
@@ -51,16 +52,16 @@ class Comparison(NamedTuple):
         """Whether two channels each lead at some time, and little sound is common to them."""
         if len(self.sounding) < 2 or self.shared > _MOST_SHARED:
             return False
-        is_own = self._is_loud & (self.leads >= CLEAR_LEAD)
+        is_own = self._is_loud & (self.peak_leads >= CLEAR_LEAD)
         leading = np.flatnonzero(is_own.sum(axis=0) >= _LEAST_FRAMES)
-        usual = [np.median(self.leads[is_own[:, each], each]) for each in leading]
+        usual = [np.median(self.peak_leads[is_own[:, each], each]) for each in leading]
         return any(sum(pair) >= _LEAST_SEPARATION for pair in combinations(usual, 2))
 
     @property
     def shared(self) -> float:
         """The share of the time with sound in which no channel leads."""
         is_loud = self._is_loud
-        return 1 - (is_loud & (self.leads >= CLEAR_LEAD)).any(axis=1).sum() / is_loud.any(axis=1).sum()
+        return 1 - (is_loud & (self.peak_leads >= CLEAR_LEAD)).any(axis=1).sum() / is_loud.any(axis=1).sum()
 
     @property
     def _is_loud(self) -> np.ndarray:
@@ -134,6 +135,8 @@ def _compared(powers: np.ndarray) -> Comparison:
     heard = [_as_heard(others[own], delays[own]) for own in channels]
     excess = (levels - np.stack(heard, axis=1)).clip(-_MOST_LEAD, _MOST_LEAD)
     leads = _near((clear * excess).sum(axis=2), 3) / np.maximum(_near(totals, 3), 1e-300)
+    weights = clear * 10 ** (excess.clip(max=_PEAK_DB) / 10)
+    peak_leads = _near((weights * excess).sum(axis=2), 3) / np.maximum(_near(weights.sum(axis=2), 3), 1e-300)
     is_leading, is_leak = (leads >= CLEAR_LEAD) & (totals > 0), np.zeros(leads.shape, bool)
     for own in channels:
         is_theirs = np.delete(is_leading, own, axis=1).any(axis=1)
@@ -144,7 +147,9 @@ def _compared(powers: np.ndarray) -> Comparison:
             hangover = round(float(np.interp(np.median(leak), _HANGOVER_LEAKS, _HANGOVER_FRAMES)))
             is_leak[:, own] = (_near(is_theirs, _LEAK_REACH_FRAMES) > 0) & (_near(is_own, hangover) == 0)
     with np.errstate(divide="ignore"):
-        return Comparison((10 * np.log10(totals)).astype(np.float16), leads.astype(np.float16), is_leak)
+        return Comparison(
+            (10 * np.log10(totals)).astype(np.float16), leads.astype(np.float16), peak_leads.astype(np.float16), is_leak
+        )
 
 
 def _onsets(levels: np.ndarray) -> np.ndarray:

@@ -138,7 +138,7 @@ def test_parts_only_grow_and_end_as_the_whole(recognizer):
 
 
 def test_every_format_holds_both_talkers(cli, tmp_path):
-    soundfile.write(path := tmp_path / "a.flac", soxr.resample(call(1), RATE, 44_100), 44_100)
+    soundfile.write(path := tmp_path / "a.flac", soxr.resample(call(0.6), RATE, 44_100), 44_100)
     assert cli("decode", path, "--speakers").out == f"Speaker 1: {FIRST}\nSpeaker 2: {SECOND}\n"
     assert cli("decode", path, "--channel", "each").out == f"channel 1: {FIRST}\nchannel 2: {SECOND}\n"
     assert {word["channel"] for word in json.loads(cli("decode", path, "--format", "jsonl").out)["words"]} == {1, 2}
@@ -155,13 +155,13 @@ def test_every_format_holds_both_talkers(cli, tmp_path):
 
 
 def test_a_pipe_is_read_apart_too(recognizer, monkeypatch):
-    soundfile.write(content := io.BytesIO(), call(1), RATE, format="WAV")
+    soundfile.write(content := io.BytesIO(), call(0.6), RATE, format="WAV")
     monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(content.getvalue())))
     assert by_channel(recognizer.decode(Piped(RATE))) == [FIRST, SECOND]
 
 
 def test_damage_is_named_once_and_bad_samples_are_refused(cli, recognizer, tmp_path):
-    soundfile.write(path := tmp_path / "a.wav", sound := call(1), RATE)
+    soundfile.write(path := tmp_path / "a.wav", sound := call(0.6), RATE)
     path.write_bytes(path.read_bytes()[: 4 * 5 * RATE])
     assert (run := cli("decode", path)).out == f"{FIRST} {SECOND}\n" and run.err.count("damaged") == run.code == 1
     sound[100, 1] = np.nan
@@ -172,5 +172,5 @@ def test_damage_is_named_once_and_bad_samples_are_refused(cli, recognizer, tmp_p
 @pytest.mark.parametrize(("whisper", "download"), [(None, PARAKEET), ("base", "openai/whisper-base")])
 def test_both_writers_keep_both_talkers(whisper, download):
     require_download(download)
-    result = Transcriber(whisper, language="en").transcribe((call(1), RATE))
+    result = Transcriber(whisper, language="en").transcribe((call(0.6), RATE))
     assert [re.sub("[,.?!]", "", text.lower()) for text in by_channel(result)] == [FIRST, SECOND]
