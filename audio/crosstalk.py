@@ -30,7 +30,7 @@ _HANGOVER_LEAKS, _HANGOVER_FRAMES = (-13.0, -5.0), (4, 8)
 _LEAK_REACH_FRAMES = 30
 # What makes channels different talkers'.
 _FAINT_DB = 35.0  # under the loudest speech; so faint a sound does not count
-_LEAST_FRAMES, _LEAST_SEPARATION, _MOST_SHARED = 8, 14.0, 0.5
+_LEAST_FRAMES, _LEAST_SEPARATION, _MOST_SHARED = 8, 14.0, 0.4
 _TELLING_BLOCKS, _ORDINARY_SHARED = 3, 0.7
 
 

@@ -12,7 +12,7 @@ from ..base import progress
 from ..base.errors import SyllavoxError
 from ..base.parallel import map_in_order
 from . import batch, options
-from .inputs import EACH, selected
+from .inputs import EACH, sound_of
 from .outputs import format_of, output_paths
 
 if TYPE_CHECKING:
@@ -53,12 +53,10 @@ def align(
 ) -> None:
     """Find when each word, syllable and phone of a text is said."""
     from ..api.alignment import FileAligner
-    from ..asr.model.folder import model_files
     from ..audio.files import EXTENSIONS
     from ..base.storage import check_new_files
     from ..corpora import Utterance, read_corpus
     from ..corpora.loose_files import as_whole_recordings
-    from ..corpora.utterance import files_of
     from ..eval.plots import plot_alignment, require_matplotlib
 
     if not transcript and (plot or track or channel or str(output) == "-" or audio.suffix.lower() in EXTENSIONS):
@@ -72,18 +70,17 @@ def align(
     else:
         utterances = as_whole_recordings(read_corpus(audio))
         targets = output_paths([each.audio for each in utterances], output, kind, list(map(_tag_of, utterances)))
-    inputs = (audio, transcript, lexicon, *files_of(utterances), *model_files(model))
     if plot:
-        check_new_files([*filter(None, targets), plot], force, inputs)
+        check_new_files([*filter(None, targets), plot], force)
         require_matplotlib()
-    utterances, targets = batch.left_to_do(utterances, targets, inputs, force, resume)
+    utterances, targets = batch.left_to_do(utterances, targets, force, resume)
     aligner, threads = FileAligner(model, lexicon, encoder, all_words, ipa), threads_of(jobs)
 
     def attempt(job: tuple["Utterance", Path | None]) -> bool:
         utterance, target = job
         try:
             if transcript:
-                found = aligner.recording(sound := selected(audio, track, channel)[0], transcript, threads)
+                found = aligner.recording(sound := sound_of(audio, track, channel), transcript, threads)
             else:
                 found = aligner.utterance(utterance)
             # The extension keeps the dots of a recording's id.

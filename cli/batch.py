@@ -45,7 +45,7 @@ def targets_of(names: list[str], output: Path | None, output_format: str, into_f
 
 
 def left_to_do(
-    items: Sequence[Item], targets: Sequence[Path | None], inputs: Iterable[Path | None], force: bool, resume: bool
+    items: Sequence[Item], targets: Sequence[Path | None], force: bool, resume: bool
 ) -> tuple[list[Item], list[Path | None]]:
     """Checks the targets before the work. Each appears only when it is whole, so `resume` may keep any that exists."""
     from ..base.storage import check_new_files, clear_unfinished
@@ -56,7 +56,7 @@ def left_to_do(
     if done and len(targets) > 1 and not (force or resume):
         first = next(target for target in targets if target in done)
         raise SyllavoxError(f"{first}: already exists; pass --resume to carry on, or --force to replace it")
-    check_new_files([target for target in targets if target], force or resume, inputs)
+    check_new_files([target for target in targets if target], force or resume)
     for path in filter(None, targets):
         check_text_name(path)
     left = [(item, target) for item, target in zip(items, targets, strict=True) if not (resume and target in done)]

@@ -82,7 +82,7 @@ def decode(
         raise typer.BadParameter("is not for live sound, --nbest or lattices", param_hint="--speakers")
     targets = batch.targets_of(names, output, output_format, into_folder)
     every_name = names
-    names, targets = batch.left_to_do(names, targets, (), force, resume)
+    names, targets = batch.left_to_do(names, targets, force, resume)
     recognizer, workers = options.recognizer_of(context), options.jobs_of(context)
     if live:
         prints = "jsonl" if partials else "text" if output_format == "text" and not targets[0] else None

@@ -30,7 +30,7 @@ def diarize(
     targets = batch.targets_of(names, output, "rttm", into_folder=names != audio[:1])
     for target in filter(None, targets):
         check_extension(target, (".rttm", ".txt"))
-    names, targets = batch.left_to_do(names, targets, (), force, resume)
+    names, targets = batch.left_to_do(names, targets, force, resume)
     labelling, recognizer = options.speaker_options(context, is_implied=True), speech_finder()
     checkpoints = Checkpoints(names, targets, context.params)
 

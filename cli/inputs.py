@@ -48,10 +48,6 @@ def expanded(names: list[str]) -> Iterator[str]:
             )
 
 
-def selected(path: Given, track: int | None, channel: str | None) -> list["Given | Excerpt"]:
-    return [sound_of(path, track, channel)]
-
-
 def sound_of(path: Given, track: int | None, channel: str | None) -> "Given | Excerpt":
     """From `--track` and `--channel`, which count from 1."""
     from ..audio.files import Excerpt

@@ -70,7 +70,7 @@ def transcribe(
     targets = batch.targets_of(names, output, output_format, into_folder)
     if nbest > 1 and (output_format not in ("text", "jsonl") or channel == EACH):
         raise typer.BadParameter("is for text or jsonl, and not for --channel each", param_hint="--nbest")
-    names, targets = batch.left_to_do(names, targets, (), force, resume)
+    names, targets = batch.left_to_do(names, targets, force, resume)
     labelling = options.speaker_options(context, speakers or output_format == "rttm")
     if labelling and nbest > 1:
         raise typer.BadParameter("is not for --nbest", param_hint="--speakers")

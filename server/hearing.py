@@ -8,6 +8,7 @@ from pathlib import Path
 from ..asr.recognizer import Recognizer
 from ..asr.results import Result, Transcription
 from ..asr.transcriber import Transcriber
+from ..audio.channels import Channels
 from ..audio.files import Audio
 
 _WHOLE_SECONDS = 60  # a shorter file is decoded in about a second, so streaming it would gain nothing
@@ -20,8 +21,12 @@ class Decoding:
     recognizer: Recognizer
     punctuate: bool
 
-    def whole(self, sound: Audio, speakers: bool = False, speaker_count: int | None = None) -> Transcription:
-        result = self.recognizer.decode(sound, punctuate=self.punctuate, speakers=speakers, speaker_count=speaker_count)
+    def whole(
+        self, sound: Audio, speakers: bool = False, speaker_count: int | None = None, channels: Channels = "auto"
+    ) -> Transcription:
+        result = self.recognizer.decode(
+            sound, punctuate=self.punctuate, speakers=speakers, speaker_count=speaker_count, channels=channels
+        )
         return self._as_transcription(result)
 
     def in_parts(self, path: Path, seconds: float) -> Iterator[Transcription]:
@@ -40,9 +45,16 @@ class Transcribing:
     language: str | None
     terms: list[str] | None
 
-    def whole(self, sound: Audio, speakers: bool = False, speaker_count: int | None = None) -> Transcription:
+    def whole(
+        self, sound: Audio, speakers: bool = False, speaker_count: int | None = None, channels: Channels = "auto"
+    ) -> Transcription:
         return self.transcriber.transcribe(
-            sound, language=self.language, words=self.terms, speakers=speakers, speaker_count=speaker_count
+            sound,
+            language=self.language,
+            words=self.terms,
+            speakers=speakers,
+            speaker_count=speaker_count,
+            channels=channels,
         )
 
     def in_parts(self, path: Path, seconds: float) -> Iterator[Transcription]:

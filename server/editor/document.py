@@ -63,8 +63,9 @@ class Document(BaseModel):
     @classmethod
     def of(cls, result: Transcription) -> "Document":
         """A lone speaker gets no label."""
-        turns = [(speaker, list(words)) for speaker, words in groupby(result.words, speaker_of)]
-        parts = [part for speaker, words in turns for part in in_paragraphs(words, (speaker or "") * (len(turns) > 1))]
+        is_labelled, parts = len(set(map(speaker_of, result.words))) > 1, list[Paragraph]()
+        for (speaker, _), turn in groupby(result.segments, lambda segment: (segment.speaker, segment.channel)):
+            parts += in_paragraphs([word for each in turn for word in each.words], (speaker or "") * is_labelled)
         return cls(paragraphs=parts, duration=result.duration, language=result.language)
 
     def format(self, kind: FileFormat, name: str) -> str:

@@ -11,12 +11,11 @@ from typing import Annotated, Any, Literal
 from fastapi import UploadFile
 from pydantic import Field
 
-from ...asr.channels import as_speakers
 from ...asr.model.pronouncer import Pronouncer
 from ...asr.recognizer import Recognizer, loaded_model
 from ...asr.results import Transcription
 from ...asr.speakers.clustering import MAX_SPEAKERS
-from ...audio.files import Excerpt, channel_count
+from ...audio.files import channel_count
 from ...base.errors import NothingToSayError, SyllavoxError
 from ...base.progress import interruptible, reporting_to
 from ...base.warnings import collected_warnings
@@ -112,10 +111,14 @@ class Job:
             yield path, checked_seconds(path, self.service.limits.seconds, self.warnings)
 
     @contextmanager
-    def _stage(self, stage: str, part: int = 0, parts: int = 1) -> Iterator[None]:
+    def _stage(self, stage: str, channels: int = 1) -> Iterator[None]:
+        started = 0
+
         def progress(description: str, done: int, total: int | None) -> None:
+            nonlocal started
             if total and description.startswith("minutes of"):
-                self.report({"stage": stage, "share": (part + done / total) / parts})
+                started += done == 0  # each channel is read from its start
+                self.report({"stage": stage, "share": (started - 1 + done / total) / max(channels, started)})
 
         self.report({"stage": stage})
         with reporting_to(progress):
@@ -154,11 +157,8 @@ class Job:
         if not 2 <= (count := channel_count(path)) <= _MOST_CHANNELS:
             cause = "has only one channel" if count < 2 else f"has over {_MOST_CHANNELS} channels"
             raise SyllavoxError(f"{path}: {cause}; set Speakers to Detect")
-        results = []
-        for channel in range(count):
-            with self._stage("transcribing", channel, count):
-                results.append(hearing.whole(Excerpt(path, 0, None, channel)))
-        return as_speakers(results)
+        with self._stage("transcribing", count):
+            return hearing.whole(path, True, channels="each")
 
     def _done(self, document: Document, model: str | None, is_given: bool) -> Event:
         is_doubted = any(warning.startswith("the language") for warning in self.warnings)
