@@ -1,6 +1,6 @@
 """Fit the regressions of the third pass, for one size of Whisper, and store them in transcription.json.
 
-    python -m syllavox.models.transcription_recipe base|small|turbo CORPORA DEV_SETS
+    python -m syllavox.models.transcription_recipe base|small CORPORA DEV_SETS
 
 CORPORA holds en-call-dev, en-spontaneous-dev, world-dev and noises. DEV_SETS holds en-everyday-dev, en-dev, ko-dev and
 zh-dev. What is speech depends on no checkpoint, so only `base` fits that.
@@ -40,7 +40,7 @@ from .transcription_samples import (
     store,
 )
 
-_STEPS = {"base": 1, "small": 2, "turbo": 5}  # a slower checkpoint hears only every so many recordings
+_STEPS = {"base": 1, "small": 2}  # the slower checkpoint hears every other recording
 _VOICE_SIGNS = 4  # the first of a passage's evidence of speech, which need no draft
 _MOST_GAIN = 3  # errors, that one dispute may count for
 _OWN_SHARE = 0.3  # the scale of a language's own weights beside those of all, which the ridge then keeps small

@@ -14,6 +14,7 @@ from ..search.added_words import Entry
 from .written_words import spoken_form
 
 _LEAST_SCORE = -12.5  # in log probability; "zoom" and "python" lie just above it
+_WORD_ALLOWANCE = 1.5  # for each further word of a phrase, as in "the office"
 
 
 class OrdinaryWords:
@@ -28,17 +29,16 @@ class OrdinaryWords:
                 return False
             scores, history = advance_all(lm.trie, history, np.array([lm.word_ids[word]], np.int32))
             total += float(scores[0])
-        return bool(spoken) and total > _LEAST_SCORE
+        return bool(spoken) and total > _LEAST_SCORE - _WORD_ALLOWANCE * (len(spoken) - 1)
 
     def sounding_like(self, entry: Entry) -> list[str]:
         """The words or the phrase that a name may be taken for. None if the user has given it a high factor."""
         if entry.factor > 1 or entry.spelling == entry.spelling.lower():
             return []
         spoken = spoken_form(entry.spelling, self._pronouncer.language)
-        if self.has(spoken):
-            return [" ".join(spoken)]
         sounds = self._pronouncer.pronounce(spoken[0]) if len(spoken) == 1 and spoken[0].isascii() else []
-        return [word for sound in sounds for word in self._by_sound.get(sound, ())]
+        homophones = [word for sound in sounds for word in self._by_sound.get(sound, ())]
+        return [" ".join(spoken)] * self.has(spoken) + homophones
 
     @cached_property
     def _by_sound(self) -> dict[Pronunciation, list[str]]:

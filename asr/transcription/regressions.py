@@ -14,7 +14,7 @@ from .listening import Heard
 FILE = BUNDLED / "transcription.json"
 OTHER_LANGUAGES = "other"
 
-_WIDTHS = {"turbo": 1_280, "small": 768, "base": 0}  # a wider checkpoint deserves more trust
+_SMALL_WIDTH = 768  # a checkpoint this wide deserves more trust. Turbo does no better with weights of its own.
 
 Weights = tuple[float, ...]
 
@@ -41,8 +41,8 @@ def as_log_odds(chances: np.ndarray | float) -> np.ndarray:
 
 
 def stored_regressions(width: int, language: str, has_draft: bool) -> Regressions:
-    """Those of the nearest size below. A user's model for another language is trusted as the English one is."""
-    stored = _stored(FILE)[next(size for size, least in _WIDTHS.items() if width >= least)]
+    """A user's model for another language is trusted as the English one is."""
+    stored = _stored(FILE)["small" if width >= _SMALL_WIDTH else "base"]
     own = stored.get(language, stored["en"]) if has_draft else stored[OTHER_LANGUAGES]
     speech = stored_weights("whisper", "drafted_speech" if has_draft else "speech")
     return Regressions(speech, **{name: tuple(weights) for name, weights in own.items()})
