@@ -20,7 +20,8 @@ from ..asr.transcription.vocabulary import OwnVocabulary
 from ..asr.transcription.whisper.rewording import replaced
 from ..asr.transcription.whisper.writer import WhisperWriter
 from ..asr.transcription.written_words import TextWord, letters_of
-from ..audio.files import load_sound
+from ..audio.augmentation import with_noise
+from ..audio.files import load_sound, sound_files
 from ..base.edit_paths import pair_tokens
 from ..base.parallel import available_cores, map_in_order
 from ..base.progress import track
@@ -42,7 +43,9 @@ from .transcription_samples import (
 
 _STEPS = {"base": 1, "small": 2}  # the slower checkpoint hears every other recording
 _VOICE_SIGNS = 4  # the first of a passage's evidence of speech, which need no draft
+_NOISY_STEP = 5
 _MOST_GAIN = 3  # errors, that one dispute may count for
+_TIE_COUNT = 0.5  # against the draft, whose wrong words read worse than the decoder's
 _OWN_SHARE = 0.3  # the scale of a language's own weights beside those of all, which the ridge then keeps small
 _SPEECH_COUNT = 3  # losing speech is worse than letting a word through
 
@@ -53,6 +56,14 @@ def talk_samples(corpora: Path) -> Iterator[Sample]:
     for own in zip(clips[::2], clips[1::2], strict=False):
         samples = np.concatenate([load_sound(each.sound, SAMPLE_RATE).samples for each in own])
         yield Sample(samples, "en", " ".join(each.text for each in own))
+
+
+def noisy_samples(corpora: Path, speech: Sequence[Sample]) -> Iterator[Sample]:
+    """Loud noise harms the draft more than the decoder."""
+    random, noises = np.random.default_rng(1), sound_files(corpora / "noises")
+    for own in [each for each in speech if each.language in DRAFTED][::_NOISY_STEP]:
+        noise = np.resize(load_sound(noises[random.integers(len(noises))], SAMPLE_RATE).samples, len(own.samples))
+        yield own._replace(samples=with_noise(own.samples, noise, random.uniform(-5, 5)))
 
 
 def dispute_gains(sample: Sample, passages: Sequence[Passage]) -> Iterator[tuple[np.ndarray, int]]:
@@ -81,7 +92,8 @@ def fit_choices(heard: Sequence[tuple[Sample, list[Passage]]]) -> dict[str, Weig
     ]
     rows, gains, languages = map(np.array, zip(*cases, strict=True))
     columns = np.hstack([rows, *(_OWN_SHARE * rows * (languages == code)[:, None] for code in DRAFTED)])
-    shared, *own = np.split(fit_logistic(columns, gains > 0, np.minimum(abs(gains), _MOST_GAIN), 2), 1 + len(DRAFTED))
+    counts = np.clip(abs(gains), _TIE_COUNT, _MOST_GAIN)
+    shared, *own = np.split(fit_logistic(columns, gains > 0, counts, 2), 1 + len(DRAFTED))
     return {
         code: tuple((shared + _OWN_SHARE * each).round(3).tolist()) for code, each in zip(DRAFTED, own, strict=True)
     }
@@ -121,7 +133,8 @@ def fit(size: str, corpora: Path, dev_sets: Path, jobs: int) -> dict[str, Any]:
 
     # At first all sound is speech and the decoder is always right. Confidences are then fitted to the real choices.
     trusting = Regressions((1.0,), (0.0,), (-1.0,))
-    heard = hear([*speech, *(other_samples(corpora, speech) if size == "base" else ())], lambda _: trusting)
+    extra = [*noisy_samples(corpora, speech), *(other_samples(corpora, speech) if size == "base" else ())]
+    heard = hear([*speech, *extra], lambda _: trusting)
     choices, others = fit_choices(heard), of_kind(heard, OTHER_LANGUAGES)
     again = hear(speech[::3], lambda language: replace(trusting, choice=choices.get(language, ())))
     kinds = {code: {"confidence": fit_confidence(of_kind(again, code)), "choice": choices[code]} for code in DRAFTED}

@@ -113,9 +113,8 @@ class SegmentTranscriber:
         for text, places in self._grouped(words):
             rows.append(doubted := min(places, key=confidences.__getitem__))
             start, end, confidence = edges[places[0]][0], edges[places[-1]][1], round(float(confidences[doubted]), 3)
-            score = sum(words[place].score for place in places) / max(
-                sum(len(words[place].tokens) for place in places), 1
-            )
+            tokens = sum(len(words[place].tokens) for place in places)  # the draft's words have none
+            score = sum(words[place].score for place in places) / tokens if tokens else path.mean_score
             timed.append(PassageWord(text, start, end, confidence, self.language, _SCORE_SCALE * score))
         return Passage(timed, path.total, evidence={"speech": signs, "words": evidence[rows]})
 
