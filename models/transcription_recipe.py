@@ -2,8 +2,8 @@
 
     python -m syllavox.models.transcription_recipe base|small CORPORA DEV_SETS
 
-CORPORA holds en-call-dev, en-spontaneous-dev, world-dev and noises. DEV_SETS holds en-everyday-dev, en-dev, ko-dev and
-zh-dev. What is speech depends on no checkpoint, so only `base` fits that.
+CORPORA holds en-spontaneous-dev, world-dev and noises. DEV_SETS holds en-everyday-dev, en-dev, ko-dev and zh-dev.
+What is speech depends on no checkpoint, so only `base` fits that.
 """
 
 import argparse
@@ -25,7 +25,6 @@ from ..audio.files import load_sound, sound_files
 from ..base.edit_paths import pair_tokens
 from ..base.parallel import available_cores, map_in_order
 from ..base.progress import track
-from ..corpora import read_corpus
 from ..eval.logistic import fit_logistic
 from ..neural.spectrogram import SAMPLE_RATE
 from ..neural.whisper.loading import Whisper
@@ -48,14 +47,6 @@ _MOST_GAIN = 3  # errors, that one dispute may count for
 _TIE_COUNT = 0.5  # against the draft, whose wrong words read worse than the decoder's
 _OWN_SHARE = 0.3  # the scale of a language's own weights beside those of all, which the ridge then keeps small
 _SPEECH_COUNT = 3  # losing speech is worse than letting a word through
-
-
-def talk_samples(corpora: Path) -> Iterator[Sample]:
-    """Clear talk, on which the draft is seldom right. Every other clip is left out, for checking the fit."""
-    clips = read_corpus(corpora / "en-call-dev")[1::2]
-    for own in zip(clips[::2], clips[1::2], strict=False):
-        samples = np.concatenate([load_sound(each.sound, SAMPLE_RATE).samples for each in own])
-        yield Sample(samples, "en", " ".join(each.text for each in own))
 
 
 def noisy_samples(corpora: Path, speech: Sequence[Sample]) -> Iterator[Sample]:
@@ -113,7 +104,7 @@ def fit_speech(heard: Sequence[tuple[Sample, list[Passage]]], signs: slice = sli
 def fit(size: str, corpora: Path, dev_sets: Path, jobs: int) -> dict[str, Any]:
     """The entries of the file that it renews."""
     writer, vocabulary = WhisperWriter(Whisper(size), None), OwnVocabulary()
-    speech = [*speech_samples(corpora, dev_sets, _STEPS[size]), *list(talk_samples(corpora))[:: _STEPS[size]]]
+    speech = list(speech_samples(corpora, dev_sets, _STEPS[size]))
 
     def hear(samples: Sequence[Sample], chosen: Callable[[str], Regressions]) -> list[tuple[Sample, list[Passage]]]:
         for language in {sample.language for sample in samples}:
