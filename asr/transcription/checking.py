@@ -37,10 +37,11 @@ def checked(write: Callable[[Heard, Request], Passage], heard: Heard, request: R
 
     def try_alone(passage: Passage, start: float, end: float, expected: str | None) -> Passage:
         inner = replace(request, nbest=1, earlier=(), expected=expected)
-        again = checked(write, trimmed(heard.between(start, end)).alone, inner, depth + 1)
+        again = checked(write, part := trimmed(heard.between(start, end)).alone, inner, depth + 1)
         if again.foreign:
             return replace(passage, foreign=[*passage.foreign, *again.foreign])
-        if not _is_better(again, words := passage.within(start, end)):
+        words = passage.within(start, end)
+        if not _is_better(again, words) or (not words and _is_guess(again, part)):
             return passage
         return (
             passage.spliced(start, end, again)
@@ -147,6 +148,12 @@ def _stretches(heard: Heard, words: Sequence[PassageWord]) -> Iterator[_Stretch]
         yield _Stretch(start, end, is_skipped or any(doubts[max(place - 1, 0) : place + 1]), is_skipped)
         if place < len(parts):
             yield _Stretch(end, starts[place + 1], doubts[place], False)
+
+
+def _is_guess(again: Passage, heard: Heard) -> bool:
+    """Asked about an "uh" or a breath between two phrases, a writer makes up a word or two."""
+    confidence = fmean(word.confidence for word in again.words)
+    return heard.speech_seconds < SETTINGS.scrap_speech and confidence < SETTINGS.scrap_confidence
 
 
 def _is_better(again: Passage, words: Sequence[PassageWord]) -> bool:
