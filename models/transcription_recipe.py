@@ -44,7 +44,6 @@ _STEPS = {"base": 1, "small": 2}  # the slower checkpoint hears every other reco
 _VOICE_SIGNS = 4  # the first of a passage's evidence of speech, which need no draft
 _NOISY_STEP = 5
 _MOST_GAIN = 3  # errors, that one dispute may count for
-_TIE_COUNT = 0.5  # against the draft, whose wrong words read worse than the decoder's
 _OWN_SHARE = 0.3  # the scale of a language's own weights beside those of all, which the ridge then keeps small
 _SPEECH_COUNT = 3  # losing speech is worse than letting a word through
 
@@ -83,7 +82,7 @@ def fit_choices(heard: Sequence[tuple[Sample, list[Passage]]]) -> dict[str, Weig
     ]
     rows, gains, languages = map(np.array, zip(*cases, strict=True))
     columns = np.hstack([rows, *(_OWN_SHARE * rows * (languages == code)[:, None] for code in DRAFTED)])
-    counts = np.clip(abs(gains), _TIE_COUNT, _MOST_GAIN)
+    counts = np.clip(abs(gains), 1, _MOST_GAIN)  # a tie counts against the draft, whose wrong words read worse
     shared, *own = np.split(fit_logistic(columns, gains > 0, counts, 2), 1 + len(DRAFTED))
     return {
         code: tuple((shared + _OWN_SHARE * each).round(3).tolist()) for code, each in zip(DRAFTED, own, strict=True)

@@ -6,6 +6,7 @@ from itertools import groupby, pairwise
 from statistics import fmean
 from typing import NamedTuple
 
+from ...lang.sentence_ends import ends_sentence
 from .cutting import deepest_cut, pauses, trimmed
 from .digits import with_counted_digits
 from .fragments import with_marked_fragments
@@ -68,7 +69,7 @@ def checked(write: Callable[[Heard, Request], Passage], heard: Heard, request: R
 
 def _with_drafted_gaps(heard: Heard, passage: Passage) -> Passage:
     """Where the writer will not write, the search's own words are better than none, if it is sure of them."""
-    for start, end in _skipped(heard, passage.words):
+    for start, end in _skipped(heard, passage):
         own = [word for word in passage.draft.timed if start <= word.start and word.end <= end]
         if len(own) >= SETTINGS.drafted_words and fmean(word.confidence for word in own) > SETTINGS.drafted_confidence:
             texts = ["I" + word.word[1:] if word.word.partition("'")[0] == "i" else word.word for word in own]
@@ -80,8 +81,8 @@ def _with_drafted_gaps(heard: Heard, passage: Passage) -> Passage:
     return passage
 
 
-def _skipped(heard: Heard, words: Sequence[PassageWord]) -> list[tuple[float, float]]:
-    return [(each.start, each.end) for each in _stretches(heard, words) if each.is_skipped]
+def _skipped(heard: Heard, passage: Passage) -> list[tuple[float, float]]:
+    return [(each.start, each.end) for each in _stretches(heard, passage) if each.is_skipped]
 
 
 def is_scrap(heard: Heard) -> bool:
@@ -103,9 +104,9 @@ def _utterances(heard: Heard) -> list[tuple[float, float]]:
     return list(pairwise([*times, heard.end])) if times[1:] else []
 
 
-def unwritten(heard: Heard, words: Sequence[PassageWord]) -> Iterator[tuple[float, float]]:
+def unwritten(heard: Heard, passage: Passage) -> Iterator[tuple[float, float]]:
     """The times of clear speech that has no text."""
-    for start, end in _skipped(heard, words):
+    for start, end in _skipped(heard, passage):
         gap = heard.between(start, end)
         if gap.speech_seconds >= SETTINGS.reported_speech and voice_chance(gap) > SETTINGS.reported_chance:
             frames = gap.is_speech.nonzero()[0]
@@ -114,7 +115,7 @@ def unwritten(heard: Heard, words: Sequence[PassageWord]) -> Iterator[tuple[floa
 
 def _suspect_stretches(heard: Heard, passage: Passage, is_open: bool) -> Iterator[tuple[float, float]]:
     """With one language given, only skipped or garbled speech counts, and the doubtful phrases beside it."""
-    for is_suspect, run in groupby(_stretches(heard, passage.words), lambda each: each.is_suspect):
+    for is_suspect, run in groupby(_stretches(heard, passage), lambda each: each.is_suspect):
         stretches = list(run)
         start, end = stretches[0].start, stretches[-1].end
         if not is_suspect:
@@ -137,14 +138,16 @@ def _may_be_foreign(part: Heard, words: Sequence[PassageWord]) -> bool:
     return part.speech_seconds >= SETTINGS.doubtful_speech and not is_english
 
 
-def _stretches(heard: Heard, words: Sequence[PassageWord]) -> Iterator[_Stretch]:
+def _stretches(heard: Heard, passage: Passage) -> Iterator[_Stretch]:
     """Phrases and the gaps around them, in turns. A gap beside a doubtful phrase is suspect too."""
-    parts = phrases(words)
+    parts = phrases(passage.words)
     doubts = [mean_score(phrase) < SETTINGS.doubtful_score for phrase in parts]
     starts, ends = [heard.start, *(own[-1].end for own in parts)], [*(own[0].start for own in parts), heard.end]
     for place, (start, end) in enumerate(zip(starts, ends, strict=True)):
         gap = heard.between(start, end)
-        is_skipped = gap.speech_seconds >= SETTINGS.skipped_speech and voice_chance(gap) > 0.5
+        is_in_sentence = 0 < place < len(parts) and not ends_sentence(parts[place - 1][-1].word)
+        least = SETTINGS.skipped_in_sentence if is_in_sentence and passage.is_roughly_timed else SETTINGS.skipped_speech
+        is_skipped = gap.speech_seconds >= least and voice_chance(gap) > 0.5
         yield _Stretch(start, end, is_skipped or any(doubts[max(place - 1, 0) : place + 1]), is_skipped)
         if place < len(parts):
             yield _Stretch(end, starts[place + 1], doubts[place], False)

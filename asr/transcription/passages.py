@@ -54,6 +54,7 @@ class Passage:
     is_lost: bool = False  # the speech is probably in a language that this writer lacks
     foreign: Sequence[tuple[float, float]] = ()  # the times of such speech, if no other writer could be had
     reads_earlier: bool = False  # whether the words before would have made a difference
+    is_roughly_timed: bool = False  # by the model `any` alone, with no times of the writer's to keep it near
     draft: Draft = NO_DRAFT
     evidence: dict[str, Any] = field(default_factory=dict)  # behind each decision, for fitting the regressions
 

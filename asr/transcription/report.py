@@ -24,7 +24,7 @@ class Report:
 
     def add(self, heard: Heard, passage: Passage) -> None:
         self._foreign += passage.foreign
-        for start, end in unwritten(heard, passage.words):
+        for start, end in unwritten(heard, passage):
             if not any(first < end and start < last for first, last in passage.foreign):
                 self._missed.append((start, end))
         if passage.language:

@@ -27,6 +27,8 @@ class Settings(NamedTuple):
 
     # A writer passes over speech where this much lies between two of its words.
     skipped_speech: float = 0.5
+    # The model `any` may leave part of a word out of its time, as where a script lacks vowels.
+    skipped_in_sentence: float = 1.5
     drafted_words: int = 3  # at least, and with this mean confidence, for the draft to fill what is still skipped
     drafted_confidence: float = 0.7
     reported_speech: float = 1.0  # if so much still has no text, the user is told

@@ -75,8 +75,10 @@ class Checkpoints:
         """None if it cannot be downloaded, and a Whisper from the cache stands in."""
         last = self._failures.get(kind)
         if kind not in self._loaded and not (last and time.monotonic() < last.time + _RETRY_SECONDS):
+            self._let_go()  # loading touches the whole of a checkpoint
             try:
                 self._loaded[kind] = load()
+                let_go(self._loaded[kind].network.arrays.values())
             except DownloadError as error:
                 self._failures[kind] = _Failure(str(error), time.monotonic())
                 self._find_stand_in(error, is_news=last is None or last.message != str(error))
@@ -92,10 +94,14 @@ class Checkpoints:
 
     def _turn_to(self, kind: str) -> Any:
         """Only the checkpoint in use is kept in memory."""
-        if kind != self._in_use and (last := self._loaded.get(self._in_use)):
-            let_go(last.network.arrays.values())
+        if kind != self._in_use:
+            self._let_go()
         self._in_use = kind
         return self._loaded[kind]
+
+    def _let_go(self) -> None:
+        if last := self._loaded.get(self._in_use):
+            let_go(last.network.arrays.values())
 
     def __reduce__(self) -> tuple[Any, ...]:
         """A cluster's workers load their own, and have other working folders."""

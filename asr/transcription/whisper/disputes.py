@@ -55,6 +55,8 @@ class Judge(NamedTuple):
             _compressed(losses).mean(),
             _compressed(advantages).mean(),
             self.lm_score(drafted) / max(len("".join(drafted).encode()), 1),
+            np.log(len(losses)),
+            np.log(len(losses)) * _compressed(losses).mean(),  # the mean of many says more
         )
         disputes = []
         for stretch, rival, loss, advantage in zip(stretches, rivals, losses, advantages, strict=True):

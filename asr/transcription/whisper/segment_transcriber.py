@@ -80,7 +80,8 @@ class SegmentTranscriber:
         halves = AudioSegment(start, samples[:cut]), AudioSegment(start + cut, samples[cut:])
         encodings = (encode(self._whisper, encoded.taps, half) for half in halves)
         parts = [self.transcribe(replace(own, voice=encoded.voice)) for own in encodings if own]
-        return Passage([word for part in parts for word in part.words], sum(part.score for part in parts))
+        words = [word for part in parts for word in part.words]
+        return Passage(words, sum(part.score for part in parts), is_roughly_timed=True)
 
     def _search(
         self, encoded: Encoded, draft: Draft, earlier: Sequence[str], terms: Sequence[str], timed: bool
@@ -116,7 +117,8 @@ class SegmentTranscriber:
             tokens = sum(len(words[place].tokens) for place in places)  # the draft's words have none
             score = sum(words[place].score for place in places) / tokens if tokens else path.mean_score
             timed.append(PassageWord(text, start, end, confidence, self.language, _SCORE_SCALE * score))
-        return Passage(timed, path.total, evidence={"speech": signs, "words": evidence[rows]})
+        found = {"speech": signs, "words": evidence[rows]}
+        return Passage(timed, path.total, is_roughly_timed=self._letters is not None, evidence=found)
 
     def _grouped(self, words: Sequence[TextWord]) -> list[tuple[str, range]]:
         """The words of the result, each with the places of those that make it up."""

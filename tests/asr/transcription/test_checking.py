@@ -61,6 +61,28 @@ def test_a_skipped_sentence_is_tried_again_alone(transcribed, caplog):
     assert result.text.split() == said and len(asked) == 2 and not caplog.text
 
 
+@pytest.mark.parametrize(("is_rough", "tries"), [(False, 2), (True, 1)])
+def test_a_short_gap_in_a_roughly_timed_sentence_is_no_skip(monkeypatch, is_rough, tries):
+    (sound, words), asked = recording(ENGLISH[1]), []
+    timed = [word for word in words if word.word not in ("have", "told", "them")]
+    monkeypatch.setattr(
+        Writers, "write", lambda *given: asked.append(given) or Passage(timed, is_roughly_timed=is_rough)
+    )
+    syllavox.Transcriber(language="en").transcribe(sound)
+    assert min(len(asked), 2) == tries
+
+
+def test_a_guess_at_a_scrap_between_words_is_not_taken(monkeypatch):
+    sound, words = recording(ENGLISH[1])
+    timed = [word for word in words if word.word not in ("have", "told", "them")]
+
+    def write(_, heard, request):
+        return Passage(timed if heard.seconds > 1.5 else [PassageWord("Okay.", heard.start, heard.end, 0.2, "en", 0)])
+
+    monkeypatch.setattr(Writers, "write", write)
+    assert "Okay" not in syllavox.Transcriber(language="en").transcribe(sound).text
+
+
 def test_a_segment_with_no_text_is_halved(transcribed):
     result, said, _ = transcribed(ENGLISH, lambda _, heard: heard.seconds < 5.5)
     assert result.text.split() == said
