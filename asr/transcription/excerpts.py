@@ -7,7 +7,7 @@ import numpy as np
 
 from ...lang.numbers import with_numbers_spelled
 from . import recognisers
-from .listening import Heard
+from .listening import Heard, Sound
 from .passages import PassageWord
 from .word_alignment import BestPath, Way
 from .written_words import spoken_form
@@ -24,7 +24,8 @@ def spoken(text: str, language: str) -> list[str]:
 
 
 class Excerpt(NamedTuple):
-    heard: Heard
+    heard: Heard  # the whole segment
+    frames: slice  # of the language's model
     language: str
     before: list[str]  # spoken words
     after: list[str]
@@ -38,19 +39,22 @@ class Excerpt(NamedTuple):
             [each for word in side for each in spoken(word.word, language)]
             for side in (words[first : places.start], words[places.stop : end])
         )
-        return cls(heard.between(start, stop), language, before, after)
+        step = recognisers.bundled_aligner(language)[0].frame_seconds
+        frames = slice(*(max(round((time - heard.start) / step), 0) for time in (start, stop)))
+        return cls(heard, frames, language, before, after)
 
     def best_path(self, places: Sequence[Sequence[Way]], has_filler: bool = True) -> BestPath:
         """Of the readings between the words before and those after."""
-        if not len(self.heard):
-            return BestPath([], np.zeros(0))
         scorer, aligner = recognisers.bundled_aligner(self.language)
+        sound = Sound(*(each[self.frames] for each in scorer.sound(self.heard)))
+        if not len(sound.features):
+            return BestPath([], np.zeros(0))
         before, after = ([[Way(side)]] if side else [] for side in (self.before, self.after))
-        path = aligner.best_path(scorer.sound(self.heard), [*before, *places, *after], has_filler)
+        path = aligner.best_path(sound, [*before, *places, *after], has_filler)
         own = (each._replace(place=each.place - len(before)) for each in path.said)
         return path._replace(said=[each for each in own if 0 <= each.place < len(places)])
 
     def seconds(self, frame: int) -> float:
         """In the recording."""
         scorer = recognisers.bundled_aligner(self.language)[0]
-        return round(min(self.heard.start + frame * scorer.frame_seconds, self.heard.end), 3)
+        return round(min(self.heard.start + (self.frames.start + frame) * scorer.frame_seconds, self.heard.end), 3)

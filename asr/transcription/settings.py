@@ -50,6 +50,7 @@ class Settings(NamedTuple):
     garbled_letter_cost: float = 3.0  # where the writer has run letters together, or has taken them for words
     # In the same units, a frame. If a copy or a part of a number fits worse, the HMMs are in no position to count.
     copy_fit: float = 0.6
+    lone_copy_fit: float = 0.4
     digit_fit: float = 0.8
     letter_fit: float = 0.8  # a lone letter whose name fits worse is the start of a word that was broken off
 

@@ -46,6 +46,18 @@ def test_a_sentence_is_too(transcribed, said, written):
     assert transcribed(sentence * said, sentence * written) == (sentence * said).strip()
 
 
+@pytest.mark.parametrize("language", ["en", "nl"])
+@pytest.mark.parametrize(
+    ("said", "places"), [("Are you coming? " * 3, [0, 1, 2]), ("It is very, very, very small.", [0, 1, 2, 5])]
+)
+def test_a_repeat_that_is_written_once(monkeypatch, said, places, language):
+    speech, texts = spoken(said, "en"), said.replace(",", "").split()
+    words = [PassageWord(texts[at], speech.words[at].start, speech.words[at].end, 0.9, language, 0) for at in places]
+    passages = iter([Passage(words)])
+    monkeypatch.setattr(Writers, "write", lambda *_: next(passages, Passage()))
+    assert syllavox.Transcriber(language=language).transcribe((speech.samples, 16_000)).text == " ".join(texts)
+
+
 def test_korean_repeats(transcribed):
     said = "감사합니다, 감사합니다, 감사합니다."
     assert transcribed(said, "감사합니다, " * 4 + "감사합니다.", "ko", "ko") == said
