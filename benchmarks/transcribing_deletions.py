@@ -14,9 +14,10 @@ from unittest.mock import patch
 
 import numpy as np
 from transcribing import locale_of, normalizer
+from transcribing_counts import CHECKS
 
 from syllavox import Transcriber, read_corpus
-from syllavox.asr.transcription import checking, letter_alignment, regressions, third_pass
+from syllavox.asr.transcription import checking, letter_alignment, regressions, third_pass, writers
 from syllavox.asr.transcription.parakeet import writer as parakeet
 from syllavox.asr.transcription.whisper import writer as whisper
 from syllavox.audio.augmentation import with_noise
@@ -24,13 +25,17 @@ from syllavox.audio.files import load_sound, sound_files
 from syllavox.base.edit_paths import pair_tokens
 
 RATE, NOISE_DB = 16_000, 5
+SURE = (20.0,)  # the weights of a regression that always says yes
 RULES = {
     "no text on noise": [
-        (checking, "SETTINGS", checking.SETTINGS._replace(least_speech=0)),
-        (parakeet, "stored_weights", lambda *key: (1.0,) if key[1] == "speech" else regressions.stored_weights(*key)),
-        (whisper, "stored_regressions", lambda *key: replace(regressions.stored_regressions(*key), speech=(1.0,))),
+        (checking, "SETTINGS", checking.SETTINGS._replace(least_speech=0, guess_confidence=0)),
+        (writers, "SETTINGS", writers.SETTINGS._replace(guess_confidence=0)),
+        (whisper, "_LEAST_CHANCE", 0),
+        (parakeet, "stored_weights", lambda *key: SURE if key[1] == "speech" else regressions.stored_weights(*key)),
+        (whisper, "stored_regressions", lambda *key: replace(regressions.stored_regressions(*key), speech=SURE)),
     ],
     "phrases that are not said": [(letter_alignment, "_UNSAID_ADVANTAGE", np.inf)],
+    "counting and spelling": [(checking, name, lambda _, words: words) for name in CHECKS],
     "reading clean": [(third_pass, "read_clean", lambda words, _: words)],
 }
 

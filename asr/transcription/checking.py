@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from itertools import groupby, pairwise
-from statistics import fmean
 from typing import NamedTuple
 
 from ...lang.sentence_ends import ends_sentence
@@ -11,7 +10,7 @@ from .cutting import deepest_cut, pauses, trimmed
 from .digits import with_counted_digits
 from .fragments import with_marked_fragments
 from .listening import Heard
-from .passages import Passage, PassageWord, Request, mean_score, phrases, right_letters
+from .passages import Passage, PassageWord, Request, mean_confidence, mean_score, phrases, right_letters
 from .regressions import voice_chance
 from .repeats import with_counted_repeats
 from .settings import SETTINGS
@@ -71,7 +70,7 @@ def _with_drafted_gaps(heard: Heard, passage: Passage) -> Passage:
     """Where the writer will not write, the search's own words are better than none, if it is sure of them."""
     for start, end in _skipped(heard, passage):
         own = [word for word in passage.draft.timed if start <= word.start and word.end <= end]
-        if len(own) >= SETTINGS.drafted_words and fmean(word.confidence for word in own) > SETTINGS.drafted_confidence:
+        if len(own) >= SETTINGS.drafted_words and mean_confidence(own) > SETTINGS.drafted_confidence:
             texts = ["I" + word.word[1:] if word.word.partition("'")[0] == "i" else word.word for word in own]
             words = [
                 PassageWord(text, word.start, word.end, word.confidence, passage.draft.language, 0.0)
@@ -155,8 +154,7 @@ def _stretches(heard: Heard, passage: Passage) -> Iterator[_Stretch]:
 
 def _is_guess(again: Passage, heard: Heard) -> bool:
     """Asked about an "uh" or a breath between two phrases, a writer makes up a word or two."""
-    confidence = fmean(word.confidence for word in again.words)
-    return heard.speech_seconds < SETTINGS.scrap_speech and confidence < SETTINGS.scrap_confidence
+    return heard.speech_seconds < SETTINGS.scrap_speech and mean_confidence(again.words) < SETTINGS.guess_confidence
 
 
 def _is_better(again: Passage, words: Sequence[PassageWord]) -> bool:

@@ -124,3 +124,7 @@ def phrases(words: Sequence[PassageWord]) -> list[Sequence[PassageWord]]:
 
 def mean_score(words: Sequence[PassageWord]) -> float:
     return sum(word.score for word in words) / len(words)
+
+
+def mean_confidence(words: Sequence[Word]) -> float:
+    return sum(word.confidence for word in words) / len(words)

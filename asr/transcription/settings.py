@@ -41,7 +41,7 @@ class Settings(NamedTuple):
     sure_score: float = -0.45  # the least for words that are found by trying again
     utterance_pause: float = 0.5
     scrap_speech: float = 1.0  # with less, a segment takes the language of its neighbours
-    scrap_confidence: float = 0.3  # the least for words that are found in such a scrap by trying again
+    guess_confidence: float = 0.3  # the least for words that only a second try finds, in such a scrap or by Whisper
     depth: int = 2  # of tries within tries
 
     # What the sound must gain to change the writer's text, in units of the LM weight.

@@ -16,7 +16,7 @@ from ...neural.whisper import loading as whisper
 from ..model.folder import Model
 from .listening import Heard
 from .parakeet.writer import ParakeetWriter
-from .passages import Passage, Request, Writer, mean_score
+from .passages import Passage, Request, Writer, mean_confidence, mean_score
 from .settings import SETTINGS
 from .whisper.writer import WhisperWriter
 
@@ -137,6 +137,8 @@ class Writers:
         second = second or self._second_opinion(heard, request)
         if second is None:
             return replace(first, foreign=[(heard.start, heard.end)])
+        if not first.words and second.language in own and mean_confidence(second.words) < SETTINGS.guess_confidence:
+            return first  # both doubt it, as with a sneeze or a dog
         return second if second.words and second.language != first.language else first
 
     def _first(self) -> Writer | None:
