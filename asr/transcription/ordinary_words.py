@@ -33,7 +33,8 @@ class OrdinaryWords:
 
     def sounding_like(self, entry: Entry) -> list[str]:
         """The words or the phrase that a name may be taken for. None if the user has given it a high factor."""
-        if entry.factor > 1 or entry.spelling == entry.spelling.lower():
+        is_name = entry.spelling != entry.spelling.lower() and entry.spelling.replace(" ", "").isalpha()
+        if entry.factor > 1 or not is_name:
             return []
         spoken = spoken_form(entry.spelling, self._pronouncer.language)
         sounds = self._pronouncer.pronounce(spoken[0]) if len(spoken) == 1 and spoken[0].isascii() else []

@@ -60,8 +60,9 @@ def homograph(tokens: Sequence[Token], at: int) -> Pronunciation | None:
 
 def _is_past(tokens: Sequence[Token], at: int) -> bool | None:
     before, after = tokens[max(at - 2 * _WINDOW, 0) : at], tokens[at + 1 : at + 2 * _WINDOW]
-    # Any word has a capital where it opens a sentence.
-    is_name = bool(before) and before[-1].spelling.istitle() and before[-1].word not in _BEFORE_COMMANDS
+    is_name = bool(before) and before[-1].spelling.istitle()
+    if is_name and before[-1].word in _BEFORE_COMMANDS:  # any word has a capital where it opens a sentence
+        return False
     return is_past([each.word for each in before], [each.word for each in after], is_name)
 
 

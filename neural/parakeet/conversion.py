@@ -13,7 +13,7 @@ MOST_FRAMES = 384  # in a segment: 30.7 seconds
 SUBSAMPLING = 8
 
 _SLICE_UNITS = 1_024
-_COARSE_INPUTS = COARSE_BLOCKS * BLOCK
+_COARSE_INPUTS = COARSE_BLOCKS * BLOCK  # only the feed-forward modules bear such rounding
 _BATCH_NORM_EPSILON = 1e-5
 _LONGEST_WAVE = 10_000.0
 

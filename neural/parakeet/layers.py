@@ -12,7 +12,7 @@ from ...base.integer_simd import BLOCK, BLOCK_WORDS, TILE_ROWS
 from ...base.kernels import inline_kernel, inner_kernel, kernel
 from ...base.simd import LANES, load, maximum, splat, store
 from ..engine.attention import mix_values, pack_keys, pack_values
-from ..engine.layers import Scratch, fine_linear, normalize, project
+from ..engine.layers import Scratch, fine_linear, normalize, normed_linear, project
 from ..engine.matrices import TILE_OUTPUTS, multiply, multiply_coarsely, round_row, round_row_coarsely
 
 SIDE = 3  # of the subsampling's square filters, which have a stride of 2
@@ -74,21 +74,6 @@ def halve(inputs: np.ndarray, filters: np.ndarray, outputs: np.ndarray) -> None:
                     values = inputs[2 * time + tap // SIDE, 2 * band + tap % SIDE]
                     total = total + load(values, vector) * load(filters[tap], vector)
                 store(outputs[time, band], vector, total)
-
-
-@inner_kernel
-def _project(rows: np.ndarray, matrix: np.ndarray, outputs: np.ndarray, adds: bool, rounded: np.ndarray) -> None:
-    for row in range(len(outputs)):
-        round_row_coarsely(rows[row], matrix.shape[1] // BLOCK_WORDS, rounded[row])
-    multiply_coarsely(rounded, matrix, outputs, adds)
-
-
-@inner_kernel
-def _normed_linear(
-    hidden: np.ndarray, norm: np.ndarray, matrix: np.ndarray, outputs: np.ndarray, scratch: Scratch
-) -> None:
-    normalize(hidden, norm, scratch.floats)
-    _project(scratch.floats, matrix, outputs, False, scratch.rounded)
 
 
 @inner_kernel
@@ -175,19 +160,19 @@ def conformer_layer(hidden: np.ndarray, frames: int, layer: ConformerLayer, room
     for first in range(0, len(hidden), chunk):
         own = hidden[first : first + chunk]
         _add_feed_forward(own, layer.first_norm, layer.first_up, layer.first_down, room.rounded, scratch)
-        _normed_linear(own, layer.attention_norm, layer.qkv, projected[first : first + chunk], scratch)
+        normed_linear(own, layer.attention_norm, layer.qkv, projected[first : first + chunk], scratch)
     first_key = len(room.values)
     pack_keys(projected[:frames], first_key, room.biases, room.keys, scratch.floats)
     pack_values(projected[:frames], 2 * first_key, room.values, scratch.floats)
     _attend(projected, room.keys, room.values, layer.positions, mixed, scratch, room.by_distance)
     for first in range(0, len(hidden), chunk):
         own = hidden[first : first + chunk]
-        _project(mixed[first:], layer.out, own, True, scratch.rounded)
-        _normed_linear(own, layer.convolution_norm, layer.gated, projected[first : first + chunk], scratch)
+        project(mixed[first:], layer.out, own, True, scratch.rounded)
+        normed_linear(own, layer.convolution_norm, layer.gated, projected[first : first + chunk], scratch)
     _convolve(projected[:frames], layer.depthwise, mixed)
     for first in range(0, len(hidden), chunk):
         own = hidden[first : first + chunk]
-        _project(mixed[first:], layer.pointwise, own, True, scratch.rounded)
+        project(mixed[first:], layer.pointwise, own, True, scratch.rounded)
         _add_feed_forward(own, layer.second_norm, layer.second_up, layer.second_down, room.rounded, scratch)
         normalize(own, layer.last_norm, own)
 

@@ -50,7 +50,7 @@ def test_a_dictation_is_safe_from_another_tab_until_its_own_has_gone(page):
     expect(other.locator("#status")).to_contain_text("recording in another tab")
     for control in ("#works li [aria-label^=Delete]", "#transcribe", "#correct"):
         expect(other.locator(control)).to_be_hidden()
-    word(other, "morning").dblclick()
+    other.locator(".word").first.dblclick()  # the last words may still change, and gain their marks
     expect(other.locator("#correction")).to_be_hidden()
     other.on("dialog", lambda dialog: dialog.accept())
     other.get_by_text("Delete all").click()
