@@ -17,6 +17,11 @@ _LEAST_SCORE = -12.5  # in log probability; "zoom" and "python" lie just above i
 _WORD_ALLOWANCE = 1.5  # for each further word of a phrase, as in "the office"
 
 
+def is_name(term: str) -> bool:
+    """Whether only its capitals set it apart, unlike "C++" and "GPT-4"."""
+    return term != term.lower() and term.replace(" ", "").isalpha()
+
+
 class OrdinaryWords:
     def __init__(self, model: Model, pronouncer: Pronouncer) -> None:
         self._model, self._pronouncer = model, pronouncer
@@ -33,8 +38,7 @@ class OrdinaryWords:
 
     def sounding_like(self, entry: Entry) -> list[str]:
         """The words or the phrase that a name may be taken for. None if the user has given it a high factor."""
-        is_name = entry.spelling != entry.spelling.lower() and entry.spelling.replace(" ", "").isalpha()
-        if entry.factor > 1 or not is_name:
+        if entry.factor > 1 or not is_name(entry.spelling):
             return []
         spoken = spoken_form(entry.spelling, self._pronouncer.language)
         sounds = self._pronouncer.pronounce(spoken[0]) if len(spoken) == 1 and spoken[0].isascii() else []

@@ -10,7 +10,7 @@ from ...base.progress import track
 from ...lang import Language
 from ...lang.spacing import join_words
 from ..search.added_words import Entry
-from .ordinary_words import OrdinaryWords
+from .ordinary_words import OrdinaryWords, is_name
 from .written_words import TextWord, letters_of, opens_sentence, spoken_form
 
 LEAST_ADVANTAGE = -1.0  # of its sound; a term that the draft has wins, unless it sounds clearly worse
@@ -62,7 +62,7 @@ class Terms:
             letters = letters_of("".join(word.spoken) or word.text)
             for ending in self._endings(word, letters):
                 spelling = self._spellings.get(before + letters.removesuffix(letters_of(ending)))
-                if spelling and not (spelling != spelling.lower() and self._is_ordinary(words, range(first, end))):
+                if spelling and not (is_name(spelling) and self._is_ordinary(words, range(first, end))):
                     spoken = tuple(each for own in words[first:end] for each in own.spoken)
                     found = replace(word, text=spelling + ending + word.marks, spoken=spoken, term=spelling), end
                     break
