@@ -2,6 +2,7 @@
 
 from functools import cache
 
+from ...base.cache import let_go
 from ..model.extra_heads import ExtraHeads
 from ..model.folder import Model, bundled_models
 from ..model.pronouncer import Pronouncer
@@ -12,10 +13,19 @@ from .listening import Listener
 from .vocabulary import OwnVocabulary
 from .word_alignment import WordAligner
 
+_loaded: list[Model] = []
+
 
 @cache
 def _bundled(name: str) -> Model:
-    return Model.load(name)
+    _loaded.append(model := Model.load(name))
+    return model
+
+
+def let_go_of_lms() -> None:
+    """For when the other writer takes over, which drafts in other languages."""
+    for model in _loaded:
+        let_go(model.lm.trie)
 
 
 @cache

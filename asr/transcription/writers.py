@@ -17,6 +17,7 @@ from ..model.folder import Model
 from .listening import Heard
 from .parakeet.writer import ParakeetWriter
 from .passages import Passage, Request, Writer, mean_confidence, mean_score
+from .recognisers import let_go_of_lms
 from .settings import SETTINGS
 from .whisper.writer import WhisperWriter
 
@@ -102,6 +103,7 @@ class Checkpoints:
     def _let_go(self) -> None:
         if last := self._loaded.get(self._in_use):
             let_go(last.network.arrays.values())
+            let_go_of_lms()
 
     def __reduce__(self) -> tuple[Any, ...]:
         """A cluster's workers load their own, and have other working folders."""
