@@ -42,9 +42,7 @@ from .search.hypotheses import Outcome
 from .search.segment_decoder import NARROW_WARNING, SegmentDecoder
 from .search.wrong_language import warn_of_foreign_stretches, warns_of_language
 from .speakers.diarizer import Diarizer
-from .streaming import Stream
-
-PAUSE_RANGE = (0.1, 10)
+from .streaming import LiveSearch, Stream
 
 _SPEAKER_SECONDS = 120
 _TELEPHONE_RATE = 8_000
@@ -293,9 +291,8 @@ class Recognizer:
         -------
         Stream
         """
-        if not PAUSE_RANGE[0] <= pause <= PAUSE_RANGE[1]:
-            raise SyllavoxError("pause must be from {} to {} seconds, not {}".format(*PAUSE_RANGE, pause))
-        return Stream(self._decoder, self.language, rate, partials, self._punctuator if punctuate else None, pause)
+        stage = LiveSearch(self._decoder, self.language, pause)
+        return Stream(stage, rate, partials, self._punctuator if punctuate else None)
 
     def align(
         self, audio: Audio, text: str | PathLike[str], *, jobs: int = 1, all_words: bool = False, ipa: bool = False

@@ -19,7 +19,10 @@ from .pipeline import Passes, Task
 from .recognizer import Recognizer, loaded_model
 from .results import Transcription
 from .search.added_words import Words, read_entries
+from .search.endpointing import DEFAULT_PAUSE
 from .speakers.diarizer import Diarizer
+from .streaming import NAME, Stream
+from .transcription.live import LiveWriter
 from .transcription.passages import Request
 from .transcription.third_pass import ThirdPass
 from .transcription.vocabulary import OwnVocabulary
@@ -143,6 +146,34 @@ class Transcriber:
         return cast(
             Iterator[Transcription], pipeline.in_parts(self._stage(language, words), audio, Task(), Transcription)
         )
+
+    def stream(
+        self,
+        rate: int = 16_000,
+        *,
+        partials: bool = True,
+        pause: float = DEFAULT_PAUSE,
+        language: Languages | None = None,
+        words: Words | None = None,
+    ) -> Stream:
+        """Start transcribing live sound.
+
+        Parameters
+        ----------
+        rate, partials, pause
+            As for `Recognizer.stream`.
+        language, words : optional
+            For this stream, in place of the transcriber's own.
+
+        Returns
+        -------
+        Stream
+        """
+        return Stream(LiveWriter(self._stage(language, words), NAME, pause), rate, partials, kind=Transcription)
+
+    def prepare(self) -> None:
+        """Download and load now what the first words would otherwise wait for."""
+        self._stage().prepare()
 
     def _stage(self, language: Languages | None = None, words: Words | None = None) -> ThirdPass:
         tags = self._read_tags(language) if language else self._tags

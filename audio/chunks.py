@@ -35,6 +35,11 @@ class Chunks:
         self._waiting = waiting[whole:]
         return [self._converter.convert(waiting[start : start + self._block]) for start in range(0, whole, self._block)]
 
+    def rest(self) -> np.ndarray:
+        """What has not yet filled a block. More may follow."""
+        waiting, self._waiting = self._waiting, self._waiting[:0]
+        return self._converter.convert(waiting, last=self.is_finished)
+
     def last_block(self) -> np.ndarray:
         self.is_finished = True
-        return self._converter.convert(self._waiting, last=True)
+        return self.rest()

@@ -15,6 +15,14 @@ class AudioSegment(NamedTuple):
     start: int  # its first sample in the whole
     samples: np.ndarray
 
+    @property
+    def end(self) -> int:
+        return self.start + len(self.samples)
+
+    def after(self, sample: int) -> "AudioSegment":
+        """Without what lies before that sample of the whole."""
+        return AudioSegment(max(sample, self.start), self.samples[max(sample - self.start, 0) :])
+
     def since(self, sample: int) -> "AudioSegment":
         """Silent before that sample of the whole."""
         if sample <= self.start:

@@ -1,9 +1,13 @@
 """Live sound against the same sound as a file: errors, delay, partial results and processor time.
 
     python benchmarks/live.py en-everyday-test [--model ko] [--stride 2]
+    python benchmarks/live.py world-test --transcribe --locale de
 
 The clips are brought to one level and joined with pauses of 1 to 2 s. The disturbed copy adds made-up music 20 dB
 below the speech, and in every other pause a knock whose peak is 20 times the speech's level.
+
+The delay is on the clock of a core that does nothing else: a chunk is fed once it has been spoken and the one before is
+done, and takes its processor time. `transcribe` detects the language, and is scored as in transcribing.py.
 """
 
 import argparse
@@ -13,8 +17,9 @@ from pathlib import Path
 
 import numpy as np
 from tables import markdown
+from transcribing import locale_of, normalizer
 
-from syllavox import Recognizer
+from syllavox import Recognizer, Transcriber
 from syllavox.audio.files import load_sound
 from syllavox.corpora import read_corpus
 from syllavox.eval.edits import align_tokens
@@ -43,15 +48,16 @@ def recordings(utterances, random):
     return {"clean": clean.astype("f"), "knocks and music": (clean + music + np.concatenate(knocks)).astype("f")}
 
 
-def streamed(recognizer, samples):
-    """The text, each final result's delay after its last word, and the gaps between an utterance's updates."""
-    stream, delays, gaps, last = recognizer.stream(RATE), [], [], None
+def streamed(stream, samples):
+    """The text, each final result's delay after its last word, and the gaps between changes of the partial text."""
+    delays, gaps, last, shown, now = [], [], None, "", 0.0
     for start in range(0, len(samples), CHUNK):
-        now = (start + CHUNK) / RATE
-        for update in stream.feed(samples[start : start + CHUNK]):
+        started, updates = time.thread_time(), stream.feed(samples[start : start + CHUNK])
+        now = max(now, (start + CHUNK) / RATE) + time.thread_time() - started
+        for update in (each for each in updates if each.final or each.text != shown):
             delays += [now - update.words[-1].end] if update.words else []
             gaps += [now - last] if last else []
-            last = now if update.text and not update.final else None
+            last, shown = (now, update.text) if update.text and not update.final else (None, "")
     stream.finish()
     return stream.result.text, delays, gaps
 
@@ -60,27 +66,34 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("corpus", type=Path)
     parser.add_argument("--model", default="en")
+    parser.add_argument("--transcribe", action="store_true", help="in place of decoding with the model")
+    parser.add_argument("--locale", help="only the speakers of this language")
     parser.add_argument("--stride", type=int, default=1, help="take one clip in so many")
     args = parser.parse_args()
     logging.getLogger("syllavox").setLevel(logging.ERROR)
-    recognizer, utterances = Recognizer(args.model), read_corpus(args.corpus)[:: args.stride]
-    normalize = get_language(recognizer.language).normalize
+    utterances = [each for each in read_corpus(args.corpus) if args.locale in (None, locale_of(each.speaker))]
+    if args.transcribe:
+        engine, language = Transcriber(), args.locale or "en"
+        whole_file, normalize = engine.transcribe, normalizer("en" if language == "en" else "auto")
+    else:
+        language = (engine := Recognizer(args.model)).language
+        whole_file, normalize = engine.decode, get_language(language).normalize
 
     def tokens(text):
-        return normalize(text) if recognizer.language == "en" else list("".join(normalize(text)))
+        return list("".join(normalize(text))) if language in ("ko", "zh") else normalize(text)
 
-    said, rows = [token for each in utterances for token in tokens(each.text)], []
-    for name, samples in recordings(utterances, np.random.default_rng(0)).items():
-        streamed(recognizer, samples[: 10 * RATE])  # loads all that both need
-        started, whole = time.thread_time(), recognizer.decode((samples, RATE)).text
-        between, (live, delays, gaps) = time.thread_time(), streamed(recognizer, samples)
+    said, rows = [token for each in utterances[:: args.stride] for token in tokens(each.text)], []
+    for name, samples in recordings(utterances[:: args.stride], np.random.default_rng(0)).items():
+        streamed(engine.stream(RATE), samples[: 10 * RATE])  # loads all that both need
+        started, whole = time.thread_time(), whole_file((samples, RATE)).text
+        between, (live, delays, gaps) = time.thread_time(), streamed(engine.stream(RATE), samples)
         seconds = time.thread_time() - between
         errors = [f"{align_tokens(said, tokens(text)).error_rate:.1%}" for text in (whole, live)]
-        waits = [f"{each:.2f} s" for each in (*np.quantile(delays, [0.5, 0.95]), max(gaps))]
+        waits = [f"{each:.2f} s" for each in (*np.quantile(delays, [0.5, 0.95]), np.median(gaps))]
         rows.append(
             [name, *errors, *waits, f"{seconds / (between - started):.2f}", f"{seconds * RATE / len(samples):.3f}"]
         )
-    heads = ["", "file", "stream", "delay", "95th percentile", "longest gap", "times the file's time", "xRT"]
+    heads = ["", "file", "stream", "delay", "95th percentile", "between partials", "times the file's time", "xRT"]
     print(markdown(heads, rows))
 
 

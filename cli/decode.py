@@ -1,6 +1,7 @@
 """`syllavox decode`."""
 
 from contextlib import suppress
+from functools import partial
 from typing import TYPE_CHECKING, Annotated, Literal, get_args
 
 import typer
@@ -8,7 +9,7 @@ import typer
 from ..base.errors import SyllavoxError
 from . import batch, options
 from .inputs import EACH, channels_for, expanded, sound_of
-from .live import listen
+from .live import Partials, listen
 from .resuming import Checkpoints
 
 if TYPE_CHECKING:
@@ -39,7 +40,7 @@ def decode(
     mic: options.Mic = False,
     raw_rate: options.RawRate = 16_000,
     pause: options.Pause = 0.5,
-    partials: Annotated[bool, typer.Option("--partials", help="For live sound: print every update as JSON.")] = False,
+    partials: Partials = False,
     same_speaker: Annotated[
         bool, typer.Option("--same-speaker", help="One person speaks in all the files: adapt to them first.")
     ] = False,
@@ -84,14 +85,13 @@ def decode(
     every_name = names
     names, targets = batch.left_to_do(names, targets, force, resume)
     recognizer, workers = options.recognizer_of(context), options.jobs_of(context)
+
+    def formatted(name: str, result: "Result") -> str:
+        return result.format(output_format, name, nbest=nbest > 1)
+
     if live:
-        prints = "jsonl" if partials else "text" if output_format == "text" and not targets[0] else None
-
-        def write(result: "Result") -> None:
-            if targets[0] or not prints:
-                batch.write(result.format(output_format, names[0]), targets[0])
-
-        return listen(recognizer, mic, raw_rate, prints, write, punctuate, pause)
+        start_stream = partial(recognizer.stream, punctuate=punctuate)
+        return listen(start_stream, context.params, targets[0], output_format == "text", partial(formatted, names[0]))
 
     if same_speaker:
         recognizer = recognizer.for_speaker(filter(_opens, (sound_of(name, track, channel) for name in every_name)))
@@ -108,7 +108,7 @@ def decode(
             result = recognizer.decode(
                 sound, nbest=nbest, jobs=threads, punctuate=punctuate, channels=channels_for(channel), **labelling
             )
-        return result.format(output_format, name, nbest=nbest > 1)
+        return formatted(name, result)
 
     with checkpoints.reported():
         batch.write_all(batch.work_through(names, work, workers, all(targets)), targets)

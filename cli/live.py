@@ -3,31 +3,37 @@
 import json
 import shutil
 import sys
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import AbstractContextManager, suppress
 from dataclasses import asdict
-from typing import TYPE_CHECKING, Any
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
 
 from ..base.errors import SyllavoxError
+from . import batch
 
 if TYPE_CHECKING:
     from ..asr.keywords import KeywordStream
-    from ..asr.recognizer import Recognizer
     from ..asr.results import Result
     from ..asr.streaming import Stream, Update
     from ..audio.source import Source
 
+Partials = Annotated[bool, typer.Option("--partials", help="For live sound: print every update as JSON.")]
+
+_ALWAYS = ("final", "text", "words")  # in an update's JSON
+
 
 def listen(
-    recognizer: "Recognizer",
-    microphone: bool,
-    raw_rate: int,
-    prints: str | None,
-    write: Callable[["Result"], None],
-    punctuate: bool,
-    pause: float,
+    start_stream: Callable[..., "Stream"],
+    options: Mapping[str, Any],
+    target: Path | None,
+    is_text: bool,
+    formatted: Callable[["Result"], str],
 ) -> None:
-    """Until the sound ends, or Ctrl-C. `prints` is `text` for each finished utterance, or `jsonl` for all updates."""
+    """Until the sound ends, or Ctrl-C. Text is printed an utterance at a time, and other formats at the end."""
+    prints = "jsonl" if options["partials"] else "text" if is_text and not target else None
     watched = prints == "text" and sys.stderr.isatty()
 
     def show(updates: Iterable["Update"]) -> None:
@@ -36,18 +42,19 @@ def listen(
                 shown = "" if update.final else update.text[-shutil.get_terminal_size().columns // 2 :]
                 print(f"\r\x1b[K{shown}", end="", file=sys.stderr, flush=True)
             if prints == "jsonl":
-                record = {name: value for name, value in asdict(update).items() if value or name != "intents"}
+                record = {name: value for name, value in asdict(update).items() if value or name in _ALWAYS}
                 print(json.dumps(record, ensure_ascii=False), flush=True)
             elif prints == "text" and update.final and update.text:
                 print(update.text, flush=True)
 
-    with live_source(microphone, raw_rate) as source:
-        stream = recognizer.stream(source.rate, partials=watched or prints == "jsonl", punctuate=punctuate, pause=pause)
+    with live_source(options["mic"], options["raw_rate"]) as source:
+        stream = start_stream(source.rate, partials=watched or prints == "jsonl", pause=options["pause"])
         try:
             for updates in until_interrupted(stream, source):
                 show(updates)
         finally:
-            write(stream.result)
+            if target or not prints:
+                batch.write(formatted(stream.result), target)
 
 
 def live_source(microphone: bool, raw_rate: int) -> AbstractContextManager["Source"]:

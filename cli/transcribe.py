@@ -2,25 +2,31 @@
 
 import logging
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
-from typing import Annotated, Literal, get_args
+from typing import TYPE_CHECKING, Annotated, Literal, get_args
 
 import typer
 
 from . import batch, options
 from .inputs import EACH, channels_for, expanded, sound_of
+from .live import Partials, listen
 from .resuming import Checkpoints
 
+if TYPE_CHECKING:
+    from ..asr.results import Result
+
 Format = Literal["text", "jsonl", "trn", "ctm", "srt", "vtt", "textgrid", "rttm"]
+
+_FOR_FILES = ("nbest", "track", "channel", "scheduler", "resume")
+_FOR_LIVE_SOUND = ("pause", "partials")
 
 log = logging.getLogger(__name__)
 
 
 def transcribe(
     context: typer.Context,
-    audio: Annotated[
-        list[str], typer.Argument(metavar="AUDIO...", help="Sound files or folders; - is standard input.")
-    ],
+    audio: options.Sounds = None,
     whisper: Annotated[
         str | None,
         typer.Option(
@@ -50,33 +56,47 @@ def transcribe(
     speaker_samples: options.SpeakerSamples = None,
     track: options.Track = None,
     channel: options.Channel = None,
+    mic: options.Mic = False,
+    live: Annotated[bool, typer.Option("--live", help="Write each utterance of - as soon as it has ended.")] = False,
     raw_rate: options.RawRate = 16_000,
+    pause: options.Pause = 0.5,
+    partials: Partials = False,
     encoder: options.Encoder = None,
     jobs: options.Jobs = None,
     scheduler: options.Scheduler = None,
     force: options.Force = False,
     resume: options.Resume = False,
 ) -> None:
-    """Turn recordings into written text, with a large network that the search checks."""
-    if "-" in audio and (audio[1:] or scheduler or track or (channel or "").isdecimal()):
-        raise typer.BadParameter("give sound files, or - alone and without --scheduler, --track and --channel N")
+    """Turn recordings or live sound into written text, with a large network that the search checks."""
+    audio = audio or []
+    is_live = _is_live(context, audio)
     from ..asr.segments import languages_of
     from ..asr.transcriber import Transcriber
     from ..audio.files import Piped
 
-    names, channels = list(expanded(audio)), channels_for(channel)
-    into_folder = names != audio[:1]
+    names, channels = ["microphone"] if mic else list(expanded(audio)), channels_for(channel)
+    into_folder = not is_live and names != audio[:1]
     output_format = chosen_format or batch.format_for(output, get_args(Format), into_folder)
     targets = batch.targets_of(names, output, output_format, into_folder)
     if nbest > 1 and (output_format not in ("text", "jsonl") or channel == EACH):
         raise typer.BadParameter("is for text or jsonl, and not for --channel each", param_hint="--nbest")
     names, targets = batch.left_to_do(names, targets, force, resume)
     labelling = options.speaker_options(context, speakers or output_format == "rttm")
-    if labelling and nbest > 1:
-        raise typer.BadParameter("is not for --nbest", param_hint="--speakers")
+    if labelling and (is_live or nbest > 1):
+        raise typer.BadParameter("is not for live sound or --nbest", param_hint="--speakers")
     transcriber = Transcriber(
         whisper, parakeet=parakeet, language=language, model=model, words=words, lm=lm, encoder=encoder, fillers=fillers
     )
+
+    def formatted(name: str, result: "Result") -> str:
+        return result.format(output_format, name, nbest=nbest > 1)
+
+    if is_live:
+        transcriber.prepare()
+        return listen(
+            transcriber.stream, context.params, targets[0], output_format == "text", partial(formatted, names[0])
+        )
+
     # Several results on standard output keep to a line each, so that they can be told apart.
     in_one_line = output_format == "text" and len(names) > 1 and not (targets[0] or labelling or nbest > 1)
     in_one_line &= channel != EACH
@@ -89,7 +109,7 @@ def transcribe(
             result = transcriber.transcribe(sound, nbest=nbest, jobs=threads, channels=channels, **labelling)
         languages = ", ".join(languages_of(result.segments))
         note = "no speech was found" if not languages else "" if is_given else f"language: {languages}"
-        return f"{result.text}\n" if in_one_line else result.format(output_format, name, nbest=nbest > 1), note
+        return f"{result.text}\n" if in_one_line else formatted(name, result), note
 
     def texts() -> Iterator[str | None]:
         outcomes = batch.work_through(names, work, options.jobs_of(context), all(targets))
@@ -100,3 +120,17 @@ def transcribe(
 
     with checkpoints.reported():
         batch.write_all(texts(), targets)
+
+
+def _is_live(context: typer.Context, audio: list[str]) -> bool:
+    """Refuses the options that do not go with that. Without --live, standard input is read as a file."""
+    given, is_piped = context.params, options.is_live(audio, context.params["mic"]) and not context.params["mic"]
+    if given["live"] and not (is_piped or given["mic"]):
+        raise typer.BadParameter("is for -, which is standard input", param_hint="--live")
+    is_live = given["live"] or given["mic"]
+    for name in _FOR_FILES if is_live else _FOR_LIVE_SOUND:
+        if options.is_given(context, name):
+            raise typer.BadParameter("is for files" if is_live else "is for --live and --mic", param_hint=f"--{name}")
+    if is_piped and (given["scheduler"] or given["track"] or (given["channel"] or "").isdecimal()):
+        raise typer.BadParameter("give sound files, or - alone and without --scheduler, --track and --channel N")
+    return bool(is_live)

@@ -10,13 +10,16 @@ import numpy as np
 
 from ...audio.activity import judge_activity
 from ...audio.pauses import AudioSegment
+from ...base.errors import SyllavoxError
+from ...lang.spacing import join_words
+from ...lang.units import join_units
 from ..model.acoustic import StateScores
 from ..model.scorer import NO_SOUND, Scorer
 
-DEFAULT_PAUSE = 0.5
+DEFAULT_PAUSE, PAUSE_RANGE = 0.5, (0.1, 10)
 
 # In seconds.
-_STEP, _LEAST_STEP = 0.4, 0.04  # between two looks at the best path
+_LEAST_STEP = 0.04  # between two looks at the best path
 _SEARCHED_LEAD, _DECODED_LEAD = 0.25, 0.6  # before new sound, for the search; before the first word, for the result
 _TAIL = 0.35  # after the last word
 _JUDGED_SOUND = 0.7  # if so much is steady, the scorer is not asked
@@ -39,16 +42,39 @@ class OnlineSearch(Protocol):
     def close(self) -> None: ...
 
 
+class Pace(NamedTuple):
+    """In seconds."""
+
+    pause: float  # of silence, which ends an utterance
+    step: float = 0.4  # at most, between two looks at the best path
+    lull: float = np.inf  # of silence, which is reported at once, since the pause may well follow
+
+
 class Utterance(NamedTuple):
     segment: AudioSegment
     context: np.ndarray
+    speech_end: int  # the sample of the stream after which it holds no speech
+
+
+class Ongoing(NamedTuple):
+    """The utterance that is going on, as far as it has come."""
+
+    words: list[str]
+    utterance: Utterance | None  # None before any speech
+    is_in_lull: bool = False
+
+    @property
+    def text(self) -> str:
+        return join_words(word for word, _ in join_units(self.words))
 
 
 class Endpointer:
     """It looks at the sound at times that depend on the sound alone, so the sizes of the chunks make no difference."""
 
-    def __init__(self, scorer: Scorer, start_search: Callable[[], OnlineSearch], pause: float) -> None:
-        self._scorer, self._start_search, self._pause = scorer, start_search, pause
+    def __init__(self, scorer: Scorer, start_search: Callable[[], OnlineSearch], pace: Pace) -> None:
+        if not PAUSE_RANGE[0] <= pace.pause <= PAUSE_RANGE[1]:
+            raise SyllavoxError("pause must be from {} to {} seconds, not {}".format(*PAUSE_RANGE, pace.pause))
+        self._scorer, self._start_search, self._pace = scorer, start_search, pace
         self._held, self._held_start, self._context = NO_SOUND, 0, NO_SOUND
         self._search: OnlineSearch | None = None
         # Samples, counted from the start of the stream.
@@ -56,17 +82,25 @@ class Endpointer:
         self._first_word: int | None = None
         self._due = self._samples(_JUDGED_SOUND)
 
-    def push(self, samples: np.ndarray) -> Iterator[Utterance | list[str]]:
-        """Gives each utterance that has ended, and in between the words of the one that is going on."""
+    @property
+    def sample_rate(self) -> int:
+        return self._scorer.sample_rate
+
+    def use(self, scorer: Scorer, start_search: Callable[[], OnlineSearch]) -> None:
+        """Another model of the same rate, just after an utterance has ended."""
+        self._scorer, self._start_search = scorer, start_search
+
+    def push(self, samples: np.ndarray) -> Iterator[Utterance | Ongoing]:
+        """Gives each utterance that has ended, and in between the one that is going on."""
         self._held = np.append(self._held, samples)
         while self._held_start + len(self._held) >= (now := self._due):
-            self._due = now + self._samples(_STEP)
+            self._due = now + self._samples(self._pace.step)
             yield from self._look(now)
 
     def rest(self) -> Utterance:
-        return self._utterance(self._held_start + len(self._held))
+        return self._ended(self._held_start + len(self._held))
 
-    def _look(self, now: int) -> Iterator[Utterance | list[str]]:
+    def _look(self, now: int) -> Iterator[Utterance | Ongoing]:
         is_steady = judge_activity(
             self._between(now - self._samples(_JUDGED_SOUND), now), self._scorer.sample_rate
         ).steady
@@ -84,20 +118,28 @@ class Endpointer:
         spans, length = self._origin + heard.spans * frame, self._searched - self._origin
         self._first_word = int(spans[0, 0]) if len(spans) else self._origin if heard.goes_on else None
         if length >= self._samples(_LONGEST_UTTERANCE):
-            yield self._utterance(self._widest_gap(spans))
-        elif not len(spans):
-            if not heard.goes_on and length >= self._samples(_WORDLESS):
-                self._stop(self._searched)
-            yield heard.words
+            yield self._ended(self._widest_gap(spans))
+        elif heard.goes_on:
+            yield Ongoing(heard.words, self._utterance(now, now))
+        elif len(spans):
+            yield self._in_silence(heard.words, int(spans[-1, 1]), now)
         else:
-            pause = min(self._pause, _SHORT_PAUSE) if length > self._samples(_LONG_UTTERANCE) else self._pause
-            missing = self._samples(pause) - (silence := self._searched - int(spans[-1, 1]))
-            if missing <= 0 and not heard.goes_on:
-                yield self._utterance(int(spans[-1, 1]) + min(self._samples(_TAIL), silence))
-                return
-            if not heard.goes_on:
-                self._due = min(self._due, now + max(missing, self._samples(_LEAST_STEP)))
-            yield heard.words
+            if length >= self._samples(_WORDLESS):
+                self._stop(self._searched)
+            yield Ongoing(heard.words, None)
+
+    def _in_silence(self, words: list[str], speech_end: int, now: int) -> Utterance | Ongoing:
+        is_long = self._searched - self._origin > self._samples(_LONG_UTTERANCE)
+        pause, silence = (
+            min(self._pace.pause, _SHORT_PAUSE) if is_long else self._pace.pause,
+            self._searched - speech_end,
+        )
+        if silence >= self._samples(pause):
+            return self._ended(speech_end + min(self._samples(_TAIL), silence), speech_end)
+        is_in_lull = silence >= self._pace.lull * self.sample_rate
+        missing = self._samples(pause if is_in_lull else min(pause, self._pace.lull)) - silence
+        self._due = min(self._due, now + max(missing, self._samples(_LEAST_STEP)))
+        return Ongoing(words, self._utterance(now, speech_end), is_in_lull)
 
     def _widest_gap(self, spans: np.ndarray) -> int:
         """Gives the middle of one among the last words."""
@@ -107,11 +149,15 @@ class Endpointer:
         before = int((late[1:, 0] - late[:-1, 1]).argmax())
         return int(late[before, 1] + late[before + 1, 0]) // 2
 
-    def _utterance(self, end: int) -> Utterance:
+    def _utterance(self, end: int, speech_end: int) -> Utterance:
         first = 0 if self._first_word is None else self._first_word - self._samples(_DECODED_LEAD)
-        segment = AudioSegment(max(first, self._held_start), self._between(first, end))
-        utterance = Utterance(segment, self._context)
-        self._context = np.append(self._context, segment.samples)[-self._samples(_CONTEXT) :]
+        return Utterance(
+            AudioSegment(max(first, self._held_start), self._between(first, end)), self._context, speech_end
+        )
+
+    def _ended(self, end: int, speech_end: int | None = None) -> Utterance:
+        utterance = self._utterance(end, speech_end or end)
+        self._context = np.append(self._context, utterance.segment.samples)[-self._samples(_CONTEXT) :]
         self._drop_before(end)
         self._stop(end)
         return utterance

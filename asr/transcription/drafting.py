@@ -1,7 +1,7 @@
 """The first two passes on a segment, which give the draft. Where they can, they read Whisper's own encoder."""
 
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -20,6 +20,7 @@ from ..model.pronouncer import Pronouncer
 from ..model.scorer import Scorer
 from ..search.added_words import Entry
 from ..search.decoder_setup import ngram_search
+from ..search.endpointing import OnlineSearch
 from ..search.hypotheses import Word
 from ..search.segment_decoder import SegmentDecoder
 from ..search.voice_activity import best_and_silence_costs, speech_frames
@@ -114,6 +115,11 @@ class Drafter:
         settings = model.search.widened(_WIDTHS.get(model.language, 1))
         self._search = ngram_search(model, settings, pronouncer, None, sayable or None)
         self._decoder = SegmentDecoder(Scorer(model.front_end, model.acoustic), self._search, model.calibration)
+
+    @property
+    def online(self) -> tuple[Scorer, Callable[[], OnlineSearch]]:
+        """What an `Endpointer` listens with."""
+        return self._decoder.scorer, self._search.online
 
     def draft(self, clip: Clip) -> Draft:
         if self not in clip.memory:

@@ -1,6 +1,6 @@
 """A segment as the bundled HMMs hear it, in any language: where its speech is, and what that sounds like."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -83,6 +83,9 @@ class Heard(Clip):
             np.append(self.best_scores, other.best_scores),
             np.append(self.silence_costs, other.silence_costs),
         )
+
+    def later_by(self, samples: int) -> "Heard":
+        return replace(self, segment=self.segment._replace(start=self.segment.start + samples))
 
     @cached_property
     def alone(self) -> "Heard":

@@ -30,7 +30,16 @@ class Report:
         if passage.language:
             self._languages.append((passage.language_chance, passage.language))
 
+    def extend(self, other: "Report") -> None:
+        for name, found in vars(other).items():
+            getattr(self, name).extend(found)
+
     def log(self, name: str) -> None:
+        self.log_gaps(name)
+        if not self._foreign and self._languages and (surest := max(self._languages))[0] < SETTINGS.sure_language:
+            log.warning(f"{name}: the language is in doubt; if it is not {NAMES.get(surest[1], surest[1])}, give it")
+
+    def log_gaps(self, name: str) -> None:
         if self._missed:
             log.warning(f"{name}: no text was found for the speech at {clock_times(self._missed)}")
         if self._foreign:
@@ -39,5 +48,3 @@ class Report:
                 "which cannot be downloaded; any text there is probably wrong",
                 extra=PARTLY_FAILED,
             )
-        elif self._languages and (surest := max(self._languages))[0] < SETTINGS.sure_language:
-            log.warning(f"{name}: the language is in doubt; if it is not {NAMES.get(surest[1], surest[1])}, give it")

@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import TypeVar
 
 from ..search.hypotheses import Word
+from .written_words import letters_of
 
 Kind = TypeVar("Kind", bound=Word)
 
@@ -42,6 +43,23 @@ def joined(first: Sequence[Kind], second: Sequence[Kind]) -> tuple[list[Kind], l
     else:
         first[-1] = before(last, second[0])
     return first, second
+
+
+def overlapped(first: Sequence[Kind], second: Sequence[Kind]) -> list[Kind]:
+    """Of two texts whose sound overlaps. They meet at the word that both have which lies furthest from their edges."""
+    shared = [
+        (place, other)
+        for place, word in enumerate(first)
+        if word.end > second[0].start
+        for other, twin in enumerate(second)
+        if word.start < twin.end and twin.start < word.end and letters_of(word.word) == letters_of(twin.word)
+    ]
+    if not shared:
+        earlier, later = joined(first, [word for word in second if word.start + word.end > 2 * first[-1].end])
+        return earlier + later
+    place, other = max(shared, key=lambda pair: min(len(first) - pair[0], pair[1]))
+    # A text's first word has a capital for that reason alone.
+    return [*first[:place], *second[other:]] if other else [*first[: place + 1], *second[1:]]
 
 
 def _without_stop(text: str) -> str:

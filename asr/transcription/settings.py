@@ -60,4 +60,20 @@ class Settings(NamedTuple):
     sure_language: float = 0.7  # with a lower chance, the language is in doubt
 
 
-SETTINGS = Settings()
+class LiveSettings(NamedTuple):
+    """Times are in seconds."""
+
+    step: float = 0.2  # between two looks at the search's best path
+    lull: float = 0.1  # of silence on that path, after which the writer starts
+    least_margin: float = 0.1  # after the last word, for what was written in a lull to stand
+    # The work that is left at an utterance's end grows with its last piece. A piece ends in a lull if it can.
+    piece: float = 6.0
+    longest_piece: float = 10.0
+    overlap: float = 2.5  # of two pieces, so that the words at their seam have sound on both sides
+    # For partial text from a writer.
+    first_partial: float = 1.5  # of an utterance's sound, with the quiet before it
+    partial_step: float = 1.2
+    partial_share: float = 0.3  # of a core, at most
+
+
+SETTINGS, LIVE = Settings(), LiveSettings()

@@ -19,7 +19,7 @@ from .checking import checked, is_scrap
 from .clean_reading import read_clean
 from .cutting import heard_segments
 from .listening import Heard
-from .passages import Passage, Request
+from .passages import Passage, PassageWord, Request
 from .recognisers import listener
 from .report import Report
 from .seams import SENTENCE_PAUSE, as_prompt, joined
@@ -47,18 +47,23 @@ class ThirdPass:
     def language(self) -> str | None:
         return self.request.languages[0] if len(self.request.languages) == 1 else None
 
+    def prepare(self) -> None:
+        listener(False)
+        self.writers.prepare(self.request)
+
     def outcomes(
         self, source: Source, blocks: Iterator[np.ndarray], nbest: int, jobs: int, hears_speakers: bool, start: Start
     ) -> Iterator[Outcome]:
-        request, findings = replace(self.request, nbest=nbest), vars(Report())
+        request, report = replace(self.request, nbest=nbest), Report()
         segments = heard_segments(listener(hears_speakers), blocks, jobs, self.language is not None, start.seconds)
-        apart = map_in_order(lambda heard: heard if is_scrap(heard) else self._written(request, heard), segments, jobs)
-        written = self._in_context(self._with_scraps(apart, request), request)
-        for outcome in start.spliced(starmap(self._outcome, written)):
-            for name, found in (outcome.report or {}).items():
-                findings[name] += found
+        for outcome in start.spliced(starmap(self._outcome, self.written(segments, request, jobs))):
+            report.extend(Report(**outcome.report or {}))
             yield outcome
-        Report(**findings).log(source.name)
+        report.log(source.name)
+
+    def written(self, segments: Iterator[Heard], request: Request, jobs: int = 1) -> Iterator[_Written]:
+        apart = map_in_order(lambda heard: heard if is_scrap(heard) else self._written(request, heard), segments, jobs)
+        return self._in_context(self._with_scraps(apart, request), request)
 
     def _written(self, request: Request, heard: Heard) -> _Written:
         """It needs no other segment, so the number of threads makes no difference."""
@@ -67,7 +72,7 @@ class ThirdPass:
 
     def _with_scraps(self, segments: Iterator[Heard | _Written], request: Request) -> Iterator[_Written]:
         """Writes each scrap in the language before it. Those at the start wait for the first language."""
-        waiting, language = deque[Heard | _Written](), None
+        waiting, language = deque[Heard | _Written](), request.expected
         for segment in segments:
             waiting.append(segment)
             language = (segment.passage.language if isinstance(segment, _Written) else None) or language
@@ -99,14 +104,19 @@ class ThirdPass:
         if held:
             yield held
 
-    def _outcome(self, heard: Heard, passage: Passage, seconds: float) -> Outcome:
+    def finished(self, words: Sequence[PassageWord]) -> tuple[list[Word], list[tuple[float, str | None]]]:
+        """As the user gets them, and the time at which each language begins."""
         best, starts = list[Word](), list[tuple[float, str | None]]()
-        for language, run in groupby(passage.words, lambda word: word.language):
-            own = self._finished(list(run), language)
+        for language, run in groupby(words, lambda word: word.language):
+            own = self._cleaned(list(run), language)
             best += own
             starts += [(own[0].start, language)] if own else []
+        return best, starts
+
+    def _outcome(self, heard: Heard, passage: Passage, seconds: float) -> Outcome:
+        best, starts = self.finished(passage.words)
         others = (
-            replace(each, words=tuple(self._finished(each.words, passage.language))) for each in passage.alternatives
+            replace(each, words=tuple(self._cleaned(each.words, passage.language))) for each in passage.alternatives
         )
         frames, draft, report = heard.scores.voices, passage.draft, Report()
         report.add(heard, passage)
@@ -121,7 +131,7 @@ class ThirdPass:
             report=vars(report),
         )
 
-    def _finished(self, words: Sequence[Word], language: str | None) -> list[Word]:
+    def _cleaned(self, words: Sequence[Word], language: str | None) -> list[Word]:
         plain = [Word(word.word, word.start, word.end, word.confidence) for word in words]
         if self.conversion and language == "zh":
             return _converted(plain, self.conversion)

@@ -118,7 +118,12 @@ class Writers:
     """Parakeet goes first, and Whisper takes what it cannot follow."""
 
     def __init__(self, checkpoints: Checkpoints, model: Model | None) -> None:
-        self.checkpoints, self._model, self._has_warned = checkpoints, model, False
+        self.checkpoints, self.model, self._has_warned = checkpoints, model, False
+
+    def prepare(self, request: Request) -> None:
+        """Loads the writer that goes first."""
+        if not (request.allowed(self.checkpoints.parakeet_languages) and self._first()):
+            self.checkpoints.whisper()
 
     def write(self, heard: Heard, request: Request) -> Passage:
         own, allowed = self.checkpoints.parakeet_languages, request.languages or self.checkpoints.languages
@@ -145,13 +150,13 @@ class Writers:
 
     def _first(self) -> Writer | None:
         checkpoint = self.checkpoints.parakeet()
-        return ParakeetWriter(checkpoint, self._model) if checkpoint else None
+        return ParakeetWriter(checkpoint, self.model) if checkpoint else None
 
     def _second(self, heard: Heard, request: Request) -> Passage:
         checkpoint = self.checkpoints.whisper()
         if (own := checkpoint.vocabulary.own_language) and not request.languages:
             request = replace(request, languages=(own,))
-        return WhisperWriter(checkpoint, self._model).write(heard, request)
+        return WhisperWriter(checkpoint, self.model).write(heard, request)
 
     def _second_opinion(self, heard: Heard, request: Request) -> Passage | None:
         try:

@@ -1,0 +1,161 @@
+"""Writing live sound. The search finds each utterance's end, and the third pass writes it as it would a file.
+
+The writer starts in the pause, before the endpoint is certain. A long utterance is written in overlapping pieces as it
+goes on, so that little is left to do at its end.
+"""
+
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+from ...audio.pauses import AudioSegment
+from ...lang.spacing import join_words
+from ...neural.spectrogram import SAMPLE_RATE
+from ..search.endpointing import Endpointer, Ongoing, Pace, Utterance
+from ..search.hypotheses import Hypothesis, Outcome
+from . import recognisers
+from .cutting import heard_segments
+from .drafting import Drafter
+from .passages import PassageWord, between_neighbours
+from .report import Report
+from .seams import joined, overlapped
+from .settings import LIVE
+from .third_pass import ThirdPass
+
+
+@dataclass
+class _Piece:
+    """Of an utterance, up to the end of `sound`."""
+
+    sound: AudioSegment
+    earlier: Sequence[PassageWord]  # of the pieces before
+    words: Sequence[PassageWord] | None = None  # with those, once it is written
+    report: Report = field(default_factory=Report)
+
+    def holds_all_of(self, utterance: Utterance) -> bool:
+        margin = LIVE.least_margin * SAMPLE_RATE
+        has_start = bool(self.earlier) or self.sound.start <= utterance.segment.start + margin
+        return has_start and utterance.speech_end + margin <= self.sound.end
+
+
+class LiveWriter:
+    """The stage of a transcriber's stream. Only the partial text depends on the machine's speed."""
+
+    def __init__(self, stage: ThirdPass, name: str, pause: float) -> None:
+        self._stage, self._name = stage, name
+        self.language = stage.language
+        self._last_language = self._spoken_language = stage.language  # of the last final; of any text since
+        self._last_words: Sequence[PassageWord] = ()
+        self._drafter = self._drafter_for(stage.language)
+        self.endpointer = Endpointer(*self._drafter.online, Pace(pause, LIVE.step, LIVE.lull))
+        self._begin_utterance()
+
+    def _begin_utterance(self) -> None:
+        self._settled: _Piece | None = None
+        self._latest: _Piece | None = None
+        self._is_in_lull = False
+        self._partial, self._partial_due, self._report = "", 0.0, Report()
+
+    def follow(self, ongoing: Ongoing) -> None:
+        """Notes where a piece may end, and writes it if it is long."""
+        utterance = ongoing.utterance
+        self._is_in_lull = ongoing.is_in_lull
+        if not (utterance and self._is_quick) or (self._latest and self._latest.holds_all_of(utterance)):
+            return
+        piece = self._piece(utterance)
+        seconds = len(piece.sound.samples) / SAMPLE_RATE
+        if ongoing.is_in_lull or seconds > LIVE.longest_piece:
+            self._latest = piece
+            if seconds > LIVE.piece:
+                self._settle(piece)
+
+    def work_ahead(self) -> None:
+        if self._latest and self._is_in_lull:
+            self._written(self._latest)
+
+    def partial(self, ongoing: Ongoing, may_work: bool) -> str:
+        if self._spoken_language != self._drafter.scorer.model.language and ongoing.utterance:
+            self._partial_due = self._partial_due or ongoing.utterance.segment.start / SAMPLE_RATE + LIVE.first_partial
+            now = ongoing.utterance.segment.end / SAMPLE_RATE
+            if may_work and not ongoing.is_in_lull and now >= self._partial_due:
+                started = time.thread_time()
+                self._write_roughly(self._piece(ongoing.utterance))
+                self._partial_due = now + max(LIVE.partial_step, (time.thread_time() - started) / LIVE.partial_share)
+        return ongoing.text if self._spoken_language == self._drafter.scorer.model.language else self._partial
+
+    def final(self, utterance: Utterance) -> Outcome:
+        is_ready = self._latest and self._latest.holds_all_of(utterance)
+        piece = self._latest if self._latest and is_ready else self._piece(utterance)
+        self._settle(piece)
+        # Where it was cut for its length, a piece may reach into the next utterance.
+        words = [word for word in self._written(piece) if word.middle * SAMPLE_RATE < utterance.segment.end]
+        self._report.log_gaps(self._name)
+        self._begin_utterance()
+        if words:
+            self._last_words = words = joined(self._last_words, words)[1]
+            self._last_language = self._spoken_language = words[-1].language
+            self._drafter = self._drafter_for(self._last_language)
+            self.endpointer.use(*self._drafter.online)
+        best, starts = self._stage.finished(words)
+        return Outcome([Hypothesis(tuple(best), 0.0)], starts)
+
+    def _drafter_for(self, language: str | None) -> Drafter:
+        """The language's own search if there is one. The English one tells speech from pauses in any."""
+        model, vocabulary = self._stage.writers.model, self._stage.request.vocabulary
+        own = recognisers.drafter(language, model, vocabulary) if language else None
+        if own and own.scorer.model.front_end.sample_rate == SAMPLE_RATE:
+            return own
+        english = recognisers.drafter("en", None, vocabulary)
+        assert english
+        return english
+
+    @property
+    def _quick_languages(self) -> tuple[str, ...]:
+        return tuple(self._stage.request.allowed(self._stage.writers.checkpoints.parakeet_languages))
+
+    @property
+    def _is_quick(self) -> bool:
+        """Whisper is too slow to write anything twice."""
+        return self._last_language in self._quick_languages if self._last_language else bool(self._quick_languages)
+
+    def _piece(self, utterance: Utterance) -> _Piece:
+        if not self._settled:
+            return _Piece(utterance.segment, ())
+        first = self._settled.sound.end - round(LIVE.overlap * SAMPLE_RATE)
+        return _Piece(utterance.segment.after(first), self._written(self._settled))
+
+    def _settle(self, piece: _Piece) -> None:
+        if piece is not self._settled:
+            self._written(piece)
+            self._settled = piece
+            self._report.extend(piece.report)
+
+    def _written(self, piece: _Piece) -> Sequence[PassageWord]:
+        if piece.words is None:
+            request, words = replace(self._stage.request, expected=self._last_language), list[PassageWord]()
+            segments = heard_segments(recognisers.listener(False), [piece.sound.samples], 1, self.language is not None)
+            for heard, passage, _ in self._stage.written(
+                (each.later_by(piece.sound.start) for each in segments), request
+            ):
+                piece.report.add(heard, passage)
+                words += passage.words
+            piece.words = self._shown(piece, words)
+        return piece.words
+
+    def _write_roughly(self, piece: _Piece) -> None:
+        """Unchecked. A few words never bring in a second writer."""
+        known = (self._last_language,) if self._last_language else self._stage.request.languages
+        languages = self._quick_languages if self._is_quick else known
+        request = replace(self._stage.request, languages=languages, expected=self._last_language)
+        listener = recognisers.listener(False)
+        heard = listener.heard(piece.sound, listener.scorer.scores(piece.sound.samples))
+        if heard.speech_seconds and not (passage := self._stage.writers.write(heard, request)).is_lost:
+            self._shown(piece, passage.words)
+
+    def _shown(self, piece: _Piece, own: Sequence[PassageWord]) -> Sequence[PassageWord]:
+        """Gives the utterance's words so far, which become the partial text."""
+        words = between_neighbours(overlapped(piece.earlier, own)) if piece.earlier and own else [*piece.earlier, *own]
+        if words:
+            self._spoken_language = words[-1].language
+            self._partial = join_words(word.word for word in self._stage.finished(words)[0])
+        return words
