@@ -14,8 +14,9 @@ from pathlib import Path
 import torch
 from huggingface_hub import hf_hub_download
 from onnxruntime.quantization import QuantType, quantize_dynamic
-from tokenizers import Tokenizer
 from transformers import ParakeetForTDT
+
+from syllavox.neural.tokenizer import read_tokenizer
 
 NAME = "nvidia/parakeet-tdt-0.6b-v3"
 
@@ -77,7 +78,8 @@ def main() -> None:
         ["outputs", "lengths", "output_states_1", "output_states_2"],
         folder / "decoder_joint-model.int8.onnx",
     )
-    tokenizer, blank = Tokenizer.from_file(hf_hub_download(NAME, "tokenizer.json")), model.config.blank_token_id
+    tokenizer, _ = read_tokenizer(Path(hf_hub_download(NAME, "tokenizer.json")))
+    blank = model.config.blank_token_id
     pieces = [*map(tokenizer.id_to_token, range(blank)), "<blk>"]
     (folder / "vocab.txt").write_text("".join(f"{piece} {token}\n" for token, piece in enumerate(pieces)), "utf-8")
     (folder / "config.json").write_text(json.dumps({"features_size": 128, "subsampling_factor": 8}))

@@ -5,10 +5,22 @@ import json
 import numpy as np
 from safetensors.numpy import load_file, save_file
 from support import write_whisper
-from tokenizers import Tokenizer, models, pre_tokenizers
+
+from syllavox.neural.tokenizer import BYTE_LEVEL
+from syllavox.neural.whisper.vocabulary import LETTER_BYTES
 
 SPECIAL = "endoftext startoftranscript en zh ko de translate transcribe startoflm startofprev nospeech notimestamps"
 VOCABULARY = 256 + len(SPECIAL.split()) + 1_501
+
+
+def add_to_tokenizer(folder, names, special=False):
+    described = json.loads((folder / "tokenizer.json").read_bytes())
+    rows = described["model"]["vocab"] | {each["content"]: each["id"] for each in described["added_tokens"]}
+    flags = {"single_word": False, "lstrip": False, "rstrip": False, "normalized": not special, "special": special}
+    for name in names:
+        described["added_tokens"].append({"id": rows.setdefault(name, len(rows)), "content": name, **flags})
+    (folder / "tokenizer.json").write_text(json.dumps(described))
+    return rows
 
 
 def write_whole_whisper(folder, seed=0, width=128):
@@ -26,11 +38,11 @@ def write_whole_whisper(folder, seed=0, width=128):
         weights[f"model.{stack}.layer_norm.bias"] = generator.normal(0, 0.05, width)
     weights["model.decoder.embed_tokens.weight"] = generator.normal(0, 0.2, (VOCABULARY, width))
     save_file({name: array.astype(np.float32) for name, array in weights.items()}, folder / "model.safetensors")
-    letters = {letter: number for number, letter in enumerate(sorted(pre_tokenizers.ByteLevel.alphabet()))}
-    tokenizer = Tokenizer(models.BPE(letters, []))
-    tokenizer.pre_tokenizer = pre_tokenizers.ByteLevel(add_prefix_space=False)
-    tokenizer.add_special_tokens([f"<|{name}|>" for name in SPECIAL.split()])
-    tokenizer.save(str(folder / "tokenizer.json"))
+    letters = {letter: number for number, letter in enumerate(sorted(LETTER_BYTES))}
+    model = {"type": "BPE", "vocab": letters, "merges": []}
+    described = {"version": "1.0", "added_tokens": [], "pre_tokenizer": BYTE_LEVEL, "model": model}
+    (folder / "tokenizer.json").write_text(json.dumps(described))
+    add_to_tokenizer(folder, [f"<|{name}|>" for name in SPECIAL.split()], special=True)
     sizes = {"layers": 2, "attention_heads": width // 64, "ffn_dim": 4 * width}
     config = {f"{stack}_{name}": size for stack in ("encoder", "decoder") for name, size in sizes.items()}
     config |= {"model_type": "whisper", "d_model": width, "vocab_size": VOCABULARY, "pad_token_id": 256}

@@ -4,6 +4,7 @@ import re
 from pathlib import Path
 
 from ...base.errors import SyllavoxError
+from ..tokenizer import read_tokenizer
 
 UNKNOWN = "\ufffd"  # the text of the token that stands for any sign that the vocabulary lacks
 
@@ -12,10 +13,9 @@ _SPECIAL = re.compile("<.+>")
 
 def read_pieces(path: Path, size: int) -> list[str]:
     """The text of each of `size` tokens. It is empty for the special ones, and for the blank, which is the last."""
-    from tokenizers import Tokenizer
-
     try:
-        pieces = list(map(Tokenizer.from_file(str(path)).id_to_token, range(size - 1)))
+        tokenizer, _ = read_tokenizer(path)
+        pieces = list(map(tokenizer.id_to_token, range(size - 1)))
     except Exception as error:  # tokenizers raises nothing narrower
         raise SyllavoxError(f"{path}: damaged, or not Parakeet's tokenizer ({error})") from error
     if None in pieces:

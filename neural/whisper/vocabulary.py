@@ -1,17 +1,16 @@
 """A Whisper checkpoint's tokens: text in bytes, and the special ones."""
 
-import json
 import logging
 import re
 from collections.abc import Iterable
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
 from ...base.errors import SyllavoxError
 from ...lang.codes import read_tag
 from ..hub import Repository
+from ..tokenizer import read_older_tokenizer, read_tokenizer
 from .generation_config import read_generation_config
 from .token_order import TokenOrder
 
@@ -35,7 +34,7 @@ def _byte_of_letter() -> dict[str, int]:
     return {chr(byte): byte for byte in plain} | {chr(letter): byte for letter, byte in enumerate(others, 0x100)}
 
 
-_BYTES = _byte_of_letter()
+LETTER_BYTES = _byte_of_letter()
 
 
 class Vocabulary:
@@ -45,7 +44,11 @@ class Vocabulary:
         """`size` is that of the network's embeddings."""
         path = repository.first_of("tokenizer.json", "vocab.json")
         try:
-            self._tokenizer, added = _read(repository, path.name)
+            if path.name == "tokenizer.json":
+                self._tokenizer, added = read_tokenizer(path)
+            else:
+                others = map(repository.first_of, ("merges.txt", "added_tokens.json"))
+                self._tokenizer, added = read_older_tokenizer(path, *others)
             self.order = order = TokenOrder(added, size)
             tokens = {name: order.token(row) for name, row in added.items()}
             self.end, self.start = tokens["<|endoftext|>"], tokens["<|startoftranscript|>"]
@@ -98,7 +101,7 @@ class Vocabulary:
         """Empty for a special token."""
         if token not in self._bytes:
             letters = self._tokenizer.id_to_token(token) if token < self.end else None
-            self._bytes[token] = bytes(_BYTES.get(letter, 0x20) for letter in letters or "")
+            self._bytes[token] = bytes(LETTER_BYTES.get(letter, 0x20) for letter in letters or "")
         return self._bytes[token]
 
     def decode(self, tokens: Iterable[int]) -> str:
@@ -110,20 +113,3 @@ class Vocabulary:
         whole = [tokens[0] for tokens in map(self.encode, spellings) if len(tokens) == 1]
         notes = [self.encode(note)[0] for note in ("♪", " ♪")]  # their first bytes are those of all musical signs
         return np.unique([*whole, *(token for token in notes if len(self.bytes_of(token).strip()) > 1)])
-
-
-def _read(repository: Repository, name: str) -> tuple[Any, dict[str, int]]:
-    """The tokenizer, and the rows of its added tokens. Older checkpoints keep it in three files."""
-    from tokenizers import Tokenizer, models, pre_tokenizers
-
-    path = repository.first_of(name)
-    if name == "tokenizer.json":
-        tokenizer = Tokenizer.from_file(str(path))
-        tokenizer.no_padding()
-        tokenizer.no_truncation()
-        return tokenizer, {token.content: number for number, token in tokenizer.get_added_tokens_decoder().items()}
-    tokenizer = Tokenizer(models.BPE.from_file(str(path), str(repository.first_of("merges.txt"))))
-    tokenizer.pre_tokenizer = pre_tokenizers.ByteLevel(add_prefix_space=False)
-    added = json.loads(repository.first_of("added_tokens.json").read_bytes())
-    tokenizer.add_tokens([name for name in added if not name.startswith("<|")])
-    return tokenizer, {"<|endoftext|>": tokenizer.token_to_id("<|endoftext|>")} | added

@@ -5,16 +5,16 @@ import shutil
 
 import numpy as np
 import pytest
-from made_up_whisper import VOCABULARY
+from made_up_whisper import VOCABULARY, add_to_tokenizer
 from safetensors.numpy import load_file, save_file
 from support import ROOT, count_refusals, require_download
-from tokenizers import Tokenizer
 
 from syllavox import SyllavoxError, Transcriber
 from syllavox.asr.transcription.whisper.prompts import Prompter
 from syllavox.asr.transcription.whisper.token_rules import TokenRules
 from syllavox.neural.checkpoint import Tensors, reading_weights
 from syllavox.neural.hub import Repository
+from syllavox.neural.tokenizer import read_tokenizer
 from syllavox.neural.whisper.loading import Whisper
 from syllavox.neural.whisper.network import ROOT as NO_PARENT
 from syllavox.neural.whisper.network import TokenTree
@@ -26,14 +26,12 @@ TIMES = [f"<|{step / 50:.2f}|>" for step in range(1_501)]
 
 
 def add_tokens(folder, names):
-    """As transformers' `add_tokens` and `resize_token_embeddings` do. Gives the tokenizer."""
-    tokenizer, weights = Tokenizer.from_file(str(folder / "tokenizer.json")), load_file(folder / "model.safetensors")
-    tokenizer.add_tokens(names)
-    tokenizer.save(str(folder / "tokenizer.json"))
-    size, width = tokenizer.get_vocab_size(), weights[EMBEDDINGS].shape[1]
+    """As transformers' `add_tokens` and `resize_token_embeddings` do. Gives the tokenizer and its added rows."""
+    size, weights = len(add_to_tokenizer(folder, names)), load_file(folder / "model.safetensors")
+    width = weights[EMBEDDINGS].shape[1]
     more = np.random.default_rng(0).normal(0, 0.2, (len(names), width)).astype(np.float32)
     save_file(weights | {EMBEDDINGS: np.vstack([weights[EMBEDDINGS], more])[:size]}, folder / "model.safetensors")
-    return tokenizer
+    return read_tokenizer(folder / "tokenizer.json")
 
 
 def state(folder, **settings):
@@ -53,7 +51,7 @@ def test_a_real_whisper_writes_its_added_letters_in_its_added_language(tmp_path)
     )
     for name in ("model.safetensors", "tokenizer.json"):
         shutil.copyfile(tiny.first_of(name), tmp_path / name)
-    tokenizer, weights = add_tokens(tmp_path, list(heirs.values())), load_file(tmp_path / "model.safetensors")
+    (tokenizer, _), weights = add_tokens(tmp_path, list(heirs.values())), load_file(tmp_path / "model.safetensors")
     for old, new in (map(tokenizer.token_to_id, pair) for pair in heirs.items()):
         weights[EMBEDDINGS][new], weights[EMBEDDINGS][old] = weights[EMBEDDINGS][old], 0
     save_file(weights, tmp_path / "model.safetensors")
@@ -68,11 +66,12 @@ def test_a_real_whisper_writes_its_added_letters_in_its_added_language(tmp_path)
 @pytest.mark.parametrize("times", [TIMES, []], ids=["with times", "in the times' place"])
 @pytest.mark.parametrize("is_old", [False, True], ids=["tokenizer.json", "vocab.json"])
 def test_added_tokens_keep_their_weights(folder, times, is_old):
-    tokenizer = add_tokens(folder, [*times, "ŋ", "<|lug|>", "ɛ", "[noise]", "ñ"])
+    tokenizer, added = add_tokens(folder, [*times, "ŋ", "<|lug|>", "ɛ", "[noise]", "ñ"])
     if is_old:
-        added = {token.content: row for row, token in tokenizer.get_added_tokens_decoder().items()}
         (folder / "added_tokens.json").write_text(json.dumps(added))
-        tokenizer.model.save(str(folder))
+        letters = json.loads((folder / "tokenizer.json").read_bytes())["model"]["vocab"]
+        (folder / "vocab.json").write_text(json.dumps(letters))
+        (folder / "merges.txt").write_text("#version: 0.2\n")
         (folder / "tokenizer.json").unlink()
     whisper, text = Whisper(folder), " ŋɛ aŋa ña"
     vocabulary, rows = whisper.vocabulary, load_file(folder / "model.safetensors")[EMBEDDINGS]
