@@ -4,7 +4,6 @@ import bz2
 import codecs
 import gzip
 import io
-import logging
 import lzma
 import re
 import sys
@@ -24,9 +23,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_SURE_CHARACTERS = 12  # half of the common Chinese characters share their bytes with Hangul
-
-log = logging.getLogger(__name__)
+_UNMARKED = ("utf_16_le", "utf_16_be", "cp1252", "cp932", "cp949", "gb18030")
+_RIVAL = "cp1250"  # keeps other Latin code pages from passing for CP1252; those are too alike to tell apart
 
 
 def read_lines(path: Path, declared: str | None = None) -> Iterator[str]:
@@ -34,7 +32,7 @@ def read_lines(path: Path, declared: str | None = None) -> Iterator[str]:
     with naming_file(path):
         try:
             with open_bytes(path) as stream:
-                encoding = _detect_encoding(stream, path, declared)
+                encoding = _encoding(stream, path, declared)
                 stream.seek(0)
                 with io.TextIOWrapper(stream, encoding) as lines:
                     # Files joined with `cat` carry byte-order marks inside; DOS ends a file with Ctrl-Z.
@@ -62,47 +60,35 @@ def open_bytes(path: Path) -> BinaryIO:
     return cast(BinaryIO, lzma.open(path)) if head.startswith(b"\xfd7zXZ\0") else path.open("rb")
 
 
-def _detect_encoding(stream: BinaryIO, path: Path, declared: str | None) -> str:
+def _encoding(stream: BinaryIO, path: Path, declared: str | None) -> str:
     chunk = stream.read(_CHUNK)
     for mark, encoding in _MARKS:
         if chunk.startswith(mark):
             return encoding
-    if b"\0" in chunk and not _is_padded_utf8(chunk):
-        even, odd = chunk[0::2].count(0), chunk[1::2].count(0)
-        if max(even, odd) > 4 * min(even, odd) and b"\0\0\0" not in chunk:
-            return "utf-16-be" if even > odd else "utf-16-le"
-        raise SyllavoxError(f"{path}: not a text file")
-    decoder = codecs.getincrementaldecoder("utf-8")()
     while chunk := chunk + stream.readline():
-        try:
-            decoder.decode(chunk)
-        except UnicodeDecodeError:
-            return declared or _guess_code_page(chunk, path)
+        if not _is_utf8(chunk):
+            return declared if declared and b"\0" not in chunk else _detected(chunk, path)
         chunk = stream.read(_CHUNK)
     return "utf-8"
 
 
-def _is_padded_utf8(chunk: bytes) -> bool:
-    """Fixed-width exports leave a few zero bytes. UTF-16 has many more, or else is no UTF-8."""
-    text = chunk.decode(errors="replace")[:-1]
-    return 10 * chunk.count(0) < len(chunk) and not re.search("[\ufffd\x01-\x08]", text)
+def _is_utf8(chunk: bytes) -> bool:
+    """Fixed-width exports leave a few zero bytes. UTF-16 has many more, or other control characters with them."""
+    try:
+        chunk.decode()
+    except UnicodeDecodeError:
+        return False
+    return b"\0" not in chunk or (10 * chunk.count(0) < len(chunk) and not re.search(rb"[\x01-\x08]", chunk))
 
 
-def _guess_code_page(sample: bytes, path: Path) -> str:
-    # Statistical detectors go wrong on a few lines, so the two clear cases come first.
-    runs = re.findall(rb"[\x80-\xff]+", sample)
-    kana = re.search(rb"[\x81-\x83]", sample)  # these open Shift-JIS characters and are all but unused in CP1252
-    if not kana and sum(len(run) == 1 for run in runs) >= 0.7 * len(runs):
-        return "cp1252"
-    korean = re.findall(r"[^\x00-\x7f]", sample.decode("cp949", errors="replace"))
-    common = [character for character in korean if b"\xb0" <= character.encode("cp949", "replace") < b"\xc9"]
-    if "\ufffd" not in korean and len(common) >= 0.85 * len(korean):
-        if len(korean) < _SURE_CHARACTERS:
-            log.warning(f"{path}: read as Korean CP949, though it may be Chinese GB18030; save it as UTF-8")
-        return "cp949"
+def _detected(sample: bytes, path: Path) -> str:
+    """The best reading must be clearly tidier than each other one, or more like a language."""
     from charset_normalizer import from_bytes
 
-    guess = from_bytes(sample, cp_isolation=["cp949", "gb18030", "cp932", "cp1252"]).best()
-    if guess is None:
-        raise SyllavoxError(f"{path}: unknown encoding; save it as UTF-8")
-    return guess.encoding
+    readings = from_bytes(sample, cp_isolation=[*_UNMARKED, _RIVAL], preemptive_behaviour=False)
+    if best := readings.best():
+        close = [each for each in readings if each.chaos < best.chaos + 0.03 and each.coherence > best.coherence - 0.02]
+        known = [encoding for encoding in _UNMARKED if encoding in best.could_be_from_charset]
+        if known and close == [best]:
+            return known[0]
+    raise SyllavoxError(f"{path}: not a text file, or its encoding is unclear; save it as UTF-8")

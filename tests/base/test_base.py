@@ -14,10 +14,10 @@ from syllavox.base.storage import loading_arrays, replacing
 from syllavox.base.textfiles import read_lines
 
 TEXTS = {
-    "cp1252": "It’s a naïve café.\nSecond line",
+    "cp1252": "“El niño está en la montaña.”\n¿Qué pasa?",
     "cp949": "안녕하세요\n오늘 날씨가 좋습니다",
     "gb18030": "今天天气很好，我们一起去公园散步。\n这是语音识别的一个例子，请大家认真学习。",
-    "cp932": "今日はとても良い天気ですね。\nこれは音声認識のテストです。",
+    "cp932": "今日はとても良い天気ですね。\nこれは音声認識のテストです。\nわたしたちは、あした公園に行くつもりです。",
 }
 
 
@@ -53,10 +53,21 @@ def test_stray_zero_bytes_do_not_make_utf16(tmp_path):
     assert list(read_lines(tmp_path / "text")) == ["turn on the café lights", "stop"]
 
 
-def test_a_few_characters_of_either_code_page_get_a_warning(tmp_path, caplog):
-    (tmp_path / "text").write_bytes("北京\n".encode("gb18030"))
-    list(read_lines(tmp_path / "text"))
-    assert "may be Chinese" in caplog.text
+@pytest.mark.parametrize(
+    ("text", "code_page"),
+    [
+        ("北京", "gb18030"),  # or two Korean syllables
+        ("It’s a naïve café.", "cp1252"),  # or "naďve"
+        ("Wczoraj poszłam do księgarni po książkę.", "cp1250"),
+        ("Dışarıda yağmur yağıyor.", "cp1254"),
+        ("Сегодня хорошая погода, и мы идём гулять.", "cp1251"),
+        ("Σήμερα ο καιρός είναι καλός.", "cp1253"),
+    ],
+)
+def test_an_unclear_code_page_is_refused(tmp_path, text, code_page):
+    (tmp_path / "text").write_text(text, code_page)
+    with pytest.raises(SyllavoxError, match=r"text: .*save it as UTF-8$"):
+        list(read_lines(tmp_path / "text"))
 
 
 def test_a_failed_write_leaves_the_old_file_and_no_litter(tmp_path):
