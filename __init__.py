@@ -43,7 +43,7 @@ if TYPE_CHECKING:
 # Read when the libraries load. ONNX Runtime would store a device id and send reports of its use.
 os.environ["ORT_DISABLE_TELEMETRY"] = os.environ["HF_HUB_DISABLE_TELEMETRY"] = "1"
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "Alignment",
     "CorpusReport",
