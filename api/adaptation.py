@@ -15,11 +15,13 @@ from ..eval.other_speech import ErrorChange, error_change, error_change_on_voice
 from ..eval.recognition import transcribed
 from .arguments import AnyPath, threads_of
 from .corpora import Corpus, read_corpus
+from .guard import guarded
 from .results import TrainingResult, TuningResult
 
 log = logging.getLogger(__name__)
 
 
+@guarded
 def adapt(
     model: AnyPath,
     corpus: Corpus,
@@ -59,7 +61,7 @@ def adapt(
     --------
     >>> adapted = syllavox.adapt("my-model", "my-test-corpus", "my-adapted-model")
     """
-    check_model_target(output := Path(output), force, model)
+    check_model_target(output := Path(output), force)
     loaded, utterances, skipped = Model.load(model, encoder), read_corpus(corpus), Skipped()
     others, threads = None if check is None else transcribed(read_corpus(check)), threads_of(jobs)
     with reporting_to(progress):
@@ -80,6 +82,7 @@ def _error_change(model: Model, adapted: Model, others: list[Utterance] | None, 
         return None
 
 
+@guarded
 def tune(
     model: AnyPath,
     corpus: Corpus,

@@ -147,7 +147,7 @@ def mix_lm(
     if output.suffix:
         check_new_file(output, force)
     else:
-        check_model_target(output, force, source)
+        check_model_target(output, force)
     base = Model.load(source)
     if lang and get_language(lang).code != base.language:
         raise OptionError(f"`lang`: the model's language is {base.language}")

@@ -1,6 +1,5 @@
 """Training a recogniser."""
 
-import logging
 from pathlib import Path
 
 from ..asr.model.folder import Model, bundled_models, check_model_target
@@ -13,7 +12,6 @@ from ..asr.training.stages import Design
 from ..audio.augmenter import Augmenter
 from ..audio.htk_mfcc import HtkFrontEnd
 from ..audio.mfcc import FRONT_ENDS
-from ..audio.tdnn import TdnnFrontEnd
 from ..base.errors import OptionError, SyllavoxError
 from ..base.progress import Progress
 from ..base.workspace import workspace_for
@@ -26,8 +24,6 @@ from .arguments import AnyPath, check_choice, check_range, optional_path, workin
 from .corpora import Corpus, read_corpus
 from .guard import guarded
 from .results import TrainingResult
-
-log = logging.getLogger(__name__)
 
 
 @guarded
@@ -101,7 +97,7 @@ def train(
     from_model : model name or folder, optional
         Take the features of this model's network, in any language. This is `--from`.
     epochs : float, optional
-        For "hybrid": passes of the network over the speech. With `space` neural it has no effect.
+        For "hybrid": passes of the network over the speech.
     sat, mmi : bool
         Speaker-adaptive training; discriminative training of the Gaussians.
     states, gaussians, mixtures : int, optional
@@ -160,25 +156,22 @@ def train(
         (type != "ptms" and (variant or skips), "`variant` and `skips` are for `type` ptms"),
         (gaussians and mixtures, "give `gaussians` or `mixtures`, not both"),
         (from_model and space != "neural", "`from_model` is for `space` neural"),
-        (epochs and space != "neural" and not is_hybrid, "`epochs` is for `space` neural and `type` hybrid"),
         (features == "htk" and space != "plain", "`features` htk is for `space` plain"),
         (
             is_hybrid and (space == "neural" or context == "word-internal"),
             "`type` hybrid takes no `from_model`, `space` neural or `context` word-internal",
         ),
         (
-            not is_hybrid and (layers or fine_tune or noises or rooms or (encoder and not from_model)),
-            "`encoder`, `layers`, `fine_tune`, `noises` and `rooms` are for `type` hybrid",
+            not is_hybrid and (layers or epochs or fine_tune or noises or rooms or (encoder and not from_model)),
+            "`encoder`, `layers`, `epochs`, `fine_tune`, `noises` and `rooms` are for `type` hybrid",
         ),
     ):
         if is_wrong:
             raise OptionError(message)
-    check_model_target(output := Path(output), force, from_model)
+    check_model_target(output := Path(output), force)
     if lm and is_kenlm_binary(Path(lm)):
         raise SyllavoxError(f"{lm}: training needs an ARPA file; a KenLM binary goes to `decode --lm`")
     borrowed = _frozen_network(from_model, language.code, encoder) if space == "neural" else None
-    if borrowed and epochs:
-        log.info("the network stays as it is, so the epochs have no effect; --type hybrid trains one")
     utterances, skipped, hybrid = read_corpus(corpus), Skipped(), None
     of_gaussians = "tri" if type == "hybrid" or type == "syllable-hybrid" else type
     design = Design(of_gaussians, context, method, states, gaussians, mixtures, variant or "lc", skips, mmi)
@@ -213,10 +206,7 @@ def train(
 def _frozen_network(model: AnyPath | None, language: str, encoder: AnyPath | None) -> BottleneckNetwork:
     """By default it is the bundled one for the language, or else the English one."""
     front_end = Model.load(model or (language if language in bundled_models() else "en"), encoder).front_end
-    if isinstance(front_end, TdnnFrontEnd):
-        log.info(f"{model}: has the older kind of network, so the bundled one takes its place")
-        return _frozen_network(None, language, None)
     if not isinstance(front_end, BottleneckFrontEnd):
-        raise SyllavoxError(f"{model}: has no network to start from")
+        raise SyllavoxError(f"{model}: has no network to start from; --space neural alone takes a bundled one")
     front_end.prepare()
     return front_end.bottleneck

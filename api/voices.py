@@ -17,7 +17,6 @@ from ..audio.files import EXTENSIONS, sound_files
 from ..base.errors import NothingToTrainOnError, OptionError, SyllavoxError
 from ..base.parallel import Jobs, local_threads
 from ..base.progress import Progress
-from ..base.storage import check_new_file
 from ..base.textfiles import read_lines
 from ..base.workspace import Workspace, file_stamps, workspace_for
 from ..corpora import Utterance
@@ -33,7 +32,7 @@ from ..synth.training.from_labels import labelled_recordings, train_from_labels
 from ..synth.training.pipeline import Recordings
 from ..synth.training.speaker_check import SpeechSample
 from ..synth.training.transcribing import transcribed_sentences
-from ..synth.voice_file import check_voice_target, find_voice, save_voice
+from ..synth.voice_file import check_voice_target, save_voice
 from .arguments import AnyPath, check_choice, check_range, optional_path, working
 from .corpora import Corpus, name_of, path_of, read_corpus
 from .results import TrainingResult
@@ -89,7 +88,7 @@ def train_voice(
     order : int, optional
         Of the spectrum. The defaults are 34, 18 and 20.
     excitation : {"pulse", "mixed", "two-band"}, optional
-        What the voice uses unless it is told otherwise. The default is "mixed".
+        What the voice uses unless it is told otherwise. The default is "two-band".
     boundary_tones : bool
         Model rising, falling and level ends of words.
     continuity : bool
@@ -160,8 +159,6 @@ def train_voice(
     except ValueError as error:
         raise OptionError(f"`order`: {error}") from error
     check_voice_target(output := Path(output), force)
-    if adapt and adapt != "auto":
-        check_new_file(output, force, [find_voice(adapt)])
     design = VoiceDesign(
         spectrum=chosen,
         trees=trees or ("grown" if from_model else "own"),

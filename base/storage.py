@@ -15,7 +15,7 @@ from pathlib import Path
 import numpy as np
 
 from .errors import SyllavoxError, naming_file
-from .guard import guarding, refuse_input
+from .guard import refuse_input
 
 _SCRATCH_SUFFIX = ".partial"
 
@@ -47,22 +47,21 @@ def check_extension(path: Path, extensions: Sequence[str]) -> None:
         raise SyllavoxError(f"{path}: cannot be written in that format; choose one of {' '.join(extensions)}")
 
 
-def check_new_file(path: Path, force: bool, inputs: Iterable[Path | None] = ()) -> None:
-    check_new_files([path], force, inputs)
+def check_new_file(path: Path, force: bool) -> None:
+    check_new_files([path], force)
 
 
-def check_new_files(paths: Sequence[Path], force: bool, inputs: Iterable[Path | None] = ()) -> None:
-    """Even with `force`, a folder or one of the `inputs` is never replaced. Two outputs never share a path."""
+def check_new_files(paths: Sequence[Path], force: bool) -> None:
+    """Even with `force`, a folder or an input is never replaced. Two outputs never share a path."""
     taken = set()
-    with guarding(filter(None, inputs)):
-        for path in paths:
-            with naming_file(path):
-                if path.is_dir():
-                    raise SyllavoxError(f"{path}: is a folder; choose another name")
-                if (whole := os.path.normcase(path.resolve())) in taken:
-                    raise SyllavoxError(f"{path}: two outputs would be written here")
-            taken.add(whole)
-            check_writable(path, force)
+    for path in paths:
+        with naming_file(path):
+            if path.is_dir():
+                raise SyllavoxError(f"{path}: is a folder; choose another name")
+            if (whole := os.path.normcase(path.resolve())) in taken:
+                raise SyllavoxError(f"{path}: two outputs would be written here")
+        taken.add(whole)
+        check_writable(path, force)
 
 
 @contextmanager

@@ -92,8 +92,7 @@ def speak(
     targets = [job.target for job in jobs if str(job.target) != "-"]
     if times and times.resolve() in map(Path.resolve, targets):
         raise typer.BadParameter("is also the sound's name", param_hint="--times")
-    inputs = (file, lines, labels, lexicon, *map(Path, [voice, *(other_voice or ())]))
-    check_new_files([*targets, *([times] if times else [])], force, inputs)
+    check_new_files([*targets, *([times] if times else [])], force)
     raise typer.Exit(int(not _write(jobs, sample_rate or speaker.sample_rate, times)))
 
 

@@ -9,10 +9,12 @@ from .model import NgramModel
 
 @dataclass(frozen=True)
 class Perplexity:
+    """From `perplexity`, whose figure is over the known words and the sentences' ends. Lower is better."""
+
     sentences: int
     words: int
     unknown_words: int
-    perplexity: float  # over known words and sentence ends
+    perplexity: float
 
 
 def measure_perplexity(model: NgramModel, sentences: Iterable[list[str]]) -> Perplexity:

@@ -48,7 +48,6 @@ class Style:
     postfilter: float = 0.4
     rate: float = 1.0
     units: Units = "initial-final"
-    # The defaults of these three are how a voice of format version 1 speaks.
     gv_postfilter: float = 0.0  # the strength of a postfilter that follows global variance
     voices_vowels: bool = False  # even where the speaker whispered or creaked
     from_isolated_words: bool = False  # so that a sentence's timing and declination have to come from rules

@@ -15,6 +15,7 @@ from ..asr.model.folder import BUNDLED
 from ..asr.model.phones import MAX_SYMBOLS, PhoneSet
 from ..base.errors import SyllavoxError, naming_file
 from ..base.storage import check_writable, loading_arrays, replacing, require, require_indices, save_arrays
+from ..base.stored_formats import VOICE
 from ..hmm.streams import TiedGaussians
 from ..hmm.tree_storage import forest_arrays, load_forest
 from ..lang import get_language, language_codes
@@ -33,8 +34,6 @@ from .selection import UnitSelection
 from .spectra import Spectrum
 from .trajectories import WINDOWS
 
-FORMAT = "syllavox-voice"
-FORMAT_VERSION = 2
 MAX_BYTES = 500_000_000
 
 _BUNDLED_NAME = "voice.npz"
@@ -75,8 +74,7 @@ def save_voice(model: VoiceModel, path: Path, *, force: bool = False) -> None:
 
 def voice_arrays(model: VoiceModel) -> dict[str, np.ndarray]:
     description = {
-        "format": FORMAT,
-        "version": FORMAT_VERSION,
+        **VOICE.heading(),
         **_labeller_description(model.labeller),
         "spectrum": asdict(model.spectrum),
         "style": asdict(model.style),
@@ -153,10 +151,7 @@ def load_voice(name: str | PathLike[str]) -> VoiceModel:
     with loading_arrays(path, content) as stored:
         if "description" not in stored:
             raise foreign
-        description = json.loads(stored["description"].tobytes())
-        require(description["format"] == FORMAT, "format name")
-        if description["version"] > FORMAT_VERSION:
-            raise SyllavoxError(f"{path}: format version {description['version']} needs a newer Syllavox")
+        description = VOICE.upgraded(json.loads(stored["description"].tobytes()), path)
         labeller, style = _labeller(description), Style(**description["style"])
         spectrum, reader = Spectrum(**description["spectrum"]), _Reader(stored, len(labeller.factors))
         sizes = {SPECTRUM: spectrum.size, F0: 1, BANDS: len(BAND_EDGES) + 1, MVF: 1}

@@ -5,7 +5,7 @@ import pytest
 from support import DATA, RATE, tone_speech
 
 from syllavox import Recognizer, Voice
-from syllavox.asr.model import folder as model
+from syllavox.base.stored_formats import RECOGNIZER, VOICE
 from syllavox.synth import voice_file
 
 SAVED = DATA / "formats"
@@ -34,6 +34,6 @@ def test_a_voice_keeps_its_style():
     assert [word.text for word in Voice(SAVED / "voice-2").speak("go left").words] == ["go", "left"]
 
 
-@pytest.mark.parametrize(("kind", "newest"), [("model", model.FORMAT_VERSION), ("voice", voice_file.FORMAT_VERSION)])
+@pytest.mark.parametrize(("kind", "newest"), [("model", RECOGNIZER.version), ("voice", VOICE.version)])
 def test_every_version_has_a_file(kind, newest):
     assert {int(path.name.split("-")[1]) for path in SAVED.glob(f"{kind}-*")} == set(range(1, newest + 1))

@@ -12,9 +12,10 @@ from typing import Any, NamedTuple, get_args
 from ...audio.front_end import FrontEnd
 from ...audio.htk_mfcc import HtkCepstra, HtkFrontEnd
 from ...audio.mfcc import MfccFrontEnd
-from ...audio.tdnn import Network, TdnnFrontEnd
+from ...audio.tdnn import TdnnFrontEnd, load_layers
 from ...base.errors import SyllavoxError
 from ...base.storage import check_folder_target, replacing_folder, require
+from ...base.stored_formats import RECOGNIZER
 from ...base.textfiles import read_lines
 from ...lang import Language, get_language
 from ...lm.model import MARKERS, NgramModel
@@ -29,8 +30,6 @@ from .search_settings import SearchSettings
 from .syllables import SyllableTying
 from .tying import Context
 
-FORMAT = "syllavox-recognizer"
-FORMAT_VERSION = 2
 NETWORK_FILE = "network.npz"
 BUNDLED = Path(__file__).parents[2] / "models"
 
@@ -97,8 +96,7 @@ class Model:
         check_model_target(folder, force)
         tying = self.acoustic.tying
         description: dict[str, Any] = {
-            "format": FORMAT,
-            "version": FORMAT_VERSION,
+            **RECOGNIZER.heading(),
             "language": self.language,
             "context": tying.context,
             "states_per_phone": tying.states_per_phone,
@@ -136,12 +134,12 @@ class Model:
             phones, context = PhoneSet(tuple(description["symbols"])), description["context"]
             require(phones.symbols[0] == SILENCE_SYMBOL and len(phones.symbols) <= MAX_SYMBOLS, "symbols")
             require(len(phones.phones) <= MAX_PHONES and context in get_args(Context), "phones or context")
-            states = description.get("states_per_phone", STATES_PER_PHONE)
+            states = description["states_per_phone"]
             require(type(states) is int and 2 <= states <= STATES_PER_PHONE, "number of states in a phone")
             front_end = read_front_end(dict(description["front_end"]), folder, encoder)
             search = SearchSettings.from_stored(description["search"])
             language, training = str(description["language"]), dict(description["training"])
-            calibration = Calibration(**description.get("confidence", {}))
+            calibration = Calibration(**description["confidence"])
             if "shares_with" in description:
                 shared = _bundled_folder(description["shares_with"])
         acoustic = load_acoustic(folder / "acoustic.npz", phones, context, front_end.dimension, states)
@@ -163,11 +161,7 @@ def _reading_description(folder: Path) -> Iterator[dict[str, Any]]:
     """A missing or wrong value counts as damage."""
     path = folder / "model.json"
     try:
-        description = json.loads("\n".join(read_lines(path)))
-        require(description["format"] == FORMAT, "format name")
-        if description["version"] > FORMAT_VERSION:
-            raise SyllavoxError(f"{path}: format version {description['version']} needs a newer Syllavox")
-        yield description
+        yield RECOGNIZER.upgraded(json.loads("\n".join(read_lines(path))), path)
     except (ValueError, LookupError, TypeError) as error:
         raise SyllavoxError(f"{path}: damaged ({error})") from error
 
@@ -208,17 +202,8 @@ def find_model(name: str | PathLike[str]) -> Path:
     return Path(name)
 
 
-def model_files(name: str | PathLike[str]) -> list[Path]:
-    """Those that no output may replace."""
-    folder = BUNDLED / name if name in bundled_models() else Path(name)
-    return [folder / "model.json", *folder.glob("*.npz")]
-
-
-def check_model_target(folder: Path, force: bool, source: str | PathLike[str] | None = None) -> None:
-    """`source` is the model that the new one is made from."""
-    if source and folder.exists() and folder.samefile(find_model(source)):
-        raise SyllavoxError(f"{folder}: is one of the inputs; choose a new folder")
-    check_folder_target(folder, force, "model.json", "a model from Syllavox", json.dumps(FORMAT))
+def check_model_target(folder: Path, force: bool) -> None:
+    check_folder_target(folder, force, "model.json", "a model from Syllavox", json.dumps(RECOGNIZER.name))
 
 
 def read_front_end(settings: dict[str, Any], folder: Path, encoder: str | PathLike[str] | None = None) -> FrontEnd:
@@ -231,7 +216,7 @@ def read_front_end(settings: dict[str, Any], folder: Path, encoder: str | PathLi
             raise SyllavoxError(f"{path}: belongs to another model")
         return BottleneckFrontEnd(**settings, bottleneck=bottleneck)
     if settings.pop("network", False):
-        return TdnnFrontEnd(**settings, network=Network.load(path))
+        return TdnnFrontEnd(**settings, network=load_layers(path))
     if cepstra := settings.pop("htk", None):
         return HtkFrontEnd(**settings, htk=HtkCepstra(**cepstra))
     return MfccFrontEnd(**settings)

@@ -21,7 +21,7 @@ def commands(tone_corpus, tmp_path_factory):
     text = tmp_path_factory.mktemp("text") / "text.txt"
     text.write_text("".join(f"{' '.join(words)}\n" for words in random_sentences(0, 30_000, WORDS)))
     return {
-        "train": ["train", tone_corpus, "--lang", "en", "--space", "neural", "--epochs", 2, "--sat"],
+        "train": ["train", tone_corpus, "--lang", "en", "--space", "neural", "--sat"],
         "train-voice": ["train-voice", tone_corpus, "--lang", "en"],
         "lm build": ["lm", "build", text, "--lang", "en", "--order", 4, "--max-ngrams", 500],
     }

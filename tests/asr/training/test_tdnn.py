@@ -9,17 +9,19 @@ from support import DATA, RATE
 from syllavox import Recognizer, SyllavoxError
 from syllavox.asr.model.folder import Model
 from syllavox.audio.augmentation import coloured_noise, in_a_room, with_noise
-from syllavox.audio.tdnn import BANDS, DILATION, Network, layer_shapes
+from syllavox.audio.tdnn import BANDS, load_layers, run_layers
+from syllavox.base.storage import save_arrays
 from syllavox.corpora import read_corpus
 from syllavox.eval.recognition import evaluate
 
 
 def small_network(generator):
-    return Network(tuple(generator.normal(0, 0.1, shape).astype(np.float32) for shape in layer_shapes(32, 2, 5)))
+    shapes = (5 * BANDS + 1, 32), (3 * 32 + 1, 32), (3 * 32 + 1, 32), (32 + 1, 5)
+    return tuple(generator.normal(0, 0.1, shape).astype(np.float32) for shape in shapes)
 
 
 def plain_features(network, bands):
-    first, *blocks, last = network.layers
+    first, *blocks, last = network
 
     def unit(vector):
         return vector / np.sqrt(np.mean(vector**2) + 1e-6)
@@ -35,18 +37,13 @@ def plain_features(network, bands):
 
 
 @pytest.mark.parametrize("frames", [1, 7, 200])
-def test_the_kernel_equals_the_definition(frames):
+def test_the_network_equals_the_definition(frames):
     generator = np.random.default_rng(frames)
     network, bands = small_network(generator), generator.normal(size=(frames, BANDS)).astype(np.float32)
-    assert network.features(bands) == pytest.approx(plain_features(network, bands), abs=1e-4)
-    exact = plain_features(network, np.pad(bands, ((0, 2), (0, 0)), "edge"))[::DILATION]
-    lines = [np.interp(np.arange(frames), DILATION * np.arange(len(exact)), column) for column in exact.T]
-    assert Network(network.layers, sparse=True).features(bands) == pytest.approx(np.transpose(lines), abs=1e-4)
+    assert run_layers(network, bands) == pytest.approx(plain_features(network, bands), abs=1e-4)
 
 
-@pytest.mark.parametrize(
-    "options", [["--space", "neural", "--epochs", 8], ["--from", DATA / "formats" / "model-1-neural", "--type", "ptm"]]
-)
+@pytest.mark.parametrize("options", [["--space", "neural"], ["--from", "en", "--type", "ptm"]])
 def test_the_bundled_network_gives_the_features(cli, tone_corpus, tone_test_corpus, tmp_path, options, monkeypatch):
     monkeypatch.setitem(sys.modules, "torch", None)
     assert cli("train", tone_corpus, "--lang", "en", *options, "-o", tmp_path / "m").code == 0
@@ -55,15 +52,27 @@ def test_the_bundled_network_gives_the_features(cli, tone_corpus, tone_test_corp
     assert evaluate(Recognizer(model), read_corpus(tone_test_corpus)).second_pass.words.error_rate < 0.1
 
 
-def test_only_a_network_can_be_borrowed(cli, tone_corpus, tone_model, tmp_path):
-    assert "has no network" in cli("train", tone_corpus, "--lang", "en", "--from", tone_model, "-o", tmp_path).errors[0]
+def test_only_a_hybrid_lends_its_network(cli, tone_corpus, tone_model, tmp_path):
+    for lender in (tone_model, DATA / "formats" / "model-1-neural"):
+        assert "has no network" in cli("train", tone_corpus, "--lang", "en", "--from", lender, "-o", tmp_path).errors[0]
+
+
+def test_a_frozen_network_takes_no_epochs(cli, tone_corpus, tmp_path):
+    run = cli("train", tone_corpus, "--lang", "en", "--space", "neural", "--epochs", 8, "-o", tmp_path / "m")
+    assert run.code == 2 and "--epochs" in run.err
+
+
+def test_an_older_model_is_saved_whole(tmp_path):
+    model, sound = Model.load(DATA / "formats" / "model-1-neural"), np.random.default_rng(0).normal(size=RATE)
+    model.save(tmp_path / "copy")
+    assert np.array_equal(Model.load(tmp_path / "copy").front_end.features(sound), model.front_end.features(sound))
 
 
 def test_a_network_of_the_wrong_shape_is_refused(tmp_path):
-    first, block, _, last = small_network(np.random.default_rng(0)).layers
-    Network((first, block[1:], last)).save(tmp_path / "network.npz")
+    first, block, _, last = small_network(np.random.default_rng(0))
+    save_arrays(tmp_path / "network.npz", {"layer0": first, "layer1": block[1:], "layer2": last})
     with pytest.raises(SyllavoxError, match=r"network.npz: damaged \(bad layer shapes"):
-        Network.load(tmp_path / "network.npz")
+        load_layers(tmp_path / "network.npz")
 
 
 def test_noise_and_rooms_have_the_levels_asked_for():
