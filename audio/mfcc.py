@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ..base.kernels import kernel
+from ..base.products import project_rows
 from .front_end import FrontEnd
 
 _BATCH_FRAMES = 256  # keeps a batch's spectra in the processor's cache
@@ -87,7 +87,7 @@ class MfccFrontEnd(FrontEnd):
         if self.unit_variance:
             features /= np.maximum(features[speech].std(axis=0), _MIN_DEVIATION)
         if self.projection:
-            project_rows(spliced(features[:, : self.cepstra]), np.array(self.projection, np.float32), features)
+            return project_rows(spliced(features[:, : self.cepstra]), np.array(self.projection))
         return features
 
     def _floored(self, samples: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -115,8 +115,7 @@ class MfccFrontEnd(FrontEnd):
             batch = frames[start : start + _BATCH_FRAMES]
             np.multiply(batch, taper, out=padded[: len(batch), :window])
             spectra = np.fft.rfft(padded[: len(batch)])
-            power = (spectra.real**2 + spectra.imag**2).astype(np.float32)
-            project_rows(power, filterbank, bands[start : start + _BATCH_FRAMES])
+            bands[start : start + _BATCH_FRAMES] = project_rows(spectra.real**2 + spectra.imag**2, filterbank)
         return bands
 
     def cepstra_of(self, bands: np.ndarray) -> np.ndarray:
@@ -127,9 +126,7 @@ class MfccFrontEnd(FrontEnd):
         lifter = 1 + _LIFTER / 2 * np.sin(np.pi * order / _LIFTER)
         transform[1:, 1:] = (np.sqrt(2 / self.filters) * cosines * lifter)[1:]
         transform[0, 0] = 1
-        cepstra = np.empty((len(bands), self.cepstra), np.float32)
-        project_rows(np.log(bands), transform, cepstra)
-        return cepstra
+        return project_rows(np.log(bands), transform)
 
     @cache  # noqa: B019 (a process sees only a few front ends)
     def _filterbank(self) -> np.ndarray:
@@ -163,14 +160,3 @@ def delta(features: np.ndarray, reach: int = _DELTA_REACH) -> np.ndarray:
     for step in range(1, reach + 1):
         slope += step * (padded[reach + step :][:count] - padded[reach - step :][:count])
     return slope / (2 * sum(step * step for step in range(1, reach + 1)))
-
-
-@kernel
-def project_rows(rows: np.ndarray, basis: np.ndarray, out: np.ndarray) -> None:
-    """`rows @ basis.T`. BLAS would start threads that spin on the other cores for so small a product."""
-    for row in range(rows.shape[0]):
-        for vector in range(basis.shape[0]):
-            total = np.float32(0)
-            for column in range(rows.shape[1]):
-                total += rows[row, column] * basis[vector, column]
-            out[row, vector] = total

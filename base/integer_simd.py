@@ -20,7 +20,6 @@ from .simd import FLOATS, INTEGERS, LANES, in_every_lane, lanes, multiply_add
 TILE_ROWS, TILE_PANELS = 8, 2  # are multiplied at once
 BLOCK = 64  # inputs that share a step size
 BLOCK_WORDS = BLOCK // 4
-COARSE_BLOCKS = 4  # share one step size in a coarsely rounded row
 PANEL_HEADER = 2  # vectors before a panel's weights: the outputs' scales, and their biases
 
 _BYTE, _SHORT, _WORD = (ir.IntType(bits) for bits in (8, 16, 32))
@@ -76,10 +75,9 @@ def _add_products(builder: Any, features: set[str], sums: Any, weights: Any, inp
 
 
 class _Tile:
-    """Emits the code of `multiply_tile`, for rows in which each `span` blocks have the same step size."""
+    """Emits the code of `multiply_tile`."""
 
-    def __init__(self, span: int, context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        self._span = span
+    def __init__(self, context: Any, builder: Any, signature: Any, arguments: Any) -> None:
         self._builder, self._features = builder, _features(*context.codegen().magic_tuple()[1:])
         self._rows, self._panels, self._outputs = (
             context.make_array(kind)(context, builder, value)
@@ -88,6 +86,9 @@ class _Tile:
         self._first_vector, self._adds, self._first_ahead, self._ahead = arguments[3:]
         self._blocks = builder.udiv(builder.extract_value(self._panels.shape, 1), _INDEX(BLOCK_WORDS))
         self._steps = builder.mul(self._blocks, _INDEX(BLOCK_WORDS))
+        self._zero_point = builder.add(self._steps, self._blocks)
+        span = builder.gep(self._rows.data, [builder.add(self._zero_point, _INDEX(1))])
+        self._span = builder.zext(builder.load(span), _INDEX)
 
     def emit(self) -> None:
         """In parts whose sums fit in the registers."""
@@ -99,18 +100,13 @@ class _Tile:
         builder, cells = self._builder, list(product(rows, panels))
         for cell in cells:  # the outputs are a column of a large array, and would be waited for at the end
             self._ask_for(self._target(*cell))
-        # With one instruction for four products, the loop's own arithmetic would be a quarter of the work.
-        unrolled = BLOCK_WORDS if "+avx512vnni" in self._features else 1
-        zero_point = builder.add(self._steps, self._blocks)
-        totals = {cell: cgutils.alloca_once_value(builder, self._input(cell[0], zero_point, FLOATS)) for cell in cells}
-        with cgutils.for_range(builder, builder.udiv(self._blocks, _INDEX(self._span))) as span:
-            block = builder.mul(span.index, _INDEX(self._span))
+        totals = {
+            cell: cgutils.alloca_once_value(builder, self._input(cell[0], self._zero_point, FLOATS)) for cell in cells
+        }
+        with cgutils.for_range_slice(builder, _INDEX(0), self._blocks, self._span) as (block, _):
             sums = {cell: cgutils.alloca_once_value(builder, INTEGERS(None)) for cell in cells}
-            self._prefetch(panels, block)
-            with cgutils.for_range(builder, _INDEX(self._span * BLOCK_WORDS // unrolled)) as inner:
-                first = builder.add(builder.mul(block, _INDEX(BLOCK_WORDS)), builder.mul(inner.index, _INDEX(unrolled)))
-                for offset in range(unrolled):
-                    self._add_word(sums, panels, builder.add(first, _INDEX(offset)))
+            with cgutils.for_range(builder, self._span) as inner:
+                self._add_block(sums, panels, builder.add(block, inner.index))
             for cell, total in totals.items():
                 step = self._input(cell[0], builder.add(self._steps, block), FLOATS)
                 whole = builder.sitofp(builder.load(sums[cell]), FLOATS)
@@ -125,11 +121,16 @@ class _Tile:
                         value = builder.fadd(value, builder.load(target, align=4)) if adds else value
                         builder.store(value, target, align=4)
 
-    def _add_word(self, sums: dict[tuple[int, int], Any], panels: range, word: Any) -> None:
-        builder, weights = self._builder, {panel: self._weights(panel, word) for panel in panels}
-        for (row, panel), own in sums.items():
-            inputs = self._input(row, word, INTEGERS)
-            builder.store(_add_products(builder, self._features, builder.load(own), weights[panel], inputs), own)
+    def _add_block(self, sums: dict[tuple[int, int], Any], panels: range, block: Any) -> None:
+        builder = self._builder
+        self._prefetch(panels, block)
+        # If this loop is unrolled, LLVM loads all the weights at once, and spills them.
+        with cgutils.for_range(builder, _INDEX(BLOCK_WORDS)) as inner:
+            word = builder.add(builder.mul(block, _INDEX(BLOCK_WORDS)), inner.index)
+            weights = {panel: self._weights(panel, word) for panel in panels}
+            for (row, panel), own in sums.items():
+                inputs = self._input(row, word, INTEGERS)
+                builder.store(_add_products(builder, self._features, builder.load(own), weights[panel], inputs), own)
 
     def _start(self, array: Any, row: int) -> Any:
         length = self._builder.extract_value(array.shape, 1)
@@ -158,7 +159,7 @@ class _Tile:
     def _prefetch(self, panels: range, block: Any) -> None:
         builder = self._builder
         first = builder.add(self._first_ahead, builder.mul(block, self._ahead))
-        with cgutils.for_range(builder, builder.mul(self._ahead, _INDEX(self._span))) as line:
+        with cgutils.for_range(builder, self._ahead) as line:
             for panel in panels:
                 self._ask_for(self._vector(panel + TILE_PANELS, builder.add(first, line.index)))
 
@@ -167,26 +168,21 @@ class _Tile:
         _call(self._builder, "llvm.prefetch.p0", ir.VoidType(), address, _WORD(0), _WORD(2), _WORD(1))
 
 
-def _tile_product(span: int) -> Any:
+@intrinsic
+def multiply_tile(
+    _: Any, rows: Any, panels: Any, outputs: Any, first_vector: Any, adds: Any, first_ahead: Any, ahead: Any
+) -> Any:
     """The first `TILE_ROWS` rows times the first `TILE_PANELS` panels, stored in or added to `outputs`.
 
     neural/engine/matrices.py describes rows and panels. Meanwhile it prefetches the next panels, from their vector
     `first_ahead` on, and `ahead` vectors with each block.
     """
 
-    def typed(
-        _: Any, rows: Any, panels: Any, outputs: Any, first_vector: Any, adds: Any, first_ahead: Any, ahead: Any
-    ) -> Any:
-        def emit(context: Any, *rest: Any) -> Any:
-            _Tile(span, context, *rest).emit()
-            return context.get_dummy_value()
+    def emit(context: Any, *rest: Any) -> Any:
+        _Tile(context, *rest).emit()
+        return context.get_dummy_value()
 
-        return types.none(rows, panels, outputs, types.intp, types.boolean, types.intp, types.intp), emit
-
-    return intrinsic(typed)
-
-
-multiply_tile, multiply_coarse_tile = _tile_product(1), _tile_product(COARSE_BLOCKS)
+    return types.none(rows, panels, outputs, types.intp, types.boolean, types.intp, types.intp), emit
 
 
 def _nearest(builder: Any, values: Any) -> Any:

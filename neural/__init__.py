@@ -1,1 +1,1 @@
-"""Transformer networks: loading pretrained encoders, running them in ONNX Runtime, and training them with torch."""
+"""Networks: loading pretrained ones, running them on our kernels, and training them with torch."""

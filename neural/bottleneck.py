@@ -1,32 +1,31 @@
 """A trained network: from samples to bottleneck features, and its file."""
 
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import pairwise
 from os import PathLike
 from pathlib import Path
-from typing import TypeVar
 
 import numpy as np
 
 from ..base.cache import cached_arrays, cached_if_large
 from ..base.errors import SyllavoxError, naming_file
 from ..base.kernels import fingerprint as code_fingerprint
+from ..base.simd import LANES
 from ..base.storage import loading_arrays, pack_strings, require, save_arrays, unpack_strings
 from ..base.workspace import digest
 from . import quantization
-from .network import HEAD_SIZE, KERNEL_FRAMES, EncoderShape, HeadShape, Weights, check_weights, encoder_of, head_of
+from .network import KERNEL_FRAMES, EncoderShape, HeadShape, Weights, check_weights, encoder_of, head_of
 from .pause_skipping import CAUTIOUS, PauseRule, outside_pauses
 from .pretrained import fingerprint, load_encoder
 from .quantization import quantized
-from .runtime import BlockRuntime, Runtime
+from .runtime import HeadRuntime, Runtime
 from .spectrogram import STRIDE, WHISPER_HOP, decibels, log_mel
 
 # In frames of the encoder. Attention costs more for each frame as a clip grows, so long ones go in windows.
 _WINDOW, _OVERLAP = 750, 40
-
-Loaded = TypeVar("Loaded")
 
 _LOADING = threading.Lock()
 
@@ -56,36 +55,39 @@ class BottleneckNetwork:
     def fingerprint(self) -> str:
         return fingerprint(head_of(self.weights))
 
-    def features(self, samples: np.ndarray) -> np.ndarray:
-        """One row for every `STRIDE` hops. The inside of a pause is not run, and repeats the frame before it."""
-        runtime = self.runtime()
+    def features(self, samples: np.ndarray, others: Sequence["BottleneckNetwork"] = ()) -> np.ndarray:
+        """One row for every `STRIDE` hops. The inside of a pause is not run, and repeats the frame before it.
+
+        `others` have the same encoder, or its first layers. Their features follow in the same rows.
+        """
+        runtime, heads = self.runtime(), [(other.head, other.taps) for other in others]
         spectrogram = log_mel(samples, runtime.shape.bands, self.hop)
         kept = outside_pauses(decibels(spectrogram), self.pause_rule)
         spectrogram = spectrogram[np.repeat(kept, STRIDE)]
         frames, parts = int(kept.sum()), []
         for start, end in pairwise(np.linspace(0, frames, 1 - frames // -_WINDOW).astype(int).tolist()):
             first = max(start - _OVERLAP, 0)
-            parts.append(
-                runtime.run(spectrogram[STRIDE * first : STRIDE * (end + _OVERLAP)])[start - first : end - first]
-            )
+            rows = runtime.run(spectrogram[STRIDE * first : STRIDE * (end + _OVERLAP)], heads)
+            parts.append(rows[start - first : end - first])
         return np.concatenate(parts)[np.cumsum(kept) - 1]
 
     def runtime(self) -> Runtime:
         """The first call loads it, and downloads a published encoder if need be."""
-        return self._loaded(Runtime)
-
-    def block_runtime(self) -> BlockRuntime:
-        return self._loaded(BlockRuntime)
-
-    def _loaded(self, kind: Callable[[Weights, Sequence[int]], Loaded]) -> Loaded:
         with _LOADING:
-            if kind not in (runtimes := vars(self).setdefault("_runtimes", {})):
-                runtimes[kind] = kind(self._all_weights(), self.taps)
-        return runtimes[kind]
+            return self._runtime
+
+    @cached_property
+    def _runtime(self) -> Runtime:
+        return Runtime(self._all_weights(), self.taps)
+
+    @cached_property
+    def head(self) -> HeadRuntime:
+        """For where the encoder is run by another network."""
+        return HeadRuntime(self.weights)
 
     def __getstate__(self) -> dict[str, object]:
         """For a cluster, whose workers start their own runtimes."""
-        return {name: value for name, value in vars(self).items() if name != "_runtimes"}
+        return {name: value for name, value in vars(self).items() if name not in ("_runtime", "head")}
 
     def save(self, path: Path, with_encoder: bool = True) -> None:
         """A file without the encoder has its fingerprint, and is loaded with the file of a network that has it."""
@@ -129,7 +131,8 @@ class BottleneckNetwork:
             else:
                 check_weights(weights, (shape := EncoderShape.of(weights)).weight_shapes())
             require(shape.layers == taps[-1] and head.inputs == len(taps) * shape.width, "tapped layers")
-            require(shape.width % HEAD_SIZE == 0, "width")
+            require(head.width % LANES == 0, "width of the head")
+            shape.check()
         return cls(weights, taps, hop, published, pause_rule)
 
     def _all_weights(self) -> Weights:

@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 
 from ..audio.front_end import FeatureStream, FrontEnd
-from ..audio.mfcc import project_rows
+from ..base.products import project_rows
 from .bottleneck import BottleneckNetwork, interpolated
 from .spectrogram import SAMPLE_RATE, STRIDE, frame_seconds
 from .streaming import BlockEncoder
@@ -68,8 +68,7 @@ class BottleneckFrontEnd(FrontEnd):
     def frames_of(self, rows: np.ndarray, frames: range) -> np.ndarray:
         """Gives some frames from all the network's rows."""
         if self.projection:
-            given, rows = rows, np.empty((len(rows), self.dimension), np.float32)
-            project_rows(given, np.array(self.projection, np.float32), rows)
+            rows = project_rows(rows, np.array(self.projection))
         if self._has_own_frames:
             return rows[frames.start : frames.stop]
         centres = np.array(frames) * self.shift_seconds + self.window_seconds / 2

@@ -17,6 +17,14 @@ OUTPUT = "output"
 INPUT_MEANS, INPUT_GAINS = "input_means", "input_gains"
 
 
+class Watched(dict[str, Tensor]):
+    """Parameters that keep what each of their layers last read."""
+
+    def __init__(self, parameters: Parameters) -> None:
+        super().__init__(parameters)
+        self.inputs: dict[str, Tensor] = {}
+
+
 def initial_head(shape: HeadShape, log_priors: np.ndarray, inputs: np.ndarray) -> dict[str, np.ndarray]:
     """With the output layer. `inputs` are some frames of the tapped layers."""
     random, weights = np.random.default_rng(0), {}
@@ -71,7 +79,11 @@ def state_logits(parameters: Parameters, tapped: Tensor, kept: Tensor | None = N
 def bottleneck(parameters: Parameters, tapped: Tensor, kept: Tensor | None = None) -> Tensor:
     """From (sequences, frames, inputs) to (sequences, frames, features). `kept` is a dropout mask for the inputs."""
     gains = parameters[INPUT_GAINS] if kept is None else parameters[INPUT_GAINS] * kept
-    hidden = _linear(parameters, f"{HEAD}input", torch.addcmul(-parameters[INPUT_MEANS] * gains, tapped, gains))
+    return head(parameters, torch.addcmul(-parameters[INPUT_MEANS] * gains, tapped, gains))
+
+
+def head(parameters: Parameters, inputs: Tensor) -> Tensor:
+    hidden = _linear(parameters, f"{HEAD}input", inputs)
     for block in range(count_of(parameters, HEAD + "blocks.{}.weight")):
         spliced = _spliced(functional.layer_norm(hidden, hidden.shape[-1:]), block_dilation(block))
         hidden = hidden + _linear(parameters, f"{HEAD}blocks.{block}", spliced).relu()
@@ -84,11 +96,18 @@ def _attend(packed: Tensor) -> Tensor:
 
 
 def _linear(parameters: Parameters, name: str, inputs: Tensor) -> Tensor:
+    _note(parameters, name, inputs)
     return functional.linear(inputs, parameters[f"{name}.weight"], parameters[f"{name}.bias"])
 
 
 def _norm(parameters: Parameters, name: str, inputs: Tensor) -> Tensor:
+    _note(parameters, name, inputs)
     return functional.layer_norm(inputs, inputs.shape[-1:], parameters[f"{name}.weight"], parameters[f"{name}.bias"])
+
+
+def _note(parameters: Parameters, name: str, inputs: Tensor) -> None:
+    if isinstance(parameters, Watched):
+        parameters.inputs[name] = inputs
 
 
 def _spliced(frames: Tensor, dilation: int = 1) -> Tensor:

@@ -15,6 +15,7 @@ from itertools import count
 
 import numpy as np
 
+from ..base.simd import LANES
 from ..base.storage import require
 
 Weights = Mapping[str, np.ndarray]
@@ -22,8 +23,7 @@ Weights = Mapping[str, np.ndarray]
 KERNEL_FRAMES = 3
 HEAD_SIZE = 64  # of an attention head, in every Whisper model
 HEAD = "head."
-SPEAKER_HEAD, SPEAKER_LAYER = "speakers.", 1  # a second head, and the layer that it reads
-LANGUAGE_HEAD = "languages."  # a third, which reads what the first does
+SPEAKER_LAYER = 1  # that the head for speakers reads
 
 
 def count_of(weights: Container[str], pattern: str) -> int:
@@ -68,6 +68,11 @@ class EncoderShape:
         layers = range(count_of(weights, "layers.{}.qkv.weight"))
         return cls(inputs // KERNEL_FRAMES, width, tuple(len(weights[f"layers.{each}.fc1.weight"]) for each in layers))
 
+    def check(self) -> None:
+        """The kernels take whole vectors and blocks, and check nothing themselves."""
+        require(self.bands % LANES == 0, "number of mel bands")
+        require(self.layers and not any(size % HEAD_SIZE for size in (self.width, *self.units)), "width or depth")
+
     def weight_shapes(self) -> dict[str, tuple[int, ...]]:
         width = self.width
         shapes: dict[str, tuple[int, ...]] = {
@@ -95,10 +100,10 @@ class HeadShape:
     bottleneck: int
 
     @classmethod
-    def of(cls, weights: Weights, prefix: str = HEAD) -> "HeadShape":
-        width, inputs = weights[f"{prefix}input.weight"].shape
-        blocks = count_of(weights, prefix + "blocks.{}.weight")
-        return cls(inputs, width, blocks, len(weights[f"{prefix}bottleneck.weight"]))
+    def of(cls, weights: Weights) -> "HeadShape":
+        width, inputs = weights[f"{HEAD}input.weight"].shape
+        blocks = count_of(weights, HEAD + "blocks.{}.weight")
+        return cls(inputs, width, blocks, len(weights[f"{HEAD}bottleneck.weight"]))
 
     def weight_shapes(self) -> dict[str, tuple[int, ...]]:
         return {

@@ -7,10 +7,9 @@ from pathlib import Path
 
 import numpy as np
 
-from ..base.storage import require
 from .checkpoint import WEIGHTS_FILE, Tensors, reading_weights, weight_files
 from .hub import Repository
-from .network import HEAD_SIZE, EncoderShape, Weights, check_weights, count_of
+from .network import EncoderShape, Weights, check_weights, count_of
 
 _FINGERPRINT_STEP = 17
 _PUBLISHED_NAMES = {
@@ -34,7 +33,7 @@ def load_encoder(source: str | PathLike[str], layers: int | None = None) -> dict
             weights |= {f"layers.{layer}.{name}": array for name, array in own.items()}
         shape = EncoderShape.of(weights)
         check_weights(weights, shape.weight_shapes())
-        require(shape.layers and shape.width % HEAD_SIZE == 0, "width or depth")
+        shape.check()
     return weights
 
 

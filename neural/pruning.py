@@ -10,8 +10,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .calibration import layer_inputs
 from .network import EncoderShape, Weights
-from .runtime import Runtime
 
 _UNITS_A_ROUND = 64
 _DAMPING = 0.01  # of a unit's own variance, and of the median one
@@ -39,11 +39,10 @@ class _Layer:
 def pruned(encoder: Weights, kept_share: float, spectrograms: Iterable[np.ndarray]) -> dict[str, np.ndarray]:
     """With a share of the hidden units, refitted to give what all of them gave for these clips."""
     shape, weights = EncoderShape.of(encoder), dict(encoder)
-    runtime = Runtime(encoder, [shape.layers], calibrating=True)
     names = [f"layers.{layer}." for layer in range(shape.layers)]
     clips = [
         [(inputs[f"{name}fc2"].astype(np.float16), inputs[f"{name}mlp_norm"]) for name in names]
-        for inputs in map(runtime.layer_inputs, spectrograms)
+        for inputs in layer_inputs(encoder, [shape.layers], spectrograms)
     ]
     layers = {
         name: _measured(encoder[f"{name}fc2.weight"], *map(np.concatenate, zip(*parts, strict=True)))

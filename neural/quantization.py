@@ -2,16 +2,15 @@
 
     y = ((x * smoothing) @ weight.T) * scales + bias
 
-The runtime rounds `x * smoothing` to eight bits with one scale for the whole clip, so a few large
+The runtime rounds `x * smoothing` to eight bits with one step size for a whole frame, so a few large
 channels would cost all the others their precision.
 """
 
 import numpy as np
 
+from .engine.matrices import in_seven_bits
 from .network import Weights
 
-# Seven bits: processors without VNNI add pairs of products in 16 bits, which larger weights overflow.
-_LARGEST_WEIGHT = 63
 _INPUT_SHARE = 0.6  # of each channel's range that moves into the weights
 
 
@@ -43,7 +42,5 @@ def quantized(weights: Weights) -> dict[str, np.ndarray]:
     result = dict(weights)
     for name in (key.removesuffix(".smoothing") for key in weights if key.endswith(".smoothing")):
         if (weight := weights[f"{name}.weight"]).dtype != np.int8:
-            weight = weight / weights[f"{name}.smoothing"]
-            scales = np.maximum(np.abs(weight).max(axis=1) / np.float32(_LARGEST_WEIGHT), np.float32(1e-20))
-            result |= {f"{name}.weight": np.rint(weight / scales[:, None]).astype(np.int8), f"{name}.scales": scales}
+            result[f"{name}.weight"], result[f"{name}.scales"] = in_seven_bits(weight / weights[f"{name}.smoothing"])
     return result

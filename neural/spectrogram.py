@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ..audio.mfcc import project_rows
+from ..base.products import project_rows
 
 SAMPLE_RATE = 16_000
 WHISPER_HOP = 160  # samples; a longer hop makes the encoder hear faster speech, in fewer frames
@@ -38,7 +38,7 @@ def log_mel(samples: np.ndarray, bands: int, hop: int = WHISPER_HOP, first: int 
     energies = np.empty((len(frames := frames[first:]), bands), np.float32)
     for start in range(0, len(frames), _BATCH_FRAMES):
         spectra = np.fft.rfft(frames[start : start + _BATCH_FRAMES] * taper)
-        project_rows(spectra.real**2 + spectra.imag**2, filterbank(bands), energies[start : start + _BATCH_FRAMES])
+        energies[start : start + _BATCH_FRAMES] = project_rows(spectra.real**2 + spectra.imag**2, filterbank(bands))
     decades = np.log10(np.maximum(energies, np.float32(1e-10)))
     peak = max(decades.max(), np.float32(_USUAL_PEAK)) if first else decades.max()
     return np.maximum(decades, peak - np.float32(_RANGE_DECADES)) / 4 + 1

@@ -17,8 +17,9 @@ _LEVEL_SECONDS = 4.0  # of the latest sound, which set the gain
 class BlockEncoder:
     def __init__(self, network: BottleneckNetwork, context: np.ndarray) -> None:
         """`context` is earlier sound, which keeps the noise before the first word from being made loud."""
-        self._runtime, self._hop, self._size = network.block_runtime(), network.hop, STRIDE * network.hop
-        self._past, self._position = self._runtime.no_past, 0
+        self._runtime, self._hop, self._size = network.runtime(), network.hop, STRIDE * network.hop
+        self._head_reach = network.head.reach
+        self._past, self._position = self._runtime.no_past(), 0
         self._look_ahead, self._attended = (
             round(seconds / frame_seconds(network.hop)) for seconds in (_LOOK_AHEAD_SECONDS, _ATTENDED_SECONDS)
         )
@@ -34,10 +35,10 @@ class BlockEncoder:
             return None
         whole, bands = self._samples[: frames * self._size], self._runtime.shape.bands
         spectrogram = log_mel(whole, bands, self._hop, STRIDE * (self._done - 1))
-        rows, past = self._runtime.run(spectrogram, self._position, self._past)
+        rows, past = self._runtime.run_block(spectrogram, self._position, self._past)
         attended, tapped = (
-            slice(-kept - self._look_ahead, -self._look_ahead) for kept in (self._attended, self._runtime.head_reach)
+            slice(-kept - self._look_ahead, -self._look_ahead) for kept in (self._attended, self._head_reach)
         )
-        self._past = Past([each[:, attended] for each in past.attended], past.tapped[:, tapped])
+        self._past = Past([each[attended] for each in past.attended], past.tapped[tapped])
         self._done, self._position = self._done + count, self._position + count
         return rows[:count]

@@ -13,7 +13,7 @@ from ..base.progress import track
 IGNORED = -100  # a target that does not count
 
 _EMBEDDING, _HIDDEN, _RATE = 48, 128, 8e-3
-_ONNX_GATES = [0, 3, 1, 2]  # torch has input, forget, cell, output
+_STORED_GATES = [0, 3, 1, 2]  # input, output, forget, cell; torch has input, forget, cell, output
 
 log = logging.getLogger(__name__)
 
@@ -36,7 +36,7 @@ class TaggerModule(nn.Module):
 
         def both_ways(name: str) -> np.ndarray:
             stacked = np.stack([own[f"lstm.{name}_l0"], own[f"lstm.{name}_l0_reverse"]])
-            return stacked.reshape(2, 4, -1)[:, _ONNX_GATES].reshape(stacked.shape)
+            return stacked.reshape(2, 4, -1)[:, _STORED_GATES].reshape(stacked.shape)
 
         table = own["embeddings.weight"]
         scales = np.abs(table).max(axis=1) / 127

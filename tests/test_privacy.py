@@ -21,7 +21,6 @@ def test_a_command_leaves_nothing_in_the_home_folder_and_opens_no_connection(
     from syllavox.base.cache import cache_root
 
     (home := tmp_path / "home").mkdir()
-    # ONNX Runtime keeps quiet by itself where it sees that it runs in CI.
     kept = {name: os.environ[name] for name in ("PATH", "SYSTEMROOT", "PYTHONPYCACHEPREFIX") if name in os.environ}
     environment = kept | {"HOME": str(home), "TMPDIR": str(home), "SYLLAVOX_CACHE": str(cache_root())}
     writers = (["--whisper", made_up_whisper], ["--parakeet", made_up_parakeet])

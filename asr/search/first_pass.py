@@ -54,6 +54,11 @@ class FirstPass:
         if (status := self._run(chunk, self.frames - len(scores), self.frames)) != DONE:
             self._repeat_with_more_room(status)
 
+    @property
+    def word_ends(self) -> np.ndarray:
+        """The word trellis so far, in order of end frame."""
+        return self._scratch.ends[: self._scratch.progress["end_count"][0]]
+
     def best_path(self) -> PartialPath:
         if not len(tokens := self._live_instances()):
             return PartialPath(np.empty(0, WORD_END), False)
@@ -67,7 +72,7 @@ class FirstPass:
         while (status := self._run(self._chunks[-1][:0], self.frames, self.frames + 1, is_last=True)) != DONE:
             self._repeat_with_more_room(status)
         self._trees.branches["instance"][self._live_instances()["branch"]] = -1
-        ends = self._scratch.ends[: self._scratch.progress["end_count"][0]].copy()
+        ends = self.word_ends.copy()
         del self._scratch, self._chunks
         return ends
 

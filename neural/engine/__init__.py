@@ -1,1 +1,1 @@
-"""Eight-bit kernels that the large networks share: products, attention and norms."""
+"""Eight-bit kernels that all networks share: products, attention and norms."""

@@ -83,7 +83,7 @@ def attend_to_sound(
     for head in range(len(keys)):
         for first in range(0, len(queries), TILE_ROWS):
             for row in range(TILE_ROWS):
-                round_row(queries[first + row][head * size :], size // BLOCK, rounded[row])
+                round_row(queries[first + row][head * size :], size // BLOCK, 1, rounded[row])
             multiply(rounded, keys[head], scores, 0, False)
             mix_values(scores, values, head * size // LANES, size // LANES, mixed[first : first + TILE_ROWS], rounded)
 
@@ -103,7 +103,7 @@ def mix_values(
         for vector in range(vectors):
             store(own, vector, maximum(simd.exp(load(own, vector) - peaks), splat(1e-12)))
         # Dividing the step sizes makes the rounded weights add up to 1.
-        share = as_float32(1) / round_row(own, blocks, rounded[row])
+        share = as_float32(1) / round_row(own, blocks, 1, rounded[row])
         steps = rounded[row][blocks * BLOCK_WORDS :].view(np.float32)
         for block in range(blocks + 1):
             steps[block] *= share

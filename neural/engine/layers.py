@@ -22,23 +22,25 @@ class Scratch(NamedTuple):
     floats: np.ndarray
     rounded: np.ndarray
     scores: np.ndarray
+    is_smoothed: bool  # the layers' inputs have no outliers, so a whole row can share a step size
 
     @classmethod
-    def of(cls, columns: int, rows: int = CHUNK_ROWS) -> "Scratch":
+    def of(cls, columns: int, rows: int = CHUNK_ROWS, is_smoothed: bool = False) -> "Scratch":
         """For rows of up to so many inputs, outputs or frames."""
         rounded = aligned(rows, row_words(columns), kind=np.int32)
         # The odd length keeps the rows in different sets of the cache.
-        return cls(aligned(rows, columns + LANES), rounded, aligned(TILE_ROWS, columns + LANES))
+        return cls(aligned(rows, columns + LANES), rounded, aligned(TILE_ROWS, columns + LANES), is_smoothed)
 
 
 @inner_kernel
-def project(rows: np.ndarray, matrix: np.ndarray, outputs: np.ndarray, adds: bool, rounded: np.ndarray) -> None:
+def project(rows: np.ndarray, matrix: np.ndarray, outputs: np.ndarray, adds: bool, scratch: Scratch) -> None:
+    blocks = matrix.shape[1] // BLOCK_WORDS
     for row in range(len(outputs)):
-        round_row(rows[row], matrix.shape[1] // BLOCK_WORDS, rounded[row])
-    multiply(rounded, matrix, outputs, 0, adds)
+        round_row(rows[row], blocks, blocks if scratch.is_smoothed else 1, scratch.rounded[row])
+    multiply(scratch.rounded, matrix, outputs, 0, adds)
 
 
-@inner_kernel
+@kernel
 def normalize(rows: np.ndarray, norm: np.ndarray, outputs: np.ndarray) -> None:
     width = norm.shape[1]
     for row in range(len(rows)):
@@ -57,7 +59,7 @@ def normalize(rows: np.ndarray, norm: np.ndarray, outputs: np.ndarray) -> None:
 @kernel
 def linear(rows: np.ndarray, matrix: np.ndarray, outputs: np.ndarray, scratch: Scratch) -> None:
     for first in range(0, len(outputs), len(scratch.rounded)):
-        project(rows[first:], matrix, outputs[first : first + len(scratch.rounded)], False, scratch.rounded)
+        project(rows[first:], matrix, outputs[first : first + len(scratch.rounded)], False, scratch)
 
 
 @kernel
@@ -65,7 +67,7 @@ def fine_linear(rows: np.ndarray, matrices: np.ndarray, outputs: np.ndarray, scr
     """With the two matrices of `packed_finely`."""
     for first in range(0, len(outputs), len(scratch.rounded)):
         own = outputs[first : first + len(scratch.rounded)]
-        project(rows[first:], matrices[0], own, False, scratch.rounded)
+        project(rows[first:], matrices[0], own, False, scratch)
         multiply(scratch.rounded, matrices[1], own, 0, True)
 
 
@@ -75,7 +77,7 @@ def normed_linear(
 ) -> None:
     for first in range(0, len(hidden), len(scratch.rounded)):
         normalize(hidden[first : first + len(scratch.rounded)], norm, scratch.floats)
-        project(scratch.floats, matrix, outputs[first : first + len(scratch.rounded)], False, scratch.rounded)
+        project(scratch.floats, matrix, outputs[first : first + len(scratch.rounded)], False, scratch)
 
 
 @kernel

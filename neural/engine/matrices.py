@@ -3,10 +3,10 @@
 A matrix is an array of shape (outputs / 16, 2 + inputs / 4, 16). Each panel of 16 outputs holds their scales, their
 biases, and then their weights, four inputs to a word. It is read once from end to end, straight from a mapped file.
 
-A rounded row holds its bytes, then a step size for each block of 64, then what cancels the weights' zero point.
+A rounded row holds its bytes, a step size for each block of 64, what cancels the weights' zero point, and its span.
 Outliers thus cost only their own block its precision, so a checkpoint needs no calibration. And a row's result does
 not depend on the rows beside it, so checking several tokens at once gives just what one at a time would.
-A coarsely rounded row has one step size for every four blocks, which suits layers with few outliers.
+The span is how many blocks share a step size. More than one is a tenth faster, and suits layers with few outliers.
 """
 
 import numpy as np
@@ -15,16 +15,14 @@ from ...base import simd
 from ...base.integer_simd import (
     BLOCK,
     BLOCK_WORDS,
-    COARSE_BLOCKS,
     PANEL_HEADER,
     TILE_PANELS,
     TILE_ROWS,
-    multiply_coarse_tile,
     multiply_tile,
     store_bytes,
     word_of,
 )
-from ...base.kernels import as_float32, inline_kernel, inner_kernel
+from ...base.kernels import as_float32, inner_kernel
 from ...base.simd import LANES, empty_rows, load, magnitude, maximum, splat
 
 LARGEST_WEIGHT, ZERO_POINT = 63, 64
@@ -49,7 +47,7 @@ def aligned(*shape: int, kind: type = np.float32) -> np.ndarray:
 
 def row_words(inputs: int) -> int:
     """The length of a rounded row."""
-    return rounded_up(inputs // 4 + inputs // BLOCK + 1, LANES)
+    return rounded_up(inputs // 4 + inputs // BLOCK + 2, LANES)
 
 
 def packed(weight: np.ndarray, bias: np.ndarray) -> np.ndarray:
@@ -57,19 +55,31 @@ def packed(weight: np.ndarray, bias: np.ndarray) -> np.ndarray:
     parts = []
     for first in range(0, len(weight), _PACKED_OUTPUTS):
         own = weight[first : first + _PACKED_OUTPUTS].astype(np.float32)
-        biases = np.pad(bias[first : first + len(own)], (0, -len(own) % TILE_OUTPUTS), constant_values=EXCLUDED)
-        own = np.pad(own, ((0, -len(own) % TILE_OUTPUTS), (0, -own.shape[1] % BLOCK)))
-        scales = np.maximum(np.abs(own).max(axis=1), np.float32(TINY)) / np.float32(LARGEST_WEIGHT)
-        words = (np.rint(own / scales[:, None]) + ZERO_POINT).astype(np.uint8).view(np.int32)
-        header = np.column_stack([scales, biases]).astype(np.float32).view(np.int32)
-        parts.append(np.hstack([header, words]).reshape(-1, LANES, PANEL_HEADER + words.shape[1]).transpose(0, 2, 1))
-    return np.ascontiguousarray(np.concatenate(parts))
+        parts.append(packed_integers(*in_seven_bits(own), bias[first : first + len(own)]))
+    return np.concatenate(parts)
+
+
+def in_seven_bits(weight: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Gives integers, and each output's scale."""
+    scales = np.maximum(np.abs(weight).max(axis=1), np.float32(TINY)) / np.float32(LARGEST_WEIGHT)
+    return np.rint(weight / scales[:, None]).astype(np.int8), scales
+
+
+def packed_integers(integers: np.ndarray, scales: np.ndarray, bias: np.ndarray) -> np.ndarray:
+    filling = (0, -len(integers) % TILE_OUTPUTS)
+    words = (np.pad(integers, (filling, (0, -integers.shape[1] % BLOCK))) + np.int8(ZERO_POINT)).view(np.int32)
+    matrix = aligned(len(words) // LANES, PANEL_HEADER + words.shape[1], LANES, kind=np.int32)
+    header = matrix[:, :PANEL_HEADER].view(np.float32)
+    header[:, 0] = np.pad(scales, filling).reshape(-1, LANES)
+    header[:, 1] = np.pad(bias, filling, constant_values=EXCLUDED).reshape(-1, LANES)
+    matrix[:, PANEL_HEADER:] = words.reshape(-1, LANES, words.shape[1]).transpose(0, 2, 1)
+    return matrix
 
 
 def rounding_error(weight: np.ndarray) -> np.ndarray:
     """What `packed` loses."""
-    steps = np.maximum(np.abs(weight).max(axis=1, keepdims=True), TINY) / LARGEST_WEIGHT
-    return weight - np.rint(weight / steps) * steps
+    integers, scales = in_seven_bits(weight)
+    return weight - integers * scales[:, None]
 
 
 def packed_finely(weight: np.ndarray, bias: np.ndarray) -> np.ndarray:
@@ -78,8 +88,9 @@ def packed_finely(weight: np.ndarray, bias: np.ndarray) -> np.ndarray:
     return np.stack([packed(weight - error, bias), packed(error, np.zeros(len(bias)))])
 
 
-@inline_kernel
-def _round(values: np.ndarray, blocks: int, span: int, rounded: np.ndarray) -> float:
+@inner_kernel
+def round_row(values: np.ndarray, blocks: int, span: int, rounded: np.ndarray) -> float:
+    """Gives the sum of the rounded values. `blocks` is a multiple of `span`."""
     sums = splat(0)
     for block in range(0, blocks, span):
         first, peaks = block * BLOCK_VECTORS, splat(TINY)
@@ -93,40 +104,16 @@ def _round(values: np.ndarray, blocks: int, span: int, rounded: np.ndarray) -> f
         rounded[blocks * BLOCK_WORDS + block] = word_of(step)
     whole = simd.total(sums)
     rounded[blocks * (BLOCK_WORDS + 1)] = word_of(whole * as_float32(-ZERO_POINT))
+    rounded[blocks * (BLOCK_WORDS + 1) + 1] = span
     return whole
-
-
-@inner_kernel
-def round_row(values: np.ndarray, blocks: int, rounded: np.ndarray) -> float:
-    """Gives the sum of the rounded values."""
-    return _round(values, blocks, 1, rounded)
-
-
-@inner_kernel
-def round_row_coarsely(values: np.ndarray, blocks: int, rounded: np.ndarray) -> float:
-    """For `multiply_coarsely`, which is about a tenth faster. `blocks` is a multiple of `COARSE_BLOCKS`."""
-    return _round(values, blocks, COARSE_BLOCKS, rounded)
-
-
-@inline_kernel
-def _prefetched(matrix: np.ndarray, rows: int, row: int) -> tuple[int, int]:
-    """Each tile of rows prefetches its share of the next panels, so that memory is read at an even pace."""
-    ahead, blocks = -(-BLOCK_WORDS // max(rows // TILE_ROWS, 1)), matrix.shape[1] // BLOCK_WORDS
-    return min(row // TILE_ROWS * ahead, BLOCK_WORDS) * blocks, ahead
 
 
 @inner_kernel
 def multiply(rounded: np.ndarray, matrix: np.ndarray, outputs: np.ndarray, first_vector: int, adds: bool) -> None:
     """For as many rows as `outputs` has, which must be whole tiles. Their columns start at `first_vector`."""
+    # Each tile of rows prefetches its share of the next panels, so that memory is read at an even pace.
+    ahead, blocks = -(-BLOCK_WORDS // max(len(outputs) // TILE_ROWS, 1)), matrix.shape[1] // BLOCK_WORDS
     for panel in range(0, len(matrix), TILE_PANELS):
         for row in range(0, len(outputs), TILE_ROWS):
-            first, ahead = _prefetched(matrix, len(outputs), row)
+            first = min(row // TILE_ROWS * ahead, BLOCK_WORDS) * blocks
             multiply_tile(rounded[row:], matrix[panel:], outputs[row:], first_vector + panel, adds, first, ahead)
-
-
-@inner_kernel
-def multiply_coarsely(rounded: np.ndarray, matrix: np.ndarray, outputs: np.ndarray, adds: bool) -> None:
-    for panel in range(0, len(matrix), TILE_PANELS):
-        for row in range(0, len(outputs), TILE_ROWS):
-            first, ahead = _prefetched(matrix, len(outputs), row)
-            multiply_coarse_tile(rounded[row:], matrix[panel:], outputs[row:], panel, adds, first, ahead)

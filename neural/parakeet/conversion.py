@@ -3,17 +3,17 @@
 import numpy as np
 
 from ...base.cache import NamedArrays
-from ...base.integer_simd import BLOCK, COARSE_BLOCKS
+from ...base.integer_simd import BLOCK
 from ...base.storage import require
 from ..engine.matrices import TILE_OUTPUTS, TINY, packed, packed_finely, rounding_error
 from ..network import Weights, count_of
-from .layers import SIDE
+from .layers import COARSE_BLOCKS, SIDE
 
 MOST_FRAMES = 384  # in a segment: 30.7 seconds
 SUBSAMPLING = 8
 
 _SLICE_UNITS = 1_024
-_COARSE_INPUTS = COARSE_BLOCKS * BLOCK  # only the feed-forward modules bear such rounding
+_COARSE_INPUTS = COARSE_BLOCKS * BLOCK
 _BATCH_NORM_EPSILON = 1e-5
 _LONGEST_WAVE = 10_000.0
 

@@ -13,9 +13,10 @@ from ...base.kernels import inline_kernel, inner_kernel, kernel
 from ...base.simd import LANES, load, maximum, splat, store
 from ..engine.attention import mix_values, pack_keys, pack_values
 from ..engine.layers import Scratch, fine_linear, normalize, normed_linear, project
-from ..engine.matrices import TILE_OUTPUTS, multiply, multiply_coarsely, round_row, round_row_coarsely
+from ..engine.matrices import TILE_OUTPUTS, multiply, round_row
 
 SIDE = 3  # of the subsampling's square filters, which have a stride of 2
+COARSE_BLOCKS = 4  # share a step size in the feed-forward modules; no others bear that
 
 _LARGEST_EXPONENT = 60
 
@@ -83,15 +84,15 @@ def _add_feed_forward(
     inner = scratch.floats[: len(hidden)]
     normalize(hidden, norm, inner)
     for row in range(len(hidden)):
-        round_row_coarsely(inner[row], up.shape[2] // BLOCK_WORDS, inputs[row])
+        round_row(inner[row], up.shape[2] // BLOCK_WORDS, COARSE_BLOCKS, inputs[row])
     for part in range(len(up)):
-        multiply_coarsely(inputs, up[part], inner, False)
+        multiply(inputs, up[part], inner, 0, False)
         for row in range(len(hidden)):
             own = inner[row]
             for vector in range(up.shape[1]):
                 store(own, vector, load(own, vector) * _logistic(load(own, vector)))
-            round_row_coarsely(own, down.shape[2] // BLOCK_WORDS, scratch.rounded[row])
-        multiply_coarsely(scratch.rounded, down[part], hidden, True)
+            round_row(own, down.shape[2] // BLOCK_WORDS, COARSE_BLOCKS, scratch.rounded[row])
+        multiply(scratch.rounded, down[part], hidden, 0, True)
 
 
 @inner_kernel
@@ -110,7 +111,7 @@ def _attend(
     for head in range(len(keys)):
         for first in range(0, len(queries), TILE_ROWS):
             for row in range(TILE_ROWS):
-                round_row(queries[first + row][head * size :], size // BLOCK, rounded[row])
+                round_row(queries[first + row][head * size :], size // BLOCK, 1, rounded[row])
             multiply(rounded, keys[head], scores, 0, False)
             # Only the distances that this tile's queries have to some key.
             start = (middle - first - TILE_ROWS) // TILE_OUTPUTS * TILE_OUTPUTS
@@ -167,12 +168,12 @@ def conformer_layer(hidden: np.ndarray, frames: int, layer: ConformerLayer, room
     _attend(projected, room.keys, room.values, layer.positions, mixed, scratch, room.by_distance)
     for first in range(0, len(hidden), chunk):
         own = hidden[first : first + chunk]
-        project(mixed[first:], layer.out, own, True, scratch.rounded)
+        project(mixed[first:], layer.out, own, True, scratch)
         normed_linear(own, layer.convolution_norm, layer.gated, projected[first : first + chunk], scratch)
     _convolve(projected[:frames], layer.depthwise, mixed)
     for first in range(0, len(hidden), chunk):
         own = hidden[first : first + chunk]
-        project(mixed[first:], layer.pointwise, own, True, scratch.rounded)
+        project(mixed[first:], layer.pointwise, own, True, scratch)
         _add_feed_forward(own, layer.second_norm, layer.second_up, layer.second_down, room.rounded, scratch)
         normalize(own, layer.last_norm, own)
 
@@ -189,9 +190,9 @@ def predict(
     """One step of the LSTM for a tile of rows. `states` is (row, layer, 2, width), and changes in place."""
     vectors, gates = states.shape[3] // LANES, scratch.floats[: len(inputs)]
     for layer in range(len(cells)):
-        project(inputs, cells[layer, 0], gates, False, scratch.rounded)
+        project(inputs, cells[layer, 0], gates, False, scratch)
         for row in range(len(inputs)):
-            round_row(states[row, layer, 0], vectors * LANES // BLOCK, scratch.rounded[row])
+            round_row(states[row, layer, 0], vectors * LANES // BLOCK, 1, scratch.rounded[row])
         multiply(scratch.rounded, cells[layer, 1], gates, 0, True)
         for row in range(len(inputs)):
             own, output, memory = gates[row], states[row, layer, 0], states[row, layer, 1]

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ...audio.mfcc import project_rows
+from ...base.products import project_rows
 from ..spectrogram import filterbank
 
 HOP = 160  # samples
@@ -25,6 +25,6 @@ def normalized_log_mel(samples: np.ndarray, bands: int) -> np.ndarray:
     for start in range(0, len(frames), _BATCH_FRAMES):
         spectra = np.fft.rfft(frames[start : start + _BATCH_FRAMES] * taper.astype(np.float32), _POINTS)
         powers = spectra.real**2 + spectra.imag**2
-        project_rows(powers, filterbank(bands, _POINTS), energies[start : start + _BATCH_FRAMES])
+        energies[start : start + _BATCH_FRAMES] = project_rows(powers, filterbank(bands, _POINTS))
     logs = np.log(energies + np.float32(_FLOOR))
     return (logs - logs.mean(axis=0)) / (logs.std(axis=0, ddof=1) + np.float32(_EPSILON))

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ...base.cache import NamedArrays
+from ...base.simd import LANES
 from ...base.storage import require
 from ..engine.matrices import packed
 from ..network import HEAD_SIZE, KERNEL_FRAMES, Weights, count_of
@@ -18,6 +19,7 @@ def converted(tensors: Weights) -> NamedArrays:
     first = convolutions(tensors)
     width, inputs = first["conv1.weight"].shape
     require(width and width % HEAD_SIZE == 0 and inputs, "width")
+    require(inputs % (KERNEL_FRAMES * LANES) == 0, "number of mel bands")
     yield "bands", np.array([inputs // KERNEL_FRAMES])
     yield "conv1", _matrix(first, "conv1", width, inputs)
     yield "conv2", _matrix(first, "conv2", width, KERNEL_FRAMES * width)

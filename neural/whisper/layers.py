@@ -1,4 +1,4 @@
-"""The layers of Whisper's encoder and decoder, as kernels."""
+"""The layers of Whisper's decoder, as kernels."""
 
 from typing import NamedTuple
 
@@ -6,54 +6,13 @@ import numpy as np
 
 from ...base import simd
 from ...base.kernels import as_float32, inner_kernel, kernel
-from ...base.simd import LANES, load, magnitude, maximum, splat, store
-from ..engine.attention import attend_to_sound
-from ..engine.layers import CHUNK_ROWS, Scratch, normalize, normed_linear, project
+from ...base.simd import LANES, load, splat, store
+from ..engine.layers import CHUNK_ROWS, Scratch, normed_linear, project
+from ..engine.transformer import add_attention, add_feed_forward
 from ..network import HEAD_SIZE
 
 _HEAD_VECTORS = HEAD_SIZE // LANES
 _SCORE_SCALE = HEAD_SIZE**-0.5
-
-
-@inner_kernel
-def _gelu(rows: np.ndarray, vectors: int) -> None:
-    """By a logistic curve that is within 0.0001 of it."""
-    for row in range(len(rows)):
-        for vector in range(vectors):
-            x = load(rows[row], vector)
-            size = simd.minimum(magnitude(x), splat(6))
-            square = size * size
-            tail = simd.exp(size * (splat(-1.59501) + square * (splat(-0.074011) + square * splat(0.000703))))
-            store(rows[row], vector, maximum(x, splat(0)) - size * tail / (splat(1) + tail))
-
-
-@kernel
-def convolve(spliced: np.ndarray, matrix: np.ndarray, outputs: np.ndarray, scratch: Scratch) -> None:
-    """A linear layer and GELU."""
-    for first in range(0, len(outputs), CHUNK_ROWS):
-        project(spliced[first:], matrix, outputs[first : first + CHUNK_ROWS], False, scratch.rounded)
-        _gelu(outputs[first : first + CHUNK_ROWS], len(matrix))
-
-
-@kernel
-def add_attention(
-    hidden: np.ndarray, queries: np.ndarray, keys: np.ndarray, values: np.ndarray, out: np.ndarray, scratch: Scratch
-) -> None:
-    for first in range(0, len(hidden), CHUNK_ROWS):
-        own = queries[first : min(first + CHUNK_ROWS, len(hidden))]
-        attend_to_sound(own, keys, values, scratch.floats, scratch.scores, scratch.rounded)
-        project(scratch.floats, out, hidden[first : first + CHUNK_ROWS], True, scratch.rounded)
-
-
-@kernel
-def add_feed_forward(hidden: np.ndarray, norm: np.ndarray, fc1: np.ndarray, fc2: np.ndarray, scratch: Scratch) -> None:
-    for first in range(0, len(hidden), CHUNK_ROWS):
-        own = hidden[first : first + CHUNK_ROWS]
-        inner = scratch.floats[: len(own)]
-        normalize(own, norm, inner)
-        project(inner, fc1, inner, False, scratch.rounded)
-        _gelu(inner, len(fc1))
-        project(inner, fc2, own, True, scratch.rounded)
 
 
 @inner_kernel
@@ -120,7 +79,7 @@ def decoder_layer(
             store(cache[first_slot + row], vector, load(projected[row], width + vector))
         _attend_to_tokens(projected[row], cache, parents, first_slot + row, projected[row], scratch.scores[0])
     for first in range(0, len(hidden), CHUNK_ROWS):
-        project(projected[first:], layer.out, hidden[first : first + CHUNK_ROWS], True, scratch.rounded)
+        project(projected[first:], layer.out, hidden[first : first + CHUNK_ROWS], True, scratch)
     normed_linear(hidden, layer.cross_norm, layer.cross_query, projected, scratch)
     add_attention(hidden, projected, keys, values, layer.cross_out, scratch)
-    add_feed_forward(hidden, layer.mlp_norm, layer.fc1, layer.fc2, scratch)
+    add_feed_forward(hidden, layer.mlp_norm, layer.fc1, layer.fc2, None, scratch)

@@ -8,9 +8,11 @@ import numpy as np
 from ...base.cache import let_go
 from ...base.integer_simd import BLOCK, TILE_ROWS
 from ...base.simd import LANES
+from ..encoder import Encoder
 from ..engine.attention import empty_memory
 from ..engine.layers import Scratch, log_softmax, normed_linear, pack
 from ..engine.matrices import EXCLUDED, aligned, rounded_up
+from ..engine.transformer import Convolution, EncoderLayer
 from ..network import HEAD_SIZE, KERNEL_FRAMES, Weights, count_of
 from ..spectrogram import SAMPLE_RATE, STRIDE, log_mel
 from . import layers
@@ -45,12 +47,20 @@ class Network:
         self._sinks = arrays.get("sinks", np.zeros(WINDOW_FRAMES, bool))
         self.outputs = len(arrays["outputs"]) * LANES  # the vocabulary, filled up to whole tiles
         self.encoder_layers = count_of(arrays, "encoder.{}.qkv")
+        self._encoder = Encoder(
+            Convolution(arrays["conv1"], np.ones((KERNEL_FRAMES, self.bands), np.float32), has_gelu=True),
+            Convolution(arrays["conv2"], np.ones((KERNEL_FRAMES, self.width), np.float32), 1, STRIDE, has_gelu=True),
+            [
+                EncoderLayer(*(arrays[f"encoder.{layer}.{name}"] for name in EncoderLayer._fields[:-1]))
+                for layer in range(self.encoder_layers)
+            ],
+        )
         self.decoder = [
             DecoderLayer(*(arrays[f"decoder.{layer}.{name}"] for name in DecoderLayer._fields))
             for layer in range(count_of(arrays, "decoder.{}.qkv"))
         ]
-        widest = max(len(array) * LANES for name, array in arrays.items() if name.endswith(".fc1"))
-        self.columns = rounded_up(max(widest, KERNEL_FRAMES * max(self.width, self.bands), WINDOW_FRAMES), BLOCK)
+        widest = max(len(layer.fc1) * LANES for layer in self.decoder)
+        self.columns = rounded_up(max(widest, 3 * self.width, WINDOW_FRAMES), BLOCK)  # of the decoder's rows
 
     def encode(self, spectrogram: np.ndarray, taps: Collection[int] = (), padding_step: int | None = None) -> Encoding:
         """Whisper expects silence up to 30 seconds, and loops without it.
@@ -58,36 +68,24 @@ class Network:
         Frames of silence are much alike, so one stands for `padding_step` of them, and is attended to as much as all.
         Attention sinks are unlike the rest, and are sampled apart.
         """
-        arrays, scratch, frames = self.arrays, Scratch.of(self.columns), len(spectrogram) // STRIDE
+        arrays, frames = self.arrays, len(spectrogram) // STRIDE
         whole = min(frames + _WHOLE_PADDING, WINDOW_FRAMES)
         if frames > whole:
             raise ValueError("the segment is too long")
         padding, weights = self._sampled_padding(whole, padding_step or self.padding_step)
         places = np.append(np.arange(whole), padding)
-        count, rows = len(places), rounded_up(len(places), TILE_ROWS)
-        biases = np.full(rounded_up(count, BLOCK), EXCLUDED, np.float32)
-        biases[:count] = np.log(np.append(np.ones(whole), weights))
+        rows = rounded_up(len(places), TILE_ROWS)
         silence = max(spectrogram.max() - 2, -1.5)
         sound = np.pad(spectrogram, ((0, STRIDE * rows - len(spectrogram)), (0, 0)), constant_values=silence)
-        hidden = self._convolved(self._convolved(sound, "conv1", 1, scratch), "conv2", STRIDE, scratch)
-        hidden[:count] += arrays["encoder.positions"][places]
-        projected, (keys, values), tapped = (
-            aligned(rows, 3 * self.width),
-            empty_memory(self.heads, self.width, len(biases)),
-            {},
-        )
-        for layer in range(self.encoder_layers):
-            name = f"encoder.{layer}."
-            normed_linear(hidden, arrays[name + "attention_norm"], arrays[name + "qkv"], projected, scratch)
-            pack(projected[:count], biases, keys, values, scratch)
-            layers.add_attention(hidden, projected, keys, values, arrays[name + "out"], scratch)
-            norm, fc1, fc2 = (arrays[name + part] for part in ("mlp_norm", "fc1", "fc2"))
-            layers.add_feed_forward(hidden, norm, fc1, fc2, scratch)
+        hidden, tapped = self._encoder.embedded(sound), {}
+        hidden[: len(places)] += arrays["encoder.positions"][places]
+        attended = self._encoder.attended(np.log(np.append(np.ones(whole), weights)))
+        for layer in self._encoder.run(hidden, attended):
             if self.width >= _LARGE_WIDTH:
-                let_go(array for key, array in arrays.items() if key.startswith(name))
-            if layer + 1 in taps:
-                tapped[layer + 1] = hidden[:frames].copy()
-        return Encoding(hidden, biases, tapped)
+                let_go(array for key, array in arrays.items() if key.startswith(f"encoder.{layer - 1}."))
+            if layer in taps:
+                tapped[layer] = hidden[:frames].copy()
+        return Encoding(hidden, attended.biases, tapped)
 
     def find_sinks(self) -> np.ndarray:
         """The attention sinks: a few fixed frames of the padding, which grow very large and draw much attention."""
@@ -101,15 +99,6 @@ class Network:
         for own, size in ((frames[~self._sinks[first:]], step), (frames[self._sinks[first:]], min(step, _SINK_STEP))):
             groups += (own[at : at + size] for at in range(0, len(own), size))
         return np.array([each[len(each) // 2] for each in groups], int), np.array(list(map(len, groups)))
-
-    def _convolved(self, rows: np.ndarray, name: str, step: int, scratch: Scratch) -> np.ndarray:
-        count, width = len(rows) // step, rows.shape[1]
-        spliced, outputs = np.zeros((count, rounded_up(3 * width, BLOCK)), np.float32), aligned(count, self.width)
-        spliced[1:, :width] = rows[step - 1 :: step][: count - 1]
-        spliced[:, width : 2 * width] = rows[::step]
-        spliced[: len(rows[1::step]), 2 * width : 3 * width] = rows[1::step]
-        layers.convolve(spliced, self.arrays[name], outputs, scratch)
-        return outputs
 
 
 class TokenTree:

@@ -81,10 +81,10 @@ def test_noises_give_no_words(english):
 def test_one_block_equals_the_whole_sound():
     network = Model.load(DATA / "formats" / "model-2-hybrid").front_end.bottleneck
     samples = tone_speech(["go", "left"], np.random.default_rng(0))[0].astype(np.float32)
-    runtime, spectrogram = network.block_runtime(), streaming.log_mel(samples, 80, network.hop)
-    rows, past = runtime.run(np.pad(spectrogram, ((2, 0), (0, 0))), 0, runtime.no_past)
+    runtime, spectrogram = network.runtime(), streaming.log_mel(samples, 80, network.hop)
+    rows, past = runtime.run_block(np.pad(spectrogram, ((2, 0), (0, 0))), 0, runtime.no_past())
     whole = network.runtime().run(spectrogram)
-    assert np.abs(rows - whole)[8:].mean() < 0.05 * whole.std() and past.attended[0].shape[1] == len(whole)
+    assert np.abs(rows - whole)[8:].mean() < 0.05 * whole.std() and len(past.attended[0]) == len(whole)
 
 
 def test_blocks_come_close_to_the_whole_sound():

@@ -2,14 +2,15 @@
 
 import numpy as np
 import pytest
-from support import RATE, tone_speech
+from support import RATE, ROOT, tone_speech
 
-from syllavox.neural import onnx_format, spectrogram
+from syllavox.asr.model.folder import Model
+from syllavox.audio.files import load_sound
+from syllavox.neural import spectrogram
 from syllavox.neural.bottleneck import BottleneckNetwork
 from syllavox.neural.network import EncoderShape, HeadShape, head_of
 from syllavox.neural.pause_skipping import CAUTIOUS, EAGER, outside_pauses
 from syllavox.neural.pretrained import load_encoder
-from syllavox.neural.pruning import pruned
 from syllavox.neural.quantization import dequantized, quantized, smoothing_for
 from syllavox.neural.runtime import Runtime
 from syllavox.neural.spectrogram import log_mel
@@ -23,6 +24,23 @@ def speech(seed, words=("go", "left", "seven")):
 
 def relative_error(found, expected):
     return (found - expected).std() / expected.std()
+
+
+def in_floats(weights, bands, taps=TAPS):
+    """By the network that torch trains, which is the kernels' plain reference."""
+    import torch
+
+    from syllavox.neural import modules
+
+    parameters = {name: torch.tensor(each) for name, each in weights.items()}
+    tapped = modules.encode(parameters, [torch.from_numpy(bands)], taps)
+    return (modules.head(parameters, tapped) if head_of(weights) else tapped).numpy()
+
+
+def calibrated(weights, bands):
+    from syllavox.neural.calibration import input_peaks
+
+    return smoothing_for(weights, input_peaks(weights, TAPS, [bands]))
 
 
 @pytest.fixture(scope="module")
@@ -48,7 +66,7 @@ def test_the_spectrogram_is_whispers_but_for_the_level(transformers):
     assert log_mel(0.01 * samples + 0.003, 80) == pytest.approx(ours, abs=1e-3)
 
 
-def test_the_runtime_equals_hugging_faces_encoder(torch, transformers, tmp_path):
+def test_the_encoder_equals_hugging_faces(torch, transformers, tmp_path):
     sizes = {"d_model": 128, "encoder_layers": 2, "encoder_ffn_dim": 512, "encoder_attention_heads": 2}
     config = transformers.WhisperConfig(
         **sizes, decoder_layers=1, decoder_attention_heads=2, max_source_positions=30, init_std=0.1
@@ -58,11 +76,11 @@ def test_the_runtime_equals_hugging_faces_encoder(torch, transformers, tmp_path)
     whisper.save_pretrained(tmp_path)
     bands = log_mel(speech(0), 80)[:60]
     theirs = whisper.encoder(torch.from_numpy(bands.T[None])).last_hidden_state[0].detach().numpy()
-    assert Runtime(load_encoder(tmp_path), [2]).run(bands) == pytest.approx(theirs, abs=2e-3)
+    assert in_floats(load_encoder(tmp_path), bands, [2]) == pytest.approx(theirs, abs=2e-3)
 
 
 @pytest.mark.parametrize("frames", [1, 2, 45])
-def test_the_runtime_equals_what_torch_trains(torch, network, frames):
+def test_the_network_for_running_equals_what_torch_trains(torch, network, frames):
     from syllavox.neural import modules
 
     generator = np.random.default_rng(0)
@@ -77,15 +95,29 @@ def test_the_runtime_equals_what_torch_trains(torch, network, frames):
     # A second clip in the minibatch must not change the first one's encoding.
     tapped = modules.encode(parameters, [torch.from_numpy(bands[: 2 * frames]), torch.from_numpy(bands)], TAPS)
     expected = modules.state_logits(parameters, tapped[None, :frames])[0].numpy()
-    assert Runtime(modules.for_running(weights), TAPS).run(bands[: 2 * frames]) == pytest.approx(expected, abs=1e-3)
+    assert in_floats(modules.for_running(weights), bands[: 2 * frames]) == pytest.approx(expected, abs=1e-3)
 
 
-def test_eight_bits_stay_close_although_one_channel_is_huge(network):
+@pytest.mark.parametrize("frames", [1, 2, 45, 64, 131])
+def test_the_kernels_equal_torch_but_for_the_rounding_of_inputs(torch, network, frames):
+    bands = np.resize(log_mel(speech(0), 80), (2 * frames, 80))
+    rounded = quantized(network | calibrated(network, log_mel(speech(0), 80)))
+    found, expected = Runtime(rounded, TAPS).run(bands), in_floats(dequantized(rounded), bands)
+    assert relative_error(found, expected) < 0.03 and np.abs(found - expected).max() < 0.15 * expected.std()
+
+
+def test_the_bundled_network_equals_torch(torch):
+    network = Model.load("en").front_end.bottleneck
+    bands = log_mel(load_sound(ROOT / "examples" / "hello.wav", RATE).samples, 80, network.hop)
+    expected = in_floats(dequantized(network.weights), bands, network.taps)
+    assert relative_error(network.runtime().run(bands), expected) < 0.05
+
+
+def test_eight_bits_stay_close_although_one_channel_is_huge(torch, network):
     weights, bands = {name: array.copy() for name, array in network.items()}, log_mel(speech(1), 80)
     weights["layers.0.mlp_norm.weight"][3] *= 300
     weights["layers.0.fc1.weight"][:, 3] /= 300
-    peaks = Runtime(weights, TAPS, calibrating=True).input_peaks([log_mel(speech(0), 80)])
-    smoothing, exact = smoothing_for(weights, peaks), Runtime(weights, TAPS).run(bands)
+    smoothing, exact = calibrated(weights, log_mel(speech(0), 80)), in_floats(weights, bands)
     smoothed, plain = (
         relative_error(Runtime(quantized(weights | scales), TAPS).run(bands), exact)
         for scales in (smoothing, {name: np.ones_like(each) for name, each in smoothing.items()})
@@ -93,17 +125,19 @@ def test_eight_bits_stay_close_although_one_channel_is_huge(network):
     assert 0 < smoothed < 0.08 and smoothed < plain / 2
 
 
-def test_pruning_drops_units_that_repeat_others_at_no_cost(encoder):
+def test_pruning_drops_units_that_repeat_others_at_no_cost(torch, encoder):
+    from syllavox.neural.pruning import pruned
+
     weights, clips = dict(encoder), [log_mel(speech(seed), 80) for seed in range(21)]
     for name in (f"layers.{layer}.fc1.{part}" for layer in range(2) for part in ("weight", "bias")):
         weights[name] = np.concatenate([weights[name][:64]] * 4)
-    smaller, exact = pruned(weights, 0.5, clips[1:]), Runtime(weights, TAPS).run(clips[0])
+    smaller, exact = pruned(weights, 0.5, clips[1:]), in_floats(weights, clips[0])
     assert sum(EncoderShape.of(smaller).units) == 256
     halved = weights | {
         f"layers.{layer}.fc2.weight": weights[f"layers.{layer}.fc2.weight"] * (np.arange(256) < 128)
         for layer in range(2)
     }
-    refitted, cut = (relative_error(Runtime(each, TAPS).run(clips[0]), exact) for each in (smaller, halved))
+    refitted, cut = (relative_error(in_floats(each, clips[0]), exact) for each in (smaller, halved))
     assert refitted < cut / 3
 
 
@@ -132,31 +166,9 @@ def test_a_head_that_continues_another_starts_with_its_hidden_layers(torch, netw
     from syllavox.neural import modules
 
     bands, generator = log_mel(speech(0), 80), np.random.default_rng(0)
-    rounded = quantized(network | smoothing_for(network, Runtime(network, TAPS, calibrating=True).input_peaks([bands])))
+    rounded = quantized(network | calibrated(network, bands))
     head = modules.initial_head(HeadShape(128, 32, 3, 8), np.zeros(5), generator.normal(3, 2, (50, 128)))
     head = modules.for_running(modules.continuing(head, dequantized(head_of(rounded))))
     last = {name: array for name, array in network.items() if "bottleneck" in name}
-    found, expected = (Runtime(each, TAPS).run(bands) for each in (network | head | last, network))
+    found, expected = (in_floats(each, bands) for each in (network | head | last, network))
     assert relative_error(found, expected) < 0.05
-
-
-def test_the_graph_is_what_onnx_itself_writes():
-    from onnx import TensorProto, helper, load_from_string, numpy_helper
-
-    constants = {"w": np.arange(600).reshape(3, 200).astype(np.int8).T, "b": np.ones(3, "f"), "é": np.array([1 << 40])}
-    node = onnx_format.Node("Kind", ["x", "w", "", "b"], ["y"], "com.microsoft", {"axis": 300})
-    graph = helper.make_graph(
-        [helper.make_node(*node[:3], domain=node.domain, axis=300)],
-        "network",
-        *([helper.make_tensor_value_info(name, TensorProto.FLOAT, [1, None, None])] for name in "xy"),
-        [numpy_helper.from_array(array, name) for name, array in constants.items()],
-    )
-    theirs = helper.make_model(graph, opset_imports=[helper.make_opsetid("", 17)], ir_version=8)
-    assert load_from_string(onnx_format.serialized_model([node], constants, ["x"], ["y"], {"": 17})) == theirs
-
-
-def test_weights_too_large_for_one_message_are_handed_over_apart(network, monkeypatch):
-    bands = log_mel(speech(0), 80)
-    expected = Runtime(network, TAPS).run(bands)
-    monkeypatch.setattr("syllavox.neural.runtime._MAX_MESSAGE_BYTES", 0)
-    assert np.array_equal(Runtime(network, TAPS).run(bands), expected)

@@ -32,7 +32,9 @@ _BOTTLENECK = f"{HEAD}bottleneck"
 
 def calibrated(weights: Weights, taps: Sequence[int], clips: Sequence[Clip], maker: ClipMaker) -> Arrays:
     """Quantised for the ranges that the first clips give each float layer. The bottleneck is too small to gain."""
-    peaks = Runtime(weights, taps, calibrating=True).input_peaks(map(maker.spectrogram, clips[:_CALIBRATION_CLIPS]))
+    from ....neural.calibration import input_peaks
+
+    peaks = input_peaks(weights, taps, map(maker.spectrogram, clips[:_CALIBRATION_CLIPS]))
     peaks = {name: peak for name, peak in peaks.items() if name != _BOTTLENECK and f"{name}.scales" not in weights}
     return quantized({**weights, **smoothing_for(weights, peaks)})
 

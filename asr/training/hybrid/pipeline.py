@@ -14,7 +14,6 @@ from ....base.progress import track
 from ....base.workspace import Workspace, digest
 from ....corpora import Utterance
 from ....neural.network import EncoderShape, HeadShape, Weights, head_of
-from ....neural.pruning import pruned
 from ....neural.quantization import dequantized
 from ....neural.spectrogram import frame_seconds
 from ...model.folder import Gaussians, Model
@@ -137,6 +136,8 @@ def _split(targets: Targets) -> tuple[Targets, Targets]:
 
 
 def _pruned(encoder: Weights, share: float, clips: Sequence[Clip], maker: ClipMaker, workspace: Workspace) -> Weights:
+    from ....neural.pruning import pruned
+
     key = digest("pruned", encoder, share, maker.key_of(clips))
     return workspace.remembered(key, lambda: pruned(encoder, share, map(maker.spectrogram, track(clips, "pruning"))))
 

@@ -77,7 +77,7 @@ def test_one_run_of_the_encoder_serves_all_heads(model, shares):
     front_end, samples = Model.load(model).front_end, load_sound(HELLO, RATE).samples
     features, voices, languages = (both := ExtraHeads.of(front_end, True, True))(samples[:0], samples)
     assert np.allclose(languages, language_network().features(samples), atol=0.2) if shares else languages is None
-    assert (both.joint is not None, len(voices)) == (shares, len(features))
+    assert (bool(both.joint), len(voices)) == (shares, len(features))
     assert np.abs(features - front_end.features(samples)).mean() < 0.02
     assert unit_rows(voices[8:-8].sum(axis=0)) @ unit_rows(speaker_frames(samples)[0][8:-8].sum(axis=0)) > 0.97
     assert EMBEDDING_FILE.stat().st_size < 3_000_000

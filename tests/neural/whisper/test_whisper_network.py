@@ -7,6 +7,7 @@ import shutil
 import subprocess
 import sys
 
+import numba
 import numpy as np
 import pytest
 from made_up_whisper import write_whole_whisper
@@ -18,8 +19,8 @@ from syllavox import SyllavoxError, Voice
 from syllavox.audio.files import load_sound
 from syllavox.neural.engine import matrices
 from syllavox.neural.engine.layers import Scratch, pack
+from syllavox.neural.engine.transformer import add_attention
 from syllavox.neural.spectrogram import log_mel
-from syllavox.neural.whisper import layers
 from syllavox.neural.whisper.loading import Whisper
 from syllavox.neural.whisper.network import ROOT as NO_PARENT
 from syllavox.neural.whisper.network import TokenTree
@@ -28,13 +29,12 @@ SPECTROGRAM = log_mel(load_sound(ROOT / "examples" / "hello.wav", 16_000).sample
 PRODUCT = """
 import numpy as np
 from syllavox.base.kernels import kernel
-from syllavox.neural.engine.matrices import multiply, multiply_coarsely, packed, round_row, round_row_coarsely
-from syllavox.neural.engine.matrices import row_words
+from syllavox.neural.engine.matrices import multiply, packed, round_row, row_words
 
 @kernel
 def product(rows, matrix, rounded, outputs):
     for row in range(len(rows)):
-        round_row(rows[row], 3, rounded[row])
+        round_row(rows[row], 3, 1, rounded[row])
     multiply(rounded, matrix, outputs, 0, True)
 
 # Whole numbers that reach the limits in every block are not rounded, so the product is exact.
@@ -49,8 +49,8 @@ np.testing.assert_allclose(outputs, rows @ weight.T + np.arange(64) + 1, rtol=1e
 @kernel
 def coarse_product(rows, matrix, rounded, outputs):
     for row in range(len(rows)):
-        round_row_coarsely(rows[row], 8, rounded[row])
-    multiply_coarsely(rounded, matrix, outputs, False)
+        round_row(rows[row], 8, 4, rounded[row])
+    multiply(rounded, matrix, outputs, 0, False)
 
 rows, weight = random.integers(-127, 128, (16, 512)), random.integers(-63, 64, (64, 512))
 rows[:, ::256], weight[:, 0] = -127, 63
@@ -86,7 +86,8 @@ def test_attention_equals_a_plain_one(frames):
     values = matrices.aligned(8, 2 + len(biases) // 4, 16, kind=np.int32)
     scratch, found = Scratch.of(256), np.zeros((16, width), np.float32)
     pack(projected, biases, keys, values, scratch)
-    layers.add_attention(found, queries, keys, values, matrices.packed(np.eye(width), np.zeros(width)), scratch)
+    attend = numba.njit(lambda *arguments: add_attention(*arguments))
+    attend(found, queries, keys, values, matrices.packed(np.eye(width), np.zeros(width)), scratch)
     for own in (slice(0, 64), slice(64, 128)):
         weights = softmax(queries[:, own] @ projected[:, own].T / 8 + biases[:frames], axis=1)
         np.testing.assert_allclose(found[:, own], weights @ projected[:, width:][:, own], atol=0.1)
