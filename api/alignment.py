@@ -13,6 +13,7 @@ from ..base.spans import Span
 from ..corpora import Utterance
 from ..corpora.loose_files import transcript_of
 from ..corpora.transcripts import read_transcript
+from ..corpora.transcripts.tiers import Chosen
 from ..corpora.transcripts.turns import Transcript
 from ..corpora.utterance import recording_name
 
@@ -32,18 +33,19 @@ class FileAligner:
         encoder: Path | None = None,
         all_words: bool = False,
         ipa: bool = False,
+        tiers: Chosen = (),
     ) -> None:
-        self._all_words, self._ipa = all_words, ipa
+        self._all_words, self._ipa, self._tiers = all_words, ipa, tiers
         self._model = Model.load(model, encoder)
         self._model.front_end.prepare()
         self._pronouncer = Pronouncer(self._model, lexicon)
 
     def recording(self, sound: Path | Excerpt, transcript: Path, jobs: int = 1) -> Alignment:
         path, channel = (sound.path, sound.channel) if isinstance(sound, Excerpt) else (sound, None)
-        return self._aligned(sound, read_transcript(transcript, recording_name(path), channel), jobs)
+        return self._aligned(sound, read_transcript(transcript, recording_name(path), channel, self._tiers), jobs)
 
     def utterance(self, utterance: Utterance) -> Alignment:
-        return self._aligned(utterance.sound, transcript_of(utterance), 1)
+        return self._aligned(utterance.sound, transcript_of(utterance, self._tiers), 1)
 
     def _aligned(self, sound: Audio, transcript: Transcript, jobs: int) -> Alignment:
         found = align(self._model, self._pronouncer, sound, transcript, jobs, self._all_words, self._ipa)

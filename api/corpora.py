@@ -1,6 +1,6 @@
 """Reading and checking a corpus."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from os import PathLike
 from pathlib import Path
 
@@ -17,13 +17,15 @@ from .arguments import AnyPath, language_of, threads_of
 Corpus = AnyPath | Iterable[AnyPath | Utterance]
 
 
-def read_corpus(corpus: Corpus) -> list[Utterance]:
+def read_corpus(corpus: Corpus, *, tiers: str | Sequence[str] = ()) -> list[Utterance]:
     """List the utterances of a corpus. No sound is read.
 
     Parameters
     ----------
     corpus : path, or list of paths and Utterance
         A folder or table in any layout that the manual lists. Several are joined in order.
+    tiers : str or list of str, optional
+        Of TextGrids and ELAN's files, the tiers that hold the speech. `*` stands for any letters.
 
     Returns
     -------
@@ -39,7 +41,7 @@ def read_corpus(corpus: Corpus) -> list[Utterance]:
     for part in [corpus] if isinstance(corpus, str | PathLike | Utterance) else corpus:
         if not isinstance(part, str | PathLike | Utterance):
             raise SyllavoxError(f"a corpus holds paths or Utterance objects, not {type(part).__name__}")
-        utterances += [part] if isinstance(part, Utterance) else corpora.read_corpus(Path(part))
+        utterances += [part] if isinstance(part, Utterance) else corpora.read_corpus(Path(part), tiers)
     if not utterances:
         raise SyllavoxError("the corpus holds no utterances")
     note_inputs(files_of(utterances))
@@ -51,6 +53,7 @@ def check_corpus(
     lang: str | None = None,
     *,
     lexicon: AnyPath | None = None,
+    tiers: str | Sequence[str] = (),
     jobs: int | None = None,
     progress: Progress | None = None,
 ) -> CorpusReport:
@@ -63,6 +66,8 @@ def check_corpus(
         A language code. By default the script of the transcripts decides.
     lexicon : path, optional
         Pronunciations that come before the language's own.
+    tiers : str or list of str, optional
+        As for `read_corpus`.
     jobs : int, optional
         Threads. The default is one for each core.
     progress : callable, optional
@@ -77,7 +82,7 @@ def check_corpus(
     >>> syllavox.check_corpus("my-corpus").faults
     0
     """
-    utterances = read_corpus(corpus)
+    utterances = read_corpus(corpus, tiers=tiers)
     sample = " ".join(utterance.text for utterance in utterances[:1_000])
     language = language_of(lang or language_by_script(sample), lexicon)
     with reporting_to(progress):

@@ -1,30 +1,31 @@
 """Aligning a recording of any length: word, syllable and phone times, and where speech and text disagree."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import chain, compress, groupby, pairwise
 from operator import attrgetter
+from typing import Any
 
 import numpy as np
 
 from ..audio.files import Audio, Excerpt
-from ..base.errors import SyllavoxError
 from ..base.spans import Span
+from ..corpora.transcripts.tiers import note_left_out, shared_time
 from ..corpora.transcripts.turns import Transcript, Turn
-from ..lang import Language
 from ..lang.spacing import join_words
 from .alignment.boundaries import FINE_SECONDS
 from .alignment.phone_times import phone_times
 from .alignment.recording import Recording, analyse
 from .alignment.speaker_search import SpeakerSearch
-from .alignment.spoken_text import SpokenText, SpokenTurn, check_length, spoken_texts, words_and_tags
+from .alignment.speech_sync import in_step
+from .alignment.spoken_text import NotSaid, SpokenText, check_length, spoken_texts
 from .alignment.stretch_search import Phones, doubts
 from .alignments import NO_PHONE, Alignment
-from .formats.subtitles import cue_texts
 from .model.folder import Model
 from .model.lexicon import Lexicon
 from .model.phones import SILENCE
 from .model.pronouncer import Pronouncer
+from .written_text import passages_of
 
 _NEAR_SECONDS = 1.0  # disagreements this close are one
 _UNSPOKEN_SECONDS = 0.15  # are flagged on either side of the place of unspoken text
@@ -33,6 +34,8 @@ _NOISE_DB = 25  # a gap that is nearer than this to the loud frames is not silen
 _LEAST_SPEECH_SECONDS = 0.05
 # On the dev sets, right texts agree in over 70% of their words. Wrong ones seldom reach a third, or five in a row.
 _LEAST_SHARE, _LEAST_RUN, _LEAST_FITTING = 0.4, 8, 4
+_CLEAR_LEAD = 0.15  # in the share of words that fit, for a tier to take the place of the likelier one
+_APART = 0.2  # the most of their time that two speakers' words share
 
 
 def align(
@@ -47,35 +50,79 @@ def align(
 ) -> Alignment:
     check_length(transcript)
     recording = analyse(model, audio, jobs)
-    if checks_language:
+    try:
+        whole = _by_words(model, pronouncer, recording, transcript, jobs, all_words, ipa)
+    except NotSaid:
+        cues = in_step(transcript, recording) if transcript.kind in ("srt", "vtt") and not all_words else ()
+        if not cues:
+            if checks_language:
+                recording.check_language()
+            raise
+        whole = Alignment(recording.duration, (), (), (), (), moved_cues=cues, transcript=transcript)
+    if checks_language and whole.words:
         recording.check_language()
-    texts = spoken_texts(transcript, pronouncer)
+    return whole.delayed(audio.start) if isinstance(audio, Excerpt) and audio.start else whole
+
+
+def _by_words(
+    model: Model,
+    pronouncer: Pronouncer,
+    recording: Recording,
+    transcript: Transcript,
+    jobs: int,
+    all_words: bool,
+    ipa: bool,
+) -> Alignment:
+    rivals = [turn for _, own in transcript.rivals for turn in own]
+    texts = spoken_texts(replace(transcript, turns=[*transcript.turns, *rivals]), pronouncer)
     has_speech = recording.is_speech.sum() * recording.frame_seconds >= _LEAST_SPEECH_SECONDS
-    speakers, found, fits = {}, [], True
+    has_cues, among_others = transcript.kind in ("srt", "vtt"), len({turn.speaker for turn in transcript.turns}) > 1
+    speakers, phones, fitting = {}, {}, set()
     for speaker, text in texts.items():
         lexicon = Lexicon.build(text.variants, pronouncer.phones, pronouncer.language)
         search = SpeakerSearch(model, recording, lexicon, text, all_words, jobs)
-        fits &= search.fits
+        fitting |= {speaker} if search.fits else set()
         if has_speech:
-            found.append(search.phones(text.turns, len(texts) > 1))
-            cues = (cue for turn in text.turns for cue in _as_cues(turn, pronouncer.language))
-            turns = text.turns if transcript.kind in ("srt", "vtt") else cues
-            speakers[speaker] = _in_seconds(found[-1], text, turns, lexicon, model, recording, ipa)
-    count = sum(text.known_count for text in texts.values())
-    if not any(own.words for own in speakers.values()) or (all_words and not fits):
-        if not fits:
+            phones[speaker] = search.phones(text.turns, among_others and len(texts) > 1)
+            speakers[speaker] = _in_seconds(phones[speaker], text, has_cues, pronouncer, lexicon, model, recording, ipa)
+    if transcript.rivals and has_speech:
+        fits = {speaker: _fitting_words([phones[speaker]]) / text.known_count for speaker, text in texts.items()}
+        transcript = _with_rivals_settled(transcript, speakers, fits)
+        texts = {turn.speaker: texts[turn.speaker] for turn in transcript.turns if turn.speaker in texts}
+        speakers = {speaker: speakers[speaker] for speaker in texts}
+    note_left_out([transcript])
+    count, has_room = sum(text.known_count for text in texts.values()), fitting >= texts.keys()
+    if not any(own.words for own in speakers.values()) or (all_words and not has_room):
+        if not has_room:
             cause = f"{recording.duration:.1f} seconds are too few for the {count:,} words of {transcript.name}"
         else:
             cause = f"nothing of {transcript.name} is said in it" if has_speech else "holds no speech"
-        raise SyllavoxError(f"{recording.name}: {cause}")
-    whole = _merged(list(speakers.values()))
+        raise NotSaid(f"{recording.name}: {cause}")
+    whole, found = _merged(list(speakers.values())), [phones[speaker] for speaker in speakers]
     whole = replace(
         whole, mismatches=_mismatches(recording, found, whole), gaps=tuple(_gaps(recording, whole.labelled))
     )
-    if not (all_words or _is_said(whole, count, recording) or _most_words_fit(found, count)):
-        raise SyllavoxError(f"{recording.name}: nothing of {transcript.name} is said in it")
-    whole = replace(whole, speakers=speakers if len(speakers) > 1 else {}, _source=transcript)
-    return whole.delayed(audio.start) if isinstance(audio, Excerpt) and audio.start else whole
+    # Word by word too, since two slurred spots make one mismatch of the whole of a short clip.
+    if not (all_words or _is_said(whole, count, recording) or _fitting_words(found) >= max(count / 2, _LEAST_FITTING)):
+        raise NotSaid(f"{recording.name}: nothing of {transcript.name} is said in it")
+    return replace(whole, speakers=speakers if len(speakers) > 1 else {}, transcript=transcript)
+
+
+def _with_rivals_settled(transcript: Transcript, found: dict[str, Alignment], fits: dict[str, float]) -> Transcript:
+    """Of tiers with the same times, the sound tells which is said. Both are, if their words come at different times."""
+    kept = list(dict.fromkeys(turn.speaker for turn in transcript.turns))
+    for speaker, turns in transcript.rivals:
+        if fits.get(rival := turns[0].speaker, 0) < _LEAST_SHARE:
+            continue
+        if fits.get(speaker, 0) >= _LEAST_SHARE and shared_time(found[speaker].words, found[rival].words) < _APART:
+            kept.append(rival)
+        elif speaker in kept and fits[rival] > fits.get(speaker, 0) + _CLEAR_LEAD:
+            kept[kept.index(speaker)] = rival
+    turns = [*transcript.turns, *(turn for _, own in transcript.rivals for turn in own)]
+    used = {transcript.tier_of[speaker] for speaker in kept}
+    names = dict.fromkeys([*transcript.left_out, *transcript.tier_of.values()])
+    left_out = tuple(name for name in names if name not in used)
+    return replace(transcript, turns=[turn for turn in turns if turn.speaker in kept], left_out=left_out, rivals=())
 
 
 def _is_said(found: Alignment, word_count: int, recording: Recording) -> bool:
@@ -89,18 +136,18 @@ def _is_said(found: Alignment, word_count: int, recording: Recording) -> bool:
     return share >= _LEAST_SHARE or any(same and len(list(run)) >= _LEAST_RUN for same, run in groupby(agrees))
 
 
-def _most_words_fit(found: Sequence[Phones], word_count: int) -> bool:
-    """Word by word, since two slurred spots make one mismatch of the whole of a short clip."""
+def _fitting_words(found: Sequence[Phones]) -> int:
     excess = (
         np.bincount(own.words, (own.costs - 1) * (own.ends - own.starts) * (own.segments != SILENCE)) for own in found
     )
-    return sum(int((own < 0).sum()) for own in excess) >= max(word_count / 2, _LEAST_FITTING)
+    return sum(int((own < 0).sum()) for own in excess)
 
 
 def _in_seconds(
     phones: Phones,
     text: SpokenText,
-    turns: Iterable[SpokenTurn],
+    has_cues: bool,
+    pronouncer: Pronouncer,
     lexicon: Lexicon,
     model: Model,
     recording: Recording,
@@ -131,6 +178,10 @@ def _in_seconds(
             for label, (own, following) in zip(labels, pairwise([*places, end]), strict=False):
                 yield Span(label, starts[own], ends[following - 1])
 
+    turns = [
+        (turn, [(text.words[place], words.get(place)) for place in own if place not in text.tags])
+        for turn, own in text.turns
+    ]
     return Alignment(
         recording.duration,
         tuple(words.values()),
@@ -140,7 +191,8 @@ def _in_seconds(
         tuple(_unspoken(text, words)),
         tags=tuple(span for place, span in labelled.items() if place in text.tags),
         characters=tuple(characters()),
-        _turns=tuple(_timed(turn, [words[place] for place in own if place in words]) for turn, own in turns),
+        _turns=tuple(_timed(turn, [span for _, span in own if span]) for turn, own in turns if has_cues),
+        _passages=() if has_cues else tuple(passages_of(turns, pronouncer.language)),
     )
 
 
@@ -158,12 +210,12 @@ def _unspoken(text: SpokenText, timed: dict[int, Span]) -> Iterator[Span]:
 
 
 def _merged(speakers: Sequence[Alignment]) -> Alignment:
-    def tier(name: str) -> tuple[Span, ...]:
-        return tuple(sorted(chain(*map(attrgetter(name), speakers)), key=attrgetter("start")))
+    def joined(name: str) -> tuple[Any, ...]:
+        return tuple(chain(*map(attrgetter(name), speakers)))
 
-    turns = tuple(turn for own in speakers for turn in own._turns)
-    tiers = tier("words"), tier("syllables"), tier("phones"), (), tier("unspoken")
-    return Alignment(speakers[0].duration, *tiers, characters=tier("characters"), tags=tier("tags"), _turns=turns)
+    names = ("words", "syllables", "phones", "unspoken", "characters", "tags")
+    tiers = {name: tuple(sorted(joined(name), key=attrgetter("start"))) for name in names}
+    return replace(speakers[0], **tiers, _turns=joined("_turns"), _passages=joined("_passages"))  # type: ignore[arg-type]
 
 
 def _mismatches(recording: Recording, found: Sequence[Phones], alignment: Alignment) -> tuple[Span, ...]:
@@ -188,19 +240,3 @@ def _gaps(recording: Recording, words: Sequence[Span]) -> Iterator[Span]:
             level = np.quantile(levels[round(start / FINE_SECONDS) : round(end / FINE_SECONDS)], 0.75)
             is_talk = speech > max(_NEAR_SECONDS, 0.1 * (end - start))
             yield Span("speech" if is_talk else "noise" if level > loud - _NOISE_DB else "silence", start, end)
-
-
-def _as_cues(whole: SpokenTurn, language: Language) -> Iterator[SpokenTurn]:
-    """A turn cut into texts that fit a subtitle, each with its share of the words."""
-    texts, counts, words = list[str](), [0], whole.words
-    for text in cue_texts(whole.turn.text):
-        said = list(words_and_tags(text, language))
-        if not texts or not all(isinstance(each, str) for each in said):
-            texts.append(text)
-            counts.append(counts[-1])
-        else:
-            texts[-1] += f" {text}"
-        counts[-1] += len(said)
-    edges = [words.start + round(len(words) * count / max(counts[-1], 1)) for count in counts]
-    for text, own in zip(texts, pairwise(edges), strict=True):
-        yield SpokenTurn(whole.turn._replace(text=text), range(*own))

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass
 from itertools import accumulate, groupby, pairwise
 
 from ..base.errors import SyllavoxError
@@ -13,6 +13,8 @@ from ..lang.spacing import join_words
 from ..lm.grammar.intents import Intent
 from .formats import subtitles
 from .formats import transcripts as formats
+from .formats.cues import LINE_WIDTH, READING_SPEED, Cue, Limits, Passage, cues_of
+from .formats.elan import eaf
 from .formats.paragraphs import paragraphs
 from .formats.turns import rttm, turns_of
 from .search.hypotheses import Hypothesis, SpeakerWord, Word, speaker_of
@@ -69,7 +71,9 @@ class Result:
 
     @property
     def phrases(self) -> tuple[tuple[Word, ...], ...]:
-        return tuple(self._grouped(subtitles.cue_groups))
+        turns = list(self._grouped(lambda spans: [spans]))
+        cues = sorted(self._cues(Limits()), key=lambda cue: cue.passage)
+        return tuple(turns[cue.passage][cue.words.start : cue.words.stop] for cue in cues if cue.words)
 
     @property
     def turns(self) -> tuple[Span, ...]:
@@ -82,8 +86,19 @@ class Result:
     def __str__(self) -> str:
         return self.text
 
-    def format(self, kind: str = "text", audio: str = "audio", *, nbest: bool = False) -> str:
-        """As `text`, `jsonl`, `trn`, `ctm`, `srt`, `vtt`, `textgrid` or `rttm`. `audio` names the recording."""
+    def format(
+        self,
+        kind: str = "text",
+        audio: str = "audio",
+        *,
+        nbest: bool = False,
+        line_width: int = LINE_WIDTH,
+        reading_speed: float = READING_SPEED,
+    ) -> str:
+        """As `text`, `jsonl`, `trn`, `ctm`, `srt`, `vtt`, `textgrid`, `eaf` or `rttm`. `audio` names the recording.
+
+        A line of subtitles has at most `line_width` columns, and `reading_speed` of them are read in a second.
+        """
         match kind:
             case "text" if nbest:
                 return "".join(f"{rank}\t{each.score:.2f}\t{each.text}\n" for rank, each in enumerate(self.nbest, 1))
@@ -108,14 +123,17 @@ class Result:
                     for channel, own in self._by_channel.items()
                 )
             case "srt" | "vtt":
-                return self._subtitles(kind)
+                cues = self._cues(Limits(line_width, reading_speed))
+                return subtitles.new_subtitles(kind, cues, self.duration, reading_speed)
             case "textgrid":
                 return formats.textgrid(self._tiers, self.duration)
+            case "eaf":
+                return eaf(self._tiers, audio)
             case "rttm" if self.turns or not self.words:
                 return rttm(recording_name(audio), self.turns)
             case "rttm":
                 raise SyllavoxError("the format rttm needs speakers")
-        raise SyllavoxError(f"unknown format {kind!r}; choose text, jsonl, trn, ctm, srt, vtt, textgrid or rttm")
+        raise SyllavoxError(f"unknown format {kind!r}; choose text, jsonl, trn, ctm, srt, vtt, textgrid, eaf or rttm")
 
     @property
     def _channels(self) -> list[int | None]:
@@ -142,12 +160,12 @@ class Result:
                 tiers[name] = [word for word in words if speaker_of(word) == speaker]
         return [Tier(name, _spans_of(words)) for name, words in tiers.items()] or [Tier("words", [])]
 
-    def _subtitles(self, kind: str) -> str:
-        shown = sorted(self._with_channels(self.phrases), key=lambda each: each[1][0].start)
-        cues = subtitles.cues_of((_spans_of(phrase) for _, phrase in shown), self.duration)
-        if self.labelled_channels:
-            cues = [replace(cue, text=f"[channel {own}] {cue.text}") for cue, (own, _) in zip(cues, shown, strict=True)]
-        return subtitles.written(kind, cues, [speaker_of(phrase[0]) for _, phrase in shown])
+    def _cues(self, limits: Limits) -> list[Cue]:
+        passages = [
+            Passage(_spans_of(turn), speaker_of(turn[0]), f"[channel {channel}] " * bool(self.labelled_channels))
+            for channel, turn in self._with_channels(self._grouped(lambda spans: [spans]))
+        ]
+        return cues_of(passages, self.duration, limits)
 
     def _with_channels(self, groups: Iterable[tuple[Word, ...]]) -> Iterator[tuple[int | None, tuple[Word, ...]]]:
         channels, place = self._channels, 0
@@ -196,11 +214,19 @@ class Transcription(Result):
     def paragraphs(self) -> tuple[str, ...]:
         return tuple(join_words(word.word for word in own) for own in self._grouped(paragraphs))
 
-    def format(self, kind: str = "text", audio: str = "audio", *, nbest: bool = False) -> str:
+    def format(
+        self,
+        kind: str = "text",
+        audio: str = "audio",
+        *,
+        nbest: bool = False,
+        line_width: int = LINE_WIDTH,
+        reading_speed: float = READING_SPEED,
+    ) -> str:
         """As for `Result`, with paragraphs in `text` and the language in `jsonl`."""
         if kind == "text" and not (nbest or self.labelled_channels):
             return self._labelled(self._grouped(paragraphs), "\n\n")
-        return super().format(kind, audio, nbest=nbest)
+        return super().format(kind, audio, nbest=nbest, line_width=line_width, reading_speed=reading_speed)
 
     def _record(self, audio: str) -> dict[str, object]:
         return super()._record(audio) | {"language": self.language}

@@ -13,28 +13,32 @@ from ..base.errors import SyllavoxError
 from ..base.parallel import map_in_order
 from . import batch, options
 from .inputs import EACH, sound_of
-from .outputs import format_of, output_paths
+from .outputs import format_of, output_paths, recording_as_named
 
 if TYPE_CHECKING:
     from ..corpora import Utterance
 
-Format = Literal["textgrid", "jsonl", "ctm", "lab", "srt", "vtt"]
+Format = Literal["textgrid", "eaf", "jsonl", "ctm", "lab", "srt", "vtt"]
 
 log = logging.getLogger(__name__)
 
 
 def align(
+    context: typer.Context,
     audio: Annotated[Path, typer.Argument(metavar="AUDIO|CORPUS", help="A sound file, or a corpus folder or table.")],
     output: Annotated[
         Path,
         typer.Option("-o", "--output", metavar="PATH", help="A file, - for standard output, or a corpus's folder."),
     ],
     transcript: Annotated[
-        Path | None, typer.Argument(metavar="[TRANSCRIPT]", help="Text, subtitles, a TextGrid or STM.")
+        Path | None, typer.Argument(metavar="[TRANSCRIPT]", help="Text, subtitles, a TextGrid, EAF or STM.")
     ] = None,
     output_format: Annotated[
         Format | None, typer.Option("--format", help="[default: by the extension, else textgrid]")
     ] = None,
+    line_width: options.LineWidth = None,
+    reading_speed: options.ReadingSpeed = None,
+    tier: options.Tiers = None,
     track: options.Track = None,
     channel: Annotated[
         str | None, typer.Option(metavar="N", callback=options.known_channel, help="One channel.  [default: mixed]")
@@ -64,17 +68,18 @@ def align(
     if channel == EACH:
         raise typer.BadParameter("a transcript is aligned with one channel, or with their mix", param_hint="--channel")
     kind = output_format or format_of(output if transcript else None, get_args(Format)) or "textgrid"
+    limits, tiers = options.subtitle_limits(context, kind), tier or ()
     targets: Sequence[Path | None]
     if transcript:
         utterances, targets = [Utterance(audio, "", "", str(transcript))], [None if str(output) == "-" else output]
     else:
-        utterances = as_whole_recordings(read_corpus(audio))
+        utterances = as_whole_recordings(read_corpus(audio, tiers))
         targets = output_paths([each.audio for each in utterances], output, kind, list(map(_tag_of, utterances)))
     if plot:
         check_new_files([*filter(None, targets), plot], force)
         require_matplotlib()
     utterances, targets = batch.left_to_do(utterances, targets, force, resume)
-    aligner, threads = FileAligner(model, lexicon, encoder, all_words, ipa), threads_of(jobs)
+    aligner, threads = FileAligner(model, lexicon, encoder, all_words, ipa, tiers), threads_of(jobs)
 
     def attempt(job: tuple["Utterance", Path | None]) -> bool:
         utterance, target = job
@@ -84,8 +89,8 @@ def align(
             else:
                 found = aligner.utterance(utterance)
             # The extension keeps the dots of a recording's id.
-            name = f"{utterance.recording}.wav" if kind == "ctm" else str(utterance.audio)
-            batch.write(found.format(kind, name), target)
+            name = f"{utterance.recording}.wav" if kind == "ctm" else recording_as_named(str(utterance.audio), kind)
+            batch.write(found.format(kind, name, **limits), target)
             if plot:
                 plot_alignment(sound, found, plot)
         except SyllavoxError as error:

@@ -20,7 +20,7 @@ from .resuming import is_done, remove_checkpoint, stopping
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
 
-_WHOLE_FILES = ("srt", "vtt", "textgrid", "slf")
+_WHOLE_FILES = ("srt", "vtt", "textgrid", "eaf", "slf")
 _MOST_UNFINISHED = 64  # outputs are written nearly in order, so only the next few can be half made
 
 log = logging.getLogger(__name__)

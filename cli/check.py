@@ -19,13 +19,14 @@ def check(
         typer.Option("--lang", metavar="LANG", callback=options.known_language, help="[default: by its script]"),
     ] = None,
     lexicon: options.Dictionary = None,
+    tier: options.Tiers = None,
     jobs: options.Jobs = None,
     as_json: options.Json = False,
 ) -> None:
     """Report what a corpus holds and what would trip training. Exits with 1 if anything would be left out."""
     from ..api.corpora import check_corpus
 
-    findings = check_corpus(corpus, lang, lexicon=lexicon, jobs=jobs)
+    findings = check_corpus(corpus, lang, lexicon=lexicon, tiers=tier or (), jobs=jobs)
     facts = asdict(findings)
     if as_json:
         print(json.dumps(facts, ensure_ascii=False))

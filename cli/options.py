@@ -93,6 +93,14 @@ def speaker_options(context: typer.Context, is_implied: bool) -> dict[str, Any]:
     return {"speakers": True, "speaker_count": count, "speaker_samples": samples}
 
 
+def subtitle_limits(context: typer.Context, output_format: str) -> dict[str, Any]:
+    """Gives the keywords for a result's `format`."""
+    limits = {name: value for name in ("line_width", "reading_speed") if (value := context.params[name]) is not None}
+    if limits and output_format not in ("srt", "vtt"):
+        raise typer.BadParameter("--line-width and --reading-speed are for the formats srt and vtt")
+    return limits
+
+
 def is_given(context: typer.Context, name: str) -> bool:
     return (source := context.get_parameter_source(name)) is not None and source.name != "DEFAULT"
 
@@ -130,6 +138,19 @@ Sounds = Annotated[
 ]
 Output = Annotated[
     Path | None, typer.Option("-o", "--output", metavar="PATH", help="A file; or for several recordings, a folder.")
+]
+LineWidth = Annotated[
+    int | None, typer.Option(min=10, max=200, metavar="N", help="The columns of a line of subtitles.  [default: 42]")
+]
+ReadingSpeed = Annotated[
+    float | None,
+    typer.Option(callback=within(1, 100), metavar="N", help="Of subtitles, in columns a second.  [default: 20]"),
+]
+Tiers = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--tier", metavar="NAME", help="A tier that holds speech, in TextGrids and ELAN's files. Repeat it, or use *."
+    ),
 ]
 SpokenLanguage = Annotated[
     str | None,

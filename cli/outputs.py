@@ -34,6 +34,11 @@ def format_of(output: Path | None, formats: Sequence[str]) -> str | None:
     return next((each for suffix, each in known.items() if suffix.lower() == output.suffix.lower()), None)
 
 
+def recording_as_named(name: str, output_format: str) -> str:
+    """An ELAN file links its recording, and may be opened from any folder."""
+    return str(Path(name).absolute()) if output_format == "eaf" and Path(name).is_file() else name
+
+
 def check_text_name(output: Path) -> None:
     """With `--format`, text may have any name but one that promises something else."""
     from ..audio.files import EXTENSIONS as SOUNDS

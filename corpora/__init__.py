@@ -14,6 +14,7 @@ from .listings import filled_lines, listing_kind, parse_listing, utterances_of
 from .loose_files import read_loose_files
 from .single_speaker import read_arctic, read_ljspeech
 from .table import COLUMNS, find_table, read_corpus_table, read_manifest_folder
+from .transcripts.tiers import Chosen
 from .utterance import KALDI_FILES, Utterance, files_of
 
 _LAYOUTS = (
@@ -27,12 +28,15 @@ _LAYOUTS = (
 )
 
 
-def read_corpus(path: Path) -> list[Utterance]:
+def read_corpus(path: Path, tiers: Chosen = ()) -> list[Utterance]:
     """The utterances of a table or listing, or of a folder in any layout that this package reads."""
     if not path.exists():
         raise SyllavoxError(f"{path}: no such file or directory")
     table = (find_table(path) or find_common_voice_table(path)) if path.is_dir() else path
-    utterances = _read_file(table) if table else next(filter(None, (read(path) for read in _LAYOUTS)), [])
+    if tiers:  # which only loose files have
+        table, utterances = None, read_loose_files(path, tiers)
+    else:
+        utterances = _read_file(table) if table else next(filter(None, (read(path) for read in _LAYOUTS)), [])
     if not utterances:
         cause = "lists no utterances" if table else "holds no corpus.tsv, and is in no known corpus layout"
         raise SyllavoxError(f"{table or path}: {cause}")
@@ -41,6 +45,8 @@ def read_corpus(path: Path) -> list[Utterance]:
 
 
 def _read_file(path: Path) -> list[Utterance]:
+    if path.suffix.lower() in (".eaf", ".textgrid"):
+        raise SyllavoxError(f"{path}: is one recording's transcript; as a corpus, give the folder that holds both")
     if path.name in KALDI_FILES and path.with_name("wav.scp").is_file():
         return read_kaldi(path.parent)
     if is_common_voice_table(path):

@@ -19,6 +19,10 @@ _NAMED_WORDS = 5
 log = logging.getLogger(__name__)
 
 
+class NotSaid(SyllavoxError):
+    """The text is not that of the speech, as far as the model can tell."""
+
+
 class SpokenTurn(NamedTuple):
     turn: Turn
     words: range  # of the speaker's
@@ -51,7 +55,7 @@ def _check_count(words: int, transcript: Transcript) -> None:
 
 
 def spoken_texts(transcript: Transcript, pronouncer: Pronouncer) -> dict[str, SpokenText]:
-    """One for each speaker of a TextGrid or STM file, since they may overlap. Other transcripts are one sequence."""
+    """One for each speaker of tiers or an STM file, since they may overlap. Other transcripts are one sequence."""
     texts, unsayable, total = dict[str, SpokenText](), [], 0
     for turn in transcript.turns:
         own = texts.setdefault(turn.speaker if transcript.speakers_may_overlap else "", SpokenText())
@@ -74,7 +78,7 @@ def spoken_texts(transcript: Transcript, pronouncer: Pronouncer) -> dict[str, Sp
         own.turns.append(SpokenTurn(turn, range(first, len(own.words))))
     if total and not any(own.variants for own in texts.values()):
         remedy = "write them in letters" if pronouncer.language.code == "any" else "use --model any"
-        raise SyllavoxError(f"{transcript.name}: holds no words that this model can pronounce; {remedy}")
+        raise NotSaid(f"{transcript.name}: holds no words that this model can pronounce; {remedy}")
     if unsayable:
         named = ", ".join(unsayable[:_NAMED_WORDS])
         log.warning(f"{transcript.name}: no phones for {len(unsayable):,} that cannot be pronounced: {named}")

@@ -1,1 +1,1 @@
-"""Other programs' files: HTK and Julius models, subtitles, CTM and TextGrid."""
+"""Other programs' files: HTK and Julius models, subtitles, CTM, TextGrid and EAF."""

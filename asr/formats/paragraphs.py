@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from ...base.spans import Span
 from ...lang.sentence_ends import ends_sentence
-from .subtitles import columns
+from .cues import columns
 
 _SHORTEST, _LONGEST = 200, 700  # columns
 _PARTING_PAUSE = 3.0  # seconds; after a sentence, it ends a paragraph of any length

@@ -16,7 +16,8 @@ _STAMP = re.compile(
 )
 _INNER_STAMP = re.compile(rf"\({CLOCK}\)|#[\d:-]{{5,12}}#")
 _NAME = r"(?:(?i:speaker)[ _]?\w{1,3}|[^\W\d_a-z][\w.'’-]{0,24}(?: [^\W_a-z][\w.'’-]{0,24}){0,2})"
-_LABEL = re.compile(rf"\s*(?:>>+\s*)?\**({_NAME})\s*(?:[\[(]({CLOCK})[\])])?\s*(?::\**(?:\s+|$)|：)")
+_SMALL_NAME = r"channel \d+|[a-z][\w.'’-]{0,24}"  # as `transcribe` names a speaker after the file of a sample
+_LABEL = re.compile(rf"\s*(?:>>+\s*)?\**({_NAME}|{_SMALL_NAME})\s*(?:[\[(]({CLOCK})[\])])?\s*(?::\**(?:\s+|$)|：)")
 _HEADING = re.compile(rf"\s*({_NAME})\s+[\[(]?({CLOCK})[\])]?\s*")  # above what is said
 # TIMIT's sample numbers, and HTK's times. Two small numbers are words.
 _TICKS = re.compile(r"\s*(?:0|\d{5,})\s+\d{5,}\s+")

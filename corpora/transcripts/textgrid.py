@@ -2,23 +2,16 @@
 
 import re
 import struct
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 from ...base.errors import SyllavoxError
 from ...base.spans import Span
-from .turns import Tier, Transcript, Turn
+from .tiers import Chosen, with_turns
+from .turns import Tier, Transcript
 
 # Praat itself reads only the strings and the free-standing numbers, which makes the two forms one.
 _VALUE = re.compile(r'"(?:[^"]|"")*+"|![^\n]*|(?<![^\s=])-?\d{1,10}(?:\.\d*)?(?:[eE][-+]?\d\d?)?(?!\S)')
-_WORD_TIER = re.compile(r"(?:(.*?)\W+)?(?:words?|wrd|ort-mau)", re.IGNORECASE)
-_OTHER_TIER = re.compile(
-    r"(?:.*\W)?(?:phones?|phonemes?|phn|segments?|syllables?|mismatches|gaps|notes?|comments?|tones?|breaks?|misc"
-    r"|translations?|gloss(?:es)?|silences|mau|kan)",
-    re.IGNORECASE,
-)
-_PAUSE_LABELS = {"", "sil", "sp", "spn", "pau", "silence", "#", "_", "<p:>"}
-_TURN_PAUSE_SECONDS = 1.0  # in a tier of words
 _CHRONOLOGICAL = "Praat chronological TextGrid text file"
 
 BINARY_MARK = b"ooBinaryFile\x08TextGrid"
@@ -64,34 +57,9 @@ def binary_as_lines(content: bytes, name: str) -> list[str]:
     return lines
 
 
-def parse_textgrid(lines: Sequence[str], name: str) -> Transcript:
-    """Each tier of utterances is a speaker's. Tiers of words count only if there is none."""
+def parse_textgrid(lines: Sequence[str], name: str, chosen: Chosen = ()) -> Transcript:
     tiers, line_of = _Parser("\n".join(lines), name).tiers()
-    intervals = [tier for tier in tiers if not tier.has_points and not _OTHER_TIER.fullmatch(tier.name[-80:])]
-    spoken = [tier for tier in intervals if not _WORD_TIER.fullmatch(tier.name[-80:]) and any(_labelled(tier))]
-    turns = [
-        Turn(span.text, line_of[span], tier.name, span.start, span.end) for tier in spoken for span in _labelled(tier)
-    ]
-    for tier in () if spoken else intervals:
-        speaker = (found := _WORD_TIER.fullmatch(tier.name[-80:])) and found[1]
-        turns += [
-            Turn(" ".join(word.text for word in run), line_of[run[0]], speaker or "", run[0].start, run[-1].end)
-            for run in _runs(tier)
-        ]
-    return Transcript(name, "textgrid", turns, tiers=tuple(tiers), is_alignment=not spoken)
-
-
-def _labelled(tier: Tier) -> Iterator[Span]:
-    return (span for span in tier.spans if span.text.strip().lower() not in _PAUSE_LABELS)
-
-
-def _runs(tier: Tier) -> list[list[Span]]:
-    runs: list[list[Span]] = []
-    for word in _labelled(tier):
-        if not runs or word.start - runs[-1][-1].end >= _TURN_PAUSE_SECONDS:
-            runs.append([])
-        runs[-1].append(word)
-    return runs
+    return with_turns(Transcript(name, "textgrid", [], tiers=tuple(tiers)), line_of, chosen)
 
 
 class _Parser:

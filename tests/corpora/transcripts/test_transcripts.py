@@ -180,6 +180,6 @@ def test_signs_stay_in_srt(text, is_verbatim):
 
 
 def test_cues_break_at_line_ends_unless_the_text_is_wrapped():
-    assert subtitles.cue_texts("Red fox\nruns\nblue whale") == ["Red fox", "runs", "blue whale"]
+    assert subtitles.meant_lines("Red fox\nruns\nblue whale") == ["Red fox", "runs", "blue whale"]
     prose = "the quick brown fox jumps over the lazy dog and " * 6
-    assert subtitles.cue_texts(textwrap.fill(prose, 72)) == subtitles.cue_texts(prose)
+    assert subtitles.meant_lines(wrapped := textwrap.fill(prose, 72)) == [wrapped]
