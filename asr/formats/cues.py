@@ -87,7 +87,7 @@ class _Search:
 
     def __init__(self, passage: Passage, label: str, labels_all: bool, latest: float, limits: Limits) -> None:
         self._passage, self._limits = passage, limits
-        self._indents = columns(label + passage.prefix), columns(label * labels_all + passage.prefix)
+        self._indents = columns(label + passage.prefix), columns((label if labels_all else "") + passage.prefix)
         text, self._word_offsets = _joined(passage.words)
         pieces = pieces_of(text)
         self._texts = [piece.text for piece in pieces]

@@ -50,7 +50,7 @@ def textgrid(tiers: Sequence[Tier], duration: float) -> str:
     extent = ["xmin = 0", f"xmax = {duration}"]
     lines = ['File type = "ooTextFile"', 'Object class = "TextGrid"', "", *extent]
     lines += ["tiers? <exists>", f"size = {len(tiers)}", "item []:"]
-    for number, (name, spans, has_points) in enumerate(tiers, 1):
+    for number, (name, spans, has_points, *_) in enumerate(tiers, 1):
         kind, items, own = (
             ("TextTier", "points", spans) if has_points else ("IntervalTier", "intervals", _filled(spans, duration))
         )
