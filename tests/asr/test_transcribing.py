@@ -146,7 +146,7 @@ def test_the_model_any_times_the_words_and_drops_those_that_are_not_said(transcr
     words, times = aligner.borne_out(list(map(TextWord, f"{text} {invented}".split())), encoded)
     assert [word.text for word in words] == text.split()
     wanted = [word.start for word in syllavox.Recognizer("en").align(HELLO, text).words]
-    assert times[:, 0] + encoded.segment.start / 16_000 == pytest.approx(wanted, abs=0.1)
+    assert times[:, 0] + encoded.segment.start / 16_000 == pytest.approx(wanted, abs=0.08)
     assert aligner.borne_out(list(map(TextWord, "東京")), encoded) is None
 
 

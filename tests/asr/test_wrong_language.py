@@ -43,7 +43,7 @@ def test_every_use_of_a_model_warns_once(korean, caplog):
     assert said(caplog) == wanted
     (stream := recognizer.stream()).feed(korean[0])
     stream.finish()
-    assert len(said(caplog)) == 1  # of the first utterance, which may be too short to name the language
+    assert said(caplog) == wanted
 
 
 def test_the_right_language_and_diarising_are_silent(korean, caplog):

@@ -92,25 +92,19 @@ def test_no_text_on_silence_noise_or_music(scripted, language):
         assert (result.text, result.language, result.format("srt")) == ("", language, "")
 
 
-@pytest.fixture
-def unchecked(monkeypatch):
-    """These scripts are not what is said, so the model `any` would drop them."""
-    monkeypatch.setattr(segment_transcriber.LetterAligner, "borne_out", lambda *_: None)
-
-
 def test_text_that_is_not_said_is_dropped_with_no_draft_too(scripted):
     script = FIRST + " Untertitel im Auftrag des Senders."
     result = scripted(spoken(FIRST).samples, lambda text: script if script.startswith(text) else text, language="de")
     assert result.text == FIRST.strip()
 
 
-def test_a_loop_is_cut_with_no_draft_too(scripted, unchecked):
+def test_a_loop_is_cut_with_no_draft_too(scripted):
     loop = " Der Zug geht" + " und so" * 80
     result = scripted(spoken(FIRST).samples, lambda text: loop if loop.startswith(text) else text, language="de")
     assert result.text.startswith("Der Zug geht und so") and result.text.count("und so") == 1
 
 
-def test_a_segment_with_too_many_tokens_is_halved(scripted, unchecked):
+def test_a_segment_with_too_many_tokens_is_halved(scripted):
     letters = " ".join("".join(each) for each in np.random.default_rng(0).choice(list("abcdefgh"), (120, 4)))
     result = scripted(np.tile(spoken(WHOLE).samples, 3), lambda _: f" {letters}", language="de")
     assert result.text.count(letters[:30]) > 1 and result.words[-1].end > 18
