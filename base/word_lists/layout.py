@@ -9,25 +9,11 @@ from typing import NamedTuple
 _SINGULARS = (
     "term word phrase keyword keyphrase hotword command sentence utterance name fullname text spelling item value"
 )
-COLUMN_NAMES = (
-    *(name + ending for name in _SINGULARS.split() for ending in ("", "s")),
-    *("entry", "entries", "vocabulary", "glossary", "wordlist", "begriff", "begriffe", "wort", "wörter", "terme"),
-    *(
-        "termes",
-        "mot",
-        "mots",
-        "término",
-        "términos",
-        "palabra",
-        "palabras",
-        "단어",
-        "용어",
-        "词",
-        "词语",
-        "术语",
-        "単語",
-    ),
+_OTHERS = (
+    "entry entries vocabulary glossary wordlist begriff begriffe wort wörter terme termes mot mots "
+    "término términos palabra palabras 단어 용어 词 词语 术语 単語"
 )
+COLUMN_NAMES = (*(name + ending for name in _SINGULARS.split() for ending in ("", "s")), *_OTHERS.split())
 
 _NAMES_A_LIST = re.compile(r"\b(?:list|glossary|vocabulary|terms|words|keywords|names|phrases|commands)\b", re.I)
 _BULLET = re.compile(r"\s*(?:(?:[-*+>–—·]\s|[•◦▪■□●○‣⁃☐☑✓✔➢►・\uf0b7\uf0a7]|\[[ xX]\]\s|[-–](?=[^\W\d]))\s*)+")
