@@ -40,8 +40,7 @@ if TYPE_CHECKING:
     from .synth.speech import Speech
     from .synth.voice import Voice
 
-# Read when the libraries load. ONNX Runtime would store a device id and send reports of its use.
-os.environ["ORT_DISABLE_TELEMETRY"] = os.environ["HF_HUB_DISABLE_TELEMETRY"] = "1"
+os.environ["HF_HUB_DISABLE_TELEMETRY"] = "1"  # read when the hub's client loads
 
 __version__ = "0.2.0"
 __all__ = [

@@ -45,7 +45,7 @@ def spoken(language):
 
 
 def test_the_command_needs_no_option_and_no_training_library():
-    blocked = "import sys; sys.modules.update(torch=None, onnx=None, transformers=None)"
+    blocked = "import sys; sys.modules.update(torch=None, onnxruntime=None, transformers=None)"
     command = [sys.executable, "-c", f"{blocked}; from syllavox.cli import main; main()", "transcribe", HELLO]
     done = subprocess.run(command, capture_output=True, text=True, check=True)
     assert letters_of(done.stdout) == SAID and done.stdout.startswith("Hello") and done.stdout.endswith("?\n")

@@ -39,7 +39,7 @@ def test_all_the_data_fits_in_a_wheel():
 @pytest.mark.parametrize("model", ["en", "en-large"])
 def test_decoding_needs_no_training_library(model):
     require_encoder_of(model)
-    blocked = "import sys; sys.modules.update(torch=None, onnx=None, transformers=None)"
+    blocked = "import sys; sys.modules.update(torch=None, onnxruntime=None, transformers=None)"
     command = [sys.executable, "-c", f"{blocked}; from syllavox.cli import main; main()", "decode", "--model", model]
     done = subprocess.run([*command, "hello.wav"], cwd=ROOT / "examples", capture_output=True, text=True, check=True)
     assert done.stdout == (ROOT / "examples" / "hello.txt").read_text()
