@@ -1,6 +1,7 @@
 """Fitting a finished recogniser to a user's speech: adapting it, and tuning its search."""
 
 import logging
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -29,6 +30,7 @@ def adapt(
     *,
     check: Corpus | None = None,
     encoder: AnyPath | None = None,
+    tiers: str | Sequence[str] = (),
     jobs: int | None = None,
     force: bool = False,
     progress: Progress | None = None,
@@ -46,6 +48,8 @@ def adapt(
         Other transcribed speech, on which the errors before and after are counted. The default is synthetic speech.
     encoder : path, optional
         A folder with the published encoder that the model would otherwise download.
+    tiers : str or list of str, optional
+        As for `read_corpus`.
     jobs : int, optional
         Threads. The default is one for each core.
     force : bool
@@ -62,7 +66,7 @@ def adapt(
     >>> adapted = syllavox.adapt("my-model", "my-test-corpus", "my-adapted-model")
     """
     check_model_target(output := Path(output), force)
-    loaded, utterances, skipped = Model.load(model, encoder), read_corpus(corpus), Skipped()
+    loaded, utterances, skipped = Model.load(model, encoder), read_corpus(corpus, tiers=tiers), Skipped()
     others, threads = None if check is None else transcribed(read_corpus(check)), threads_of(jobs)
     with reporting_to(progress):
         adapted = supervised_adaptation.adapt(loaded, utterances, threads, skipped)
@@ -89,6 +93,7 @@ def tune(
     output: AnyPath | None = None,
     *,
     encoder: AnyPath | None = None,
+    tiers: str | Sequence[str] = (),
     jobs: int | None = None,
     force: bool = False,
     progress: Progress | None = None,
@@ -104,6 +109,8 @@ def tune(
         A folder for a tuned copy. Without it the model itself is changed, unless it is bundled.
     encoder : path, optional
         A folder with the published encoder that the model would otherwise download.
+    tiers : str or list of str, optional
+        As for `read_corpus`.
     jobs : int, optional
         Threads. The default is one for each core.
     force : bool
@@ -126,6 +133,6 @@ def tune(
     loaded, target, replaces = Model.load(model, encoder), Path(output or model), force or output is None
     check_model_target(target, replaces)
     with reporting_to(progress):
-        settings, before, after = tuning.tune(loaded, read_corpus(corpus), threads_of(jobs))
+        settings, before, after = tuning.tune(loaded, read_corpus(corpus, tiers=tiers), threads_of(jobs))
     replace(loaded, search=settings).save(target, force=replaces)
     return TuningResult(target, before, after, settings.as_stored())

@@ -1,6 +1,7 @@
 """Describing a model or voice, and exchanging them with HTK, Julius and hts_engine."""
 
 import logging
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, Literal
 
@@ -12,6 +13,7 @@ from ..asr.model.syllables import SyllableTying
 from ..base.errors import OptionError, SyllavoxError
 from ..base.progress import Progress, reporting_to
 from ..base.storage import check_folder_target, check_new_file, replacing_folder
+from ..corpora import Utterance
 from ..synth.hts.writing import write_hts_voice
 from ..synth.voice_file import bundled_voices, load_voice
 from .arguments import AnyPath, check_choice, optional_path
@@ -54,6 +56,7 @@ def export(
     output: AnyPath,
     *,
     features: Corpus | None = None,
+    tiers: str | Sequence[str] = (),
     force: bool = False,
     progress: Progress | None = None,
 ) -> ExportResult:
@@ -68,6 +71,8 @@ def export(
         The folder or file to make.
     features : corpus, optional
         For "htk": also write these recordings' feature files.
+    tiers : str or list of str, optional
+        As for `read_corpus`.
     force : bool
         Replace `output` if it exists.
     progress : callable, optional
@@ -85,7 +90,8 @@ def export(
     check_choice("to", to, Target)
     if to == "htk":
         with reporting_to(progress):
-            return _export_recogniser(model, Path(output), features, force)
+            utterances = read_corpus(features, tiers=tiers) if features else []
+            return _export_recogniser(model, Path(output), utterances, force)
     if features:
         raise OptionError("`features` is for `to` htk")
     check_new_file(output := Path(output), force)
@@ -141,9 +147,9 @@ def import_model(
     return ExportResult(output)
 
 
-def _export_recogniser(name: AnyPath, output: Path, corpus: Corpus | None, force: bool) -> ExportResult:
+def _export_recogniser(name: AnyPath, output: Path, utterances: list[Utterance], force: bool) -> ExportResult:
     check_folder_target(output, force, OWN_SETTINGS, "an exported model")
-    loaded, utterances = Model.load(name), read_corpus(corpus) if corpus else []
+    loaded = Model.load(name)
     if isinstance(loaded.acoustic.tying, SyllableTying):
         raise SyllavoxError(f"{name}: HTK's triphone names cannot express syllable models")
     if loaded.gaussians:

@@ -14,7 +14,7 @@ Outcome = TypeVar("Outcome")
 
 OUTPUTS = ("output", "plot", "report", "times")
 
-_NOT_PATHS = ("channel", "lang", "language", "scheduler", "text")
+_NOT_PATHS = ("channel", "lang", "language", "scheduler", "text", "tier", "tiers")
 _OF_A_MODEL = (".npz", ".safetensors", ".htsvoice")
 _OF_A_MODELS_TEXT = (
     "model.json", "config.json", "generation_config.json", "preprocessor_config.json", "model.safetensors.index.json",

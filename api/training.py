@@ -1,5 +1,6 @@
 """Training a recogniser."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 from ..asr.model.folder import Model, bundled_models, check_model_target
@@ -56,6 +57,7 @@ def train(
     fine_tune: float | None = None,
     noises: AnyPath | None = None,
     rooms: AnyPath | None = None,
+    tiers: str | Sequence[str] = (),
     jobs: int | None = None,
     scheduler: str | None = None,
     force: bool = False,
@@ -112,6 +114,8 @@ def train(
         For "hybrid": epochs in which the encoder learns too. Each takes as long as all the rest.
     noises, rooms : path, optional
         For "hybrid": folders of recorded noise and of impulse responses to augment with.
+    tiers : str or list of str, optional
+        As for `read_corpus`.
     jobs : int, optional
         Threads. The default is one for each core.
     scheduler : str, optional
@@ -172,7 +176,7 @@ def train(
     if lm and is_kenlm_binary(Path(lm)):
         raise SyllavoxError(f"{lm}: training needs an ARPA file; a KenLM binary goes to `decode --lm`")
     borrowed = _frozen_network(from_model, language.code, encoder) if space == "neural" else None
-    utterances, skipped, hybrid = read_corpus(corpus), Skipped(), None
+    utterances, skipped, hybrid = read_corpus(corpus, tiers=tiers), Skipped(), None
     of_gaussians = "tri" if type == "hybrid" or type == "syllable-hybrid" else type
     design = Design(of_gaussians, context, method, states, gaussians, mixtures, variant or "lc", skips, mmi)
     if is_hybrid:

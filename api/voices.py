@@ -35,11 +35,13 @@ from ..synth.training.transcribing import transcribed_sentences
 from ..synth.voice_file import check_voice_target, save_voice
 from .arguments import AnyPath, check_choice, check_range, optional_path, working
 from .corpora import Corpus, name_of, path_of, read_corpus
+from .guard import guarded
 from .results import TrainingResult
 
 log = logging.getLogger(__name__)
 
 
+@guarded
 def train_voice(
     corpus: Corpus,
     lang: str | None,
@@ -60,6 +62,7 @@ def train_voice(
     labels: AnyPath | None = None,
     questions: AnyPath | None = None,
     mixed_speakers: bool = False,
+    tiers: str | Sequence[str] = (),
     jobs: int | None = None,
     scheduler: str | None = None,
     force: bool = False,
@@ -105,6 +108,8 @@ def train_voice(
         A folder of HTS full-context labels, named as the recordings are, and the questions about them.
     mixed_speakers : bool
         Accept recordings in which several people are heard, which `adapt` otherwise refuses.
+    tiers : str or list of str, optional
+        As for `read_corpus`.
     jobs : int, optional
         Threads. The default is one for each core.
     scheduler : str, optional
@@ -172,17 +177,17 @@ def train_voice(
     skipped = Skipped()
     with workspace_for(output) as workspace, working(jobs, scheduler, progress) as workers:
         if adapt:
-            spoken = _with_or_without_transcripts(corpus)
+            spoken = _with_or_without_transcripts(corpus, tiers)
             starts = _starts(adapt, lang, name_of(corpus), spoken, mixed_speakers, workers)
             model = _adapted(corpus, spoken, starts, optional_path(lexicon), from_model, workers, skipped, workspace)
             model = replace(model, style=replace(model.style, excitation=excitation or model.style.excitation))
         elif labels and questions:
-            recordings = labelled_recordings(path_of(corpus) or read_corpus(corpus), Path(labels))
+            recordings = labelled_recordings(path_of(corpus) or read_corpus(corpus, tiers=tiers), Path(labels))
             stamps = file_stamps([Path(questions), *recordings.values(), *(each.audio for each in recordings)])
             workspace.begin(stamps, design)
             model = train_from_labels(recordings, Path(questions), design, workers, skipped, workspace)
         else:
-            utterances, given = read_corpus(corpus), optional_path(lexicon)
+            utterances, given = read_corpus(corpus, tiers=tiers), optional_path(lexicon)
             if not mixed_speakers:
                 _warn_of_speakers(name_of(corpus), utterances, workers)
             model = _from_transcripts(utterances, lang or "", given, from_model, design, workers, skipped, workspace)
@@ -261,15 +266,15 @@ def _adapted(
         raise NothingToTrainOnError(f"{name_of(corpus)}: {error}") from error
 
 
-def _with_or_without_transcripts(corpus: Corpus) -> list[Utterance]:
+def _with_or_without_transcripts(corpus: Corpus, tiers: str | Sequence[str]) -> list[Utterance]:
     """A sound file's transcript, if it has one, is the `.txt` file beside it."""
     utterances = []
     for part in [corpus] if isinstance(corpus, str | PathLike | Utterance) else corpus:
-        sounds = _bare_sounds(Path(part)) if isinstance(part, str | PathLike) else []
+        sounds = _bare_sounds(Path(part)) if isinstance(part, str | PathLike) and not tiers else []
         for sound in sounds:
             text = " ".join(read_lines(beside)) if (beside := sound.with_suffix(".txt")).is_file() else ""
             utterances.append(Utterance(sound, "", text))
-        utterances += [] if sounds else read_corpus(part if isinstance(part, str | PathLike) else [part])
+        utterances += [] if sounds else read_corpus(part if isinstance(part, str | PathLike) else [part], tiers=tiers)
     return read_corpus(utterances)
 
 

@@ -15,12 +15,14 @@ def export(
     features: Annotated[
         Path | None, typer.Option(metavar="CORPUS", help="For htk: also write these recordings' feature files.")
     ] = None,
+    tiers: options.Tiers = None,
     force: options.Force = False,
 ) -> None:
     """Write a recogniser for HTK and Julius, or a voice for hts_engine."""
     from ..api import exchange
 
-    raise typer.Exit(int(exchange.export(model, to, output, features=features, force=force).unreadable))
+    exported = exchange.export(model, to, output, features=features, tiers=tiers or (), force=force)
+    raise typer.Exit(int(exported.unreadable))
 
 
 def import_model(

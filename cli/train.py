@@ -82,6 +82,7 @@ def train(
     ] = None,
     noises: Annotated[Path | None, typer.Option(metavar="DIR", help="For hybrid: recorded noise to mix in.")] = None,
     rooms: Annotated[Path | None, typer.Option(metavar="DIR", help="For hybrid: impulse responses to apply.")] = None,
+    tiers: options.Tiers = None,
     jobs: options.Jobs = None,
     scheduler: options.Scheduler = None,
     force: options.Force = False,
@@ -92,7 +93,7 @@ def train(
     """
     from ..api import training
 
-    report_training(training.train(**command.params))
+    report_training(training.train(**command.params | {"tiers": tiers or ()}))
 
 
 def report_training(result: "TrainingResult") -> None:

@@ -59,6 +59,7 @@ def train_voice(
     mixed_speakers: Annotated[
         bool, typer.Option("--mixed-speakers", help="Accept recordings in which several people are heard.")
     ] = False,
+    tiers: options.Tiers = None,
     jobs: options.Jobs = None,
     scheduler: options.Scheduler = None,
     force: options.Force = False,
@@ -66,4 +67,4 @@ def train_voice(
     """Make a voice from one speaker's recordings, with their transcripts or their labels."""
     from ..api import voices
 
-    report_training(voices.train_voice(**context.params))
+    report_training(voices.train_voice(**context.params | {"tiers": tiers or ()}))

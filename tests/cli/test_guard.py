@@ -88,6 +88,13 @@ def test_python_has_the_same_guard(files):
     for output in ("c/corpus.tsv", "c/s1-001.wav", "m/model.json"):
         with pytest.raises(syllavox.SyllavoxError, match="is one of the inputs"):
             syllavox.evaluate("c", syllavox.Recognizer("m"), report=output, force=True)
+    for call in (
+        lambda: syllavox.adapt("m", "c", "m", force=True),
+        lambda: syllavox.tune("m", "c", "m", force=True),
+        lambda: syllavox.train_voice("c", None, "v", adapt="v", force=True),
+    ):
+        with pytest.raises(syllavox.SyllavoxError, match="is one of the inputs"):
+            call()
 
 
 @pytest.mark.parametrize(
