@@ -1,7 +1,9 @@
-"""The manual's examples run, and its links lead somewhere."""
+"""The manual's examples run, its links lead somewhere, and what it quotes from the source is current."""
 
+import ast
 import doctest
 import re
+import runpy
 import shlex
 
 import pytest
@@ -62,3 +64,29 @@ def test_links():
             headings = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.M) if anchor else []
             anchors = [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
             assert not anchor or anchor in anchors, f"{page.name}: {name}#{anchor}"
+
+
+def test_the_benchmarks_that_it_names_exist():
+    manual = " ".join(page.read_text("utf-8") for page in [*pages(ROOT), *ROOT.glob("models/**/*.md")])
+    named = set(re.findall(r"benchmarks/\w+\.py", manual))
+    assert "benchmarks/decoding.py" in named
+    assert [name for name in named if not (ROOT / name).exists()] == []
+
+
+def test_the_reference_is_current():
+    made = runpy.run_path(str(ROOT / "docs" / "api.py"))["reference"]()
+    assert "- `nbest` (int): How many different sentences" in made
+    assert (ROOT / "docs" / "api.md").read_text("utf-8") == made, "run `python docs/api.py`"
+
+
+def test_troubleshooting_quotes_real_messages(cli, desk):
+    page = ROOT / "docs" / "troubleshooting.md"
+    command, shown = blocks(page, "")[0].splitlines()
+    assert cli(*command.split()[2:]).errors == [shown]
+
+    sources = (path for package in ROOT.glob("*/__init__.py") for path in package.parent.rglob("*.py"))
+    nodes = (node for path in sources for node in ast.walk(ast.parse(path.read_text("utf-8"))))
+    strings = "\n".join(str(node.value) for node in nodes if isinstance(node, ast.Constant))
+    quoted = re.findall("`(.*?)`", " ".join(re.findall(r"(?m)^\| (.*?) \|", page.read_text("utf-8"))))
+    assert "already exists" in quoted
+    assert [message for message in quoted if message not in strings] == []
