@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 from ..asr.aligner import align
@@ -45,7 +46,8 @@ class FileAligner:
         return self._aligned(sound, read_transcript(transcript, recording_name(path), channel, self._tiers), jobs)
 
     def utterance(self, utterance: Utterance) -> Alignment:
-        return self._aligned(utterance.sound, transcript_of(utterance, self._tiers), 1)
+        """Reading the corpus has named the tiers that are left out."""
+        return self._aligned(utterance.sound, replace(transcript_of(utterance, self._tiers), left_out=()), 1)
 
     def _aligned(self, sound: Audio, transcript: Transcript, jobs: int) -> Alignment:
         found = align(self._model, self._pronouncer, sound, transcript, jobs, self._all_words, self._ipa)

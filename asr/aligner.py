@@ -12,6 +12,7 @@ from ..audio.files import Audio, Excerpt
 from ..base.spans import Span
 from ..corpora.transcripts.tiers import note_left_out, shared_time
 from ..corpora.transcripts.turns import Transcript, Turn
+from ..lang.any.ipa import ipa_labels
 from ..lang.spacing import join_words
 from .alignment.boundaries import FINE_SECONDS
 from .alignment.phone_times import phone_times
@@ -158,13 +159,21 @@ def _in_seconds(
     written = [language.in_ipa(name) if ipa else name for name in map(language.as_written, names)]
     starts, ends = (own.tolist() for own in phone_times(phones, lexicon, model, recording))
 
+    opens_word = np.diff(phones.words, prepend=-1) != 0
+
     def bounds(opens: np.ndarray) -> Iterator[tuple[int, int]]:
         return pairwise([*np.flatnonzero(opens).tolist(), len(opens)])
 
     def tier(opens: np.ndarray) -> tuple[Span, ...]:
-        return tuple(Span(" ".join(written[first:end]), starts[first], ends[end - 1]) for first, end in bounds(opens))
+        return tuple(
+            Span(" ".join(filter(None, written[first:end])), starts[first], ends[end - 1])
+            for first, end in bounds(opens)
+        )
 
-    opens_word = np.diff(phones.words, prepend=-1) != 0
+    for first, end in bounds(opens_word):
+        if letters := ipa_labels(tuple(names[first:end]), text.variants.get(text.words[phones.words[first]], ())):
+            written[first:end] = letters
+    opens_phone = np.array(list(map(bool, written)), bool)
     timed = zip(phones.words[opens_word].tolist(), tier(opens_word), strict=True)
     labelled = {place: replace(span, text=text.words[place]) for place, span in timed}
     words = {place: span for place, span in labelled.items() if place not in text.tags}
@@ -185,8 +194,8 @@ def _in_seconds(
     return Alignment(
         recording.duration,
         tuple(words.values()),
-        tier(lexicon.opens_syllable[phones.segments] | opens_word),
-        tier(np.ones(len(names), bool)),
+        tier(_on_phones(lexicon.opens_syllable[phones.segments] | opens_word, opens_phone)),
+        tier(opens_phone),
         (),
         tuple(_unspoken(text, words)),
         tags=tuple(span for place, span in labelled.items() if place in text.tags),
@@ -194,6 +203,13 @@ def _in_seconds(
         _turns=tuple(_timed(turn, [span for _, span in own if span]) for turn, own in turns if has_cues),
         _passages=() if has_cues else tuple(passages_of(turns, pronouncer.language)),
     )
+
+
+def _on_phones(opens: np.ndarray, opens_phone: np.ndarray) -> np.ndarray:
+    """A syllable that would begin inside a phone of several letters begins with that phone."""
+    moved = np.zeros_like(opens)
+    moved[np.maximum.accumulate(np.arange(len(opens)) * opens_phone)[opens]] = True
+    return moved
 
 
 def _timed(turn: Turn, words: Sequence[Span]) -> Turn:

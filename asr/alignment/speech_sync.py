@@ -28,7 +28,7 @@ _SHORTEST_PAUSE, _FULL_PAUSE, _SHORTEST_SPEECH = 0.15, 0.8, 0.1
 _START_SPREAD, _END_SPREAD, _END_DELAY = 0.12, 0.35, 0.3  # seconds, of cues about the edges of speech
 _ELSEWHERE = 0.4  # the share of the cues' edges that lie at no pause
 _COVER_WEIGHT = 1.0  # for each second
-_LEAST_EVIDENCE, _LEAST_LEAD = 7.0, 3.0  # in all, and over any fit that moves the cues elsewhere
+_LEAST_EVIDENCE, _LEAST_LEAD = 7.0, 3.0
 _ELSEWHERE_SECONDS = 1.5
 
 log = logging.getLogger(__name__)
@@ -38,7 +38,11 @@ class Fit(NamedTuple):
     scale: float
     offset: float
     evidence: float
-    lead: float
+    lead: float  # over any fit that moves the cues elsewhere
+
+    @property
+    def is_clear(self) -> bool:
+        return self.evidence >= _LEAST_EVIDENCE and self.lead >= _LEAST_LEAD
 
 
 def in_step(subtitles: Transcript, recording: Recording) -> tuple[Turn, ...]:
@@ -46,7 +50,7 @@ def in_step(subtitles: Transcript, recording: Recording) -> tuple[Turn, ...]:
     spoken = [turn for turn in subtitles.turns if any(map(str.isalnum, without_tags(turn.text)))]
     cues = np.array([(turn.start, turn.end) for turn in spoken], float).reshape(-1, 2)
     fit = best_fit(cues, speech_spans(recording), recording.duration)
-    if not fit or fit.evidence < _LEAST_EVIDENCE or fit.lead < _LEAST_LEAD:
+    if not (fit and fit.is_clear):
         return ()
     stretched = f", with their times multiplied by {fit.scale:.4f}" * (fit.scale != 1)
     log.warning(
@@ -89,13 +93,9 @@ def best_fit(cues: np.ndarray, speech: np.ndarray, duration: float) -> Fit | Non
             scores[max(place - near, 0) : place + near] = -np.inf
     evidence, scale, offset = max(peaks)
     shown = cues[(cues[:, 0] * scale + offset < duration) & (cues[:, 1] * scale + offset > 0), 0]
-    others = [
-        score
-        for score, own_scale, own_offset in peaks
-        if np.abs(shown * (own_scale - scale) + own_offset - offset).max(initial=np.inf if not len(shown) else 0)
-        >= _ELSEWHERE_SECONDS - _STEP
-    ]
-    return Fit(scale, offset - scale * first, evidence, evidence - max(others))
+    moves = (np.abs(shown * (own - scale) + shift - offset).max(initial=0) for _, own, shift in peaks)
+    others = [score for (score, *_), move in zip(peaks, moves, strict=True) if move > _ELSEWHERE_SECONDS - _STEP]
+    return Fit(scale, offset - scale * first, evidence, evidence - max(others, default=evidence))
 
 
 def _tables(speech: np.ndarray, duration: float) -> np.ndarray:

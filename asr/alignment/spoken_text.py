@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from ...base.errors import SyllavoxError
 from ...corpora.transcripts.turns import Transcript, Turn
+from ...lang.any import Romanised
 from ...lang.language import Language, Pronunciation, SpokenWord
 from ...lang.letters import has_numeral
 from ...lang.tags import around_sound_tags, without_tags
@@ -57,18 +58,21 @@ def _check_count(words: int, transcript: Transcript) -> None:
 def spoken_texts(transcript: Transcript, pronouncer: Pronouncer) -> dict[str, SpokenText]:
     """One for each speaker of tiers or an STM file, since they may overlap. Other transcripts are one sequence."""
     texts, unsayable, total = dict[str, SpokenText](), [], 0
+    if isinstance(language := pronouncer.language, Romanised):
+        language = language.for_transcript(transcript.text)
     for turn in transcript.turns:
         own = texts.setdefault(turn.speaker if transcript.speakers_may_overlap else "", SpokenText())
         first = len(own.words)
         # A cue that is only a tag keeps its own time, since its sound may lie under the speech.
         is_cue = turn.start is not None and not any(map(str.isalnum, without_tags(turn.text)))
-        for spoken in () if is_cue else words_and_tags(turn.text, pronouncer.language):
+        for spoken in () if is_cue else _words_and_tags(turn.text, language):
             if isinstance(spoken, str):
                 own.tags.add(len(own.words))
                 own.words.append(spoken)
                 continue
             known = own.variants.get(spoken.word) or pronouncer.pronounce(spoken.word)
-            if ways := list(dict.fromkeys([*known, *pronouncer.usable([spoken.phones])])):
+            # Of two that are equal, the later may remember its IPA.
+            if ways := list({way: way for way in [*known, *pronouncer.usable([spoken.phones])]}.values()):
                 own.variants[spoken.word] = ways
             elif not has_numeral(spoken.word):
                 unsayable.append(spoken.word[:40])
@@ -86,6 +90,6 @@ def spoken_texts(transcript: Transcript, pronouncer: Pronouncer) -> dict[str, Sp
     return {speaker: own for speaker, own in texts.items() if own.variants}
 
 
-def words_and_tags(text: str, language: Language) -> Iterator[SpokenWord | str]:
+def _words_and_tags(text: str, language: Language) -> Iterator[SpokenWord | str]:
     for number, part in enumerate(around_sound_tags(text)):
         yield from [part] if number % 2 else language.spoken_words(part)

@@ -20,7 +20,8 @@ log = logging.getLogger(__name__)
 def read_variants(path: Path, phones: PhoneSet, language: Language) -> dict[str, list[Pronunciation]]:
     """A lexicon file that must keep to `phones`, or be in IPA that the language can turn into them."""
     entries = read_lexicon(path, language)
-    if any(not (symbol.isascii() or phones.find(symbol)) for entry in entries for symbol in entry.phones):
+    unknown = [symbol for entry in entries for symbol in entry.phones if not phones.find(symbol)]
+    if any(language.letters_are_phones or not symbol.isascii() for symbol in unknown):
         entries = [
             replace(each, phones=language.phones_from_listed_ipa(each.phones) or each.phones) for each in entries
         ]
