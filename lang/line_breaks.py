@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 # The costs of a break. Each step down the list parts words that belong closer together.
 SENTENCE, CLAUSE, _PHRASE, _PLAIN, _CLOSE, BOUND, _INSIDE_WORD = 0.0, 1.0, 4.0, 8.0, 14.0, 40.0, 80.0
 _BEFORE = {Role.CONJUNCTION: 2.5, Role.PREPOSITION: 4, Role.PRONOUN: 4.5, Role.AUXILIARY: 4.5, Role.DETERMINER: 5.5}
-_AFTER = {Role.DETERMINER: BOUND, Role.PREPOSITION: 22, Role.CONJUNCTION: 16, Role.PRONOUN: 16, Role.AUXILIARY: 11}
+_AFTER = {Role.DETERMINER: BOUND, Role.PREPOSITION: 28, Role.CONJUNCTION: 16, Role.PRONOUN: 16, Role.AUXILIARY: 11}
 
 # A mark that stands alone, as in French, stays with its word.
 _WORD = re.compile(r"\s*(?:[«„“‹(¿¡–—-] +)*\S+(?:\u00a0\S+| +[»”›)?!:;…,.]+(?!\S))*\s*")
@@ -25,6 +25,7 @@ _CLAUSE_END = re.compile(r"[,;:—–…，、；：،؛)\]][\"'”“’»›�
 _OPENS = re.compile(r"[(\[«„“¿¡「『（《–—]")
 _NUMBER = re.compile(r"\W*\d[\d.,:/–-]*(?:st|nd|rd|th|e|er|º|ª)?")
 _ORDINAL = re.compile(r"\d\d?\.")
+_DAY_AND_YEAR = re.compile(r"\d\d?(?:st|nd|rd|th)?, \d{4}\b")
 _INITIALS = re.compile(r"(?:[^\W\d]\.)+")
 _TITLE = re.compile(r"(?:Mrs?|Ms|Dra?|Prof|St|Mt|Lt|Gen|Gov|Sen|Rep|Rev|Hr|Fr|Sra?|Sig|Mme|MM|Nr|vs|bzw|ca|ул|им)\.")
 _IN_NAMES = {"of", "&", "de", "del", "della", "di", "da", "du", "van", "von", "der", "den", "bin", "al", "la"}
@@ -47,7 +48,15 @@ _KANA, _HAN, _THAI = re.compile("[\u3041-\u30ff]"), re.compile(f"[{HAN}]"), re.c
 _AFTER_WIDE_MARK = re.compile(r"(?<=[，。？！、；：」』）》])(?=[\w「『（《“])|(?<=\w)(?=[「『（《])")
 _NEVER_FIRST = re.compile(r"[^\w「『（《“(\[$]|[々ๆฯ]")
 _NEVER_LAST = re.compile(r"[「『（《“(\[$]$")
-_LEANS_BACK = re.compile("[的地得了着著过過们們吗嗎呢吧]")
+# BudouX also parts compounds, and small words from what they belong to. These tell its better places from the rest.
+_OPENS_PHRASE = re.compile(
+    "[并並和与與及或但而在对對把被为為向从從]|因为|因為|所以|如果|以及|[「『（《]"
+    "|ที่|และ|หรือ|แต่|กับ|จึง|เพื่อ|เพราะ|ซึ่ง|ของ|ใน|จาก|โดย|เมื่อ|ถ้า|ว่า|ก็|จะ"
+)
+_LEANS_BACK = re.compile(
+    "[的地得了着著过過们們吗嗎呢吧]|つい|よっ|よる|とっ|おい|対し|する|して|した|なる|なっ|い[るまたう]|あ[るりっ]|こと"
+)
+_LEANS_FORWARD = re.compile("(?:[的在和与與把被对對从從のない]|ที่|และ|กับ|ของ|ใน|จะ|การ|ความ)$")
 
 
 class Piece(NamedTuple):
@@ -89,14 +98,12 @@ class _Spaces:
         if _TITLE.fullmatch(word) or (_ORDINAL.fullmatch(word) and self._is_ordinal(place)):
             return BOUND
         if _INITIALS.fullmatch(word) and not following[0].islower():
-            return CLAUSE if self._roles[place + 1] else BOUND
+            # "U.S." may end a sentence or begin a name, and only a pause or a small word tells which.
+            return CLAUSE if self._roles[place + 1] else _CLOSE if word[2:] else BOUND
         if ends_sentence(word):
             return _PHRASE if following[0].islower() else SENTENCE
         if _CLAUSE_END.search(word):
-            is_date = self._is_number(place) and self._is_number(place + 1)
-            return (
-                _CLOSE if is_date else _PHRASE if self._roles[place + 1] is None and self._is_listed(place) else CLAUSE
-            )
+            return self._at_mark(place)
         if _UNSPACED.match(word[-1]) and _UNSPACED.match(following):
             return CLAUSE  # in these scripts a space is a mark
         if self._is_in_name(place) or self._is_in_quantity(place):
@@ -137,9 +144,12 @@ class _Spaces:
     def _ends_in(self, endings: dict[str, re.Pattern[str]], place: int) -> bool:
         return self._language in endings and bool(endings[self._language].search(self._words[place]))
 
-    def _is_listed(self, place: int) -> bool:
-        """Whether its comma only parts single words, as in "red, green"."""
-        return self._words[place].endswith(",") and self._words[place + 1].endswith(",")
+    def _at_mark(self, place: int) -> float:
+        word, following = self._words[place : place + 2]
+        if _DAY_AND_YEAR.match(f"{word} {following}"):
+            return BOUND
+        is_in_list = word.endswith(",") and following.endswith(",") and self._roles[place + 1] is None
+        return _PHRASE if is_in_list else CLAUSE
 
     def _is_ordinal(self, place: int) -> bool:
         return self._language in _DOTTED_ORDINALS and self._roles[place + 1] is None
@@ -182,11 +192,17 @@ def _parts(word: str, cost: float, has_kana: bool) -> Iterator[Piece]:
         if ends_sentence(text) or _CLAUSE_END.search(text):
             yield Piece(text, SENTENCE if ends_sentence(text) else CLAUSE)
         elif end in phrase_ends and not text[-1].isdigit():
-            yield Piece(text, _CLOSE if _LEANS_BACK.match(following) or text[-1] in "的の" else _PHRASE)
+            yield Piece(text, _between_phrases(word[max(end - 8, 0) : end], word[end : end + 8], has_kana))
         else:
             yield Piece(text, _INSIDE_WORD)
         start = end
     yield Piece(word[start:], cost)
+
+
+def _between_phrases(before: str, after: str, has_kana: bool) -> float:
+    if _LEANS_BACK.match(after) or _LEANS_FORWARD.search(before):
+        return _CLOSE
+    return _PHRASE if has_kana or _OPENS_PHRASE.match(after) else _PLAIN
 
 
 def _phrase_ends(text: str, has_kana: bool) -> set[int]:

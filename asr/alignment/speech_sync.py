@@ -28,7 +28,9 @@ _SHORTEST_PAUSE, _FULL_PAUSE, _SHORTEST_SPEECH = 0.15, 0.8, 0.1
 _START_SPREAD, _END_SPREAD, _END_DELAY = 0.12, 0.35, 0.3  # seconds, of cues about the edges of speech
 _ELSEWHERE = 0.4  # the share of the cues' edges that lie at no pause
 _COVER_WEIGHT = 1.0  # for each second
-_LEAST_EVIDENCE, _LEAST_LEAD = 7.0, 3.0
+# For so many cues in the recording. On the dev set, another's subtitles seldom reach it, and right ones gain 1.3 a cue.
+_CUE_COUNTS, _LEAST_EVIDENCE = (4, 30), (7.0, 16.0)
+_LEAST_LEAD = 3.0
 _ELSEWHERE_SECONDS = 1.5
 
 log = logging.getLogger(__name__)
@@ -39,10 +41,12 @@ class Fit(NamedTuple):
     offset: float
     evidence: float
     lead: float  # over any fit that moves the cues elsewhere
+    cue_count: float  # of those that the recording has room for
 
     @property
     def is_clear(self) -> bool:
-        return self.evidence >= _LEAST_EVIDENCE and self.lead >= _LEAST_LEAD
+        least = float(np.interp(self.cue_count, _CUE_COUNTS, _LEAST_EVIDENCE))
+        return self.evidence >= least and self.lead >= _LEAST_LEAD
 
 
 def in_step(subtitles: Transcript, recording: Recording) -> tuple[Turn, ...]:
@@ -95,7 +99,8 @@ def best_fit(cues: np.ndarray, speech: np.ndarray, duration: float) -> Fit | Non
     shown = cues[(cues[:, 0] * scale + offset < duration) & (cues[:, 1] * scale + offset > 0), 0]
     moves = (np.abs(shown * (own - scale) + shift - offset).max(initial=0) for _, own, shift in peaks)
     others = [score for (score, *_), move in zip(peaks, moves, strict=True) if move > _ELSEWHERE_SECONDS - _STEP]
-    return Fit(scale, offset - scale * first, evidence, evidence - max(others, default=evidence))
+    count = len(cues) * min(duration / max(cues.max(initial=0), _STEP), 1)
+    return Fit(scale, offset - scale * first, evidence, evidence - max(others, default=evidence), count)
 
 
 def _tables(speech: np.ndarray, duration: float) -> np.ndarray:

@@ -26,7 +26,9 @@ _CUE_COST = 3.0
 _CUE_BREAK_WEIGHT = 1.6  # against a line's break, since the reader cannot look back
 _INNER_SENTENCE_COST, _INNER_CLAUSE_COST = 9.0, 1.0  # of one that ends inside a line
 _TWO_SENTENCES_COST = 4.0  # more, for any that ends inside a cue
+_STRADDLING_COST = 8.0  # and more, if that cue holds only a part of another
 _UNEVEN_COST = 12.0  # if one of two lines had it all
+_LOPSIDED_COST = 5.0  # more, if one is under half the other
 _SCRAP_COST, _SCRAP_SHARE = 12.0, 0.5  # for a part of a sentence that fills less than this share of a line
 _SHORT_COST, _HURRY_COST = 80.0, 10.0  # for each second that a cue lacks, to be seen at all and to be read
 _PAUSE_COST, _FREE_PAUSE = 25.0, 0.3  # for each second of a pause inside a cue, beyond the free ones
@@ -111,6 +113,7 @@ class _Search:
             for mark, cost, pause in zip(self._marks, self._costs, pauses, strict=True)
         )
         self._held = list(accumulate(held))
+        self._sentences = list(accumulate(cost == SENTENCE for cost in self._costs))
 
     def _times(self, offset: int, text: str) -> tuple[float, float]:
         """A part of a word gets its share of the word's time."""
@@ -158,6 +161,7 @@ class _Search:
         cost += _HURRY_COST * max((width + self._indents[first > 0]) / self._limits.reading_speed - room, 0)
         if self._costs[first] != SENTENCE or self._costs[end] != SENTENCE:
             cost += _SCRAP_COST * max(1 - width / (_SCRAP_SHARE * self._limits.line_width), 0)
+            cost += _STRADDLING_COST * (self._sentences[end - 1] > self._sentences[first])
         return cost
 
     def _best_lines(self, first: int, end: int) -> tuple[float, int]:
@@ -173,7 +177,9 @@ class _Search:
                 break
             if lower <= limit:
                 cost = self._breaks[middle] - self._marks[middle] if middle > first else _UNEVEN_COST
-                best = min(best, (cost + _UNEVEN_COST * ((upper - lower) / (upper + lower)) ** 2, middle))
+                unevenness = abs(upper - lower) / max(upper + lower, 1)
+                cost += _UNEVEN_COST * unevenness**2 + _LOPSIDED_COST * (unevenness > 1 / 3)
+                best = min(best, (cost, middle))
         return best
 
 
