@@ -3,8 +3,9 @@
 python benchmarks/adapting.py slt-mini slt-test [TEST ...] [--model DIR] [--stride N]
 """
 
-import argparse
 from pathlib import Path
+
+from common import parser_for
 
 from syllavox import Recognizer
 from syllavox.asr.model.folder import Model
@@ -14,7 +15,7 @@ from syllavox.eval.recognition import evaluate
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = parser_for(__doc__)
     parser.add_argument("corpus", type=Path)
     parser.add_argument("tests", type=Path, nargs="+")
     parser.add_argument("--model", default="en")

@@ -8,19 +8,17 @@ tier `words` for some of them. With `--joined`, up to an hour is also aligned as
 both name the same one, once a closure is joined to its burst and TIMIT's finer symbols are folded into CMUdict's.
 """
 
-import argparse
 import time
 from pathlib import Path
 
 import numpy as np
+from common import RATE, parser_for, samples_of
 
 from syllavox import Recognizer, Span
-from syllavox.audio.files import load_sound
 from syllavox.base.edit_paths import pair_tokens
 from syllavox.corpora import read_corpus
 from syllavox.corpora.transcripts import read_transcript
 
-RATE = 16_000
 FOLDED = {"ax": "ah", "ax-h": "ah", "axr": "er", "ix": "ih", "ux": "uw", "hv": "hh", "el": "l", "em": "m", "en": "n",
           "nx": "n", "eng": "ng", "dx": "t"}  # fmt: skip
 
@@ -66,7 +64,7 @@ def report(name: str, found: list[float], doubted: float) -> None:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser = parser_for(__doc__)
     parser.add_argument("corpus", type=Path)
     parser.add_argument("--textgrids", type=Path)
     parser.add_argument("--model", default="en")
@@ -77,7 +75,7 @@ def main() -> None:
     found, of_phones, doubted, seconds, sounds, texts, spans = [], [], 0.0, 0.0, [], [], []
     for utterance in (each for each in read_corpus(args.corpus) if name_of(each.audio, args.textgrids) in grids):
         entries = timed_words(grids[name_of(utterance.audio, args.textgrids)])
-        samples = load_sound(utterance.sound, RATE).samples
+        samples = samples_of(utterance)
         ours = recognizer.align((samples, RATE), utterance.text)
         found += errors(ours.words, [Span(label, start, end) for start, end, label in entries])
         if not args.textgrids and args.model != "any":

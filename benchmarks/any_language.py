@@ -8,7 +8,6 @@ is inside its own clip if its middle is; a lost word is not. `learnt` trains a h
 scores it on the sentences whose text it never saw.
 """
 
-import argparse
 import logging
 import tempfile
 import time
@@ -16,11 +15,11 @@ from itertools import groupby
 from pathlib import Path
 
 import numpy as np
+from common import parser_for, samples_of
 from peers import RATE, converted_whisper, faster_whisper
 
 import syllavox
 from syllavox.audio.activity import loud_frames
-from syllavox.audio.files import load_sound
 from syllavox.base.edit_paths import pair_tokens
 from syllavox.eval.scoring import Pair, score_pairs
 from syllavox.lang import get_language
@@ -38,7 +37,7 @@ def aligned(args):
     recognizer, totals = syllavox.Recognizer(args.model or "any"), []
     for code, own in groupby(syllavox.read_corpus(args.sets), lambda each: each.speaker.partition("_")[0]):
         clips = list(own)
-        sounds = [trimmed(load_sound(each.sound, RATE).samples) for each in clips]
+        sounds = [trimmed(samples_of(each)) for each in clips]
         edges, started = np.cumsum([0, *map(len, sounds)]) / RATE, time.process_time()
         found = recognizer.align((np.concatenate(sounds), RATE), "\n".join(each.text for each in clips))
         spent = time.process_time() - started
@@ -74,7 +73,7 @@ def learnt(args):
     if args.peer:
         converted_whisper(args.peer)
         systems[f"faster-whisper {args.peer}"] = faster_whisper(args.peer, False, args.lang)
-    sounds = [load_sound(each.sound, RATE).samples for each in unseen]
+    sounds = [samples_of(each) for each in unseen]
     for name, system in systems.items():
         started, texts = time.process_time(), list(map(system, sounds))
         xrt = (time.process_time() - started) * RATE / sum(map(len, sounds))
@@ -88,7 +87,7 @@ def learnt(args):
 
 
 def main():
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser = parser_for(__doc__)
     parser.add_argument("measure", choices=(measures := {each.__name__: each for each in (aligned, learnt)}))
     parser.add_argument("sets", type=Path, nargs="+")
     parser.add_argument("--model")

@@ -8,7 +8,6 @@ and no word stands at its time once the leak is removed. Extra words are all oth
 A second table gives how often ordinary stereo of the same talk is read apart, and the cost of comparing its channels.
 """
 
-import argparse
 import logging
 import tempfile
 import time
@@ -18,6 +17,7 @@ from pathlib import Path
 import numpy as np
 import soundfile
 import soxr
+from common import parser_for
 from tables import markdown
 
 from syllavox import Recognizer, read_corpus
@@ -152,7 +152,7 @@ def comparing_seconds(talk, minutes):
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser = parser_for(__doc__)
     parser.add_argument("corpora", type=Path, nargs="+")
     parser.add_argument("--calls", type=int, default=6)
     parser.add_argument("--only", choices=["stereo", "calls"])

@@ -17,6 +17,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
+from common import parser_for
 
 from syllavox import Recognizer, SyllavoxError, Utterance, read_corpus
 from syllavox.audio.files import load_sound, sound_files
@@ -79,7 +80,7 @@ def grammars(words: list[str]) -> Iterator[list[str]]:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser = parser_for(__doc__)
     parser.add_argument("corpora", type=Path)
     parser.add_argument("others", type=Path, nargs="*")
     parser.add_argument("--part", choices=("dev", "test"), required=True)

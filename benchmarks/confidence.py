@@ -5,12 +5,12 @@
 The weights that it prints go under "confidence" in a model's model.json.
 """
 
-import argparse
 import json
 from dataclasses import asdict, replace
 from pathlib import Path
 
 import numpy as np
+from common import parser_for
 
 from syllavox import Recognizer
 from syllavox.asr.model.confidence import Calibration, evidence
@@ -32,7 +32,7 @@ def judged_words(recognizer: Recognizer, corpus: Path):
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser = parser_for(__doc__)
     parser.add_argument("--dev", type=Path, nargs="+", required=True)
     parser.add_argument("--test", type=Path, nargs="+")
     parser.add_argument("--model", default="en")

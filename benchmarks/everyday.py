@@ -3,23 +3,19 @@
 python benchmarks/everyday.py en-test --measure files joined hours
 """
 
-import argparse
-import sys
 import tempfile
 from pathlib import Path
 
 import numpy as np
 import soundfile
+from common import RATE, SYLLAVOX, parser_for, samples_of, scored
 from measure import on_one_core
 
 from syllavox import Recognizer
-from syllavox.audio.files import load_sound
 from syllavox.corpora import read_corpus
 from syllavox.eval.edits import align_tokens
-from syllavox.eval.scoring import Pair, score_pairs
 from syllavox.lang import get_language
 
-RATE = 16_000
 MEASURES = ("files", "joined", "hours")
 
 
@@ -32,7 +28,7 @@ def growth(samples: np.ndarray, model: str) -> None:
             with soundfile.SoundFile(Path(scratch) / "long.wav", "w", RATE, 1) as file:
                 for part in [short] * repeats or [short[: 5 * RATE]]:
                     file.write(part)
-            command = [sys.executable, "-m", "syllavox", "decode", "long.wav", "--model", model, "--jobs", 1]
+            command = [*SYLLAVOX, "decode", "long.wav", "--model", model, "--jobs", 1]
             costs.append(on_one_core(command, Path(scratch)))
     _, brief, long = costs
     print(
@@ -43,14 +39,14 @@ def growth(samples: np.ndarray, model: str) -> None:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser = parser_for(__doc__)
     parser.add_argument("corpus", type=Path)
     parser.add_argument("--model", default="en")
     parser.add_argument("--measure", nargs="+", choices=MEASURES, default=MEASURES)
     args = parser.parse_args()
     recognizer, utterances = Recognizer(args.model), read_corpus(args.corpus)
     normalize = get_language(recognizer.language).normalize
-    sounds = [load_sound(each.sound, RATE).samples for each in utterances]
+    sounds = [samples_of(each) for each in utterances]
     joined, said = np.concatenate(sounds), [normalize(each.text) for each in utterances]
     for name in args.measure:
         if name == "hours":
@@ -61,8 +57,7 @@ def main() -> None:
             print(f"{name}: WER {edits.error_rate:.1%}", flush=True)
         else:
             heard = (recognizer.decode((samples, RATE)).text for samples in sounds)
-            score = score_pairs(Pair("", words, normalize(text)) for words, text in zip(said, heard, strict=True))
-            print(f"{name}: WER {score.words.error_rate:.1%}", flush=True)
+            print(f"{name}: WER {scored(utterances, heard, recognizer.language).wer:.1%}", flush=True)
 
 
 if __name__ == "__main__":

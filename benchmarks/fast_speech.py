@@ -5,17 +5,14 @@
 FFmpeg's `atempo` speeds each clip up and keeps its pitch. The words that are not said come from other clips.
 """
 
-import argparse
 import logging
 from pathlib import Path
 
 import av
 import numpy as np
+from common import RATE, parser_for, samples_of
 
 from syllavox import Recognizer, SyllavoxError, read_corpus
-from syllavox.audio.files import load_sound
-
-RATE = 16_000
 
 
 def faster(samples, factor):
@@ -40,12 +37,12 @@ def left_out(recognizer, samples, text):
 
 
 def main():
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser = parser_for(__doc__)
     parser.add_argument("corpus", type=Path)
     parser.add_argument("--step", type=int, default=1, help="every so many clips are used")
     args, recognizer, random = parser.parse_args(), Recognizer("en"), np.random.default_rng(0)
     logging.disable(logging.WARNING)
-    clips = [(load_sound(each.sound, RATE).samples, each.text) for each in read_corpus(args.corpus)[:: args.step]]
+    clips = [(samples_of(each), each.text) for each in read_corpus(args.corpus)[:: args.step]]
     words = [word for _, text in clips for word in text.lower().split()]
     for factor in (1, 1.5, 2):
         lost = sum(len(left_out(recognizer, faster(samples, factor), text)) for samples, text in clips)

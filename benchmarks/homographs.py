@@ -6,8 +6,9 @@
 Mandarin is judged on the spoken pinyin, so a tone that sandhi has changed by its rules also counts as right.
 """
 
-import argparse
 from pathlib import Path
+
+from common import parser_for
 
 import syllavox
 from syllavox.models.homograph_recipe import english_cases, english_readings, mandarin_cases
@@ -43,7 +44,7 @@ def mandarin(clone):
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser = parser_for(__doc__)
     parser.add_argument("lang", choices=("en", "zh"))
     parser.add_argument("clone", type=Path)
     args = parser.parse_args()

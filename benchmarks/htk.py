@@ -5,20 +5,19 @@
 FOLDER holds HCopy and HVite. The corpora should have a small vocabulary, as AN4 does.
 """
 
-import argparse
 import subprocess
 import tempfile
 from pathlib import Path
 
 import numpy as np
 import soundfile
+from common import RATE, parser_for, samples_of
 
 import syllavox
 from syllavox.asr.formats.htk.configuration import htk_configuration
 from syllavox.audio.files import load_sound
 from syllavox.audio.htk_mfcc import HtkCepstra, HtkFrontEnd
 
-RATE = 16_000
 CEPSTRA = (
     HtkCepstra("MFCC_0_D_A_Z", numchans=26, zmeansource=True),
     HtkCepstra("MFCC_E_D_N_Z", lofreq=130, hifreq=6_800, usepower=True, cepscale=10, deltawindow=3),
@@ -29,7 +28,7 @@ MODELS = {"triphones": {}, "monophones": {"type": "mono"}, "tied mixtures": {"ty
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser = parser_for(__doc__)
     parser.add_argument("training", type=Path)
     parser.add_argument("test", type=Path)
     parser.add_argument("--htk", type=Path, required=True)
@@ -43,7 +42,7 @@ def main() -> None:
             subprocess.run([args.htk.resolve() / tool, *options], cwd=folder, check=True)
 
         for name, utterance in zip(sounds, test, strict=True):
-            soundfile.write(folder / name, load_sound(utterance.sound, RATE).samples, RATE)
+            soundfile.write(folder / name, samples_of(utterance), RATE)
         for cepstra in CEPSTRA:
             front_end = HtkFrontEnd(htk=cepstra)
             ours = front_end.features(load_sound(folder / sounds[0], RATE).samples)

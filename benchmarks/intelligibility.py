@@ -8,12 +8,12 @@ SENTENCES is a text file, or a corpus whose first 50 sentences of middling lengt
 `--festival` needs Debian's festival and festvox-us-slt-hts.
 """
 
-import argparse
 import subprocess
 import tempfile
 from pathlib import Path
 
-from listeners import RATE, listen, sentences_of, summary
+from common import RATE, parser_for
+from listeners import listen, sentences_of, summary
 
 from syllavox import Voice
 from syllavox.audio.files import load_sound
@@ -28,7 +28,7 @@ def festival(text: str):
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser = parser_for(__doc__)
     parser.add_argument("sentences", type=Path)
     parser.add_argument("--lang", required=True)
     parser.add_argument("--voice", nargs="+", help="[default: the bundled one]")

@@ -8,7 +8,6 @@ is not timed. Syllavox goes without adaptation and without the probabilities of 
 pauses, which Julius lacks. DIR keeps the export, and in `results.json` the runs that are done.
 """
 
-import argparse
 import json
 import re
 import subprocess
@@ -17,6 +16,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+from common import parser_for
 from measure import on_one_core
 from tables import markdown
 
@@ -123,7 +123,7 @@ def climbed(errors, start: tuple[float, float]) -> tuple[float, float]:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser = parser_for(__doc__)
     parser.add_argument("model")
     for name in ("--dev", "--test", "--julius"):
         parser.add_argument(name, type=Path, required=True)

@@ -3,8 +3,9 @@
 python benchmarks/korean_pronunciation.py ko-pronunciations.tsv [--errors]
 """
 
-import argparse
 from pathlib import Path
+
+from common import parser_for
 
 from syllavox.base.tables import read_table
 from syllavox.lang import get_language
@@ -13,7 +14,7 @@ COLUMNS = {"spelling": ["spelling"], "pronunciations": ["pronunciations"]}
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = parser_for(__doc__)
     parser.add_argument("table", type=Path)
     parser.add_argument("--errors", action="store_true", help="list the words that are wrong")
     args = parser.parse_args()

@@ -3,9 +3,10 @@
 python benchmarks/letter_to_sound.py cmudict.dict [--split dev]
 """
 
-import argparse
 import zlib
 from pathlib import Path
+
+from common import parser_for
 
 from syllavox.eval.edits import align_tokens
 from syllavox.lang.language import split_mark
@@ -18,7 +19,7 @@ def split_of(word: str) -> str:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = parser_for(__doc__)
     parser.add_argument("cmudict", type=Path)
     parser.add_argument("--split", choices=["dev", "test"], default="test")
     args = parser.parse_args()

@@ -6,8 +6,9 @@ The voice has all of the first corpus. The recogniser, which is Gaussian and rea
 every eighth sentence. Those are then said by the voice, and heard beside the reader's own recordings of them.
 """
 
-import argparse
 from pathlib import Path
+
+from common import parser_for
 
 from syllavox import Recognizer, Utterance, Voice, evaluate, read_corpus, train, train_voice
 
@@ -15,7 +16,7 @@ HELD_OUT = 8
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser = parser_for(__doc__)
     parser.add_argument("voice_corpus", type=Path)
     parser.add_argument("recogniser_corpus", type=Path)
     parser.add_argument("--lang", required=True)

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from functools import cache
 
 import numpy as np
+from common import RATE
 
 from syllavox.corpora import read_corpus
 from syllavox.eval.scoring import Pair, Score, score_pairs
 from syllavox.lang import get_language
 
-RATE = 16_000
 _BATCH = 8
 _FIRST_NEWS = 120  # each speaker begins with commands, numbers and titles
 

@@ -4,11 +4,10 @@
 
 The comparison is on the first 67 million words, normalised beforehand. Each program reads those,
 estimates a trigram and writes it as ARPA, on one core. lmplz gets 1 GB, and prunes the bigrams and
-trigrams that it saw once; we prune to as many. DIR needs 10 GB, and keeps checkpoints that
-`vocabulary_growth.py` can share. It needs the extra `kenlm`.
+trigrams that it saw once; we prune to as many. DIR needs 10 GB, and keeps checkpoints.
+It needs the extra `kenlm`.
 """
 
-import argparse
 import math
 import re
 import sys
@@ -16,6 +15,7 @@ from itertools import islice
 from pathlib import Path
 
 import numpy as np
+from common import SYLLAVOX, absolute, parser_for
 from measure import Cost, on_one_core
 from tables import markdown
 
@@ -83,12 +83,12 @@ def compare(folder: Path, lmplz: Path, sentences: list[str]) -> None:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("text", type=lambda text: Path(text).resolve())
+    parser = parser_for(__doc__)
+    parser.add_argument("text", type=absolute)
     parser.add_argument("--dev", type=Path, required=True)
-    parser.add_argument("--lmplz", type=lambda text: Path(text).resolve(), help="without it, no comparison")
+    parser.add_argument("--lmplz", type=absolute, help="without it, no comparison")
     parser.add_argument("--skip-whole", action="store_true", help="do not run `lm build` on all of the text")
-    parser.add_argument("-o", "--output", type=lambda text: Path(text).resolve(), required=True)
+    parser.add_argument("-o", "--output", type=absolute, required=True)
     args = parser.parse_args()
     (checkpoints := args.output / "checkpoints").mkdir(parents=True, exist_ok=True)
     words = write_normalised(args.text, args.output / "normalised.txt", Workspace(checkpoints))
@@ -97,7 +97,7 @@ def main() -> None:
         compare(args.output, args.lmplz, [" ".join(normalize(each.text)) for each in read_corpus(args.dev)])
     if not args.skip_whole:
         arpa = args.output / "whole.arpa"
-        command = [sys.executable, "-m", "syllavox", "lm", "build", args.text, "--lang", "en", "-o", arpa]
+        command = [*SYLLAVOX, "lm", "build", args.text, "--lang", "en", "-o", arpa]
         print(
             "lm build on {:,} words: {} n-grams, {}, {}".format(words, *cells(on_one_core(command, args.output), arpa))
         )

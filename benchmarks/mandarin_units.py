@@ -6,10 +6,10 @@ Every tenth utterance is held out, and voices are trained on a quarter, a half a
 DIR receives them.
 """
 
-import argparse
 from pathlib import Path
 
 import numpy as np
+from common import parser_for
 from tables import markdown
 from voices import BASE, HEADINGS, cells, split
 
@@ -34,7 +34,7 @@ def syllable_share(model, utterances, units: str) -> float:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser = parser_for(__doc__)
     parser.add_argument("corpus", type=Path)
     parser.add_argument("--jobs", type=int, default=1)
     parser.add_argument("-o", "--output", type=Path, required=True)

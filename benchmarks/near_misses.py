@@ -6,7 +6,6 @@ Each short utterance meets a grammar of its own sentence, and one in which a wor
 that differs in one phone. A command is sure if none of its words has a confidence under 0.5.
 """
 
-import argparse
 import logging
 import random
 from collections import defaultdict
@@ -14,13 +13,13 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
+from common import RATE, parser_for, samples_of
 
 from syllavox import Recognizer, Utterance, read_corpus
 from syllavox.asr.model.folder import Model
 from syllavox.asr.model.pronouncer import Pronouncer
-from syllavox.audio.files import load_sound
 
-MOST_WORDS, COMMON_WORDS, LEAST_PHONES, SURE, RATE = 8, 8_000, 2, 0.5, 16_000
+MOST_WORDS, COMMON_WORDS, LEAST_PHONES, SURE = 8, 8_000, 2, 0.5
 
 
 class MinimalPairs:
@@ -57,7 +56,7 @@ def trials(corpus: Path, model: Model, most: int) -> Iterator[tuple[Utterance, s
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser = parser_for(__doc__)
     parser.add_argument("corpora", type=Path, nargs="+")
     parser.add_argument("--model", default="en")
     parser.add_argument("--most", type=int, default=200, help="utterances of a corpus")
@@ -67,7 +66,7 @@ def main() -> None:
     for corpus in args.corpora:
         least = []
         for utterance, *sentences in trials(corpus, model, args.most):
-            sound = load_sound(utterance.sound, RATE).samples, RATE
+            sound = samples_of(utterance), RATE
             heard = (Recognizer(model, grammar=[each]).decode(sound).words for each in sentences)
             least.append([min((word.confidence for word in words), default=-1) for words in heard])
         for name, own in zip(("right commands", "near misses"), np.transpose(least), strict=True):

@@ -5,21 +5,19 @@
 The clips have no labels. Those in which `transcribe` hears words are counted apart, as the ones that may hold a voice.
 """
 
-import argparse
 import logging
 from pathlib import Path
 
 import numpy as np
+from common import RATE, parser_for
 
 from syllavox import Recognizer, Transcriber
 from syllavox.audio.files import load_sound, sound_files
 from syllavox.base.parallel import available_cores, map_in_order
 
-RATE = 16_000
-
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser = parser_for(__doc__)
     parser.add_argument("folder", type=Path)
     parser.add_argument("--model", default="en")
     args = parser.parse_args()

@@ -7,7 +7,6 @@ transcript word at or before it, and a capital is right only on a word that is p
 With --gap, the silence around each clip is cut to leave so many seconds between sentences.
 """
 
-import argparse
 import re
 import sys
 import tempfile
@@ -15,18 +14,17 @@ from pathlib import Path
 
 import numpy as np
 import soundfile
+from common import RATE, SYLLAVOX, parser_for, samples_of
 from measure import on_one_core
 from peers import WHISPERS, converted_whisper
 
 from syllavox import Recognizer
 from syllavox.asr.model.folder import find_model
 from syllavox.asr.punctuation.features import tokens_of
-from syllavox.audio.files import load_sound
 from syllavox.base.edit_paths import GAP, pair_tokens
 from syllavox.corpora import read_corpus
 from syllavox.lang import get_language
 
-RATE = 16_000
 KINDS = {
     "sentence ends": r"(?<!\bMr)(?<!\bMrs)(?<!\bDr)(?<!\bSt)(?<!\b[A-Z])\.\W*$|[?!。？！]\W*$",
     "commas": r"[,，]\W*$",
@@ -66,14 +64,14 @@ def f1_scores(reference, text, language):
 
 
 def clip_of(utterance, recognizer, gap):
-    samples = load_sound(utterance.sound, RATE).samples
+    samples = samples_of(utterance)
     if gap is None or not (words := recognizer.align((samples, RATE), utterance.text).words):
         return samples
     return samples[max(round((words[0].start - gap / 2) * RATE), 0) : round((words[-1].end + gap / 2) * RATE)]
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser = parser_for(__doc__)
     parser.add_argument("corpus", type=Path)
     parser.add_argument("--model", default="en")
     parser.add_argument("--peer", nargs="+", choices=WHISPERS, default=[])
@@ -84,7 +82,7 @@ def main() -> None:
     recognizer.decode(utterances[0].sound, punctuate=True)  # compiles
     language = get_language(recognizer.language)
     reference = " ".join(each.text + "." * args.add_stops for each in utterances)
-    ours = [sys.executable, "-m", "syllavox", "decode", "--jobs", 1, "--model", find_model(args.model).resolve()]
+    ours = [*SYLLAVOX, "decode", "--jobs", 1, "--model", find_model(args.model).resolve()]
     commands = {"plain": ours, "--punctuate": [*ours, "--punctuate"]} | {
         peer: [sys.executable, "-c", WHOLE_RECORDING, converted_whisper(WHISPERS[peer]), language.code]
         for peer in args.peer

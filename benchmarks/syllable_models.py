@@ -18,6 +18,7 @@ from collections import Counter
 from dataclasses import replace
 from pathlib import Path
 
+from common import parser_for
 from syllable_curves import TUNING_STRIDE, Speech, compared
 from syllable_report import report
 
@@ -88,7 +89,7 @@ def untuned_hybrid(path: Path) -> Model:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser = parser_for(__doc__)
     source = parser.add_mutually_exclusive_group(required=True)
     source.add_argument("--train", type=Path, nargs="+")
     source.add_argument("--hybrids", type=Path, nargs=2, metavar=("TRIPHONES", "SYLLABLES"))

@@ -5,20 +5,20 @@
 Loading the voice counts for neither: hts_engine's time for a file of one label is taken off.
 """
 
-import argparse
 import shutil
 import tempfile
 import time
 from pathlib import Path
 
 import soundfile
+from common import parser_for
 from measure import on_one_core
 
 from syllavox import Voice
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser = parser_for(__doc__)
     parser.add_argument("voice", type=Path)
     parser.add_argument("labels", type=Path, nargs="+")
     parser.add_argument("--hts-engine", default=shutil.which("hts_engine") or "hts_engine")

@@ -6,14 +6,13 @@ SHARE holds SphinxTrain's `scripts` and `etc`, and BIN its programs; `sphinx_fe`
 Both trainers start from sound files and get the same pronunciations; neither builds the LM.
 """
 
-import argparse
 import json
 import re
-import sys
 import tempfile
 from pathlib import Path
 
 import soundfile
+from common import SYLLAVOX, absolute, parser_for
 from measure import on_one_core
 
 from syllavox.corpora import read_corpus
@@ -62,32 +61,17 @@ def lay_out_for_sphinx(corpus: Path, folder: Path, share: Path, programs: Path) 
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("corpus", type=lambda text: Path(text).resolve())
-    parser.add_argument("test", type=lambda text: Path(text).resolve())
-    parser.add_argument("--lm", type=lambda text: Path(text).resolve(), required=True)
+    parser = parser_for(__doc__)
+    parser.add_argument("corpus", type=absolute)
+    parser.add_argument("test", type=absolute)
+    parser.add_argument("--lm", type=absolute, required=True)
     parser.add_argument("--sphinxtrain", nargs=2, type=Path, metavar=("SHARE", "BIN"))
     args = parser.parse_args()
-    syllavox = [sys.executable, "-m", "syllavox"]
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
-        training = [
-            *syllavox,
-            "train",
-            args.corpus,
-            "--lang",
-            "en",
-            "--space",
-            "plain",
-            "--lm",
-            args.lm,
-            "-o",
-            "model",
-            "--jobs",
-            1,
-        ]
-        ours = on_one_core(training, folder, SYLLAVOX_CACHE=str(folder / "cache"))
-        found = json.loads(on_one_core([*syllavox, "evaluate", args.test, "--model", "model", "--json"], folder).output)
+        options = ["--lang", "en", "--space", "plain", "--lm", args.lm, "-o", "model", "--jobs", 1]
+        ours = on_one_core([*SYLLAVOX, "train", args.corpus, *options], folder, SYLLAVOX_CACHE=str(folder / "cache"))
+        found = json.loads(on_one_core([*SYLLAVOX, "evaluate", args.test, "--model", "model", "--json"], folder).output)
         print(f"syllavox: {ours.cpu_seconds:.0f} s, compiling included; WER {found['pass2']['wer']:.1%}")
         if args.sphinxtrain:
             share, programs = (path.resolve() for path in args.sphinxtrain)

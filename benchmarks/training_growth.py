@@ -5,8 +5,6 @@
 Each size is an even sample of the corpora, with the model size that follows from it and an LM of its transcripts.
 """
 
-import argparse
-import sys
 import tempfile
 from collections.abc import Sequence
 from dataclasses import asdict
@@ -14,6 +12,7 @@ from pathlib import Path
 
 import numpy as np
 import soundfile
+from common import SYLLAVOX, parser_for
 from measure import on_one_core
 from tables import markdown
 
@@ -29,7 +28,7 @@ def trained(utterances: Sequence[Utterance], share: float, folder: Path) -> list
     rows = (f"{each.audio.resolve()}\t{each.speaker}\t{each.text}\n" for each in chosen)
     (folder / "corpus.tsv").write_text("audio\tspeaker\ttext\n" + "".join(rows), encoding="utf-8")
     command = ["train", "corpus.tsv", "--lang", "en", "-o", "model", "--force", "--jobs", 1]
-    cost = on_one_core([sys.executable, "-m", "syllavox", *command], folder)
+    cost = on_one_core([*SYLLAVOX, *command], folder)
     model = Model.load(folder / "model")
     mixtures, hours = model.acoustic.mixtures, model.training["hours"]
     sizes = (
@@ -47,7 +46,7 @@ def trained(utterances: Sequence[Utterance], share: float, folder: Path) -> list
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser = parser_for(__doc__)
     parser.add_argument("corpora", type=Path, nargs="+")
     parser.add_argument("--hours", type=float, nargs="+", default=[2, 20])
     args = parser.parse_args()

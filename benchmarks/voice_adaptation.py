@@ -7,17 +7,16 @@ that are in no one's minute. Likeness is the cosine between Resemblyzer's embedd
 those and of the speaker's other recordings. The listener is wav2vec2-base-960h.
 """
 
-import argparse
 import tempfile
 from functools import cache
 from pathlib import Path
 
 import numpy as np
-from listeners import RATE, listen
+from common import RATE, parser_for, samples_of
+from listeners import listen
 from tables import markdown
 
 from syllavox import Utterance, Voice, read_corpus, train_voice
-from syllavox.audio.files import load_sound
 
 SECONDS = 60
 REFERENCES = 8  # recordings
@@ -37,7 +36,7 @@ def embedding(recordings):
 
 
 def sounds(utterances):
-    return [load_sound(each.sound, RATE).samples for each in utterances]
+    return [samples_of(each) for each in utterances]
 
 
 def minute_of(utterances):
@@ -61,7 +60,7 @@ def material(corpus, speakers, sentences):
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser = parser_for(__doc__)
     parser.add_argument("corpus", type=Path)
     parser.add_argument("--speakers", type=int, default=4)
     parser.add_argument("--sentences", type=int, default=12)

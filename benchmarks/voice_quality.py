@@ -7,16 +7,15 @@ Distill-MOS (Stahl & Gamper, 2025; `pip install distillmos`) is a model's predic
 rating. It hears everything at the same loudness. `--piper` needs `pip install piper-tts`. Loading is not timed.
 """
 
-import argparse
 import sys
 import time
 from pathlib import Path
 from types import ModuleType
 
 import numpy as np
+from common import parser_for, samples_of
 
 from syllavox import Voice, read_corpus
-from syllavox.audio.files import load_sound
 from syllavox.synth.analysis import FRAMES_PER_SECOND, RATE
 from syllavox.synth.analysis.pitch import track_pitch
 
@@ -77,7 +76,7 @@ def real_time_factor(speak, texts):
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser = parser_for(__doc__)
     parser.add_argument("corpus", type=Path)
     parser.add_argument("--voice", default="en")
     parser.add_argument("--last", type=int, default=0, metavar="N", help="only these, which training left out")
@@ -96,7 +95,7 @@ def main() -> None:
         theirs = real_time_factor(piper_speaker(), texts)
         print(f"Piper {theirs:.4f} xRT, so {theirs / ours:.1f} times faster")
     spoken = [voice.speak(text, sample_rate=RATE).samples for text in texts]
-    scores = predicted_quality(spoken + [load_sound(each.sound, RATE).samples for each in utterances]).reshape(2, -1)
+    scores = predicted_quality(spoken + [samples_of(each) for each in utterances]).reshape(2, -1)
     print("Distill-MOS {:.2f}; the recordings {:.2f}".format(*scores.mean(axis=1)))
 
 

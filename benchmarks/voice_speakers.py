@@ -3,17 +3,18 @@
 python benchmarks/voice_speakers.py en-dev en-everyday-dev ko-dev zh-dev world-dev
 """
 
-import argparse
 import logging
 from collections import Counter, defaultdict
 from itertools import pairwise
 from pathlib import Path
 
+from common import RATE, parser_for
+
 from syllavox import Utterance, read_corpus
 from syllavox.audio.files import load_sound
 from syllavox.synth.training.speaker_check import SpeechSample
 
-LEAST_SECONDS, MOST_SECONDS, MOST_SPEAKERS, RATE = 12, 60, 10, 16_000
+LEAST_SECONDS, MOST_SECONDS, MOST_SPEAKERS = 12, 60, 10
 
 
 def speech_of(utterances: list[Utterance], most: float) -> tuple[list[Utterance], float]:
@@ -26,7 +27,7 @@ def speech_of(utterances: list[Utterance], most: float) -> tuple[list[Utterance]
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = parser_for(__doc__)
     parser.add_argument("corpora", type=Path, nargs="+")
     logging.disable(logging.WARNING)
     for corpus in parser.parse_args().corpora:

@@ -7,12 +7,12 @@ Without `--test`, every tenth utterance is held out. DIR receives the voices and
 that are already there are not trained again.
 """
 
-import argparse
 from dataclasses import asdict, replace
 from functools import cache
 from pathlib import Path
 
 import numpy as np
+from common import parser_for
 from envelope_figure import generated_contrast, plot_state_envelopes
 from listeners import listen, summary
 from tables import markdown
@@ -106,7 +106,7 @@ def size_row(name: str, path: Path) -> list[str]:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser = parser_for(__doc__)
     parser.add_argument("corpus", type=Path)
     parser.add_argument("--lang", required=True)
     parser.add_argument("--test", type=Path)

@@ -6,11 +6,12 @@ FOLDER is `test` in a copy of w3c/webvtt.js, which holds the tests of web-platfo
 number, times and shown text, but for white space. Settings and regions are not read, so they are not compared.
 """
 
-import argparse
 import json
 import logging
 import re
 from pathlib import Path
+
+from common import parser_for
 
 from syllavox import SyllavoxError
 from syllavox.corpora.transcripts import parse_transcript, read_transcript
@@ -54,7 +55,7 @@ def report(name, faults):
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser = parser_for(__doc__)
     parser.add_argument("folder", type=Path)
     folder = parser.parse_args().folder
     logging.disable(logging.WARNING)

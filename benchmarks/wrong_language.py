@@ -7,12 +7,12 @@ CORPORA adds learners of en-accented and single words of en-commands, from speak
 for each task. `fit` prints the weights for asr/model/language_check.py, with a bias at which 1% of English is warned.
 """
 
-import argparse
 import logging
 from pathlib import Path
 
 import numpy as np
 from commands import of_part, unheard_commands
+from common import parser_for
 
 from syllavox import Recognizer, read_corpus
 from syllavox.asr.model.language_check import foreign_evidence
@@ -60,7 +60,7 @@ def fit(recognizer, foreign, english):
 
 
 def main():
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser = parser_for(__doc__)
     parser.add_argument("task", choices=(tasks := {"count": count, "fit": fit}))
     parser.add_argument("--foreign", type=Path, nargs="+", default=[])
     parser.add_argument("--english", type=Path, nargs="+", default=[])
