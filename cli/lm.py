@@ -23,6 +23,7 @@ log = logging.getLogger(__name__)
 
 @app.command()
 def build(
+    context: typer.Context,
     texts: Texts,
     lang: options.Lang,
     output: Annotated[Path, typer.Option("-o", "--output", metavar="FILE", help="The ARPA file; .gz compresses.")],
@@ -43,17 +44,7 @@ def build(
     """Estimate a Kneser-Ney model from text."""
     from ..api.language_models import build_lm
 
-    built = build_lm(
-        texts,
-        lang,
-        output,
-        order=order,
-        max_words=max_words,
-        max_ngrams=max_ngrams,
-        subwords=subwords,
-        layout=layout,
-        force=force,
-    )
+    built = build_lm(**context.params)
     log.info(f"wrote {output}: " + ", ".join(f"{size:,} {n}-grams" for n, size in enumerate(built.ngrams, 1)))
 
 

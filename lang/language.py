@@ -18,9 +18,8 @@ def split_mark(symbol: str) -> tuple[str, str]:
 
 # How strongly the text parts a word from the next, short of a pause.
 TIGHT_BREAK, WORD_BREAK, GROUP_BREAK = 1, 2, 3
-# The roles of words that every language has. It may number others, below `MAX_ROLES`.
+# The roles of words that every language has. It may number others.
 CONTENT_WORD, QUESTION_WORD = 0, 1
-MAX_ROLES = 8
 
 
 class SpokenWord(NamedTuple):

@@ -64,7 +64,7 @@ def _other_reading(words: Sequence[str]) -> Iterator[str]:
             yield word
 
 
-def token_streams(corpora: Path, workspace: Workspace, words: int = WORDS) -> list[TokenStream]:
+def token_streams(corpora: Path, workspace: Workspace) -> list[TokenStream]:
     """One for each component, in a shared vocabulary of the words that are likeliest in their mixture."""
     streams, chances = [], dict[str, float]()
     for component in COMPONENTS:
@@ -76,7 +76,7 @@ def token_streams(corpora: Path, workspace: Workspace, words: int = WORDS) -> li
         shares = frequencies_of(stream.tokens, len(stream.vocabulary)) / len(stream.tokens)
         for word, share in list(zip(stream.vocabulary, shares.tolist(), strict=True))[len(MARKERS) :]:
             chances[word] = chances.get(word, 0) + component.vocabulary_weight * share
-    vocabulary = [*MARKERS, *sorted(chances, key=lambda word: (-chances[word], word))[:words]]
+    vocabulary = [*MARKERS, *sorted(chances, key=lambda word: (-chances[word], word))[:WORDS]]
     numbers = {word: number for number, word in enumerate(vocabulary)}
     # The search passes over hesitations, so the words on either side of one follow each other.
     numbers |= dict.fromkeys(English.hesitations, -1)

@@ -142,12 +142,12 @@ class JointFit:
         return Peaks(frequencies, np.minimum(sharpness, MIN_WIDTH**-2), (mass + shapes[1] - 1) / (1 + rates[1]))
 
 
-def fit_alone(envelopes: np.ndarray, gaussians: int, updates: int = _FIRST_UPDATES) -> Peaks:
+def fit_alone(envelopes: np.ndarray, gaussians: int) -> Peaks:
     """Each envelope by itself, with no priors. The areas add up to `_TOTAL`."""
     edges = warped(np.linspace(0, np.pi, gaussians + 1), -_START_WARP) * STEPS / np.pi
     starts = ((edges[1:] + edges[:-1]) / 2, (np.diff(edges) / 2) ** -2, np.ones(gaussians))
     peaks, target = Peaks(*(np.tile(part, (len(envelopes), 1)) for part in starts)), _Target(_scaled(envelopes))
-    for _ in range(updates):
+    for _ in range(_FIRST_UPDATES):
         mass, pull, spread = target.shares(peaks)[0]
         mass = np.maximum(mass, 1e-6)
         variances = np.maximum(spread / mass - (pull / mass) ** 2, MIN_WIDTH**2)
