@@ -93,7 +93,8 @@ def train(
     """
     from ..api import training
 
-    report_training(training.train(**command.params | {"tiers": tiers or ()}))
+    command.params["tiers"] = tiers or ()
+    report_training(training.train(**command.params))
 
 
 def report_training(result: "TrainingResult") -> None:
