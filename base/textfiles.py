@@ -23,7 +23,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_UNMARKED = ("utf_16_le", "utf_16_be", "cp1252", "cp932", "cp949", "gb18030")
+_WIDE = ("utf_16_le", "utf_16_be")
+_CODE_PAGES = ("cp1252", "cp932", "cp949", "gb18030")
 _RIVAL = "cp1250"  # keeps other Latin code pages from passing for CP1252; those are too alike to tell apart
 
 
@@ -67,7 +68,7 @@ def _encoding(stream: BinaryIO, path: Path, declared: str | None) -> str:
             return encoding
     while chunk := chunk + stream.readline():
         if not _is_utf8(chunk):
-            return declared if declared and b"\0" not in chunk else _detected(chunk, path)
+            return _detected(chunk, _WIDE, path) if b"\0" in chunk else declared or _detected(chunk, _CODE_PAGES, path)
         chunk = stream.read(_CHUNK)
     return "utf-8"
 
@@ -81,14 +82,14 @@ def _is_utf8(chunk: bytes) -> bool:
     return b"\0" not in chunk or (10 * chunk.count(0) < len(chunk) and not re.search(rb"[\x01-\x08]", chunk))
 
 
-def _detected(sample: bytes, path: Path) -> str:
+def _detected(sample: bytes, encodings: tuple[str, ...], path: Path) -> str:
     """The best reading must be clearly tidier than each other one, or more like a language."""
     from charset_normalizer import from_bytes
 
-    readings = from_bytes(sample, cp_isolation=[*_UNMARKED, _RIVAL], preemptive_behaviour=False)
+    readings = from_bytes(sample, cp_isolation=[*encodings, _RIVAL], preemptive_behaviour=False)
     if best := readings.best():
         close = [each for each in readings if each.chaos < best.chaos + 0.03 and each.coherence > best.coherence - 0.02]
-        known = [encoding for encoding in _UNMARKED if encoding in best.could_be_from_charset]
+        known = [encoding for encoding in encodings if encoding in best.could_be_from_charset]
         if known and close == [best]:
             return known[0]
     raise SyllavoxError(f"{path}: not a text file, or its encoding is unclear; save it as UTF-8")
