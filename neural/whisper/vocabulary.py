@@ -54,7 +54,7 @@ class Vocabulary:
             self.end, self.start = tokens["<|endoftext|>"], tokens["<|startoftranscript|>"]
             self.previous, self._no_times = tokens["<|startofprev|>"], tokens["<|notimestamps|>"]
             self.no_speech = tokens.get("<|nospeech|>") or tokens["<|nocaptions|>"]
-            self._transcribe = tokens["<|transcribe|>"]
+            self._transcribe, self.translate = tokens["<|transcribe|>"], tokens.get("<|translate|>")
         except SyllavoxError:
             raise
         except Exception as error:  # tokenizers raises nothing narrower
@@ -87,10 +87,11 @@ class Vocabulary:
             log.warning(f"{repository.name}: has no token for its language {stated!r}, so the language is detected")
         return languages, own if own in languages else None
 
-    def opening(self, language: str, timed: bool = False) -> list[int]:
-        """What asks for a transcript, with time stamps or without."""
-        task = [self.languages[language], self._transcribe] if self.is_multilingual else []
-        return [self.start, *task, self.first_time if timed and self.has_times else self._no_times]
+    def opening(self, language: str, timed: bool = False, translates: bool = False) -> list[int]:
+        """What asks for a transcript or for English, with time stamps or without."""
+        task = self.translate if translates and self.translate else self._transcribe
+        told = [self.languages[language], task] if self.is_multilingual else []
+        return [self.start, *told, self.first_time if timed and self.has_times else self._no_times]
 
     def encode(self, text: str) -> list[int]:
         """As text, even if it spells a special token."""
