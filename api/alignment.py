@@ -51,7 +51,7 @@ class FileAligner:
 
     def _aligned(self, sound: Audio, transcript: Transcript, jobs: int) -> Alignment:
         found = align(self._model, self._pronouncer, sound, transcript, jobs, self._all_words, self._ipa)
-        findings = sorted(_findings(found), key=lambda finding: finding.start)
+        findings = sorted(() if found.moved_cues else _findings(found), key=lambda finding: finding.start)
         for finding in findings[:_MAX_WARNINGS]:
             log.warning(f"{sound}: {finding.text}")
         if len(findings) > _MAX_WARNINGS:

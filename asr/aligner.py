@@ -10,13 +10,14 @@ import numpy as np
 
 from ..audio.files import Audio, Excerpt
 from ..base.spans import Span
-from ..corpora.transcripts.tiers import note_left_out, shared_time
+from ..corpora.transcripts.tiers import note_left_out
 from ..corpora.transcripts.turns import Transcript, Turn
 from ..lang.any.ipa import ipa_labels
 from ..lang.spacing import join_words
 from .alignment.boundaries import FINE_SECONDS
 from .alignment.phone_times import phone_times
 from .alignment.recording import Recording, analyse
+from .alignment.rival_tiers import settled, with_rivals
 from .alignment.speaker_search import SpeakerSearch
 from .alignment.speech_sync import in_step
 from .alignment.spoken_text import NotSaid, SpokenText, check_length, spoken_texts
@@ -35,8 +36,6 @@ _NOISE_DB = 25  # a gap that is nearer than this to the loud frames is not silen
 _LEAST_SPEECH_SECONDS = 0.05
 # On the dev sets, right texts agree in over 70% of their words. Wrong ones seldom reach a third, or five in a row.
 _LEAST_SHARE, _LEAST_RUN, _LEAST_FITTING = 0.4, 8, 4
-_CLEAR_LEAD = 0.15  # in the share of words that fit, for a tier to take the place of the likelier one
-_APART = 0.2  # the most of their time that two speakers' words share
 
 
 def align(
@@ -54,13 +53,12 @@ def align(
     try:
         whole = _by_words(model, pronouncer, recording, transcript, jobs, all_words, ipa)
     except NotSaid:
-        cues = in_step(transcript, recording) if transcript.kind in ("srt", "vtt") and not all_words else ()
-        if not cues:
+        if all_words or not (cues := in_step(transcript, recording)):
             if checks_language:
                 recording.check_language()
             raise
         whole = Alignment(recording.duration, (), (), (), (), moved_cues=cues, transcript=transcript)
-    if checks_language and whole.words:
+    if checks_language and not whole.moved_cues:
         recording.check_language()
     return whole.delayed(audio.start) if isinstance(audio, Excerpt) and audio.start else whole
 
@@ -74,10 +72,9 @@ def _by_words(
     all_words: bool,
     ipa: bool,
 ) -> Alignment:
-    rivals = [turn for _, own in transcript.rivals for turn in own]
-    texts = spoken_texts(replace(transcript, turns=[*transcript.turns, *rivals]), pronouncer)
+    texts = spoken_texts(with_rivals(transcript), pronouncer)
     has_speech = recording.is_speech.sum() * recording.frame_seconds >= _LEAST_SPEECH_SECONDS
-    has_cues, among_others = transcript.kind in ("srt", "vtt"), len({turn.speaker for turn in transcript.turns}) > 1
+    has_cues, among_others = transcript.has_cues, len({turn.speaker for turn in transcript.turns}) > 1
     speakers, phones, fitting = {}, {}, set()
     for speaker, text in texts.items():
         lexicon = Lexicon.build(text.variants, pronouncer.phones, pronouncer.language)
@@ -88,7 +85,7 @@ def _by_words(
             speakers[speaker] = _in_seconds(phones[speaker], text, has_cues, pronouncer, lexicon, model, recording, ipa)
     if transcript.rivals and has_speech:
         fits = {speaker: _fitting_words([phones[speaker]]) / text.known_count for speaker, text in texts.items()}
-        transcript = _with_rivals_settled(transcript, speakers, fits)
+        transcript = settled(transcript, {speaker: own.words for speaker, own in speakers.items()}, fits)
         texts = {turn.speaker: texts[turn.speaker] for turn in transcript.turns if turn.speaker in texts}
         speakers = {speaker: speakers[speaker] for speaker in texts}
     note_left_out([transcript])
@@ -103,38 +100,24 @@ def _by_words(
     whole = replace(
         whole, mismatches=_mismatches(recording, found, whole), gaps=tuple(_gaps(recording, whole.labelled))
     )
+    share, run = _agreement(whole, count, recording)
     # Word by word too, since two slurred spots make one mismatch of the whole of a short clip.
-    if not (all_words or _is_said(whole, count, recording) or _fitting_words(found) >= max(count / 2, _LEAST_FITTING)):
-        raise NotSaid(f"{recording.name}: nothing of {transcript.name} is said in it")
+    if not (all_words or share >= _LEAST_SHARE or _fitting_words(found) >= max(count / 2, _LEAST_FITTING)):
+        if run < _LEAST_RUN:
+            raise NotSaid(f"{recording.name}: nothing of {transcript.name} is said in it")
+        whole = replace(whole, moved_cues=in_step(transcript, recording))  # a translation may quote a song
     return replace(whole, speakers=speakers if len(speakers) > 1 else {}, transcript=transcript)
 
 
-def _with_rivals_settled(transcript: Transcript, found: dict[str, Alignment], fits: dict[str, float]) -> Transcript:
-    """Of tiers with the same times, the sound tells which is said. Both are, if their words come at different times."""
-    kept = list(dict.fromkeys(turn.speaker for turn in transcript.turns))
-    for speaker, turns in transcript.rivals:
-        if fits.get(rival := turns[0].speaker, 0) < _LEAST_SHARE:
-            continue
-        if fits.get(speaker, 0) >= _LEAST_SHARE and shared_time(found[speaker].words, found[rival].words) < _APART:
-            kept.append(rival)
-        elif speaker in kept and fits[rival] > fits.get(speaker, 0) + _CLEAR_LEAD:
-            kept[kept.index(speaker)] = rival
-    turns = [*transcript.turns, *(turn for _, own in transcript.rivals for turn in own)]
-    used = {transcript.tier_of[speaker] for speaker in kept}
-    names = dict.fromkeys([*transcript.left_out, *transcript.tier_of.values()])
-    left_out = tuple(name for name in names if name not in used)
-    return replace(transcript, turns=[turn for turn in turns if turn.speaker in kept], left_out=left_out, rivals=())
-
-
-def _is_said(found: Alignment, word_count: int, recording: Recording) -> bool:
-    """Some words of any text fit any speech. A right text agrees in a good share, or else in a long run."""
+def _agreement(found: Alignment, word_count: int, recording: Recording) -> tuple[float, int]:
+    """Some words of any text fit any speech. Gives the share that agrees, and the most words that do so in a row."""
     edges = [time for span in found.mismatches for time in (span.start, span.end)]
     unknown = {phone.start for phone in found.phones if phone.text == NO_PHONE}
     words = [word for word in found.words if word.start not in unknown]
     agrees = np.searchsorted(edges, [(word.start + word.end) / 2 for word in words]) % 2 == 0
     seconds = sum(word.end - word.start for word in compress(words, agrees))
     share = max(agrees.sum() / word_count, seconds / (recording.is_speech.sum() * recording.frame_seconds))
-    return share >= _LEAST_SHARE or any(same and len(list(run)) >= _LEAST_RUN for same, run in groupby(agrees))
+    return share, max((len(list(run)) for same, run in groupby(agrees) if same), default=0)
 
 
 def _fitting_words(found: Sequence[Phones]) -> int:

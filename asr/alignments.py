@@ -54,7 +54,7 @@ class Alignment:
         Each speaker's own words, if the text is a TextGrid or an ELAN file with several.
     moved_cues : tuple
         Only for subtitles that are not what is said, such as a translation: each cue's `text`, and its `start` and
-        `end` once it is in step with the speech. There are then no words.
+        `end` once it is in step with the speech. There are then few words, or none.
     duration : float
         Of the sound, in seconds. Every span ends by then.
     """
@@ -124,14 +124,14 @@ class Alignment:
         match kind:
             case "srt" | "vtt":
                 return self._subtitles(kind, Limits(line_width, reading_speed))
-            case _ if source and self.moved_cues:
+            case _ if source and self.moved_cues and not self.words:
                 raise SyllavoxError(f"{audio}: nothing of {source.name} is said in it; only srt and vtt can be written")
             case "textgrid":
                 return formats.textgrid([*self._given_tiers(), *self._new_tiers()], self.duration)
             case "eaf" if source and source.kind == "eaf":
                 return extended_eaf(source, self._new_tiers())
             case "eaf":
-                return eaf(self._new_tiers(), audio, self._given_tiers())
+                return eaf(audio, self._given_tiers(), self._new_tiers())
             case "jsonl":
                 head = {"audio": audio, "duration": self.duration, "text": join_words(word.text for word in self.words)}
                 labels = {

@@ -128,7 +128,7 @@ class Result:
             case "textgrid":
                 return formats.textgrid(self._tiers, self.duration)
             case "eaf":
-                return eaf(self._tiers, audio)
+                return eaf(audio, self._tiers)
             case "rttm" if self.turns or not self.words:
                 return rttm(recording_name(audio), self.turns)
             case "rttm":

@@ -50,7 +50,9 @@ class Fit(NamedTuple):
 
 
 def in_step(subtitles: Transcript, recording: Recording) -> tuple[Turn, ...]:
-    """Every cue with its new times. Empty if no offset is clearly right."""
+    """Every cue with its new times. Empty if there are no cues, or no offset is clearly right."""
+    if not subtitles.has_cues:
+        return ()
     spoken = [turn for turn in subtitles.turns if any(map(str.isalnum, without_tags(turn.text)))]
     cues = np.array([(turn.start, turn.end) for turn in spoken], float).reshape(-1, 2)
     fit = best_fit(cues, speech_spans(recording), recording.duration)

@@ -52,7 +52,8 @@ def check_length(transcript: Transcript) -> None:
 def _check_count(words: int, transcript: Transcript) -> None:
     if not 0 < words <= MAX_WORDS:
         cause = f"has over {MAX_WORDS:,} words; cut it into parts" if words else "holds no words"
-        raise SyllavoxError(f"{transcript.name}: {cause}")
+        remedy = " in a tier that is taken for speech; --tier chooses" * bool(transcript.left_out and not words)
+        raise SyllavoxError(f"{transcript.name}: {cause}{remedy}")
 
 
 def spoken_texts(transcript: Transcript, pronouncer: Pronouncer) -> dict[str, SpokenText]:

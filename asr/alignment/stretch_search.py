@@ -176,13 +176,22 @@ class StretchSearch:
         units, starts = expansion.visits(path)
         ends, spoken = np.append(starts[1:], len(path)), is_spoken[units]
         costs = np.maximum(recording.best_scores[own] - scores[np.arange(len(path)), columns[path]], 0)
-        return Phones(
+        found = Phones(
             unit_places[units[spoken]],
             expansion.unit_segments[units[spoken]],
             frames.start + starts[spoken],
             frames.start + ends[spoken],
             (np.add.reduceat(costs, starts) / (ends - starts))[spoken] / recording.cost_unit,
         )
+        if len(unheard := self._unheard_tags(found)):
+            return self._best_path(np.setdiff1d(places, unheard), frames, filler, may_skip, must_end)
+        return found
+
+    def _unheard_tags(self, found: Phones) -> np.ndarray:
+        """Those that have their least length and no pause beside them, and so only take from their neighbours."""
+        is_least = found.ends - found.starts <= self._acoustic.tying.states_per_phone
+        is_wedged = np.isin(found.starts, found.ends) & np.isin(found.ends, found.starts)
+        return found.words[self._is_tag[found.words] & is_least & is_wedged]
 
     def _scores(
         self, expansion: Expansion, unit_places: np.ndarray, frames: slice, filler: np.ndarray

@@ -12,7 +12,7 @@ from ...base.spans import Span
 from ...corpora.transcripts.elan import document_of
 from ...corpora.transcripts.turns import Tier, Transcript
 
-_OUR_TYPE = "syllavox"  # marks the tiers that a later run replaces
+_OUR_TYPE = "syllavox-alignment"  # marks the tiers that a later run replaces
 _GIVEN_TYPE = "default-lt"
 _HEAD = {
     "AUTHOR": "",
@@ -24,13 +24,13 @@ _HEAD = {
 _NOT_IN_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
-def eaf(tiers: Sequence[Tier], audio: str, given: Sequence[Tier] = ()) -> str:
-    """A new file that links the recording `audio`. The tiers that a user has `given` come first."""
+def eaf(audio: str, given: Sequence[Tier], aligned: Sequence[Tier] = ()) -> str:
+    """A new file that links the recording `audio`. Aligning it again keeps the `given` tiers, and replaces the rest."""
     document = Element("ANNOTATION_DOCUMENT", _HEAD)
     SubElement(SubElement(document, "HEADER", TIME_UNITS="milliseconds"), "MEDIA_DESCRIPTOR", _link(audio))
     SubElement(document, "TIME_ORDER")
     _add_tiers(document, given, _GIVEN_TYPE)
-    _add_tiers(document, tiers, _OUR_TYPE)
+    _add_tiers(document, aligned, _OUR_TYPE)
     return _written(document)
 
 
@@ -38,14 +38,8 @@ def extended_eaf(source: Transcript, tiers: Sequence[Tier]) -> str:
     """All that the file holds stays, but for the tiers of an earlier alignment on which no other depends."""
     document = document_of(source.lines, source.name)
     parents = {tier.get("PARENT_REF") for tier in document.findall("TIER")}
-    is_alignment = any(tier.name.startswith("mismatches") and tier.type == _OUR_TYPE for tier in source.tiers)
-    read = {source.tier_of.get(turn.speaker) for turn in source.turns}
     for tier in document.findall(f"TIER[@LINGUISTIC_TYPE_REF='{_OUR_TYPE}']"):
-        if (
-            tier.get("TIER_ID") not in parents
-            and is_alignment
-            and (source.is_alignment or tier.get("TIER_ID") not in read)
-        ):
+        if tier.get("TIER_ID") not in parents:
             _remove_tier(document, tier)
     _add_tiers(document, tiers, _OUR_TYPE, source.origin)
     return _written(document)

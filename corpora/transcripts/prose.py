@@ -79,12 +79,18 @@ def _split_stamp(line: str, keeps_time: bool) -> tuple[list[str], str]:
 
 
 def _speaker_labels(lines: Sequence[str]) -> set[str]:
-    """`Note: ...` is spoken. A label is in capitals, has a time or comes again; or else most lines have one."""
-    found = [(label, line[label.end() :]) for line in lines if (label := _LABEL.match(line))]
+    """`Note: ...` is spoken. A label is in capitals, has a time or comes again; or else most lines have one.
+
+    A text that opens with a label may have them in lower case. If it has two, any name that opens a paragraph is one.
+    """
+    filled = [line for line in lines if line.strip()]
+    found = [(label, line[label.end() :]) for line in filled if (label := _LABEL.match(line))]
+    if not (filled and _LABEL.match(filled[0])):
+        found = [(label, rest) for label, rest in found if not label[1][0].islower()]
     counts = Counter(label[1] for label, _ in found)
-    if len(found) > 1 and 2 * len(found) >= sum(bool(line.strip()) for line in lines):
+    if len(found) > 1 and 2 * len(found) >= len(filled):
         return set(counts)
-    return {
+    labels = {
         label[1]
         for label, rest in found
         if label[2]
@@ -92,3 +98,5 @@ def _speaker_labels(lines: Sequence[str]) -> set[str]:
         or label[1].lower().startswith("speaker")
         or (label[1].isupper() and not rest.isupper())
     }
+    openings = (_LABEL.match(line) for before, line in pairwise(["", *lines]) if not before.strip())
+    return labels | {label[1] for label in openings if label and label[1] in counts and len(labels) > 1}

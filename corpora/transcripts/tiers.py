@@ -22,8 +22,8 @@ _ALIGNED = re.compile(
 )
 _NOT_SPEECH = re.compile(
     r"(?:.*[\W_])?(?:notes?|comments?|tones?|breaks?|misc|gloss(?:es)?|gls|segnum|gestures?|gaze|morph\w*|pos)\W*"
-    r"|.*(?:translat|tradu[ckz]|übersetz|vertaling|перевод|翻[译訳譯]|번역|marker|-(?:gls|lit|segnum|note)-).*"
-    r"|(?:ft[a-z]?|ge|gn|gl|mb|ps|nt|lit|ref|id)(?:[-_].*)?",  # Toolbox's markers
+    r"|.*(?:translat|tradu[ckz]|übersetz|vertaling|перевод|翻[译訳譯]|번역|marker|-(?:gls|lit|segnum|note|title)-).*"
+    r"|(?-i:ft[a-z]?|ge|gn|gl|mb|ps|nt|lit|ref|id)(?:[-_].*)?",  # Toolbox's markers; in capitals they are initials
     re.IGNORECASE,
 )
 _TRANSCRIPTION = re.compile(r"(?:.*[\W_])?(?:tx|txt|text|transcri\w+|utterances?|orth\w*)(?:[\W_].*)?", re.IGNORECASE)
@@ -45,7 +45,8 @@ def with_turns(source: Transcript, line_of: Mapping[Span, int], chosen: Chosen) 
     else:
         speech = _speech(filled)
         spoken, rivals = _without_rivals([tier for tier in speech if not _is_words(tier)])
-        spoken = spoken or speech
+        # Of one speaker's several alignments, the first counts.
+        spoken = spoken or list({_speaker_of(tier): tier for tier in reversed(speech)}.values())[::-1]
     speakers = _speakers([*spoken, *(tier for tier in filled if tier.name in rivals)])
     turns = {tier.name: list(_turns(tier, speakers[tier.name], line_of)) for tier in filled if tier.name in rivals}
     used = {tier.name for tier in spoken}
@@ -154,13 +155,17 @@ def shared_time(first: Sequence[Span], second: Sequence[Span]) -> float:
 
 def _speakers(tiers: Sequence[Tier]) -> dict[str, str]:
     """For each tier's name: its participant, unless that one has other tiers too."""
-    counts = Counter([*(tier.participant for tier in tiers), *(tier.name for tier in tiers)])
-    speakers = {}
-    for tier in tiers:
-        words = _WORDS.fullmatch(_role(tier))
-        own = (words[1] or tier.name.partition("@")[2]) if words else tier.name
-        speakers[tier.name] = tier.participant if tier.participant and counts[tier.participant] == 1 else own
-    return speakers
+    counts = Counter(name for tier in tiers for name in {tier.participant, tier.name})
+    return {
+        tier.name: tier.participant if tier.participant and counts[tier.participant] == 1 else _speaker_of(tier)
+        for tier in tiers
+    }
+
+
+def _speaker_of(tier: Tier) -> str:
+    """By its name."""
+    words = _WORDS.fullmatch(_role(tier))
+    return (words[1] or tier.name.partition("@")[2]) if words else tier.name
 
 
 def _turns(tier: Tier, speaker: str, line_of: Mapping[Span, int]) -> Iterator[Turn]:

@@ -45,6 +45,10 @@ class Transcript:
     origin: float = 0.0  # the second of the recording from which the file's own times count
 
     @property
+    def has_cues(self) -> bool:
+        return self.kind in ("srt", "vtt")
+
+    @property
     def speakers_may_overlap(self) -> bool:
         return self.kind in ("textgrid", "eaf", "stm")
 

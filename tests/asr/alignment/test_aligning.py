@@ -212,12 +212,8 @@ def test_plain_text_becomes_subtitles_as_it_was_written(english, tmp_path):
         "Hello there, my friend. [laughs]",
         "How are you this morning?",
     ]
-    for word, plain in zip(found.words, english.align(HELLO, HELLO_TEXT).words, strict=True):
-        assert (word.text, word.start, word.end) == (
-            plain.text,
-            *(pytest.approx(each, abs=0.06) for each in (plain.start, plain.end)),
-        )
-    assert [tag.text for tag in found.tags] == ["[laughs]"]  # which takes a little from its neighbours
+    assert found.words == english.align(HELLO, HELLO_TEXT).words
+    assert found.tags == ()  # nobody laughs, and there is no pause to put it in
 
 
 def test_segments_are_timed_in_their_recording(cli, tone_model, tmp_path):

@@ -183,3 +183,9 @@ def test_cues_break_at_line_ends_unless_the_text_is_wrapped():
     assert subtitles.meant_lines("Red fox\nruns\nblue whale") == ["Red fox", "runs", "blue whale"]
     prose = "the quick brown fox jumps over the lazy dog and " * 6
     assert subtitles.meant_lines(wrapped := textwrap.fill(prose, 72)) == [wrapped]
+
+
+def test_a_name_that_comes_once_among_others_is_a_label_and_a_wrapped_line_has_none():
+    text = "Ann: go\n\non\n\nBo: no\n\nso\n\nAnn: up\n\nor\n\nBo: in\n\nit\n\nCy Lee: stop\n\nnow\n\nhere"
+    assert ("Cy Lee", "stop") in [(turn.speaker, turn.text) for turn in parse_transcript(text.split("\n"), "t").turns]
+    assert parse_transcript(["Then she", "said: go, and he", "said: no."], "t").text.count("said:") == 2
