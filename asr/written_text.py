@@ -44,7 +44,7 @@ def _times(written: Sequence[str], spoken: SpokenWords, units_of: Callable[[str]
     for word, span in spoken:
         step = (span.end - span.start) / len(_units(word)) if span else 0
         for place, unit in enumerate(_units(word)):
-            heard.append((unit, span and (span.start + place * step, span.start + (place + 1) * step)))
+            heard.append((unit, (span.start + place * step, span.start + (place + 1) * step) if span else None))
     times, owner = list[Times | None]([None] * len(written)), 0
     for first, second in pair_tokens([unit for _, unit in expected], [unit for unit, _ in heard])[0].tolist():
         # Words that are read together, such as "May 5", may have more spoken words than they have apart.

@@ -126,6 +126,8 @@ class _Spaces:
             return _BEFORE[Role.DETERMINER]  # a noun ends its phrase
         if self._language == "en" and _PAST.search(self._keys[place + 1]) and not self._ends_in(_VERBS, place):
             return _BEFORE[Role.DETERMINER]  # a subject ends before its verb
+        if self._is_number(place - 1):
+            return _CLOSE + _PLAIN  # a unit may have two words, as "square metres" has
         is_in_noun_phrase = self._roles[place - 1] is Role.DETERMINER and self._language == "en"
         is_numbered = self._is_number(place + 1) and self._words[place][0].isupper()  # "March 3", "Route 66"
         return BOUND if is_numbered else _CLOSE if is_in_noun_phrase or self._ends_in(_QUALIFIES, place) else _PLAIN
@@ -134,7 +136,7 @@ class _Spaces:
         key, role = self._keys[place + 1], self._roles[place + 1]
         assert role
         if self._keys[place] == self._keys[place + 2] or (self._is_number(place) and self._is_number(place + 2)):
-            return _CLOSE  # "year on year", "3 to 5"
+            return BOUND if self._keys[place] == "hundred" else _CLOSE  # "year on year", "3 to 5"
         if key in _OF:
             return _PLAIN
         if key in _AND and self._roles[place + 2] is None:

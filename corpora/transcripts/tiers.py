@@ -41,7 +41,7 @@ def with_turns(source: Transcript, line_of: Mapping[Span, int], chosen: Chosen) 
         raise SyllavoxError(f"{source.name}: has over {_MAX_TIERS:,} tiers")
     filled = [tier for tier in source.tiers if not tier.has_points and any(_labelled(tier))]
     if chosen:
-        spoken, rivals = [tier for tier in filled if _is_chosen(tier, chosen)], {}
+        spoken, rivals = [tier for tier in filled if _is_chosen(tier, chosen)], dict[str, str]()
     else:
         speech = _speech(filled)
         spoken, rivals = _without_rivals([tier for tier in speech if not _is_words(tier)])
