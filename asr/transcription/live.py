@@ -8,6 +8,8 @@ import time
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
+import numpy as np
+
 from ...audio.pauses import AudioSegment
 from ...lang.spacing import join_words
 from ...neural.spectrogram import SAMPLE_RATE
@@ -16,7 +18,7 @@ from ..search.hypotheses import Hypothesis, Outcome
 from . import recognisers
 from .cutting import heard_segments
 from .drafting import Drafter
-from .passages import PassageWord, between_neighbours
+from .passages import Passage, PassageWord, between_neighbours
 from .report import Report
 from .seams import joined, overlapped
 from .settings import LIVE
@@ -28,13 +30,14 @@ class _Piece:
     """Of an utterance, up to the end of `sound`."""
 
     sound: AudioSegment
-    earlier: Sequence[PassageWord]  # of the pieces before
+    start: int  # the utterance's first sample; sound before it is only context
+    earlier: Sequence[PassageWord] = ()  # of the pieces before
     words: Sequence[PassageWord] | None = None  # with those, once it is written
     report: Report = field(default_factory=Report)
 
     def holds_all_of(self, utterance: Utterance) -> bool:
         margin = LIVE.least_margin * SAMPLE_RATE
-        has_start = bool(self.earlier) or self.sound.start <= utterance.segment.start + margin
+        has_start = bool(self.earlier) or self.start <= utterance.segment.start + margin
         return has_start and utterance.speech_end + margin <= self.sound.end
 
 
@@ -42,10 +45,11 @@ class LiveWriter:
     """The stage of a transcriber's stream. Only the partial text depends on the machine's speed."""
 
     def __init__(self, stage: ThirdPass, name: str, pause: float) -> None:
-        self._stage, self._name = stage, name
+        self._stage, self._name, self._request = stage, name, replace(stage.request, is_live=True)
         self.language = stage.language
         self._last_language = self._spoken_language = stage.language  # of the last final; of any text since
         self._last_words: Sequence[PassageWord] = ()
+        self._last_sound: AudioSegment | None = None
         self._drafter = self._drafter_for(stage.language)
         self.endpointer = Endpointer(*self._drafter.online, Pace(pause, LIVE.step, LIVE.lull))
         self._begin_utterance()
@@ -74,14 +78,12 @@ class LiveWriter:
             self._written(self._latest)
 
     def partial(self, ongoing: Ongoing, may_work: bool) -> str:
-        if self._spoken_language != self._drafter.scorer.model.language and ongoing.utterance:
-            self._partial_due = self._partial_due or ongoing.utterance.segment.start / SAMPLE_RATE + LIVE.first_partial
-            now = ongoing.utterance.segment.end / SAMPLE_RATE
-            if may_work and not ongoing.is_in_lull and now >= self._partial_due:
-                started = time.thread_time()
+        """The search's in its own language, and else the writer's."""
+        if may_work and ongoing.utterance and not (self._is_searched or ongoing.is_in_lull):
+            sound = ongoing.utterance.segment
+            if len(sound.samples) >= LIVE.first_partial * SAMPLE_RATE and sound.end >= self._partial_due:
                 self._write_roughly(self._piece(ongoing.utterance))
-                self._partial_due = now + max(LIVE.partial_step, (time.thread_time() - started) / LIVE.partial_share)
-        return ongoing.text if self._spoken_language == self._drafter.scorer.model.language else self._partial
+        return ongoing.text if self._is_searched else self._partial
 
     def final(self, utterance: Utterance) -> Outcome:
         is_ready = self._latest and self._latest.holds_all_of(utterance)
@@ -93,6 +95,7 @@ class LiveWriter:
         self._begin_utterance()
         if words:
             self._last_words = words = joined(self._last_words, words)[1]
+            self._last_sound = utterance.segment
             self._last_language = self._spoken_language = words[-1].language
             self._drafter = self._drafter_for(self._last_language)
             self.endpointer.use(*self._drafter.online)
@@ -101,7 +104,7 @@ class LiveWriter:
 
     def _drafter_for(self, language: str | None) -> Drafter:
         """The language's own search if there is one. The English one tells speech from pauses in any."""
-        model, vocabulary = self._stage.writers.model, self._stage.request.vocabulary
+        model, vocabulary = self._stage.writers.model, self._request.vocabulary
         own = recognisers.drafter(language, model, vocabulary) if language else None
         if own and own.scorer.model.front_end.sample_rate == SAMPLE_RATE:
             return own
@@ -110,8 +113,12 @@ class LiveWriter:
         return english
 
     @property
+    def _is_searched(self) -> bool:
+        return self._spoken_language == self._drafter.scorer.model.language
+
+    @property
     def _quick_languages(self) -> tuple[str, ...]:
-        return tuple(self._stage.request.allowed(self._stage.writers.checkpoints.parakeet_languages))
+        return tuple(self._request.allowed(self._stage.writers.checkpoints.parakeet_languages))
 
     @property
     def _is_quick(self) -> bool:
@@ -119,10 +126,13 @@ class LiveWriter:
         return self._last_language in self._quick_languages if self._last_language else bool(self._quick_languages)
 
     def _piece(self, utterance: Utterance) -> _Piece:
-        if not self._settled:
-            return _Piece(utterance.segment, ())
-        first = self._settled.sound.end - round(LIVE.overlap * SAMPLE_RATE)
-        return _Piece(utterance.segment.after(first), self._written(self._settled))
+        sound, overlap = utterance.segment, round(LIVE.overlap * SAMPLE_RATE)
+        if self._settled:
+            return _Piece(sound.after(self._settled.sound.end - overlap), sound.start, self._written(self._settled))
+        if self._is_quick and self._last_sound and self._last_sound.end == sound.start:  # its sentence may go on
+            context = self._last_sound.after(sound.start - overlap)
+            return _Piece(context._replace(samples=np.append(context.samples, sound.samples)), sound.start)
+        return _Piece(sound, sound.start)
 
     def _settle(self, piece: _Piece) -> None:
         if piece is not self._settled:
@@ -132,28 +142,32 @@ class LiveWriter:
 
     def _written(self, piece: _Piece) -> Sequence[PassageWord]:
         if piece.words is None:
-            request, words = replace(self._stage.request, expected=self._last_language), list[PassageWord]()
+            started = time.thread_time()
+            request, words = replace(self._request, expected=self._last_language), list[PassageWord]()
             segments = heard_segments(recognisers.listener(False), [piece.sound.samples], 1, self.language is not None)
             for heard, passage, _ in self._stage.written(
                 (each.later_by(piece.sound.start) for each in segments), request
             ):
                 piece.report.add(heard, passage)
                 words += passage.words
-            piece.words = self._shown(piece, words)
+            piece.words = self._shown(piece, words, started)
         return piece.words
 
     def _write_roughly(self, piece: _Piece) -> None:
         """Unchecked. A few words never bring in a second writer."""
-        known = (self._last_language,) if self._last_language else self._stage.request.languages
+        known = (self._last_language,) if self._last_language else self._request.languages
         languages = self._quick_languages if self._is_quick else known
-        request = replace(self._stage.request, languages=languages, expected=self._last_language)
-        listener = recognisers.listener(False)
+        request = replace(self._request, languages=languages, expected=self._last_language)
+        started, listener = time.thread_time(), recognisers.listener(False)
         heard = listener.heard(piece.sound, listener.scorer.scores(piece.sound.samples))
-        if heard.speech_seconds and not (passage := self._stage.writers.write(heard, request)).is_lost:
-            self._shown(piece, passage.words)
+        passage = self._stage.writers.write(heard, request) if heard.speech_seconds else Passage()
+        self._shown(piece, () if passage.is_lost else passage.words, started)
 
-    def _shown(self, piece: _Piece, own: Sequence[PassageWord]) -> Sequence[PassageWord]:
-        """Gives the utterance's words so far, which become the partial text."""
+    def _shown(self, piece: _Piece, own: Sequence[PassageWord], started: float) -> Sequence[PassageWord]:
+        """Gives the utterance's words so far, which become the partial text. The next is due by what this one took."""
+        rest = (time.thread_time() - started) / (LIVE.quick_share if self._is_quick else LIVE.slow_share)
+        self._partial_due = piece.sound.end + max(rest, LIVE.partial_step) * SAMPLE_RATE
+        own = [word for word in own if word.middle * SAMPLE_RATE >= piece.start]
         words = between_neighbours(overlapped(piece.earlier, own)) if piece.earlier and own else [*piece.earlier, *own]
         if words:
             self._spoken_language = words[-1].language

@@ -27,6 +27,7 @@ class Request:
     expected: str | None = None  # that of the speech around
     nbest: int = 1
     earlier: Sequence[str] = ()  # the words before, if their sentence may go on
+    is_live: bool = False  # someone is waiting, so a second writer is asked only with good reason
 
     def allowed(self, known: Collection[str]) -> list[str]:
         """Those of a writer's languages that it may write."""

@@ -69,11 +69,17 @@ class LiveSettings(NamedTuple):
     # The work that is left at an utterance's end grows with its last piece. A piece ends in a lull if it can.
     piece: float = 6.0
     longest_piece: float = 10.0
-    overlap: float = 2.5  # of two pieces, so that the words at their seam have sound on both sides
+    overlap: float = (
+        2.5  # of two pieces, so that their seam has sound on both sides; also the context after a short pause
+    )
     # For partial text from a writer.
     first_partial: float = 1.5  # of an utterance's sound, with the quiet before it
-    partial_step: float = 1.2
-    partial_share: float = 0.3  # of a core, at most
+    partial_step: float = 1.0
+    quick_share: float = 0.13  # of a core, at most, with Parakeet
+    slow_share: float = 0.4  # with Whisper, which would else give none
+    # Whisper's opinion takes seconds. After speech in one of its languages, Parakeet must be lost with this chance.
+    lost_chance: float = 0.9
+    sure_word: float = 0.85  # the search's confidence, for a word that is said alone
 
 
 SETTINGS, LIVE = Settings(), LiveSettings()

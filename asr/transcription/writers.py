@@ -15,9 +15,10 @@ from ...neural.parakeet import loading as parakeet
 from ...neural.whisper import loading as whisper
 from ..model.folder import Model
 from .listening import Heard
+from .lone_words import with_lone_word
 from .parakeet.writer import ParakeetWriter
 from .passages import Passage, Request, Writer, mean_confidence, mean_score
-from .recognisers import let_go_of_lms
+from .recognisers import drafter, let_go_of_lms
 from .settings import SETTINGS
 from .whisper.writer import WhisperWriter
 
@@ -137,6 +138,9 @@ class Writers:
         if (writer := self._first()) is None:
             return second or self._second(heard, request)
         first = writer.write(heard, request)
+        is_english = "en" in allowed and request.expected in (None, "en")
+        if request.is_live and is_english and (english := drafter("en", self.model, request.vocabulary)):
+            first = with_lone_word(heard, first, english)
         if not (others and first.is_lost):
             return first
         if first.words and mean_score(first.words) > SETTINGS.fluent_score:

@@ -16,7 +16,7 @@ from ..drafting import NO_DRAFT, Drafter
 from ..listening import Heard
 from ..passages import Passage, PassageWord, Request, mean_score, phrases
 from ..regressions import chance, stored_weights
-from ..settings import SETTINGS
+from ..settings import LIVE, SETTINGS
 from .beam_search import Beam, BeamSearch, Fusion, Sentence
 from .evidence import AGREES, segment_evidence
 from .fusion import NgramFusion, TermBias, TermIndex
@@ -54,7 +54,8 @@ class ParakeetWriter:
             reading, others = self._read(heard, request, priors, [likely], likely)  # a word or two show no script
         evidence = segment_evidence(heard, reading.words, reading.sentence.emissions)
         speech_chance = chance(stored_weights("parakeet", "speech"), evidence["speech"])
-        is_lost = chance(stored_weights("parakeet", "lost"), evidence["lost"]) > 0.5
+        goes_on = request.is_live and request.expected in self.languages
+        is_lost = chance(stored_weights("parakeet", "lost"), evidence["lost"]) > (LIVE.lost_chance if goes_on else 0.5)
         if speech_chance < 0.5 or (reading.words and speech_chance < SETTINGS.written_speech):
             return Passage(is_lost=bool(is_lost and speech_chance >= 0.5), evidence=evidence)
         if likely and (heard.is_english or len(priors) == 1) and _is_sparse(reading, heard):
