@@ -12,7 +12,7 @@ from .listening import Heard
 from .passages import PassageWord, between_neighbours
 from .settings import SETTINGS
 from .word_alignment import Said, Way
-from .written_words import MARKS
+from .written_words import MARKS, parted
 
 _FIGURE = re.compile(rf"[0-9]+(?:-[0-9]+)*[{MARKS}]*")
 _THRICE = re.compile(r"([0-9])\1\1")
@@ -91,5 +91,5 @@ def _rewritten(
         else:
             written.append(replace(words[place], word=text, start=start, end=end))
         last = place
-    ending = words[-1].word[len(words[-1].word.rstrip(MARKS)) :]
-    return [*written[:-1], replace(written[-1], word=written[-1].word.rstrip(MARKS + "-") + ending)]
+    _, marks = parted(words[-1].word)
+    return [*written[:-1], replace(written[-1], word=written[-1].word.rstrip(MARKS + "-") + marks)]

@@ -13,7 +13,6 @@ from ...base.progress import track
 from ...lang.spacing import split_by_character
 from ...neural.bottleneck import interpolated
 from ...neural.front_end import BottleneckFrontEnd
-from ...neural.runtime import HeadRuntime
 from ...neural.spectrogram import SAMPLE_RATE, WHISPER_HOP
 from ..model.folder import Model
 from ..model.pronouncer import Pronouncer
@@ -65,10 +64,13 @@ class SoundScorer:
             front_end = BottleneckFrontEnd.of(replace(front_end.bottleneck, hop=WHISPER_HOP))
         return cls(replace(model, front_end=front_end, search=search), shares_encoder, is_listener)
 
+    def new_aligner(self) -> WordAligner:
+        return WordAligner(self.model, Pronouncer(self.model, uses_extra=False))
+
     @cached_property
-    def _head(self) -> HeadRuntime:
-        assert isinstance(self.model.front_end, BottleneckFrontEnd)
-        return HeadRuntime(self.model.front_end.bottleneck.weights)
+    def aligner(self) -> WordAligner:
+        """For all who add no pronunciations to it."""
+        return self.new_aligner()
 
     @property
     def frame_seconds(self) -> float:
@@ -93,7 +95,7 @@ class SoundScorer:
         if (step := front_end.bottleneck.hop / WHISPER_HOP) != 1:
             places = (np.arange(np.ceil(len(tapped[0]) / step)) + 0.5) * step - 0.5
             tapped = [interpolated(each, places) for each in tapped]
-        return self._head.run(tapped)
+        return front_end.bottleneck.head.run(tapped)
 
     def _scored(self, features: np.ndarray) -> Sound:
         best, costs = best_and_silence_costs(self.model.acoustic.scores(features), self.model.acoustic)
@@ -104,8 +106,8 @@ class Drafter:
     """One model's search and aligner, with the user's terms. It may be used from several threads at once."""
 
     def __init__(self, scorer: SoundScorer, entries: Sequence[Entry]) -> None:
-        model, pronouncer = scorer.model, Pronouncer(scorer.model, uses_extra=False)
-        self.scorer, self.rules, self.aligner = scorer, pronouncer.language, WordAligner(model, pronouncer)
+        self.scorer, self.aligner = scorer, scorer.new_aligner() if entries else scorer.aligner
+        model, pronouncer, self.rules = scorer.model, self.aligner.pronouncer, self.aligner.language
         self.terms = Terms(entries, self.rules, OrdinaryWords(model, pronouncer))
         sayable = dict[str, float]()
         for entry in track(self.terms.favoured, "pronouncing the words") if entries else ():

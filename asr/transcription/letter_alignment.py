@@ -8,10 +8,8 @@ import numpy as np
 
 from ...audio.activity import loud_frames
 from ...neural.spectrogram import SAMPLE_RATE
-from ..model.pronouncer import Pronouncer
 from .drafting import SoundScorer
 from .listening import Clip
-from .word_alignment import WordAligner
 from .word_times import aligned_times
 from .written_words import TextWord
 
@@ -24,8 +22,7 @@ _LEAD_FRAMES, _MOST_DELAY_FRAMES = 2, 4  # kept before the first loud frame, sin
 
 class LetterAligner:
     def __init__(self, scorer: SoundScorer) -> None:
-        self._scorer, pronouncer = scorer, Pronouncer(scorer.model)
-        self._language, self._aligner = pronouncer.language, WordAligner(scorer.model, pronouncer)
+        self._scorer, self._aligner = scorer, scorer.aligner
 
     def times(self, words: Sequence[TextWord], clip: Clip) -> tuple[np.ndarray, np.ndarray]:
         """Rows of a start and an end in seconds, and how badly each word fits."""
@@ -61,7 +58,7 @@ class LetterAligner:
             placed += len(phrase) * does_fit
 
     def _spoken(self, words: Sequence[TextWord]) -> list[TextWord]:
-        return [replace(word, spoken=tuple(self._language.normalize(word.text))) for word in words]
+        return [replace(word, spoken=tuple(self._aligner.language.normalize(word.text))) for word in words]
 
 
 def _starting_with_sound(frames: np.ndarray, is_loud: np.ndarray) -> np.ndarray:

@@ -5,7 +5,6 @@ from functools import cache
 from ...base.cache import let_go
 from ..model.extra_heads import ExtraHeads
 from ..model.folder import Model, bundled_models
-from ..model.pronouncer import Pronouncer
 from ..model.scorer import Scorer
 from .drafting import Drafter, SoundScorer
 from .letter_alignment import LetterAligner
@@ -47,10 +46,9 @@ def bundled_scorer(language: str, shares_encoder: bool) -> SoundScorer:
 def bundled_aligner(language: str) -> tuple[SoundScorer, WordAligner]:
     """Of the recogniser for that language, or else of the model `any`."""
     scorer = bundled_scorer(language if language in bundled_models() else "any", False)
-    return scorer, WordAligner(scorer.model, Pronouncer(scorer.model, uses_extra=False))
+    return scorer, scorer.aligner
 
 
-@cache
 def letter_aligner(shares_encoder: bool) -> LetterAligner:
     return LetterAligner(bundled_scorer("any", shares_encoder))
 

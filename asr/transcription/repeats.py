@@ -13,7 +13,7 @@ from .listening import Heard
 from .passages import PassageWord, between_neighbours
 from .settings import SETTINGS
 from .word_alignment import Said, Way
-from .written_words import MARKS, letters_of
+from .written_words import letters_of, parted
 
 _LONGEST_PHRASE = 40  # words
 _SHORTEST_COPY = 0.25  # seconds
@@ -29,8 +29,9 @@ class _Run(NamedTuple):
 
 
 def with_counted_repeats(heard: Heard, words: Sequence[PassageWord]) -> Sequence[PassageWord]:
-    words = _counted(heard, words, list(_runs(words)))
-    return _counted(heard, words, list(_lone_copies(heard, words)))
+    counted = _counted(heard, words, runs := list(_runs(words)))
+    runs = runs if counted is words else list(_runs(counted))
+    return _counted(heard, counted, list(_lone_copies(heard, counted, runs)))
 
 
 def _counted(heard: Heard, words: Sequence[PassageWord], runs: Sequence[_Run]) -> Sequence[PassageWord]:
@@ -51,12 +52,12 @@ def _counted(heard: Heard, words: Sequence[PassageWord], runs: Sequence[_Run]) -
     return words if settled == list(words) else between_neighbours(settled)
 
 
-def _lone_copies(heard: Heard, words: Sequence[PassageWord]) -> Iterator[_Run]:
+def _lone_copies(heard: Heard, words: Sequence[PassageWord], runs: Sequence[_Run]) -> Iterator[_Run]:
     """The words and sentences beside speech that has no text. A writer may write a repeat only once."""
     gaps = zip([heard.start, *(word.end for word in words)], [*(word.start for word in words), heard.end], strict=True)
     open_places = {at for at, gap in enumerate(gaps) if heard.between(*gap).speech_seconds >= _SHORTEST_COPY}
     ends = sorted({0, len(words), *(at for at, word in enumerate(words, 1) if ends_sentence(word.word))})
-    counted = {at for run in _runs(words) for at in run.places}
+    counted = {at for run in runs for at in run.places}
     for first, end in sorted({*pairwise(ends), *pairwise(range(len(words) + 1))}):
         letters = letters_of("".join(word.word for word in words[first:end]))
         is_telling = len(letters.encode()) >= _FEWEST_BYTES and not letters.isdigit()
@@ -115,8 +116,8 @@ def _recounted(copies: Sequence[Copy], count: int) -> list[Copy]:
 
 
 def _ending_as(copy: Copy, other: Copy) -> Copy:
-    text, ending = copy[-1].word, other[-1].word
-    return [*copy[:-1], replace(copy[-1], word=text.rstrip(MARKS) + ending[len(ending.rstrip(MARKS)) :])]
+    (bare, _), (_, marks) = parted(copy[-1].word), parted(other[-1].word)
+    return [*copy[:-1], replace(copy[-1], word=bare + marks)]
 
 
 def _moved(copy: Copy, start: float, end: float) -> Iterator[PassageWord]:

@@ -16,7 +16,7 @@ from .listening import Heard
 from .passages import PassageWord, between_neighbours
 from .settings import SETTINGS
 from .word_alignment import Said, Way
-from .written_words import MARKS
+from .written_words import parted
 
 _LETTERS = re.compile(r"[A-Za-z](?:(?:-[A-Za-z]){2,})?")  # "B", or "B-O-B"
 _SCRAP = re.compile(r"[A-Za-z]'?[A-Za-z]{1,2}")
@@ -55,7 +55,7 @@ def with_heard_letters(heard: Heard, words: Sequence[PassageWord]) -> Sequence[P
             is_changed = letters != [place.text.upper() for place in places]
             if is_spelled and is_changed and places and len(letters) >= _FEWEST_LETTERS:
                 old = words[places[0].word : places[-1].word + 1]
-                text = "-".join(letters) + old[-1].word[len(_bare(old[-1])) :]
+                text = "-".join(letters) + parted(old[-1].word)[1]
                 start, end = excerpt.seconds(group[0][1].start), excerpt.seconds(group[-1][1].end)
                 doubted = min(old, key=lambda word: word.confidence)
                 settled[places[0].word : places[-1].word + 1] = [replace(doubted, word=text, start=start, end=end)]
@@ -63,7 +63,7 @@ def with_heard_letters(heard: Heard, words: Sequence[PassageWord]) -> Sequence[P
 
 
 def _places(number: int, word: PassageWord) -> list[_Place]:
-    parts = _bare(word).split("-")
+    parts = parted(word.word)[0].split("-")
     return [_Place(number, text, len(text) > 1 or parts == ["a"]) for text in parts]
 
 
@@ -99,17 +99,13 @@ def _written_ways(places: Sequence[_Place]) -> list[Way]:
     return ways
 
 
-def _bare(word: PassageWord) -> str:
-    return word.word.rstrip(MARKS)
-
-
 def _is_common(text: str) -> bool:
     return bool(is_common(recognisers.bundled_aligner("en")[0].model.lm, text.lower()))
 
 
 def _spelled_runs(words: Sequence[PassageWord]) -> Iterator[range]:
     """Letters, with the scraps between them. A common word does not begin or end a run."""
-    texts = [_bare(word) if word.language == "en" else "" for word in words]
+    texts = [parted(word.word)[0] if word.language == "en" else "" for word in words]
     is_short = [bool(_LETTERS.fullmatch(text) or (_SCRAP.fullmatch(text) and not text.isupper())) for text in texts]
     for short, group in groupby(range(len(words)), is_short.__getitem__):
         numbers = list(group)

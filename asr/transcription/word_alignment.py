@@ -83,19 +83,19 @@ class _Search(NamedTuple):
 
 class WordAligner:
     def __init__(self, model: Model, pronouncer: Pronouncer) -> None:
-        self._model, self._pronouncer, self.language = model, pronouncer, pronouncer.language
+        self._model, self.pronouncer, self.language = model, pronouncer, pronouncer.language
         self.pronounce = lru_cache(1 << 14)(self._pronounce)
 
     def _pronounce(self, word: str) -> list[Pronunciation]:
         language = self.language
         if language.code == "zh":  # any other word would need its extra
-            listed = self._model.lexicon.pronunciations(word, self._pronouncer.phones)
-            return self._pronouncer.usable(self._pronouncer.given.get(word) or listed)[:_VARIANTS]
+            listed = self._model.lexicon.pronunciations(word, self.pronouncer.phones)
+            return self.pronouncer.usable(self.pronouncer.given.get(word) or listed)[:_VARIANTS]
         if len(word) == 1 and word.isupper():  # a letter's name, which is not the article "a"
-            return [each for each in self._pronouncer.pronounce(word.lower()) if each != ("AH0",)]
+            return [each for each in self.pronouncer.pronounce(word.lower()) if each != ("AH0",)]
         # As one subword, a Korean word needs no morphological analyser, which takes seconds to load.
         is_subword = language.subword_units and language.can_say(word)
-        return self._pronouncer.pronounce(units_of([word], language)[0] if is_subword else word)[:_VARIANTS]
+        return self.pronouncer.pronounce(units_of([word], language)[0] if is_subword else word)[:_VARIANTS]
 
     def advantages(self, sound: Sound, choices: Sequence[Sequence[Reading]]) -> list[float]:
         """For each choice of two readings, how much better the second fits. Others have one reading."""
@@ -154,7 +154,7 @@ class WordAligner:
         arcs = _arcs(places)
         node = max(arc.target for arc in arcs)
         variants = {arc.word: self.pronounce(arc.word) for arc in arcs if arc.word}
-        lexicon = Lexicon.build(variants, self._pronouncer.phones, self._pronouncer.language)
+        lexicon = Lexicon.build(variants, self.pronouncer.phones, self.pronouncer.language)
         # No words, and a word that cannot be pronounced, are both silence.
         words = np.array([lexicon.word_ids.get(arc.word, SILENCE) for arc in arcs])
         owners, entries = spread(lexicon.word_starts[words], lexicon.word_starts[words + 1])

@@ -29,11 +29,11 @@ class TextWord:
 
     @property
     def bare(self) -> str:
-        return self.text.rstrip(MARKS)
+        return parted(self.text)[0]
 
     @property
     def marks(self) -> str:
-        return self.text[len(self.bare) :]
+        return parted(self.text)[1]
 
     @property
     def is_plain(self) -> bool:
@@ -43,6 +43,11 @@ class TextWord:
     @property
     def most_spoken_words(self) -> int:
         return max(len(self.spoken), 1 if self.is_plain else len(letters_of(self.text)))
+
+
+def parted(text: str) -> tuple[str, str]:
+    """A word, and the marks after it."""
+    return (bare := text.rstrip(MARKS)), text[len(bare) :]
 
 
 def opens_sentence(before: Sequence[TextWord]) -> bool:
