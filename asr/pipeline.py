@@ -4,7 +4,8 @@ A `Stage` cuts a channel and gives the words of each segment. Reading, joining, 
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from itertools import groupby, takewhile
@@ -23,7 +24,7 @@ from .punctuation.punctuator import Punctuator, RunningText
 from .results import Result
 from .search.checkpoints import OutOfStepError, Start, starts
 from .search.hypotheses import Hypothesis, Outcome, Word, best_joins, said_by
-from .segments import main_language, segments_of
+from .segments import Segment, main_language, segments_of, speaking_times
 from .speakers.diarizer import Diarizer
 
 MAX_NBEST = 1_000
@@ -48,7 +49,7 @@ class Stage(Protocol):
     def outcomes(
         self, source: Source, blocks: Iterator[np.ndarray], nbest: int, jobs: int, hears_speakers: bool, start: Start
     ) -> Iterator[Outcome]:
-        """In order. `blocks` are the source's, in one channel at `sample_rate`."""
+        """In order. `blocks` are the source's, in one channel at `sample_rate`. Times count from its `start`."""
 
 
 @dataclass(frozen=True)
@@ -68,7 +69,7 @@ class _Reading:
     channel: Channel
     task: Task
     outcomes: list[Outcome] = field(default_factory=list)
-    seconds: float = 0.0  # that have been read
+    seconds: float = 0.0  # up to which it has been read
     is_done: bool = False  # from the last outcome on
 
     def __iter__(self) -> Iterator[Outcome]:
@@ -87,17 +88,18 @@ class _Reading:
             outcomes = stage.outcomes(source, blocks, task.nbest, task.jobs, task.diarizer is not None, start)
             held = next(outcomes, Outcome([Hypothesis((), 0.0)]))
             for outcome in outcomes:
-                self.seconds = converter.duration
+                self.seconds = source.start + converter.duration
                 yield held
                 held = outcome
-        self.seconds, self.is_done = converter.duration, True
+        self.seconds, self.is_done = source.start + converter.duration, True
         yield held
 
+    def starts_of(self, outcomes: Iterable[Outcome]) -> list[tuple[float, str | None]]:
+        return [(time, language or self.stage.language) for each in outcomes for time, language in each.starts]
+
     def result(self, kind: type[Result], nbest: tuple[Hypothesis, ...]) -> Result:
-        given = self.stage.language
-        times = [(time, language or given) for each in self.outcomes for time, language in each.starts]
-        segments = segments_of(nbest[0].words, times)
-        return kind(self.seconds, nbest, main_language(segments) or given, segments)
+        segments = segments_of(nbest[0].words, self.starts_of(self.outcomes))
+        return kind(self.seconds, nbest, main_language(segments) or self.stage.language, segments)
 
 
 def run(stage: Stage, audio: Audio, task: Task, kind: type[Result] = Result) -> Passes:
@@ -180,13 +182,34 @@ def in_parts(stage: Stage, audio: Audio, task: Task, kind: type[Result] = Result
             results[lagging] = next(parts[lagging])
 
 
+def lazy_segments(stage: Stage, audio: Audio, task: Task) -> Iterator[Segment]:
+    """Each as soon as it is settled."""
+    given, segments = 0, tuple[Segment, ...]()
+    for segments in (each.segments for each in in_parts(stage, audio, task)):
+        may_grow = bool(segments and (task.punctuator or segments[-1].channel))
+        yield from segments[given : len(segments) - may_grow]
+        given = len(segments) - may_grow
+    yield from segments[given:]
+
+
 def _parts(reading: _Reading, kind: type[Result]) -> Iterator[Result]:
-    text = RunningText(reading.task.punctuator)
+    """Only the last segment is made again for each part, so a long recording takes no longer towards its end."""
+    text, closed, times = RunningText(reading.task.punctuator), list[Segment](), Counter[str]()
+    first, starts = 0, list[tuple[float, str | None]]()  # of the words after those that are `closed`
     for outcome in reading:
         text.add(outcome.hypotheses[0], reading.is_done)
+        starts += reading.starts_of([outcome])
         # The last word waits, since the end of the sound may give it a full stop.
-        best = text.hypothesis if reading.is_done else Hypothesis(tuple(text.words[:-1]), 0.0)
-        yield reading.result(kind, (best,))
+        is_waiting = reading.task.punctuator and not reading.is_done
+        best = Hypothesis(tuple(text.words[:-1]), 0.0) if is_waiting else text.hypothesis
+        recent = segments_of(best.words[first:], starts)
+        spoken = (times + speaking_times(recent)).most_common(1)
+        yield kind(reading.seconds, (best,), spoken[0][0] if spoken else reading.stage.language, (*closed, *recent))
+        if recent[1:]:
+            closed += recent[:-1]
+            times += speaking_times(recent[:-1])
+            first = len(best.words) - len(recent[-1].words)
+            del starts[: max(sum(time <= recent[-1].start for time, _ in starts) - 1, 0)]
 
 
 def _settled(turns: Sequence[Utterance], reached: float) -> list[Utterance]:

@@ -1,7 +1,7 @@
 """The `Recognizer` class: decoding, streaming and aligning with a loaded model."""
 
 import logging
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from copy import copy
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from ..audio.channels import Channels
-from ..audio.files import Audio, Converter, open_source
+from ..audio.files import Audio, Converter, open_source, part_of
 from ..audio.source import Source
 from ..base.errors import SyllavoxError
 from ..base.parallel import map_in_order
@@ -41,6 +41,7 @@ from .search.grammar_search import DEFAULT_STRICTNESS, GrammarDecoder
 from .search.hypotheses import Outcome
 from .search.segment_decoder import NARROW_WARNING, SegmentDecoder
 from .search.wrong_language import warn_of_foreign_stretches, warns_of_language
+from .segments import Segment
 from .speakers.diarizer import Diarizer
 from .streaming import LiveSearch, Stream
 
@@ -69,8 +70,9 @@ class _TwoPasses:
         self, source: Source, blocks: Iterator[np.ndarray], nbest: int, jobs: int, hears_speakers: bool, start: Start
     ) -> Iterator[Outcome]:
         decoder, outcomes = self.recognizer._speaker_decoder if hears_speakers else self.recognizer._decoder, []
-        check = LanguageCheck(decoder.language, self.sample_rate)
-        segments = decoder.segments(check.listening(blocks), jobs, start.seconds)
+        check, offset = LanguageCheck(decoder.language, self.sample_rate, source.start), source.start * self.sample_rate
+        own = decoder.segments(check.listening(blocks), jobs, max(start.seconds - source.start, 0))
+        segments = (each._replace(start=each.start + round(offset)) for each in own)
         for outcome in start.spliced(map_in_order(lambda segment: decoder.decode(segment, nbest), segments, jobs)):
             outcomes.append(outcome)
             yield outcome
@@ -168,7 +170,7 @@ class Recognizer:
             self._spellings = {spoken: entry.spelling for spoken, entry in entries.items()}
             own = {spoken: entry.factor for spoken, entry in entries.items()} or None
             search = ngram_search(loaded, settings, self._pronouncer, None if lm is None else Path(lm), own, fillers)
-        front_end = loaded.front_end.for_stride(int(settings.score_stride))
+        front_end = loaded.front_end
         checked = loaded.language if grammar is None else ""  # a grammar rejects what it does not know
         (heads := ExtraHeads.of(front_end, False, checked in CHECKED_LANGUAGES)).prepare()
         is_general = checked == "en" and len(loaded.lexicon.words) > _GENERAL_WORDS and not (lm or lexicon or lm_weight)
@@ -200,13 +202,18 @@ class Recognizer:
         speaker_count: int | None = None,
         speaker_samples: str | PathLike[str] | None = None,
         channels: Channels = "auto",
+        start: float = 0,
+        end: float | None = None,
+        track: int | None = None,
+        channel: int | None = None,
     ) -> Result:
         """Recognise sound of up to 100 hours.
 
         Parameters
         ----------
-        audio : path, or (samples, rate)
-            Samples of any scale and type, shaped (frames,) or (frames, channels), and their rate in Hz.
+        audio : path, bytes, file object, array, or (samples, rate)
+            A sound file, or its bytes. Or samples of any scale and type, shaped (frames,) or (frames, channels), with
+            their rate in Hz. An array alone is taken to be at 16 kHz.
         nbest : int
             How many different sentences to find, up to 1,000.
         jobs : int
@@ -221,6 +228,10 @@ class Recognizer:
             A folder of short recordings, each named for its speaker. Voices that match get those names.
         channels : {"auto", "each", "mix"}
             By default they are read apart if they hold different talkers. "each" always does so, and labels the words.
+        start, end : float, optional
+            Only the sound between these seconds. The words keep their times in the whole recording.
+        track, channel : int, optional
+            Only this sound track or channel, counted from 1.
 
         Returns
         -------
@@ -228,7 +239,7 @@ class Recognizer:
         """
         diarizer = Diarizer.if_wanted(speakers, speaker_count, speaker_samples)
         task = Task(nbest, jobs, diarizer, self._punctuator if punctuate else None, channels)
-        return pipeline.run(_TwoPasses(self), audio, task).result
+        return pipeline.run(_TwoPasses(self), part_of(audio, start, end, track, channel), task).result
 
     @property
     def _speaker_decoder(self) -> SegmentDecoder:
@@ -245,6 +256,24 @@ class Recognizer:
         """
         task = Task(punctuator=self._punctuator if punctuate else None)
         return pipeline.in_parts(_TwoPasses(self), audio, task)
+
+    def segments(
+        self,
+        audio: Audio,
+        *,
+        punctuate: bool = False,
+        channels: Channels = "auto",
+        start: float = 0,
+        end: float | None = None,
+        track: int | None = None,
+        channel: int | None = None,
+    ) -> Iterator[Segment]:
+        """Give those of `decode_in_parts` one at a time. The sound is read only as they are taken.
+
+        The arguments are as for `decode`.
+        """
+        task = Task(punctuator=self._punctuator if punctuate else None, channels=channels)
+        return pipeline.lazy_segments(_TwoPasses(self), part_of(audio, start, end, track, channel), task)
 
     def lattice(self, audio: Audio, name: str = "audio") -> str:
         """Give the word lattice as text in HTK's Standard Lattice Format. `name` is its `UTTERANCE` field."""
@@ -295,22 +324,32 @@ class Recognizer:
         return Stream(stage, rate, partials, self._punctuator if punctuate else None)
 
     def align(
-        self, audio: Audio, text: str | PathLike[str], *, jobs: int = 1, all_words: bool = False, ipa: bool = False
+        self,
+        audio: Audio,
+        text: str | PathLike[str],
+        *,
+        jobs: int = 1,
+        all_words: bool = False,
+        ipa: bool = False,
+        tiers: str | Sequence[str] = (),
     ) -> Alignment:
         """Find when each word, syllable and phone of a text is said.
 
         Parameters
         ----------
-        audio : path, or (samples, rate)
+        audio : path, bytes, file object, array, or (samples, rate)
             As for `decode`; up to 6 hours.
         text : str or Path
-            Ordinary written prose; or a Path to a transcript, subtitles or a TextGrid. A str is never a file's name.
+            Ordinary written prose; or a Path to a transcript, subtitles, a TextGrid or an ELAN file. A str is never
+            a file's name.
         jobs : int
             Threads that share a long recording.
         all_words : bool
             Give every word a time, even if it seems not to be said.
         ipa : bool
             Write the phones in the International Phonetic Alphabet.
+        tiers : str or list of str
+            Of a TextGrid or an ELAN file, those that hold the speech. `*` stands for any letters.
 
         Returns
         -------
@@ -323,9 +362,10 @@ class Recognizer:
         if not isinstance(text, str | PathLike):
             raise SyllavoxError(f"the text must be a string or a Path, not {type(text).__name__}")
         if isinstance(text, str):
-            transcript = parse_transcript(text.splitlines(), "the text")
+            transcript = parse_transcript(text.splitlines(), "the text", tiers=tiers)
         else:
-            transcript = read_transcript(Path(text), recording_name(audio) if isinstance(audio, str | PathLike) else "")
+            recording = recording_name(audio) if isinstance(audio, str | PathLike) else ""
+            transcript = read_transcript(Path(text), recording, tiers=tiers)
         return align(self._model, self._pronouncer, audio, transcript, jobs, all_words, ipa)
 
 
@@ -359,4 +399,4 @@ def _speech_scores(decoder: SegmentDecoder, audio: Audio) -> Iterator[tuple[floa
     rate = decoder.scorer.sample_rate
     with open_source(audio) as source:
         blocks = Converter(source.name, source.rate, rate).convert_all(source.blocks)
-        yield from ((each.start / rate, each.scores) for each in decoder.segments(blocks) if each.scores)
+        yield from ((source.start + each.start / rate, each.scores) for each in decoder.segments(blocks) if each.scores)

@@ -61,13 +61,18 @@ def segments_of(words: Iterable[Word], starts: Sequence[tuple[float, str | None]
     return tuple(Segment(tuple(run), starts[place][1]) for (place, _), run in runs)
 
 
-def languages_of(segments: Iterable[Segment]) -> list[str]:
-    """The one that is spoken longest comes first."""
+def speaking_times(segments: Iterable[Segment]) -> Counter[str]:
+    """Of each language, in milliseconds."""
     milliseconds = Counter[str]()
     for segment in segments:
         if segment.language:
             milliseconds[segment.language] += round(1_000 * sum(word.end - word.start for word in segment.words))
-    return [language for language, _ in milliseconds.most_common()]
+    return milliseconds
+
+
+def languages_of(segments: Iterable[Segment]) -> list[str]:
+    """The one that is spoken longest comes first."""
+    return [language for language, _ in speaking_times(segments).most_common()]
 
 
 def main_language(segments: Iterable[Segment]) -> str | None:

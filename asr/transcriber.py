@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import cast
 
 from ..audio.channels import Channels
-from ..audio.files import Audio
+from ..audio.files import Audio, part_of
 from ..base.errors import OptionError, SyllavoxError
 from ..lang.codes import LanguageTag, read_tag
 from ..lm.arpa import read_arpa
@@ -20,6 +20,7 @@ from .recognizer import Recognizer, loaded_model
 from .results import Transcription
 from .search.added_words import Words, read_entries
 from .search.endpointing import DEFAULT_PAUSE
+from .segments import Segment
 from .speakers.diarizer import Diarizer
 from .streaming import NAME, Stream
 from .transcription.live import LiveWriter
@@ -106,28 +107,36 @@ class Transcriber:
         *,
         language: Languages | None = None,
         words: Words | None = None,
+        translate: bool = False,
         nbest: int = 1,
         jobs: int = 1,
         speakers: bool = False,
         speaker_count: int | None = None,
         speaker_samples: str | PathLike[str] | None = None,
         channels: Channels = "auto",
+        start: float = 0,
+        end: float | None = None,
+        track: int | None = None,
+        channel: int | None = None,
     ) -> Transcription:
         """Transcribe sound of up to 100 hours.
 
         Parameters
         ----------
-        audio : path, or (samples, rate)
+        audio : path, bytes, file object, array, or (samples, rate)
             As for `Recognizer.decode`.
         language, words : optional
             For this recording, in place of the transcriber's own.
+        translate : bool
+            Give English text, by the transcriber's `whisper` or else by Whisper medium. Each segment has its own times
+            and the language that is spoken. Its words merely share that time.
         nbest : int
             How many different texts to find, up to 1,000. They differ only where Parakeet writes.
         jobs : int
             Threads that share a long recording.
         speakers, speaker_count, speaker_samples : optional
             Label each word with its `speaker`, as in `Recognizer.decode`.
-        channels : {"auto", "each", "mix"}
+        channels, start, end, track, channel : optional
             As for `Recognizer.decode`.
 
         Returns
@@ -136,16 +145,38 @@ class Transcriber:
         """
         if nbest > 1:
             self._require_parakeet("nbest")
+            if translate:
+                raise OptionError("`nbest` is not for `translate`")
         task = Task(nbest, jobs, Diarizer.if_wanted(speakers, speaker_count, speaker_samples), channels=channels)
-        return cast(Transcription, pipeline.run(self._stage(language, words), audio, task, Transcription).result)
+        stage, part = self._stage(language, words, translate), part_of(audio, start, end, track, channel)
+        return cast(Transcription, pipeline.run(stage, part, task, Transcription).result)
+
+    def segments(
+        self,
+        audio: Audio,
+        *,
+        language: Languages | None = None,
+        words: Words | None = None,
+        translate: bool = False,
+        channels: Channels = "auto",
+        start: float = 0,
+        end: float | None = None,
+        track: int | None = None,
+        channel: int | None = None,
+    ) -> Iterator[Segment]:
+        """Give those of `transcribe` one at a time. The sound is read only as they are taken.
+
+        The arguments are as for `transcribe`.
+        """
+        part = part_of(audio, start, end, track, channel)
+        return pipeline.lazy_segments(self._stage(language, words, translate), part, Task(channels=channels))
 
     def transcribe_in_parts(
-        self, audio: Audio, *, language: Languages | None = None, words: Words | None = None
+        self, audio: Audio, *, language: Languages | None = None, words: Words | None = None, translate: bool = False
     ) -> Iterator[Transcription]:
         """Transcribe a long recording bit by bit. Each result has the words so far, and the last is the whole."""
-        return cast(
-            Iterator[Transcription], pipeline.in_parts(self._stage(language, words), audio, Task(), Transcription)
-        )
+        parts = pipeline.in_parts(self._stage(language, words, translate), audio, Task(), Transcription)
+        return cast(Iterator[Transcription], parts)
 
     def stream(
         self,
@@ -171,14 +202,18 @@ class Transcriber:
         """
         return Stream(LiveWriter(self._stage(language, words), NAME, pause), rate, partials, kind=Transcription)
 
-    def prepare(self) -> None:
+    def prepare(self, *, translate: bool = False) -> None:
         """Download and load now what the first words would otherwise wait for."""
-        self._stage().prepare()
+        self._stage(translate=translate).prepare()
 
-    def _stage(self, language: Languages | None = None, words: Words | None = None) -> ThirdPass:
+    def _stage(
+        self, language: Languages | None = None, words: Words | None = None, translate: bool = False
+    ) -> ThirdPass:
+        if translate and not self._checkpoints.can_translate:
+            raise OptionError("that `whisper` was not trained to translate; leave it out, or give medium or small")
         tags = self._read_tags(language) if language else self._tags
         vocabulary = self._vocabulary if words is None else OwnVocabulary(read_entries(words), self._vocabulary.lm)
-        request = Request(vocabulary, tuple(dict.fromkeys(tag.code for tag in tags)))
+        request = Request(vocabulary, tuple(dict.fromkeys(tag.code for tag in tags)), translates=translate)
         conversion = next((tag.conversion for tag in tags if tag.conversion), None)
         return ThirdPass(Writers(self._checkpoints, self._model), request, self._fillers, conversion)
 

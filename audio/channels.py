@@ -3,11 +3,9 @@
 import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import chain
-from os import PathLike
-from pathlib import Path
 from typing import IO, Literal, get_args
 
 import numpy as np
@@ -16,7 +14,7 @@ from ..base.errors import OptionError, naming_file
 from ..base.progress import interruptible
 from .crosstalk import FRAME_SECONDS, Comparison, compared
 from .damage import unreported
-from .files import Audio, Excerpt, Piped, blocks_within, check_rate, open_source
+from .files import Audio, blocks_within, check_rate, is_read_once, open_source
 from .source import BLOCK_FRAMES, Source
 
 Channels = Literal["auto", "each", "mix"]
@@ -34,10 +32,12 @@ class Channel:
     open: Opener
     number: int | None = None  # from 1
     leads: np.ndarray | None = None  # as in `Comparison`
+    start: float = 0.0  # the second at which those begin
 
     def lead(self, start: float, end: float) -> float:
         """The mean between two seconds."""
         assert self.leads is not None
+        start, end = max(start - self.start, 0), max(end - self.start, 0)
         first = min(int(start / FRAME_SECONDS), len(self.leads) - 1)
         return float(self.leads[first : int(end / FRAME_SECONDS) + 1].mean(dtype=float))
 
@@ -52,7 +52,7 @@ def channels_of(audio: Audio, wanted: Channels = "auto") -> Iterator[list[Channe
         yield [Channel(whole)]
         return
     with ExitStack() as stack:
-        is_pipe = _is_pipe(audio)
+        is_pipe = is_read_once(audio)
         source = stack.enter_context(whole() if is_pipe else _again(whole))
         check_rate(source.name, source.rate)
         first = next(source.blocks, np.empty((0, 1), np.float32))
@@ -65,7 +65,7 @@ def channels_of(audio: Audio, wanted: Channels = "auto") -> Iterator[list[Channe
                 whole = _spooled(source, count, stack.enter_context(tempfile.TemporaryFile()))
             source = stack.enter_context(whole())
         comparison = compared(interruptible(source.blocks), source.rate, count, may_stop=wanted == "auto")
-        yield _chosen(whole, comparison, count, wanted)
+        yield [replace(each, start=source.start) for each in _chosen(whole, comparison, count, wanted)]
 
 
 def _chosen(whole: Opener, comparison: Comparison, count: int, wanted: Channels) -> list[Channel]:
@@ -83,14 +83,6 @@ def _chosen(whole: Opener, comparison: Comparison, count: int, wanted: Channels)
         )
         for place, own in enumerate(range(count) if wanted == "each" else sounding)
     ]
-
-
-def _is_pipe(audio: Audio) -> bool:
-    path = audio.path if isinstance(audio, Excerpt) else audio
-    if not isinstance(path, str | PathLike):
-        return isinstance(audio, Piped)
-    with naming_file(path):
-        return Path(path).is_fifo() or Path(path).is_char_device()
 
 
 @contextmanager
@@ -127,7 +119,7 @@ def _spooled(source: Source, channels: int, file: IO[bytes]) -> Opener:
             file.seek(place)
             yield np.frombuffer(file.read(step), np.float32).reshape(-1, channels)
 
-    return lambda: nullcontext(Source(source.name, source.rate, blocks(), size / (4 * channels * source.rate)))
+    return lambda: nullcontext(source._replace(blocks=blocks(), seconds=size / (4 * channels * source.rate)))
 
 
 @contextmanager

@@ -1,25 +1,29 @@
 """Reading sound at the rate and channel count that a model wants."""
 
+import io
 import math
 import os
 import sys
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
 from dataclasses import dataclass
 from itertools import starmap
+from numbers import Integral
 from os import PathLike
 from pathlib import Path
+from typing import BinaryIO
 
 import numpy as np
 import soxr
 
-from ..base.errors import SyllavoxError
+from ..base.errors import OptionError, SyllavoxError, naming_file
 from ..base.progress import track
 from .mixing import Mixer
 from .source import Source
-from .sources import file_source, pipe_source
+from .sources import copied_source, cut, file_source, pipe_source
 
 MIN_RATE, MAX_RATE = 4_000, 768_000
+BARE_RATE = 16_000  # of samples that come without theirs
 MAX_HOURS = 12  # for sound that is held whole
 EXTENSIONS = frozenset({
     ".wav", ".wave", ".flac", ".mp3", ".ogg", ".oga", ".opus", ".aif", ".aiff", ".au", ".sph", ".caf", ".w64",
@@ -28,6 +32,7 @@ EXTENSIONS = frozenset({
     ".3gp", ".3g2", ".3ga", ".weba", ".aifc", ".awb", ".ape", ".wv", ".mxf", ".dss",
 })  # fmt: skip
 _LONG_SECONDS = 120
+_LATEST = 10_000_000  # seconds
 
 
 @dataclass(frozen=True)
@@ -63,7 +68,32 @@ class Piped:
     raw_rate: int  # if it has no header
 
 
-Audio = str | PathLike[str] | tuple[np.ndarray, int] | Excerpt | Samples | Piped
+@dataclass(frozen=True, eq=False)
+class Part:
+    """As an `Excerpt`, but of any sound, and results keep the times of the whole."""
+
+    whole: "Audio"
+    start: float
+    end: float | None
+    channel: int | None
+    track: int | None
+
+
+Audio = str | PathLike[str] | bytes | BinaryIO | np.ndarray | tuple[np.ndarray, int] | Excerpt | Part | Samples | Piped
+
+
+def part_of(audio: Audio, start: float, end: float | None, track: int | None, channel: int | None) -> Audio:
+    """As a user gives it, who counts from 1."""
+    if not 0 <= start < _LATEST:
+        raise OptionError(f"`start` must be from 0 to {_LATEST:,} seconds, not {start}")
+    if end is not None and not end > start:
+        raise OptionError(f"`end` must lie after `start`, not at {end} s")
+    for name, number in (("track", track), ("channel", channel)):
+        if number is not None and not (isinstance(number, Integral) and number > 0):
+            raise OptionError(f"`{name}` must be a number from 1 on, not {number!r}")
+    if not (start or end or track or channel):
+        return audio
+    return Part(audio, start, end and min(end, _LATEST), channel and channel - 1, track and track - 1)
 
 
 @dataclass(frozen=True)
@@ -112,31 +142,72 @@ class Converter:
         yield from blocks
 
 
-def open_source(audio: Audio) -> AbstractContextManager[Source]:
-    if isinstance(audio, tuple):
-        return nullcontext(Source("samples", audio[1], iter([as_columns(np.asarray(audio[0]))])))
-    if isinstance(audio, Samples):
-        return nullcontext(Source(audio.name, audio.rate, iter([audio.columns])))
-    if isinstance(audio, Piped):
-        return pipe_source(sys.stdin.buffer, "standard input", audio.raw_rate)
+def open_source(audio: Audio, track: int | None = None) -> AbstractContextManager[Source]:
+    """`track` counts from 0."""
     if isinstance(audio, Excerpt):
-        return _excerpt_source(audio)
-    if not isinstance(audio, str | PathLike):
-        raise SyllavoxError(f"audio must be a path or (samples, rate), not {type(audio).__name__}")
-    return file_source(audio)
+        return _part_source(Part(audio.path, audio.start, audio.end, audio.channel, audio.track), keeps_times=False)
+    if isinstance(audio, Part):
+        return _part_source(audio, keeps_times=True)
+    if isinstance(audio, str | PathLike):
+        return file_source(audio, track=track)
+    if isinstance(audio, Piped):
+        return pipe_source(sys.stdin.buffer, "standard input", audio.raw_rate, track)
+    if isinstance(audio, bytes | bytearray | memoryview):
+        return copied_source(io.BytesIO(audio), "bytes", track=track)
+    if not isinstance(audio, np.ndarray | tuple | Samples):
+        return _file_object_source(audio, track)
+    if not isinstance(audio, Samples):
+        samples, rate = audio if isinstance(audio, tuple) else (audio, BARE_RATE)
+        audio = Samples("samples", as_columns(np.asarray(samples)), rate)
+    if track:
+        raise SyllavoxError(f"{audio.name}: have no track {track + 1}")
+    return nullcontext(Source(audio.name, audio.rate, iter([audio.columns])))
+
+
+def is_read_once(audio: Audio) -> bool:
+    if isinstance(audio, str | PathLike):
+        with naming_file(audio):
+            return Path(audio).is_fifo() or Path(audio).is_char_device()
+    if isinstance(audio, Excerpt | Part):
+        return is_read_once(audio.whole if isinstance(audio, Part) else audio.path)
+    return isinstance(audio, Piped) or (hasattr(audio, "read") and not _can_seek(audio))
+
+
+def _can_seek(file: object) -> bool:
+    return not getattr(file, "closed", False) and getattr(file, "seekable", bool)()
+
+
+def _file_object_source(file: BinaryIO, track: int | None) -> AbstractContextManager[Source]:
+    """From its beginning, if it can go back there."""
+    if not hasattr(file, "read"):
+        kinds = "a path, a file's bytes, a file object, an array, or (samples, rate)"
+        raise SyllavoxError(f"audio must be {kinds}, not {type(file).__name__}")
+    name = given if isinstance(given := getattr(file, "name", None), str) else "file object"
+    if getattr(file, "closed", False) or not isinstance(file.read(0), bytes):
+        raise SyllavoxError(f'{name}: must be open, in the mode "rb"')
+    if _can_seek(file):
+        file.seek(0)
+    return copied_source(file, name, track=track)
 
 
 @contextmanager
-def _excerpt_source(excerpt: Excerpt) -> Iterator[Source]:
-    def own_channel(block: np.ndarray) -> np.ndarray:
-        if excerpt.channel is not None and excerpt.channel >= block.shape[1]:
-            raise SyllavoxError(f"{excerpt.path}: has no channel {excerpt.channel + 1}")
-        return block if excerpt.channel is None else block[:, [excerpt.channel]]
+def _part_source(part: Part, keeps_times: bool) -> Iterator[Source]:
+    def blocks() -> Iterator[np.ndarray]:
+        frames = 0
+        for block in source.blocks:
+            if part.channel is not None and part.channel >= block.shape[1]:
+                raise SyllavoxError(f"{source.name}: has no channel {part.channel + 1}")
+            frames += len(block)
+            yield block if part.channel is None else block[:, [part.channel]]
+        if part.start and not frames:
+            raise SyllavoxError(f"{source.name}: ends before {part.start:g} s")
 
-    with file_source(excerpt.path, excerpt.start, excerpt.end, excerpt.track) as source:
-        if excerpt.start and source.seconds == 0:
-            raise SyllavoxError(f"{excerpt.path}: ends before {excerpt.start:g} s")
-        yield source._replace(blocks=map(own_channel, source.blocks))
+    with ExitStack() as stack:
+        if isinstance(part.whole, str | PathLike):  # which can seek
+            source = stack.enter_context(file_source(part.whole, part.start, part.end, part.track))
+        else:
+            source = cut(stack.enter_context(open_source(part.whole, part.track)), part.start, part.end)
+        yield source._replace(blocks=blocks(), start=part.start * keeps_times)
 
 
 def channel_count(audio: Audio) -> int:

@@ -13,3 +13,4 @@ class Source(NamedTuple):
     rate: int
     blocks: Iterator[np.ndarray]
     seconds: float | None = None  # if known beforehand
+    start: float = 0.0  # the second that results give for its first sample

@@ -56,7 +56,7 @@ def file_source(
     """The content decides how a file is read, not its extension. `track` counts the sound tracks from 0."""
     with naming_file(path), Path(path).open("rb") as stream, ExitStack() as stack:
         if not stream.seekable():
-            yield stack.enter_context(pipe_source(stream, str(path), None))
+            yield cut(stack.enter_context(pipe_source(stream, str(path), None, track)), start, end)
             return
         head = stream.read(12)
         os.lseek(stream.fileno(), stream.seek(0), os.SEEK_SET)
@@ -67,9 +67,9 @@ def file_source(
             with suppress(soundfile.LibsndfileError):
                 file = stack.enter_context(_OnwardFile(os.dup(stream.fileno())))
         if file is None:
-            yield _cut(stack.enter_context(_container_source(Path(path), track)), start, end)
+            yield cut(stack.enter_context(_container_source(Path(path), track)), start, end)
         elif not file.frames and head.startswith(b"RIFF"):
-            yield _cut(_wav_source(stack.enter_context(Path(path).open("rb")), str(path), b""), start, end)
+            yield cut(_wav_source(stack.enter_context(Path(path).open("rb")), str(path), b""), start, end)
         else:
             try:
                 yield _libsndfile_source(file, Path(path), start, end)
@@ -113,7 +113,7 @@ def _declared_frames(file: soundfile.SoundFile) -> int:
     return file.frames * int(found[1]) // max(int(found[2]), 1) if found and int(found[1]) < _OPEN_LENGTH else 0
 
 
-def _cut(source: Source, start: float, end: float | None) -> Source:
+def cut(source: Source, start: float, end: float | None) -> Source:
     """For a source that cannot seek."""
 
     def blocks() -> Iterator[np.ndarray]:
@@ -121,7 +121,8 @@ def _cut(source: Source, start: float, end: float | None) -> Source:
         for block in source.blocks:
             if last <= 0:
                 break
-            yield block[max(first, 0) : last]
+            if first < len(block):
+                yield block[max(first, 0) : last]
             first, last = first - len(block), last - len(block)
 
     seconds = source.seconds and max(min(source.seconds, math.inf if end is None else end) - start, 0)
@@ -140,37 +141,40 @@ def _is_container(head: bytes) -> bool:
 
 
 def _container_source(path: Path, track: int | None) -> AbstractContextManager[Source]:
-    try:
-        import av  # noqa: F401
-    except ImportError as error:
-        raise SyllavoxError(f"{path}: M4A and video need PyAV: pip install 'syllavox[av]'") from error
-    from .containers import container_source
+    from .containers import container_source  # PyAV is slow to import
 
     return container_source(path, track)
 
 
 @contextmanager
-def pipe_source(stream: BinaryIO, name: str, raw_rate: int | None) -> Iterator[Source]:
+def pipe_source(stream: BinaryIO, name: str, raw_rate: int | None, track: int | None = None) -> Iterator[Source]:
     """WAV as it arrives, any other file once it has ended, or else raw 16-bit samples at `raw_rate`."""
     head = stream.read(12)
     is_coded = False
     if (size := frame_bytes(head)) > len(head):  # raw samples may begin like one frame, but hardly like two
         head += stream.read(size + 6 - len(head))
         is_coded = head[size : size + 2] == head[:2] and bool(frame_bytes(head[size:]))
-    if head.startswith(b"RIFF") and head.endswith(b"WAVE"):
+    if head.startswith(b"RIFF") and head.endswith(b"WAVE") and not track:
         yield _wav_source(stream, name, head)
-    elif raw_rate and not (is_coded or file_format_of(head)):
+    elif raw_rate and not (track or is_coded or file_format_of(head)):
         yield Source(name, raw_rate, _raw_blocks(stream, head, None, raw_rate, 1, "PCM_16", 2))
     else:
-        with tempfile.TemporaryDirectory() as folder:
-            with (copy := Path(folder) / "sound").open("wb") as file:
-                file.write(head)
-                shutil.copyfileobj(stream, file)
-            try:
-                with file_source(copy) as source:
-                    yield source._replace(name=name)
-            except SyllavoxError as error:
-                raise SyllavoxError(str(error).replace(str(copy), name)) from error
+        with copied_source(stream, name, head, track) as source:
+            yield source
+
+
+@contextmanager
+def copied_source(stream: BinaryIO, name: str, head: bytes = b"", track: int | None = None) -> Iterator[Source]:
+    """By way of a temporary file, so that it is read as any other is. `head` has been taken from the stream."""
+    with tempfile.TemporaryDirectory() as folder:
+        with naming_file(name), (copy := Path(folder) / "sound").open("wb") as file:
+            file.write(head)
+            shutil.copyfileobj(stream, file)
+        try:
+            with file_source(copy, track=track) as source:
+                yield source._replace(name=name)
+        except SyllavoxError as error:
+            raise SyllavoxError(str(error).replace(str(copy), name)) from error
 
 
 def _wav_source(stream: BinaryIO, name: str, head: bytes) -> Source:

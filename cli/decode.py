@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Annotated, Literal, get_args
 import typer
 
 from ..base.errors import SyllavoxError
-from . import batch, options
-from .inputs import EACH, channels_for, expanded, sound_of
+from . import batch, options, outputs
+from .inputs import EACH, End, Start, channels_for, check_times, chosen_part, expanded
 from .live import Partials, listen
 from .resuming import Checkpoints
 
@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from ..asr.results import Result
     from ..audio.files import Audio
 
-Format = Literal["text", "jsonl", "trn", "ctm", "srt", "vtt", "textgrid", "rttm", "slf"]
+Format = Literal["text", "jsonl", "trn", "ctm", "srt", "vtt", "textgrid", "eaf", "rttm", "slf"]
 
 
 def decode(
@@ -27,6 +27,8 @@ def decode(
         Format | None, typer.Option("--format", help="[default: by the extension, else text]")
     ] = None,
     output: options.Output = None,
+    line_width: options.LineWidth = None,
+    reading_speed: options.ReadingSpeed = None,
     nbest: Annotated[int, typer.Option(min=1, max=1000, metavar="N", help="Give up to N sentences, best first.")] = 1,
     punctuate: Annotated[
         bool, typer.Option("--punctuate", help="Give written text, with capitals, punctuation and figures.")
@@ -35,6 +37,8 @@ def decode(
     speakers: options.Speakers = False,
     speaker_count: options.SpeakerCount = None,
     speaker_samples: options.SpeakerSamples = None,
+    start: Start = None,
+    end: End = None,
     track: options.Track = None,
     channel: options.Channel = None,
     mic: options.Mic = False,
@@ -66,6 +70,8 @@ def decode(
     names = ["microphone"] if mic else list(expanded(audio or []))
     into_folder = not live and names != (audio or [])[:1]
     output_format = chosen_format or batch.format_for(output, get_args(Format), into_folder)
+    limits = options.subtitle_limits(context, output_format)
+    check_times(start, end)
     if nbest > 1 and (live or output_format not in ("text", "jsonl")):
         raise typer.BadParameter("is for files, as text or jsonl", param_hint="--nbest")
     if punctuate and output_format == "slf":
@@ -74,8 +80,8 @@ def decode(
         raise typer.BadParameter("is for - and --mic", param_hint="--partials")
     if live and (same_speaker or scheduler or resume or output_format == "slf"):
         raise typer.BadParameter("--same-speaker, --scheduler, --resume and --format slf are for files")
-    if live and (track or channel):
-        raise typer.BadParameter("--track and --channel are for files")
+    if live and (track or channel or start or end):
+        raise typer.BadParameter("--start, --end, --track and --channel are for files")
     if channel == EACH and (nbest > 1 or same_speaker or output_format == "slf"):
         raise typer.BadParameter("is not for --nbest, --same-speaker or lattices", param_hint="--channel each")
     labelling = options.speaker_options(context, speakers or output_format == "rttm")
@@ -87,21 +93,21 @@ def decode(
     recognizer, workers = options.recognizer_of(context), options.jobs_of(context)
 
     def formatted(name: str, result: "Result") -> str:
-        return result.format(output_format, name, nbest=nbest > 1)
+        return result.format(output_format, outputs.recording_as_named(name, output_format), nbest=nbest > 1, **limits)
 
     if live:
         start_stream = partial(recognizer.stream, punctuate=punctuate)
         return listen(start_stream, context.params, targets[0], output_format == "text", partial(formatted, names[0]))
 
     if same_speaker:
-        recognizer = recognizer.for_speaker(filter(_opens, (sound_of(name, track, channel) for name in every_name)))
+        recognizer = recognizer.for_speaker(filter(_opens, (chosen_part(name, context.params) for name in every_name)))
 
     # The speaker is learnt from all the files, which the words of each then depend on.
     fitted_to = {"fitted_to": every_name} if same_speaker else {}
     checkpoints = Checkpoints(names, targets, context.params | labelling | fitted_to)
 
     def work(name: str, path: str, threads: int) -> str:
-        sound = sound_of(path, track, channel)
+        sound = chosen_part(path, context.params)
         if output_format == "slf":
             return recognizer.lattice(sound, name)
         with checkpoints.keeping(name, sound):

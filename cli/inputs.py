@@ -1,13 +1,17 @@
-"""The recordings that a command's arguments name, and the track and channels of them to read."""
+"""The recordings that a command's arguments name, and the times, track and channels of them to read."""
 
 import logging
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, TypeVar
+from typing import TYPE_CHECKING, Annotated, Any, TypeVar
+
+import typer
+
+from ..base.times import is_time, seconds_of
 
 if TYPE_CHECKING:
     from ..audio.channels import Channels
-    from ..audio.files import Excerpt
+    from ..audio.files import Audio, Excerpt
 
 Given = TypeVar("Given", str, Path)
 
@@ -29,9 +33,25 @@ _TEXTS = (
     ".trn",
     ".rttm",
     ".md",
+    ".eaf",
+    ".pfsx",
 )
 
 log = logging.getLogger(__name__)
+
+
+def _seconds(text: str) -> float:
+    if not is_time(text):
+        raise typer.BadParameter("must be seconds, or a time such as 1:30 or 1:02:07.5")
+    return seconds_of(text, "")
+
+
+Start = Annotated[
+    float | None, typer.Option(parser=_seconds, metavar="TIME", help="Begin here: seconds, or such as 1:30.")
+]
+End = Annotated[
+    float | None, typer.Option(parser=_seconds, metavar="TIME", help="Stop here. Times stay those of the recording.")
+]
 
 
 def expanded(names: list[str]) -> Iterator[str]:
@@ -54,6 +74,19 @@ def sound_of(path: Given, track: int | None, channel: str | None) -> "Given | Ex
 
     number = int(channel) - 1 if channel and channel.isdecimal() else None
     return path if track is None and number is None else Excerpt(Path(path), 0, None, number, track and track - 1)
+
+
+def check_times(start: float | None, end: float | None) -> None:
+    if end is not None and end <= (start or 0):
+        raise typer.BadParameter("must lie after the start", param_hint="--end")
+
+
+def chosen_part(audio: "Audio", options: Mapping[str, Any]) -> "Audio":
+    """By `--start`, `--end`, `--track` and `--channel`."""
+    from ..audio.files import part_of
+
+    channel = int(options["channel"]) if (options["channel"] or "").isdecimal() else None
+    return part_of(audio, options["start"] or 0, options["end"], options["track"], channel)
 
 
 def channels_for(channel: str | None) -> "Channels":

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from ..asr.search.checkpoints import Checkpoint
     from ..audio.files import Audio
 
-_NO_EFFECT_ON_WORDS = ("audio", "output", "chosen_format", "jobs", "force", "resume")
+_NO_EFFECT_ON_WORDS = ("audio", "output", "chosen_format", "line_width", "reading_speed", "jobs", "force", "resume")
 _SHORT_SECONDS = 60  # so little is soon done again
 
 log = logging.getLogger(__name__)

@@ -8,17 +8,17 @@ from typing import TYPE_CHECKING, Annotated, Literal, get_args
 
 import typer
 
-from . import batch, options
-from .inputs import EACH, channels_for, expanded, sound_of
+from . import batch, options, outputs
+from .inputs import EACH, End, Start, channels_for, check_times, chosen_part, expanded
 from .live import Partials, listen
 from .resuming import Checkpoints
 
 if TYPE_CHECKING:
     from ..asr.results import Result
 
-Format = Literal["text", "jsonl", "trn", "ctm", "srt", "vtt", "textgrid", "rttm"]
+Format = Literal["text", "jsonl", "trn", "ctm", "srt", "vtt", "textgrid", "eaf", "rttm"]
 
-_FOR_FILES = ("nbest", "track", "channel", "scheduler", "resume")
+_FOR_FILES = ("translate", "nbest", "start", "end", "track", "channel", "scheduler", "resume")
 _FOR_LIVE_SOUND = ("pause", "partials")
 
 log = logging.getLogger(__name__)
@@ -37,6 +37,9 @@ def transcribe(
     ] = None,
     parakeet: options.Parakeet = None,
     language: options.SpokenLanguage = None,
+    translate: Annotated[
+        bool, typer.Option("--translate", help="Give English text, by Whisper medium unless --whisper names another.")
+    ] = False,
     words: options.OwnWords = None,
     lm: Annotated[
         Path | None, typer.Option("--lm", metavar="FILE", help="An ARPA LM, whose words and phrases are favoured.")
@@ -51,9 +54,13 @@ def transcribe(
         Format | None, typer.Option("--format", help="[default: by the extension, else text]")
     ] = None,
     output: options.Output = None,
+    line_width: options.LineWidth = None,
+    reading_speed: options.ReadingSpeed = None,
     speakers: options.Speakers = False,
     speaker_count: options.SpeakerCount = None,
     speaker_samples: options.SpeakerSamples = None,
+    start: Start = None,
+    end: End = None,
     track: options.Track = None,
     channel: options.Channel = None,
     mic: options.Mic = False,
@@ -77,9 +84,13 @@ def transcribe(
     names, channels = ["microphone"] if mic else list(expanded(audio)), channels_for(channel)
     into_folder = not is_live and names != audio[:1]
     output_format = chosen_format or batch.format_for(output, get_args(Format), into_folder)
+    limits = options.subtitle_limits(context, output_format)
+    check_times(start, end)
     targets = batch.targets_of(names, output, output_format, into_folder)
-    if nbest > 1 and (output_format not in ("text", "jsonl") or channel == EACH):
-        raise typer.BadParameter("is for text or jsonl, and not for --channel each", param_hint="--nbest")
+    if nbest > 1 and (output_format not in ("text", "jsonl") or channel == EACH or translate):
+        raise typer.BadParameter(
+            "is for text or jsonl, and not for --channel each or --translate", param_hint="--nbest"
+        )
     names, targets = batch.left_to_do(names, targets, force, resume)
     labelling = options.speaker_options(context, speakers or output_format == "rttm")
     if labelling and (is_live or nbest > 1):
@@ -89,10 +100,11 @@ def transcribe(
     )
 
     def formatted(name: str, result: "Result") -> str:
-        return result.format(output_format, name, nbest=nbest > 1)
+        return result.format(output_format, outputs.recording_as_named(name, output_format), nbest=nbest > 1, **limits)
 
+    if is_live or (translate and names and not scheduler):  # so that a failure comes first, and once
+        transcriber.prepare(translate=translate)
     if is_live:
-        transcriber.prepare()
         return listen(
             transcriber.stream, context.params, targets[0], output_format == "text", partial(formatted, names[0])
         )
@@ -104,9 +116,11 @@ def transcribe(
     checkpoints = Checkpoints(names, targets, context.params | labelling)
 
     def work(name: str, path: str, threads: int) -> tuple[str, str]:
-        sound = Piped(raw_rate) if name == "-" else sound_of(path, track, channel)
+        sound = chosen_part(Piped(raw_rate) if name == "-" else path, context.params)
         with checkpoints.keeping(name, sound):
-            result = transcriber.transcribe(sound, nbest=nbest, jobs=threads, channels=channels, **labelling)
+            result = transcriber.transcribe(
+                sound, translate=translate, nbest=nbest, jobs=threads, channels=channels, **labelling
+            )
         languages = ", ".join(languages_of(result.segments))
         note = "no speech was found" if not languages else "" if is_given else f"language: {languages}"
         return f"{result.text}\n" if in_one_line else formatted(name, result), note
@@ -131,6 +145,6 @@ def _is_live(context: typer.Context, audio: list[str]) -> bool:
     for name in _FOR_FILES if is_live else _FOR_LIVE_SOUND:
         if options.is_given(context, name):
             raise typer.BadParameter("is for files" if is_live else "is for --live and --mic", param_hint=f"--{name}")
-    if is_piped and (given["scheduler"] or given["track"] or (given["channel"] or "").isdecimal()):
-        raise typer.BadParameter("give sound files, or - alone and without --scheduler, --track and --channel N")
+    if is_piped and given["scheduler"]:
+        raise typer.BadParameter("is not for standard input", param_hint="--scheduler")
     return bool(is_live)

@@ -32,7 +32,7 @@ def checked(write: Callable[[Heard, Request], Passage], heard: Heard, request: R
     if request.expected and is_scrap(heard):
         request = replace(request, languages=(request.expected,))
     passage = write(heard, request)
-    if depth == SETTINGS.depth or passage.foreign:
+    if depth == SETTINGS.depth or passage.foreign or passage.translated_phrases:
         return passage
 
     def try_alone(passage: Passage, start: float, end: float, expected: str | None) -> Passage:

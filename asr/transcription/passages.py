@@ -27,6 +27,7 @@ class Request:
     expected: str | None = None  # that of the speech around
     nbest: int = 1
     earlier: Sequence[str] = ()  # the words before, if their sentence may go on
+    translates: bool = False  # into English; the words keep the language that was spoken
     is_live: bool = False  # someone is waiting, so a second writer is asked only with good reason
 
     def allowed(self, known: Collection[str]) -> list[str]:
@@ -56,6 +57,7 @@ class Passage:
     foreign: Sequence[tuple[float, float]] = ()  # the times of such speech, if no other writer could be had
     reads_earlier: bool = False  # whether the words before would have made a difference
     is_roughly_timed: bool = False  # by the model `any` alone, with no times of the writer's to keep it near
+    translated_phrases: Sequence[float] = ()  # their starts, if the words are not those that were said
     draft: Draft = NO_DRAFT
     evidence: dict[str, Any] = field(default_factory=dict)  # behind each decision, for fitting the regressions
 

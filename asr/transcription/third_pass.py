@@ -55,7 +55,9 @@ class ThirdPass:
         self, source: Source, blocks: Iterator[np.ndarray], nbest: int, jobs: int, hears_speakers: bool, start: Start
     ) -> Iterator[Outcome]:
         request, report = replace(self.request, nbest=nbest), Report()
-        segments = heard_segments(listener(hears_speakers), blocks, jobs, self.language is not None, start.seconds)
+        since, offset = max(start.seconds - source.start, 0), round(source.start * SAMPLE_RATE)
+        own = heard_segments(listener(hears_speakers), blocks, jobs, self.language is not None, since)
+        segments = (each.later_by(offset) for each in own)
         for outcome in start.spliced(starmap(self._outcome, self.written(segments, request, jobs))):
             report.extend(Report(**outcome.report or {}))
             yield outcome
@@ -108,13 +110,14 @@ class ThirdPass:
         """As the user gets them, and the time at which each language begins."""
         best, starts = list[Word](), list[tuple[float, str | None]]()
         for language, run in groupby(words, lambda word: word.language):
-            own = self._cleaned(list(run), language)
+            own = self._cleaned(list(run), "en" if self.request.translates else language)
             best += own
             starts += [(own[0].start, language)] if own else []
         return best, starts
 
     def _outcome(self, heard: Heard, passage: Passage, seconds: float) -> Outcome:
         best, starts = self.finished(passage.words)
+        starts += [(time, passage.language) for time in passage.translated_phrases[1:]]
         others = (
             replace(each, words=tuple(self._cleaned(each.words, passage.language))) for each in passage.alternatives
         )

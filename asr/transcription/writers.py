@@ -24,6 +24,8 @@ from .whisper.writer import WhisperWriter
 
 Checkpoint = str | PathLike[str]
 
+TRANSLATOR = "medium"
+
 # The identifier has learnt these, and takes none of Parakeet's languages for them.
 _DISTANT = ("fa", "ja", "ko", "ta", "th", "vi", "zh")
 _RETRY_SECONDS = 60  # a failed download is not tried again for each segment, nor given up for the life of a server
@@ -69,9 +71,29 @@ class Checkpoints:
                 self._failures["whisper"] = self._failures["parakeet"]  # which spares a second wait for the network
             return found
 
+    def translator(self) -> whisper.Whisper:
+        """The Whisper that was named, or else one that was trained to translate. No other stands in."""
+        with self._lock:
+            if self._names[1] is not None:
+                return self._turn_to("whisper")
+            if "translator" not in self._loaded:
+                self._let_go()
+                self._loaded["translator"] = whisper.Whisper(TRANSLATOR)
+            return self._turn_to("translator")
+
     def whisper(self) -> whisper.Whisper:
         with self._lock:
             return self._default("whisper", lambda: whisper.Whisper(whisper.DEFAULT)) or self._turn_to("stand-in")
+
+    @property
+    def can_translate(self) -> bool:
+        """Turbo and the distilled checkpoints have shallow decoders, which were trained on transcripts alone."""
+        if self._names[1] is None:
+            return True
+        network, vocabulary = self._loaded["whisper"].network, self._loaded["whisper"].vocabulary
+        return (
+            bool(vocabulary.is_multilingual and vocabulary.translate) and len(network.decoder) >= network.encoder_layers
+        )
 
     def _default(self, kind: str, load: Callable[[], Any]) -> Any:
         """None if it cannot be downloaded, and a Whisper from the cache stands in."""
@@ -123,12 +145,14 @@ class Writers:
 
     def prepare(self, request: Request) -> None:
         """Loads the writer that goes first."""
-        if not (request.allowed(self.checkpoints.parakeet_languages) and self._first()):
+        if request.translates:
+            self.checkpoints.translator()
+        elif not (request.allowed(self.checkpoints.parakeet_languages) and self._first()):
             self.checkpoints.whisper()
 
     def write(self, heard: Heard, request: Request) -> Passage:
         own, allowed = self.checkpoints.parakeet_languages, request.languages or self.checkpoints.languages
-        if not any(code in own for code in allowed):
+        if request.translates or not any(code in own for code in allowed):
             return self._second(heard, request)
         others, second = [code for code in allowed if code not in own], None
         if any(heard.cosines[code] > SETTINGS.sure_cosine for code in _DISTANT if code in others):
@@ -157,7 +181,7 @@ class Writers:
         return ParakeetWriter(checkpoint, self.model) if checkpoint else None
 
     def _second(self, heard: Heard, request: Request) -> Passage:
-        checkpoint = self.checkpoints.whisper()
+        checkpoint = self.checkpoints.translator() if request.translates else self.checkpoints.whisper()
         if (own := checkpoint.vocabulary.own_language) and not request.languages:
             request = replace(request, languages=(own,))
         return WhisperWriter(checkpoint, self.model).write(heard, request)

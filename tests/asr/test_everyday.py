@@ -266,14 +266,11 @@ def test_sound_as_people_save_it(english, tmp_path, caplog, kind):
     assert "telephone" not in caplog.text
 
 
-def test_containers_that_cannot_be_read(tmp_path, monkeypatch):
+def test_containers_that_cannot_be_read(tmp_path):
     write_container(path := tmp_path / "a.m4a", soundfile.read(HELLO)[0], "aac")
     (tmp_path / "cut.m4a").write_bytes(path.read_bytes()[:300])
     with pytest.raises(SyllavoxError, match=r"cut\.m4a: cannot be read"):
         load_sound(tmp_path / "cut.m4a", RATE)
-    monkeypatch.setitem(sys.modules, "av", None)
-    with pytest.raises(SyllavoxError, match=r"syllavox\[av\]"):
-        load_sound(path, RATE)
 
 
 @pytest.mark.parametrize("rate", [8_000, 44_100])

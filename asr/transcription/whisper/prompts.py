@@ -18,9 +18,9 @@ _OPENINGS = {"zh": "以下是普通话的句子。"}
 
 
 class Prompter:
-    def __init__(self, whisper: Whisper, language: str, terms: Sequence[str]) -> None:
+    def __init__(self, whisper: Whisper, language: str, terms: Sequence[str], translates: bool = False) -> None:
         self._vocabulary, self._language = (vocabulary := whisper.vocabulary), language
-        self._takes_prompts = whisper.takes_prompts
+        self._takes_prompts, self._translates = whisper.takes_prompts, translates
         self._terms = self._fitting(terms)
         self._biases = np.zeros((2, whisper.network.outputs), np.float32)
         self._biases[:, vocabulary.annotations] = self._biases[:, vocabulary.end + 1 :] = EXCLUDED
@@ -33,13 +33,15 @@ class Prompter:
     def opening(self, earlier: Sequence[str], timed: bool) -> list[int]:
         """As many of the terms as fit, then the last words so far."""
         vocabulary = self._vocabulary
+        task = vocabulary.opening(self._language, timed, self._translates)
         if not self._takes_prompts:
-            return vocabulary.opening(self._language, timed)
+            return task
         terms = f" {', '.join(self._terms)}." if self._terms else ""
-        prompt = vocabulary.encode(terms + _OPENINGS.get(self._language, ""))  # the last text sets the script
+        script = "" if self._translates else _OPENINGS.get(self._language, "")
+        prompt = vocabulary.encode(terms + script)  # the last text sets the script
         last = vocabulary.encode(join_words(["", *earlier[-_EARLIER_WORDS:]]))[-_EARLIER_TOKENS:]
         prompt += dropwhile(lambda token: vocabulary.bytes_of(token)[0] >> 6 == 2, last)  # the rest of a character
-        return [vocabulary.previous, *prompt] * bool(prompt) + vocabulary.opening(self._language, timed)
+        return [vocabulary.previous, *prompt] * bool(prompt) + task
 
     def _fitting(self, terms: Sequence[str]) -> list[str]:
         room = _TERM_TOKENS

@@ -30,8 +30,15 @@ _WORD_SIGNS = 3  # of a word being right, with no draft
 _TIMED_SECONDS = 10  # a longer segment is written with time stamps, unless it has a draft
 
 
+def word_evidence(words: Sequence[TextWord], path: Path) -> np.ndarray:
+    evidence = [(as_log_odds(np.exp(word.score)), 1 / len(word.tokens), path.mean_score) for word in words]
+    return np.array(evidence).reshape(-1, _WORD_SIGNS)
+
+
 class SegmentTranscriber:
     """May be used from several threads at once. `scorer` is a bundled one, which tells speech in any language."""
+
+    translates = False
 
     def __init__(
         self,
@@ -61,8 +68,7 @@ class SegmentTranscriber:
         words = text_words(self._whisper.vocabulary, path.tokens, path.scores)
         aligned = self._letters.borne_out(words, encoded) if self._letters else None
         words, times = aligned or (words, self._stamped_times(words, path, encoded))
-        evidence = [(as_log_odds(np.exp(word.score)), 1 / len(word.tokens), path.mean_score) for word in words]
-        return self._passage(encoded, path, words, times, np.array(evidence).reshape(-1, _WORD_SIGNS), [])
+        return self._passage(encoded, path, words, times, word_evidence(words, path), [])
 
     def _stamped_times(self, words: Sequence[TextWord], path: Path, encoded: Encoded) -> np.ndarray:
         first_time, step = self._whisper.vocabulary.first_time, self.scorer.frame_seconds
@@ -87,7 +93,7 @@ class SegmentTranscriber:
         self, encoded: Encoded, draft: Draft, earlier: Sequence[str], terms: Sequence[str], timed: bool
     ) -> TokenSearch:
         heard = list(dict.fromkeys([*(word.term for word in draft.words if word.term), *terms]))
-        prompter = Prompter(self._whisper, self.language, heard)
+        prompter = Prompter(self._whisper, self.language, heard, self.translates)
         vocabulary, step = self._whisper.vocabulary, self.scorer.frame_seconds
         is_speech = self.scorer.sound(encoded).is_speech
         frames = (np.arange(0, encoded.seconds, TIME_STEP) / step).astype(int).clip(max=len(is_speech) - 1)

@@ -16,6 +16,7 @@ from .detection import detect_language
 from .encoding import encode
 from .segment_transcriber import SegmentTranscriber
 from .three_passes import ThreePassTranscriber
+from .translation import SegmentTranslator
 
 _LEAST_CHANCE = 0.02  # of speech; with less, the network is not run
 
@@ -46,11 +47,18 @@ class WhisperWriter:
         scorer = recognisers.bundled_scorer("en", self.shares_encoder)
         bonuses = heard.language_priors(request.expected)
         language, language_chance = detect_language(encoded, self.checkpoint, scorer, allowed, bonuses)
-        passage = self.transcriber(language, request.vocabulary).transcribe(encoded, request.earlier)
+        make = self._translator if request.translates and language != "en" else self.transcriber
+        passage = make(language, request.vocabulary).transcribe(encoded, request.earlier)
         return replace(passage, language_chance=language_chance, reads_earlier=self.checkpoint.takes_prompts)
 
     def transcriber(self, language: str, vocabulary: OwnVocabulary) -> SegmentTranscriber:
         return vocabulary.kept((self.checkpoint, id(self.model), language), lambda: self._made(language, vocabulary))
+
+    def _translator(self, language: str, vocabulary: OwnVocabulary) -> SegmentTranscriber:
+        terms = vocabulary.kept(Terms, lambda: Terms(vocabulary.entries, None))
+        scorer = recognisers.bundled_scorer("en", self.shares_encoder)
+        regressions = stored_regressions(self.checkpoint.network.width, language, has_draft=False)
+        return SegmentTranslator(self.checkpoint, language, scorer, terms, regressions)
 
     def _made(self, language: str, vocabulary: OwnVocabulary) -> SegmentTranscriber:
         whisper, scorer = self.checkpoint, recognisers.bundled_scorer(language, self.shares_encoder)
