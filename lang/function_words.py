@@ -24,7 +24,7 @@ _LISTS = {
     " unless until since as after before"
     " | i we they he she you it i'm i'll i've i'd we're we'll we've we'd they're they'll they've you're you'll you've"
     " he's she's it's that's there's let's"
-    " | am is are was were be been being have has had will would shall should can could may might must do does did not"
+    " | is are was were be been being have has had will would shall should can could may might must do does did not"
     " don't doesn't didn't can't won't cannot couldn't wouldn't shouldn't isn't aren't wasn't weren't haven't hasn't"
     " | up out off away ago percent o'clock"
     " | one two three four five six seven eight nine ten eleven twelve thirteen fourteen fifteen sixteen seventeen"

@@ -86,6 +86,9 @@ class _Spaces:
         # Two empty words follow, which also stand before the first.
         self._words, self._keys, self._language = [*map(str.strip, words), "", ""], [*keys, "", ""], language
         self._roles = [ROLES[language].get(key) for key in self._keys]
+        for place, (before, word) in enumerate(pairwise(self._words), 1):
+            if before[-1:].isalnum() and word[:1].isupper() and word[1:2].islower():
+                self._roles[place] = None  # inside a sentence, "May" and "Will" are names
 
     def costs(self) -> list[float]:
         return [self._cost(place) for place in range(len(self._words) - 2)]
