@@ -85,21 +85,27 @@ def best_output_scores(layer: OutputLayer, features: np.ndarray, states: slice =
     return best.ravel()[: len(features)]
 
 
+@inline_kernel
+def _four_outputs(features: np.ndarray, block: int, weights: np.ndarray, biases: np.ndarray, first: int) -> tuple:
+    """The scores of four states, which share each load of the features. The last state may be done more than once."""
+    last, dimension = len(weights) - 1, weights.shape[1]
+    a, b = as_index(first), as_index(min(first + 1, last))
+    c, d = as_index(min(first + 2, last)), as_index(min(first + 3, last))
+    sum_a, sum_b, sum_c, sum_d = splat(biases[a]), splat(biases[b]), splat(biases[c]), splat(biases[d])
+    for index in range(dimension):
+        x = load(features, block * dimension + index)
+        sum_a, sum_b = sum_a + x * splat(weights[a, index]), sum_b + x * splat(weights[b, index])
+        sum_c, sum_d = sum_c + x * splat(weights[c, index]), sum_d + x * splat(weights[d, index])
+    return sum_a, sum_b, sum_c, sum_d
+
+
 @kernel
 def _fill_best(features: np.ndarray, weights: np.ndarray, biases: np.ndarray, best: np.ndarray) -> None:
-    last, dimension = len(weights) - 1, weights.shape[1]
     for block in range(len(best)):
         peak = splat(-np.inf)
-        # Four states share each load of the features; the last state may be done more than once.
-        for state in range(0, last + 1, 4):
-            a, b = as_index(state), as_index(min(state + 1, last))
-            c, d = as_index(min(state + 2, last)), as_index(min(state + 3, last))
-            sum_a, sum_b, sum_c, sum_d = splat(biases[a]), splat(biases[b]), splat(biases[c]), splat(biases[d])
-            for index in range(dimension):
-                x = load(features, block * dimension + index)
-                sum_a, sum_b = sum_a + x * splat(weights[a, index]), sum_b + x * splat(weights[b, index])
-                sum_c, sum_d = sum_c + x * splat(weights[c, index]), sum_d + x * splat(weights[d, index])
-            peak = maximum(peak, maximum(maximum(sum_a, sum_b), maximum(sum_c, sum_d)))
+        for state in range(0, len(weights), 4):
+            a, b, c, d = _four_outputs(features, block, weights, biases, state)
+            peak = maximum(peak, maximum(maximum(a, b), maximum(c, d)))
         store(best, block, peak)
 
 
@@ -150,15 +156,42 @@ def score_states(table: ScoreTable, frame: int, states: np.ndarray) -> None:
 
 
 @inner_kernel
+def score_outputs(table: ScoreTable, frame: int, by_frame: np.ndarray) -> None:
+    """Every column of an output layer, for the block of `frame`, with a row for each frame.
+
+    That costs less than asking whether each is known, and a search then reads one frame's from the nearest cache.
+    """
+    block, weights = frame // LANES, table.emissions.scales
+    for first in range(0, len(weights), 4):
+        if table.rows[block, first] == 0:
+            outputs = _four_outputs(table.features, block, weights, table.emissions.constants, first)
+            for offset in range(min(4, len(weights) - first)):
+                store(table.values, _claim_row(table, block, first + offset), outputs[offset])
+    for column in range(table.rows.shape[1]):
+        row = table.rows[block, column] or _fill_pool(table, block, column)
+        for lane in range(LANES):
+            by_frame[lane, column] = table.values[as_index(row), lane]
+
+
+@inner_kernel
 def _fill(table: ScoreTable, block: int, column: int) -> int:
     pool = column - len(table.emissions.state_codebooks)
     if pool < 0:
         return _fill_state(table, block, column)
+    for member in range(table.pools.starts[pool], table.pools.starts[pool + 1]):
+        if table.rows[block, table.pools.states[member]] == 0:
+            _fill_state(table, block, as_int(table.pools.states[member]))
+    return _fill_pool(table, block, column)
+
+
+@inline_kernel
+def _fill_pool(table: ScoreTable, block: int, column: int) -> int:
+    """From its states, which have been scored."""
+    pool = column - len(table.emissions.state_codebooks)
     first, end = table.pools.starts[pool], table.pools.starts[pool + 1]
     peak, total = splat(-np.inf), splat(0)
     for member in range(first, end):
-        state = as_int(table.pools.states[member])
-        peak = maximum(peak, load(table.values, table.rows[block, state] or _fill_state(table, block, state)))
+        peak = maximum(peak, load(table.values, table.rows[block, table.pools.states[member]]))
     for member in range(first, end):
         scores = load(table.values, table.rows[block, table.pools.states[member]])
         total = total + splat(table.pools.weights[member]) * simd.exp(scores - peak)

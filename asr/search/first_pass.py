@@ -16,7 +16,7 @@ from .prefix_tree import Network, Trees, Weights
 from .token_passing import DONE, SCRATCH_FULL, TREES_FULL, WORD_END, Beams, Scratch, pass_tokens
 
 _FIRST_BRANCHES = 1 << 20
-_KEPT_SHARE = 0.35  # fuller trees are dropped, so that the next utterance has room
+_KEPT_SHARE = 0.7  # fuller trees are dropped, so that the next utterance has room
 _FIRST_INSTANCES = 1 << 15
 _FIRST_ENDS_PER_FRAME = 1 << 8
 _HESITATION_LOG_PROBABILITY = -3.0  # chosen on the dev sets
@@ -39,7 +39,7 @@ class FirstPass:
     def start(self, settings: SearchSettings) -> None:
         """The beams may differ from one utterance to the next, but not the weights, which the trees hold."""
         if self._trees.used[0] > _KEPT_SHARE * len(self._trees.branches):
-            self._trees = Trees.empty(self._network, _FIRST_BRANCHES)
+            self._trees.clear()
         self._settings, self._chunks, self._room, self.frames = settings, list[StateScores](), 1, 0
         self._has_own_trees = self._trees.used[0] == 0
         self._scratch = Scratch.at_start(self._network, _FIRST_INSTANCES, settings.beam)
@@ -92,6 +92,7 @@ class FirstPass:
             self._keeps_scores,
             int(settings.score_stride),
             int(settings.entry_stride),
+            float(settings.acoustic_look_ahead),
         )
         table = scores[:: beams.score_stride].table(self._pools, int(settings.top_gaussians))
         weights = weights_of(settings)

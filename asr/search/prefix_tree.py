@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...base.kernels import inline_kernel, inner_kernel
+from ...base.kernels import as_index, inline_kernel, inner_kernel
 from ...base.ranges import distinct_indices, starts_of, unique_rows
 from ...hmm.scores import Pools
 from ...lm.model import ROOT, Trie
@@ -41,7 +41,7 @@ class Network(NamedTuple):
     """What trees are grown from. Segments with the same key share a branch; keys are odd where a word ends."""
 
     entry_starts: np.ndarray
-    skip_scores: np.ndarray
+    skip_scores: np.ndarray  # empty if no segment may be skipped
     keys: np.ndarray
     key_hmms: np.ndarray  # per key // 2, as `hmm` of a branch
     opening_hmms: np.ndarray  # (phone before the word, opening)
@@ -83,6 +83,10 @@ class Trees(NamedTuple):
             np.empty(len(network.last_phones), SUCCESSOR),
         )
 
+    def clear(self) -> None:
+        """New memory would cost a page fault for every hundred branches."""
+        self.roots[:], self.used[:] = -1, 0
+
 
 def build_network(
     segments: Segments,
@@ -113,7 +117,7 @@ def build_network(
         stay = np.append(stay, np.add.reduceat(stay[pools.states] * pools.weights, pools.starts[:-1]))
     network = Network(
         segments.entry_starts,
-        segments.skip_scores,
+        segments.skip_scores if np.isfinite(segments.skip_scores).any() else segments.skip_scores[:0],
         keys,
         key_hmms,
         np.ascontiguousarray(openings.T),
@@ -173,9 +177,10 @@ def plant(trees: Trees, network: Network, lm: Trie, weights: Weights, history: i
             trees.successors[end].entry, trees.successors[end].score = entry, weights.hesitation
             end += 1
     for node in range(low, high):
-        for entry in range(network.lm_word_entries[lm.words[node], 0], network.lm_word_entries[lm.words[node], 1]):
-            trees.successors[end].entry = entry
-            trees.successors[end].score = weights.lm * lm.scores[node] + weights.word + network.variant_scores[entry]
+        word, score = as_index(lm.words[as_index(node)]), weights.lm * lm.scores[as_index(node)] + weights.word
+        for entry in range(network.lm_word_entries[word, 0], network.lm_word_entries[word, 1]):
+            successor = trees.successors[as_index(end)]
+            successor.entry, successor.score = entry, score + network.variant_scores[as_index(entry)]
             end += 1
     root = trees.roots[history] = trees.used[0]
     trees.used[0], trees.used[1] = root + 1, end
@@ -192,18 +197,23 @@ def grow(trees: Trees, network: Network, number: int) -> None:
     branches, successors, spare = trees.branches, trees.successors, trees.spare_successors
     parent = branches[number]
     first = end = trees.used[0]
-    for index in range(parent.end - parent.first):
-        spare[index] = successors[parent.first + index]
-        segment = network.entry_starts[spare[index].entry] + parent.depth + 1
-        key = spare[index].key = network.keys[segment]
+    count, depth = parent.end - parent.first, parent.depth + 1
+    # A loop with no test in it lets the processor wait for many keys at once.
+    for index in range(count):
+        spare[index] = successors[as_index(parent.first + index)]
+        spare[index].key = network.keys[as_index(network.entry_starts[as_index(spare[index].entry)] + depth)]
+    for index in range(count):
+        key = as_index(spare[index].key)
         if trees.key_branches[key] < 0:
             trees.key_branches[key] = end
             child = branches[end]
-            child.end, child.children, child.instance, child.depth = 0, -1, -1, parent.depth + 1
-            child.hmm, child.ends_word, child.skip = network.key_hmms[key >> 1], key & 1, network.skip_scores[segment]
+            child.end, child.children, child.instance, child.depth = 0, -1, -1, depth
+            child.hmm, child.ends_word = network.key_hmms[key >> 1], key & 1
+            segment = network.entry_starts[spare[index].entry] + depth
+            child.skip = network.skip_scores[segment] if len(network.skip_scores) else -np.inf
             child.lookahead, child.backed_off = -np.inf, parent.backed_off
             end += 1
-        child = branches[trees.key_branches[key]]
+        child = branches[as_index(trees.key_branches[key])]
         child.end += 1
         child.lookahead = max(child.lookahead, spare[index].score)
     place = parent.first
@@ -211,9 +221,9 @@ def grow(trees: Trees, network: Network, number: int) -> None:
         size = branches[index].end
         branches[index].first = branches[index].end = place
         place += size
-    for index in range(parent.end - parent.first):
-        child = branches[trees.key_branches[spare[index].key]]
-        successors[child.end] = spare[index]
+    for index in range(count):
+        child = branches[as_index(trees.key_branches[as_index(spare[index].key)])]
+        successors[as_index(child.end)] = spare[index]
         child.end += 1
     # Insertion sort, through the free branch at `end`: common words come first, so little moves.
     for index in range(first, end):

@@ -331,6 +331,36 @@ def test_chunks_make_no_difference(monkeypatch, score_stride, entry_stride, room
     assert word_ends(model, lm, settings, features, [1, 2, 2, 9, 50, 119]).tolist() == expected.tolist()
 
 
+def random_hybrid(seed, frames):
+    model, lm, features = random_case(seed, "cross-word", 2, frames=frames)
+    means = np.random.default_rng(seed).normal(size=(model.tying.state_count, 3))
+    # Gaussians of unit variance differ from this output layer only by a term that all states share.
+    layer, gaussians = (
+        OutputLayer(means, -(means**2).sum(axis=1) / 2, means),
+        Mixtures.single(means, np.ones_like(means)),
+    )
+    return replace(model, emissions=layer), replace(model, emissions=gaussians), lm, features
+
+
+@pytest.mark.parametrize("look_ahead", [0, 2])
+def test_an_output_layer_scored_whole_gives_the_words_of_states_scored_on_demand(look_ahead):
+    hybrid, gaussians, lm, features = random_hybrid(0, frames=75)
+    settings = replace(EXHAUSTIVE, beam=20, early_exit_penalty=1e6, acoustic_look_ahead=look_ahead)
+    found = word_ends(hybrid, lm, settings, features)
+    assert len(found) > 100
+    assert word_ends(hybrid, lm, settings, features, [1, 9, 50]).tolist() == found.tolist()
+    expected = word_ends(gaussians, lm, settings, features)
+    assert found[["entry", "start", "end"]].tolist() == expected[["entry", "start", "end"]].tolist()
+
+
+def test_the_look_ahead_only_prunes():
+    model, lm, features = random_case(0, "cross-word", 2, frames=40)
+    plain, ahead = (replace(EXHAUSTIVE, acoustic_look_ahead=each) for each in (0, 2))
+    assert word_ends(model, lm, ahead, features).tolist() == word_ends(model, lm, plain, features).tolist()
+    plain, ahead = (word_ends(model, lm, replace(each, beam=15), features) for each in (plain, ahead))
+    assert 1 < len(ahead) < len(plain)
+
+
 @pytest.mark.parametrize("stride", [2, 3])
 def test_a_score_stride_repeats_the_scored_frames(stride):
     model, lm, features = random_case(1, "cross-word", 2, frames=61)
