@@ -46,10 +46,6 @@ class FrontEnd(ABC):
         """Its features are rougher than those of the whole sound."""
         return _SlidingWindow(self, context)
 
-    def for_stride(self, stride: int) -> Self:
-        """Gives one that may be rough in the frames that a search with this `score_stride` skips."""
-        return self
-
     def prepare(self) -> None:  # noqa: B027
         """Loads whatever `features` will need, so that a fault shows before any sound is read."""
 
