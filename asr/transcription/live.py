@@ -20,25 +20,36 @@ from .cutting import heard_segments
 from .drafting import Drafter
 from .passages import Passage, PassageWord, between_neighbours
 from .report import Report
-from .seams import joined, overlapped
+from .seams import after_final, overlapped
 from .settings import LIVE
 from .third_pass import ThirdPass
 
 
 @dataclass
 class _Piece:
-    """Of an utterance, up to the end of `sound`."""
+    """The last part of an utterance, as far as that has come."""
 
-    sound: AudioSegment
-    start: int  # the utterance's first sample; sound before it is only context
-    earlier: Sequence[PassageWord] = ()  # of the pieces before
-    words: Sequence[PassageWord] | None = None  # with those, once it is written
-    report: Report = field(default_factory=Report)
+    whole: AudioSegment
+    sound: AudioSegment  # which may begin before the whole, for context
+    before: "_Piece | None" = None  # which is written, and overlaps it
+    words: Sequence[PassageWord] | None = None  # of the whole, once it is written
+    report: Report = field(default_factory=Report)  # likewise
 
     def holds_all_of(self, utterance: Utterance) -> bool:
         margin = LIVE.least_margin * SAMPLE_RATE
-        has_start = bool(self.earlier) or self.start <= utterance.segment.start + margin
-        return has_start and utterance.speech_end + margin <= self.sound.end
+        has_start = bool(self.before) or self.whole.start <= utterance.segment.start + margin
+        return has_start and utterance.speech_end + margin <= self.whole.end
+
+    def with_earlier(self, own: Sequence[PassageWord]) -> Sequence[PassageWord] | None:
+        """The words of the whole, from those of `sound`. None if some might be lost or doubled, as in a long number."""
+        if self.before and self.before.words:
+            return (words := overlapped(self.before.words, own)) and between_neighbours(words)
+        if self.sound.start >= self.whole.start:
+            return own
+        start, margin = self.whole.start / SAMPLE_RATE, LIVE.least_margin
+        if any(word.start < start - margin and word.end > start + margin for word in own):
+            return None
+        return [word for word in own if word.middle >= start] or None
 
 
 class LiveWriter:
@@ -58,7 +69,7 @@ class LiveWriter:
         self._settled: _Piece | None = None
         self._latest: _Piece | None = None
         self._is_in_lull = False
-        self._partial, self._partial_due, self._report = "", 0.0, Report()
+        self._partial, self._partial_due = "", 0.0
 
     def follow(self, ongoing: Ongoing) -> None:
         """Notes where a piece may end, and writes it if it is long."""
@@ -71,7 +82,8 @@ class LiveWriter:
         if ongoing.is_in_lull or seconds > LIVE.longest_piece:
             self._latest = piece
             if seconds > LIVE.piece:
-                self._settle(piece)
+                self._written(piece)
+                self._settled = piece
 
     def work_ahead(self) -> None:
         if self._latest and self._is_in_lull:
@@ -88,13 +100,12 @@ class LiveWriter:
     def final(self, utterance: Utterance) -> Outcome:
         is_ready = self._latest and self._latest.holds_all_of(utterance)
         piece = self._latest if self._latest and is_ready else self._piece(utterance)
-        self._settle(piece)
         # Where it was cut for its length, a piece may reach into the next utterance.
         words = [word for word in self._written(piece) if word.middle * SAMPLE_RATE < utterance.segment.end]
-        self._report.log_gaps(self._name)
+        piece.report.log_gaps(self._name)
         self._begin_utterance()
         if words:
-            self._last_words = words = joined(self._last_words, words)[1]
+            self._last_words = words = after_final(self._last_words, words)
             self._last_sound = utterance.segment
             self._last_language = self._spoken_language = words[-1].language
             self._drafter = self._drafter_for(self._last_language)
@@ -126,32 +137,33 @@ class LiveWriter:
         return self._last_language in self._quick_languages if self._last_language else bool(self._quick_languages)
 
     def _piece(self, utterance: Utterance) -> _Piece:
-        sound, overlap = utterance.segment, round(LIVE.overlap * SAMPLE_RATE)
+        whole, overlap = utterance.segment, round(LIVE.overlap * SAMPLE_RATE)
         if self._settled:
-            return _Piece(sound.after(self._settled.sound.end - overlap), sound.start, self._written(self._settled))
-        if self._is_quick and self._last_sound and self._last_sound.end == sound.start:  # its sentence may go on
-            context = self._last_sound.after(sound.start - overlap)
-            return _Piece(context._replace(samples=np.append(context.samples, sound.samples)), sound.start)
-        return _Piece(sound, sound.start)
-
-    def _settle(self, piece: _Piece) -> None:
-        if piece is not self._settled:
-            self._written(piece)
-            self._settled = piece
-            self._report.extend(piece.report)
+            return _Piece(whole, whole.after(self._settled.whole.end - overlap), self._settled)
+        if self._is_quick and self._last_sound and self._last_sound.end == whole.start:  # its sentence may go on
+            context = self._last_sound.after(whole.start - overlap)
+            return _Piece(whole, context._replace(samples=np.append(context.samples, whole.samples)))
+        return _Piece(whole, whole)
 
     def _written(self, piece: _Piece) -> Sequence[PassageWord]:
         if piece.words is None:
             started = time.thread_time()
-            request, words = replace(self._request, expected=self._last_language), list[PassageWord]()
-            segments = heard_segments(recognisers.listener(False), [piece.sound.samples], 1, self.language is not None)
-            for heard, passage, _ in self._stage.written(
-                (each.later_by(piece.sound.start) for each in segments), request
-            ):
-                piece.report.add(heard, passage)
-                words += passage.words
-            piece.words = self._shown(piece, words, started)
+            own, piece.report = self._checked(piece.sound)
+            piece.words = piece.with_earlier(own)
+            if piece.words is None:
+                piece.words, piece.report = self._checked(piece.whole)
+            elif piece.before:
+                piece.report = piece.before.report + piece.report
+            self._show(piece.words, piece.whole.end, time.thread_time() - started)
         return piece.words
+
+    def _checked(self, sound: AudioSegment) -> tuple[list[PassageWord], Report]:
+        own = heard_segments(recognisers.listener(False), [sound.samples], 1, self.language is not None)
+        request, words, report = replace(self._request, expected=self._last_language), list[PassageWord](), Report()
+        for heard, passage, _ in self._stage.written((each.later_by(sound.start) for each in own), request):
+            report.add(heard, passage)
+            words += passage.words
+        return words, report
 
     def _write_roughly(self, piece: _Piece) -> None:
         """Unchecked. A few words never bring in a second writer."""
@@ -161,15 +173,13 @@ class LiveWriter:
         started, listener = time.thread_time(), recognisers.listener(False)
         heard = listener.heard(piece.sound, listener.scorer.scores(piece.sound.samples))
         passage = self._stage.writers.write(heard, request) if heard.speech_seconds else Passage()
-        self._shown(piece, () if passage.is_lost else passage.words, started)
+        words = None if passage.is_lost else piece.with_earlier(passage.words)
+        self._show(words or (), piece.whole.end, time.thread_time() - started)
 
-    def _shown(self, piece: _Piece, own: Sequence[PassageWord], started: float) -> Sequence[PassageWord]:
-        """Gives the utterance's words so far, which become the partial text. The next is due by what this one took."""
-        rest = (time.thread_time() - started) / (LIVE.quick_share if self._is_quick else LIVE.slow_share)
-        self._partial_due = piece.sound.end + max(rest, LIVE.partial_step) * SAMPLE_RATE
-        own = [word for word in own if word.middle * SAMPLE_RATE >= piece.start]
-        words = between_neighbours(overlapped(piece.earlier, own)) if piece.earlier and own else [*piece.earlier, *own]
+    def _show(self, words: Sequence[PassageWord], now: int, cost: float) -> None:
+        """They become the partial text. The next is due by the processor time that they took."""
+        rest = cost / (LIVE.quick_share if self._is_quick else LIVE.slow_share)
+        self._partial_due = now + max(rest, LIVE.partial_step) * SAMPLE_RATE
         if words:
             self._spoken_language = words[-1].language
             self._partial = join_words(word.word for word in self._stage.finished(words)[0])
-        return words

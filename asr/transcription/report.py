@@ -30,9 +30,8 @@ class Report:
         if passage.language:
             self._languages.append((passage.language_chance, passage.language))
 
-    def extend(self, other: "Report") -> None:
-        for name, found in vars(other).items():
-            getattr(self, name).extend(found)
+    def __add__(self, later: "Report") -> "Report":
+        return Report(self._missed + later._missed, self._foreign + later._foreign, self._languages + later._languages)
 
     def log(self, name: str) -> None:
         self.log_gaps(name)

@@ -34,8 +34,7 @@ def joined(first: Sequence[Kind], second: Sequence[Kind]) -> tuple[list[Kind], l
         return first, second
     last, text = first[-1], second[0].word
     if second[0].start - last.end > _LONG_PAUSE:
-        if text.islower() and last.word.endswith((".", "?", "!")):
-            second[0] = replace(second[0], word=text[0].upper() + text[1:])
+        second[0] = _following(last, second[0])
     elif last.word[-1].isalnum() or last.word.endswith(","):
         # A name keeps its capital, since it never stands without one.
         if text.lower() in {word.word for word in (*first, *second)}:
@@ -45,18 +44,28 @@ def joined(first: Sequence[Kind], second: Sequence[Kind]) -> tuple[list[Kind], l
     return first, second
 
 
-def overlapped(first: Sequence[Kind], second: Sequence[Kind]) -> list[Kind]:
-    """Of two texts whose sound overlaps. They meet at the word that both have which lies furthest from their edges."""
+def after_final(final: Sequence[Kind], words: Sequence[Kind]) -> list[Kind]:
+    """As `joined`, where the first side has been given out and cannot change."""
+    first, *rest = joined(final, words)[1]
+    return [_following(final[-1], first) if final else first, *rest]
+
+
+def _following(last: Word, word: Kind) -> Kind:
+    """With a capital, if a sentence has ended."""
+    opens = word.word.islower() and last.word.endswith((".", "?", "!"))
+    return replace(word, word=word.word[0].upper() + word.word[1:]) if opens else word
+
+
+def overlapped(first: Sequence[Kind], second: Sequence[Kind]) -> list[Kind] | None:
+    """Of two texts whose sound overlaps. They meet at a word that both have, far from their edges, if there is one."""
     shared = [
         (place, other)
         for place, word in enumerate(first)
-        if word.end > second[0].start
         for other, twin in enumerate(second)
         if word.start < twin.end and twin.start < word.end and letters_of(word.word) == letters_of(twin.word)
     ]
     if not shared:
-        earlier, later = joined(first, [word for word in second if word.start + word.end > 2 * first[-1].end])
-        return earlier + later
+        return None
     place, other = max(shared, key=lambda pair: min(len(first) - pair[0], pair[1]))
     # A text's first word has a capital for that reason alone.
     return [*first[:place], *second[other:]] if other else [*first[: place + 1], *second[1:]]

@@ -65,7 +65,7 @@ class LiveSettings(NamedTuple):
 
     step: float = 0.2  # between two looks at the search's best path
     lull: float = 0.1  # of silence on that path, after which the writer starts
-    least_margin: float = 0.1  # after the last word, for what was written in a lull to stand
+    least_margin: float = 0.1  # by which the search and the aligner may differ on a word's edge
     # The work that is left at an utterance's end grows with its last piece. A piece ends in a lull if it can.
     piece: float = 6.0
     longest_piece: float = 10.0

@@ -59,7 +59,7 @@ class ThirdPass:
         own = heard_segments(listener(hears_speakers), blocks, jobs, self.language is not None, since)
         segments = (each.later_by(offset) for each in own)
         for outcome in start.spliced(starmap(self._outcome, self.written(segments, request, jobs))):
-            report.extend(Report(**outcome.report or {}))
+            report += Report(**outcome.report or {})
             yield outcome
         report.log(source.name)
 

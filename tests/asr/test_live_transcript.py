@@ -55,6 +55,10 @@ def quiet(seconds):
     return np.random.default_rng(0).normal(0, 1e-5, round(seconds * RATE))
 
 
+def trimmed(samples):
+    return samples[slice(*np.flatnonzero(np.abs(samples) > 0.01)[[0, -1]])]
+
+
 def fed(stream, samples, size=800):
     return [each for at in range(0, len(samples), size) for each in stream.feed(samples[at : at + size])]
 
@@ -120,6 +124,16 @@ def test_the_search_of_the_language_that_is_heard_takes_over():
     assert len(texts) > 5 and "明天" in texts[-1]
 
 
+def test_a_number_is_neither_lost_nor_doubled_at_a_pause_or_a_seam(transcriber):
+    groups = ["nine seven one nine", "three eight two six", "five one nine four", "two six eight three"] * 2
+    parts = [trimmed(spoken(each)) for each in ("The number is", *groups)]
+    pauses = (0.2, 0.3, 0.3, 0.3, 0.3, 0.3, 0.8, 0.8, 1)
+    updates = fed(
+        transcriber.stream(), np.concatenate([np.append(*each) for each in zip(parts, map(quiet, pauses), strict=True)])
+    )
+    assert "".join(filter(str.isdigit, " ".join(each.text for each in finals(updates)))) == "9719382651942683" * 2
+
+
 def test_noise_and_silence_give_nothing(transcriber):
     clock = np.arange(RATE // 4) / RATE
     stream = transcriber.stream()
@@ -148,14 +162,14 @@ def test_the_search_settles_a_word_that_is_said_alone():
     [
         ("We went to the old mar.", "To the old market today.", 2, "We went to the old market today."),
         ("no no no no", "no no no no", 2, "no no no no no no"),
-        ("We went home.", "Uh whom and slept.", 1, "We went home and slept."),
+        ("It is 4111", "1122 now.", 2, ""),
     ],
 )
 def test_overlapping_pieces_meet_at_a_word_that_both_have(first, second, start, whole):
     def timed(text, since):
         return [syllavox.Word(word, at, at + 1, 1.0) for at, word in enumerate(text.split(), since)]
 
-    assert " ".join(word.word for word in overlapped(timed(first, 0), timed(second, start))) == whole
+    assert " ".join(word.word for word in overlapped(timed(first, 0), timed(second, start)) or ()) == whole
 
 
 def test_the_command_prints_each_utterance_or_writes_a_file(transcriber, cli, monkeypatch, tmp_path):
