@@ -9,7 +9,7 @@ from ..asr.aligner import align
 from ..asr.alignments import Alignment
 from ..asr.model.folder import Model
 from ..asr.model.pronouncer import Pronouncer
-from ..audio.files import Audio, Excerpt
+from ..audio.files import Excerpt, Samples
 from ..base.spans import Span
 from ..corpora import Utterance
 from ..corpora.loose_files import transcript_of
@@ -49,7 +49,7 @@ class FileAligner:
         """Reading the corpus has named the tiers that are left out."""
         return self._aligned(utterance.sound, replace(transcript_of(utterance, self._tiers), left_out=()), 1)
 
-    def _aligned(self, sound: Audio, transcript: Transcript, jobs: int) -> Alignment:
+    def _aligned(self, sound: Path | Excerpt | Samples, transcript: Transcript, jobs: int) -> Alignment:
         found = align(self._model, self._pronouncer, sound, transcript, jobs, self._all_words, self._ipa)
         findings = sorted(() if found.moved_cues else _findings(found), key=lambda finding: finding.start)
         for finding in findings[:_MAX_WARNINGS]:

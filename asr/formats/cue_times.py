@@ -11,16 +11,16 @@ _FARTHEST_SECONDS = 0.75  # that a cue may come before or after its speech, to m
 _FLICKER_SECONDS = 0.3  # a shorter gap between cues is closed
 
 
-def reading_seconds(text: str, reading_speed: float) -> float:
-    return min(max(columns(text) / reading_speed + 0.001, _COMFORTABLE_SECONDS), LONGEST_SECONDS)
+def reading_seconds(text: str, reading_speed: float, most: float = LONGEST_SECONDS) -> float:
+    return max(min(columns(text) / reading_speed + 0.001, most), _COMFORTABLE_SECONDS)
 
 
-def lingering(cues: Sequence[Span], duration: float, reading_speed: float) -> list[Span]:
-    """Each stays into the pause after it for as long as it takes to read."""
+def lingering(cues: Sequence[Span], needed: Sequence[float], duration: float) -> list[Span]:
+    """Each stays into the pause after it until it has had the seconds that it needs."""
     limits = [*(cue.start for cue in cues[1:]), duration]
     return [
-        Span(cue.text, cue.start, max(cue.end, min(cue.start + reading_seconds(cue.text, reading_speed), limit)))
-        for cue, limit in zip(cues, limits, strict=False)
+        Span(cue.text, cue.start, max(cue.end, min(cue.start + seconds, limit)))
+        for cue, seconds, limit in zip(cues, needed, limits, strict=False)
     ]
 
 
@@ -32,7 +32,7 @@ def shown_times(spoken: Sequence[Span], duration: float, reading_speed: float) -
         is_last = place + 1 == len(spoken)
         talks_on = is_last or cue.end > spoken[place + 1].start
         cues.append(Span(cue.text, start, max(start, cue.end if talks_on else min(cue.end, starts[place + 1]))))
-    cues = lingering(cues, duration, reading_speed)
+    cues = lingering(cues, [reading_seconds(cue.text, reading_speed) for cue in cues], duration)
     for place, (cue, following) in enumerate(zip(cues, starts[1:], strict=False)):
         if 0 < following - cue.end < _FLICKER_SECONDS and following - cue.start <= LONGEST_SECONDS:
             cues[place] = Span(cue.text, cue.start, following)

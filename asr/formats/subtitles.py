@@ -61,8 +61,11 @@ def retimed(
     kind: str, source: Transcript, turns: Sequence[Turn], duration: float, reading_speed: float = READING_SPEED
 ) -> str:
     """Subtitles of the same kind change in their time lines alone. Those of the other lose their markup."""
-    shown = lingering(_with_unheard_cues(source, turns, duration, reading_speed), duration, reading_speed)
-    return with_times(kind, source, shown)
+    cues = _with_unheard_cues(source, turns, duration, reading_speed)
+    # None needs more time to be read than its maker gave it.
+    lengths = ((turn.end or 0) - (turn.start or 0) for turn in source.turns)
+    needed = [reading_seconds(cue.text, reading_speed, most) for cue, most in zip(cues, lengths, strict=True)]
+    return with_times(kind, source, lingering(cues, needed, duration))
 
 
 def with_times(kind: str, source: Transcript, times: Sequence[Span]) -> str:

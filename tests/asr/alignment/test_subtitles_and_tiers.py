@@ -130,8 +130,10 @@ def test_an_elan_file_gains_tiers_alone_and_in_a_corpus(cli, tmp_path):
     assert json.loads(cli("check", corpus, "--tier", "notes", "--json").out)["missing_transcripts"] == []
 
 
-def test_a_new_elan_file_links_its_recording(cli, tmp_path):
-    assert cli("align", HELLO, HELLO.with_suffix(".txt"), "-o", tmp_path / "a.eaf").code == 0
+@pytest.mark.parametrize("call", [("align", HELLO, HELLO.with_suffix(".txt")), ("decode", HELLO)])
+def test_a_new_elan_file_links_its_recording(cli, tmp_path, call):
+    assert cli(*call, "-o", tmp_path / "a.eaf").code == 0
+    assert len(pympi.Eaf(tmp_path / "a.eaf").get_annotation_data_for_tier("words")) == 9
     assert pympi.Eaf(tmp_path / "a.eaf").media_descriptors[0]["MEDIA_URL"].endswith("/examples/hello.wav")
 
 
