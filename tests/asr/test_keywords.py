@@ -24,6 +24,44 @@ def test_phrases_are_found_in_files_and_streams_but_not_inside_other_words():
         assert [each.start for each in own] == pytest.approx(starts, abs=0.1)
 
 
+def reports_of(spotter, samples, chunk=640):
+    """Each with the second at which it came."""
+    stream, ends = spotter.stream(), range(chunk, len(samples) + chunk, chunk)
+    return [(found, end / 16_000) for end in ends for found in stream.feed(samples[end - chunk : end])]
+
+
+@pytest.mark.parametrize("call", ["Hey Jarvis", "Computer"])
+def test_a_wake_word_fires_at_once_whatever_follows(call):
+    talk = "turn on the lights in the kitchen and then tell me what the weather will be like"
+    speech = Voice("en-male").speak(f"{call} {talk} and {call} stop the music", sample_rate=16_000)
+    spotter = KeywordSpotter([call])
+    reports = reports_of(spotter, speech.samples)
+    ends = [word.end for word in speech.words if word.text.lower() == call.lower().split()[-1]]
+    assert [found.phrase for found, _ in reports] == [call.lower()] * 2
+    assert all(0 < came - end <= 0.5 for (_, came), end in zip(reports, ends, strict=True))
+    assert [found for found, _ in reports_of(spotter, speech.samples, 50_001)] == [found for found, _ in reports]
+
+
+def test_the_start_of_a_longer_word_wakes_nobody():
+    speech = Voice("en").speak("The artist met a carpenter, and a captain.", sample_rate=16_000)
+    assert reports_of(KeywordSpotter(["art", "carpet", "cap"]), np.pad(speech.samples, 16_000)) == []
+
+
+def test_a_wake_word_is_heard_after_a_long_talk_and_at_the_very_end():
+    samples = soundfile.read(HELLO)[0][2_000:39_500]
+    stream = KeywordSpotter(["morning"]).stream()
+    assert len(stream.feed(np.tile(samples, 13)) + stream.finish()) == 13
+    assert stream.finish() == []
+
+
+@pytest.mark.parametrize(
+    ("language", "text", "phrase"), [("ko", "거실에 불을 켜 주세요", "거실"), ("zh", "今天天气很好", "天气")]
+)
+def test_wake_words_in_korean_and_mandarin(language, text, phrase):
+    samples = np.pad(Voice(language).speak(text, sample_rate=16_000).samples, 8_000)
+    assert [found.phrase for found, _ in reports_of(KeywordSpotter([phrase], language), samples)] == [phrase]
+
+
 def test_the_command(cli, tmp_path):
     (tmp_path / "k.list").write_text("my friend /1e-20/\ngoodbye /1e-5/\n")
     run = cli("spot", tmp_path / "absent.wav", HELLO, "--keywords", tmp_path / "k.list", "--json")
