@@ -1,5 +1,6 @@
 """`syllavox serve`."""
 
+import re
 from importlib.util import find_spec
 from typing import Annotated
 
@@ -10,7 +11,7 @@ from ..base.parallel import available_cores
 from ..server.settings import Limits, Settings, is_loopback
 from . import options
 
-_NEEDED = ("fastapi", "python_multipart", "uvicorn", "websockets")
+_NEEDED = ("fastapi", "python_multipart", "uvicorn", "websockets", "wyoming")
 
 
 def serve(
@@ -22,7 +23,23 @@ def serve(
         typer.Option(metavar="NAME|DIR", help="A recogniser; may be repeated.  [default: en, ko, zh]"),
     ] = None,
     whisper: Annotated[
-        str | None, typer.Option(metavar="SIZE|NAME|DIR", help="Treat files as `transcribe` does; give base or small.")
+        str | None,
+        typer.Option(metavar="SIZE|NAME|DIR", help="As for `transcribe`. Without --parakeet, it writes everything."),
+    ] = None,
+    parakeet: options.Parakeet = None,
+    decode_only: Annotated[
+        bool, typer.Option("--decode-only", help="Use the search alone, as `decode` does: lighter, with more errors.")
+    ] = False,
+    wyoming: Annotated[
+        str | None,
+        typer.Option(metavar="[ADDRESS:]PORT", help="Also serve Home Assistant, on 127.0.0.1 unless one is given."),
+    ] = None,
+    wake_word: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="PHRASE",
+            help="To offer by Wyoming; may be repeated.  [default: hey jarvis, okay nabu, alexa, hey mycroft]",
+        ),
     ] = None,
     voice: Annotated[
         list[str] | None,
@@ -50,7 +67,12 @@ def serve(
     encoder: options.Encoder = None,
     jobs: options.Jobs = None,
 ) -> None:
-    """Serve OpenAI's audio API, Vosk's protocol and a page."""
+    """Serve OpenAI's audio and Realtime APIs, Vosk's and Home Assistant's protocols, and a page."""
+    if decode_only and (whisper or parakeet):
+        raise typer.BadParameter("is not for --whisper or --parakeet", param_hint="--decode-only")
+    if wake_word and wyoming is None:
+        raise typer.BadParameter("is for --wyoming", param_hint="--wake-word")
+    wyoming_address = None if wyoming is None else _address(wyoming)
     if not (is_loopback(host) or api_key or no_api_key):
         raise typer.BadParameter("lets other machines in, so give --api-key, or else --no-api-key", param_hint="--host")
     if api_key and not (api_key.isascii() and api_key.isprintable() and " " not in api_key):
@@ -64,7 +86,10 @@ def serve(
     settings = Settings(
         models=model or Settings.models,
         voices=voice or Settings.voices,
+        decode_only=decode_only,
         whisper=whisper,
+        parakeet=parakeet,
+        wake_words=wake_word or (),
         host=host,
         api_key=api_key,
         allowed_hosts=allow_host or (),
@@ -76,4 +101,12 @@ def serve(
         jobs=jobs or available_cores(),
         limits=Limits(streams=max_streams, queue=max_queue),
     )
-    running.serve(settings, port)
+    running.serve(settings, port, wyoming_address)
+
+
+def _address(given: str) -> tuple[str, int]:
+    """It never follows --host, since the protocol has no keys."""
+    found = re.fullmatch(r"(?:tcp://)?(?:\[(.+)\]:|([^:/]+):)?([0-9]{1,5})", given)
+    if not found or int(found[3]) > 65_535:
+        raise typer.BadParameter("takes a port such as 10300, or an address too: 0.0.0.0:10300", param_hint="--wyoming")
+    return found[1] or found[2] or Settings.host, int(found[3])

@@ -18,6 +18,7 @@ _SAFE_HEADERS = {
     "X-Content-Type-Options": "nosniff",
     "Referrer-Policy": "same-origin",
 }
+_KEY_SUBPROTOCOL = "openai-insecure-api-key."
 
 
 class AccessControl:
@@ -59,7 +60,12 @@ class AccessControl:
     def _has_key(self, connection: HTTPConnection) -> bool:
         scheme, _, given = connection.headers.get("authorization", "").partition(" ")
         if scheme.lower() != "bearer":
-            # A browser cannot give a WebSocket any headers.
-            given = connection.query_params.get("key", "") if connection.scope["type"] == "websocket" else ""
+            given = _key_of_browser(connection) if connection.scope["type"] == "websocket" else ""
         key = self._settings.api_key
         return not key or hmac.compare_digest(given.strip().encode(), key.encode())
+
+
+def _key_of_browser(connection: HTTPConnection) -> str:
+    """A browser cannot give a WebSocket any headers. OpenAI's clients put the key among the subprotocols."""
+    offered = (each for each in connection.scope["subprotocols"] if each.startswith(_KEY_SUBPROTOCOL))
+    return connection.query_params.get("key") or next(offered, "").removeprefix(_KEY_SUBPROTOCOL)

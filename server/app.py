@@ -8,13 +8,15 @@ from starlette.middleware.cors import CORSMiddleware
 from starlette.responses import FileResponse, HTMLResponse
 
 from .. import __version__
-from . import speech, transcriptions, vosk
+from . import speech, transcriptions
 from .access import AccessControl
 from .admission import Admission
 from .api_docs import docs_page
 from .editor import routes as editor
 from .errors import ApiError, handle_errors
-from .service import OPENAI_RECOGNISERS, OPENAI_SPEECH_MODELS, Served, Service
+from .live import realtime, vosk
+from .live.conversations import Conversations
+from .service import Served, Service, openai_tasks
 
 router = APIRouter()
 
@@ -23,13 +25,16 @@ _PAGE = Path(__file__).parent / "page"
 _MEDIA_TYPES = {".css": "text/css", ".svg": "image/svg+xml", ".js": "text/javascript"}
 _PAGE_FILES = {path.name: _MEDIA_TYPES[path.suffix] for path in _PAGE.iterdir() if path.suffix in _MEDIA_TYPES}
 _ASK_FIRST = {"Cache-Control": "no-cache"}  # so that a browser never mixes the scripts of two releases
-_DESCRIPTION = "OpenAI's audio API, and alignment. A WebSocket to / takes live sound in Vosk's protocol."
+_DESCRIPTION = (
+    "OpenAI's audio API, and alignment. For live sound, a WebSocket to /v1/realtime speaks OpenAI's Realtime API, "
+    "and one to / Vosk's protocol."
+)
 
 
 def create_app(service: Service) -> FastAPI:
     app = FastAPI(title="Syllavox", version=__version__, description=_DESCRIPTION, docs_url=None, redoc_url=None)
-    app.state.service = service
-    for routes in (transcriptions.router, speech.router, editor.router, vosk.router, router):
+    app.state.service, app.state.conversations = service, Conversations(service)
+    for routes in (transcriptions.router, speech.router, editor.router, realtime.router, vosk.router, router):
         app.include_router(routes)
     handle_errors(app)
     # The last one added meets a request first.
@@ -56,11 +61,8 @@ async def describe_model(name: str, service: Served) -> dict[str, Any]:
 
 
 def _entry(name: str, service: Service) -> dict[str, Any]:
-    hears, speaks = (
-        name in (*service.recognizers, *OPENAI_RECOGNISERS),
-        name in (*service.offered_voices, *OPENAI_SPEECH_MODELS),
-    )
-    tasks = ["transcription"] * hears + ["speech"] * speaks
+    own = ["transcription"] * (name in service.recognizers) + ["speech"] * (name in service.offered_voices)
+    tasks = own or openai_tasks(name)
     return {"id": name, "object": "model", "created": service.started, "owned_by": "syllavox", "tasks": tasks}
 
 

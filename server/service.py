@@ -1,5 +1,6 @@
 """The recognisers and voices that a server was started with, by the names that requests use."""
 
+import logging
 import time
 from collections.abc import Iterable, Mapping
 from pathlib import Path
@@ -12,7 +13,7 @@ from starlette.requests import HTTPConnection
 from ..asr.punctuation.punctuator import punctuated_languages
 from ..asr.recognizer import Recognizer
 from ..asr.transcriber import Transcriber
-from ..base.errors import SyllavoxError
+from ..base.errors import DownloadError, SyllavoxError
 from ..lang.scripts import language_by_script
 from ..lang.zh.readings import has_tools
 from ..lm.grammar import VoskPhrases
@@ -21,14 +22,16 @@ from .errors import ApiError
 from .recognizers import Recognizers
 from .settings import Settings
 from .voice_names import OPENAI_VOICES, with_other_voices
+from .wake_words import WakeWords
 from .workers import Workers
 
 Item = TypeVar("Item")
 
 _OPENAI_MODELS = ("whisper-1", "gpt-", "tts-")  # how their names begin, so that newer ones work too
-OPENAI_RECOGNISERS = ("whisper-1", "gpt-4o-transcribe", "gpt-4o-mini-transcribe")
-OPENAI_SPEECH_MODELS = ("tts-1", "tts-1-hd", "gpt-4o-mini-tts")
+OPENAI_SPEECH_MODEL = "tts-1"
 _OPENAI_CUSTOM_VOICE = "voice_"
+
+log = logging.getLogger(__name__)
 
 
 class Service:
@@ -37,17 +40,26 @@ class Service:
     def __init__(self, settings: Settings) -> None:
         self.settings, self.limits, self.started = settings, settings.limits, int(time.time())
         self.recognizers = Recognizers(_named(settings.models), settings.encoder)
-        self._transcribers = self._loaded_transcribers(Transcriber(settings.whisper)) if settings.whisper else {}
+        self._transcribers = {} if settings.decode_only else self._loaded_transcribers()
+        self.wake_words = WakeWords(self.recognizer(None), settings.wake_words)
         self.voices = {name: Voice(source) for name, source in _named(settings.voices).items()}
         # Live sound has its own threads, so that a long upload does not hold it up.
         self.workers, self.live_workers = Workers(settings.jobs), Workers(settings.jobs)
 
-    def _loaded_transcribers(self, general: Transcriber) -> dict[str, Transcriber]:
-        """By recogniser. The small bundled ones, like no name, leave the language to the request or the recording."""
-        return dict.fromkeys(("", *self.recognizers), general) | {
-            name: Transcriber(general, model=each)
-            for name, each in self.recognizers.loaded.items()
-            if each.name != each.language
+    def _loaded_transcribers(self) -> dict[str, Transcriber]:
+        """By recogniser. The small bundled ones leave the language to the request or the recording.
+
+        Any other drafts for the writer, or works alone if no writer has its language.
+        """
+        general = Transcriber(self.settings.whisper, parakeet=self.settings.parakeet)
+        try:
+            general.prepare()
+        except DownloadError as error:
+            log.warning(f"{error.cause}; the search serves alone, as with --decode-only, and makes more errors")
+            return {}
+        own = {name: each for name, each in self.recognizers.loaded.items() if each.name != each.language}
+        return {name: general for name in self.recognizers if name not in own} | {
+            name: Transcriber(general, model=each) for name, each in own.items() if each.language in general.languages
         }
 
     @property
@@ -64,13 +76,11 @@ class Service:
             recognizer.stream(speech.sample_rate).feed(samples)
         for transcriber in set(self._transcribers.values()):
             transcriber.transcribe((samples, speech.sample_rate))
+            transcriber.stream(speech.sample_rate).feed(samples)
 
     def transcriber(self, name: str | None) -> Transcriber | None:
-        """None without `--whisper`."""
-        if self._transcribers and name and (name in self.recognizers or not name.startswith(_OPENAI_MODELS)):
-            _find(self.recognizers.languages, name, "model")
-            return self._transcribers[name]
-        return self._transcribers.get("")
+        """None if the search works alone."""
+        return self._transcribers.get(self.recognizer_name(name))
 
     def recognizer(self, name: str | None, language: str | None = None) -> Recognizer:
         return self.recognizers[self.recognizer_name(name, language)]
@@ -106,6 +116,12 @@ class Service:
             chosen = _find(self.voices, voice, "voice")
         is_ours = voice in self.voices or model in self.voices
         return with_other_voices(chosen, self.voices, None if is_ours else voice)
+
+
+def openai_tasks(name: str) -> list[str]:
+    """What the model of OpenAI's that has this name does."""
+    marks = {"transcription": ("transcribe", "whisper"), "speech": ("tts",)} if name.startswith(_OPENAI_MODELS) else {}
+    return [task for task, own in marks.items() if any(mark in name for mark in own)]
 
 
 def can_punctuate(recognizer: Recognizer) -> bool:

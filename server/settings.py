@@ -11,7 +11,9 @@ from ..base.parallel import available_cores
 @dataclass(frozen=True)
 class Limits:
     upload_bytes: int = 256 << 20
-    json_bytes: int = 1 << 20  # of a JSON body, and of a WebSocket message
+    json_bytes: int = 1 << 20  # of a JSON body
+    message_bytes: int = 16 << 20  # of live sound; OpenAI's Realtime API takes 15 MB
+    waiting_bytes: int = 512 << 20  # of all the live sound that has been read ahead
     seconds: float = 2 * 3_600  # of an upload's sound, and of a live stream
     spoken_characters: int = 20_000
     transcript_bytes: int = 1 << 20
@@ -24,6 +26,7 @@ class Limits:
     idle_seconds: float = 60  # for which a client may neither send nor read
     header_seconds: float = 15  # for a request's head to arrive
     silent_stream_seconds: float = 1_800  # a live client may send nothing while nobody speaks
+    lag_seconds: float = 30  # by which a live stream may fall behind
 
 
 @dataclass(frozen=True)
@@ -37,7 +40,10 @@ class Settings:
     raw_rate: int = 16_000  # of a live stream that does not give its own
     jobs: int = field(default_factory=available_cores)
     limits: Limits = Limits()
-    whisper: str | None = None  # the checkpoint that transcribes files
+    decode_only: bool = False  # with the search alone, and no writer
+    whisper: str | None = None  # the writers' checkpoints, as for `transcribe`
+    parakeet: str | None = None
+    wake_words: Sequence[str] = ()
     encoder: Path | None = None  # in place of the download that a large model needs
     detects_telephone: bool = True  # a live stream that gives no rate may be at 8 kHz too
     pause: float = 0.5  # seconds that end an utterance of a live stream

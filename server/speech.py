@@ -11,10 +11,11 @@ from starlette.responses import StreamingResponse
 
 from ..base.errors import NothingToSayError
 from ..base.progress import interruptible
+from ..synth.voice import Voice
 from .encoding import FORMATS, RATE, encoded
 from .errors import ApiError
 from .events import server_sent
-from .service import OPENAI_SPEECH_MODELS, Served
+from .service import OPENAI_SPEECH_MODEL, Served
 
 router = APIRouter(prefix="/v1/audio")
 
@@ -42,20 +43,21 @@ async def speak(request: Request, service: Served, body: SpeechRequest) -> Strea
         raise ApiError(413, f"the text is over the limit of {limit:,} characters", "input", "text_too_long")
     name = body.voice.id if isinstance(body.voice, CustomVoice) else body.voice
     voice = service.voice(body.model, name, body.input)
-
-    def blocks() -> Iterator[np.ndarray]:
-        try:
-            yield from (each.samples for each in voice.stream(body.input, rate=body.speed, sample_rate=RATE))
-        except NothingToSayError:
-            # Agents send their text in pieces, and a piece may be only a rule or an emoji.
-            if not body.input.strip() or any(map(str.isalpha, body.input)):
-                raise
-            yield np.zeros(round(_PAUSE_SECONDS * RATE), np.float32)
-
-    content = await service.workers.started(request, encoded(interruptible(blocks()), body.response_format))
+    blocks = spoken_blocks(voice, body.input, body.speed)
+    content = await service.workers.started(request, encoded(blocks, body.response_format))
     if body.stream_format == "sse":
         return server_sent(_events(content))
     return StreamingResponse(content, media_type=FORMATS[body.response_format].media_type)
+
+
+def spoken_blocks(voice: Voice, text: str, speed: float = 1) -> Iterator[np.ndarray]:
+    try:
+        yield from (each.samples for each in interruptible(voice.stream(text, rate=speed, sample_rate=RATE)))
+    except NothingToSayError:
+        # Agents send their text in pieces, and a piece may be only a rule or an emoji.
+        if not text.strip() or any(map(str.isalpha, text)):
+            raise
+        yield np.zeros(round(_PAUSE_SECONDS * RATE), np.float32)
 
 
 async def _events(content: AsyncIterator[bytes]) -> AsyncIterator[dict[str, Any]]:
@@ -74,4 +76,4 @@ async def list_voices(service: Served) -> dict[str, Any]:
 @router.get("/models")
 async def list_speech_models(service: Served) -> dict[str, Any]:
     """The names that `model` may have for speech, as Open WebUI asks for them."""
-    return {"models": [{"id": name, "name": name} for name in (OPENAI_SPEECH_MODELS[0], *service.offered_voices)]}
+    return {"models": [{"id": name, "name": name} for name in (OPENAI_SPEECH_MODEL, *service.offered_voices)]}

@@ -1,34 +1,54 @@
-"""Routes for uploaded sound: OpenAI's transcriptions, and alignment."""
+"""Routes for uploaded sound: OpenAI's transcriptions and translations, and alignment."""
 
 import math
-import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Awaitable, Callable, Iterator
 from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
-from statistics import fmean
-from string import ascii_uppercase
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 from fastapi import APIRouter, File, Form, Request, UploadFile
+from fastapi.routing import APIRoute
 from starlette.responses import JSONResponse, PlainTextResponse, Response
 
 from ..asr.results import Transcription
-from ..asr.search.hypotheses import Hypothesis, Word, speaker_of
-from ..lang.spacing import join_words
-from .errors import ApiError, check_length, check_size
+from ..asr.search.hypotheses import Hypothesis
+from .errors import ApiError, check_size
 from .events import server_sent
-from .hearing import Decoding, Hearing, Transcribing, terms_in
-from .service import Served, can_punctuate
+from .hearing import Wishes, decoding_for, hearing_for, translating
+from .known_speakers import KnownSpeakers
+from .openai_shapes import (
+    Record,
+    diarized_segments,
+    languages_of,
+    logprobs_of,
+    text_after,
+    verbose_details,
+    word_records,
+)
+from .service import Served
 from .uploads import checked_seconds, name_of, noting_warnings, saved, with_warnings
 
-router = APIRouter(prefix="/v1/audio")
 
-_SPEAKER_LETTERS = [*ascii_uppercase, *(f"A{letter}" for letter in ascii_uppercase)]
-_LANGUAGE_NAMES = {"en": "english", "ko": "korean", "zh": "chinese"}
+class _LongFieldsRoute(APIRoute):
+    """A sample of a voice comes in a text field, which would otherwise be held to 1 MB."""
+
+    def get_route_handler(self) -> Callable[[Request], Awaitable[Response]]:  # type: ignore[override]
+        handle = super().get_route_handler()
+
+        async def handler(request: Request) -> Response:
+            await request.form(max_part_size=request.app.state.service.limits.message_bytes)
+            return await handle(request)
+
+        return handler
+
+
+router = APIRouter(prefix="/v1/audio", route_class=_LongFieldsRoute)
 
 Sound = Annotated[UploadFile, File(description="Sound in any format that `decode` reads.")]
 ModelName = Annotated[str | None, Form(description="A recogniser of /v1/models. OpenAI's names mean the default.")]
+Prompt = Annotated[str | None, Form(description="Words to favour, parted by commas; or sentences, whose names count.")]
+Several = list[str] | None
 
 
 @router.post("/transcriptions")
@@ -37,48 +57,85 @@ async def transcribe(
     service: Served,
     file: Sound,
     model: ModelName = None,
-    language: Annotated[str | None, Form(description="Chooses among the recognisers, as in `en`.")] = None,
-    prompt: Annotated[str | None, Form(description="With --whisper: words to favour, parted by commas.")] = None,
+    language: Annotated[str | None, Form(description="Such as `en`. By default it is detected.")] = None,
+    languages: Annotated[Several, Form(alias="languages[]", description="Or a shortlist.")] = None,
+    prompt: Prompt = None,
+    keywords: Annotated[Several, Form(alias="keywords[]", description="Words and phrases to favour.")] = None,
     response_format: Annotated[Literal["json", "text", "srt", "vtt", "verbose_json", "diarized_json"], Form()] = "json",
+    include: Annotated[
+        list[Literal["logprobs"]] | None, Form(alias="include[]", description="`logprobs` gives one for each word.")
+    ] = None,
+    names: Annotated[Several, Form(alias="known_speaker_names[]", description="For `diarized_json`.")] = None,
+    references: Annotated[
+        Several, Form(alias="known_speaker_references[]", description="A sample of each voice, as a data URL.")
+    ] = None,
     stream: Annotated[bool, Form(description="Give server-sent events as the text grows.")] = False,
-    punctuate: Annotated[bool, Form(description="Give capitals, punctuation and figures.")] = True,
+    punctuate: Annotated[bool, Form(description="If false, the search gives the words as they are spoken.")] = True,
 ) -> Response:
     """Turn speech into text, as OpenAI's route does. `temperature` has no effect."""
-    check_length(prompt or "", service.limits.prompt_characters, "the prompt", "prompt")
-    limit, transcriber = service.limits.seconds, service.transcriber(model) if punctuate else None
-    hearing: Hearing
-    if transcriber:
-        hearing = Transcribing(transcriber, language, terms_in(prompt or "") or None)
-    else:
-        recognizer = await service.loaded_recognizer(model, language)
-        hearing = Decoding(recognizer, punctuate and can_punctuate(recognizer))
+    wishes = replace(
+        Wishes.of_fields(service.limits, model, language, languages, keywords, prompt), punctuate=punctuate
+    )
+    known, choose = KnownSpeakers(names or (), references or ()), hearing_for if punctuate else decoding_for
+    is_diarized, is_verbose, warnings = (
+        response_format == "diarized_json",
+        response_format == "verbose_json",
+        list[str](),
+    )
 
-    warnings = list[str]()
+    def whole() -> Transcription:
+        with saved(file) as path, noting_warnings(path, warnings), known.folder() as samples:
+            checked_seconds(path, service.limits.seconds, warnings)
+            hearing = choose(service, wishes, warnings, path)
+            return hearing.whole(path, speakers=is_diarized, speaker_samples=samples if is_diarized else None)
 
-    def decode() -> Transcription:
-        with saved(file) as path, noting_warnings(path, warnings):
-            checked_seconds(path, limit, warnings)
-            return hearing.whole(path, speakers=response_format == "diarized_json")
-
-    def events() -> Iterator[dict[str, Any]]:
+    def events() -> Iterator[Record]:
+        if is_diarized:  # nobody is known until the whole recording has been heard
+            yield from diarized_segments(result := whole(), known.by_label)
+            yield {"type": "transcript.text.done", "text": result.text}
+            return
         with saved(file) as path:
-            parts = hearing.in_parts(path, checked_seconds(path, limit, warnings))
-            yield from _events(_noted(parts, path, warnings), response_format == "verbose_json", warnings)
+            seconds = checked_seconds(path, service.limits.seconds, warnings)
+            parts = choose(service, wishes, warnings, path).in_parts(path, seconds)
+            yield from _events(_noted(parts, path, warnings), is_verbose, bool(include), warnings)
 
-    if stream and response_format == "diarized_json":
-        return with_warnings(server_sent(await service.workers.started(request, _diarized_events(decode))), warnings)
     if stream:
         return with_warnings(server_sent(await service.workers.started(request, events())), warnings)
-    result = await service.workers.run_for(request, decode)
-    if response_format not in ("json", "verbose_json", "diarized_json"):
-        text = f"{result.text}\n" if response_format == "text" else result.format(response_format)
-        return with_warnings(PlainTextResponse(text), warnings)
-    usage = {"type": "duration", "seconds": math.ceil(result.duration)}
-    details = _details(result) if response_format == "verbose_json" else {}
-    if response_format == "diarized_json":
-        details = {"task": "transcribe", "duration": result.duration, "segments": list(_diarized_segments(result))}
-    details |= {"warnings": warnings} if warnings else {}
-    return with_warnings(JSONResponse({"text": result.text, **details, "usage": usage}), warnings)
+    result = await service.workers.run_for(request, whole)
+    if is_diarized:
+        segments = list(diarized_segments(result, known.by_label))
+        details = {"task": "transcribe", "duration": result.duration, "segments": segments}
+    else:
+        details = verbose_details(result) if is_verbose else _plain_details(result, bool(include))
+    return _response(result, response_format, details, warnings)
+
+
+@router.post("/translations")
+async def translate(
+    request: Request,
+    service: Served,
+    file: Sound,
+    model: ModelName = None,
+    language: Annotated[str | None, Form(description="The spoken one. By default it is detected.")] = None,
+    prompt: Prompt = None,
+    response_format: Annotated[Literal["json", "text", "srt", "vtt", "verbose_json"], Form()] = "json",
+) -> Response:
+    """Turn speech in any language into English text, timed by segment."""
+    hearing, warnings = (
+        translating(service, Wishes.of_fields(service.limits, model, language, prompt=prompt)),
+        list[str](),
+    )
+
+    def work() -> Transcription:
+        with saved(file) as path, noting_warnings(path, warnings):
+            checked_seconds(path, service.limits.seconds, warnings)
+            return hearing.whole(path)
+
+    result, details = await service.workers.run_for(request, work), Record()
+    if response_format == "verbose_json":
+        details = verbose_details(result) | {"task": "translate", "language": "english"}
+        del details["words"]  # their times are only shares of their segment's
+    return _response(result, response_format, details, warnings)
 
 
 @router.post("/alignments")
@@ -87,9 +144,9 @@ async def align(
     service: Served,
     file: Sound,
     text: Annotated[str | None, Form(description="What is said.")] = None,
-    transcript: Annotated[UploadFile | None, File(description="Or a transcript, subtitles or a TextGrid.")] = None,
+    transcript: Annotated[UploadFile | None, File(description="Or a transcript, subtitles, TextGrid or EAF.")] = None,
     model: ModelName = None,
-    response_format: Annotated[Literal["json", "textgrid", "ctm", "lab", "srt", "vtt"], Form()] = "json",
+    response_format: Annotated[Literal["json", "textgrid", "eaf", "ctm", "lab", "srt", "vtt"], Form()] = "json",
 ) -> Response:
     """Find when each word, syllable and phone of a text is said."""
     recognizer, limits = await service.loaded_recognizer(model), service.limits
@@ -120,61 +177,29 @@ def _noted(parts: Iterator[Transcription], path: Path, warnings: list[str]) -> I
         yield part
 
 
-def _events(parts: Iterator[Transcription], verbose: bool, warnings: list[str]) -> Iterator[dict[str, Any]]:
+def _response(result: Transcription, kind: str, details: Record, warnings: list[str]) -> Response:
+    if not kind.endswith("json"):
+        return with_warnings(PlainTextResponse(f"{result.text}\n" if kind == "text" else result.format(kind)), warnings)
+    usage, noted = (
+        {"type": "duration", "seconds": math.ceil(result.duration)},
+        {"warnings": warnings} if warnings else {},
+    )
+    return with_warnings(JSONResponse({"text": result.text, **details, **noted, "usage": usage}), warnings)
+
+
+def _plain_details(result: Transcription, has_logprobs: bool) -> Record:
+    return {"languages": languages_of(result)} | ({"logprobs": logprobs_of(result.words)} if has_logprobs else {})
+
+
+def _events(parts: Iterator[Transcription], verbose: bool, has_logprobs: bool, warnings: list[str]) -> Iterator[Record]:
     """A delta for each phrase."""
     sent = 0
     for part in parts:
-        for words in replace(part, nbest=(Hypothesis(part.words[sent:], 0.0),)).phrases:
-            before = [word.word for word in part.words[max(sent - 1, 0) : sent]]  # decides the space
-            delta = join_words([*before, *(word.word for word in words)]).removeprefix(join_words(before))
-            sent += len(words)
-            yield {"type": "transcript.text.delta", "delta": delta} | ({"words": _records(words)} if verbose else {})
-    done: dict[str, Any] = {"type": "transcript.text.done", "text": part.text} | (
-        {"warnings": warnings} if warnings else {}
-    )
-    yield done | _details(part) | {kind: part.format(kind) for kind in ("srt", "vtt")} if verbose else done
-
-
-def _diarized_segments(result: Transcription) -> Iterator[dict[str, Any]]:
-    """OpenAI's speakers are capital letters."""
-    letters = dict(zip(dict.fromkeys(map(speaker_of, result.words)), _SPEAKER_LETTERS, strict=False))
-    for number, words in enumerate(result.phrases):
-        yield {
-            "type": "transcript.text.segment",
-            "id": f"seg_{number}",
-            "start": words[0].start,
-            "end": words[-1].end,
-            "text": join_words(word.word for word in words),
-            "speaker": letters[speaker_of(words[0])],
-        }
-
-
-def _diarized_events(decode: Callable[[], Transcription]) -> Iterator[dict[str, Any]]:
-    """Nobody is known until the whole recording has been heard."""
-    yield from _diarized_segments(result := decode())
-    yield {"type": "transcript.text.done", "text": result.text}
-
-
-def _records(words: tuple[Word, ...]) -> list[dict[str, Any]]:
-    return [{"word": each.word, "start": each.start, "end": each.end, "probability": each.confidence} for each in words]
-
-
-def _details(result: Transcription) -> dict[str, Any]:
-    segments = list[dict[str, Any]]()
-    for words in result.phrases:
-        text = join_words(word.word for word in words)
-        segments.append(
-            {
-                "id": len(segments),
-                "start": words[0].start,
-                "end": words[-1].end,
-                "text": text,
-                "avg_logprob": round(fmean(math.log(max(word.confidence, 1e-3)) for word in words), 3),
-                "compression_ratio": round(len(text.encode()) / len(zlib.compress(text.encode())), 3),
-                # Whisper's own, which clients require and our search does not have.
-                **{"seek": 0, "tokens": [], "temperature": 0.0, "no_speech_prob": 0.0},
-            }
-        )
-    language = result.language or ""
-    head = {"task": "transcribe", "language": _LANGUAGE_NAMES.get(language, language), "duration": result.duration}
-    return head | {"words": _records(result.words), "segments": segments}
+        for words in Transcription(part.duration, (Hypothesis(part.words[sent:], 0.0),), part.language).phrases:
+            first, sent = sent, sent + len(words)
+            delta: Record = {"type": "transcript.text.delta", "delta": text_after(part.words, first, sent)}
+            delta |= {"logprobs": logprobs_of(part.words, first, sent)} if has_logprobs else {}
+            yield delta | ({"words": word_records(words)} if verbose else {})
+    done = {"type": "transcript.text.done", "text": part.text, **_plain_details(part, has_logprobs)}
+    done |= {"warnings": warnings} if warnings else {}
+    yield done | verbose_details(part) | {kind: part.format(kind) for kind in ("srt", "vtt")} if verbose else done

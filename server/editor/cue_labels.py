@@ -1,12 +1,10 @@
 """Speakers' names in the text of a cue: a voice tag in WebVTT, and a name with a colon in SRT."""
 
-import html
 import re
 from collections.abc import Sequence
 
 from ...asr.formats import subtitles
 from ...base.spans import Span
-from ...corpora.transcripts.subtitles import VOICE
 
 _ANY_LABEL = re.compile(r"</?v(?:[ .][^<>]*)?>|[^\s<>{}\-–—][^<>{}\n]*:\s+")
 _LINE_OPENING = re.compile(r"\s*((?:<\w[^<>]*>|[-–—]\s*)*)$")
@@ -42,15 +40,3 @@ def with_turns(kind: str, text: str, places: Sequence[tuple[int, int]], speakers
         parts += [gap, text[start:end]]
         reached = end
     return "".join(parts) + text[reached:]
-
-
-def voices_as_names(lines: Sequence[str]) -> list[str]:
-    """SRT has no voice tags, and names a speaker at each change."""
-    last = ""
-
-    def name(found: re.Match[str]) -> str:
-        nonlocal last
-        before, last = last, html.unescape(found[1])
-        return f"{found[1]}: " * (last != before)
-
-    return [VOICE.sub(name, line) for line in lines]

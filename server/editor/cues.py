@@ -10,7 +10,7 @@ from ...base.progress import interruptible
 from ...corpora.transcripts.subtitles import cue_lines, parse_subtitles
 from ...corpora.transcripts.turns import Turn
 from ...lang.spacing import join_words
-from .cue_labels import as_cue, relabelled, voices_as_names, with_turns
+from .cue_labels import as_cue, relabelled, with_turns
 from .document import Paragraph, written_words
 
 _NAME = "the subtitles"
@@ -41,7 +41,7 @@ def rewritten(kind: str, lines: Sequence[str], paragraphs: Sequence[Paragraph], 
             times.append(None)
     if not any(times):
         raise SyllavoxError(f"{_NAME}: no cue with speech is left")
-    edited = parse_subtitles(lines if kind == "vtt" else voices_as_names(lines), _NAME)
+    edited = parse_subtitles(lines if kind == "vtt" else subtitles.voices_as_names(lines), _NAME)
     if len(edited.turns) != len(times):
         raise SyllavoxError(f"{_NAME}: a correction reads as a line of times")
     placed = (own or (None, None) for own in times[::-1])

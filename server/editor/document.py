@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import accumulate, groupby, pairwise
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, Field, StringConstraints
 
@@ -14,7 +14,7 @@ from ...asr.search.hypotheses import Hypothesis, Word, said_by, speaker_of
 from ...base.spans import Span
 from ...lang.spacing import HAN, join_words
 
-FileFormat = Literal["text", "srt", "vtt", "textgrid", "jsonl"]
+FileFormat = Literal["text", "srt", "vtt", "textgrid", "eaf", "jsonl"]
 Seconds = Annotated[float, Field(ge=0, le=1e6)]
 # Neither may hold a line end, which would break a cue.
 Spelling = Annotated[str, StringConstraints(min_length=1, max_length=1_000, pattern=r"^[^\r\n]+$")]
@@ -59,14 +59,15 @@ class Document(BaseModel):
     duration: Seconds
     language: str | None = None
     subtitles: Subtitles | None = None
+    is_translated: bool = Field(default=False, serialization_alias="isTranslated")  # so its words cannot be aligned
 
     @classmethod
-    def of(cls, result: Transcription) -> "Document":
+    def of(cls, result: Transcription, is_translated: bool = False) -> "Document":
         """A lone speaker gets no label."""
         is_labelled, parts = len(set(map(speaker_of, result.words))) > 1, list[Paragraph]()
         for (speaker, _), turn in groupby(result.segments, lambda segment: (segment.speaker, segment.channel)):
             parts += in_paragraphs([word for each in turn for word in each.words], (speaker or "") * is_labelled)
-        return cls(paragraphs=parts, duration=result.duration, language=result.language)
+        return cls(paragraphs=parts, duration=result.duration, language=result.language, is_translated=is_translated)
 
     def format(self, kind: FileFormat, name: str) -> str:
         speakers = [""]
@@ -107,8 +108,8 @@ class _Edited(Transcription):
 
     parts: tuple[tuple[Word, ...], ...] = ()
 
-    def format(self, kind: str = "text", audio: str = "audio", *, nbest: bool = False) -> str:
-        return self._labelled(self.parts, "\n\n") if kind == "text" else super().format(kind, audio)
+    def format(self, kind: str = "text", audio: str = "audio", **options: Any) -> str:
+        return self._labelled(self.parts, "\n\n") if kind == "text" else super().format(kind, audio, **options)
 
     def _grouped(self, groups_of: Callable[[list[Span]], Iterable[Sequence[Span]]]) -> Iterator[tuple[Word, ...]]:
         for part in self.parts:

@@ -4,37 +4,35 @@ import base64
 import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
 from fastapi import UploadFile
 from pydantic import Field
 
-from ...asr.model.pronouncer import Pronouncer
-from ...asr.recognizer import Recognizer, loaded_model
 from ...asr.results import Transcription
 from ...asr.speakers.clustering import MAX_SPEAKERS
 from ...audio.files import channel_count
 from ...base.errors import NothingToSayError, SyllavoxError
 from ...base.progress import interruptible, reporting_to
 from ...base.warnings import collected_warnings
+from ...base.word_lists import typed_entries
 from ...corpora.transcripts import read_transcript
 from ...corpora.utterance import recording_name
 from ...lang.scripts import language_by_script
 from ..encoding import RATE, encoded
-from ..hearing import Decoding, Hearing, Transcribing
-from ..service import Service, can_punctuate
+from ..hearing import Hearing, Wishes, hearing_for, translating
+from ..languages import can_detect, language_to_align, model_to_align
+from ..service import Service
 from ..uploads import checked_seconds, name_of, noting_warnings, saved
 from .document import Document
-from .languages import language_to_align, language_to_decode, model_to_align
 from .word_times import WrittenAligner
 
 Event = dict[str, Any]
 Speakers = Annotated[int, Field(ge=0, le=MAX_SPEAKERS)] | Literal["channels"]
 
 _MOST_CHANNELS = 8
-_BETWEEN_TERMS = re.compile(r"[\n;，、；]|,(?!\d)")
 _SKIPPED = re.compile(r"""skipped (['"])(.+)\1""")
 
 
@@ -47,11 +45,11 @@ class Job:
     warnings: list[str] = field(default_factory=list)
 
     def transcribe(
-        self, file: UploadFile, model: str | None, language: str | None, speakers: Speakers, words: str
+        self, file: UploadFile, model: str | None, language: str | None, speakers: Speakers, words: str, translate: bool
     ) -> Event:
         """With 0 `speakers`, their number is found."""
         with self._sound(file) as (path, seconds):
-            hearing = self._hearing(path, model, language, words)
+            hearing = self._hearing(path, Wishes(model, [language] if language else [], self._terms(words)), translate)
             with noting_warnings(path, self.warnings):
                 if speakers == "channels":
                     result = self._by_channel(hearing, path)
@@ -59,8 +57,8 @@ class Job:
                     result = self._as_it_is_heard(hearing, path, seconds)
                 else:
                     with self._stage("transcribing"):
-                        result = hearing.whole(path, True, speakers or None)
-        return self._done(Document.of(result), model, is_given=bool(model or language))
+                        result = hearing.whole(path, speakers=True, speaker_count=speakers or None)
+        return self._done(Document.of(result, translate), model, is_given=bool(model or language))
 
     def align(self, file: UploadFile, text: UploadFile, model: str | None, language: str | None) -> Event:
         with saved(text) as text_path, self._sound(file) as (path, _), noting_warnings(text_path, self.warnings):
@@ -124,26 +122,26 @@ class Job:
         with reporting_to(progress):
             yield
 
-    def _hearing(self, path: Path, model: str | None, language: str | None, words: str) -> Hearing:
-        terms = [term.strip() for term in _BETWEEN_TERMS.split(words) if any(map(str.isalnum, term))]
-        if transcriber := self.service.transcriber(model):
-            return Transcribing(transcriber, language, terms or None)
-        if not (model or language):
-            language = language_to_decode(self.service, path)
-        recognizer = self.service.recognizer(model, language)
-        if terms := self._sayable(terms, recognizer):
-            recognizer = Recognizer(recognizer, words=terms)
-        return Decoding(recognizer, can_punctuate(recognizer))
+    @staticmethod
+    def _terms(words: str) -> list[str]:
+        """Each with its factor."""
+        if not any(map(str.isalnum, words)):
+            return []
+        terms = []
+        for entry in typed_entries(words.splitlines(), "your words"):
+            # The box asks for commas, so they part the terms of any line, unless it is in quotation marks.
+            is_whole = entry.text.replace(" ", "").isalnum() or f'"{entry.text}"' in words
+            parts = [entry] if is_whole else typed_entries([entry.text], entry.place)
+            terms += [f"{part.spelling}\t{entry.factor}" for part in parts if any(map(str.isalnum, part.text))]
+        return terms
 
-    def _sayable(self, terms: list[str], recognizer: Recognizer) -> list[str]:
-        """The page keeps one list for every language, so a term of another is no reason to refuse."""
-        pronouncer, kept = Pronouncer(loaded_model(recognizer, None)), []
-        for term in interruptible(terms):
-            try:
-                kept += [term] * bool(pronouncer.spell(term, term))
-            except SyllavoxError:
-                self.warnings.append(f"your word “{term[:40]}” cannot be pronounced in this language, and is not used")
-        return kept
+    def _hearing(self, path: Path, wishes: Wishes, translate: bool) -> Hearing:
+        service = self.service
+        if translate:
+            return translating(service, wishes)
+        if not (wishes.model or wishes.languages or service.transcriber(None)) and can_detect(service):
+            wishes = replace(wishes, languages=list(service.recognizers.languages.values()))
+        return hearing_for(service, wishes, self.warnings, path)
 
     def _as_it_is_heard(self, hearing: Hearing, path: Path, seconds: float) -> Transcription:
         sent = 0
@@ -158,9 +156,13 @@ class Job:
             cause = "has only one channel" if count < 2 else f"has over {_MOST_CHANNELS} channels"
             raise SyllavoxError(f"{path}: {cause}; set Speakers to Detect")
         with self._stage("transcribing", count):
-            return hearing.whole(path, True, channels="each")
+            return hearing.whole(path, speakers=True, channels="each")
 
     def _done(self, document: Document, model: str | None, is_given: bool) -> Event:
         is_doubted = any(warning.startswith("the language") for warning in self.warnings)
         is_detected = bool(document.paragraphs) and not (is_given or is_doubted)
-        return document.model_dump() | {"model": model, "isDetected": is_detected, "warnings": self.warnings}
+        return document.model_dump(by_alias=True) | {
+            "model": model,
+            "isDetected": is_detected,
+            "warnings": self.warnings,
+        }

@@ -13,12 +13,12 @@ from ...audio.writing import as_integers
 from ...base.progress import interruptible
 from ..errors import ApiError, check_length, check_size
 from ..events import server_sent
+from ..languages import can_detect, model_to_align
 from ..service import Served, Service
 from ..uploads import checked_seconds, saved
 from . import cues
 from .document import Document, FileFormat, Spelling
 from .jobs import Event, Job, Speakers
-from .languages import can_detect, model_to_align
 from .word_times import WrittenAligner
 
 router = APIRouter(prefix="/v1/page", include_in_schema=False)
@@ -84,9 +84,10 @@ async def transcript(
     language: Choice = None,
     speakers: Annotated[Speakers, Form()] = 0,
     words: Annotated[str, Form()] = "",
+    translate: Annotated[bool, Form()] = False,
 ) -> StreamingResponse:
     check_length(words, service.limits.prompt_characters, "the list of your words", "words")
-    return _events(service, lambda job: job.transcribe(file, model, language, speakers, words))
+    return _events(service, lambda job: job.transcribe(file, model, language, speakers, words, translate))
 
 
 @router.post("/alignment")

@@ -50,6 +50,11 @@ class WrittenAligner:
     def document(self, sound: Path, transcript: Transcript, language: str | None, warnings: list[str]) -> Document:
         """`warnings` gains the speech that the text lacks, and the cues that the sound lacks."""
         alignment = align(self.model, pronouncer := Pronouncer(self.model), sound, transcript)
+        transcript = alignment.transcript or transcript  # without the tiers that are not said
+        if alignment.moved_cues:
+            cues = _in_step(alignment.moved_cues, transcript.turns)
+            subtitles = Subtitles(lines=list(transcript.lines))
+            return Document(paragraphs=cues, duration=alignment.duration, subtitles=subtitles, is_translated=True)
         if missing := [f"{_clock(gap.start)} to {_clock(gap.end)}" for gap in alignment.gaps if gap.text == "speech"]:
             more = ", and elsewhere" * (len(missing) > _NAMED_GAPS)
             warnings.append(f"the text lacks what is said from {', '.join(missing[:_NAMED_GAPS])}{more}")
@@ -68,8 +73,21 @@ class WrittenAligner:
         warnings += _of_unheard_cues(parts)
         if alignment.speakers:
             parts.sort(key=lambda part: part.words[0].start)
-        subtitles = Subtitles(lines=list(transcript.lines)) if has_cues else None
-        return Document(paragraphs=parts, duration=alignment.duration, language=language, subtitles=subtitles)
+        given = Subtitles(lines=list(transcript.lines)) if has_cues else None
+        return Document(paragraphs=parts, duration=alignment.duration, language=language, subtitles=given)
+
+
+def _in_step(moved: Sequence[Turn], turns: Sequence[Turn]) -> list[Paragraph]:
+    """Translated cues have times, and their words only a share of those."""
+    parts = []
+    for place, (cue, turn) in enumerate(zip(moved, turns, strict=True)):
+        if texts := written_words(join_words(meant_lines(turn.text))):
+            spans = _shared(cue.start or 0, cue.end or 0, len(texts))
+            words = (
+                Word(text, round(start, 3), round(end, 3), 1) for text, (start, end) in zip(texts, spans, strict=True)
+            )
+            parts.append(as_paragraph(words, turn.speaker, Cue(place=place)))
+    return parts
 
 
 def _of_unheard_cues(parts: Sequence[Paragraph]) -> list[str]:

@@ -28,20 +28,24 @@ export async function loadOffer() {
   );
   $("voice").replaceChildren(new Option("By the text", ""), ...offer.voices.map((voice) => new Option(label(voice), voice.name)));
   [$("language"), $("voice")].forEach(keepValue);
+  $("translating").hidden = !offer.languages.length;
 }
+
+export const isTranslating = () => !$("translating").hidden && $("translate").checked;
 
 /** Both fields are missing if the language is to be detected. */
 export function chosenLanguage() {
   const { value } = $("language");
   const model = offer?.models.find(({ name }) => value === `model:${name}`);
   if (!model) return value ? { language: value } : {};
-  // Whisper detects the language even for a bundled model, unless it is told.
+  // A writer detects the language even for a bundled model, unless it is told.
   return { model: model.name, language: offer.languages.includes(model.language) ? model.language : undefined };
 }
 
-/** Live sound cannot wait for detection, so it takes the browser's language. Null if no model has the chosen one. */
+/** A writer detects the language of live sound. The search takes the browser's, and gives null if it lacks the chosen one. */
 export function liveModel() {
   const { model, language } = chosenLanguage();
+  if (offer?.languages.length) return { name: model, language };
   const wanted = language ?? navigator.language.split("-")[0];
   const found = offer?.models.find((each) => (model ? each.name === model : each.language === wanted));
   return found ?? (language ? null : offer?.models[0]);

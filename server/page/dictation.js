@@ -38,8 +38,9 @@ class Dictation {
     const [model, { rate }] = [liveModel(), this.microphone];
     this.work = library.add({ name: fileName(), rate, language: model?.language });
     this.work.claim("recording");
-    this.label = model ? `listening for ${languageName(model.language)}` : "recording; the words come at the end";
-    if (model) this.#live = new LiveWords(this.#blocks, rate, model.name, (...heard) => this.#add(...heard));
+    const listening = model?.language ? `listening for ${languageName(model.language)}` : "listening";
+    this.label = model ? listening : "recording; the words come at the end";
+    if (model) this.#live = new LiveWords(this.#blocks, rate, model, (...heard) => this.#add(...heard));
     this.#show();
     library.open(this.work);
   }

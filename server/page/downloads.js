@@ -8,7 +8,7 @@ import { reporting, showError } from "./notices.js";
 import { plainFile } from "./plain-files.js";
 import { realign } from "./realignment.js";
 
-const EXTENSIONS = { text: "txt", srt: "srt", vtt: "vtt", textgrid: "TextGrid", jsonl: "json" };
+const EXTENSIONS = { text: "txt", srt: "srt", vtt: "vtt", textgrid: "TextGrid", eaf: "eaf", jsonl: "json" };
 
 function wholeOf({ data: { paragraphs, duration = 0, language, subtitles } }) {
   return { paragraphs, language, subtitles, duration: Math.max(duration, paragraphs.at(-1)?.words.at(-1).end ?? 0) };
@@ -22,7 +22,7 @@ async function fromServer(work, kind) {
 async function download(work, kind) {
   const { name, subtitles } = work.data;
   const content = kind === "text" ? plainFile(wholeOf(work), kind) : await fromServer(work, kind).catch((error) => {
-    if (error.isRefusal) throw error;
+    if (error.isRefusal || kind === "eaf") throw error;
     if (["srt", "vtt"].includes(kind)) {
       const lack = subtitles ? "the cues and styles of your subtitles" : "better cues";
       const note = `The page has written this file without the server. Download it again when that answers, for ${lack}.`;

@@ -7,7 +7,7 @@ import { TYPED_TEXT, align, transcribe } from "./jobs.js";
 import { library } from "./library.js";
 import { reporting, showError } from "./notices.js";
 
-const TEXT_NAME = /\.(txt|srt|vtt|sbv|ass|ssa|textgrid|lab|stm|md)$/i;
+const TEXT_NAME = /\.(txt|srt|vtt|sbv|ass|ssa|textgrid|eaf|lab|stm|md)$/i;
 
 let textFile = null;
 

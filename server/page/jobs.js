@@ -1,7 +1,7 @@
 // Transcribing and aligning a recording, with progress. Whatever goes wrong, the words that it had stay.
 
 import * as api from "./api.js";
-import { chosenLanguage, loadOffer, offer } from "./choices.js";
+import { chosenLanguage, isTranslating, loadOffer, offer } from "./choices.js";
 import { ServerError } from "./connection.js";
 import { $ } from "./dom.js";
 import { library } from "./library.js";
@@ -15,7 +15,7 @@ export const TYPED_TEXT = "the text"; // its name as a file
 
 /** Both start once `turn` has resolved, and return the error, if there was one. */
 export function transcribe(work, turn) {
-  const fields = () => ({ ...chosenLanguage(), speakers: $("speaker-count").value, words: $("own-words").value });
+  const fields = () => ({ ...chosenLanguage(), speakers: $("speaker-count").value, words: $("own-words").value, translate: isTranslating() });
   return run(work, { doing: "transcribing", call: api.transcript, fields }, turn);
 }
 

@@ -21,9 +21,9 @@ export class LiveWords {
   #cause = null;
 
   /** `blocks` grows. `onWords` gets the settled words that are new, the text that may still change, and the time reached. */
-  constructor(blocks, rate, model, onWords) {
+  constructor(blocks, rate, { name, language }, onWords) {
     this.#blocks = blocks;
-    this.#config = { sample_rate: rate, model, punctuate: true };
+    this.#config = { sample_rate: rate, model: name, language, punctuate: true };
     this.#onWords = onWords;
     this.#connect();
   }

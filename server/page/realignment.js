@@ -19,14 +19,10 @@ export function realign(work) {
 async function alignAll(work) {
   let refusal = null;
   for (let stretch; !work.isDeleted && (stretch = nextStretch(work.data)); ) {
-    const { words, start, end } = stretch;
-    const { model, language } = work.data;
+    const { words } = stretch;
     let times = words;
     try {
-      const sound = await excerpt(await work.sound("copy"), start, end);
-      const answer = await api.correction(sound, { words: words.map((each) => each.word), model, language });
-      const later = (seconds) => Math.round(1000 * (start + seconds)) / 1000;
-      times = answer.words.map((each) => ({ start: later(each.start), end: later(each.end) }));
+      if (!work.data.isTranslated) times = await aligned(work, stretch); // a translation's words are not in the sound
     } catch (error) {
       if (!error.isRefusal) throw error;
       refusal = error;
@@ -34,6 +30,14 @@ async function alignAll(work) {
     replace(work, words, times);
   }
   if (refusal) throw refusal;
+}
+
+async function aligned(work, { words, start, end }) {
+  const { model, language } = work.data;
+  const sound = await excerpt(await work.sound("copy"), start, end);
+  const answer = await api.correction(sound, { words: words.map((each) => each.word), model, language });
+  const later = (seconds) => Math.round(1000 * (start + seconds)) / 1000;
+  return answer.words.map((each) => ({ start: later(each.start), end: later(each.end) }));
 }
 
 /** The first words that are guessed, with some on each side that hold them in place. */

@@ -55,10 +55,10 @@ function statusOf({ job, failure, data }) {
   return `${cause}. The recording ${data.paragraphs.length ? "and the words so far are" : "is"} kept.`;
 }
 
-function factsOf({ job, data: { language, isDetected, isFinished, duration } }) {
+function factsOf({ job, data: { language, isDetected, isTranslated, isFinished, duration } }) {
   if (job?.isLive) return job.elapsed ?? "";
   const name = language && language !== "und" && languageName(language) + (isDetected ? " (detected)" : "");
-  return [isFinished && name, duration && clock(duration)].filter(Boolean).join(" · ");
+  return [isFinished && name, isFinished && isTranslated && "translated", duration && clock(duration)].filter(Boolean).join(" · ");
 }
 
 function showJob({ job, failure, data: { textName } }) {
@@ -93,7 +93,7 @@ function showWords(work) {
   const hasWords = data.paragraphs.length > 0;
   const isNew = transcript.paragraphs !== data.paragraphs;
   $("transcript").hidden = !hasWords;
-  $("transcript").lang = data.language ?? "";
+  $("transcript").lang = data.isTranslated ? (data.subtitles ? "" : "en") : (data.language ?? "");
   $("transcript").classList.toggle("live", Boolean(job?.isLive));
   $("tools").hidden = Boolean(job) || !(hasWords || work.undoable.length);
   $("legend").hidden = Boolean(job) || !hasWords;

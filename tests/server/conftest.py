@@ -22,9 +22,9 @@ _OWN_ADDRESS = re.compile(r"//(127\.0\.0\.1|speech\.test):")
 
 @contextmanager
 def running(service, port=0):
-    """By default on a free port of the loopback address. Yields a client for it."""
-    with socket.create_server(("127.0.0.1", port)) as listener:
-        server = web_server(service)
+    """By default on a free port of the loopback address. Yields a client for it, which knows Wyoming's port too."""
+    with socket.create_server(("127.0.0.1", port)) as listener, socket.create_server(("127.0.0.1", 0)) as wyoming:
+        server = web_server(service, wyoming)
         thread = threading.Thread(target=server.run, args=([listener],))
         thread.start()
         while thread.is_alive() and not server.started:
@@ -32,6 +32,7 @@ def running(service, port=0):
         address = f"http://127.0.0.1:{listener.getsockname()[1]}"
         try:
             with httpx.Client(base_url=address, timeout=120, trust_env=False) as client:
+                client.server, client.wyoming_port = server, wyoming.getsockname()[1]
                 yield client
         finally:
             server.should_exit = True
@@ -45,7 +46,8 @@ def running_server():
 
 @pytest.fixture(scope="session")
 def service():
-    loaded = Service(Settings(jobs=2))
+    """With the search alone, which is quick."""
+    loaded = Service(Settings(jobs=2, decode_only=True))
     loaded.warm_up()
     return loaded
 

@@ -169,7 +169,7 @@ def test_a_client_that_leaves_frees_its_work(client, service, hello, monkeypatch
 
 
 def test_sigterm_lets_a_running_request_end():
-    command = [sys.executable, "-m", "syllavox", "serve", "--port", "0"]
+    command = [sys.executable, "-m", "syllavox", "serve", "--port", "0", "--decode-only"]
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as server:
         try:
             address = next(found[0] for line in server.stderr if (found := re.search(r"http://127\S+", line)))

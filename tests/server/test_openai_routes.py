@@ -1,12 +1,15 @@
 """Through OpenAI's own client."""
 
+import base64
 import io
 import re
+from typing import get_args
 
 import numpy as np
 import openai
 import pytest
 import soundfile
+import soxr
 from support import ROOT
 
 import syllavox
@@ -30,7 +33,9 @@ def test_models(api):
         "ko": ["transcription", "speech"],
         "zh": ["transcription", "speech"],
     }
-    assert api.models.retrieve("whisper-1").id == "whisper-1"
+    for name in (*get_args(openai.types.AudioModel), "gpt-live-transcribe"):
+        assert api.models.retrieve(name).tasks == ["transcription"]
+    assert api.models.retrieve("gpt-4o-mini-tts").tasks == ["speech"]
     with pytest.raises(openai.NotFoundError):
         api.models.retrieve("fr")
 
@@ -40,6 +45,34 @@ def test_the_text_is_written_by_default(api, hello, model):
     text = api.audio.transcriptions.create(model=model, file=hello, language="en", prompt="Hi", temperature=0).text
     assert (text[0], text[-1], spoken(text)) == ("H", "?", SPOKEN)
     assert api.audio.transcriptions.create(model=model, file=hello, extra_body={"punctuate": False}).text == SPOKEN
+
+
+def as_wav(samples, rate=16_000):
+    soundfile.write(file := io.BytesIO(), samples, rate, format="WAV")
+    return file.getvalue()
+
+
+@pytest.mark.parametrize("languages", [["ko"], ["en", "ko"]])
+def test_a_list_of_languages(api, languages):
+    speech = syllavox.Voice("ko").speak("오늘은 날씨가 좋습니다. 내일은 비가 옵니다.", sample_rate=16_000)
+    found = api.audio.transcriptions.create(model="gpt-transcribe", file=as_wav(speech.samples), languages=languages)
+    assert (found.text[:3], [each.code for each in found.languages]) == ("오늘은", ["ko"])
+
+
+def test_keywords_and_logprobs(api):
+    sound = as_wav(syllavox.Voice("en").speak("We work on silla vox today.", sample_rate=16_000).samples)
+    options = {"model": "gpt-transcribe", "file": sound, "keywords": ["SyllaVox", "김철수"], "include": ["logprobs"]}
+    found = api.audio.transcriptions.create(**options)
+    *deltas, done = api.audio.transcriptions.create(stream=True, **options)
+    assert "SyllaVox" in found.text and "김철수" in found.warnings[0]
+    for logprobs in (found.logprobs, done.logprobs, [own for each in deltas for own in each.logprobs]):
+        assert "".join(each.token for each in logprobs) == found.text
+        assert all(-7 < each.logprob <= 0 and bytes(map(int, each.bytes)).decode() == each.token for each in logprobs)
+
+
+def test_the_search_cannot_translate(api, hello):
+    with pytest.raises(openai.BadRequestError, match="cannot translate"):
+        api.audio.translations.create(model="whisper-1", file=hello)
 
 
 def test_formats_equal_the_library(api, hello, service):
@@ -97,6 +130,18 @@ def test_alignment(client, hello):
         ({"model": str(ROOT / "models" / "ko")}, 404, "unknown model"),
         ({"model": "ko-large"}, 404, "this server has en, ko, zh$"),
         ({"language": "fr"}, 400, "must be en"),
+        ({"language": "en", "languages": ["en"]}, 400, "either language or languages"),
+        ({"known_speaker_names": ["a"]}, 400, "as many"),
+        ({"known_speaker_names": ["a"], "known_speaker_references": ["a.wav"]}, 400, "must be a data URL"),
+        (
+            {
+                "known_speaker_names": ["a"],
+                "known_speaker_references": ["data:;base64,AAAA"],
+                "response_format": "diarized_json",
+            },
+            400,
+            r"^known_speaker_references\[0\]: cannot be read as sound",
+        ),
         ({"response_format": "docx"}, 400, "response_format"),
         ({"file": ("../notes.txt", b"not sound at all")}, 400, "^notes.txt: cannot be read as sound"),
         ({"file": ("empty.wav", b"")}, 400, "^empty.wav: the file is empty"),
@@ -155,6 +200,14 @@ def test_diarized_json(api, corpora, tmp_path):
         answer = api.audio.transcriptions.create(file=sound, **options)
         sound.seek(0)
         *events, done = api.audio.transcriptions.create(file=sound, stream=True, **options)
+        sound.seek(0)
+        sample = soxr.resample(np.resize(soundfile.read(readers[-4].audio)[0], 160_000), 16_000, 48_000)  # over 1 MB
+        known = {
+            "known_speaker_names": ["../Dr. Lee"],
+            "known_speaker_references": [f"data:audio/wav;base64,{base64.b64encode(as_wav(sample, 48_000)).decode()}"],
+        }
+        named = api.audio.transcriptions.create(file=sound, **options, **known)
+    assert list(dict.fromkeys(each.speaker for each in named.segments)) == ["A", "../Dr. Lee"]
     assert list(dict.fromkeys(each.speaker for each in answer.segments)) == ["A", "B"]
     assert " ".join(each.text for each in answer.segments) == answer.text == done.text
     assert [(each.speaker, each.start) for each in events] == [(each.speaker, each.start) for each in answer.segments]

@@ -18,6 +18,7 @@ from syllavox.corpora.transcripts import parse_transcript
 @pytest.fixture
 def process():
     command = [sys.executable, "-m", "syllavox", "serve", "--port", "0", "--model", "en", "--voice", "en"]
+    command.append("--decode-only")
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as server:
         try:
             server.address = next(found[0] for line in server.stderr if (found := re.search(r"http://\S+", line)))

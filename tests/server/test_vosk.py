@@ -6,45 +6,17 @@ import time
 import numpy as np
 import pytest
 import soundfile
-import soxr
-from support import ROOT
+from live_support import SPOKEN, converse, hello_at, opened, text_of
 from websockets.exceptions import ConnectionClosed, InvalidStatus
-from websockets.sync.client import connect
 
 from syllavox import Voice
 from syllavox.base.progress import track
-
-SPOKEN = (ROOT / "examples" / "hello.txt").read_text().strip()
-
-
-def samples_at(rate):
-    samples, own = soundfile.read(ROOT / "examples" / "hello.wav", dtype="int16")
-    return soxr.resample(samples, own, rate)
-
-
-def opened(client, query="", **options):
-    return connect(f"ws://{client.base_url.netloc.decode()}{query}", **options)
-
-
-def converse(socket, sound, config=None, ending='{"eof" : 1}'):
-    """As vosk-server's client does: it waits for the answer to each block."""
-    if config:
-        socket.send(json.dumps({"config": config}))
-    answers = []
-    for message in [*(sound[start : start + 6_401] for start in range(0, len(sound), 6_401)), ending]:
-        socket.send(message)
-        answers.append(json.loads(socket.recv()))
-    return answers
-
-
-def text_of(answers):
-    return " ".join(filter(None, (each.get("text") for each in answers)))
 
 
 @pytest.mark.parametrize("rate", [8_000, 44_100])
 def test_partial_and_final_results(client, rate):
     with opened(client) as socket:
-        answers = converse(socket, samples_at(rate).tobytes(), {"sample_rate": rate})
+        answers = converse(socket, hello_at(rate), {"sample_rate": rate})
         with pytest.raises(ConnectionClosed):
             socket.recv()
     assert text_of(answers) == SPOKEN
@@ -54,7 +26,7 @@ def test_partial_and_final_results(client, rate):
 
 
 def test_a_wav_file_sent_whole_and_a_reset(client):
-    soundfile.write(file := io.BytesIO(), samples_at(22_050), 22_050, format="WAV")
+    soundfile.write(file := io.BytesIO(), np.frombuffer(hello_at(22_050), "<i2"), 22_050, format="WAV")
     with opened(client) as socket:
         first = converse(socket, file.getvalue(), ending='{"reset" : 1}')
         second = converse(socket, file.getvalue(), {"punctuate": True})
@@ -69,7 +41,7 @@ def test_a_wav_file_sent_whole_and_a_reset(client):
 )
 def test_phrase_lists(client, phrases, heard):
     with opened(client) as socket:
-        assert text_of(converse(socket, samples_at(16_000).tobytes(), {"phrase_list": phrases})) == heard
+        assert text_of(converse(socket, hello_at(16_000), {"phrase_list": phrases})) == heard
 
 
 @pytest.mark.parametrize(
@@ -108,7 +80,7 @@ def test_refusals(start):
 @pytest.mark.parametrize("config", [None, {"phrase_list": [SPOKEN, "lights off"]}])
 def test_a_telephone_exchange_gives_no_rate(client, rate, config):
     with opened(client, "/asr/en/") as socket:
-        answers = converse(socket, samples_at(rate).tobytes() + bytes(2 * rate), config)
+        answers = converse(socket, hello_at(rate) + bytes(2 * rate), config)
     last = [word for each in answers for word in each.get("result", [])][-1]
     assert (text_of(answers[:-1]), last["end"]) == (SPOKEN, pytest.approx(2.4, abs=0.2))
 
@@ -116,16 +88,16 @@ def test_a_telephone_exchange_gives_no_rate(client, rate, config):
 def test_a_second_config_loses_no_words(client):
     with opened(client) as socket:
         socket.send('{"config": {"sample_rate": 16000}}')
-        socket.send(samples_at(16_000).tobytes())
+        socket.send(hello_at(16_000))
         first = json.loads(socket.recv())
-        rest = converse(socket, samples_at(8_000).tobytes(), {"sample_rate": 8_000, "phrase_list": [SPOKEN, "물"]})
+        rest = converse(socket, hello_at(8_000), {"sample_rate": 8_000, "phrase_list": [SPOKEN, "물"]})
     assert text_of([first, *rest]) == f"{SPOKEN} {SPOKEN}"
 
 
 def test_a_silent_client_stays_and_gets_its_last_words(start):
     with opened(start(idle_seconds=0.2, header_seconds=0.2, silent_stream_seconds=2)) as socket:
         time.sleep(0.5)
-        socket.send(samples_at(16_000).tobytes())
+        socket.send(hello_at(16_000))
         answers = list(map(json.loads, [socket.recv() for _ in range(3)]))
     assert (text_of(answers), "error" in answers[-1]) == (SPOKEN, True)
 

@@ -1,17 +1,18 @@
 """Choosing the recogniser for a recording whose language the user has not given."""
 
 import re
+from collections.abc import Collection
 from functools import cache
 from pathlib import Path
 
-from ...asr.model.folder import Model
-from ...asr.model.language_check import CHECKED_LANGUAGES, within
-from ...asr.model.language_identification import language_cosines, language_network
-from ...asr.recognizer import loaded_model, without_language_check
-from ...audio.files import Excerpt, load_sound
-from ...lang.scripts import language_by_script
-from ...neural.spectrogram import SAMPLE_RATE
-from ..service import Service
+from ..asr.model.folder import Model
+from ..asr.model.language_check import CHECKED_LANGUAGES, within
+from ..asr.model.language_identification import language_cosines, language_network
+from ..asr.recognizer import loaded_model, without_language_check
+from ..audio.files import Excerpt, load_sound
+from ..lang.scripts import language_by_script
+from ..neural.spectrogram import SAMPLE_RATE
+from .service import Service
 
 _JUDGED_SECONDS, _LEAST_SECONDS = 15, 0.5  # of speech
 _SEARCHED_SECONDS = 300
@@ -24,10 +25,10 @@ def can_detect(service: Service) -> bool:
     return bool(service.transcriber(None)) or set(service.recognizers.languages.values()) <= CHECKED_LANGUAGES.keys()
 
 
-def language_to_decode(service: Service, sound: Path) -> str | None:
-    """One of the server's; or None for its default, which then warns if the speech is in another."""
-    offered = set(service.recognizers.languages.values())
-    if len(offered) < 2 or not can_detect(service) or not (cosines := _cosines(service, sound)):
+def language_to_decode(service: Service, sound: Path, offered: Collection[str]) -> str | None:
+    """One of the `offered`; or None for the first, whose recogniser then warns if the speech is in another."""
+    can_tell = len(set(offered)) > 1 and set(offered) <= CHECKED_LANGUAGES.keys()
+    if not (can_tell and (cosines := _cosines(service, sound))):
         return None
     return nearest if cosines[nearest := max(offered, key=cosines.__getitem__)] >= _LEAST_COSINE else None
 
