@@ -1,8 +1,7 @@
-"""`syllavox serve` under load, on the loopback address: live streams, short work beside long, and mixed requests.
+"""`syllavox serve` under load, on the loopback address: short work beside long, mixed requests, and unknown rates.
 
-    python benchmarks/serving.py CORPUS [--streams 8] [--seconds 60] [--requests 1000] [--rates 40] [--whisper base]
+    python benchmarks/serving.py CORPUS [--requests 1000] [--rates 40] [OPTIONS OF SERVE]
 
-Each stream sends a tenth of a second at a time, when it is due, and its delay is from then to the answer.
 Every good request's answer is compared with the one that it got alone. The clients share the server's cores.
 """
 
@@ -15,6 +14,7 @@ import sys
 import time
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from pathlib import Path
 
 import httpx
@@ -25,36 +25,22 @@ from syllavox.audio.files import load_sound
 from syllavox.audio.writing import as_integers, wav_header
 from syllavox.corpora import read_corpus
 
-RATE, BLOCK, CLIENTS, KINDS_OF_EACH = 16_000, 1_600, 8, 25
+RATE, CLIENTS, KINDS_OF_EACH = 16_000, 8, 25
 TRANSCRIBE, SPEAK = "/v1/audio/transcriptions", "/v1/audio/speech"
 
 
-async def stream(address, samples):
-    delays, words = [], 0
-    async with connect(address.replace("http", "ws")) as socket:
-        await socket.send(json.dumps({"config": {"sample_rate": RATE}}))
-        started = time.monotonic()
-        for start in range(0, len(samples), BLOCK):
-            due = started + (start + BLOCK) / RATE
-            await asyncio.sleep(due - time.monotonic())
-            await socket.send(samples[start : start + BLOCK].tobytes())
-            words += len(json.loads(await socket.recv()).get("result", []))
-            delays.append(time.monotonic() - due)
-    return delays, words
-
-
-async def live(address, utterances, count, seconds):
-    sounds = (
-        np.concatenate([load_sound(each.sound, RATE).samples for each in utterances[number::count]])
-        for number in range(count)
-    )
-    sounds = [as_integers(np.resize(each, seconds * RATE)) for each in sounds]
-    delays, words = zip(*await asyncio.gather(*(stream(address, each) for each in sounds)), strict=True)
-    median, high, worst = np.percentile(delays, (50, 95, 100))
-    print(
-        f"{count} streams, {sum(words)} words: delay {median:.3f} s in the median, {high:.2f} s at the 95th "
-        f"percentile, {worst:.2f} s at worst; {np.median(np.array(delays)[:, -100:]):.3f} s in the last ten seconds"
-    )
+@contextmanager
+def started_server(options):
+    """Gives its address and its process's id."""
+    command = [sys.executable, "-m", "syllavox", "serve", "--port", "0", *options]
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as server:
+        try:
+            address = next(found[0] for line in server.stderr if (found := re.search(r"http://127\S+", line)))
+            log = ThreadPoolExecutor(1).submit(server.stderr.read)  # a full pipe would stop the server
+            yield address, server.pid
+        finally:
+            server.terminate()
+        print(f"tracebacks {log.result().count('Traceback')}, exit code {server.wait()}")
 
 
 async def detected_rates(address, utterances):
@@ -138,28 +124,16 @@ async def mixed(address, utterances, count, pid):
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("corpus", type=Path)
-    parser.add_argument("--streams", type=int, nargs="*", default=[8])
-    parser.add_argument("--seconds", type=int, default=60)
     parser.add_argument("--requests", type=int, default=1_000)
     parser.add_argument("--rates", type=int, default=40, help="clips that are sent with no rate")
-    parser.add_argument("--whisper")
-    args = parser.parse_args()
-    utterances, command = read_corpus(args.corpus), [sys.executable, "-m", "syllavox", "serve", "--port", "0"]
-    command += ["--whisper", args.whisper] if args.whisper else []
-    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as server:
-        try:
-            address = next(found[0] for line in server.stderr if (found := re.search(r"http://127\S+", line)))
-            log = ThreadPoolExecutor(1).submit(server.stderr.read)  # a full pipe would stop the server
-            for count in args.streams:
-                asyncio.run(live(address, utterances, count, args.seconds))
-            asyncio.run(turns(address, utterances))
-            if args.rates:
-                asyncio.run(detected_rates(address, utterances[:: max(len(utterances) // args.rates, 1)][: args.rates]))
-            if args.requests:
-                asyncio.run(mixed(address, utterances, args.requests, server.pid))
-        finally:
-            server.terminate()
-        print(f"tracebacks {log.result().count('Traceback')}, exit code {server.wait()}")
+    args, options = parser.parse_known_args()
+    utterances = read_corpus(args.corpus)
+    with started_server(options) as (address, pid):
+        asyncio.run(turns(address, utterances))
+        if args.rates:
+            asyncio.run(detected_rates(address, utterances[:: max(len(utterances) // args.rates, 1)][: args.rates]))
+        if args.requests:
+            asyncio.run(mixed(address, utterances, args.requests, pid))
 
 
 if __name__ == "__main__":

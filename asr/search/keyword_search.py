@@ -6,7 +6,7 @@ seconds are then decoded as a file would be, which gives the verdict and its con
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import accumulate, pairwise
+from itertools import accumulate, pairwise, product
 
 import numpy as np
 
@@ -70,7 +70,8 @@ class Phrases:
         """A quick test of a word or subword of the lexicon."""
         said = _spoken_parts([unit])
         if parse_unit(unit).continues:
-            return any(word[-1] in part for part in said for word in self._last_words)
+            pairs = product(self._last_words, said)
+            return any(word[-1] in part or (word,) in self._forms([word + part]) for word, part in pairs)
         return any(form[0] in self._last_words for part in said for form in self._forms([part]))
 
     def has_cue(self, units: Sequence[str]) -> bool:

@@ -13,6 +13,7 @@ import pytest
 import soundfile
 from page_support import sound_of
 
+from syllavox import Voice
 from syllavox.corpora.transcripts import parse_transcript
 from syllavox.server.editor.document import written_words
 from syllavox.server.editor.jobs import Job
@@ -255,7 +256,38 @@ def test_cues_that_a_trimmed_recording_lacks_stay_in_order_and_are_named(client,
         turns = parse_transcript(written(client, document, kind).text.splitlines(), kind).turns
         times = [time for turn in turns for time in (turn.start, turn.end)]
         assert ([turn.text for turn in turns], times) == (texts, sorted(times))
-        assert [turn.end - turn.start for turn in turns[4:]] == pytest.approx([1.5] * 4)
+        # The long one stays into the pause after it, to be read.
+        assert [turn.end - turn.start for turn in turns[4:]] == pytest.approx([1.5, 1.5, 2, 1.5])
+
+
+def test_the_word_box_is_read_as_any_list():
+    typed = 'Zorblatt, Kubernetes\n- PyTorch\n\n"Smith, John"\nSiobhan;5\n'
+    assert Job._terms(typed) == ["Zorblatt\t1.0", "Kubernetes\t1.0", "PyTorch\t1.0", "Smith, John\t1.0", "Siobhan\t5.0"]
+    assert Job._terms(" , \n") == []
+
+
+def test_an_elan_file_goes_out_and_in(client, hello):
+    text = "Hello there, my friend. How are you this morning?"
+    content = written(client, aligned(client, hello, text), "eaf").content
+    document = last_event(client, "alignment", files={"file": hello, "text": ("a.eaf", content)})["result"]
+    assert " ".join(word["word"] for word in words_of(document)) == text
+
+
+def test_translated_subtitles_are_put_in_step(client):
+    sentences = ["The train leaves at night.", "We should have told them before they went home.", "Nobody knows why."] * 3
+    translated = ["Der Zug fährt nachts.", "Wir hätten es ihnen vorher sagen sollen.", "Niemand weiß warum."] * 3
+    parts, cues, starts = [], "", []
+    for place, (sentence, text) in enumerate(zip(sentences, translated, strict=True)):
+        parts.append(np.zeros(16_000 + 9_000 * (place * place % 5)))
+        speech, start = Voice("en").speak(sentence, sample_rate=16_000), sum(map(len, parts)) / 16_000
+        parts.append(speech.samples)
+        starts.append(start + speech.words[0].start)
+        cues += f"00:00:{starts[-1] + 2:06.3f} --> 00:00:{start + speech.words[-1].end + 2:06.3f}\n{text}\n\n"
+    soundfile.write(sound := io.BytesIO(), np.concatenate(parts), 16_000, format="WAV")
+    document = aligned(client, sound.getvalue(), f"WEBVTT\n\n{cues}", model="en")
+    turns = parse_transcript(written(client, document, "vtt").text.splitlines(), "vtt").turns
+    assert document["isTranslated"] and [turn.text for turn in turns] == translated
+    assert [turn.start for turn in turns] == pytest.approx(starts, abs=0.2)
 
 
 def test_slow_work_shows_that_it_is_alive(monkeypatch):

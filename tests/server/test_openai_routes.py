@@ -70,6 +70,7 @@ def test_keywords_and_logprobs(api):
         assert all(-7 < each.logprob <= 0 and bytes(map(int, each.bytes)).decode() == each.token for each in logprobs)
 
 
+@pytest.mark.filterwarnings("ignore:deprecated")
 def test_the_search_cannot_translate(api, hello):
     with pytest.raises(openai.BadRequestError, match="cannot translate"):
         api.audio.translations.create(model="whisper-1", file=hello)

@@ -155,6 +155,24 @@ def test_own_words(page):
     expect(page.locator("#warnings")).to_contain_text("김철수")
 
 
+def test_a_writer_detects_the_language_of_a_dictation_and_translates(page, running_server):
+    expect(page.get_by_text("Translate into English")).to_be_hidden()
+    with running_server(Service(Settings(voices=["en"], whisper=require_download("openai/whisper-base")))) as client:
+        dictate(visit(page, client.base_url))
+        expect(page.locator("#status")).to_contain_text("listening…")
+        page.get_by_text("Stop").click()
+        finished(page)
+        page.get_by_text("Translate into English").check()
+        choose(page, sound_of(("오늘은 날씨가 좋습니다.", "ko")))
+        expect(page.locator("#facts")).to_contain_text("Korean (detected) · translated")
+        expect(page.locator("#words")).to_contain_text(re.compile("weather", re.I))
+        page.route("**/correction", lambda route: pytest.fail("a translation's words are not in the sound"))
+        retype(page, 0, "It is fine today.")
+        assert "It is fine today." in downloaded(page, "Download SRT")
+        page.goto("about:blank")
+    page.set_content('<meta name="viewport" content="width=device-width">')
+
+
 def test_progress_and_cancel(page, service, client, monkeypatch):
     def endless(*arguments, **options):
         for minute in track(range(4), "minutes of a file"):

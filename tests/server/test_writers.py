@@ -4,15 +4,17 @@ import base64
 import io
 import json
 
-import openai
 import pytest
 import soundfile
 from live_support import converse, opened, said, text_of
+from openai.types.audio import TranslationVerbose
 from support import PARAKEET, ROOT, require_download
 from wyoming.audio import AudioChunk, AudioStop
 
 import syllavox
-from syllavox.asr.search.hypotheses import Word
+from syllavox.asr.search.hypotheses import Hypothesis, Word
+from syllavox.asr.results import Transcription
+from syllavox.server.openai_shapes import verbose_details
 from syllavox.asr.transcription.writers import Checkpoints
 from syllavox.base.errors import DownloadError
 from syllavox.server.hearing import terms_in
@@ -65,7 +67,7 @@ def test_by_default_live_finals_are_the_writers_and_vosk_keeps_its_form(plain_cl
     (written,) = (each.text for each in stream.feed(sound) + stream.finish() if each.final)
     with opened(plain_client) as socket:
         spoken = converse(socket, sound, ending='{"reset": 1}')
-        assert text_of(converse(socket, sound, {"punctuate": True})) == written
+        assert text_of(converse(socket, sound, {"punctuate": True}, '{"reset": 1}')) == written
         assert text_of(converse(socket, sound, {"phrase_list": ["lights off"]})) == ""
     assert ("25" in written, text_of(spoken)) == (True, "we paid twenty five dollars for it didn't we")
     assert any(each.get("partial", "").startswith("we paid") for each in spoken)
@@ -117,16 +119,13 @@ def test_korean_falls_to_the_search_if_only_parakeet_is_there(plain_client, monk
     assert found["text"].startswith("오늘은") and "the search writes instead" in found["warnings"][0]
 
 
-def test_a_language_is_named_in_english(plain_client, corpora):
-    api = openai.OpenAI(base_url=f"{plain_client.base_url}/v1", api_key="any", http_client=plain_client)
-    clip = next(each for each in syllavox.read_corpus(corpora / "world-dev") if each.speaker.startswith("nl"))
-    options = {"model": "gpt-transcribe", "languages": ["nl", "es"], "response_format": "verbose_json"}
-    assert api.audio.transcriptions.create(file=clip.audio, **options).language == "dutch"
+def test_a_language_is_named_in_english():
+    assert verbose_details(Transcription(1, (Hypothesis((), 0),), "es"))["language"] == "spanish"
 
 
 def test_translation(post):
     options = {"voice": "ko", "route": "/v1/audio/translations", "response_format": "verbose_json"}
-    found = openai.types.audio.TranslationVerbose.model_validate(post("오늘은 날씨가 좋습니다.", **options).json())
+    found = TranslationVerbose.model_validate(post("오늘은 날씨가 좋습니다.", **options).json())
     assert (found.language, found.segments[0].text) == ("english", found.text)
     assert "weather" in found.text.lower()
     last = post("오늘은 날씨가 좋습니다.", "ko", "/v1/page/transcript", translate="true").text.split("\n\n")[-3]
