@@ -77,14 +77,18 @@ async def hold_all(address: str, calls: list[Call]) -> None:
 
 
 def processor_seconds(pid: int) -> float:
-    return sum(map(int, Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[11:13])) / os.sysconf("SC_CLK_TCK")
+    return sum(map(int, Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[11:13])) / os.sysconf(
+        "SC_CLK_TCK"
+    )
 
 
 def report(calls: list[Call], seconds: int, spent: float) -> None:
     ends, delays = np.array([each for call in calls for each in call.delays]).T
     sound = sum(len(call.samples) for call in calls) / RATE
-    errors = score([call.reference for call in calls], [" ".join(call.texts) for call in calls])
-    print(f"{len(calls)} streams, {sum(bool(call.error) for call in calls)} closed; {spent / sound:.3f} xRT; {errors}")
+    errors = score([call.reference for call in calls], [" ".join(call.texts) for call in calls], "en").words
+    print(
+        f"{len(calls)} streams, {sum(bool(call.error) for call in calls)} closed; {spent / sound:.3f} xRT; {errors.rate:.1%} word errors"
+    )
     print(
         f"  {len(delays)} finals: {np.median(delays):.2f} s late in the median, {np.percentile(delays, 95):.2f} s at "
         f"the 95th percentile, {np.median(delays[ends > 2 * seconds / 3]):.2f} s in the median of the last third"

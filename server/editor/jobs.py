@@ -33,6 +33,7 @@ Event = dict[str, Any]
 Speakers = Annotated[int, Field(ge=0, le=MAX_SPEAKERS)] | Literal["channels"]
 
 _MOST_CHANNELS = 8
+_AT_A_LINE = re.compile(r"your words:(\d.*)")
 _SKIPPED = re.compile(r"""skipped (['"])(.+)\1""")
 
 
@@ -122,13 +123,15 @@ class Job:
         with reporting_to(progress):
             yield
 
-    @staticmethod
-    def _terms(words: str) -> list[str]:
+    def _terms(self, words: str) -> list[str]:
         """Each with its factor."""
         if not any(map(str.isalnum, words)):
             return []
-        terms = []
-        for entry in typed_entries(words.splitlines(), "your words"):
+        with collected_warnings() as records:
+            entries, terms = typed_entries(words.splitlines(), "your words"), []
+        notes = (_AT_A_LINE.match(record.getMessage()) for record in records)
+        self.warnings.extend(f"your words, line {found[1]}" for found in notes if found)
+        for entry in entries:
             # The box asks for commas, so they part the terms of any line, unless it is in quotation marks.
             is_whole = entry.text.replace(" ", "").isalnum() or f'"{entry.text}"' in words
             parts = [entry] if is_whole else typed_entries([entry.text], entry.place)

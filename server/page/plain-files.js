@@ -5,6 +5,7 @@ import { textOf } from "./words.js";
 
 const LINE_LETTERS = 42;
 const CUE_PAUSE = 0.6;
+const LEAST_CUE_SECONDS = 5 / 6;
 
 export function plainFile(whole, kind, name) {
   return { text: ({ paragraphs }) => plainText(paragraphs), srt, vtt, textgrid, jsonl }[kind](whole, name);
@@ -12,18 +13,24 @@ export function plainFile(whole, kind, name) {
 
 const wordsOf = (paragraphs) => paragraphs.flatMap(({ words, speaker }) => words.map((word) => ({ ...word, speaker })));
 
-/** One line each. */
+const endsCue = (words) => /[.?!。？！]$/.test(words.at(-1).word) && words.at(-1).end - words[0].start >= LEAST_CUE_SECONDS;
+
+/** One line each. As on the server, a short one stays into the pause after it. */
 function cuesOf(paragraphs) {
-  return paragraphs.flatMap(({ words, speaker }) => {
+  const cues = paragraphs.flatMap(({ words, speaker }) => {
     const groups = [];
     for (const word of words) {
       const last = groups.at(-1);
-      const goesOn = last && word.start - last.at(-1).end <= CUE_PAUSE && !/[.?!。？！]$/.test(last.at(-1).word);
+      const goesOn = last && word.start - last.at(-1).end <= CUE_PAUSE && !endsCue(last);
       if (goesOn && textOf([...last, word]).length <= LINE_LETTERS) last.push(word);
       else groups.push([word]);
     }
     return groups.map((own) => ({ speaker, text: textOf(own), times: [own[0].start, own.at(-1).end] }));
   });
+  for (const [place, { times }] of cues.entries()) {
+    times[1] = Math.max(times[1], Math.min(times[0] + LEAST_CUE_SECONDS, cues[place + 1]?.times[0] ?? Infinity));
+  }
+  return cues;
 }
 
 const timeLine = (times, point) => times.map((time) => new Date(Math.round(1000 * time)).toISOString().slice(11, 23).replace(".", point)).join(" --> ");

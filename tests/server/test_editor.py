@@ -260,10 +260,20 @@ def test_cues_that_a_trimmed_recording_lacks_stay_in_order_and_are_named(client,
         assert [turn.end - turn.start for turn in turns[4:]] == pytest.approx([1.5, 1.5, 2, 1.5])
 
 
-def test_the_word_box_is_read_as_any_list():
-    typed = 'Zorblatt, Kubernetes\n- PyTorch\n\n"Smith, John"\nSiobhan;5\n'
-    assert Job._terms(typed) == ["Zorblatt\t1.0", "Kubernetes\t1.0", "PyTorch\t1.0", "Smith, John\t1.0", "Siobhan\t5.0"]
-    assert Job._terms(" , \n") == []
+@pytest.mark.parametrize(
+    ("typed", "terms", "warnings"),
+    [
+        ('Zorblatt, Kubernetes\n\n"Smith, John"\n', ["Zorblatt\t1.0", "Kubernetes\t1.0", "Smith, John\t1.0"], 0),
+        ("Zorblatt, Siobhan", ["Zorblatt\t1.0", "Siobhan\t1.0"], 0),
+        ("- PyTorch\n- C++", ["PyTorch\t1.0", "C++\t1.0"], 0),
+        ("term\tfactor\nSiobhan\t5", ["Siobhan\t5.0"], 0),
+        ("Siobhan\ta name\nNiamh\tanother", ["Siobhan\t1.0", "Niamh\t1.0"], 1),
+        (" , \n", [], 0),
+    ],
+)
+def test_the_word_box_is_read_as_any_list(service, typed, terms, warnings):
+    job = Job(service, print)
+    assert (job._terms(typed), len(job.warnings)) == (terms, warnings)
 
 
 def test_an_elan_file_goes_out_and_in(client, hello):
@@ -274,7 +284,11 @@ def test_an_elan_file_goes_out_and_in(client, hello):
 
 
 def test_translated_subtitles_are_put_in_step(client):
-    sentences = ["The train leaves at night.", "We should have told them before they went home.", "Nobody knows why."] * 3
+    sentences = [
+        "The train leaves at night.",
+        "We should have told them before they went home.",
+        "Nobody knows why.",
+    ] * 3
     translated = ["Der Zug fährt nachts.", "Wir hätten es ihnen vorher sagen sollen.", "Niemand weiß warum."] * 3
     parts, cues, starts = [], "", []
     for place, (sentence, text) in enumerate(zip(sentences, translated, strict=True)):

@@ -9,11 +9,28 @@ import av
 import numpy as np
 import pytest
 import soundfile
-from page_support import HELLO, WRITTEN, choose, downloaded, drop, eventually, finished, made_up, sound_of, visit, word
+from page_support import (
+    HELLO,
+    WRITTEN,
+    choose,
+    dictate,
+    downloaded,
+    drop,
+    eventually,
+    finished,
+    made_up,
+    retype,
+    sound_of,
+    visit,
+    word,
+)
 from playwright.sync_api import expect
+from support import require_download
 
 from syllavox.audio.files import load_sound
 from syllavox.base.progress import track
+from syllavox.server.service import Service
+from syllavox.server.settings import Settings
 
 
 def test_a_dropped_file(page):
@@ -167,10 +184,8 @@ def test_a_writer_detects_the_language_of_a_dictation_and_translates(page, runni
         expect(page.locator("#facts")).to_contain_text("Korean (detected) · translated")
         expect(page.locator("#words")).to_contain_text(re.compile("weather", re.I))
         page.route("**/correction", lambda route: pytest.fail("a translation's words are not in the sound"))
-        retype(page, 0, "It is fine today.")
+        retype(page, page.locator(".word").first.inner_text().strip(), "It is fine today.")
         assert "It is fine today." in downloaded(page, "Download SRT")
-        page.goto("about:blank")
-    page.set_content('<meta name="viewport" content="width=device-width">')
 
 
 def test_progress_and_cancel(page, service, client, monkeypatch):

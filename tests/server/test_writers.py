@@ -12,15 +12,15 @@ from support import PARAKEET, ROOT, require_download
 from wyoming.audio import AudioChunk, AudioStop
 
 import syllavox
-from syllavox.asr.search.hypotheses import Hypothesis, Word
 from syllavox.asr.results import Transcription
-from syllavox.server.openai_shapes import verbose_details
+from syllavox.asr.search.hypotheses import Hypothesis, Word
 from syllavox.asr.transcription.writers import Checkpoints
 from syllavox.base.errors import DownloadError
 from syllavox.server.hearing import terms_in
 from syllavox.server.live.realtime import RealtimeSession
 from syllavox.server.live.spoken_text import spoken_words
 from syllavox.server.live.wyoming import WyomingSession
+from syllavox.server.openai_shapes import verbose_details
 from syllavox.server.service import Service
 from syllavox.server.settings import Settings
 
