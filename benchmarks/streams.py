@@ -86,9 +86,8 @@ def report(calls: list[Call], seconds: int, spent: float) -> None:
     ends, delays = np.array([each for call in calls for each in call.delays]).T
     sound = sum(len(call.samples) for call in calls) / RATE
     errors = score([call.reference for call in calls], [" ".join(call.texts) for call in calls], "en").words
-    print(
-        f"{len(calls)} streams, {sum(bool(call.error) for call in calls)} closed; {spent / sound:.3f} xRT; {errors.rate:.1%} word errors"
-    )
+    closed, wrong = sum(bool(call.error) for call in calls), errors.errors / errors.length
+    print(f"{len(calls)} streams, {closed} closed; {spent / sound:.3f} xRT; {wrong:.1%} word errors")
     print(
         f"  {len(delays)} finals: {np.median(delays):.2f} s late in the median, {np.percentile(delays, 95):.2f} s at "
         f"the 95th percentile, {np.median(delays[ends > 2 * seconds / 3]):.2f} s in the median of the last third"

@@ -68,7 +68,7 @@ class Transcribing:
 
     @property
     def _options(self) -> dict[str, Any]:
-        return {"language": self.languages, "words": self.terms} | ({"translate": True} if self.translate else {})
+        return {"language": self.languages, "words": self.terms, "translate": self.translate}
 
 
 Hearing = Decoding | Transcribing
@@ -127,7 +127,7 @@ def decoding_for(service: Service, wishes: Wishes, warnings: list[str], sound: P
 
 
 def translating(service: Service, wishes: Wishes) -> Transcribing:
-    if not (transcriber := service.transcriber(wishes.model)):
+    if not (transcriber := service.transcriber(wishes.model, wishes.codes)):
         raise ApiError(400, "this server has only the search, which cannot translate")
     return _transcribing(transcriber, wishes, translate=True)
 
@@ -138,7 +138,7 @@ def _transcribing(transcriber: Transcriber, wishes: Wishes, translate: bool = Fa
 
 def _transcriber_for(service: Service, wishes: Wishes, warnings: list[str]) -> Transcriber | None:
     """None also if no writer for the language can be had, and a recogniser can stand in."""
-    if not ((transcriber := service.transcriber(wishes.model)) and wishes.languages):
+    if not ((transcriber := service.transcriber(wishes.model, wishes.codes)) and wishes.languages):
         return transcriber
     has_recognizers = set(wishes.codes) <= set(service.recognizers.languages.values())
     if has_recognizers and not set(wishes.codes) <= set(transcriber.languages):

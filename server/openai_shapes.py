@@ -42,7 +42,8 @@ def word_records(words: Sequence[Word]) -> list[Record]:
 
 def diarized_segments(result: Transcription, names: Mapping[str, str]) -> Iterator[Record]:
     """Speakers whose labels have no `names` are capital letters."""
-    unknown = (label for label in dict.fromkeys(map(speaker_of, result.words)) if label not in names)
+    labels = dict.fromkeys(speaker_of(word) or "" for word in result.words)
+    unknown = (label for label in labels if label not in names)
     letters = (letter for letter in _SPEAKER_LETTERS if letter not in names.values())
     shown = {**dict(zip(unknown, letters, strict=False)), **names}
     for number, words in enumerate(result.phrases):
@@ -52,7 +53,7 @@ def diarized_segments(result: Transcription, names: Mapping[str, str]) -> Iterat
             "start": words[0].start,
             "end": words[-1].end,
             "text": join_words(word.word for word in words),
-            "speaker": shown[speaker_of(words[0])],
+            "speaker": shown[speaker_of(words[0]) or ""],
         }
 
 

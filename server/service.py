@@ -2,7 +2,7 @@
 
 import logging
 import time
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Annotated, TypeVar
 
@@ -58,7 +58,7 @@ class Service:
             log.warning(f"{error.cause}; the search serves alone, as with --decode-only, and makes more errors")
             return {}
         own = {name: each for name, each in self.recognizers.loaded.items() if each.name != each.language}
-        return {name: general for name in self.recognizers if name not in own} | {
+        return {name: general for name in ("", *self.recognizers) if name not in own} | {
             name: Transcriber(general, model=each) for name, each in own.items() if each.language in general.languages
         }
 
@@ -78,9 +78,12 @@ class Service:
             transcriber.transcribe((samples, speech.sample_rate))
             transcriber.stream(speech.sample_rate).feed(samples)
 
-    def transcriber(self, name: str | None) -> Transcriber | None:
-        """None if the search works alone."""
-        return self._transcribers.get(self.recognizer_name(name))
+    def transcriber(self, name: str | None, languages: Sequence[str] = ()) -> Transcriber | None:
+        """None if the search works alone. With no name of ours, a language chooses among the recognisers."""
+        chosen = self.recognizer_name(name)
+        if languages and name not in self.recognizers:
+            chosen = next((each for each, own in self.recognizers.languages.items() if {own} == set(languages)), "")
+        return self._transcribers.get(chosen)
 
     def recognizer(self, name: str | None, language: str | None = None) -> Recognizer:
         return self.recognizers[self.recognizer_name(name, language)]

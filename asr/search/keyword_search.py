@@ -5,7 +5,7 @@ seconds are then decoded as a file would be, which gives the verdict and its con
 """
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import accumulate, pairwise, product
 
 import numpy as np
@@ -48,13 +48,16 @@ class Keyword:
 
 class Phrases:
     def __init__(self, spoken: Iterable[str], language: Language, threshold: float) -> None:
-        self._language, self._threshold = language, threshold
+        self._language, self.threshold = language, threshold
         self._phrases = {tuple(split_by_character(phrase)) for phrase in spoken}
         self.longest = max(map(len, self._phrases))
         self._last_words = {phrase[-1] for phrase in self._phrases}
         self._cues = set(map(_later_half, self._phrases))
 
     def among(self, words: Sequence[Word]) -> Iterator[Keyword]:
+        return (found for found in self.candidates(words) if found.confidence >= self.threshold)
+
+    def candidates(self, words: Sequence[Word]) -> Iterator[Keyword]:
         words = [part for word in words for part in _by_character(word)]
         for first in range(len(words)):
             for run in (words[first:end] for end in range(first + 1, min(first + self.longest, len(words)) + 1)):
@@ -63,8 +66,7 @@ class Phrases:
                 said = [word.word for word in run]
                 if phrase := next((form for form in self._forms(said) if form in self._phrases), None):
                     confidence = round(float(np.mean([word.confidence for word in run])), 3)
-                    if confidence >= self._threshold:
-                        yield Keyword(join_words(phrase), run[0].start, run[-1].end, confidence)
+                    yield Keyword(join_words(phrase), run[0].start, run[-1].end, confidence)
 
     def may_end_with(self, unit: str) -> bool:
         """A quick test of a word or subword of the lexicon."""
@@ -113,7 +115,7 @@ class KeywordListener:
         self._first_pass: FirstPass | None = None
         self._closing_entries, self._reported = dict[int, bool](), dict[str, Keyword]()
         self._held, self._fresh = NO_SOUND, list[np.ndarray]()
-        self._hears_speech = self._checks_again = False
+        self._hears_speech, self._unfinished = False, dict[str, float]()  # the confidences of phrases that may go on
         # Samples, counted from the start of the stream.
         self._end = self._scored = 0  # of the sound that has come, and of what the scorer has had
         self._due = self._samples(_LEAD + _STEP)
@@ -123,7 +125,7 @@ class KeywordListener:
         self._end += len(samples)
         while self._end >= (now := self._due):
             self._due = now + self._samples(_STEP)
-            if self._hears_cue(now) or self._checks_again:
+            if self._hears_cue(now) or self._unfinished:
                 yield from self._check(now, _FOLLOWING_SOUND)
 
     def finish(self) -> Iterator[Keyword]:
@@ -157,7 +159,8 @@ class KeywordListener:
         new, best = ends[first:], np.full(ends["end"][-1] + 1, -np.inf)
         np.maximum.at(best, new["end"], new["score"])
         is_near = new["score"] >= best[new["end"]] - _CUE_BEAM * self._search.settings.lm_weight
-        closing = (number for number in first + np.flatnonzero(is_near) if self._may_close(ends["entry"][number]))
+        near = (first + np.flatnonzero(is_near)).tolist()
+        closing = (number for number in near if self._may_close(ends["entry"][number]))
         return any(self._phrases.has_cue(self._search.words_of(trace_back(ends, last)["entry"])) for last in closing)
 
     def _may_close(self, entry: int) -> bool:
@@ -169,16 +172,19 @@ class KeywordListener:
         start, seconds = max(now - self._checked, 0), now / self._scorer.sample_rate
         sound, context = self._between(start, now), self._between(start - self._samples(_HELD), start)
         words = self._decoder.decode(scored(self._scorer, AudioSegment(start, sound), context), 1).hypotheses[0].words
-        self._checks_again = False
-        for found in self._phrases.among(words):
+        earlier, self._unfinished = self._unfinished, {}
+        for found in self._phrases.candidates(words):
             last = self._reported.get(found.phrase)
             if found.end < seconds - _RECENT or (last and (found.start + found.end) / 2 < last.end):
                 continue
+            # The stump of the next word casts doubt on the phrase, but need only show that it has ended.
+            if (confidence := max(found.confidence, earlier.get(found.phrase, 0))) < self._phrases.threshold:
+                continue
             if found.end > seconds - following:
-                self._checks_again, self._due = True, now + self._samples(following)
+                self._unfinished[found.phrase], self._due = confidence, now + self._samples(following)
             else:
                 self._reported[found.phrase] = found
-                yield found
+                yield replace(found, confidence=confidence)
 
     def _stop(self, place: int) -> None:
         """The next search begins at `place`."""

@@ -21,7 +21,10 @@ class Listener:
     def __init__(self, most_seconds: float) -> None:
         self.stream: Stream | None = None
         self.seconds, self.is_behind = 0.0, False
-        self._most_seconds, self._start, self._rate = most_seconds, 0.0, 0
+        self._most_seconds, self._last_second, self._start, self._rate = most_seconds, most_seconds, 0.0, 0
+
+    def renew_limit(self) -> None:
+        self._last_second = self.seconds + self._most_seconds
 
     def start(self, stream: Stream, rate: int) -> None:
         self.stream, self._start, self._rate = stream, self.seconds, rate
@@ -40,7 +43,7 @@ class Listener:
         self.seconds += seconds
 
     def check_room(self, seconds: float) -> None:
-        if self.seconds + seconds > self._most_seconds:
+        if self.seconds + seconds > self._last_second:
             message = f"the stream is over the limit of {self._most_seconds / 60:g} minutes"
             raise ApiError(413, message, code="audio_too_long")
 

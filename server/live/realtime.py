@@ -14,7 +14,7 @@ from fastapi import APIRouter, WebSocket
 
 from ...asr.search.endpointing import PAUSE_RANGE
 from ...asr.search.hypotheses import Word
-from ...asr.streaming import Update
+from ...asr.streaming import Stream, Update
 from ...base.errors import SyllavoxError
 from ...lang.spacing import join_words
 from ..errors import ApiError, as_api_error
@@ -129,14 +129,21 @@ class RealtimeSession(Session[bytes | str, Event]):
             data = base64.b64decode(audio, validate=True)
         except (ValueError, TypeError):
             raise ApiError(400, "audio must be sound in Base64", "audio") from None
-        own, usual_pause = self._config.audio.input, self._service.settings.pause
-        if not self.listener.stream:
-            self._hearing = self._hearing or self._hearing_for(self._config)
-            pause = usual_pause if own.transcription.is_continuous else PAUSE_RANGE[1]
-            pause = own.turn_detection.pause(usual_pause) if own.turn_detection else pause
-            rate = own.format.sample_rate
-            self.listener.start(self._hearing.stream(rate, pause, partials=bool(own.turn_detection)), rate)
+        own = self._config.audio.input
+        stream = self.listener.stream or self._start_stream()
+        stream.partials = bool(own.turn_detection) and self._item.speech_start is None
         yield from self._take(self.listener.feed(own.format.as_pcm(data)))
+
+    def _start_stream(self) -> Stream:
+        own, pause = self._config.audio.input, self._service.settings.pause
+        if own.turn_detection:
+            pause = own.turn_detection.pause(pause)
+        elif not own.transcription.is_continuous:
+            pause = PAUSE_RANGE[1]  # so that all up to the commit is written together
+        self._hearing = self._hearing or self._hearing_for(self._config)
+        stream = self._hearing.stream(own.format.sample_rate, pause)
+        self.listener.start(stream, own.format.sample_rate)
+        return stream
 
     def _take(self, updates: Iterable[Update]) -> Iterator[Event]:
         own = self._config.audio.input

@@ -52,6 +52,8 @@ class _Transcribing:
 
     def hear(self, chunk: AudioChunk) -> Iterable[Event]:
         if chunk.rate != self._rate:
+            if not self._rate:
+                self._listener.renew_limit()  # a connection may serve one utterance after another for days
             self._finals += self._listener.finish()
             self._listener.start(self._hearing.stream(chunk.rate, PAUSE_RANGE[1], partials=False), chunk.rate)
             self._rate = chunk.rate
@@ -69,6 +71,7 @@ class _Waking:
     def __init__(self, listener: Listener, watch: Watch) -> None:
         self._listener, self._watch, self._rate, self._has_detected = listener, watch, 0, False
         self._stream: KeywordStream | None = None
+        self._timestamp = 0
 
     def hear(self, chunk: AudioChunk) -> Iterator[Event]:
         if not self._stream or chunk.rate != self._rate:

@@ -33,7 +33,10 @@ def gate(monkeypatch):
     """Streams hear nothing while it is not set, as on a starved machine."""
     event, feed = threading.Event(), Stream.feed
 
+    event.is_reached = threading.Event()
+
     def held(self, chunk):
+        event.is_reached.set()
         event.wait(120)
         return feed(self, chunk)
 
@@ -44,15 +47,17 @@ def gate(monkeypatch):
 
 def test_a_fast_client_is_read_at_once_and_served_whole_but_for_its_partials(start, gate):
     blocks = blocks_of((HELLO + SILENCE) * 3 + SILENCE * 200)
-    with opened(start(lag_seconds=1)) as connection:
-        for message in (CONFIG, *blocks, '{"eof": 1}'):
+    with opened(start(lag_seconds=1, detects_telephone=False)) as connection:
+        connection.send(blocks[0])
+        assert gate.is_reached.wait(60)
+        for message in (*blocks[1:], '{"eof": 1}'):
             connection.send(message)
         assert connection.ping().wait(60)  # which waits behind all that sound
         time.sleep(2.1)  # so that it is late, and no longer sending
         gate.set()
         answers, code = answers_to_the_end(connection)
     assert (text_of(answers), len(answers), code) == (" ".join([SPOKEN] * 3), len(blocks) + 1, 1000)
-    assert not any(each.get("partial") for each in answers[10:])
+    assert not any(each.get("partial") for each in answers)
 
 
 def test_reading_waits_when_memory_is_short(start):
@@ -64,10 +69,10 @@ def test_reading_waits_when_memory_is_short(start):
     assert (text_of(answers), len(answers), code) == (SPOKEN, len(blocks) + 1, 1000)
 
 
-def test_a_stream_that_stays_behind_gets_its_words_and_the_cause(start, gate):
+def test_a_stream_that_stays_behind_gets_its_words_and_the_cause(start, gate, monkeypatch):
+    monkeypatch.setattr("syllavox.server.live.conversations._STILL_SENDING", 60)  # this client may be starved too
     gate.set()
-    with opened(start(lag_seconds=0.5)) as connection:
-        connection.send(CONFIG)
+    with opened(start(lag_seconds=0.5, detects_telephone=False)) as connection:
         connection.send(HELLO)
         answers = [json.loads(connection.recv())]
         gate.clear()

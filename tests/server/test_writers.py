@@ -119,6 +119,15 @@ def test_korean_falls_to_the_search_if_only_parakeet_is_there(plain_client, monk
     assert found["text"].startswith("오늘은") and "the search writes instead" in found["warnings"][0]
 
 
+def test_a_model_of_ones_own_drafts_its_language_only():
+    service = Service(
+        Settings(models=[str(ROOT / "models" / "ko"), "en"], voices=["en"], parakeet=require_download(PARAKEET))
+    )
+    own, general = service.transcriber("ko"), service.transcriber("en")
+    asked = [(None, []), ("whisper-1", ["ko"]), (None, ["en"]), (None, ["de"])]
+    assert own is not general and [service.transcriber(*each) for each in asked] == [own, own, general, general]
+
+
 def test_a_language_is_named_in_english():
     assert verbose_details(Transcription(1, (Hypothesis((), 0),), "es"))["language"] == "spanish"
 

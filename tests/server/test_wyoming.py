@@ -69,6 +69,12 @@ def test_speech_to_text_again_and_again(client):
     assert korean.text.startswith("오늘은")
 
 
+def test_the_limit_is_for_each_utterance(start):
+    steps = [*chunks(hello_at(16_000)), AudioStop(), "transcript"] * 2
+    *_, (words, error) = talk(start(seconds=3), *steps, *chunks(hello_at(16_000) + bytes(32_000)), "error")
+    assert (plain(words.data["text"]), error.data["code"]) == (SPOKEN, "audio_too_long")
+
+
 def test_speech(client, service):
     asked = Synthesize("The door is open.", SynthesizeVoice(name="en-male"))
     events, nothing = talk(client, asked, "audio-stop", Synthesize(""), "audio-stop")
