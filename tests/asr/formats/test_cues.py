@@ -40,7 +40,8 @@ def lines_in(result, **limits):
 # What must stay on one line is in brackets.
 SENTENCES = [
     "[The ferry] that [Dr. Maria del Carmen] booked on [March 3, 2021] leaves [the harbour] at [9 p.m.] and costs"
-    " [$25 million] a year, says [Bank of Ireland] chief [John F. Walsh] in [his report] to [Theresa May] and [Will Hay] on [May 5].",
+    " [$25 million] a year, says [Bank of Ireland] chief [John F. Walsh] in [his report] to [Theresa May]"
+    " and [Will Hay] on [May 5].",
     "Am [3. Oktober] hat [die Ministerin] mit [Anna Berger] in [einer langen] Sitzung beschlossen, dass [der Bund]"
     " für [den Ausbau] rund [20 Milliarden Euro] aus [dem Haushalt] zahlt.",
     "[Le maire] a promis à [Mme Claire Dubois] que [la ville] donnerait [15 millions] pour [les écoles] et [des"
