@@ -1,11 +1,10 @@
 """The one text reader: any common encoding and line end, compressed or not."""
 
 import bz2
-import codecs
 import gzip
 import io
 import lzma
-import re
+import math
 import sys
 import zlib
 from collections.abc import Iterator
@@ -15,17 +14,11 @@ from typing import BinaryIO, cast
 from .errors import SyllavoxError, naming_file
 from .guard import note_inputs
 
-_CHUNK = 1 << 20
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-_WIDE = ("utf_16_le", "utf_16_be")
+_SAMPLE_BYTES = 1 << 20
+_UNICODE = ("utf_8", "utf_16", "utf_32")
 _CODE_PAGES = ("cp1252", "cp932", "cp949", "gb18030")
 _RIVAL = "cp1250"  # keeps other Latin code pages from passing for CP1252; those are too alike to tell apart
+_MOST_CHAOS, _CHAOS_MARGIN, _COHERENCE_MARGIN = 0.2, 0.03, 0.02
 
 
 def read_lines(path: Path, declared: str | None = None) -> Iterator[str]:
@@ -62,34 +55,19 @@ def open_bytes(path: Path) -> BinaryIO:
 
 
 def _encoding(stream: BinaryIO, path: Path, declared: str | None) -> str:
-    chunk = stream.read(_CHUNK)
-    for mark, encoding in _MARKS:
-        if chunk.startswith(mark):
-            return encoding
-    while chunk := chunk + stream.readline():
-        if not _is_utf8(chunk):
-            return _detected(chunk, _WIDE, path) if b"\0" in chunk else declared or _detected(chunk, _CODE_PAGES, path)
-        chunk = stream.read(_CHUNK)
-    return "utf-8"
-
-
-def _is_utf8(chunk: bytes) -> bool:
-    """Fixed-width exports leave a few zero bytes. UTF-16 has many more, or other control characters with them."""
-    try:
-        chunk.decode()
-    except UnicodeDecodeError:
-        return False
-    return b"\0" not in chunk or (10 * chunk.count(0) < len(chunk) and not re.search(rb"[\x01-\x08]", chunk))
-
-
-def _detected(sample: bytes, encodings: tuple[str, ...], path: Path) -> str:
-    """The best reading must be clearly tidier than each other one, or more like a language."""
+    """Unless it is UTF-8 or has a byte-order mark, one reading must be clearly the tidiest or most like a language."""
     from charset_normalizer import from_bytes
 
-    readings = from_bytes(sample, cp_isolation=[*encodings, _RIVAL], preemptive_behaviour=False)
+    sample = stream.read(_SAMPLE_BYTES) + stream.readline().removesuffix(b"\n")  # which cuts no character
+    tried = [*_UNICODE, declared] if declared else [*_UNICODE, *_CODE_PAGES, _RIVAL]
+    # With no threshold, since IPA and symbols look like chaos.
+    readings = from_bytes(sample, cp_isolation=tried, threshold=math.inf, preemptive_behaviour=False)
+    if any(each.encoding == "utf_8" and (each.chaos < 1 or b"\0" not in sample) for each in readings):
+        return "utf_8"  # sound and unmarked UTF-16 may be valid too, but are full of zero bytes
     if best := readings.best():
-        close = [each for each in readings if each.chaos < best.chaos + 0.03 and each.coherence > best.coherence - 0.02]
-        known = [encoding for encoding in encodings if encoding in best.could_be_from_charset]
-        if known and close == [best]:
-            return known[0]
+        chaos, coherence = best.chaos + _CHAOS_MARGIN, best.coherence - _COHERENCE_MARGIN
+        close = [each for each in readings if each.chaos < chaos and each.coherence > coherence]
+        names = [name for name in best.could_be_from_charset if name != _RIVAL]
+        if best.bom or (names and close == [best] and best.chaos < _MOST_CHAOS):
+            return names[0]
     raise SyllavoxError(f"{path}: not a text file, or its encoding is unclear; save it as UTF-8")

@@ -13,10 +13,10 @@ from ...audio.front_end import FrontEnd
 from ...audio.htk_mfcc import HtkCepstra, HtkFrontEnd
 from ...audio.mfcc import MfccFrontEnd
 from ...audio.tdnn import TdnnFrontEnd, load_layers
-from ...base.errors import SyllavoxError
+from ...base.errors import SyllavoxError, naming_file
 from ...base.storage import check_folder_target, replacing_folder, require
 from ...base.stored_formats import RECOGNIZER
-from ...base.textfiles import read_lines
+from ...base.textfiles import open_bytes
 from ...lang import Language, get_language
 from ...lm.model import MARKERS, NgramModel
 from ...lm.packed import load_packed, save_packed
@@ -161,7 +161,9 @@ def _reading_description(folder: Path) -> Iterator[dict[str, Any]]:
     """A missing or wrong value counts as damage."""
     path = folder / "model.json"
     try:
-        yield RECOGNIZER.upgraded(json.loads("\n".join(read_lines(path))), path)
+        with naming_file(path), open_bytes(path) as stream:
+            description = json.load(stream)
+        yield RECOGNIZER.upgraded(description, path)
     except (ValueError, LookupError, TypeError) as error:
         raise SyllavoxError(f"{path}: damaged ({error})") from error
 

@@ -30,11 +30,17 @@ def test_text_reads_the_same_however_it_is_saved(tmp_path, code_page, encoding, 
     assert list(read_lines(path)) == TEXTS[code_page].split("\n")
 
 
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
 @pytest.mark.parametrize(
-    "data", ["a b\nc".encode("utf-16-le"), "a b\nc".encode("utf-16-be"), gzip.compress(b"a b\nc", mtime=0)]
+    "text", ["", "é", "北京", "ʃˈʒəːθ\tɾʔɛ̃ʰ", "§€∑√≠→★😀", "한국어 문장\n" * 99_999], ids=lambda text: ascii(text[:2])
 )
-def test_unmarked_utf16_and_gzip(tmp_path, data):
-    (tmp_path / "text").write_bytes(data)
+def test_unicode_is_read_whatever_it_holds(tmp_path, text, encoding):
+    (tmp_path / "text").write_text(f"{text}\n", encoding)
+    assert list(read_lines(tmp_path / "text")) == text.split("\n")
+
+
+def test_gzip(tmp_path):
+    (tmp_path / "text").write_bytes(gzip.compress(b"a b\nc"))
     assert list(read_lines(tmp_path / "text")) == ["a b", "c"]
 
 
@@ -62,6 +68,9 @@ def test_stray_zero_bytes_do_not_make_utf16(tmp_path):
         ("Dışarıda yağmur yağıyor.", "cp1254"),
         ("Сегодня хорошая погода, и мы идём гулять.", "cp1251"),
         ("Σήμερα ο καιρός είναι καλός.", "cp1253"),
+        ("a b\nc", "utf-16-le"),  # with no byte-order mark
+        ("a b\nc", "utf-16-be"),
+        ("Сегодня хорошая погода", "utf-16-le"),
     ],
 )
 def test_an_unclear_code_page_is_refused(tmp_path, text, code_page):
