@@ -238,6 +238,11 @@ class Transcriber:
             raise OptionError(f"`{option}` is for Parakeet, so not for `whisper` alone")
 
 
+def quick_languages(transcriber: Transcriber) -> list[str]:
+    """Parakeet's, which need no second checkpoint."""
+    return sorted(transcriber._checkpoints.parakeet_languages)
+
+
 def transcription_passes(transcriber: Transcriber, audio: Audio) -> Passes:
     return pipeline.run(transcriber._stage(), audio, Task(), Transcription)
 

@@ -44,7 +44,9 @@ class Checkpoints:
     def __init__(self, parakeet_name: Checkpoint | None, whisper_name: Checkpoint | None) -> None:
         self._names = parakeet_name, whisper_name
         self.has_parakeet = parakeet_name is not None or whisper_name is None
-        self._lock, self._loaded = threading.RLock(), dict[str, Any]()
+        self._turning, self._loaded = threading.Lock(), dict[str, Any]()
+        # Loading one may take minutes, which those who use another must not wait for.
+        self._loading = {kind: threading.Lock() for kind in ("parakeet", "whisper", "translator", "stand-in")}
         self._in_use, self._failures = "", dict[str, _Failure]()
         if parakeet_name is not None:
             self._loaded["parakeet"] = parakeet.Parakeet(parakeet_name)
@@ -65,7 +67,7 @@ class Checkpoints:
 
     def parakeet(self) -> parakeet.Parakeet | None:
         """None if Whisper has to stand in."""
-        with self._lock:
+        with self._loading["parakeet"]:
             found = self._default("parakeet", parakeet.Parakeet) if self.has_parakeet else None
             if found is None and "whisper" not in self._loaded and "parakeet" in self._failures:
                 self._failures["whisper"] = self._failures["parakeet"]  # which spares a second wait for the network
@@ -73,16 +75,16 @@ class Checkpoints:
 
     def translator(self) -> whisper.Whisper:
         """The Whisper that was named, or else one that was trained to translate. No other stands in."""
-        with self._lock:
-            if self._names[1] is not None:
-                return self._turn_to("whisper")
+        if self._names[1] is not None:
+            return self._turn_to("whisper")
+        with self._loading["translator"]:
             if "translator" not in self._loaded:
                 self._let_go()
                 self._loaded["translator"] = whisper.Whisper(TRANSLATOR)
             return self._turn_to("translator")
 
     def whisper(self) -> whisper.Whisper:
-        with self._lock:
+        with self._loading["whisper"]:
             return self._default("whisper", lambda: whisper.Whisper(whisper.DEFAULT)) or self._turn_to("stand-in")
 
     @property
@@ -91,9 +93,8 @@ class Checkpoints:
         if self._names[1] is None:
             return True
         network, vocabulary = self._loaded["whisper"].network, self._loaded["whisper"].vocabulary
-        return (
-            bool(vocabulary.is_multilingual and vocabulary.translate) and len(network.decoder) >= network.encoder_layers
-        )
+        is_deep = len(network.decoder) >= network.encoder_layers
+        return is_deep and vocabulary.is_multilingual and vocabulary.translate is not None
 
     def _default(self, kind: str, load: Callable[[], Any]) -> Any:
         """None if it cannot be downloaded, and a Whisper from the cache stands in."""
@@ -111,16 +112,18 @@ class Checkpoints:
         return self._turn_to(kind) if kind in self._loaded else None
 
     def _find_stand_in(self, error: DownloadError, is_news: bool) -> None:
-        if (is_first := "stand-in" not in self._loaded) and (size := whisper.best_cached_size()):
-            self._loaded["stand-in"] = whisper.Whisper(size)
+        with self._loading["stand-in"]:
+            if (is_first := "stand-in" not in self._loaded) and (size := whisper.best_cached_size()):
+                self._loaded["stand-in"] = whisper.Whisper(size)
         if (found := self._loaded.get("stand-in")) and (is_first or is_news):
             log.warning(f"{error.cause}; Whisper {found.name} is in the cache, and writes instead")
 
     def _turn_to(self, kind: str) -> Any:
         """Only the checkpoint in use is kept in memory."""
-        if kind != self._in_use:
-            self._let_go()
-        self._in_use = kind
+        with self._turning:
+            if kind != self._in_use:
+                self._let_go()
+            self._in_use = kind
         return self._loaded[kind]
 
     def _let_go(self) -> None:

@@ -12,11 +12,14 @@ from support import PARAKEET, RATE, ROOT, require_download
 import syllavox
 from syllavox.asr.transcription import recognisers
 from syllavox.asr.transcription.cutting import heard_segments
+from syllavox.asr.transcription.listening import Heard
 from syllavox.asr.transcription.lone_words import with_lone_word
+from syllavox.asr.transcription.parakeet import writer
 from syllavox.asr.transcription.parakeet.writer import ParakeetWriter
 from syllavox.asr.transcription.passages import Passage, PassageWord
 from syllavox.asr.transcription.seams import overlapped
 from syllavox.asr.transcription.vocabulary import OwnVocabulary
+from syllavox.asr.transcription.writers import Writers
 from syllavox.audio.files import load_sound
 from syllavox.lang import get_language
 
@@ -132,6 +135,20 @@ def test_a_number_is_neither_lost_nor_doubled_at_a_pause_or_a_seam(transcriber):
         transcriber.stream(), np.concatenate([np.append(*each) for each in zip(parts, map(quiet, pauses), strict=True)])
     )
     assert "".join(filter(str.isdigit, " ".join(each.text for each in finals(updates)))) == "9719382651942683" * 2
+
+
+def test_a_few_doubtful_words_bring_in_no_second_writer(transcriber, monkeypatch):
+    asked, real = [], writer.chance
+    monkeypatch.setattr(Writers, "_second_opinion", lambda _, heard, request: asked.append(heard.speech_seconds))
+    stream = transcriber.stream(partials=False)
+    stream.feed(np.append(HELLO, quiet(2)))
+    lost = writer.stored_weights("parakeet", "lost")
+    monkeypatch.setattr(writer, "chance", lambda weights, signs: 0.97 if weights == lost else real(weights, signs))
+    monkeypatch.setattr(Heard, "is_english", False)
+    (short,) = stream.feed(np.append(spoken("Refrigerator maintenance."), quiet(2)))
+    assert plain(short.text) == ["refrigerator", "maintenance"] and not asked
+    stream.feed(np.append(spoken("我们明天一起去学校看书，然后去图书馆学习。", "zh"), quiet(2)))
+    assert asked
 
 
 def test_noise_and_silence_give_nothing(transcriber):

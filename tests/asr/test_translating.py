@@ -1,5 +1,6 @@
 """`transcribe --translate`, with Whisper base in place of the larger default."""
 
+from concurrent.futures import ThreadPoolExecutor
 from types import SimpleNamespace
 
 import numpy as np
@@ -56,6 +57,17 @@ def test_a_checkpoint_with_a_shallow_decoder_is_refused(monkeypatch):
     monkeypatch.setattr(student._checkpoints._loaded["whisper"], "network", network)
     with pytest.raises(syllavox.SyllavoxError, match="not trained to translate"):
         student.transcribe(HELLO, translate=True)
+
+
+def test_loading_the_translator_holds_no_other_writer_up(made_up_parakeet, monkeypatch):
+    checkpoints, found = writers.Checkpoints(made_up_parakeet, None), []
+
+    def load(_):
+        found.append(ThreadPoolExecutor().submit(checkpoints.parakeet).result(timeout=60))
+        return "loaded"
+
+    monkeypatch.setattr(writers.whisper, "Whisper", load)
+    assert checkpoints.translator() == "loaded" and found[0].languages
 
 
 def test_there_is_one_translation(cli):

@@ -54,8 +54,7 @@ class ParakeetWriter:
             reading, others = self._read(heard, request, priors, [likely], likely)  # a word or two show no script
         evidence = segment_evidence(heard, reading.words, reading.sentence.emissions)
         speech_chance = chance(stored_weights("parakeet", "speech"), evidence["speech"])
-        goes_on = request.is_live and request.expected in self.languages
-        is_lost = chance(stored_weights("parakeet", "lost"), evidence["lost"]) > (LIVE.lost_chance if goes_on else 0.5)
+        is_lost = chance(stored_weights("parakeet", "lost"), evidence["lost"]) > self._doubt(heard, request, reading)
         if speech_chance < 0.5 or (reading.words and speech_chance < SETTINGS.written_speech):
             return Passage(is_lost=bool(is_lost and speech_chance >= 0.5), evidence=evidence)
         if likely and (heard.is_english or len(priors) == 1) and _is_sparse(reading, heard):
@@ -77,6 +76,13 @@ class ParakeetWriter:
             draft=drafter.draft(heard) if drafter else NO_DRAFT,
             evidence=evidence,
         )
+
+    def _doubt(self, heard: Heard, request: Request, reading: Reading) -> float:
+        """The chance above which it counts as lost. Live sound keeps to its language, above all for a few words."""
+        if not (request.is_live and request.expected in self.languages):
+            return 0.5
+        is_short = heard.speech_seconds < SETTINGS.telling_speech
+        return 1.0 if is_short and set(reading.languages) <= {request.expected} else LIVE.lost_chance
 
     def _drafter(self, language: str | None, request: Request) -> Drafter | None:
         return recognisers.drafter(language, self.model, request.vocabulary) if language else None
