@@ -116,7 +116,7 @@ def hearing_for(service: Service, wishes: Wishes, warnings: list[str], sound: Pa
 
 def decoding_for(service: Service, wishes: Wishes, warnings: list[str], sound: Path | None = None) -> Decoding:
     """With no `sound` to choose by, it takes the first of several languages."""
-    own = service.recognizers.languages
+    own = service.recognizers.codes
     choices = [own[wishes.model]] if wishes.model in own else list(own.values())
     offered = [code for code in wishes.codes if code in choices]
     found = language_to_decode(service, sound, offered) if sound else None
@@ -140,7 +140,7 @@ def _transcriber_for(service: Service, wishes: Wishes, warnings: list[str]) -> T
     """None also if no writer for the language can be had, and a recogniser can stand in."""
     if not ((transcriber := service.transcriber(wishes.model, wishes.codes)) and wishes.languages):
         return transcriber
-    has_recognizers = set(wishes.codes) <= set(service.recognizers.languages.values())
+    has_recognizers = set(wishes.codes) <= set(service.recognizers.codes.values())
     if has_recognizers and not set(wishes.codes) <= set(transcriber.languages):
         return None
     try:

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 from ..asr.recognizer import Recognizer
+from ..lang.codes import read_tag
 
 _LANGUAGES = ("en", "ko", "zh")  # whose bundled recognisers go by their codes
 
@@ -19,6 +20,7 @@ class Recognizers(Mapping[str, Recognizer]):
             name: source if place and source in _LANGUAGES else self[name].language
             for place, (name, source) in enumerate(sources.items())
         }
+        self.codes = {name: read_tag(language).code for name, language in self.languages.items()}  # pt for pt-BR
 
     def __getitem__(self, name: str) -> Recognizer:
         """It may take a second or two, so this is not for the event loop."""

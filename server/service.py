@@ -14,6 +14,7 @@ from ..asr.punctuation.punctuator import punctuated_languages
 from ..asr.recognizer import Recognizer
 from ..asr.transcriber import Transcriber
 from ..base.errors import DownloadError, SyllavoxError
+from ..lang.codes import read_tag
 from ..lang.scripts import language_by_script
 from ..lang.zh.readings import has_tools
 from ..lm.grammar import VoskPhrases
@@ -82,7 +83,7 @@ class Service:
         """None if the search works alone. With no name of ours, a language chooses among the recognisers."""
         chosen = self.recognizer_name(name)
         if languages and name not in self.recognizers:
-            chosen = next((each for each, own in self.recognizers.languages.items() if {own} == set(languages)), "")
+            chosen = next((each for each, own in self.recognizers.codes.items() if {own} == set(languages)), "")
         return self._transcribers.get(chosen)
 
     def recognizer(self, name: str | None, language: str | None = None) -> Recognizer:
@@ -90,7 +91,7 @@ class Service:
 
     def recognizer_name(self, name: str | None, language: str | None = None) -> str:
         """Loads nothing."""
-        code, choices = (language or "").lower().replace("_", "-").partition("-")[0], self.recognizers.languages
+        code, choices = read_tag(language).code if language else "", self.recognizers.codes
         if name and (name in choices or not name.startswith(_OPENAI_MODELS)):
             choices = {name: _find(choices, name, "model")}
         if found := next((each for each, own in choices.items() if code in ("", own)), None):

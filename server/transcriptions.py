@@ -73,15 +73,10 @@ async def transcribe(
     punctuate: Annotated[bool, Form(description="If false, the search gives the words as they are spoken.")] = True,
 ) -> Response:
     """Turn speech into text, as OpenAI's route does. `temperature` has no effect."""
-    wishes = replace(
-        Wishes.of_fields(service.limits, model, language, languages, keywords, prompt), punctuate=punctuate
-    )
-    known, choose = KnownSpeakers(names or (), references or ()), hearing_for if punctuate else decoding_for
-    is_diarized, is_verbose, warnings = (
-        response_format == "diarized_json",
-        response_format == "verbose_json",
-        list[str](),
-    )
+    asked = Wishes.of_fields(service.limits, model, language, languages, keywords, prompt)
+    wishes, choose = replace(asked, punctuate=punctuate), hearing_for if punctuate else decoding_for
+    known, warnings = KnownSpeakers(names or (), references or ()), list[str]()
+    is_diarized, is_verbose = response_format == "diarized_json", response_format == "verbose_json"
 
     def whole() -> Transcription:
         with saved(file) as path, noting_warnings(path, warnings), known.folder() as samples:
@@ -121,10 +116,8 @@ async def translate(
     response_format: Annotated[Literal["json", "text", "srt", "vtt", "verbose_json"], Form()] = "json",
 ) -> Response:
     """Turn speech in any language into English text, timed by segment."""
-    hearing, warnings = (
-        translating(service, Wishes.of_fields(service.limits, model, language, prompt=prompt)),
-        list[str](),
-    )
+    hearing = translating(service, Wishes.of_fields(service.limits, model, language, prompt=prompt))
+    warnings = list[str]()
 
     def work() -> Transcription:
         with saved(file) as path, noting_warnings(path, warnings):
@@ -180,10 +173,8 @@ def _noted(parts: Iterator[Transcription], path: Path, warnings: list[str]) -> I
 def _response(result: Transcription, kind: str, details: Record, warnings: list[str]) -> Response:
     if not kind.endswith("json"):
         return with_warnings(PlainTextResponse(f"{result.text}\n" if kind == "text" else result.format(kind)), warnings)
-    usage, noted = (
-        {"type": "duration", "seconds": math.ceil(result.duration)},
-        {"warnings": warnings} if warnings else {},
-    )
+    usage = {"type": "duration", "seconds": math.ceil(result.duration)}
+    noted = {"warnings": warnings} if warnings else {}
     return with_warnings(JSONResponse({"text": result.text, **details, **noted, "usage": usage}), warnings)
 
 

@@ -12,6 +12,7 @@ from pydantic import BaseModel, Field
 
 from ...asr.search.hypotheses import Word
 from ...asr.streaming import Update
+from ...asr.transcriber import quick_languages
 from ...audio.files import MAX_RATE, MIN_RATE
 from ...audio.sources import pipe_source
 from ...base.errors import SyllavoxError
@@ -92,14 +93,18 @@ class VoskSession(Session[bytes | str, Answer]):
     def _hearing_for(self, config: Config) -> Hearing:
         service = self._service
         if config.phrase_list:
-            recognizer = service.recognizer(config.model, config.language)
+            recognizer = service.recognizer(config.model, None if config.language == "auto" else config.language)
             punctuate = config.punctuate and can_punctuate(recognizer)
             return Decoding(service.with_phrases(recognizer, config.phrase_list), punctuate)
-        # To Vosk's clients, a model is a language.
-        language = config.language or service.recognizers.languages.get(config.model or "")
-        return hearing_for(
-            service, Wishes(config.model, [language] if language else [], punctuate=config.punctuate), []
-        )
+        return hearing_for(service, Wishes(config.model, self._languages(config), punctuate=config.punctuate), [])
+
+    def _languages(self, config: Config) -> list[str]:
+        """To Vosk's clients, a model is a language. With none, a hard word must not bring in a slow writer."""
+        if config.language:
+            return [] if config.language == "auto" else [config.language]
+        recognizer, transcriber = self._service.recognizer(config.model), self._service.transcriber(config.model)
+        quick = quick_languages(transcriber) if transcriber and not config.model and recognizer.name == "en" else []
+        return quick if recognizer.language in quick else [recognizer.language]
 
     def _hear(self, data: bytes) -> None:
         if not (self.listener.stream or self._detector):

@@ -15,6 +15,7 @@ from ..service import Service
 from ..speech import spoken_blocks
 
 _CHUNK_BYTES = 4_096
+_TRIED_ENDS = 3  # each costs a reading of the whole text
 _POSSIBLE_END = re.compile(r"""[.?!]+["'”’)]*\s+|[。？！]+[”’」）]*|\n\s*\n""")
 
 
@@ -70,7 +71,7 @@ def _end_of_sentences(text: str, language: str) -> int:
     if text.lstrip().startswith("<"):
         return 0
     sentences = get_language(language).sentences
-    for found in reversed(list(_POSSIBLE_END.finditer(text))):
+    for found in reversed(list(_POSSIBLE_END.finditer(text))[-_TRIED_ENDS:]):
         before, after = text[: found.end()], text[found.end() :].strip() or "The"
         if "." not in found[0] or len(list(sentences(before + after))) > len(list(sentences(before))):
             return found.end()

@@ -23,7 +23,7 @@ export class LiveWords {
   /** `blocks` grows. `onWords` gets the settled words that are new, the text that may still change, and the time reached. */
   constructor(blocks, rate, { name, language }, onWords) {
     this.#blocks = blocks;
-    this.#config = { sample_rate: rate, model: name, language, punctuate: true };
+    this.#config = { sample_rate: rate, model: name, language: language ?? "auto", punctuate: true };
     this.#onWords = onWords;
     this.#connect();
   }

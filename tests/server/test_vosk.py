@@ -9,8 +9,11 @@ import soundfile
 from live_support import SPOKEN, converse, hello_at, opened, text_of
 from websockets.exceptions import ConnectionClosed, InvalidStatus
 
-from syllavox import Voice
+from syllavox import Recognizer, Voice
 from syllavox.base.progress import track
+from syllavox.server.live.vosk import Config, VoskSession
+from syllavox.server.service import Service
+from syllavox.server.settings import Settings
 
 
 @pytest.mark.parametrize("rate", [8_000, 44_100])
@@ -83,6 +86,13 @@ def test_a_telephone_exchange_gives_no_rate(client, rate, config):
         answers = converse(socket, hello_at(rate) + bytes(2 * rate), config)
     last = [word for each in answers for word in each.get("result", [])][-1]
     assert (text_of(answers[:-1]), last["end"]) == (SPOKEN, pytest.approx(2.4, abs=0.2))
+
+
+def test_a_model_whose_language_has_a_region(monkeypatch):
+    monkeypatch.setattr(Recognizer, "language", "en-gb")
+    own = Service(Settings(models=["en"], voices=["en"], decode_only=True))
+    for config in ({}, {"language": "en"}, {"model": "en", "language": "en-gb"}):
+        assert VoskSession(own)._hearing_for(Config(**config)).recognizer is own.recognizer(None)
 
 
 def test_a_second_config_loses_no_words(client):

@@ -19,6 +19,7 @@ from syllavox.base.errors import DownloadError
 from syllavox.server.hearing import terms_in
 from syllavox.server.live.realtime import RealtimeSession
 from syllavox.server.live.spoken_text import spoken_words
+from syllavox.server.live.vosk import Config, VoskSession
 from syllavox.server.live.wyoming import WyomingSession
 from syllavox.server.openai_shapes import verbose_details
 from syllavox.server.service import Service
@@ -117,6 +118,14 @@ def test_korean_falls_to_the_search_if_only_parakeet_is_there(plain_client, monk
     soundfile.write(sound := io.BytesIO(), speech.samples, speech.sample_rate, format="WAV")
     found = plain_client.post(ROUTE, files={"file": sound.getvalue()}, data={"language": "ko"}).json()
     assert found["text"].startswith("오늘은") and "the search writes instead" in found["warnings"][0]
+
+
+def test_a_vosk_stream_brings_in_whisper_only_if_asked(plain_service):
+    def languages(**config):
+        return VoskSession(plain_service)._languages(Config(**config))
+
+    assert {"en", "de"} <= set(languages()) and "ko" not in languages()
+    assert [languages(model="ko"), languages(language="de"), languages(language="auto")] == [["ko"], ["de"], []]
 
 
 def test_a_model_of_ones_own_drafts_its_language_only():
