@@ -218,3 +218,9 @@ def with_byte(_: Any, words: Any, values: Any) -> Any:
 def word_of(_: Any, value: Any) -> Any:
     """A float's bits."""
     return types.int32(types.float32), lambda _c, builder, _s, values: builder.bitcast(values[0], _WORD)
+
+
+@intrinsic
+def float_of(_: Any, word: Any) -> Any:
+    """The reverse. An array's `view` takes numba half a second to compile."""
+    return types.float32(types.int32), lambda _c, builder, _s, values: builder.bitcast(values[0], ir.FloatType())

@@ -7,7 +7,7 @@ Both lose their mean first, which keeps their precision for what tells frames ap
 import numpy as np
 
 from ...base import simd
-from ...base.integer_simd import BLOCK, BLOCK_WORDS, PANEL_HEADER, TILE_ROWS, store_bytes, with_byte, word_of
+from ...base.integer_simd import BLOCK, BLOCK_WORDS, PANEL_HEADER, TILE_ROWS, float_of, store_bytes, with_byte, word_of
 from ...base.kernels import as_float32, inner_kernel
 from ...base.simd import LANES, load, magnitude, maximum, splat, store
 from .matrices import LARGEST_WEIGHT, TINY, ZERO_POINT, aligned, multiply, round_row
@@ -22,10 +22,11 @@ def empty_memory(heads: int, width: int, frames: int) -> tuple[np.ndarray, np.nd
 @inner_kernel
 def pack_keys(rows: np.ndarray, first: int, biases: np.ndarray, keys: np.ndarray, floats: np.ndarray) -> None:
     """The keys start at vector `first` of `rows`. `biases` are added to the frames' scores, and fill whole blocks."""
-    means, centred, words = floats[0], floats[1], floats[2].view(np.int32)
+    means, centred, words = floats[0], floats[1], floats[2]
     size = 4 * (keys.shape[2] - PANEL_HEADER)
     head_vectors, score_scale = size // LANES, as_float32(1 / np.sqrt(size))
-    means[: len(keys) * size] = 0
+    for vector in range(len(keys) * head_vectors):
+        store(means, vector, splat(0))
     for frame in range(len(rows)):
         for vector in range(len(keys) * head_vectors):
             store(means, vector, load(means, vector) + load(rows[frame], first + vector) * splat(1 / len(rows)))
@@ -42,14 +43,16 @@ def pack_keys(rows: np.ndarray, first: int, biases: np.ndarray, keys: np.ndarray
                 store_bytes(words, vector, load(centred, vector) * splat(as_float32(1) / scale) + splat(ZERO_POINT))
             panel[0, lane], panel[1, lane] = word_of(scale * score_scale), word_of(biases[frame])
             for word in range(size // 4):
-                panel[PANEL_HEADER + word, lane] = words[word]
+                panel[PANEL_HEADER + word, lane] = word_of(words[word])
 
 
 @inner_kernel
 def pack_values(rows: np.ndarray, first: int, values: np.ndarray, floats: np.ndarray) -> None:
     """The values start at vector `first` of `rows`. `values` has the panels of all heads."""
     highest, lowest = floats[0], floats[1]
-    highest[: len(values) * LANES], lowest[: len(values) * LANES] = -np.inf, np.inf
+    for vector in range(len(values)):
+        store(highest, vector, splat(-np.inf))
+        store(lowest, vector, splat(np.inf))
     for frame in range(len(rows)):
         for vector in range(len(values)):
             store(highest, vector, maximum(load(highest, vector), load(rows[frame], first + vector)))
@@ -104,7 +107,6 @@ def mix_values(
             store(own, vector, maximum(simd.exp(load(own, vector) - peaks), splat(1e-12)))
         # Dividing the step sizes makes the rounded weights add up to 1.
         share = as_float32(1) / round_row(own, blocks, 1, rounded[row])
-        steps = rounded[row][blocks * BLOCK_WORDS :].view(np.float32)
-        for block in range(blocks + 1):
-            steps[block] *= share
+        for place in range(blocks * BLOCK_WORDS, blocks * (BLOCK_WORDS + 1) + 1):
+            rounded[row, place] = word_of(float_of(rounded[row, place]) * share)
     multiply(rounded, values[first : first + count], mixed, first, False)

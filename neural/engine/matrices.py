@@ -9,6 +9,8 @@ not depend on the rows beside it, so checking several tokens at once gives just 
 The span is how many blocks share a step size. More than one is a tenth faster, and suits layers with few outliers.
 """
 
+import math
+
 import numpy as np
 
 from ...base import simd
@@ -41,7 +43,7 @@ def rounded_up(count: int, multiple: int) -> int:
 
 def aligned(*shape: int, kind: type = np.float32) -> np.ndarray:
     """Uninitialised words that start on a cache line."""
-    size = int(np.prod(shape))
+    size = math.prod(shape)
     return empty_rows(-(-size // LANES)).ravel()[:size].view(kind).reshape(shape)
 
 

@@ -26,39 +26,6 @@ from syllavox.neural.whisper.network import ROOT as NO_PARENT
 from syllavox.neural.whisper.network import TokenTree
 
 SPECTROGRAM = log_mel(load_sound(ROOT / "examples" / "hello.wav", 16_000).samples, 80)
-PRODUCT = """
-import numpy as np
-from syllavox.base.kernels import kernel
-from syllavox.neural.engine.matrices import multiply, packed, round_row, row_words
-
-@kernel
-def product(rows, matrix, rounded, outputs):
-    for row in range(len(rows)):
-        round_row(rows[row], 3, 1, rounded[row])
-    multiply(rounded, matrix, outputs, 0, True)
-
-# Whole numbers that reach the limits in every block are not rounded, so the product is exact.
-random = np.random.default_rng(0)
-rows, weight = random.integers(-127, 128, (16, 192)), random.integers(-63, 64, (64, 192))
-rows[:, ::64], weight[:, 0] = -127, 63
-rows[0], rows[1], weight[0] = 127, -127, 63
-outputs = np.ones((16, 64), np.float32)
-product(rows.astype("f"), packed(weight, np.arange(64)), np.zeros((16, row_words(192)), np.int32), outputs)
-np.testing.assert_allclose(outputs, rows @ weight.T + np.arange(64) + 1, rtol=1e-6, atol=0.6)
-
-@kernel
-def coarse_product(rows, matrix, rounded, outputs):
-    for row in range(len(rows)):
-        round_row(rows[row], 8, 4, rounded[row])
-    multiply(rounded, matrix, outputs, 0, False)
-
-rows, weight = random.integers(-127, 128, (16, 512)), random.integers(-63, 64, (64, 512))
-rows[:, ::256], weight[:, 0] = -127, 63
-rows[0], weight[0] = 127, 63
-rows[:, 256:] *= 2
-coarse_product(rows.astype("f"), packed(weight, np.arange(64)), np.zeros((16, row_words(512)), np.int32), outputs)
-np.testing.assert_allclose(outputs, rows @ weight.T + np.arange(64), rtol=1e-6, atol=0.6)
-"""
 
 
 @pytest.fixture(scope="module")
@@ -71,8 +38,12 @@ def test_products_are_exact_with_each_set_of_instructions(features, tmp_path):
     if features is not None and platform.machine() != "x86_64":
         pytest.skip("needs an x86 processor")
     chosen = {} if features is None else {"NUMBA_CPU_NAME": "generic", "NUMBA_CPU_FEATURES": features}
-    (tmp_path / "product.py").write_text(PRODUCT)
-    subprocess.run([sys.executable, "product.py"], cwd=tmp_path, env=os.environ | chosen, check=True)
+    subprocess.run(
+        [sys.executable, ROOT / "tests" / "neural" / "exact_products.py"],
+        cwd=tmp_path,
+        env=os.environ | chosen,
+        check=True,
+    )
 
 
 @pytest.mark.parametrize("frames", [1, 63, 200])
