@@ -43,7 +43,7 @@ class SearchSettings:
     boundary_slack: int = 0
     # Gaussians of a shared codebook that count in a frame; 0 for all.
     top_gaussians: int = 0
-    score_stride: int = 1  # pass 1 scores one frame in so many; at 3, a network skips the others too
+    score_stride: int = 1  # pass 1 scores one frame in so many
     entry_stride: int = 1  # and lets a phone begin in one frame in so many
     gop_scale: float = 1.0  # a wrong word's GOP cost, against what it is with cepstra
     pronunciation_share: float = 0.5  # of the LM weight, for the probabilities of pronunciations and pauses
