@@ -23,6 +23,7 @@ _EDGE_SECONDS, _QUIET_EDGE = 0.15, 0.05  # an edge with this share of a window's
 _MOVED_SECONDS = 6.0  # at most, either way
 _CLIPPED_SECONDS, _MARGIN_SECONDS, _MARGIN_LEVEL = 1.5, 0.3, 0.0056  # the level is 45 dB below the sound's
 _TIGHT_SECONDS, _TIGHT_LEVEL = 0.1, 0.06
+_FADE_SECONDS = 0.01  # a cut through a sound is a click, which the network takes for a consonant
 MOST_COST = 20.0  # of silence in a frame; beyond it, speech is just speech
 
 
@@ -71,8 +72,10 @@ def _scored_between_margins(scorer: Scorer, sound: AudioSegment) -> ScoredSegmen
     scores = None
     if not activity.steady:
         quiet = np.random.default_rng(0).normal(0, _MARGIN_LEVEL, (2, margin * scorer.frame_samples))
-        before, after = (sound.samples.mean() + sound.samples.std() * quiet).astype(np.float32)
-        scores = scorer.scores(np.concatenate([before, sound.samples, after]))[margin:-margin]
+        before, after = sound.samples.std() * quiet
+        places = np.arange(len(sound.samples)) / (_FADE_SECONDS * scorer.sample_rate)
+        faded = (sound.samples - sound.samples.mean()) * np.minimum(places, places[::-1]).clip(max=1)
+        scores = scorer.scores(np.concatenate([before, faded, after], dtype=np.float32))[margin:-margin]
     return ScoredSegment(sound.start, len(sound.samples), scores, activity.narrow)
 
 
