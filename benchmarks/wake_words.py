@@ -7,7 +7,8 @@ alignment, to its report, and includes the processor time of the chunk that gave
 
 People: the keywords are the clips' commonest long words, most of them in mid-sentence.
 Wake words: five usual ones, favoured as the server favours them, are put before every third clip in the bundled
-voices, with no pause. Nothing else should raise them.
+voices, with no pause.
+Talk, and noises: the same five are listened for, and never said. That is a device's usual load.
 """
 
 import argparse
@@ -101,6 +102,7 @@ def main() -> None:
     sounds = first_minutes([each.sound for each in utterances], args.minutes)
     people(sounds, [each.text for each in utterances[: len(sounds)]])
     wake_words(sounds)
+    measure("talk", FAVOURED, sounds, [])
     if args.noises:
         measure("noises", FAVOURED, first_minutes(sound_files(args.noises), args.minutes), [])
 
