@@ -2,9 +2,11 @@
 
 import json
 import shutil
+import signal
 import sys
+import threading
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import AbstractContextManager, suppress
+from contextlib import AbstractContextManager, contextmanager, suppress
 from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -67,8 +69,33 @@ def until_interrupted(stream: "Stream | KeywordStream", source: "Source") -> Ite
     """What the stream gives for each block, and then for the end."""
     try:
         with suppress(KeyboardInterrupt):
-            yield from map(stream.feed, source.blocks)
+            for block in source.blocks:
+                with _interrupt_put_off():
+                    yield stream.feed(block)
     except SyllavoxError:
         yield stream.finish()  # what was heard before the fault is not lost
         raise
     yield stream.finish()
+
+
+@contextmanager
+def _interrupt_put_off() -> Iterator[None]:
+    """Ctrl-C waits for the utterance that is being written, which would else be lost. A second one does not wait."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    is_due = False
+
+    def put_off(*_: object) -> None:
+        nonlocal is_due
+        is_due = True
+        signal.signal(signal.SIGINT, usual)
+
+    usual = signal.getsignal(signal.SIGINT)
+    signal.signal(signal.SIGINT, put_off)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, usual)
+    if is_due:
+        signal.raise_signal(signal.SIGINT)

@@ -2,6 +2,7 @@
 
 import io
 import json
+import signal
 import sys
 from functools import cache
 
@@ -21,6 +22,8 @@ from syllavox.asr.transcription.seams import overlapped
 from syllavox.asr.transcription.vocabulary import OwnVocabulary
 from syllavox.asr.transcription.writers import Writers
 from syllavox.audio.files import load_sound
+from syllavox.audio.source import Source
+from syllavox.cli.live import until_interrupted
 from syllavox.lang import get_language
 
 HELLO_FILE = ROOT / "examples" / "hello.wav"
@@ -199,6 +202,23 @@ def test_the_command_prints_each_utterance_or_writes_a_file(transcriber, cli, mo
     assert partials and not any(each["final"] for each in partials)
     assert (final["final"], final["language"], len(final["words"])) == (True, "en", len(SAID))
     assert "Hello there" in (tmp_path / "talk.srt").read_text()
+
+
+def test_ctrl_c_spares_the_utterance_that_is_being_written(transcriber, monkeypatch):
+    write, sound = ParakeetWriter.write, np.append(HELLO, quiet(1))[:, None]
+
+    def interrupted(*arguments):
+        monkeypatch.setattr(ParakeetWriter, "write", write)
+        signal.raise_signal(signal.SIGINT)
+        return write(*arguments)
+
+    monkeypatch.setattr(ParakeetWriter, "write", interrupted)
+    usual, blocks = signal.signal(signal.SIGINT, signal.default_int_handler), iter([sound] * 2)
+    try:
+        given = list(until_interrupted(transcriber.stream(partials=False), Source("microphone", RATE, blocks)))
+    finally:
+        signal.signal(signal.SIGINT, usual)
+    assert [plain(each.text) for updates in given for each in updates] == [SAID] and len(list(blocks)) == 1
 
 
 @pytest.mark.parametrize(
