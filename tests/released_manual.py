@@ -32,7 +32,7 @@ def python_names():
         elif not issubclass(value, Exception):
             yield from (f"{name}.{field.name}" for field in (fields(value) if is_dataclass(value) else ()))
             for member, method in vars(value).items():
-                if member == "__init__" and name != "Stream":  # only a Recognizer makes those
+                if member == "__init__" and name not in ("Stream", "KeywordStream"):  # users never make those
                     yield from arguments(name, method)
                 elif not member.startswith("_"):
                     label = f"{name}.{member}"
