@@ -58,7 +58,9 @@ def _encoding(stream: BinaryIO, path: Path, declared: str | None) -> str:
     """Unless it is UTF-8 or has a byte-order mark, one reading must be clearly the tidiest or most like a language."""
     from charset_normalizer import from_bytes
 
-    sample = stream.read(_SAMPLE_BYTES) + stream.readline().removesuffix(b"\n")  # which cuts no character
+    sample = stream.read(_SAMPLE_BYTES) + stream.readline()
+    if len(sample) % 2:
+        sample = sample.removesuffix(b"\n")  # it may be the first half of a character of UTF-16
     tried = [*_UNICODE, declared] if declared else [*_UNICODE, *_CODE_PAGES, _RIVAL]
     # With no threshold, since IPA and symbols look like chaos.
     readings = from_bytes(sample, cp_isolation=tried, threshold=math.inf, preemptive_behaviour=False)

@@ -46,22 +46,20 @@ class Encoder:
         scratch = Scratch.of(self.columns, is_smoothed=self.is_smoothed)
         return convolved(convolved(spectrogram, self.conv1, scratch)[: len(spectrogram)], self.conv2, scratch)
 
-    def attended(self, biases: np.ndarray, past_frames: int = 0) -> Attended:
-        """Room for frames whose attention scores have these `biases`. The first `past_frames` are not run."""
-        rows = past_frames + rounded_up(len(biases) - past_frames, TILE_ROWS)
+    def attended(self, biases: np.ndarray) -> Attended:
+        """Room for frames whose attention scores have these `biases`."""
         filled = np.full(rounded_up(len(biases), BLOCK), EXCLUDED, np.float32)
         filled[: len(biases)] = biases
-        memory = empty_memory(self.width // HEAD_SIZE, self.width, len(filled))
-        return Attended(len(biases), aligned(rows, 3 * self.width), filled, *memory)
+        projected = aligned(rounded_up(len(biases), TILE_ROWS), 3 * self.width)
+        return Attended(len(biases), projected, filled, *empty_memory(self.width // HEAD_SIZE, self.width, len(filled)))
 
-    def run(self, hidden: np.ndarray, attended: Attended, past: Sequence[np.ndarray] = ()) -> Iterator[int]:
+    def run(self, hidden: np.ndarray, attended: Attended, projected: Sequence[np.ndarray] = ()) -> Iterator[int]:
         """Changes `hidden` in place, and yields each layer's number, from 1, once it is done.
 
-        `past` has the first rows of `attended.projected` for each layer.
+        With a KV cache, each layer has its own `projected`, which begins with the rows of earlier frames.
         """
         scratch = Scratch.of(max(self.columns, len(attended.biases)), is_smoothed=self.is_smoothed)
         for number, layer in enumerate(self.layers):
-            if past:
-                attended.projected[: len(past[number])] = past[number]
-            encoder_layer(hidden, layer, attended, scratch)
+            own = attended._replace(projected=projected[number]) if projected else attended
+            encoder_layer(hidden, layer, own, scratch)
             yield number + 1

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..base.integer_simd import BLOCK
+from ..base.integer_simd import BLOCK, TILE_ROWS
 from ..base.products import project_rows
 from .encoder import convolved
 from .engine.layers import Scratch, normalize
@@ -95,18 +95,16 @@ class Runtime:
         """
         assert self.head
         frames, earlier = len(spectrogram) // STRIDE - 1, len(past.attended[0])
-        attended = self._encoder.attended(np.zeros(earlier + frames), earlier)
         places = np.arange(position, position + frames).clip(max=_MOST_POSITIONS - 1)
-        hidden = np.zeros((len(attended.projected) - earlier, self.shape.width), np.float32)
+        hidden = np.zeros((rounded_up(frames, TILE_ROWS), self.shape.width), np.float32)
         hidden[:frames] = self._encoder.embedded(spectrogram)[1:][:frames]
         hidden[:frames] += self._first_positions(places[-1] + 1)[places]
-        kept, layers = [], []
-        for layer in self._encoder.run(hidden, attended, past.attended):
-            kept.append(attended.projected[: attended.frames].copy())
-            if layer in self._taps:
-                layers.append(_normalised(hidden[:frames], self.shape.width))
-        tapped = np.concatenate([past.tapped, np.hstack(layers)])
-        return self.head.run_normalised(tapped)[len(past.tapped) :], Past(kept, tapped)
+        room = np.empty((len(hidden), 3 * self.shape.width), np.float32)
+        projected = [np.concatenate([each, room]) for each in past.attended]
+        done = self._encoder.run(hidden, self._encoder.attended(np.zeros(earlier + frames)), projected)
+        layers = [_normalised(hidden[:frames], self.shape.width) for layer in done if layer in self._taps]
+        now = Past([each[: earlier + frames] for each in projected], np.concatenate([past.tapped, np.hstack(layers)]))
+        return self.head.run_normalised(now.tapped)[len(past.tapped) :], now
 
     def _first_positions(self, frames: int) -> np.ndarray:
         if len(positions := self._positions) < frames:

@@ -39,6 +39,12 @@ def test_unicode_is_read_whatever_it_holds(tmp_path, text, encoding):
     assert list(read_lines(tmp_path / "text")) == text.split("\n")
 
 
+@pytest.mark.parametrize("encoding", ["utf-16-be", "utf-32-be"])
+def test_a_large_file_may_be_big_endian(tmp_path, encoding):
+    (tmp_path / "text").write_text("\ufeff" + "한국어 문장\n" * 99_999, encoding)
+    assert list(read_lines(tmp_path / "text")) == ["한국어 문장"] * 99_999
+
+
 def test_gzip(tmp_path):
     (tmp_path / "text").write_bytes(gzip.compress(b"a b\nc"))
     assert list(read_lines(tmp_path / "text")) == ["a b", "c"]
