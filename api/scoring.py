@@ -1,12 +1,14 @@
 """Scoring recognised text against the truth."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
 from ..corpora import Utterance
 from ..eval.pairing import pair_up
 from ..eval.scoring import Score, plain_words, score_pairs
+from ..eval.speaker_errors import cp_word_error_rate
 from ..eval.transcripts import read_side, side_of
 from ..lang import get_language
 from .arguments import AnyPath
@@ -38,4 +40,5 @@ def score(reference: Transcripts, hypothesis: Transcripts, lang: str | None = No
         read_side(Path(each)) if isinstance(each, str | PathLike) else side_of(each, name)
         for name, each in (("the reference", reference), ("the hypothesis", hypothesis))
     )
-    return score_pairs(pair_up(said, heard, get_language(lang).normalize if lang else plain_words))
+    normalize = get_language(lang).normalize if lang else plain_words
+    return replace(score_pairs(pair_up(said, heard, normalize)), cpwer=cp_word_error_rate(said, heard, normalize))

@@ -138,6 +138,8 @@ def score(
         print(json.dumps(outcome.as_dict(), ensure_ascii=False))
     else:
         _print_table(["", *_SCORE_HEADINGS], *_speaker_rows(outcome), ["all", *_score_cells(outcome)])
+        if outcome.cpwer is not None:
+            print(f"cpWER {outcome.cpwer:.1%}")
 
 
 def _word_cells(edits: "Edits") -> list[str]:

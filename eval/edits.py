@@ -8,7 +8,16 @@ from ..base.edit_paths import GAP, pair_tokens
 
 @dataclass(frozen=True)
 class Edits:
-    """Counts of words or characters. They add up with `+`."""
+    """Counts of words or characters. They add up with `+`.
+
+    Attributes
+    ----------
+    correct, substitutions, deletions, insertions : int
+    errors : int
+        The last three together.
+    error_rate : float
+        Those as a share of `length`.
+    """
 
     correct: int = 0
     substitutions: int = 0

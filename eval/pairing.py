@@ -20,9 +20,11 @@ def pair_up(said: Side, heard: Side, normalize: Normalize) -> list[Pair]:
     """A missing hypothesis counts as empty, and one that has no reference is an error."""
     if not any(normalize(entry.text) for entry in said.entries):
         raise SyllavoxError(f"{said.name}: holds no words")
+    if said.turns and heard.turns:
+        said, heard = said.without_labels(), heard.without_labels()
     pairs = []
     for entry, text in _matches(*_with_ids_found(said, heard)):
-        if entry.text.lower() != IGNORED_SEGMENT:
+        if is_scored(entry):
             reference = closest_reading(entry.text, closest_reading(text, [], normalize), normalize)
             speaker = entry.speaker or speaker_of(entry.name or entry.recording) or "all"
             pairs.append(Pair(speaker, reference, closest_reading(text, reference, normalize)))
@@ -39,7 +41,7 @@ def _with_ids_found(said: Side, heard: Side) -> tuple[Side, Side]:
     if "plain" not in (said.kind, heard.kind) or "whole" in (said.kind, heard.kind):
         return said, heard
     named = as_named(said), as_named(heard)
-    first, second = ([_key(entry.name or entry.recording) for entry in side.entries] for side in named)
+    first, second = ([name_key(entry.name or entry.recording) for entry in side.entries] for side in named)
     if said.kind == heard.kind == "plain":
         # Lines of sentences may well begin with the same words, but not in another order.
         have_ids = len(set(first)) == len(first) and sorted(first) == sorted(second) and first != second
@@ -55,8 +57,8 @@ def _with_ids_found(said: Side, heard: Side) -> tuple[Side, Side]:
 
 def _matches(said: Side, heard: Side) -> Matches:
     if heard.kind == "ctm" and said.kind != "ctm" and all(entry.span and entry.recording for entry in said.entries):
-        recordings = {_key(entry.recording) for entry in said.entries}
-        if any(_key(word.recording) in recordings for word in heard.entries) or said.kind == "stm":
+        recordings = {name_key(entry.recording) for entry in said.entries}
+        if any(name_key(word.recording) in recordings for word in heard.entries) or said.kind == "stm":
             return _by_time(said, heard)
     if "whole" in (said.kind, heard.kind):
         return _as_wholes(said, heard)
@@ -71,11 +73,11 @@ def _matches(said: Side, heard: Side) -> Matches:
         "sentences",
     ):
         return _in_order(references, hypotheses, said, heard)
-    names = {_key(entry.name) for entry in references}
-    if not any(_key(entry.name) in names for entry in hypotheses):
+    names = {name_key(entry.name) for entry in references}
+    if not any(name_key(entry.name) in names for entry in hypotheses):
         # One side may name segments, and the other their recordings.
         wholes = [_joined(own) for own in (references, hypotheses)]
-        if {_key(entry.name) for entry in wholes[0]} & {_key(entry.name) for entry in wholes[1]}:
+        if {name_key(entry.name) for entry in wholes[0]} & {name_key(entry.name) for entry in wholes[1]}:
             references, hypotheses = wholes
     references, hypotheses = _told_apart_by_folder(references, hypotheses)
     if [entry.name for entry in references] == [entry.name for entry in hypotheses]:
@@ -96,20 +98,24 @@ def _told_apart_by_folder(*sides: list[Entry]) -> list[list[Entry]]:
             ]
             for own in zip(sides, folders, strict=True)
         ]
-        if all(len({_key(entry.name) for entry in side}) == len(side) for side in renamed):
+        if all(len({name_key(entry.name) for entry in side}) == len(side) for side in renamed):
             return renamed
     return [*sides]
 
 
-def _key(name: str) -> str:
+def name_key(name: str) -> str:
     return unicodedata.normalize("NFC", name).casefold()
+
+
+def is_scored(entry: Entry) -> bool:
+    return entry.text.lower() != IGNORED_SEGMENT
 
 
 def _is_named(entry: Entry) -> bool:
     return bool(entry.name)
 
 
-def _grouped(entries: Sequence[Entry], key: Callable[[Entry], str]) -> dict[str, list[Entry]]:
+def grouped(entries: Sequence[Entry], key: Callable[[Entry], str]) -> dict[str, list[Entry]]:
     """Each group in order of time."""
     groups: dict[str, list[Entry]] = {}
     for entry in entries:
@@ -120,8 +126,8 @@ def _grouped(entries: Sequence[Entry], key: Callable[[Entry], str]) -> dict[str,
 def _joined(entries: Sequence[Entry]) -> list[Entry]:
     """One for each recording, and named after it."""
     joined = []
-    for own in _grouped(entries, lambda entry: _key(entry.recording or entry.name)).values():
-        text = " ".join(entry.text for entry in own if entry.text.lower() != IGNORED_SEGMENT)
+    for own in grouped(entries, lambda entry: name_key(entry.recording or entry.name)).values():
+        text = " ".join(entry.text for entry in own if is_scored(entry))
         speaker = own[0].speaker if len({entry.speaker for entry in own}) == 1 else ""
         joined.append(Entry(text, own[0].place, own[0].recording or own[0].name, speaker))
     return joined
@@ -140,12 +146,12 @@ def _as_wholes(said: Side, heard: Side) -> Matches:
 
 def _by_time(said: Side, heard: Side) -> Matches:
     """As in sclite, a word belongs to the first segment that ends after its middle, or else to the last."""
-    sided = {_key(entry.recording) for entry in said.entries if entry.channel not in ("", "1")}
+    sided = {name_key(entry.recording) for entry in said.entries if entry.channel not in ("", "1")}
 
     def track(entry: Entry) -> str:
-        return _key(entry.recording) + f" {entry.channel}" * (_key(entry.recording) in sided)
+        return name_key(entry.recording) + f" {entry.channel}" * (name_key(entry.recording) in sided)
 
-    segments, words = _grouped(said.entries, track), _grouped(heard.entries, track)
+    segments, words = grouped(said.entries, track), grouped(heard.entries, track)
     _report_unmatched(segments, words, said, heard, "recording")
     matches: list[tuple[Entry, str]] = []
     for name, own in segments.items():
@@ -176,7 +182,7 @@ def _in_order(references: Sequence[Entry], hypotheses: Sequence[Entry], said: Si
 def _by_name(entries: Sequence[Entry], side: Side) -> dict[str, Entry]:
     named: dict[str, Entry] = {}
     for entry in entries:
-        if named.setdefault(_key(entry.name), entry) is not entry:
+        if named.setdefault(name_key(entry.name), entry) is not entry:
             raise SyllavoxError(f"{side.name}: names {entry.name!r} twice")
     return named
 

@@ -38,6 +38,8 @@ class Score:
         95% bootstrap intervals over the utterances.
     speakers : dict of str to Edits
         The word counts of each speaker.
+    cpwer : float or None
+        The word error rate when a word must also have the right speaker. None unless both sides name speakers.
     """
 
     utterances: int
@@ -46,6 +48,7 @@ class Score:
     wer_interval: tuple[float, float]
     cer_interval: tuple[float, float]
     speakers: dict[str, Edits]
+    cpwer: float | None = None
 
     @property
     def wer(self) -> float:
@@ -63,7 +66,7 @@ class Score:
             "cer": self.characters.error_rate,
             "cer_interval": self.cer_interval,
             "speakers": {speaker: _word_figures(edits) for speaker, edits in self.speakers.items()},
-        }
+        } | ({} if self.cpwer is None else {"cpwer": self.cpwer})
 
 
 def _word_figures(edits: Edits) -> dict[str, float]:

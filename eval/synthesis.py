@@ -23,7 +23,20 @@ log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class VoiceScore:
-    """Means over the recordings' frames that are paired with a phone; F0 and durations are root mean squares."""
+    """From `evaluate_voice`. Means are over the recordings' frames that are paired with a phone.
+
+    Attributes
+    ----------
+    utterances : int
+    mcd_db, log_spectral_db, symmetric_kl : float
+        Mean distances between the spectra: mel-cepstral distortion, log-spectral and symmetric KL.
+    f0_cents, duration_ms : float
+        Root mean square errors of the pitch and of the phones' durations.
+    voicing_error : float
+        The share of frames that only one of the two voices.
+    contrast_db, recorded_contrast_db : float
+        From the envelope's peaks to its dips, in the voice and in the recordings.
+    """
 
     utterances: int
     mcd_db: float

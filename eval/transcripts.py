@@ -1,17 +1,22 @@
 """Reading references and hypotheses, in whatever format they come."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+import json
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from pathlib import Path
 
+from ..base.errors import SyllavoxError
 from ..base.tables import is_table, read_table
 from ..corpora import Utterance, read_corpus
 from ..corpora.listings import Entry, filled_lines, listing_kind, parse_listing, speaker_of, utterance_id
 from ..corpora.table import COLUMNS, span_of
 from ..corpora.transcripts import parse_transcript, transcript_lines
+from ..corpora.transcripts.prose import parse_prose
 from ..corpora.transcripts.substation import is_substation
 from ..corpora.transcripts.subtitles import are_subtitles
 from ..corpora.transcripts.textgrid import is_textgrid
+from ..corpora.transcripts.turns import Turn
 from ..corpora.utterance import recording_name
 
 
@@ -22,6 +27,14 @@ class Side:
     name: str
     kind: str
     entries: list[Entry]
+    turns: Sequence[Entry] = ()  # the same words, if the file says who speaks when in a recording
+
+    def without_labels(self) -> "Side":
+        """Plain lines that begin with speakers' labels are one conversation, and the labels are not said."""
+        if self.kind != "plain" or not self.turns:
+            return self
+        whole = Entry(" ".join(turn.text for turn in self.turns), self.name, recording=self.turns[0].recording)
+        return replace(self, kind="whole", entries=[whole])
 
 
 def read_side(path: Path) -> Side:
@@ -31,14 +44,39 @@ def read_side(path: Path) -> Side:
     if is_textgrid(lines) or are_subtitles(lines) or is_substation(lines):
         turns = sorted(parse_transcript(lines, str(path)).turns, key=lambda turn: turn.start or 0)
         whole = Entry(" ".join(turn.text for turn in turns), str(path), recording=recording_name(path))
-        return Side(str(path), "whole", [whole])
+        return Side(str(path), "whole", [whole], _labelled(turns, path))
     filled = filled_lines(lines, path)
     kind = None if is_table(lines, COLUMNS, ("text",)) else listing_kind(filled, path) or "plain"
     if kind is None or (kind == "plain" and filled and path.suffix.lower() in (".tsv", ".csv")):
-        return Side(str(path), "table", _table_entries(path, lines))
+        return Side(str(path), "table", _table_entries(path, lines), _words_with_speakers(lines, path))
     if kind == "plain":
-        return Side(str(path), kind, [Entry(line, f"{path}:{number}") for number, line in enumerate(lines, 1)])
-    return Side(str(path), kind, parse_listing(filled, kind))
+        entries = [Entry(line, f"{path}:{number}") for number, line in enumerate(lines, 1)]
+        return Side(str(path), kind, entries, _labelled_lines(lines, path))
+    entries = parse_listing(filled, kind)
+    return Side(str(path), kind, entries, entries if kind == "stm" else ())
+
+
+def _labelled(turns: Sequence[Turn], path: Path) -> list[Entry]:
+    if not any(turn.speaker for turn in turns):
+        return []
+    return [Entry(turn.text, str(path), speaker=turn.speaker, recording=recording_name(path)) for turn in turns]
+
+
+def _labelled_lines(lines: Sequence[str], path: Path) -> list[Entry]:
+    with suppress(SyllavoxError):  # what looks like a time stamp may be words
+        return _labelled(parse_prose(lines, str(path)).turns, path)
+    return []
+
+
+def _words_with_speakers(lines: Sequence[str], path: Path) -> list[Entry]:
+    """Of the JSONL that `--speakers` writes. Other tables have none."""
+    with suppress(ValueError, LookupError, TypeError, RecursionError):
+        return [
+            Entry(str(word["word"]), str(path), speaker=str(word["speaker"]), recording=recording_name(each["audio"]))
+            for each in map(json.loads, filter(str.strip, lines))
+            for word in each["words"]
+        ]
+    return []
 
 
 def side_of(spoken: Iterable[str | Utterance], name: str) -> Side:
