@@ -10,6 +10,7 @@ CODECS = {"ULAW": "WAV", "GSM610": "WAV", "IMA_ADPCM": "WAV", "PCM_U8": "WAV", "
 
 _DIRECT_SECONDS = 0.0025
 _LOWEST_HZ = 50
+_WRITTEN_SAMPLES = 1 << 19  # at once; the Vorbis encoder crashes on minutes of sound
 
 
 def coloured_noise(length: int, rate: int, decibels_per_octave: float, random: np.random.Generator) -> np.ndarray:
@@ -72,7 +73,10 @@ def through_a_codec(samples: np.ndarray, rate: int, codec_rate: int, codec: str 
     coded = soxr.resample(samples, rate, codec_rate)
     if codec:
         stream = io.BytesIO()
-        soundfile.write(stream, 0.7 * coded / max(np.abs(coded).max(), 1e-30), codec_rate, codec, format=CODECS[codec])
+        scaled = 0.7 * coded / max(np.abs(coded).max(), 1e-30)
+        with soundfile.SoundFile(stream, "w", codec_rate, 1, codec, format=CODECS[codec]) as file:
+            for start in range(0, len(scaled), _WRITTEN_SAMPLES):
+                file.write(scaled[start : start + _WRITTEN_SAMPLES])
         coded = soundfile.read(io.BytesIO(stream.getvalue()), len(coded), dtype="float32")[0]
     return np.resize(soxr.resample(coded, codec_rate, rate), len(samples))
 
