@@ -1,13 +1,16 @@
-"""Who spoke when: the DER, the number of speakers, and the time that it takes.
+"""Who spoke when: the DER, the number of speakers, short replies, names, and the time that it takes.
 
     python benchmarks/diarization.py recordings calls-test [--peer]
-    python benchmarks/diarization.py spliced en-test [--count 30] [--telephone]
-    python benchmarks/diarization.py alone en-test
-    python benchmarks/diarization.py time en-call-test
+    python benchmarks/diarization.py readers|telephone|alone en-test [--count 30]
+    python benchmarks/diarization.py crowd|names|replies en-test an4-test
+    python benchmarks/diarization.py words interviews-test
+    python benchmarks/diarization.py time en-call-dev
 
-DER has a collar of 0.25 s on each side and leaves overlap out. The count is never given. A spliced conversation has 2
-to 6 speakers in turns of 1 to 15 s, cut between words, and all of it goes through one made-up room and noise. Its
-reference counts the pauses inside a turn as speech. The peer is the diariser of moonshine-voice.
+DER has a collar of 0.25 s on each side and leaves overlap out. The count is given only for `replies`. The spliced
+conversations of `spliced_conversations.py` are cut between words, and all of one goes through one made-up room and
+noise. Their references count the pauses inside a turn as speech. `names` are the crowds, with a clean sample of each
+person, and again with samples of half of them. `words` is for `transcribe`, on recordings with STM files. The peer is
+the diariser of moonshine-voice.
 """
 
 import argparse
@@ -22,55 +25,40 @@ from pathlib import Path
 import numpy as np
 import soundfile
 from measure import on_one_core
+from scipy.optimize import linear_sum_assignment
+from spliced_conversations import KINDS, sample_of
 
-from syllavox import Recognizer, Span, diarize
-from syllavox.audio.augmentation import coloured_noise, in_a_room, through_a_codec, with_noise
+from syllavox import Recognizer, Span, Transcriber, diarize
+from syllavox.asr.search.hypotheses import Word
+from syllavox.audio.augmentation import through_a_codec
 from syllavox.audio.files import load_sound, sound_files
+from syllavox.base.edit_paths import pair_tokens
 from syllavox.corpora import read_corpus
+from syllavox.eval.conversations import RATE, in_one_room, spliced, talker_of
 from syllavox.eval.diarization import DiarizationScore, read_rttm, score_turns
+from syllavox.eval.scoring import plain_words
+from syllavox.eval.transcripts import read_side
 
-RATE = 16_000
-TURNS_OF_EACH = 5
 ROUNDS = 5
+LEAST_CLIPS = 4
+LONGEST_REPLY = 2
 
 
-def speakers_of(corpus, model="en"):
-    """For each speaker, all their speech in one piece, and the times of its words."""
-    recognizer, speakers = Recognizer(model), []
-    for _, own in groupby(sorted(read_corpus(corpus), key=lambda each: each.speaker), lambda each: each.speaker):
-        parts, words = [], []
-        for utterance in own:
-            samples = load_sound(utterance.sound, RATE).samples
-            said = np.array(
-                [(word.start, word.end) for word in recognizer.align((samples, RATE), utterance.text).words]
-            )
-            start, end = max(said[0, 0] - 0.15, 0), said[-1, 1] + 0.15
-            words += (said - start + sum(map(len, parts)) / RATE).tolist()
-            parts.append(samples[round(start * RATE) : round(end * RATE)])
-        speakers.append((np.concatenate(parts) * 0.03 / np.concatenate(parts).std(), np.array(words)))
-    return speakers
+def talkers_of(corpus, model):
+    recognizer, clips = Recognizer(model), sorted(read_corpus(corpus), key=lambda each: each.speaker)
+
+    def aligned(samples, text):
+        return [Word(word.text, word.start, word.end, 1) for word in recognizer.align((samples, RATE), text).words]
+
+    speakers = (list(own) for _, own in groupby(clips, lambda each: each.speaker))
+    return [talker_of(own, aligned) for own in speakers if len(own) >= LEAST_CLIPS]
 
 
-def spliced(speakers, seed, telephone=False):
-    """On the telephone, two people take turns of up to 6 s."""
-    random, parts, turns = np.random.default_rng(seed), [], []
-    chosen = random.choice(len(speakers), 2 if telephone else 2 + seed % 5, replace=False).tolist()
-    places, order = {each: int(random.integers(len(speakers[each][1]))) for each in chosen}, list(chosen)
-    while len(order) < TURNS_OF_EACH * len(chosen) * (1 + 2 * telephone):
-        order.append(random.choice([each for each in chosen if each != order[-1]]))
-    for speaker in order:
-        (samples, words), seconds = speakers[speaker], random.uniform(1, 6 if telephone else 15)
-        first = places[speaker] * (words[-1, 1] - words[min(places[speaker], len(words) - 1), 0] > seconds)
-        places[speaker] = end = min(int(np.searchsorted(words[:, 1], words[first, 0] + seconds)) + 1, len(words))
-        parts += [
-            np.zeros(round(random.uniform(0, 0.8) * RATE)),
-            samples[round(words[first, 0] * RATE) : round(words[end - 1, 1] * RATE)],
-        ]
-        stop = sum(map(len, parts)) / RATE
-        turns.append(Span(str(speaker), stop - len(parts[-1]) / RATE, stop))
-    sound = in_a_room(np.concatenate(parts), RATE, random.uniform(0.2, 0.6), random.uniform(0, 10), random)
-    sound = with_noise(sound, coloured_noise(len(sound), RATE, random.uniform(-6, 0), random), random.uniform(10, 25))
-    return (through_a_codec(sound, RATE, 8_000, "ULAW") if telephone else sound), turns
+def conversation(kind, talkers, seed):
+    random = np.random.default_rng(seed)
+    samples, turns, _ = spliced(KINDS[kind](talkers, seed, random))
+    sound = in_one_room(samples, random)
+    return (through_a_codec(sound, RATE, 8_000, "ULAW") if kind == "telephone" else sound), turns
 
 
 def peer():
@@ -88,23 +76,80 @@ def peer():
     return turns
 
 
-def ours(samples):
-    return diarize((samples, RATE), jobs=1)
+def ours(samples, **options):
+    return diarize((samples, RATE), jobs=1, **options)
 
 
 def report(name, system, conversations):
-    total, right, seconds, spent = DiarizationScore(), [], 0.0, 0.0
+    total, excess, seconds, spent = DiarizationScore(), [], 0.0, 0.0
     system(conversations[0][0][: 5 * RATE])  # loading is not timed
     for samples, reference in conversations:
         started, turns = time.process_time(), system(samples)
         spent, seconds = spent + time.process_time() - started, seconds + len(samples) / RATE
         total += score_turns(reference, turns)
-        right.append(len({turn.text for turn in turns}) == len({turn.text for turn in reference}))
+        excess.append(len({turn.text for turn in turns}) - len({turn.text for turn in reference}))
     shares = ", ".join(
         f"{part} {getattr(total, part) / total.speech:.1%}" for part in ("missed", "false_alarm", "confusion")
     )
-    counted = f"the right count in {sum(right)} of {len(right)}"
+    counted = f"the right count in {excess.count(0)} of {len(excess)}, within one in {sum(np.abs(excess) < 2)}"
     print(f"{name}: DER {total.der:.1%} ({shares}); {counted}; {spent / seconds:.4f} xRT")
+
+
+def shared_seconds(one, other):
+    return max(min(one.end, other.end) - max(one.start, other.start), 0)
+
+
+def report_replies(conversations):
+    """A reply is right if most of it goes to the speaker who is not given the long turns. One that is missed is not."""
+    right = []
+    for samples, reference in conversations:
+        turns, asker = ours(samples, speaker_count=2), reference[0].text
+
+        def label_of(said, turns=turns):
+            seconds = {}
+            for turn in turns:
+                seconds[turn.text] = seconds.get(turn.text, 0) + sum(shared_seconds(turn, each) for each in said)
+            return max((label for label in seconds if seconds[label]), key=seconds.get, default=None)
+
+        wrong = (None, label_of([turn for turn in reference if turn.text == asker]))
+        replies = [turn for turn in reference if turn.text != asker and turn.end - turn.start < LONGEST_REPLY]
+        right += [label_of([reply]) not in wrong for reply in replies]
+    print(f"{np.mean(right):.1%} of {len(right)} one-word replies go to the right speaker")
+
+
+def report_names(conversations, talkers, step):
+    """One in `step` of the people has a sample."""
+    right, wrong, spoken, by_name = 0, 0, 0, {each.name: each for each in talkers}
+    for samples, reference in conversations:
+        people = list(dict.fromkeys(turn.text for turn in reference))[::step]
+        with tempfile.TemporaryDirectory() as folder:
+            for name in people:
+                soundfile.write(Path(folder) / f"{name}.wav", by_name[name].sound_of(sample_of(by_name[name])), RATE)
+            named = [turn for turn in ours(samples, speaker_samples=folder) if turn.text in people]
+        right += sum(shared_seconds(said, turn) for said in reference for turn in named if said.text == turn.text)
+        wrong += sum(shared_seconds(said, turn) for said in reference for turn in named if said.text != turn.text)
+        spoken += sum(turn.end - turn.start for turn in reference)
+    print(
+        f"samples of 1 in {step}: {right / spoken:.1%} of the time has the right name, {wrong / spoken:.1%} a wrong one"
+    )
+
+
+def report_words(folder):
+    transcriber, right, total = Transcriber(), 0, 0
+    for path in sound_files(folder):
+        turns, words = (
+            read_side(path.with_suffix(".stm")).turns,
+            transcriber.transcribe(path, speakers=True, jobs=1).words,
+        )
+        said = np.array([(token, turn.speaker) for turn in turns for token in plain_words(turn.text)])
+        heard = np.array([(token, word.speaker) for word in words for token in plain_words(word.word)])
+        pairs, equal = pair_tokens(said[:, 0], heard[:, 0])
+        true, found = (np.unique(own[:, 1], return_inverse=True)[1] for own in (said, heard))
+        counts = np.zeros((true.max() + 1, found.max() + 1), int)
+        np.add.at(counts, (true[pairs[equal, 0]], found[pairs[equal, 1]]), 1)
+        right, total = right + counts[linear_sum_assignment(counts, maximize=True)].sum(), total + counts.sum()
+        print(f"{path.stem}: {counts.shape[1]} speakers of {counts.shape[0]}")
+    print(f"{right / total:.1%} of {total} rightly heard words have the right speaker")
 
 
 def added_time(samples):
@@ -123,26 +168,33 @@ def added_time(samples):
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("measure", choices=["recordings", "spliced", "alone", "time"])
-    parser.add_argument("corpus", type=Path)
+    parser.add_argument("measure", choices=["recordings", *KINDS, "alone", "names", "words", "time"])
+    parser.add_argument("corpora", type=Path, nargs="+")
     parser.add_argument("--count", type=int, default=30, help="of spliced conversations")
-    parser.add_argument("--telephone", action="store_true")
     parser.add_argument("--model", default="en", help="that finds the words to splice at")
     parser.add_argument("--peer", action="store_true")
     args = parser.parse_args()
     logging.getLogger("syllavox").setLevel(logging.ERROR)
+    corpus = args.corpora[0]
     if args.measure == "time":
-        return added_time(np.concatenate([load_sound(each.sound, RATE).samples for each in read_corpus(args.corpus)]))
+        return added_time(np.concatenate([load_sound(each.sound, RATE).samples for each in read_corpus(corpus)]))
+    if args.measure == "words":
+        return report_words(corpus)
     if args.measure == "recordings":
-        references = read_rttm(args.corpus).recordings
-        conversations = [(load_sound(path, RATE).samples, references[path.stem]) for path in sound_files(args.corpus)]
-    elif args.measure == "spliced":
-        speakers = speakers_of(args.corpus, args.model)
-        conversations = [spliced(speakers, seed, args.telephone) for seed in range(args.count)]
+        references = read_rttm(corpus).recordings
+        conversations = [(load_sound(path, RATE).samples, references[path.stem]) for path in sound_files(corpus)]
     else:
-        conversations = [
-            (samples, [Span("one", 0, len(samples) / RATE)]) for samples, _ in speakers_of(args.corpus, args.model)
-        ]
+        talkers = [talker for each in args.corpora for talker in talkers_of(each, args.model)]
+        if args.measure == "alone":
+            conversations = [(each.samples, [Span("one", 0, len(each.samples) / RATE)]) for each in talkers]
+        else:
+            kind = "crowd" if args.measure == "names" else args.measure
+            conversations = [conversation(kind, talkers, seed) for seed in range(args.count)]
+    if args.measure == "replies":
+        return report_replies(conversations)
+    if args.measure == "names":
+        report_names(conversations, talkers, 1)
+        return report_names(conversations, talkers, 2)
     report("diarize", ours, conversations)
     if args.peer:
         report("the peer", peer(), conversations)

@@ -1,7 +1,7 @@
 """The `Diarizer` class: says who speaks each word of a recording."""
 
 from collections.abc import Sequence
-from itertools import accumulate
+from itertools import accumulate, pairwise
 from os import PathLike
 
 import numpy as np
@@ -9,6 +9,7 @@ import numpy as np
 from ...base.errors import OptionError
 from ..search.hypotheses import Word
 from .clustering import MAX_SPEAKERS, speaker_labels
+from .decisions import stored_decisions
 from .naming import names_of, read_samples
 from .spoken_words import SpokenWords
 
@@ -27,19 +28,15 @@ class Diarizer:
         self, words: Sequence[Sequence[Word]], embeddings: Sequence[np.ndarray], one_each: bool = False
     ) -> list[list[str]]:
         """Gives a label for each word of each channel. The embeddings have a row for each."""
-        channels = [
-            SpokenWords(np.array([word.start for word in own]), np.array([word.end for word in own]), rows)
-            for own, rows in zip(words, embeddings, strict=True)
-            if own
-        ]
+        channels = [SpokenWords.of(own, rows) for own, rows in zip(words, embeddings, strict=True) if own]
         if not channels:
             return [[] for _ in words]
         spoken = _one_after_another(channels)
         labels = self._labels(channels, spoken, one_each)
         starts = np.concatenate([each.starts for each in channels])
         labels = np.argsort(np.argsort([starts[labels == each].min() for each in range(labels.max() + 1)]))[labels]
-        names = names_of(spoken.by_speaker(labels), self._samples)
-        return [[names[each] for each in own] for own in np.split(labels, [*accumulate(map(len, words))][:-1])]
+        names = names_of(spoken, labels, self._samples, stored_decisions())
+        return [names[start:end] for start, end in pairwise(accumulate(map(len, words), initial=0))]
 
     def _labels(self, channels: Sequence[SpokenWords], spoken: SpokenWords, one_each: bool) -> np.ndarray:
         """Channels have different speakers, unless that gives another number than the user knows of."""
@@ -54,8 +51,10 @@ class Diarizer:
 
 def _one_after_another(channels: Sequence[SpokenWords]) -> SpokenWords:
     offsets = [*accumulate((each.ends[-1] + 1 for each in channels[:-1]), initial=0.0)]
+    marks = [each.marks for each in channels if each.marks is not None]
     return SpokenWords(
         np.concatenate([each.starts + offset for each, offset in zip(channels, offsets, strict=True)]),
         np.concatenate([each.ends + offset for each, offset in zip(channels, offsets, strict=True)]),
         np.concatenate([each.embeddings for each in channels]),
+        np.concatenate(marks) if len(marks) == len(channels) else None,
     )

@@ -2,6 +2,7 @@
 
 import json
 import re
+from itertools import chain
 
 import numpy as np
 import pytest
@@ -14,7 +15,11 @@ from syllavox.asr.model.extra_heads import ExtraHeads
 from syllavox.asr.model.folder import Model
 from syllavox.asr.model.language_identification import language_network
 from syllavox.asr.model.speaker_embedding import EMBEDDING_FILE, speaker_frames
-from syllavox.asr.speakers.clustering import interconnectivity, speaker_labels
+from syllavox.asr.search.hypotheses import Word
+from syllavox.asr.speakers.clustering import speaker_labels
+from syllavox.asr.speakers.decisions import stored_decisions
+from syllavox.asr.speakers.likeness import interconnectivity
+from syllavox.asr.speakers.naming import Sample, names_of
 from syllavox.asr.speakers.spoken_words import SpokenWords, unit_rows
 from syllavox.audio.files import load_sound
 from syllavox.corpora.transcripts import parse_transcript
@@ -58,6 +63,48 @@ def test_a_voice_that_changes_within_its_spread_is_one_speaker(degrees, count, s
 @pytest.mark.parametrize("given", [1, 2, 3, 4])
 def test_a_given_count_is_kept(given):
     assert speaker_labels(made_up_words(3, 12, 0)[0], given).max() + 1 == given
+
+
+def words_of(*turns, pause=0.5):
+    """A turn is a voice, and a number of words of 0.4 s."""
+    voices = np.concatenate([np.tile(voice, (size, 1)) for voice, size in turns])
+    gaps = np.concatenate([[pause, *[0] * (size - 1)] for _, size in turns])
+    starts, noise = np.cumsum(0.4 + gaps), np.random.default_rng(0).normal(0, 0.09, voices.shape)
+    return SpokenWords(starts, starts + 0.4, (0.4 * (voices + noise)).astype(np.float32))
+
+
+def made_up_voices(count):
+    """Any two have a cosine of 0.2."""
+    return np.sqrt(0.8) * np.eye(128)[1 : count + 1] + np.sqrt(0.2) * np.eye(128)[0]
+
+
+def test_single_words_go_to_who_says_nothing_else():
+    asker, replier = made_up_voices(2)
+    labels = speaker_labels(words_of(*[(asker, 15), (replier, 1)] * 3, (asker, 15)), 2)
+    assert np.flatnonzero(labels).tolist() == [15, 31, 47]
+
+
+def test_nine_people_who_say_little_are_counted():
+    labels = speaker_labels(words_of(*[(voice, 16) for voice in made_up_voices(9)]))
+    assert labels.tolist() == np.repeat(np.arange(9), 16).tolist()
+
+
+@pytest.mark.parametrize("place", [19, 20])
+@pytest.mark.parametrize("mark", [".", "?”", "。"])
+def test_a_doubtful_word_goes_with_its_sentence(place, mark):
+    voices = made_up_voices(2)
+    rows = np.concatenate([np.repeat(voices[:1], 20, axis=0), [voices.mean(axis=0)], np.repeat(voices[1:], 20, axis=0)])
+    words = [Word("Word" + mark * (at in (place, 40)), 0.4 * at, 0.4 * at + 0.4, 1) for at in range(41)]
+    assert speaker_labels(SpokenWords.of(words, rows.astype(np.float32)), 2).argmax() == place + 1
+
+
+def test_each_turn_gets_its_own_name_or_none():
+    ann, bo, stranger, absent = made_up_voices(4)
+    words, samples = words_of((ann, 20), (bo, 20), (stranger, 20)), {"Ann": ann, "Bo": bo, "Speaker 1": absent}
+    one_cluster_for_two = np.repeat([0, 0, 1], 20)
+    samples = {name: Sample(voice, 10) for name, voice in samples.items()}
+    names = names_of(words, one_cluster_for_two, samples, stored_decisions())
+    assert names == ["Ann"] * 20 + ["Bo"] * 20 + ["Speaker 2"] * 20
 
 
 @pytest.mark.parametrize("size", [1, 2, 3, 7])
@@ -107,6 +154,22 @@ def test_real_speakers_are_found_and_named(talk):
     assert list(dict.fromkeys(turn.text for turn in turns)) == ["Ann <3", "Bo Li", "Speaker 1"]
     score = score_turns(truth, turns)
     assert score.confusion < 0.02 * score.speech and score.der < 0.15
+
+
+def test_short_readings_have_one_speaker(corpora):
+    clips = syllavox.read_corpus(corpora / "en-dev")[::20]
+    assert [{turn.text for turn in syllavox.diarize(clip.sound)} for clip in clips] == [{"Speaker 1"}] * len(clips)
+
+
+def test_real_replies_of_one_word_go_to_their_speaker(corpora):
+    readings = syllavox.read_corpus(corpora / "slt-test")[:4]
+    replies = [each for each in syllavox.read_corpus(corpora / "an4-train") if each.speaker == "mdxs"]
+    replies = [each for each in replies if len(each.text.split()) == 1][:3]
+    clips = [
+        load_sound(each.sound, RATE).samples for each in [*chain(*zip(readings, replies, strict=False)), readings[3]]
+    ]
+    samples = np.concatenate([0.1 * clip / np.abs(clip).max() for clip in clips])
+    assert [turn.text[-1] for turn in syllavox.diarize((samples, RATE), speaker_count=2)] == list("1212121")
 
 
 @pytest.mark.parametrize("command", ["decode", "transcribe"])
