@@ -1,6 +1,6 @@
 """Scoring recognised text against the truth."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -16,7 +16,9 @@ from .arguments import AnyPath
 Transcripts = AnyPath | Iterable[str | Utterance]
 
 
-def score(reference: Transcripts, hypothesis: Transcripts, lang: str | None = None) -> Score:
+def score(
+    reference: Transcripts, hypothesis: Transcripts, lang: str | None = None, *, tiers: str | Sequence[str] = ()
+) -> Score:
     """Count word and character errors, ignoring case and punctuation, as `syllavox score` does.
 
     Parameters
@@ -26,6 +28,8 @@ def score(reference: Transcripts, hypothesis: Transcripts, lang: str | None = No
         is a path, so put a sentence in a list. They are paired by id or time, and failing that by order.
     lang : str, optional
         A language code. With it, numbers and abbreviations are spelt out first.
+    tiers : str or list of str, optional
+        The reference's tiers that hold speech, as for `read_corpus`.
 
     Returns
     -------
@@ -37,8 +41,8 @@ def score(reference: Transcripts, hypothesis: Transcripts, lang: str | None = No
     1
     """
     said, heard = (
-        read_side(Path(each)) if isinstance(each, str | PathLike) else side_of(each, name)
-        for name, each in (("the reference", reference), ("the hypothesis", hypothesis))
+        read_side(Path(each), own) if isinstance(each, str | PathLike) else side_of(each, name)
+        for name, each, own in (("the reference", reference, tiers), ("the hypothesis", hypothesis, ()))
     )
     normalize = get_language(lang).normalize if lang else plain_words
     return replace(score_pairs(pair_up(said, heard, normalize)), cpwer=cp_word_error_rate(said, heard, normalize))

@@ -43,6 +43,7 @@ def evaluate(
         Path | None, typer.Option(metavar="FILE.html", help="Write a page of errors and confusions.")
     ] = None,
     by_speaker: Annotated[bool, typer.Option("--by-speaker", help="Adapt to each speaker first.")] = False,
+    tier: options.Tiers = None,
     preset: options.Preset = "default",
     words: options.OwnWords = None,
     grammar: options.GrammarFile = None,
@@ -70,11 +71,12 @@ def evaluate(
         raise typer.BadParameter("needs --whisper or --parakeet", param_hint="--language")
     if writer and (other := next(filter(partial(options.is_given, context), _NOT_FOR_WHISPER), None)):
         raise typer.BadParameter(f"is not for {writer}", param_hint=f"--{other.replace('_', '-')}")
-    from ..api import evaluation
+    from ..api import corpora, evaluation
     from ..asr.transcriber import Transcriber
 
+    spoken = corpora.read_corpus(corpus, tiers=tier) if tier else corpus
     if voice:
-        measures = evaluation.evaluate_voice(corpus, voice, plot=plot, jobs=jobs, scheduler=scheduler, force=force)
+        measures = evaluation.evaluate_voice(spoken, voice, plot=plot, jobs=jobs, scheduler=scheduler, force=force)
         figures = {name: value for name, value in asdict(measures).items() if name != "left_out"}
         if as_json:
             print(json.dumps(figures))
@@ -88,7 +90,7 @@ def evaluate(
         else options.recognizer_of(context)
     )
     outcome = evaluation.evaluate(
-        corpus, recognizer, by_speaker=by_speaker, report=report, jobs=jobs, scheduler=scheduler, force=force
+        spoken, recognizer, by_speaker=by_speaker, report=report, jobs=jobs, scheduler=scheduler, force=force
     )
     if as_json:
         print(json.dumps(outcome.as_dict(), ensure_ascii=False))
@@ -110,6 +112,7 @@ def score(
     ],
     hypothesis: Annotated[Path, typer.Argument(metavar="HYPOTHESIS", help="The same kinds.")],
     lang: options.OptionalLang = None,
+    tier: options.Tiers = None,
     collar: Annotated[
         float,
         typer.Option(
@@ -133,7 +136,7 @@ def score(
                 [*(f"{each:.1f}" for each in astuple(found)), f"{found.der:.1%}"],
             )
         return
-    outcome = scoring.score(reference, hypothesis, lang)
+    outcome = scoring.score(reference, hypothesis, lang, tiers=tier or ())
     if as_json:
         print(json.dumps(outcome.as_dict(), ensure_ascii=False))
     else:

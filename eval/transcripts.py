@@ -11,11 +11,9 @@ from ..base.tables import is_table, read_table
 from ..corpora import Utterance, read_corpus
 from ..corpora.listings import Entry, filled_lines, listing_kind, parse_listing, speaker_of, utterance_id
 from ..corpora.table import COLUMNS, span_of
-from ..corpora.transcripts import parse_transcript, transcript_lines
+from ..corpora.transcripts import is_timed, parse_transcript, transcript_lines
 from ..corpora.transcripts.prose import parse_prose
-from ..corpora.transcripts.substation import is_substation
-from ..corpora.transcripts.subtitles import are_subtitles
-from ..corpora.transcripts.textgrid import is_textgrid
+from ..corpora.transcripts.tiers import Chosen, note_left_out
 from ..corpora.transcripts.turns import Turn
 from ..corpora.utterance import recording_name
 
@@ -37,12 +35,13 @@ class Side:
         return replace(self, kind="whole", entries=[whole])
 
 
-def read_side(path: Path) -> Side:
+def read_side(path: Path, tiers: Chosen = ()) -> Side:
     if path.is_dir():
-        return side_of(read_corpus(path), str(path))
+        return side_of(read_corpus(path, tiers), str(path))
     lines = transcript_lines(path)
-    if is_textgrid(lines) or are_subtitles(lines) or is_substation(lines):
-        turns = sorted(parse_transcript(lines, str(path)).turns, key=lambda turn: turn.start or 0)
+    if is_timed(lines):
+        note_left_out([transcript := parse_transcript(lines, str(path), tiers=tiers)])
+        turns = sorted(transcript.turns, key=lambda turn: turn.start or 0)
         whole = Entry(" ".join(turn.text for turn in turns), str(path), recording=recording_name(path))
         return Side(str(path), "whole", [whole], _labelled(turns, path))
     filled = filled_lines(lines, path)

@@ -33,7 +33,7 @@ def heard(speakers):
     return Result(8, (Hypothesis(words, 0),))
 
 
-@pytest.mark.parametrize("kind", ["text", "jsonl", "srt", "vtt", "textgrid"])
+@pytest.mark.parametrize("kind", ["text", "jsonl", "srt", "vtt", "textgrid", "eaf"])
 @pytest.mark.parametrize(("speakers", "errors"), [("2221222", 0), ("1111111", 2), ("1112333", 6)])
 def test_each_format_with_speakers_is_scored(tmp_path, kind, speakers, errors):
     (tmp_path / "talk.stm").write_text(REFERENCE)
@@ -50,3 +50,9 @@ def test_the_command_gives_it_only_if_both_sides_have_speakers(cli, tmp_path):
     assert cli("score", said, labelled).out.endswith("\ncpWER 28.6%\n")
     assert json.loads(cli("score", said, labelled, "--json").out)["cpwer"] == 2 / 7
     assert "cpwer" not in json.loads(cli("score", said, plain, "--json").out)
+
+
+def test_a_tier_of_the_reference_can_be_chosen(cli, tmp_path):
+    (said := tmp_path / "said.eaf").write_text(heard("1112111").format("eaf"))
+    (plain := tmp_path / "plain.txt").write_text("yes\n")
+    assert json.loads(cli("score", said, plain, "--tier", "Speaker 2", "--json").out)["wer"] == 0
