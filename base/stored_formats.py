@@ -30,6 +30,7 @@ class StoredFormat:
 
 
 # Version 2 added hybrids. Version 1 may hold a time-delay network, which `audio/tdnn.py` runs.
+# Arrays that older models lack are optional to their readers: `habits`, `pause_rule` and `trees_know_edges`.
 RECOGNIZER = StoredFormat(
     "syllavox-recognizer",
     version=2,

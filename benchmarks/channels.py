@@ -17,7 +17,7 @@ from pathlib import Path
 import numpy as np
 import soundfile
 import soxr
-from common import parser_for
+from common import RATE, parser_for
 from tables import markdown
 
 from syllavox import Recognizer, read_corpus
@@ -27,7 +27,7 @@ from syllavox.audio.files import load_sound
 from syllavox.base.edit_paths import pair_tokens
 from syllavox.models.made_up_music import made_up_music
 
-RATE, SECONDS = 16_000, 60
+SECONDS = 60
 
 
 def delayed(samples, seconds):

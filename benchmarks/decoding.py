@@ -8,7 +8,6 @@
 The peers need `pip install pocketsphinx`, or `faster-whisper` and, to convert its models, the extra `references`.
 """
 
-import argparse
 import subprocess
 import sys
 import tempfile
@@ -17,6 +16,7 @@ from pathlib import Path
 
 import numpy as np
 import soundfile
+from common import parser_for
 from measure import on_one_core
 from peers import PEERS, WHISPERS, converted_whisper
 
@@ -61,7 +61,7 @@ def compare_jobs(command: list[object], files: list[Path]) -> None:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser = parser_for(__doc__)
     parser.add_argument("corpus", type=Path)
     parser.add_argument("--peer", nargs="+", choices=PEERS, default=[])
     parser.add_argument("--presets", nargs="+", choices=PRESETS, default=["default"], help="for the first model")

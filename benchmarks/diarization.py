@@ -13,7 +13,6 @@ person, and again with samples of half of them. `words` is for `transcribe`, on 
 the diariser of moonshine-voice.
 """
 
-import argparse
 import logging
 import os
 import sys
@@ -24,6 +23,7 @@ from pathlib import Path
 
 import numpy as np
 import soundfile
+from common import parser_for
 from measure import on_one_core
 from scipy.optimize import linear_sum_assignment
 from spliced_conversations import KINDS, sample_of
@@ -167,7 +167,7 @@ def added_time(samples):
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser = parser_for(__doc__)
     parser.add_argument("measure", choices=["recordings", *KINDS, "alone", "names", "words", "time"])
     parser.add_argument("corpora", type=Path, nargs="+")
     parser.add_argument("--count", type=int, default=30, help="of spliced conversations")

@@ -7,18 +7,17 @@ recording's transcript has the keyword, as often as it has it. False alarms are 
 whole list, and for each keyword. Each program gets one threshold for all keywords, which is swept.
 """
 
-import argparse
 import tempfile
 from collections import Counter
 from pathlib import Path
 
 import numpy as np
+from common import RATE, parser_for
 
 from syllavox import KeywordSpotter, read_corpus
 from syllavox.audio.files import load_sound
 from syllavox.lang import get_language
 
-RATE = 16_000
 KEYWORDS, SHORTEST = 100, 6
 PEER_THRESHOLD = 1e-20  # low enough for several false alarms an hour for each keyword
 
@@ -52,7 +51,7 @@ def judged(reports: list[Reports], texts: list[list[str]]) -> np.ndarray:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser = parser_for(__doc__)
     parser.add_argument("corpora", type=Path, nargs="+")
     parser.add_argument("--model", default="en")
     parser.add_argument("--peer", action="store_true", help="needs `pip install pocketsphinx`")

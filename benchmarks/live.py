@@ -10,12 +10,12 @@ The delay is on the clock of a core that does nothing else: a chunk is fed once 
 done, and takes its processor time. `transcribe` detects the language, and is scored as in transcribing.py.
 """
 
-import argparse
 import logging
 import time
 from pathlib import Path
 
 import numpy as np
+from common import RATE, parser_for
 from tables import markdown
 from transcribing import locale_of, normalizer
 
@@ -26,7 +26,6 @@ from syllavox.eval.edits import align_tokens
 from syllavox.lang import get_language
 from syllavox.models.made_up_music import made_up_music
 
-RATE = 16_000
 CHUNK = RATE // 50
 LEVEL = 0.03
 
@@ -63,7 +62,7 @@ def streamed(stream, samples):
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser = parser_for(__doc__)
     parser.add_argument("corpus", type=Path)
     parser.add_argument("--model", default="en")
     parser.add_argument("--transcribe", action="store_true", help="in place of decoding with the model")

@@ -5,7 +5,6 @@
 Every good request's answer is compared with the one that it got alone. The clients share the server's cores.
 """
 
-import argparse
 import asyncio
 import json
 import re
@@ -19,13 +18,14 @@ from pathlib import Path
 
 import httpx
 import numpy as np
+from common import RATE, parser_for
 from websockets.asyncio.client import connect
 
 from syllavox.audio.files import load_sound
 from syllavox.audio.writing import as_integers, wav_header
 from syllavox.corpora import read_corpus
 
-RATE, CLIENTS, KINDS_OF_EACH = 16_000, 8, 25
+CLIENTS, KINDS_OF_EACH = 8, 25
 TRANSCRIBE, SPEAK = "/v1/audio/transcriptions", "/v1/audio/speech"
 
 
@@ -122,7 +122,7 @@ async def mixed(address, utterances, count, pid):
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser = parser_for(__doc__)
     parser.add_argument("corpus", type=Path)
     parser.add_argument("--requests", type=int, default=1_000)
     parser.add_argument("--rates", type=int, default=40, help="clips that are sent with no rate")

@@ -5,11 +5,11 @@
 Give the Python of an environment with the built wheel, whose modules are byte-compiled.
 """
 
-import argparse
 import statistics
 import tempfile
 from pathlib import Path
 
+from common import parser_for
 from measure import on_one_core
 
 ROUNDS = 9
@@ -31,7 +31,7 @@ def compare_commands(python: Path, audio: Path, folder: Path) -> None:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = parser_for(__doc__)
     parser.add_argument("python", type=Path)
     parser.add_argument("audio", type=Path)
     parser.add_argument("--transcribe", action="store_true", help="instead, compare cached starts with `transcribe`")

@@ -7,7 +7,6 @@ microphone would. A final's delay runs from the end of its last word to its arri
 stream is closed, and the finals are no later in the last third of the run than before.
 """
 
-import argparse
 import asyncio
 import json
 import os
@@ -17,6 +16,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
+from common import RATE, parser_for
 from serving import started_server
 from websockets.asyncio.client import connect
 from websockets.exceptions import ConnectionClosed
@@ -25,7 +25,7 @@ from syllavox import read_corpus, score
 from syllavox.audio.files import load_sound
 from syllavox.audio.writing import as_integers
 
-RATE, BLOCK, PAUSE = 16_000, 1_600, 1.0
+BLOCK, PAUSE = 1_600, 1.0
 
 
 @dataclass
@@ -96,7 +96,7 @@ def report(calls: list[Call], seconds: int, spent: float) -> None:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser = parser_for(__doc__)
     parser.add_argument("corpus", type=Path)
     parser.add_argument("--streams", type=lambda text: list(map(int, text.split(","))), default=[12], metavar="N,N")
     parser.add_argument("--seconds", type=int, default=60)

@@ -8,13 +8,13 @@ ones are joined, and one in ten is missing. They are then moved by up to two min
 A trial is in step if no cue is more than 0.2 s from where it was. The cues of another language should be refused.
 """
 
-import argparse
 import logging
 from itertools import groupby, pairwise
 from pathlib import Path
 
 import numpy as np
 from any_language import RATE, trimmed
+from common import parser_for
 from tables import markdown
 
 import syllavox
@@ -88,7 +88,7 @@ def programmes_of(corpus, noises, generator):
 
 
 def main():
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser = parser_for(__doc__)
     parser.add_argument("corpus", type=Path)
     parser.add_argument("--noises", type=Path)
     args, generator = parser.parse_args(), np.random.default_rng(0)

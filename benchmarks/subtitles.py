@@ -10,7 +10,6 @@ The judge reads only the SRT files, and shares no rule with `lang/line_breaks.py
 those that spaCy finds. It needs spaCy, and its model `en_core_web_sm` or the one that `--judge` names.
 """
 
-import argparse
 import json
 import os
 import subprocess
@@ -22,12 +21,13 @@ from pathlib import Path
 import numpy as np
 import pysubs2
 import spacy
+from common import RATE, parser_for
 from tables import markdown
 
 import syllavox
 from syllavox.audio.files import load_sound
 
-RATE, WIDTH, SPEED = 16_000, 42, 20
+WIDTH, SPEED = 42, 20
 NAMES = ("PERSON", "PER", "ORG", "GPE", "LOC", "FAC", "NORP", "PRODUCT", "EVENT", "LAW", "WORK_OF_ART")
 WRITER = """
 import json, sys
@@ -103,7 +103,7 @@ def shares(records, checkout, judge):
 
 
 def main():
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser = parser_for(__doc__)
     parser.add_argument("corpus", type=Path)
     parser.add_argument("--keep", type=Path, required=True)
     parser.add_argument("--before", type=Path, metavar="CHECKOUT")

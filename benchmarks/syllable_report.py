@@ -5,11 +5,11 @@
 Every interval is the middle 95% of a bootstrap over utterances, in which all systems get the same draw.
 """
 
-import argparse
 import json
 from pathlib import Path
 
 import numpy as np
+from common import parser_for
 from syllable_curves import MIDDLE
 from tables import markdown
 
@@ -110,7 +110,7 @@ def write_plot(runs: list[dict], path: Path) -> None:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser = parser_for(__doc__)
     parser.add_argument("results", type=Path, nargs="+")
     parser.add_argument("--plot", type=Path)
     args = parser.parse_args()

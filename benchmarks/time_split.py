@@ -5,11 +5,12 @@
 Pass 1 scores states as it needs them. Their share is what it saves when run again on the scores that it kept.
 """
 
-import argparse
 import time
 from collections import Counter
 from functools import partial
 from pathlib import Path
+
+from common import parser_for
 
 from syllavox import Recognizer
 from syllavox.asr.model.acoustic import StateScores
@@ -39,7 +40,7 @@ def keeping_first_pass(decoder):
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser = parser_for(__doc__)
     parser.add_argument("corpus", type=Path)
     parser.add_argument("--model", default="en")
     parser.add_argument("--preset", default="default")

@@ -28,6 +28,7 @@ from pathlib import Path
 
 import numpy as np
 import soundfile
+from common import parser_for
 from measure import Cost, on_one_core
 from peers import PEERS, RATE, WHISPERS, converted_parakeet, converted_whisper
 
@@ -106,7 +107,7 @@ def run(name: str, language: str, files: list[Path], folder: Path, earlier: Path
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser = parser_for(__doc__)
     parser.add_argument("corpus", type=Path)
     parser.add_argument("--run", nargs="+", choices=[*OURS, *PEERS], required=True)
     parser.add_argument("--lang", default="en")

@@ -9,11 +9,11 @@
 `lm` builds an n-gram from the text of the corpus's first half, and transcribes the second half as one recording.
 """
 
-import argparse
 import tempfile
 from pathlib import Path
 
 import numpy as np
+from common import parser_for
 from transcribing import normalizer
 
 from syllavox import Recognizer, Transcriber, build_lm, evaluate, read_corpus
@@ -91,7 +91,7 @@ def lm(transcriber: Transcriber, corpus: Path, jobs: int) -> None:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser = parser_for(__doc__)
     parser.add_argument("check", choices=["noises", "confidence", "words", "lm"])
     parser.add_argument("folders", type=Path, nargs="+")
     parser.add_argument("--whisper")

@@ -8,7 +8,6 @@
 its own. `letters` takes the clips that are spelled out and nothing else.
 """
 
-import argparse
 import logging
 import re
 from collections import defaultdict
@@ -19,6 +18,7 @@ from typing import NamedTuple
 from unittest.mock import patch
 
 import numpy as np
+from common import RATE, parser_for
 from transcribing import locale_of
 
 from syllavox import Recognizer, Transcriber, read_corpus
@@ -28,7 +28,6 @@ from syllavox.audio.files import change_speed, load_sound
 from syllavox.base.edit_paths import pair_tokens
 from syllavox.corpora import Utterance
 
-RATE = 16_000
 DIGITS = ["zero", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine"]
 CHECKS = "with_counted_repeats", "with_counted_digits", "with_heard_letters"
 
@@ -92,7 +91,7 @@ def report(label: str, cases: Sequence[Case], transcriber: Transcriber, read: Ca
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser = parser_for(__doc__)
     parser.add_argument("kind", choices=["repeats", "digits", "letters"])
     parser.add_argument("corpus", type=Path)
     parser.add_argument("--whisper")

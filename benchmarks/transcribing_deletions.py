@@ -6,13 +6,13 @@ Each rule is turned off in turn, with the language given. A right word is lost i
 reference's words with the rule than without. The noise lies 5 dB under the speech. Fillers are not counted.
 """
 
-import argparse
 from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
 from unittest.mock import patch
 
 import numpy as np
+from common import RATE, parser_for
 from transcribing import locale_of, normalizer
 from transcribing_counts import CHECKS
 
@@ -24,7 +24,7 @@ from syllavox.audio.augmentation import with_noise
 from syllavox.audio.files import load_sound, sound_files
 from syllavox.base.edit_paths import pair_tokens
 
-RATE, NOISE_DB = 16_000, 5
+NOISE_DB = 5
 SURE = (20.0,)  # the weights of a regression that always says yes
 RULES = {
     "no text on noise": [
@@ -41,7 +41,7 @@ RULES = {
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser = parser_for(__doc__)
     parser.add_argument("corpora", type=Path, nargs="+")
     parser.add_argument("--noises", type=Path, required=True)
     parser.add_argument("--whisper")

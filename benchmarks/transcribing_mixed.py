@@ -6,10 +6,10 @@ CORPORA holds en-everyday-dev, ko-dev, zh-dev and world-dev. A word of Korean or
 A sentence is lost if under a third of its letters are written in the joined recording, and over half when it is alone.
 """
 
-import argparse
 from pathlib import Path
 
 import numpy as np
+from common import RATE, parser_for
 from transcribing import locale_of, normalizer
 
 from syllavox import Transcriber, read_corpus
@@ -17,7 +17,7 @@ from syllavox.audio.files import load_sound
 from syllavox.base.edit_paths import pair_tokens
 from syllavox.lang.spacing import join_words
 
-RATE, CLIPS = 16_000, 6
+CLIPS = 6
 SETS = {"en": "en-everyday-dev", "ko": "ko-dev", "zh": "zh-dev"}
 
 
@@ -27,7 +27,7 @@ def clips_of(corpora: Path, language: str) -> list:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser = parser_for(__doc__)
     parser.add_argument("corpora", type=Path)
     parser.add_argument("--languages", nargs="+", required=True)
     parser.add_argument("--whisper")

@@ -8,7 +8,6 @@
 and sets our rate of products beside the processor's peak. `cores` times the whole process on one core and on two.
 """
 
-import argparse
 import os
 import subprocess
 import sys
@@ -20,6 +19,7 @@ from pathlib import Path
 import numba
 import numpy as np
 import soundfile
+from common import parser_for
 from numba.core import cgutils
 from numba.extending import intrinsic
 from peers import RATE, converted_parakeet
@@ -134,7 +134,7 @@ def cores(samples: np.ndarray) -> None:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser = parser_for(__doc__)
     measures = {each.__name__: each for each in (stages, encoder, cores)}
     parser.add_argument("measure", choices=measures)
     parser.add_argument("corpus", type=Path)

@@ -6,11 +6,11 @@ The corpus's text is the English translation. Both are told the spoken language.
 default beam of five.
 """
 
-import argparse
 import logging
 import time
 from pathlib import Path
 
+from common import parser_for
 from peers import RATE, converted_whisper
 from sacrebleu import corpus_chrf
 from tables import markdown
@@ -34,7 +34,7 @@ def faster_whisper(size, language):
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser = parser_for(__doc__)
     parser.add_argument("corpus", type=Path)
     parser.add_argument("--language", required=True)
     parser.add_argument("--whisper", default=TRANSLATOR)

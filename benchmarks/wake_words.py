@@ -11,20 +11,20 @@ voices, with no pause.
 Talk, and noises: the same five are listened for, and never said. That is a device's usual load.
 """
 
-import argparse
 import time
 from collections import Counter
 from itertools import cycle, product
 from pathlib import Path
 
 import numpy as np
+from common import RATE, parser_for
 
 from syllavox import KeywordSpotter, Recognizer, Voice, read_corpus
 from syllavox.audio.files import load_sound, sound_files
 from syllavox.lang import get_language
 from syllavox.server.wake_words import WAKE_FACTOR
 
-RATE, CHUNK = 16_000, 640
+CHUNK = 640
 KEYWORDS, SHORTEST = 40, 6
 WAKE_WORDS = ("hey jarvis", "okay nabu", "alexa", "hey mycroft", "hey computer")
 FAVOURED = [f"{phrase}\t{WAKE_FACTOR}" for phrase in WAKE_WORDS]
@@ -93,7 +93,7 @@ def first_minutes(sources: list, minutes: float) -> list[np.ndarray]:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser = parser_for(__doc__)
     parser.add_argument("corpora", type=Path, nargs="+")
     parser.add_argument("--noises", type=Path, help="a folder of sound that holds no wake word")
     parser.add_argument("--minutes", type=float, default=np.inf, help="at most, of speech and of noise")

@@ -18,7 +18,8 @@ class BlockEncoder:
     def __init__(self, network: BottleneckNetwork, context: np.ndarray) -> None:
         """`context` is earlier sound, which keeps the noise before the first word from being made loud."""
         self._runtime, self._hop, self._size = network.runtime(), network.hop, STRIDE * network.hop
-        self._head_reach = network.head.reach
+        assert self._runtime.head
+        self._head_reach = self._runtime.head.reach
         self._past, self._position = self._runtime.no_past(), 0
         self._look_ahead, self._attended = (
             round(seconds / frame_seconds(network.hop)) for seconds in (_LOOK_AHEAD_SECONDS, _ATTENDED_SECONDS)

@@ -36,9 +36,8 @@ class ExtraHeads:
         wanted = {"voices": speaker_network()} if speakers else {}
         if languages and language_network().taps == front_end.bottleneck.taps:
             wanted["languages"] = language_network()
-        return cls(
-            front_end, speakers, {name: each for name, each in wanted.items() if _shares_encoder(front_end, each)}
-        )
+        joint = {name: each for name, each in wanted.items() if _shares_encoder(front_end, each)}
+        return cls(front_end, speakers, joint)
 
     def prepare(self) -> None:
         self.front_end.prepare()
