@@ -17,7 +17,7 @@ from .arguments import AnyPath, language_of, threads_of
 Corpus = AnyPath | Iterable[AnyPath | Utterance]
 
 
-def read_corpus(corpus: Corpus, *, tiers: str | Sequence[str] = ()) -> list[Utterance]:
+def read_corpus(corpus: Corpus, *, tiers: str | Sequence[str] | None = None) -> list[Utterance]:
     """List the utterances of a corpus. No sound is read.
 
     Parameters
@@ -41,7 +41,7 @@ def read_corpus(corpus: Corpus, *, tiers: str | Sequence[str] = ()) -> list[Utte
     for part in [corpus] if isinstance(corpus, str | PathLike | Utterance) else corpus:
         if not isinstance(part, str | PathLike | Utterance):
             raise SyllavoxError(f"a corpus holds paths or Utterance objects, not {type(part).__name__}")
-        utterances += [part] if isinstance(part, Utterance) else corpora.read_corpus(Path(part), tiers)
+        utterances += [part] if isinstance(part, Utterance) else corpora.read_corpus(Path(part), tiers or ())
     if not utterances:
         raise SyllavoxError("the corpus holds no utterances")
     note_inputs(files_of(utterances))
@@ -53,7 +53,7 @@ def check_corpus(
     lang: str | None = None,
     *,
     lexicon: AnyPath | None = None,
-    tiers: str | Sequence[str] = (),
+    tiers: str | Sequence[str] | None = None,
     jobs: int | None = None,
     progress: Progress | None = None,
 ) -> CorpusReport:

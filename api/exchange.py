@@ -56,7 +56,7 @@ def export(
     output: AnyPath,
     *,
     features: Corpus | None = None,
-    tiers: str | Sequence[str] = (),
+    tiers: str | Sequence[str] | None = None,
     force: bool = False,
     progress: Progress | None = None,
 ) -> ExportResult:

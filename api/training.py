@@ -57,7 +57,7 @@ def train(
     fine_tune: float | None = None,
     noises: AnyPath | None = None,
     rooms: AnyPath | None = None,
-    tiers: str | Sequence[str] = (),
+    tiers: str | Sequence[str] | None = None,
     jobs: int | None = None,
     scheduler: str | None = None,
     force: bool = False,

@@ -62,7 +62,7 @@ def train_voice(
     labels: AnyPath | None = None,
     questions: AnyPath | None = None,
     mixed_speakers: bool = False,
-    tiers: str | Sequence[str] = (),
+    tiers: str | Sequence[str] | None = None,
     jobs: int | None = None,
     scheduler: str | None = None,
     force: bool = False,
@@ -266,7 +266,7 @@ def _adapted(
         raise NothingToTrainOnError(f"{name_of(corpus)}: {error}") from error
 
 
-def _with_or_without_transcripts(corpus: Corpus, tiers: str | Sequence[str]) -> list[Utterance]:
+def _with_or_without_transcripts(corpus: Corpus, tiers: str | Sequence[str] | None) -> list[Utterance]:
     """A sound file's transcript, if it has one, is the `.txt` file beside it."""
     utterances = []
     for part in [corpus] if isinstance(corpus, str | PathLike | Utterance) else corpus:

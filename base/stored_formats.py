@@ -36,7 +36,7 @@ RECOGNIZER = StoredFormat(
     version=2,
     unstated={
         "states_per_phone": 3,
-        "search": {"lattice_only": False, "early_exit_penalty": 15.0, "acoustic_look_ahead": 0.0},
+        "search": {"lattice_only": False, "early_exit_penalty": 15.0},
         "confidence": {"bias": -2.27, "share": 1.25, "neighbours": 0.29, "length": -0.85},
     },
 )

@@ -29,9 +29,7 @@ def adapt(
     """Fit a model to one speaker or microphone, from a few minutes of transcribed speech."""
     from ..api import adaptation
 
-    adapted = adaptation.adapt(
-        model, corpus, output, check=check, encoder=encoder, tiers=tiers or (), jobs=jobs, force=force
-    )
+    adapted = adaptation.adapt(model, corpus, output, check=check, encoder=encoder, tiers=tiers, jobs=jobs, force=force)
     log.info(f"wrote {output}, from {adapted.minutes} minutes; {_on_other_speech(adapted.other_errors, check)}")
     raise typer.Exit(int(adapted.unreadable))
 
@@ -61,5 +59,5 @@ def tune(
     """Set a model's LM weight, word penalty and beams on speech that it was not trained on."""
     from ..api import adaptation
 
-    tuned = adaptation.tune(model, corpus, output, encoder=encoder, tiers=tiers or (), jobs=jobs, force=force)
+    tuned = adaptation.tune(model, corpus, output, encoder=encoder, tiers=tiers, jobs=jobs, force=force)
     log.info(f"wrote {tuned.path}: errors went from {tuned.errors_before:.1%} to {tuned.errors_after:.1%}")

@@ -104,10 +104,11 @@ def decode(
 
     # The speaker is learnt from all the files, which the words of each then depend on.
     fitted_to = {"fitted_to": every_name} if same_speaker else {}
-    checkpoints = Checkpoints(names, targets, context.params | labelling | fitted_to)
+    given = context.params  # the context itself cannot go to a cluster
+    checkpoints = Checkpoints(names, targets, given | labelling | fitted_to)
 
     def work(name: str, path: str, threads: int) -> str:
-        sound = chosen_part(path, context.params)
+        sound = chosen_part(path, given)
         if output_format == "slf":
             return recognizer.lattice(sound, name)
         with checkpoints.keeping(name, sound):

@@ -21,7 +21,7 @@ def export(
     """Write a recogniser for HTK and Julius, or a voice for hts_engine."""
     from ..api import exchange
 
-    exported = exchange.export(model, to, output, features=features, tiers=tiers or (), force=force)
+    exported = exchange.export(model, to, output, features=features, tiers=tiers, force=force)
     raise typer.Exit(int(exported.unreadable))
 
 

@@ -93,7 +93,6 @@ def train(
     """
     from ..api import training
 
-    command.params["tiers"] = tiers or ()
     report_training(training.train(**command.params))
 
 

@@ -67,5 +67,4 @@ def train_voice(
     """Make a voice from one speaker's recordings, with their transcripts or their labels."""
     from ..api import voices
 
-    context.params["tiers"] = tiers or ()
     report_training(voices.train_voice(**context.params))

@@ -113,10 +113,11 @@ def transcribe(
     in_one_line = output_format == "text" and len(names) > 1 and not (targets[0] or labelling or nbest > 1)
     in_one_line &= channel != EACH
     is_given = bool(model or (language and "," not in language))
-    checkpoints = Checkpoints(names, targets, context.params | labelling)
+    given = context.params  # the context itself cannot go to a cluster
+    checkpoints = Checkpoints(names, targets, given | labelling)
 
     def work(name: str, path: str, threads: int) -> tuple[str, str]:
-        sound = chosen_part(Piped(raw_rate) if name == "-" else path, context.params)
+        sound = chosen_part(Piped(raw_rate) if name == "-" else path, given)
         with checkpoints.keeping(name, sound):
             result = transcriber.transcribe(
                 sound, translate=translate, nbest=nbest, jobs=threads, channels=channels, **labelling

@@ -30,10 +30,11 @@ class Traits(NamedTuple):
     filler_leads: tuple[float, float]
     has_one_frame_phones: bool  # a network's frames are so long that a quick phone fills only one
     phone_lead: float  # the filler's lead over one phone at which a wrong phone is as likely as the right one
+    look_ahead: float  # pass 1 prunes a state as if its score were to hold for so many more frames
 
 
-_OF_GAUSSIANS = Traits(True, True, (8.5, 8.5), False, 9.0)
-_OF_NETWORKS = Traits(False, False, (3.8, 9.5), True, 7.8)
+_OF_GAUSSIANS = Traits(True, True, (8.5, 8.5), False, 9.0, 0.0)
+_OF_NETWORKS = Traits(False, False, (3.8, 9.5), True, 7.8, 2.0)
 
 
 class Topology(Protocol):

@@ -12,14 +12,7 @@ Preset = Literal["fast", "default", "accurate"]
 _FAST_WIDTH, _ACCURATE_WIDTH = 0.8, 1.25
 _QUICK_BEAM_SHARE, _QUICK_STATES = 0.7, 1_000
 _NARROW_WORD_BEAM_SHARE = 0.5  # under it, a smaller beam would lose the right words' ends
-_MAY_BE_ZERO = (
-    "acoustic_look_ahead",
-    "boundary_slack",
-    "top_gaussians",
-    "pronunciation_share",
-    "adapts",
-    "lattice_only",
-)
+_MAY_BE_ZERO = ("boundary_slack", "top_gaussians", "pronunciation_share", "adapts", "lattice_only")
 _STORED_NAMES = {"gop_scale": "misfit_scale", "pronunciation_share": "habit_share"}
 
 
@@ -51,7 +44,6 @@ class SearchSettings:
     # Pass 2 only applies the full n-gram to pass 1's words. For models with no context across words.
     lattice_only: bool = False
     early_exit_penalty: float = 15.0  # for leaving a network's phone after its first state; never under a grammar
-    acoustic_look_ahead: float = 0.0  # pass 1 prunes a state as if its score were to hold for so many more frames
 
     def as_stored(self) -> dict[str, Any]:
         """Under the keys of a model's file."""
@@ -108,8 +100,5 @@ class SearchSettings:
 FOR_NEURAL_FEATURES = SearchSettings(
     lm_weight=20.0, beam=260.0, max_states=3_500, word_beam_share=0.7, score_stride=2, gop_scale=1.5
 )
-FOR_HYBRIDS = SearchSettings(
-    lm_weight=14.0, beam=170.0, max_states=2_000, word_beam_share=0.7, gop_scale=1.5, acoustic_look_ahead=2.0
-)
-# Their LM must let new words pass. The look-ahead was chosen for phones.
-FOR_LETTERS = replace(FOR_HYBRIDS, lm_weight=9.0, word_penalty=0.0, acoustic_look_ahead=0.0)
+FOR_HYBRIDS = SearchSettings(lm_weight=14.0, beam=170.0, max_states=2_000, word_beam_share=0.7, gop_scale=1.5)
+FOR_LETTERS = replace(FOR_HYBRIDS, lm_weight=9.0, word_penalty=0.0)  # their LM must let new words pass

@@ -62,9 +62,18 @@ class Decoder:
         variants = np.zeros(len(lexicon.entry_words), np.float32)
         if second_pass.entry_scores is not None:
             variants[:] = second_pass.entry_scores[:, VARIANT]
-        size, early_exit = len(lm.vocabulary), settings.early_exit_score(topology.traits)
+        size, traits = len(lm.vocabulary), topology.traits
+        early_exit = settings.early_exit_score(traits)
         self._network, self._pools = build_network(
-            second_pass.segments, lexicon, lm_words, size, topology.stay, variants, entries, early_exit
+            second_pass.segments,
+            lexicon,
+            lm_words,
+            size,
+            topology.stay,
+            variants,
+            entries,
+            early_exit,
+            traits.look_ahead,
         )
         self._idle: list[FirstPass] = []
 

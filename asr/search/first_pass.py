@@ -92,7 +92,6 @@ class FirstPass:
             self._keeps_scores,
             int(settings.score_stride),
             int(settings.entry_stride),
-            float(settings.acoustic_look_ahead),
         )
         table = scores[:: beams.score_stride].table(self._pools, int(settings.top_gaussians))
         weights = weights_of(settings)

@@ -55,6 +55,7 @@ class Network(NamedTuple):
     states: np.ndarray  # all that the words can need
     hesitations: np.ndarray  # the entries that, like silence, may follow any word and leave the history as it is
     early_exit_score: float
+    acoustic_look_ahead: float
 
 
 class Weights(NamedTuple):
@@ -97,6 +98,7 @@ def build_network(
     variant_scores: np.ndarray,
     hesitations: Sequence[int] = (),
     early_exit_score: float = -np.inf,
+    acoustic_look_ahead: float = 0.0,
 ) -> tuple[Network, Pools]:
     """`lm_words` gives each lexicon word's number in the LM, or -1."""
     table, hmm_columns, pools = _pool_right_contexts(segments)
@@ -131,6 +133,7 @@ def build_network(
         segments.used_states(),
         np.array(hesitations, np.int32),
         float(early_exit_score),
+        float(acoustic_look_ahead),
     )
     return network, pools
 

@@ -75,7 +75,6 @@ class Beams(NamedTuple):
     keeps_scores: bool
     score_stride: int
     entry_stride: int
-    look_ahead: float
 
 
 class Scratch(NamedTuple):
@@ -128,7 +127,7 @@ def pass_tokens(
             if row > 0 and not beams.keeps_scores:
                 forget(table, row - 1)
             _score_block(table, table.cached, network, scratch, row)
-        departures = _advance(trees, network, beams, table, scratch, row)
+        departures = _advance(trees, network, table, scratch, row)
         if frame % beams.entry_stride and row >= 0 and progress.live:
             continue
         departures = _end_words(trees, network, lm, weights, beams, scratch, frame, departures)
@@ -136,7 +135,7 @@ def pass_tokens(
             return SCRATCH_FULL
         if row >= 0:
             departures = _begin_words(trees, network, lm, weights, scratch, departures)
-            arrivals = -1 if departures < 0 else _arrive(trees, network, beams, table, scratch, row, departures)
+            arrivals = -1 if departures < 0 else _arrive(trees, network, table, scratch, row, departures)
             if arrivals < 0 or not _enter(trees, network, scratch, arrivals):
                 return SCRATCH_FULL if has_room(trees, network) else TREES_FULL
             progress.width = _beam_width(network, beams, scratch)
@@ -163,10 +162,10 @@ def _score(table: ScoreTable, cached: np.ndarray | None, scratch: Scratch, row: 
 
 
 @inner_kernel
-def _advance(trees: Trees, network: Network, beams: Beams, table: ScoreTable, scratch: Scratch, row: int) -> int:
+def _advance(trees: Trees, network: Network, table: ScoreTable, scratch: Scratch, row: int) -> int:
     """Prune the last frame's states, and move the rest on, unless `row` is -1. Gives how many paths leave an HMM."""
     stay, leave, order, progress = network.stay_scores, network.leave_scores, scratch.order, scratch.progress[0]
-    last_best, width, look_ahead = progress.best, progress.width, as_float32(beams.look_ahead)
+    last_best, width, look_ahead = progress.best, progress.width, as_float32(network.acoustic_look_ahead)
     floor, best, best_rank, kept, departures = max(progress.best_rank - width, _LOWEST), _NONE, _NONE, 0, 0
     early_exit, uses_all = as_float32(network.early_exit_score), network.hmm_columns.shape[1] == STATES_PER_PHONE
     for place in range(progress.live):
@@ -308,11 +307,9 @@ def _begin_words(trees: Trees, network: Network, lm: Trie, weights: Weights, scr
 
 
 @inner_kernel
-def _arrive(
-    trees: Trees, network: Network, beams: Beams, table: ScoreTable, scratch: Scratch, row: int, departures: int
-) -> int:
+def _arrive(trees: Trees, network: Network, table: ScoreTable, scratch: Scratch, row: int, departures: int) -> int:
     """Try each departure on the first state of its branch's children. Gives the count of arrivals, or -1."""
-    progress, look_ahead = scratch.progress[0], as_float32(beams.look_ahead)
+    progress, look_ahead = scratch.progress[0], as_float32(network.acoustic_look_ahead)
     best, best_rank, width = progress.best, progress.best_rank, progress.width
     index, skips_from, count = 0, departures, 0
     while index < departures:

@@ -25,7 +25,7 @@ MEMBER = Member(
     HybridDesign("openai/whisper-base", layers=5, states=900, epochs=2.5, mmi_epochs=0.3),
     "en",
     {"world-train": 1.6, "en-everyday": 1, "en-5h": 1, "ko-open": 1, "zh-open": 1},
-    replace(FOR_HYBRIDS, max_states=1_000, gop_scale=1.7, acoustic_look_ahead=0.0),
+    replace(FOR_HYBRIDS, max_states=1_000, gop_scale=1.7),
     Calibration(),
 )
 _STEPS = {"world-train": 1, "en-everyday": 5, "en-5h": 4, "ko-open": 4, "zh-open": 12}  # every so many clips are used

@@ -86,7 +86,7 @@ def test_any_rate_format_and_channel_count(tmp_path, kind, subtype, rate, channe
         ((np.array([0, np.nan]), RATE), "NaN"),
         ((np.zeros(9), 16), "sample rate"),
         ((np.zeros((2, 2, 2)), RATE), "shaped"),
-        (np.zeros(9), "path or"),
+        (9, "a path, a file's bytes"),
     ],
 )
 def test_bad_samples_are_refused(audio, cause):

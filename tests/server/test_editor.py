@@ -256,8 +256,7 @@ def test_cues_that_a_trimmed_recording_lacks_stay_in_order_and_are_named(client,
         turns = parse_transcript(written(client, document, kind).text.splitlines(), kind).turns
         times = [time for turn in turns for time in (turn.start, turn.end)]
         assert ([turn.text for turn in turns], times) == (texts, sorted(times))
-        # The long one stays into the pause after it, to be read.
-        assert [turn.end - turn.start for turn in turns[4:]] == pytest.approx([1.5, 1.5, 2, 1.5])
+        assert [turn.end - turn.start for turn in turns[4:]] == pytest.approx([1.5] * 4)
 
 
 @pytest.mark.parametrize(

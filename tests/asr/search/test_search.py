@@ -342,10 +342,16 @@ def random_hybrid(seed, frames):
     return replace(model, emissions=layer), replace(model, emissions=gaussians), lm, features
 
 
+def look_ahead_by(monkeypatch, frames):
+    for name in ("_OF_GAUSSIANS", "_OF_NETWORKS"):
+        monkeypatch.setattr(acoustic, name, getattr(acoustic, name)._replace(look_ahead=frames))
+
+
 @pytest.mark.parametrize("look_ahead", [0, 2])
-def test_an_output_layer_scored_whole_gives_the_words_of_states_scored_on_demand(look_ahead):
+def test_an_output_layer_scored_whole_gives_the_words_of_states_scored_on_demand(monkeypatch, look_ahead):
+    look_ahead_by(monkeypatch, look_ahead)
     hybrid, gaussians, lm, features = random_hybrid(0, frames=75)
-    settings = replace(EXHAUSTIVE, beam=20, early_exit_penalty=1e6, acoustic_look_ahead=look_ahead)
+    settings = replace(EXHAUSTIVE, beam=20, early_exit_penalty=1e6)
     found = word_ends(hybrid, lm, settings, features)
     assert len(found) > 100
     assert word_ends(hybrid, lm, settings, features, [1, 9, 50]).tolist() == found.tolist()
@@ -353,12 +359,13 @@ def test_an_output_layer_scored_whole_gives_the_words_of_states_scored_on_demand
     assert found[["entry", "start", "end"]].tolist() == expected[["entry", "start", "end"]].tolist()
 
 
-def test_the_look_ahead_only_prunes():
-    model, lm, features = random_case(0, "cross-word", 2, frames=40)
-    plain, ahead = (replace(EXHAUSTIVE, acoustic_look_ahead=each) for each in (0, 2))
-    assert word_ends(model, lm, ahead, features).tolist() == word_ends(model, lm, plain, features).tolist()
-    plain, ahead = (word_ends(model, lm, replace(each, beam=15), features) for each in (plain, ahead))
-    assert 1 < len(ahead) < len(plain)
+def test_the_look_ahead_only_prunes(monkeypatch):
+    (model, lm, features), whole, narrow = random_case(0, "cross-word", 2, frames=40), [], []
+    for frames in (0, 2):
+        look_ahead_by(monkeypatch, frames)
+        whole.append(word_ends(model, lm, EXHAUSTIVE, features).tolist())
+        narrow.append(len(word_ends(model, lm, replace(EXHAUSTIVE, beam=15), features)))
+    assert whole[0] == whole[1] and 1 < narrow[1] < narrow[0]
 
 
 @pytest.mark.parametrize("stride", [2, 3])
