@@ -50,8 +50,12 @@ class Decoder:
         kenlm: KenLM | None = None,
         hesitations: Collection[str] = (),
         writes_hesitations: bool = False,
+        look_ahead: float = 0.0,
     ) -> None:
-        """`hesitations` are words such as "um", which may come anywhere and leave the LM's history as it is."""
+        """`hesitations` are words such as "um", which may come anywhere and leave the LM's history as it is.
+
+        `look_ahead` is as in `Traits`.
+        """
         self._lexicon, self._lm, self.settings, self._kenlm = lexicon, lm, settings, kenlm
         outside_lm = [lexicon.words.index(word) for word in hesitations if word in lexicon.words]
         self._unwritten = [SILENCE, *(() if writes_hesitations else outside_lm)]
@@ -62,18 +66,9 @@ class Decoder:
         variants = np.zeros(len(lexicon.entry_words), np.float32)
         if second_pass.entry_scores is not None:
             variants[:] = second_pass.entry_scores[:, VARIANT]
-        size, traits = len(lm.vocabulary), topology.traits
-        early_exit = settings.early_exit_score(traits)
+        size, early_exit = len(lm.vocabulary), settings.early_exit_score(topology.traits)
         self._network, self._pools = build_network(
-            second_pass.segments,
-            lexicon,
-            lm_words,
-            size,
-            topology.stay,
-            variants,
-            entries,
-            early_exit,
-            traits.look_ahead,
+            second_pass.segments, lexicon, lm_words, size, topology.stay, variants, entries, early_exit, look_ahead
         )
         self._idle: list[FirstPass] = []
 

@@ -65,7 +65,9 @@ def ngram_search(
         check_overlap(lexicon.words[1:], known, "the lexicon", binary)
     hesitations = model.rules.hesitations
     is_wanted = fillers or any(word in (own or ()) for word in hesitations)
-    return Decoder(model.acoustic, lexicon, ngrams, settings, kenlm, hesitations, is_wanted)
+    # Among subwords of letters it lets twice as many words end, and rescoring those costs more than it saves.
+    look_ahead = 0.0 if model.rules.letters_are_phones else model.acoustic.traits.look_ahead
+    return Decoder(model.acoustic, lexicon, ngrams, settings, kenlm, hesitations, is_wanted, look_ahead)
 
 
 def _serves_added_words(pronouncer: Pronouncer, own: Mapping[str, float], ngrams: NgramModel) -> bool:

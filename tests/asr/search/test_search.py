@@ -312,8 +312,8 @@ def test_the_first_pass_holds_one_block_of_scores_at_a_time(monkeypatch):
     assert not tables[-1].rows[:-1].any() and 1 < tables[-1].rows_used[0] <= len(model.stay) + 1
 
 
-def word_ends(model, lm, settings, features, cuts=()):
-    search = Decoder(model, LEXICON, lm, settings).start()
+def word_ends(model, lm, settings, features, cuts=(), look_ahead=0):
+    search = Decoder(model, LEXICON, lm, settings, look_ahead=look_ahead).start()
     for chunk in np.split(features, cuts):
         search.advance(model.scores(chunk))
     return search.finish()
@@ -342,29 +342,22 @@ def random_hybrid(seed, frames):
     return replace(model, emissions=layer), replace(model, emissions=gaussians), lm, features
 
 
-def look_ahead_by(monkeypatch, frames):
-    for name in ("_OF_GAUSSIANS", "_OF_NETWORKS"):
-        monkeypatch.setattr(acoustic, name, getattr(acoustic, name)._replace(look_ahead=frames))
-
-
 @pytest.mark.parametrize("look_ahead", [0, 2])
-def test_an_output_layer_scored_whole_gives_the_words_of_states_scored_on_demand(monkeypatch, look_ahead):
-    look_ahead_by(monkeypatch, look_ahead)
+def test_an_output_layer_scored_whole_gives_the_words_of_states_scored_on_demand(look_ahead):
     hybrid, gaussians, lm, features = random_hybrid(0, frames=75)
     settings = replace(EXHAUSTIVE, beam=20, early_exit_penalty=1e6)
-    found = word_ends(hybrid, lm, settings, features)
+    found = word_ends(hybrid, lm, settings, features, (), look_ahead)
     assert len(found) > 100
-    assert word_ends(hybrid, lm, settings, features, [1, 9, 50]).tolist() == found.tolist()
-    expected = word_ends(gaussians, lm, settings, features)
+    assert word_ends(hybrid, lm, settings, features, [1, 9, 50], look_ahead).tolist() == found.tolist()
+    expected = word_ends(gaussians, lm, settings, features, (), look_ahead)
     assert found[["entry", "start", "end"]].tolist() == expected[["entry", "start", "end"]].tolist()
 
 
-def test_the_look_ahead_only_prunes(monkeypatch):
+def test_the_look_ahead_only_prunes():
     (model, lm, features), whole, narrow = random_case(0, "cross-word", 2, frames=40), [], []
     for frames in (0, 2):
-        look_ahead_by(monkeypatch, frames)
-        whole.append(word_ends(model, lm, EXHAUSTIVE, features).tolist())
-        narrow.append(len(word_ends(model, lm, replace(EXHAUSTIVE, beam=15), features)))
+        whole.append(word_ends(model, lm, EXHAUSTIVE, features, (), frames).tolist())
+        narrow.append(len(word_ends(model, lm, replace(EXHAUSTIVE, beam=15), features, (), frames)))
     assert whole[0] == whole[1] and 1 < narrow[1] < narrow[0]
 
 
