@@ -42,7 +42,8 @@ def merging(words: SpokenWords, decisions: Decisions, count: int | None = None) 
         evidence = merge_evidence(words, labels, links := interconnectivity(words, labels), decisions)
         log_odds = evidence @ decisions.merge
         if not count:
-            log_odds = calibrated(log_odds, links, np.bincount(labels, words.seconds))
+            voices = unit_rows(words.by_speaker(labels))
+            log_odds = calibrated(log_odds, links, voices @ voices.T, np.bincount(labels, words.seconds))
         return Step(labels, evidence, np.where(np.tri(len(evidence), dtype=bool), -np.inf, log_odds))
 
     while labels.max():

@@ -60,6 +60,13 @@ def test_a_voice_that_changes_within_its_spread_is_one_speaker(degrees, count, s
     assert speaker_labels(SpokenWords(starts, starts + 0.3, 0.3 * embeddings.astype(np.float32))).max() + 1 == count
 
 
+def test_the_moods_of_a_long_monologue_are_one_speaker():
+    random, moods = np.random.default_rng(0), np.repeat([0, 1, 2, 1, 2], [2_000, 500, 400, 500, 400])
+    voices = unit_rows(np.eye(1, 128) + 0.35 * np.eye(3, 128, 1))  # their cosines are 0.89
+    embeddings, starts = voices[moods] + random.normal(0, 0.1, (len(moods), 128)), 0.4 * np.arange(len(moods))
+    assert speaker_labels(SpokenWords(starts, starts + 0.3, 0.3 * embeddings.astype(np.float32))).max() == 0
+
+
 @pytest.mark.parametrize("given", [1, 2, 3, 4])
 def test_a_given_count_is_kept(given):
     assert speaker_labels(made_up_words(3, 12, 0)[0], given).max() + 1 == given
