@@ -1,6 +1,7 @@
 """The `Transcriber` class: written text from real recordings, by a large network that the search checks and times."""
 
 from collections.abc import Iterator, Sequence
+from copy import copy
 from os import PathLike
 from pathlib import Path
 from typing import cast
@@ -241,6 +242,13 @@ class Transcriber:
 def quick_languages(transcriber: Transcriber) -> list[str]:
     """Parakeet's, which need no second checkpoint."""
     return sorted(transcriber._checkpoints.parakeet_languages)
+
+
+def with_numbers_as_said(transcriber: Transcriber) -> Transcriber:
+    """For labels, since "1995" does not tell how it was read."""
+    own = copy(transcriber)
+    own._vocabulary = OwnVocabulary(own._vocabulary.entries, own._vocabulary.lm, has_figures=False)
+    return own
 
 
 def transcription_passes(transcriber: Transcriber, audio: Audio) -> Passes:

@@ -24,7 +24,18 @@ SOURCES = [path.relative_to(ROOT) for folder in DEPTH for path in (ROOT / folder
 
 
 # Inside `asr`, from the top. "" is the files beside these folders.
-ASR_LAYERS = ["", "training", "formats", "transcription", "punctuation", "speakers", "alignment", "search", "model"]
+ASR_LAYERS = [
+    "labelling",
+    "",
+    "training",
+    "formats",
+    "transcription",
+    "punctuation",
+    "speakers",
+    "alignment",
+    "search",
+    "model",
+]
 
 
 def imported_modules(source):

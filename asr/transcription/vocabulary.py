@@ -11,8 +11,9 @@ Made = TypeVar("Made")
 
 
 class OwnVocabulary:
-    def __init__(self, entries: Sequence[Entry] = (), lm: NgramModel | None = None) -> None:
-        self.entries, self.lm = entries, lm
+    def __init__(self, entries: Sequence[Entry] = (), lm: NgramModel | None = None, has_figures: bool = True) -> None:
+        """Without figures, a writer has to spell a number as it was said."""
+        self.entries, self.lm, self.has_figures = entries, lm, has_figures
         self._lock, self._made = threading.RLock(), dict[Hashable, Any]()
 
     def kept(self, key: Hashable, make: Callable[[], Made]) -> Made:
@@ -23,4 +24,4 @@ class OwnVocabulary:
             return self._made[key]
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return OwnVocabulary, (self.entries, self.lm)
+        return OwnVocabulary, (self.entries, self.lm, self.has_figures)

@@ -91,3 +91,8 @@ def _read_together(words: Sequence[TextWord], language: Language) -> Iterator[li
         owner = owner if first == GAP else apart[first][0]
         forms[owner] += [] if second == GAP else [together[second]]
     return iter(forms)
+
+
+def holds_figures(text: str) -> bool:
+    """Digits, or signs that stand for words, such as % and €."""
+    return any(unicodedata.category(sign) in ("Nd", "No", "Sc") or sign in "%‰°&+=§" for sign in text)

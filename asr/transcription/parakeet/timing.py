@@ -67,7 +67,7 @@ def _spelled(
     """With the user's terms, and with figures. Each comes with the places of the words that it stands for."""
     terms = drafter.terms if drafter else vocabulary.kept(Terms, lambda: Terms(vocabulary.entries, None))
     respelled, groups = zip(*terms.respelled(words), strict=True)
-    if set(languages) != {"en"}:
+    if set(languages) != {"en"} or not vocabulary.has_figures:
         return [(word.text, own) for word, own in zip(respelled, groups, strict=True)]
     figures = in_figures(respelled, get_language("en"))
     return [(text, range(groups[own[0]].start, groups[own[-1]].stop)) for text, own in figures]

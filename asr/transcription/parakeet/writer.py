@@ -17,6 +17,7 @@ from ..listening import Heard
 from ..passages import Passage, PassageWord, Request, mean_score, phrases
 from ..regressions import chance, stored_weights
 from ..settings import LIVE, SETTINGS
+from ..written_words import holds_figures
 from .beam_search import Beam, BeamSearch, Fusion, Sentence
 from .evidence import AGREES, segment_evidence
 from .fusion import NgramFusion, TermBias, TermIndex
@@ -115,7 +116,7 @@ class ParakeetWriter:
                 frames,
                 _skip_costs(heard, len(frames)) * (1 + insists),
                 beam,
-                _barred(self.checkpoint, scripts),
+                _barred(self.checkpoint, scripts, vocabulary.has_figures),
                 fusions,
             ).run()
 
@@ -148,10 +149,14 @@ class ParakeetWriter:
 
 
 @lru_cache(16)
-def _barred(checkpoint: Parakeet, scripts: frozenset[str]) -> np.ndarray:
-    """The special tokens, and those with letters of other scripts."""
+def _barred(checkpoint: Parakeet, scripts: frozenset[str], has_figures: bool) -> np.ndarray:
+    """The special tokens, those with letters of other scripts, and perhaps figures."""
+
+    def is_allowed(piece: str) -> bool:
+        return bool(piece) and scripts_in(piece) <= scripts and (has_figures or not holds_figures(piece))
+
     pieces = checkpoint.pieces[: checkpoint.network.blank]
-    return np.array([token for token, piece in enumerate(pieces) if not (piece and scripts_in(piece) <= scripts)], int)
+    return np.array([token for token, piece in enumerate(pieces) if not is_allowed(piece)], int)
 
 
 def _skip_costs(heard: Heard, frames: int) -> np.ndarray:
