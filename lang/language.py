@@ -2,13 +2,15 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from typing import NamedTuple, Self
+from typing import Literal, NamedTuple, Self
 
 from .inverse_normalization import WrittenWord
 from .tags import without_tags
 
 Pronunciation = tuple[str, ...]
 Variants = Mapping[str, Sequence[Pronunciation]]
+# How letters form syllables. Models and voices store theirs, and the older ones have "one consonant".
+SyllableRule = Literal["sonority", "one consonant"]
 
 
 def split_mark(symbol: str) -> tuple[str, str]:
@@ -46,6 +48,7 @@ class Language(ABC):
     # How many subwords an LM uses by default; 0 if it takes whole words. See `lang.units`.
     subword_units = 0
     letters_are_phones = False
+    syllable_rule: SyllableRule = "sonority"
     # If so, the pitch at the end of a word is the word's own, and no boundary tone.
     has_lexical_tones = False
     code_page: str | None = None  # of a lexicon that is not in Unicode, where a few words are too little to guess from
@@ -70,6 +73,10 @@ class Language(ABC):
 
     def with_alphabet_of(self, texts: Iterable[str]) -> "Language":
         """The same language; but if its letters are its phones, with those of these transcripts as its `symbols`."""
+        return self
+
+    def with_syllable_rule(self, rule: SyllableRule) -> Self:
+        """The same language; but if its letters are its phones, they form syllables by this rule."""
         return self
 
     def for_symbols(self, symbols: Collection[str]) -> "Language":

@@ -22,7 +22,7 @@ _OWN_LATIN = {"ا": "a", "ة": "a", "ं": "n", "א": "a", "ע": "a"}  # the las
 
 
 @lru_cache(1 << 14)
-def _latin(character: str) -> str:
+def in_latin(character: str) -> str:
     from anyascii import anyascii
 
     if unicodedata.category(character)[0] not in "LM":
@@ -34,7 +34,7 @@ def _latin(character: str) -> str:
 def _parts(character: str) -> Pronunciation:
     name = unicodedata.name(character, "")
     if _SYLLABIC.search(name) and not name.startswith("HANGUL"):
-        return tuple(_latin(character))
+        return tuple(in_latin(character))
     parts = unicodedata.normalize("NFKD", character).lower().removeprefix("ᄋ")  # which is silent
     return tuple(
         part for part in parts if unicodedata.category(part)[0] in "LM" and unicodedata.combining(part) != _VIRAMA
@@ -55,7 +55,16 @@ def own_letters(word: str) -> Pronunciation:
 
 
 def is_vowel(letter: str) -> bool:
-    return _latin(letter)[-1:] in tuple("aeiou") or "JUNGSEONG" in unicodedata.name(letter, "")
+    return in_latin(letter)[-1:] in tuple("aeiou") or "JUNGSEONG" in unicodedata.name(letter, "")
+
+
+def in_abugida(letter: str) -> bool:
+    return bool(_ABUGIDA.match(letter))
+
+
+def has_inherent_vowel(letter: str) -> bool:
+    """True of an abugida's consonants."""
+    return in_abugida(letter) and bool(_CONSONANT_NAME.fullmatch(unicodedata.name(letter, "")))
 
 
 def romanisations(word: str) -> list[Pronunciation]:
@@ -63,16 +72,15 @@ def romanisations(word: str) -> list[Pronunciation]:
     plain = "".join(_with_inherent_vowels(_in_spoken_order(unicodedata.normalize("NFKC", word))))
     ways = [plain]
     if _ABJAD.search(word):
-        ways.append("".join(_with_short_vowels([own for own in map(_latin, word) if own])))
+        ways.append("".join(_with_short_vowels([own for own in map(in_latin, word) if own])))
     return [tuple(way) for way in dict.fromkeys(ways) if way]
 
 
 def _with_inherent_vowels(word: str) -> Iterator[str]:
     """Most languages leave the last one out."""
     for character, after in pairwise(word.replace("\u093c", "") + " "):
-        yield _latin(character)
-        is_consonant = _ABUGIDA.match(character) and _CONSONANT_NAME.fullmatch(unicodedata.name(character, ""))
-        if is_consonant and (after.isalpha() or "ANUSVARA" in unicodedata.name(after, "")):
+        yield in_latin(character)
+        if has_inherent_vowel(character) and (after.isalpha() or "ANUSVARA" in unicodedata.name(after, "")):
             yield "a"
 
 

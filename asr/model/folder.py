@@ -18,6 +18,7 @@ from ...base.storage import check_folder_target, replacing_folder, require
 from ...base.stored_formats import RECOGNIZER
 from ...base.textfiles import open_bytes
 from ...lang import Language, get_language
+from ...lang.language import SyllableRule
 from ...lm.model import MARKERS, NgramModel
 from ...lm.packed import load_packed, save_packed
 from ...neural.bottleneck import BottleneckNetwork
@@ -55,16 +56,19 @@ class Model:
     training: dict[str, Any]  # what it was trained on, for people to read
     calibration: Calibration = field(default_factory=Calibration)
     gaussians: Gaussians | None = None
+    syllable_rule: SyllableRule = "sonority"
 
     @property
     def rules(self) -> Language:
-        return get_language(self.language).for_symbols(self.acoustic.tying.phones.symbols)
+        language = get_language(self.language).with_syllable_rule(self.syllable_rule)
+        return language.for_symbols(self.acoustic.tying.phones.symbols)
 
     def as_gaussians(self) -> "Model":
         """The model itself, unless it is a hybrid."""
         if self.gaussians is None:
             return self
-        return Model(self.language, *self.gaussians, self.lexicon, self.lm, SearchSettings(), self.training)
+        parts = *self.gaussians, self.lexicon, self.lm, SearchSettings(), self.training
+        return Model(self.language, *parts, syllable_rule=self.syllable_rule)
 
     def describe(self) -> dict[str, Any]:
         tying = self.acoustic.tying
@@ -101,6 +105,7 @@ class Model:
             "context": tying.context,
             "states_per_phone": tying.states_per_phone,
             "symbols": tying.phones.symbols,
+            "syllable_rule": self.syllable_rule,
             "front_end": self.front_end.settings(),
             "search": self.search.as_stored(),
             "confidence": asdict(self.calibration),
@@ -140,6 +145,8 @@ class Model:
             search = SearchSettings.from_stored(description["search"])
             language, training = str(description["language"]), dict(description["training"])
             calibration = Calibration(**description["confidence"])
+            syllable_rule = description.get("syllable_rule", "one consonant")
+            require(syllable_rule in get_args(SyllableRule), "rule for syllables")
             if "shares_with" in description:
                 shared = _bundled_folder(description["shares_with"])
         acoustic = load_acoustic(folder / "acoustic.npz", phones, context, front_end.dimension, states)
@@ -147,7 +154,7 @@ class Model:
         lexicon, lm = Lexicon.load(shared / "lexicon.npz", phones), load_packed(shared / "lm.npz")
         if "imported_from" not in training and not _belong_together(lexicon, lm):
             raise SyllavoxError(f"{shared / 'lm.npz'}: belongs to another model, since it lacks this one's words")
-        return cls(language, front_end, acoustic, lexicon, lm, search, training, calibration, gaussians)
+        return cls(language, front_end, acoustic, lexicon, lm, search, training, calibration, gaussians, syllable_rule)
 
 
 def _belong_together(lexicon: Lexicon, lm: NgramModel) -> bool:

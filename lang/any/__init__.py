@@ -7,6 +7,7 @@ from string import ascii_lowercase
 from typing import Self
 
 from ..language import Pronunciation, SpokenWord
+from ..letter_classes import LATIN_CLASSES
 from ..letters import SPOKEN_NOISE, has_numeral, romanisations
 from ..lexicon import fold_word
 from ..other.by_letters import ByLetters
@@ -26,22 +27,7 @@ _LEAST_IPA_SHARE = 0.1
 class Romanised(ByLetters):
     code = "any"
     symbols = (SPOKEN_NOISE, *ascii_lowercase)
-    phone_classes = {  # noqa: RUF012
-        name: tuple(letters)
-        for name, letters in {
-            "vowel": "aeiou",
-            "front": "eiyj",
-            "rounded": "ouw",
-            "stop": "bdgkpqt",
-            "voiceless stop": "ckpqt",
-            "sibilant": "csxz",
-            "nasal": "mn",
-            "liquid": "lr",
-            "labial": "bfmpvw",
-            "coronal": "dlnrstz",
-            "velar": "gkq",
-        }.items()
-    }
+    phone_classes = LATIN_CLASSES
     subword_units = 0
     _is_ipa = False
 

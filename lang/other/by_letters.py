@@ -4,8 +4,11 @@ from collections import Counter
 from collections.abc import Collection, Iterable, Iterator
 from copy import copy
 from itertools import chain, pairwise
+from typing import Self
 
-from ..language import Language, Pronunciation, SpokenWord
+from .. import sonority
+from ..language import Language, Pronunciation, SpokenWord, SyllableRule
+from ..letter_classes import letter_classes
 from ..letters import SPOKEN_NOISE, has_numeral, is_vowel, own_letters
 from ..spacing import split_unspaced
 from ..units import parse_unit
@@ -27,16 +30,27 @@ class ByLetters(Listed):
         symbols += (initial for initial, count in initials.most_common() if count >= _LEAST_INITIALS)
         return self.for_symbols([SPOKEN_NOISE, *sorted(symbols[:_MOST_PHONES])])
 
+    def with_syllable_rule(self, rule: SyllableRule) -> Self:
+        own = copy(self)
+        own.syllable_rule = rule
+        return own
+
     def for_symbols(self, symbols: Collection[str]) -> Language:
         if SPOKEN_NOISE not in symbols:
             return Listed(self.dictionary, self.code)
         own, letters = copy(self), [symbol for symbol in symbols if len(self.as_written(symbol)) == 1]
         own.symbols, classes = (SPOKEN_NOISE, *letters), dict[str, list[str]]()
         for symbol in letters:
-            for name in (symbol[0], "vowel" if is_vowel(symbol[0]) else "consonant", symbol[1:] or "inner"):
+            for name in (symbol[0], symbol[1:] or "inner"):
                 classes.setdefault(name, []).append(symbol)
-        own.phone_classes = {name: tuple(members) for name, members in classes.items()}
+        own.phone_classes = {name: tuple(members) for name, members in classes.items()} | self._sound_classes(letters)
         return own
+
+    def _sound_classes(self, letters: Collection[str]) -> dict[str, tuple[str, ...]]:
+        """A trained voice reads the class of vowels, and the aligner that of stops, so each rule keeps its own."""
+        if self.syllable_rule == "sonority":
+            return letter_classes(letters)
+        return {"vowel": tuple(symbol for symbol in letters if is_vowel(symbol[0]))}
 
     def as_written(self, symbol: str) -> str:
         return symbol.removesuffix(_INITIAL)
@@ -63,7 +77,11 @@ class ByLetters(Listed):
             yield from (SpokenWord(part, next(iter(self.guess(f"+{part}/{part}")), ()), None) for part in rest)
 
     def syllabify(self, phones: Pronunciation, /) -> list[Pronunciation]:
-        """Each run of vowels takes one consonant before it."""
-        vowels = [place for place, letter in enumerate(phones) if is_vowel(letter[0])]
-        cuts = [vowel - 1 for before, vowel in pairwise(vowels) if vowel > before + 1]
-        return [phones[start:end] for start, end in pairwise([0, *cuts, len(phones)])]
+        return sonority.syllabify(phones) if self.syllable_rule == "sonority" else _with_one_consonant(phones)
+
+
+def _with_one_consonant(phones: Pronunciation) -> list[Pronunciation]:
+    """Each run of vowels takes one consonant before it. Stored models and voices depend on exactly this."""
+    vowels = [place for place, letter in enumerate(phones) if is_vowel(letter[0])]
+    cuts = [vowel - 1 for before, vowel in pairwise(vowels) if vowel > before + 1]
+    return [phones[start:end] for start, end in pairwise([0, *cuts, len(phones)])]

@@ -5,9 +5,9 @@ import unicodedata
 from collections.abc import Collection, Iterable, Iterator
 
 from ...base.errors import SyllavoxError
-from ..any import Romanised
 from ..language import Clause, Language, Pronunciation, SpokenWord
-from ..letters import SPOKEN_NOISE, own_letters, romanisations
+from ..letter_classes import letter_classes
+from ..letters import SPOKEN_NOISE, own_letters
 from ..symbols import SYMBOLS, mark_of
 from .by_letters import ByLetters
 
@@ -41,16 +41,7 @@ def read_by_letters(language: Language, symbols: Collection[str] = (), texts: It
     """With these `symbols`, or else with the alphabet of these transcripts."""
     if symbols and SPOKEN_NOISE not in symbols:
         raise SyllavoxError(f"the recogniser was not trained on the letters of {language.code}")
-    aloud = LettersAloud(language.dictionary, language.code)
+    aloud = LettersAloud(language.dictionary, language.code).with_syllable_rule("one consonant")  # a voice stores none
     own = aloud.for_symbols(symbols) if symbols else aloud.with_alphabet_of(texts)
-    # The trees can then share what a rare letter lacks among those that sound alike in most languages.
-    latin = {symbol: "".join(next(iter(romanisations(symbol[0])), ()))[:1] for symbol in own.symbols[1:]}
-    alike = {
-        name: tuple(symbol for symbol, letter in latin.items() if letter in members)
-        for name, members in Romanised.phone_classes.items()
-    }
-    own.phone_classes = {name: members for name, members in alike.items() if members} | {
-        "vowel": (),
-        **own.phone_classes,
-    }
+    own.phone_classes = {**letter_classes(own.symbols[1:]), **own.phone_classes}
     return own

@@ -1,8 +1,11 @@
+import json
+
 import numpy as np
 import pytest
 from support import RATE, tone_speech, write_tone_corpus
 
 import syllavox
+from syllavox.asr.model.folder import Model
 from syllavox.lang import get_language
 
 WORDS = ["mama", "kaka", "nane", "moja", "tatu", "kuku", "jana", "tena", "nuka", "koma"]
@@ -57,3 +60,18 @@ def test_a_lexicon_keeps_its_own_phones_and_words(corpus, tmp_path):
     assert set(recognizer.decode(speech(["kateno", "moja"])).text.split()) <= set(WORDS)
     with pytest.raises(syllavox.SyllavoxError, match="cannot pronounce 'mate'"):
         syllavox.Recognizer(recognizer, grammar=["mate"])
+
+
+def test_a_syllable_model_keeps_the_rule_that_it_was_trained_with(corpus, tmp_path):
+    def syllables(folder):
+        found = syllavox.Recognizer(folder).align(speech(["mama", "kutjana"]), "mama kutjana")
+        return [span.text for span in found.syllables[2:]]
+
+    syllavox.train(corpus, "sw", folder := tmp_path / "model", type="ptms", mixtures=4)
+    assert syllavox.Recognizer(folder).decode(speech(["tatu", "moja"])).text == "tatu moja"
+    assert syllables(folder) == ["k u", "t j a", "n a"]
+    description = json.loads((folder / "model.json").read_text("utf-8"))
+    del description["syllable_rule"]  # as earlier releases wrote it
+    (folder / "model.json").write_text(json.dumps(description))
+    Model.load(folder).save(tmp_path / "saved again")
+    assert syllables(folder) == syllables(tmp_path / "saved again") == ["k u t", "j a", "n a"]
