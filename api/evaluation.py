@@ -13,7 +13,6 @@ from ..eval.plots import plot_speech
 from ..eval.recognition import Evaluation
 from ..eval.report import html_report
 from ..eval.synthesis import VoiceScore
-from ..synth.analysis import RATE
 from ..synth.voice import Voice
 from .arguments import AnyPath, working
 from .corpora import Corpus, name_of, read_corpus
@@ -118,8 +117,8 @@ def evaluate_voice(
     speaker, utterances = voice if isinstance(voice, Voice) else Voice(voice), read_corpus(corpus)
     if plot:
         check_new_file(Path(plot), force)
-        first = utterances[0]
-        spoken = speaker.speak(first.text, sample_rate=RATE).samples
-        plot_speech({"recorded": load_sound(first.sound, RATE).samples, "spoken": spoken}, Path(plot))
+        first, rate = utterances[0], speaker.sample_rate
+        spoken = speaker.speak(first.text).samples
+        plot_speech({"recorded": load_sound(first.sound, rate).samples, "spoken": spoken}, rate, Path(plot))
     with working(jobs, scheduler, progress) as workers:
         return synthesis.evaluate_voice(speaker, utterances, workers)

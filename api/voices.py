@@ -1,7 +1,7 @@
 """Training a voice."""
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from os import PathLike
@@ -23,9 +23,11 @@ from ..corpora import Utterance
 from ..lang import get_language
 from ..lang.language import Language
 from ..lang.other.read_aloud import read_by_letters
+from ..synth.analysis import HIGHEST_RATE, RATE
+from ..synth.analysis.bandwidth import chosen_rate
 from ..synth.excitation import Excitation
 from ..synth.model import Units, VoiceModel
-from ..synth.spectra import DEFAULT_ORDERS, Spectrum, SpectrumKind
+from ..synth.spectra import Spectrum, SpectrumKind
 from ..synth.training.adaptation import adapt_voice, language_of_voice, starting_voices
 from ..synth.training.design import Trees, VoiceDesign
 from ..synth.training.from_labels import labelled_recordings, train_from_labels
@@ -52,6 +54,7 @@ def train_voice(
     trees: Trees | None = None,
     spectrum: SpectrumKind = "mcep",
     order: int | None = None,
+    sample_rate: int | None = None,
     excitation: Excitation | None = None,
     boundary_tones: bool = True,
     continuity: bool = True,
@@ -89,7 +92,9 @@ def train_voice(
     spectrum : {"mcep", "lsp", "cwm"}
         Mel-cepstrum, line spectrum pairs or composite wavelets.
     order : int, optional
-        Of the spectrum. The defaults are 34, 18 and 20.
+        Of the spectrum. The defaults are 34, 18 and 20 at 16 kHz, and grow with the rate.
+    sample_rate : int, optional
+        Of the voice, from 16,000 to 48,000 Hz. The default keeps the band that the recordings really have.
     excitation : {"pulse", "mixed", "two-band"}, optional
         What the voice uses unless it is told otherwise. The default is "two-band".
     boundary_tones : bool
@@ -134,6 +139,7 @@ def train_voice(
     check_choice("excitation", excitation, Excitation)
     check_choice("units", units, Units)
     check_range("threshold", threshold, 0, 1)
+    check_range("sample_rate", sample_rate, RATE, HIGHEST_RATE)
     check_range("mdl_factor", mdl_factor, 0.1, 100)
     changes: dict[str, object] = {
         "trees": trees,
@@ -160,7 +166,7 @@ def train_voice(
         if is_wrong:
             raise OptionError(message)
     try:
-        chosen = Spectrum(spectrum, DEFAULT_ORDERS[spectrum] if order is None else order)
+        chosen = Spectrum.of(spectrum, RATE, order)
     except ValueError as error:
         raise OptionError(f"`order`: {error}") from error
     check_voice_target(output := Path(output), force)
@@ -175,21 +181,28 @@ def train_voice(
         continuity=continuity,
     )
     skipped = Skipped()
+
+    def design_for(utterances: Iterable[Utterance]) -> VoiceDesign:
+        rate = chosen_rate([each.sound for each in utterances], sample_rate)
+        return replace(design, spectrum=Spectrum.of(spectrum, rate, order))
+
     with workspace_for(output) as workspace, working(jobs, scheduler, progress) as workers:
         if adapt:
             spoken = _with_or_without_transcripts(corpus, tiers)
             starts = _starts(adapt, lang, name_of(corpus), spoken, mixed_speakers, workers)
-            model = _adapted(corpus, spoken, starts, optional_path(lexicon), from_model, workers, skipped, workspace)
+            given, rate = optional_path(lexicon), design_for(spoken).spectrum.rate
+            model = _adapted(corpus, spoken, starts, rate, given, from_model, workers, skipped, workspace)
             model = replace(model, style=replace(model.style, excitation=excitation or model.style.excitation))
         elif labels and questions:
             recordings = labelled_recordings(path_of(corpus) or read_corpus(corpus, tiers=tiers), Path(labels))
             stamps = file_stamps([Path(questions), *recordings.values(), *(each.audio for each in recordings)])
-            workspace.begin(stamps, design)
+            workspace.begin(stamps, design := design_for(recordings))
             model = train_from_labels(recordings, Path(questions), design, workers, skipped, workspace)
         else:
             utterances, given = read_corpus(corpus, tiers=tiers), optional_path(lexicon)
             if not mixed_speakers:
                 _warn_of_speakers(name_of(corpus), utterances, workers)
+            design = design_for(utterances)
             model = _from_transcripts(utterances, lang or "", given, from_model, design, workers, skipped, workspace)
         save_voice(model, output, force=force)
     used, minutes = model.training["utterances"], model.training["minutes"]
@@ -248,6 +261,7 @@ def _adapted(
     corpus: Corpus,
     given: Sequence[Utterance],
     starts: dict[str, VoiceModel],
+    rate: int,
     lexicon: Path | None,
     from_model: AnyPath | None,
     jobs: Jobs,
@@ -261,7 +275,7 @@ def _adapted(
     utterances = transcribed_sentences(given, Recognizer(recogniser), skipped, local_threads(jobs))
     try:
         recordings = Recordings.of(utterances, language, recogniser.as_gaussians(), jobs, skipped, workspace)
-        return adapt_voice(starts, recordings)
+        return adapt_voice(starts, recordings, rate)
     except NothingToTrainOnError as error:
         raise NothingToTrainOnError(f"{name_of(corpus)}: {error}") from error
 

@@ -40,8 +40,12 @@ RECOGNIZER = StoredFormat(
         "confidence": {"bias": -2.27, "share": 1.25, "neighbours": 0.29, "length": -0.85},
     },
 )
+# Version 3 added sample rates above 16 kHz.
 VOICE = StoredFormat(
     "syllavox-voice",
-    version=2,
-    unstated={"style": {"gv_postfilter": 0.0, "voices_vowels": False, "from_isolated_words": False}},
+    version=3,
+    unstated={
+        "style": {"gv_postfilter": 0.0, "voices_vowels": False, "from_isolated_words": False},
+        "spectrum": {"rate": 16_000},
+    },
 )

@@ -77,7 +77,7 @@ def evaluate(
     spoken = corpora.read_corpus(corpus, tiers=tier) if tier else corpus
     if voice:
         measures = evaluation.evaluate_voice(spoken, voice, plot=plot, jobs=jobs, scheduler=scheduler, force=force)
-        figures = {name: value for name, value in asdict(measures).items() if name != "left_out"}
+        figures = {name: value for name, value in asdict(measures).items() if name != "left_out" and value is not None}
         if as_json:
             print(json.dumps(figures))
         else:

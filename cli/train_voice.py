@@ -34,7 +34,11 @@ def train_voice(
         Literal["mcep", "lsp", "cwm"], typer.Option(help="Mel-cepstrum, line spectrum pairs or composite wavelets.")
     ] = "mcep",
     order: Annotated[
-        int | None, typer.Option(metavar="N", help="Of the spectrum.  [default: mcep 34, lsp 18, cwm 20]")
+        int | None, typer.Option(metavar="N", help="Of the spectrum.  [default: mcep 34, lsp 18, cwm 20 at 16 kHz]")
+    ] = None,
+    sample_rate: Annotated[
+        int | None,
+        typer.Option(min=16_000, max=48_000, metavar="HZ", help="[default: by the recordings' real bandwidth]"),
     ] = None,
     excitation: options.Excitation = None,
     boundary_tones: Annotated[bool, typer.Option(help="Model rising, falling and level ends of words.")] = True,

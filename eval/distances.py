@@ -3,8 +3,10 @@
 from dataclasses import dataclass
 
 import numpy as np
+import soxr
 
 from ..base.kernels import allocating_kernel
+from ..synth.analysis import RATE
 from ..synth.analysis.envelope import log_envelope
 from ..synth.analysis.pitch import track_pitch
 from ..synth.spectra import mel_cepstrum
@@ -17,20 +19,25 @@ _LOUD_DB = 35  # below the loudest frame; the level is measured over the rest
 
 @dataclass(frozen=True)
 class Analysis:
-    """A recording at 16 kHz, with its level evened out."""
+    """A recording with its level evened out. Only `upper_band` looks above 8 kHz, so that all voices compare."""
 
     f0: np.ndarray
     envelope: np.ndarray  # log amplitudes
     cepstra: np.ndarray
+    upper_band: np.ndarray  # the rest of the envelope
 
     @classmethod
-    def of(cls, samples: np.ndarray) -> "Analysis":
+    def of(cls, samples: np.ndarray, rate: int = RATE) -> "Analysis":
         samples = samples / max(np.abs(samples).max(), 1e-20)
-        f0 = track_pitch(samples)
-        envelope = log_envelope(samples, f0)
+        narrow = samples if rate == RATE else soxr.resample(samples, rate, RATE)
+        f0 = track_pitch(narrow)
+        envelope = log_envelope(narrow, f0)
         power = np.exp(2 * envelope).mean(axis=1)
-        envelope -= 0.5 * np.log(power[power > power.max() / 10 ** (_LOUD_DB / 10)].mean())
-        return cls(f0, envelope, mel_cepstrum.from_envelope(envelope, _ORDER))
+        level = 0.5 * np.log(power[power > power.max() / 10 ** (_LOUD_DB / 10)].mean())
+        envelope -= level
+        whole = log_envelope(samples, f0, rate) - level if rate > RATE else envelope
+        upper_band = whole[:, np.linspace(0, rate, whole.shape[1]) > RATE]
+        return cls(f0, envelope, mel_cepstrum.from_envelope(envelope, _ORDER), upper_band)
 
 
 def mel_cepstral_distortion(first: np.ndarray, second: np.ndarray) -> np.ndarray:

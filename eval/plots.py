@@ -11,7 +11,7 @@ from ..asr.alignments import Alignment
 from ..audio.files import Audio, Excerpt, load_sound
 from ..base.errors import SyllavoxError
 from ..base.storage import check_extension, replacing
-from ..synth.analysis import FRAMES_PER_SECOND, RATE, SHIFT, stretches
+from ..synth.analysis import FRAMES_PER_SECOND, RATE, frame_count, frame_starts, size_at, stretches
 from ..synth.analysis.pitch import track_pitch
 from .fonts import font_families
 
@@ -40,25 +40,26 @@ def save_figure(figure: Any, path: Path) -> None:
         figure.savefig(scratch, format=path.suffix[1:].lower() or "png", dpi=90)
 
 
-def draw_spectrogram(axes: Any, samples: np.ndarray) -> None:
-    spectra = np.abs(np.fft.rfft(stretches(samples, _WINDOW)[::SHIFT] * np.hanning(_WINDOW), 2 * _WINDOW))
+def draw_spectrogram(axes: Any, samples: np.ndarray, rate: int = RATE) -> None:
+    size, centres = size_at(_WINDOW, rate), frame_starts(frame_count(samples, rate), rate)[:-1]
+    spectra = np.abs(np.fft.rfft(stretches(samples, size)[centres] * np.hanning(size), 2 * size))
     decibels = 20 * np.log10(spectra.T / max(spectra.max(), 1e-20) + 1e-9)
-    extent = (0, len(samples) / RATE, 0, RATE / 2_000)
+    extent = (0, len(samples) / rate, 0, rate / 2_000)
     axes.imshow(decibels, origin="lower", aspect="auto", extent=extent, cmap="gray_r", vmin=-_RANGE_DB, vmax=0)
     axes.set_ylabel("kHz")
 
 
-def plot_speech(recordings: Mapping[str, np.ndarray], path: Path) -> None:
-    """A spectrogram for each of some named recordings at 16 kHz, above the pitch of all."""
+def plot_speech(recordings: Mapping[str, np.ndarray], rate: int, path: Path) -> None:
+    """A spectrogram for each of some named recordings, above the pitch of all."""
     figure = new_figure(11, 2.2 * (len(recordings) + 1))
     *panels, pitch = figure.subplots(len(recordings) + 1, sharex=True)
     families = font_families("".join(recordings), path)
     for axes, (name, samples) in zip(panels, recordings.items(), strict=True):
-        draw_spectrogram(axes, samples)
+        draw_spectrogram(axes, samples, rate)
         axes.set_title(name, loc="left", family=families, parse_math=False)
-        f0 = track_pitch(samples)
+        f0 = track_pitch(samples, rate)
         pitch.plot(np.arange(len(f0)) / FRAMES_PER_SECOND, np.where(f0 > 0, f0, np.nan), label=name)
-    pitch.set(xlabel="seconds", ylabel="F0 (Hz)", xlim=(0, max(map(len, recordings.values())) / RATE))
+    pitch.set(xlabel="seconds", ylabel="F0 (Hz)", xlim=(0, max(map(len, recordings.values())) / rate))
     pitch.legend(frameon=False, prop={"family": families})
     save_figure(figure, path)
 

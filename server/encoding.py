@@ -11,6 +11,7 @@ import numpy as np
 from ..audio.writing import as_integers, wav_header
 
 RATE = 24_000  # OpenAI's, which clients of `pcm` assume
+_WIDE_RATE = 48_000  # every codec takes both
 
 
 class Format(NamedTuple):
@@ -29,7 +30,7 @@ FORMATS = {
 }
 
 _HELD_SECONDS = 20
-_BIT_RATE = 64_000
+_BIT_RATE = 64_000  # at `RATE`
 
 
 class _Pipe:
@@ -47,30 +48,35 @@ class _Pipe:
         return data
 
 
-def encoded(blocks: Iterable[np.ndarray], name: str) -> Iterator[bytes]:
+def rate_for(voice_rate: int, name: str = "wav") -> int:
+    """The rate at which a voice is sent in a format. One that states its rate keeps all of a wide voice's band."""
+    return _WIDE_RATE if voice_rate > RATE and name != "pcm" else RATE
+
+
+def encoded(blocks: Iterable[np.ndarray], name: str, rate: int) -> Iterator[bytes]:
     """Short speech gets its true length in the header. Longer speech flows, with the length left open."""
     rest, held = map(as_integers, blocks), list[np.ndarray]()
     while (block := next(rest, None)) is not None:
         held.append(block)
-        if name == "pcm" or sum(map(len, held)) > _HELD_SECONDS * RATE:
+        if name == "pcm" or sum(map(len, held)) > _HELD_SECONDS * rate:
             break
     is_whole, samples = block is None, chain(held, rest)
     if FORMATS[name].codec:
-        yield from _compressed(samples, FORMATS[name], is_whole)
+        yield from _compressed(samples, FORMATS[name], rate, is_whole)
         return
     if name == "wav":
-        yield wav_header(RATE, 2 * sum(map(len, held))) if is_whole else wav_header(RATE)
+        yield wav_header(rate, 2 * sum(map(len, held))) if is_whole else wav_header(rate)
     yield from (each.astype("<i2").tobytes() for each in samples)
 
 
-def _compressed(blocks: Iterable[np.ndarray], kind: Format, is_whole: bool) -> Iterator[bytes]:
+def _compressed(blocks: Iterable[np.ndarray], kind: Format, rate: int, is_whole: bool) -> Iterator[bytes]:
     target, elapsed = io.BytesIO() if is_whole else _Pipe(), 0
     with av.open(target, "w", format=kind.container) as container:
-        track = container.add_stream(kind.codec, RATE, layout="mono")
-        track.bit_rate = _BIT_RATE
+        track = container.add_stream(kind.codec, rate, layout="mono")
+        track.bit_rate = _BIT_RATE * rate // RATE
         for block in blocks:
             frame = av.AudioFrame.from_ndarray(block[None], "s16", "mono")
-            frame.sample_rate, frame.pts, elapsed = RATE, elapsed, elapsed + len(block)
+            frame.sample_rate, frame.pts, elapsed = rate, elapsed, elapsed + len(block)
             container.mux(track.encode(frame))
             if isinstance(target, _Pipe):
                 yield target.taken()

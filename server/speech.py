@@ -12,7 +12,7 @@ from starlette.responses import StreamingResponse
 from ..base.errors import NothingToSayError
 from ..base.progress import interruptible
 from ..synth.voice import Voice
-from .encoding import FORMATS, RATE, encoded
+from .encoding import FORMATS, encoded, rate_for
 from .errors import ApiError
 from .events import server_sent
 from .service import OPENAI_SPEECH_MODEL, Served
@@ -38,26 +38,27 @@ class SpeechRequest(BaseModel):
 
 @router.post("/speech")
 async def speak(request: Request, service: Served, body: SpeechRequest) -> StreamingResponse:
-    """Turn text into speech at 24 kHz, sent as it is made. `instructions` has no effect."""
+    """Turn text into speech at 24 kHz, or 48 with a wider voice, sent as it is made. `instructions` has no effect."""
     if len(body.input) > (limit := service.limits.spoken_characters):
         raise ApiError(413, f"the text is over the limit of {limit:,} characters", "input", "text_too_long")
     name = body.voice.id if isinstance(body.voice, CustomVoice) else body.voice
     voice = service.voice(body.model, name, body.input)
-    blocks = spoken_blocks(voice, body.input, body.speed)
-    content = await service.workers.started(request, encoded(blocks, body.response_format))
+    rate = rate_for(voice.sample_rate, body.response_format)
+    blocks = spoken_blocks(voice, body.input, rate, body.speed)
+    content = await service.workers.started(request, encoded(blocks, body.response_format, rate))
     if body.stream_format == "sse":
         return server_sent(_events(content))
     return StreamingResponse(content, media_type=FORMATS[body.response_format].media_type)
 
 
-def spoken_blocks(voice: Voice, text: str, speed: float = 1) -> Iterator[np.ndarray]:
+def spoken_blocks(voice: Voice, text: str, sample_rate: int, speed: float = 1) -> Iterator[np.ndarray]:
     try:
-        yield from (each.samples for each in interruptible(voice.stream(text, rate=speed, sample_rate=RATE)))
+        yield from (each.samples for each in interruptible(voice.stream(text, rate=speed, sample_rate=sample_rate)))
     except NothingToSayError:
         # Agents send their text in pieces, and a piece may be only a rule or an emoji.
         if not text.strip() or any(map(str.isalpha, text)):
             raise
-        yield np.zeros(round(_PAUSE_SECONDS * RATE), np.float32)
+        yield np.zeros(round(_PAUSE_SECONDS * sample_rate), np.float32)
 
 
 async def _events(content: AsyncIterator[bytes]) -> AsyncIterator[dict[str, Any]]:

@@ -1,7 +1,7 @@
 """Excitation: the source that a spectrum filters. It has unit power and a flat spectrum.
 
 - `pulse`: pulses where voiced, noise elsewhere.
-- `mixed`: five bands, each part pulses and part noise (McCree & Barnwell, 1995; Yoshimura et al., 2001).
+- `mixed`: five to eight bands, each part pulses and part noise (McCree & Barnwell, 1995; Yoshimura et al., 2001).
 - `two-band`: pulses below the maximum voiced frequency, noise above it (Kim, Kim & Hahn, 2006).
 
 The last two disperse each pulse, and jitter the pulses of weakly voiced frames.
@@ -13,7 +13,8 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from ..base.kernels import allocating_kernel
-from .analysis.voicing import CUTOFF_STEP, CUTOFFS, band_shares, low_pass_power
+from .analysis import RATE, size_at
+from .analysis.voicing import CUTOFF_STEP, band_shares, cutoffs_at, low_pass_power
 from .spectra.fir import filter_frames
 
 Excitation = Literal["pulse", "mixed", "two-band"]
@@ -22,7 +23,7 @@ _NOISE_SAMPLES = 1 << 15
 _PULSE_TAPS = 128
 _PULSE_PHASES = 8  # positions between two samples; whole samples would make a high voice rough
 _MAX_JITTER = 0.25  # of a period
-_TRIANGLE = (14, 5)  # samples in which the dispersing pulse rises and falls
+_TRIANGLE = (14, 5)  # samples at 16 kHz in which the dispersing pulse rises and falls
 
 
 class Bank(NamedTuple):
@@ -33,21 +34,23 @@ class Bank(NamedTuple):
 
 
 def pulse_source(f0: np.ndarray, rate: int, shift: int) -> np.ndarray:
+    """Plain pulses and white noise are the same at any rate."""
     ones = np.ones((len(f0), 1))
-    return _excite(_bank("pulse"), _periods(f0, rate), np.zeros(len(f0)), ones, 0 * ones, shift)
+    return _excite(_bank("pulse", RATE), _periods(f0, rate), np.zeros(len(f0)), ones, 0 * ones, shift)
 
 
 def mixed_source(f0: np.ndarray, strengths: np.ndarray, rate: int, shift: int) -> np.ndarray:
     """A correlation is the periodic share of a band's power."""
     strengths = np.clip(strengths, 0, 1)
     jitter = _MAX_JITTER * np.maximum(1 - 2 * strengths[:, 0], 0)
-    return _excite(_bank("mixed"), _periods(f0, rate), jitter, np.sqrt(strengths), np.sqrt(1 - strengths), shift)
+    return _excite(_bank("mixed", rate), _periods(f0, rate), jitter, np.sqrt(strengths), np.sqrt(1 - strengths), shift)
 
 
 def two_band_source(f0: np.ndarray, highest_voiced: np.ndarray, rate: int, shift: int) -> np.ndarray:
-    chosen = np.eye(len(CUTOFFS))[np.abs(highest_voiced[:, None] - CUTOFFS).argmin(axis=1)]
+    cutoffs = cutoffs_at(rate)
+    chosen = np.eye(len(cutoffs))[np.abs(highest_voiced[:, None] - cutoffs).argmin(axis=1)]
     jitter = _MAX_JITTER * np.clip(1 - highest_voiced / (2 * CUTOFF_STEP), 0, 1)
-    return _excite(_bank("two-band"), _periods(f0, rate), jitter, chosen, chosen, shift)
+    return _excite(_bank("two-band", rate), _periods(f0, rate), jitter, chosen, chosen, shift)
 
 
 def low_pass_source(f0: np.ndarray, taps: np.ndarray, rate: int, shift: int) -> np.ndarray:
@@ -63,20 +66,21 @@ def _periods(f0: np.ndarray, rate: int) -> np.ndarray:
 
 
 @cache
-def _bank(kind: Excitation) -> Bank:
+def _bank(kind: Excitation, rate: int) -> Bank:
     def responses(bins: int) -> tuple[np.ndarray, np.ndarray]:
         if kind == "two-band":
-            low = low_pass_power(CUTOFFS, bins)
+            low = low_pass_power(cutoffs_at(rate), bins, rate)
             return np.sqrt(low), np.sqrt(1 - low)
-        shares = band_shares(bins) if kind == "mixed" else np.ones((1, bins))
+        shares = band_shares(bins, rate) if kind == "mixed" else np.ones((1, bins))
         return shares, shares
 
-    bins = _PULSE_TAPS // 2 + 1
-    delays = _PULSE_TAPS // 2 + np.arange(_PULSE_PHASES)[:, None] / _PULSE_PHASES
+    taps = size_at(_PULSE_TAPS, rate)
+    bins = taps // 2 + 1
+    delays = taps // 2 + np.arange(_PULSE_PHASES)[:, None] / _PULSE_PHASES
     spectra = responses(bins)[0][:, None] * np.exp(-1j * delays * np.linspace(0, np.pi, bins))
     if kind != "pulse":
-        rise, fall = _TRIANGLE
-        triangle = np.interp(np.arange(_PULSE_TAPS), [0, rise, rise + fall], [0, 1, 0])
+        rise, fall = (round(samples * rate / RATE) for samples in _TRIANGLE)
+        triangle = np.interp(np.arange(taps), [0, rise, rise + fall], [0, 1, 0])
         spectra = spectra * np.exp(1j * np.angle(np.fft.rfft(np.roll(triangle, -rise))))
     # The legacy generator's stream is fixed for good, so the same text always gives the same samples.
     generator = np.random.RandomState(0)
@@ -96,8 +100,9 @@ def _excite(
     shift: int,
 ) -> np.ndarray:
     """Of shape (frames, shift). A period of 0 is unvoiced."""
-    lead = _PULSE_TAPS // 2
-    signal, next_pulse = np.zeros(len(periods) * shift + _PULSE_TAPS, np.float32), 0.0
+    taps = bank.pulses.shape[2]
+    lead = taps // 2
+    signal, next_pulse = np.zeros(len(periods) * shift + taps, np.float32), 0.0
     sums = bank.pulses[:, 0].sum(axis=1)
     for frame in range(len(periods)):
         start, period = frame * shift, periods[frame]
@@ -118,7 +123,7 @@ def _excite(
             for band in range(len(sums)):
                 if pulse_weights[frame, band]:
                     height, target = pulse_weights[frame, band] * local**0.5, signal[place:]
-                    for tap in range(_PULSE_TAPS):
+                    for tap in range(taps):
                         target[tap] += height * bank.pulses[band, phase, tap]
             next_pulse += local * (1 + jitter[frame] * bank.chances[place % _NOISE_SAMPLES])
     return signal[lead : lead + len(periods) * shift].reshape(len(periods), shift)

@@ -6,7 +6,7 @@ from typing import Any, Literal, get_args
 import numpy as np
 
 from ..hmm.streams import TiedGaussians
-from .analysis import RATE, SHIFT
+from .analysis import FRAMES_PER_SECOND
 from .contexts import Labeller
 from .excitation import Excitation
 from .hts.labels import LabelQuestions
@@ -15,7 +15,7 @@ from .selection import UnitSelection
 from .spectra import Spectrum
 from .trajectories import WINDOWS
 
-# The streams: the spectrum, log F0, five band strengths, and the maximum voiced frequency in kilohertz.
+# The streams: the spectrum, log F0, band strengths, and the maximum voiced frequency in kilohertz.
 SPECTRUM, F0, BANDS, MVF = "spectrum", "f0", "bands", "mvf"
 LOW_PASS = "low-pass"  # what an HTS voice may have instead: the taps of the filter that its pulses go through
 MAX_STATES = 20
@@ -73,9 +73,17 @@ class VoiceModel:
     syllables: UnitModels | None = None
     selection: UnitSelection | None = None
     # Only a voice from an `.htsvoice` sets these.
-    sample_rate: int = RATE
-    shift: int = SHIFT
+    hts_shift: int | None = None
     hts_windows: dict[str, np.ndarray] = field(default_factory=dict)
+
+    @property
+    def sample_rate(self) -> int:
+        return self.spectrum.rate
+
+    @property
+    def shift(self) -> int:
+        """Samples in a frame. Rounding them makes a voice at 22.05 or 44.1 kHz speak 0.2% faster."""
+        return self.hts_shift or round(self.sample_rate / FRAMES_PER_SECOND)
 
     @property
     def follows_hts(self) -> bool:

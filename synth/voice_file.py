@@ -23,7 +23,8 @@ from ..lang.language import Language
 from ..lang.letters import SPOKEN_NOISE
 from ..lang.other.by_letters import ByLetters
 from ..lang.other.read_aloud import read_by_letters
-from .analysis.voicing import BAND_EDGES
+from .analysis import HIGHEST_RATE, RATE
+from .analysis.voicing import band_edges
 from .contexts import Labeller, factor_names
 from .hts.labels import LabelQuestions
 from .hts.reading import MAGIC as HTS_MAGIC
@@ -154,7 +155,8 @@ def load_voice(name: str | PathLike[str]) -> VoiceModel:
         description = VOICE.upgraded(json.loads(stored["description"].tobytes()), path)
         labeller, style = _labeller(description), Style(**description["style"])
         spectrum, reader = Spectrum(**description["spectrum"]), _Reader(stored, len(labeller.factors))
-        sizes = {SPECTRUM: spectrum.size, F0: 1, BANDS: len(BAND_EDGES) + 1, MVF: 1}
+        require(isinstance(spectrum.rate, int) and RATE <= spectrum.rate <= HIGHEST_RATE, "sample rate")
+        sizes = {SPECTRUM: spectrum.size, F0: 1, BANDS: len(band_edges(spectrum.rate)) + 1, MVF: 1}
         return VoiceModel(
             labeller,
             spectrum,

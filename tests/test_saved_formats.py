@@ -34,6 +34,12 @@ def test_a_voice_keeps_its_style():
     assert [word.text for word in Voice(SAVED / "voice-2").speak("go left").words] == ["go", "left"]
 
 
+def test_a_voice_keeps_its_sample_rate():
+    assert [Voice(SAVED / f"voice-{version}").sample_rate for version in (1, 2, 3)] == [16_000, 16_000, 32_000]
+    speech = Voice(SAVED / "voice-3").speak("go left seven")
+    assert speech.duration == pytest.approx(1.37) and speech.samples.std() == pytest.approx(0.074, rel=0.05)
+
+
 @pytest.mark.parametrize(("kind", "newest"), [("model", RECOGNIZER.version), ("voice", VOICE.version)])
 def test_every_version_has_a_file(kind, newest):
     assert {int(path.name.split("-")[1]) for path in SAVED.glob(f"{kind}-*")} == set(range(1, newest + 1))

@@ -21,7 +21,7 @@ from ...base.word_lists import typed_entries
 from ...corpora.transcripts import read_transcript
 from ...corpora.utterance import recording_name
 from ...lang.scripts import language_by_script
-from ..encoding import RATE, encoded
+from ..encoding import encoded, rate_for
 from ..hearing import Hearing, Wishes, hearing_for, translating
 from ..languages import can_detect, language_to_align, model_to_align
 from ..service import Service
@@ -74,16 +74,17 @@ class Job:
 
     def speak(self, text: str, name: str | None) -> Event:
         voice, seconds = self.service.voice(None, name, text), 0.0
+        rate = rate_for(voice.sample_rate)
 
         def blocks() -> Iterator[Any]:
             nonlocal seconds
-            for speech in voice.stream(text, sample_rate=RATE):
-                self.report({"seconds": (seconds := seconds + len(speech.samples) / RATE)})
+            for speech in voice.stream(text, sample_rate=rate):
+                self.report({"seconds": (seconds := seconds + len(speech.samples) / rate)})
                 yield speech.samples
 
         with collected_warnings() as records:
             try:
-                for chunk in encoded(interruptible(blocks()), "mp3"):
+                for chunk in encoded(interruptible(blocks()), "mp3", rate):
                     self.report({"audio": base64.b64encode(chunk).decode()})
             except NothingToSayError as error:
                 raise SyllavoxError(f"{error}{self.advice(text, voice.language)}") from error

@@ -9,7 +9,7 @@ from wyoming.event import Event
 
 from ...audio.writing import as_integers
 from ...lang import get_language
-from ..encoding import RATE
+from ..encoding import RATE, rate_for
 from ..errors import ApiError, check_length
 from ..service import Service
 from ..speech import spoken_blocks
@@ -35,7 +35,7 @@ class Speaking:
     def __init__(self, service: Service, choice: VoiceChoice | None) -> None:
         self._service = service
         self._name = (choice.name or _voice_for(service, choice.language)) if choice else None
-        self._text, self._has_started = "", False
+        self._text, self._has_started, self._rate = "", False, RATE
 
     def add(self, text: str, is_last: bool) -> Iterator[Event]:
         self._text += text
@@ -43,11 +43,13 @@ class Speaking:
         voice = self._service.voice(None, self._name, self._text)
         end = len(self._text) if is_last else _end_of_sentences(self._text, voice.language or "en")
         whole, self._text = self._text[:end], self._text[end:]
-        for block in spoken_blocks(voice, whole) if whole.strip() else ():
+        if not self._has_started:
+            self._rate = rate_for(voice.sample_rate)
+        for block in spoken_blocks(voice, whole, self._rate) if whole.strip() else ():
             yield from self._start()
             data = as_integers(block).astype("<i2").tobytes()
             for first in range(0, len(data), _CHUNK_BYTES):
-                yield AudioChunk(RATE, 2, 1, data[first : first + _CHUNK_BYTES]).event()
+                yield AudioChunk(self._rate, 2, 1, data[first : first + _CHUNK_BYTES]).event()
         if is_last:
             yield from self._start()
             yield AudioStop().event()
@@ -55,7 +57,7 @@ class Speaking:
     def _start(self) -> Iterator[Event]:
         if not self._has_started:
             self._has_started = True
-            yield AudioStart(RATE, 2, 1).event()
+            yield AudioStart(self._rate, 2, 1).event()
 
 
 def _voice_for(service: Service, language: str | None) -> str | None:

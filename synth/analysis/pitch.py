@@ -10,7 +10,7 @@ from ...base.ranges import starts_of
 from ...hmm.graph import StateGraph
 from ...hmm.scores import fixed_table
 from ...hmm.trellis import viterbi
-from . import RATE, SHIFT, frame_count
+from . import FRAMES_PER_SECOND, RATE, frame_count
 
 MIN_F0, MAX_F0 = 55.0, 600.0
 
@@ -35,13 +35,13 @@ _LONGEST_STEP = 6
 _BEAM = 3.0
 
 
-def track_pitch(samples: np.ndarray) -> np.ndarray:
+def track_pitch(samples: np.ndarray, rate: int = RATE) -> np.ndarray:
     """F0 in hertz for each frame, 0 where unvoiced."""
     from scipy.signal import butter, sosfiltfilt
 
-    frames, shift = frame_count(samples), SHIFT * _LOW_RATE // RATE
+    frames, shift = frame_count(samples, rate), _LOW_RATE // FRAMES_PER_SECOND
     margin = 2 * int(_LOW_RATE / MIN_F0) + shift
-    low = np.pad(soxr.resample(samples.astype(np.float32), RATE, _LOW_RATE), margin)
+    low = np.pad(soxr.resample(samples.astype(np.float32), rate, _LOW_RATE), margin)
     low = sosfiltfilt(butter(3, _PASS_BAND, "bandpass", fs=_LOW_RATE, output="sos"), low).astype(np.float32)
     loud = np.quantile(low.astype(float) ** 2, 0.98)
     if not frames or loud < 1e-20:

@@ -60,13 +60,12 @@ class _Reader:
         pauses = tuple(re.findall(r'"([^"]*)"', header.get("GV_OFF_CONTEXT", "")))
         return VoiceModel(
             LabelQuestions(tuple(self._factors), pauses, header.get("FULLCONTEXT_FORMAT", "")),
-            Spectrum("mcep", sizes[SPECTRUM] - 1, float(options.get("ALPHA", 0))),
+            Spectrum("mcep", sizes[SPECTRUM] - 1, float(options.get("ALPHA", 0)), rate),
             phones,
             variances,
             None,
             Style("mixed" if LOW_PASS in streams else "pulse"),
-            sample_rate=rate,
-            shift=shift,
+            hts_shift=shift,
             hts_windows=windows,
         )
 

@@ -18,9 +18,8 @@ from ...base.parallel import map_in_order
 from ...base.progress import track
 from ...base.ranges import sum_rows
 from ...base.simd import LANES, empty_rows, load, splat, store
-from ..analysis.envelope import BINS
 from ..trajectories import Equations
-from .cwm import MIN_WIDTH, STEPS
+from .cwm import MIN_WIDTH, STEPS, steps_of
 from .mel_cepstrum import warped
 
 ROUNDS = 8
@@ -75,9 +74,11 @@ class Priors:
         return float(normal.sum() + (gamma + counts * (gammaln(self.shapes) + self.shapes * np.log(self.scales))).sum())
 
 
-def coarse_amplitudes(log_envelope: np.ndarray) -> np.ndarray:
+def coarse_amplitudes(log_envelope: np.ndarray, rate: int) -> np.ndarray:
     """What is fitted: the amplitude at each step."""
-    return np.exp(log_envelope[:, :: (BINS - 1) // STEPS])
+    bins = log_envelope.shape[1]
+    nearest = np.rint(np.interp(np.arange(STEPS + 1), steps_of(bins, rate), np.arange(bins))).astype(int)
+    return np.exp(log_envelope.take(nearest, axis=1))
 
 
 def fit_jointly(

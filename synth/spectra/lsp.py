@@ -4,67 +4,67 @@ import numpy as np
 from scipy import fft
 
 from ...base.kernels import allocating_kernel, kernel
+from ..analysis import RATE, size_at
 from ..analysis.envelope import FFT_SIZE
 
-_MIN_GAP = 0.012  # 30 Hz; the filter is stable as long as the frequencies rise
+_MIN_GAP = 0.012  # 30 Hz at 16 kHz; the filter is stable as long as the frequencies rise
 _NOISE_SHARE = 1e-7  # keeps the normal equations well conditioned
-_SEARCH_POINTS = 512
 _BISECTIONS = 12
-_UPDATE_SAMPLES = 10
+_UPDATES_PER_FRAME = 8
 
 
 def from_envelope(log_envelope: np.ndarray, order: int) -> np.ndarray:
     correlations = fft.idct(np.exp(2 * log_envelope.astype(float)), 1)[:, : order + 1]
     correlations[:, 0] *= 1 + _NOISE_SHARE
-    return _analyse(np.ascontiguousarray(correlations))
+    return _analyse(np.ascontiguousarray(correlations), log_envelope.shape[1] - 1)
 
 
-def to_envelope(frames: np.ndarray) -> np.ndarray:
+def to_envelope(frames: np.ndarray, rate: int = RATE) -> np.ndarray:
     predictors = np.empty(frames.shape)
-    for frame, predictor in zip(stabilised(frames), predictors, strict=True):
+    for frame, predictor in zip(stabilised(frames, rate), predictors, strict=True):
         _predictor(frame[1:], np.empty((2, len(frame) + 2)), predictor)
-    return frames[:, :1] - np.log(np.abs(fft.rfft(predictors, FFT_SIZE)))
+    return frames[:, :1] - np.log(np.abs(fft.rfft(predictors, size_at(FFT_SIZE, rate))))
 
 
-def stabilised(frames: np.ndarray) -> np.ndarray:
+def stabilised(frames: np.ndarray, rate: int = RATE) -> np.ndarray:
     """The frequencies in order, apart from each other and from both ends."""
-    order = frames.shape[1] - 1
-    room = _MIN_GAP * np.arange(1, order + 1)
+    order, gap = frames.shape[1] - 1, _MIN_GAP * (RATE / rate)
+    room = gap * np.arange(1, order + 1)
     slack = np.maximum.accumulate(np.sort(frames[:, 1:], axis=1) - room, axis=1)
-    return np.column_stack([frames[:, 0], np.clip(slack, 0, np.pi - _MIN_GAP * (order + 1)) + room])
+    return np.column_stack([frames[:, 0], np.clip(slack, 0, np.pi - gap * (order + 1)) + room])
 
 
-def postfilter(frames: np.ndarray, strength: float) -> np.ndarray:
+def postfilter(frames: np.ndarray, strength: float, rate: int = RATE) -> np.ndarray:
     """Draw each frequency towards its nearer neighbour, which sharpens the peaks, and keep the power."""
-    frames = stabilised(frames)
+    frames = stabilised(frames, rate)
     gaps = np.diff(frames[:, 1:], axis=1)
     below, above = gaps[:, :-1], gaps[:, 1:]
     sharpened = frames.copy()
     sharpened[:, 2:-1] += strength * ((below + above) * below**2 / (below**2 + above**2) - below)
-    return with_power_of(sharpened, frames)
+    return with_power_of(sharpened, frames, rate)
 
 
-def with_power_of(frames: np.ndarray, reference: np.ndarray) -> np.ndarray:
-    wanted, actual = (np.exp(2 * to_envelope(each)).sum(axis=1) for each in (reference, frames))
+def with_power_of(frames: np.ndarray, reference: np.ndarray, rate: int) -> np.ndarray:
+    wanted, actual = (np.exp(2 * to_envelope(each, rate)).sum(axis=1) for each in (reference, frames))
     return np.column_stack([frames[:, 0] + 0.5 * np.log(wanted / actual), frames[:, 1:]])
 
 
-def lsp_filter(source: np.ndarray, frames: np.ndarray) -> np.ndarray:
+def lsp_filter(source: np.ndarray, frames: np.ndarray, rate: int = RATE) -> np.ndarray:
     """`source` has shape (frames, shift). Frequencies that glide between two ordered sets stay ordered."""
-    stable = stabilised(frames)
+    stable = stabilised(frames, rate)
     return _filter(source.ravel(), np.vstack([stable, stable[-1]]), source.shape[1]).astype(np.float32)
 
 
 @allocating_kernel
 def _filter(source: np.ndarray, frames: np.ndarray, shift: int) -> np.ndarray:
-    order = frames.shape[1] - 1
+    order, step = frames.shape[1] - 1, shift // _UPDATES_PER_FRAME
     output, predictor, scratch = np.zeros(order + len(source)), np.empty(order + 1), np.empty((2, order + 3))
-    for start in range(0, len(source), _UPDATE_SAMPLES):
+    for start in range(0, len(source), step):
         frame, share = start // shift, start % shift / shift
         current = (1 - share) * frames[frame] + share * frames[frame + 1]
         _predictor(current[1:], scratch, predictor)
         gain = np.exp(current[0])
-        for sample in range(start, min(start + _UPDATE_SAMPLES, len(source))):
+        for sample in range(start, min(start + step, len(source))):
             value = gain * source[sample]
             for lag in range(1, order + 1):
                 value -= predictor[lag] * output[order + sample - lag]
@@ -91,9 +91,9 @@ def _predictor(frequencies: np.ndarray, halves: np.ndarray, predictor: np.ndarra
 
 
 @allocating_kernel
-def _analyse(correlations: np.ndarray) -> np.ndarray:
+def _analyse(correlations: np.ndarray, search_points: int) -> np.ndarray:
     order = correlations.shape[1] - 1
-    frames, grid = np.empty_like(correlations), np.cos(np.linspace(0, np.pi, _SEARCH_POINTS + 1))
+    frames, grid = np.empty_like(correlations), np.cos(np.linspace(0, np.pi, search_points + 1))
     for frame in range(len(frames)):
         # Levinson's recursion.
         a, error = np.zeros(order + 2), correlations[frame, 0]
@@ -114,7 +114,7 @@ def _analyse(correlations: np.ndarray) -> np.ndarray:
         for root in range(order):
             half = halves[root % 2]
             positive = _cosine_series(half, high) > 0
-            while point < _SEARCH_POINTS and (_cosine_series(half, grid[point]) > 0) == positive:
+            while point < search_points and (_cosine_series(half, grid[point]) > 0) == positive:
                 high = grid[point]
                 point += 1
             low = grid[point]

@@ -4,11 +4,17 @@ from functools import cache
 
 import numpy as np
 
-from ..analysis.envelope import BINS, FREQUENCIES
+from ..analysis import HIGHEST_RATE, RATE
+from ..analysis.envelope import BINS
 
 ALPHA = 0.42  # the warp that is closest to the mel scale at 16 kHz
 
-_POWER_STEP = 2  # bins; 31 Hz is finer than any formant
+_WIDEST_ALPHA = 0.55  # the same at 48 kHz
+_POWER_STEP = 2  # bins; that is finer than any peak of a mel-cepstrum
+
+
+def alpha_at(rate: int) -> float:
+    return round(float(np.interp(np.log(rate), np.log([RATE, HIGHEST_RATE]), [ALPHA, _WIDEST_ALPHA])), 2)
 
 
 def warped(frequencies: np.ndarray, alpha: float) -> np.ndarray:
@@ -16,14 +22,15 @@ def warped(frequencies: np.ndarray, alpha: float) -> np.ndarray:
 
 
 @cache
-def _cosines(order: int, alpha: float) -> np.ndarray:
-    return np.cos(np.outer(np.arange(order + 1), warped(FREQUENCIES, alpha)))
+def _cosines(order: int, alpha: float, bins: int = BINS) -> np.ndarray:
+    return np.cos(np.outer(np.arange(order + 1), warped(np.linspace(0, np.pi, bins), alpha)))
 
 
 def from_envelope(log_envelope: np.ndarray, order: int, alpha: float = ALPHA) -> np.ndarray:
-    steps = (1 - alpha**2) / (1 - 2 * alpha * np.cos(FREQUENCIES) + alpha**2) / (BINS - 1)
+    bins = log_envelope.shape[1]
+    steps = (1 - alpha**2) / (1 - 2 * alpha * np.cos(np.linspace(0, np.pi, bins)) + alpha**2) / (bins - 1)
     steps[[0, -1]] /= 2
-    transform = 2 * _cosines(order, alpha) * steps
+    transform = 2 * _cosines(order, alpha, bins) * steps
     transform[0] /= 2
     return log_envelope @ transform.T.astype(log_envelope.dtype)
 

@@ -24,9 +24,11 @@ from ..analysis import FRAMES_PER_SECOND
 from ..contexts import Labeller, Labels
 from ..model import F0, SPECTRUM, UnitModels, VoiceModel
 from ..script import NO_TONE
+from ..spectra import Spectrum
 from ..trajectories import WINDOWS
 from ..voice_file import bundled_voices, load_voice
 from .pipeline import Recordings
+from .rate_conversion import with_spectrum
 from .reestimation import DURATIONS, UnitSequence, UnitTrainer
 from .units import global_variances, summary
 
@@ -63,14 +65,16 @@ def language_of_voice(model: VoiceModel) -> Language:
     return model.labeller.language
 
 
-def adapt_voice(starts: Mapping[str, VoiceModel], recordings: Recordings) -> VoiceModel:
-    """From the one of `starts` that is nearest in pitch."""
-    analysed = recordings.analysed(next(iter(starts.values())).spectrum)
+def adapt_voice(starts: Mapping[str, VoiceModel], recordings: Recordings, rate: int) -> VoiceModel:
+    """From the one of `starts` that is nearest in pitch. The result has this sample rate, whatever that one had."""
+    spectrum = next(iter(starts.values())).spectrum
+    spectrum = spectrum if spectrum.rate == rate else Spectrum.of("mcep", rate)
+    analysed = recordings.analysed(spectrum)
     log_f0 = np.concatenate([each.streams[F0][:, 0] for each in analysed])
     if len(log_f0) < MIN_SECONDS * FRAMES_PER_SECOND or np.isnan(log_f0).mean() > 0.95:
         raise NothingToTrainOnError(f"has under {MIN_SECONDS} seconds of voiced speech; give about a minute")
     name = min(starts, key=lambda each: abs(starts[each].usual_log_f0() - np.nanmedian(log_f0)))
-    start = starts[name]
+    start = with_spectrum(starts[name], spectrum)
     assert isinstance(start.labeller, Labeller) and start.phrasing
     sentences = [
         [word if start.phrasing.tones else word._replace(tone=NO_TONE) for word in each.sentence] for each in analysed

@@ -9,10 +9,11 @@ from ...audio.files import load_sound
 from ...base.workspace import NO_CHECKPOINTS, Workspace
 from ...corpora import Utterance
 from ...lang.language import GROUP_BREAK, Language
-from ..analysis import FRAMES_PER_SECOND, RATE, SHIFT
+from ..analysis import FRAMES_PER_SECOND, RATE, frame_count, frame_starts
+from ..analysis.bandwidth import bandwidth, continued
 from ..analysis.envelope import log_envelope
 from ..analysis.pitch import track_pitch
-from ..analysis.voicing import measure_voicing
+from ..analysis.voicing import band_edges, measure_voicing
 from ..model import BANDS, F0, MVF, SPECTRUM
 from ..script import FALLING, LEVEL, LONG_PAUSE, PAUSE, RISING, SENTENCE_BREAK, Sentence
 from ..spectra import Spectrum, lsp, mel_cepstrum
@@ -45,7 +46,7 @@ def analyse_utterance(
     spectrum: Spectrum,
     workspace: Workspace = NO_CHECKPOINTS,
 ) -> AnalysedUtterance:
-    samples, bounds, pauses = _trimmed(load_sound(utterance.sound, RATE).samples, found)
+    samples, bounds, pauses = _trimmed(load_sound(utterance.sound, spectrum.rate).samples, found, spectrum.rate)
     streams = workspace.remembered(workspace.key_of(samples, spectrum), lambda: analyse(samples, spectrum))
     sentence, unit_frames = [], [_EDGE_PAUSE]
     for word, phones, edges, pause in zip(written, found.pronunciations, bounds, pauses, strict=True):
@@ -60,15 +61,25 @@ def analyse_utterance(
 
 def analyse(samples: np.ndarray, spectrum: Spectrum) -> dict[str, np.ndarray]:
     """Each stream, of shape (frames, size). All but the spectrum are NaN where unvoiced."""
-    f0 = track_pitch(samples)
-    envelope, (strengths, highest) = log_envelope(samples, f0), measure_voicing(samples, f0)
+    f0 = track_pitch(samples, rate := spectrum.rate)
+    envelope, (strengths, highest) = log_envelope(samples, f0, rate), measure_voicing(samples, f0, rate)
+    if rate > RATE:
+        # Where a recording has nothing, its voicing would be that of what leaks from below.
+        edge = bandwidth(samples, rate)
+        envelope, highest = (
+            continued(envelope, np.linspace(0, rate / 2, envelope.shape[1]), edge),
+            highest.clip(0, edge),
+        )
+        strengths *= np.append(0, band_edges(rate)) < edge
     if spectrum.kind == "cwm":
         spectra = {
-            SPECTRUM: mel_cepstrum.from_envelope(envelope, _ALIGNING_ORDER),
-            ENVELOPE: coarse_amplitudes(envelope),
+            SPECTRUM: mel_cepstrum.from_envelope(envelope, _ALIGNING_ORDER, spectrum.alpha),
+            ENVELOPE: coarse_amplitudes(envelope, rate),
         }
+    elif spectrum.kind == "lsp":
+        spectra = {SPECTRUM: lsp.from_envelope(envelope, spectrum.order)}
     else:
-        spectra = {SPECTRUM: (lsp if spectrum.kind == "lsp" else mel_cepstrum).from_envelope(envelope, spectrum.order)}
+        spectra = {SPECTRUM: mel_cepstrum.from_envelope(envelope, spectrum.order, spectrum.alpha)}
     streams = {
         **spectra,
         F0: np.log(np.where(f0 > 0, f0, np.nan))[:, None],
@@ -78,13 +89,13 @@ def analyse(samples: np.ndarray, spectrum: Spectrum) -> dict[str, np.ndarray]:
     return {name: values.astype(np.float32) for name, values in streams.items()}
 
 
-def _trimmed(samples: np.ndarray, found: Segmentation) -> tuple[np.ndarray, list[np.ndarray], list[int]]:
+def _trimmed(samples: np.ndarray, found: Segmentation, rate: int) -> tuple[np.ndarray, list[np.ndarray], list[int]]:
     """The samples without long silences, each word's phone edges in their frames, and the pause after each word."""
     edges = [np.rint(times * FRAMES_PER_SECOND).astype(int) + _EDGE_PAUSE for times in found.phone_times]
-    margin = (_EDGE_PAUSE + 1) * SHIFT
-    padded = np.pad(samples - samples.mean(), (_EDGE_PAUSE * SHIFT, 2 * margin - (len(samples) % SHIFT)))
-    frames = padded.reshape(-1, SHIFT)
-    kept, spoken, pauses = np.zeros(len(frames), bool), np.zeros(len(frames), bool), []
+    starts = frame_starts(frame_count(samples, rate) + 3 * _EDGE_PAUSE + 2, rate)
+    padded = np.pad(samples - samples.mean(), (starts[_EDGE_PAUSE], starts[-1] - starts[_EDGE_PAUSE] - len(samples)))
+    sizes = np.diff(starts)
+    kept, spoken, pauses = np.zeros(len(sizes), bool), np.zeros(len(sizes), bool), []
     kept[edges[0][0] - _EDGE_PAUSE : edges[-1][-1] + _EDGE_PAUSE] = True
     for own, following in pairwise(edges):
         gap = following[0] - own[-1]
@@ -94,9 +105,11 @@ def _trimmed(samples: np.ndarray, found: Segmentation) -> tuple[np.ndarray, list
         pauses.append(min(gap, _LONGEST_PAUSE))
     for own in edges:
         spoken[own[0] : own[-1]] = True
-    level = max(float(np.sqrt(np.mean(frames[spoken] ** 2))), 1e-20)
+    level = max(float(np.sqrt(np.mean(padded[spoken.repeat(sizes)] ** 2))), 1e-20)
     places = np.cumsum(kept) - kept
-    return frames[kept].ravel() * (SPEECH_LEVEL / level), [places[own] for own in edges], [*pauses, _EDGE_PAUSE]
+    # Where a frame is no whole number of samples, each cut may leave one over.
+    trimmed = padded[kept.repeat(sizes)][: kept.sum() * rate // FRAMES_PER_SECOND]
+    return trimmed * (SPEECH_LEVEL / level), [places[own] for own in edges], [*pauses, _EDGE_PAUSE]
 
 
 def _boundary_tone(log_f0: np.ndarray, syllable_edges: np.ndarray) -> int:

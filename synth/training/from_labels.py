@@ -14,7 +14,7 @@ from ...base.progress import track
 from ...base.workspace import NO_CHECKPOINTS, Workspace
 from ...corpora import Utterance, read_corpus
 from ...hmm.trees import Questions
-from ..analysis import FRAMES_PER_SECOND, RATE, SHIFT, frame_count
+from ..analysis import FRAMES_PER_SECOND, frame_count, frame_starts
 from ..hts.labels import LabelFile, LabelQuestions, centre_phone, read_labels
 from ..hts.question_file import read_questions
 from ..model import VoiceModel
@@ -120,14 +120,15 @@ def _report_unmatched(names: list[str], path: Path) -> None:
 def _passage(
     utterance: Utterance, file: LabelFile, contexts: np.ndarray, spectrum: Spectrum, workspace: Workspace
 ) -> UnitSequence:
-    sound = load_sound(utterance.sound, RATE)
-    frames, units = frame_count(sound.samples), len(file.labels)
+    sound = load_sound(utterance.sound, spectrum.rate)
+    frames, units = frame_count(sound.samples, spectrum.rate), len(file.labels)
     if sound.duration > MAX_SPEECH_SECONDS or not sound.samples.any():
         raise SyllavoxError(f"{utterance.audio} is silent, or longer than {MAX_SPEECH_SECONDS} seconds")
     if frames < PHONE_STATES * units or (file.ends and file.ends[-1] * FRAMES_PER_SECOND > frames + _SPARE_FRAMES):
         raise SyllavoxError(f"{utterance.audio} is too short for its labels")
-    samples = np.pad(sound.samples - sound.samples.mean(), (0, frames * SHIFT - len(sound.samples)))
-    power = (samples.reshape(frames, SHIFT).astype(float) ** 2).mean(axis=1) + 1e-30
+    starts = frame_starts(frames, spectrum.rate)
+    samples = np.pad(sound.samples - sound.samples.mean(), (0, starts[-1] - len(sound.samples)))
+    power = np.add.reduceat(samples.astype(float) ** 2, starts[:-1]) / np.diff(starts) + 1e-30
     loud = np.flatnonzero(power >= power.max() / 10 ** (_SPEECH_DB / 10))
     if file.ends:
         ends = np.minimum(np.maximum.accumulate(file.ends) * FRAMES_PER_SECOND, frames)
@@ -135,6 +136,6 @@ def _passage(
         # The first and last labels are silences, and the rest share the speech evenly.
         ends = np.append(np.linspace(loud[0], loud[-1], units - 1), frames)
     unit_frames = np.diff(np.rint(ends).astype(int), prepend=0)
-    samples = samples[: max(unit_frames.sum(), 1) * SHIFT] * np.float32(SPEECH_LEVEL / np.sqrt(power[loud].mean()))
+    samples = samples[: starts[max(unit_frames.sum(), 1)]] * np.float32(SPEECH_LEVEL / np.sqrt(power[loud].mean()))
     streams = workspace.remembered(workspace.key_of(samples, spectrum), lambda: analyse(samples, spectrum))
     return UnitSequence(streams, contexts, unit_frames)

@@ -139,8 +139,8 @@ def test_question_files_of_hts_and_merlin(tmp_path):
     ]  # fmt: skip
 
 
-@pytest.mark.parametrize("timed", [True, False])
-def test_training_from_labels(cli, tmp_path, timed):
+@pytest.mark.parametrize(("timed", "rate"), [(True, 16_000), (False, 16_000), (True, 22_050)])
+def test_training_from_labels(cli, tmp_path, timed, rate):
 
     generator = np.random.default_rng(0)
     for number in range(24):
@@ -154,11 +154,13 @@ def test_training_from_labels(cli, tmp_path, timed):
             "\n".join(map(str.__add__, times, full_context(["sil", *phones, "sil"])))
         )
     (tmp_path / "q.hed").write_text('QS "L-S" {*^S-*}\nQS "C-Click" {*-q+*}\n')
-    run = cli("train-voice", tmp_path, "--labels", tmp_path, "--questions", tmp_path / "q.hed", "-o", tmp_path / "v")
+    labels = ["--labels", tmp_path, "--questions", tmp_path / "q.hed"]
+    run = cli("train-voice", tmp_path, *labels, "--sample-rate", rate, "-o", tmp_path / "v")
+    assert Voice(tmp_path / "v").sample_rate == rate
     assert run.code == 0 and "no label matches 1 of the questions: C-Click" in run.err
     assert cli("speak", "--labels", tmp_path / "0.lab", "--voice", tmp_path / "v", "-o", tmp_path / "out.wav").code == 0
 
-    speech = Voice(tmp_path / "v").speak_labels(tmp_path / "0.lab")
+    speech = Voice(tmp_path / "v").speak_labels(tmp_path / "0.lab", sample_rate=16_000)
     right, wrong = (compare(soundfile.read(tmp_path / f"{n}.wav")[0], speech.samples, speech.phones) for n in (3, 4))
     assert right["mcd_db"].mean() < 0.7 * wrong["mcd_db"].mean()
     assert "--labels" in cli("speak", "stop", "--voice", tmp_path / "v", "-o", tmp_path / "no.wav").errors[0]
