@@ -36,6 +36,7 @@ RECOGNIZER = StoredFormat(
     version=2,
     unstated={
         "states_per_phone": 3,
+        "syllable_rule": "one consonant",
         "search": {"lattice_only": False, "early_exit_penalty": 15.0},
         "confidence": {"bias": -2.27, "share": 1.25, "neighbours": 0.29, "length": -0.85},
     },
@@ -47,5 +48,6 @@ VOICE = StoredFormat(
     unstated={
         "style": {"gv_postfilter": 0.0, "voices_vowels": False, "from_isolated_words": False},
         "spectrum": {"rate": 16_000},
+        "syllable_rule": "one consonant",
     },
 )

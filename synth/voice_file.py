@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from dataclasses import asdict, fields
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 
@@ -19,7 +19,7 @@ from ..base.stored_formats import VOICE
 from ..hmm.streams import TiedGaussians
 from ..hmm.tree_storage import forest_arrays, load_forest
 from ..lang import get_language, language_codes
-from ..lang.language import Language
+from ..lang.language import Language, SyllableRule
 from ..lang.letters import SPOKEN_NOISE
 from ..lang.other.by_letters import ByLetters
 from ..lang.other.read_aloud import read_by_letters
@@ -103,7 +103,12 @@ def voice_arrays(model: VoiceModel) -> dict[str, np.ndarray]:
 def _labeller_description(labeller: Labeller | LabelQuestions) -> dict[str, object]:
     if isinstance(labeller, LabelQuestions):
         return {"language": None, "factors": labeller.factors, "pauses": labeller.pauses}
-    return {"language": labeller.language.code, "symbols": labeller.phones.symbols, "factors": labeller.factors}
+    return {
+        "language": labeller.language.code,
+        "syllable_rule": labeller.language.syllable_rule,
+        "symbols": labeller.phones.symbols,
+        "factors": labeller.factors,
+    }
 
 
 def _labeller(description: Mapping[str, Any]) -> Labeller | LabelQuestions:
@@ -112,12 +117,13 @@ def _labeller(description: Mapping[str, Any]) -> Labeller | LabelQuestions:
         return LabelQuestions(tuple(patterns[1:]), patterns[0])
     code, symbols, factors = description["language"], description["symbols"], description["factors"]
     require(0 < len(symbols) <= MAX_SYMBOLS and all(isinstance(symbol, str) for symbol in symbols), "symbols")
+    require((rule := description["syllable_rule"]) in get_args(SyllableRule), "rule for syllables")
     # A voice of letters keeps to them, even if its language gains rules. The language `any` has letters of its own.
     if SPOKEN_NOISE in symbols and code != "any":
-        language: Language = read_by_letters(ByLetters(code=str(code)), symbols)
+        language: Language = read_by_letters(ByLetters(code=str(code)).with_syllable_rule(rule), symbols)
     else:
         require(code in language_codes() and get_language(code).symbols, "language; it may need a newer Syllavox")
-        language = get_language(code)
+        language = get_language(code).with_syllable_rule(rule)
     require(factors and set(factors) <= set(factor_names(language)), "factors")
     return Labeller(language, PhoneSet(tuple(symbols)), tuple(factors))
 

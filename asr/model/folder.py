@@ -145,7 +145,7 @@ class Model:
             search = SearchSettings.from_stored(description["search"])
             language, training = str(description["language"]), dict(description["training"])
             calibration = Calibration(**description["confidence"])
-            syllable_rule = description.get("syllable_rule", "one consonant")
+            syllable_rule = description["syllable_rule"]
             require(syllable_rule in get_args(SyllableRule), "rule for syllables")
             if "shares_with" in description:
                 shared = _bundled_folder(description["shares_with"])

@@ -6,7 +6,6 @@ from collections.abc import Collection, Iterable, Iterator
 
 from ...base.errors import SyllavoxError
 from ..language import Clause, Language, Pronunciation, SpokenWord
-from ..letter_classes import letter_classes
 from ..letters import SPOKEN_NOISE, own_letters
 from ..symbols import SYMBOLS, mark_of
 from .by_letters import ByLetters
@@ -41,7 +40,5 @@ def read_by_letters(language: Language, symbols: Collection[str] = (), texts: It
     """With these `symbols`, or else with the alphabet of these transcripts."""
     if symbols and SPOKEN_NOISE not in symbols:
         raise SyllavoxError(f"the recogniser was not trained on the letters of {language.code}")
-    aloud = LettersAloud(language.dictionary, language.code).with_syllable_rule("one consonant")  # a voice stores none
-    own = aloud.for_symbols(symbols) if symbols else aloud.with_alphabet_of(texts)
-    own.phone_classes = {**letter_classes(own.symbols[1:]), **own.phone_classes}
-    return own
+    aloud = LettersAloud(language.dictionary, language.code).with_syllable_rule(language.syllable_rule)
+    return aloud.for_symbols(symbols) if symbols else aloud.with_alphabet_of(texts)

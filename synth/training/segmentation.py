@@ -47,7 +47,8 @@ def segment(
 ) -> dict[Utterance, Segmentation]:
     """Recordings that do not match their transcripts are reported and left out."""
     names = {choices: str(choices) for words in transcripts.values() for choices in words}
-    lexicon = Lexicon.build({name: choices for choices, name in names.items()}, phones, language)
+    rules = language.with_syllable_rule(recogniser.syllable_rule) if recogniser else language
+    lexicon = Lexicon.build({name: choices for choices, name in names.items()}, phones, rules)
     numbered = [
         (utterance, np.array([lexicon.word_ids[names[choices]] for choices in words], np.int32))
         for utterance, words in transcripts.items()

@@ -1,5 +1,8 @@
 """Voices for a language that has no rules."""
 
+import json
+
+import numpy as np
 import pytest
 from support import write_tone_corpus
 
@@ -8,6 +11,7 @@ from syllavox.corpora import read_corpus
 from syllavox.eval.synthesis import evaluate_voice
 from syllavox.lang import get_language
 from syllavox.lang.other.read_aloud import read_by_letters
+from syllavox.synth.voice_file import load_voice
 
 WORDS = ["moja", "mbili", "tatu", "nne", "tano", "sita"]
 
@@ -22,6 +26,15 @@ def test_a_voice_from_letters_is_saved_and_speaks(cli, tmp_path, caplog):
     assert speech.words[1].start > speech.words[0].end and "skipped 'жук'" in caplog.text
     own, other = (evaluate_voice(each, read_corpus(corpus)[:2]).mcd_db for each in (voice, Voice("en")))
     assert own < other / 2
+
+    with np.load(tmp_path / "v") as stored:
+        description = json.loads(stored["description"].tobytes())
+        del description["syllable_rule"]  # as earlier releases wrote it
+        np.savez(
+            tmp_path / "old.npz", **{**stored, "description": np.frombuffer(json.dumps(description).encode(), "u1")}
+        )
+    new, old = (load_voice(tmp_path / name).labeller.language.syllabify(tuple("abla")) for name in ("v", "old.npz"))
+    assert (new[0], old[0]) == (("a",), ("a", "b"))
 
 
 @pytest.mark.parametrize(
