@@ -1,6 +1,6 @@
 """Reading and checking a corpus."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from os import PathLike
 from pathlib import Path
 
@@ -10,6 +10,7 @@ from ..base.guard import note_inputs
 from ..base.progress import Progress, reporting_to
 from ..corpora import Utterance, checking
 from ..corpora.checking import CorpusReport
+from ..corpora.transcripts.tiers import Chosen
 from ..corpora.utterance import files_of
 from ..lang.scripts import language_by_script
 from .arguments import AnyPath, language_of, threads_of
@@ -37,11 +38,22 @@ def read_corpus(corpus: Corpus, *, tiers: str | Sequence[str] | None = None) -> 
     >>> utterances = syllavox.read_corpus("my-corpus")
     >>> training, held_out = utterances[:-10], utterances[-10:]
     """
+    return _read_parts(corpus, corpora.read_corpus, tiers)
+
+
+def read_recordings(corpus: Corpus, tiers: str | Sequence[str] | None) -> list[Utterance]:
+    """Their transcripts may be missing."""
+    return _read_parts(corpus, corpora.read_recordings, tiers)
+
+
+def _read_parts(
+    corpus: Corpus, read: Callable[[Path, Chosen], list[Utterance]], tiers: Chosen | None
+) -> list[Utterance]:
     utterances = []
     for part in [corpus] if isinstance(corpus, str | PathLike | Utterance) else corpus:
         if not isinstance(part, str | PathLike | Utterance):
             raise SyllavoxError(f"a corpus holds paths or Utterance objects, not {type(part).__name__}")
-        utterances += [part] if isinstance(part, Utterance) else corpora.read_corpus(Path(part), tiers or ())
+        utterances += [part] if isinstance(part, Utterance) else read(Path(part), tiers or ())
     if not utterances:
         raise SyllavoxError("the corpus holds no utterances")
     note_inputs(files_of(utterances))

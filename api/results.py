@@ -24,6 +24,8 @@ class TrainingResult:
         Whether any was lost to a bad file, and not to a transcript that does not match.
     other_errors : (float, float) or None
         From `adapt`: the error rate on other speech before and after, if that could be checked.
+    labels : Path or None
+        With `transcribe`: the corpus of labels that it was trained on, which you can correct.
     """
 
     path: Path
@@ -32,6 +34,7 @@ class TrainingResult:
     skipped: dict[Utterance, str]
     unreadable: bool
     other_errors: tuple[float, float] | None = None
+    labels: Path | None = None
 
     def __fspath__(self) -> str:
         return str(self.path)

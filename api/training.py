@@ -1,6 +1,7 @@
 """Training a recogniser."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from ..asr.model.folder import Model, bundled_models, check_model_target
@@ -22,8 +23,9 @@ from ..lm.external import is_kenlm_binary
 from ..neural.bottleneck import BottleneckNetwork
 from ..neural.front_end import BottleneckFrontEnd
 from .arguments import AnyPath, check_choice, check_range, optional_path, working
-from .corpora import Corpus, read_corpus
+from .corpora import Corpus
 from .guard import guarded
+from .labelling import Labelling
 from .results import TrainingResult
 
 
@@ -57,6 +59,9 @@ def train(
     fine_tune: float | None = None,
     noises: AnyPath | None = None,
     rooms: AnyPath | None = None,
+    transcribe: bool = False,
+    whisper: AnyPath | None = None,
+    parakeet: AnyPath | None = None,
     tiers: str | Sequence[str] | None = None,
     jobs: int | None = None,
     scheduler: str | None = None,
@@ -71,6 +76,7 @@ def train(
     Parameters
     ----------
     corpus : path, or list of paths and Utterance
+        With `transcribe`, also sound files or a folder of them, with no transcripts.
     lang : str
         Any language code, or "other". With no rules for it and no `lexicon`, its letters are its phones.
     output : path
@@ -114,6 +120,11 @@ def train(
         For "hybrid": epochs in which the encoder learns too. Each takes as long as all the rest.
     noises, rooms : path, optional
         For "hybrid": folders of recorded noise and of impulse responses to augment with.
+    transcribe : bool
+        Have a large network write the text of recordings that have none, and cut long ones into sentences.
+        These labels are saved as a corpus beside `output`, with `.labels` after its name.
+    whisper, parakeet : name or folder, optional
+        For `transcribe`: the checkpoints, as for `Transcriber`.
     tiers : str or list of str, optional
         As for `read_corpus`.
     jobs : int, optional
@@ -173,10 +184,11 @@ def train(
         if is_wrong:
             raise OptionError(message)
     check_model_target(output := Path(output), force)
+    labelling = Labelling(transcribe, whisper, parakeet, output)
     if lm and is_kenlm_binary(Path(lm)):
         raise SyllavoxError(f"{lm}: training needs an ARPA file; a KenLM binary goes to `decode --lm`")
     borrowed = _frozen_network(from_model, language.code, encoder) if space == "neural" else None
-    utterances, skipped, hybrid = read_corpus(corpus, tiers=tiers), Skipped(), None
+    recordings, skipped, hybrid = labelling.read(corpus, tiers), Skipped(), None
     of_gaussians = "tri" if type == "hybrid" or type == "syllable-hybrid" else type
     design = Design(of_gaussians, context, method, states, gaussians, mixtures, variant or "lc", skips, mmi)
     if is_hybrid:
@@ -191,10 +203,12 @@ def train(
             syllables=type == "syllable-hybrid",
         )
     with workspace_for(output) as workspace, working(jobs, scheduler, progress) as workers:
+        ngrams = read_arpa(Path(lm)) if lm else None
+        labelled = labelling.labelled(recordings, language.code, skipped, workers, workspace)
         materials = pipeline.Materials(
-            utterances,
+            labelled.utterances,
             language,
-            read_arpa(Path(lm)) if lm else None,
+            ngrams,
             optional_path(lexicon),
             HtkFrontEnd() if features == "htk" else FRONT_ENDS[features],
             augmentations_for(perturb, augment),
@@ -202,9 +216,9 @@ def train(
             optional_path(phone_classes),
         )
         model = pipeline.train(materials, design, workers, skipped, workspace, hybrid)
-        model.save(output, force=force)
+        replace(model, training=model.training | labelled.note).save(output, force=force)
     used, minutes = model.training["utterances"], round(60 * model.training["hours"], 1)
-    return TrainingResult(output, used, minutes, skipped.causes, skipped.unreadable)
+    return TrainingResult(output, used, minutes, skipped.causes, skipped.unreadable, labels=labelled.folder)
 
 
 def _frozen_network(model: AnyPath | None, language: str, encoder: AnyPath | None) -> BottleneckNetwork:

@@ -2,22 +2,21 @@
 
 import logging
 from collections.abc import Iterable, Sequence
-from contextlib import suppress
 from dataclasses import replace
-from os import PathLike
 from pathlib import Path
 
+from ..asr.labelling.cutting import LONGEST_SECONDS
+from ..asr.labelling.labeller import Labeller
+from ..asr.labelling.teacher import Teacher
 from ..asr.model.folder import Model, bundled_models
 from ..asr.model.language_check import CHECKED_LANGUAGES
 from ..asr.model.phones import PhoneSet
 from ..asr.model.pronunciations import read_variants
 from ..asr.recognizer import Recognizer
 from ..asr.training.data import Skipped
-from ..audio.files import EXTENSIONS, sound_files
 from ..base.errors import NothingToTrainOnError, OptionError, SyllavoxError
 from ..base.parallel import Jobs, local_threads
 from ..base.progress import Progress
-from ..base.textfiles import read_lines
 from ..base.workspace import Workspace, file_stamps, workspace_for
 from ..corpora import Utterance
 from ..lang import get_language
@@ -33,11 +32,11 @@ from ..synth.training.design import Trees, VoiceDesign
 from ..synth.training.from_labels import labelled_recordings, train_from_labels
 from ..synth.training.pipeline import Recordings
 from ..synth.training.speaker_check import SpeechSample
-from ..synth.training.transcribing import transcribed_sentences
 from ..synth.voice_file import check_voice_target, save_voice
 from .arguments import AnyPath, check_choice, check_range, optional_path, working
-from .corpora import Corpus, name_of, path_of, read_corpus
+from .corpora import Corpus, name_of, path_of, read_corpus, read_recordings
 from .guard import guarded
+from .labelling import Labelled, Labelling
 from .results import TrainingResult
 
 log = logging.getLogger(__name__)
@@ -65,6 +64,9 @@ def train_voice(
     labels: AnyPath | None = None,
     questions: AnyPath | None = None,
     mixed_speakers: bool = False,
+    transcribe: bool = False,
+    whisper: AnyPath | None = None,
+    parakeet: AnyPath | None = None,
     tiers: str | Sequence[str] | None = None,
     jobs: int | None = None,
     scheduler: str | None = None,
@@ -76,7 +78,7 @@ def train_voice(
     Parameters
     ----------
     corpus : path, or list of paths and Utterance
-        With `adapt`, also sound files or a folder of them, with no transcripts.
+        With `transcribe` or `adapt`, also sound files or a folder of them, with no transcripts.
     lang : str or None
         A language code. One that has no rules here is read by its letters. None with `labels` or `adapt`.
     output : path
@@ -113,6 +115,11 @@ def train_voice(
         A folder of HTS full-context labels, named as the recordings are, and the questions about them.
     mixed_speakers : bool
         Accept recordings in which several people are heard, which `adapt` otherwise refuses.
+    transcribe : bool
+        Have a large network write the text of recordings that have none, and cut long ones into sentences.
+        These labels are saved as a corpus beside `output`, with `.labels` after its name.
+    whisper, parakeet : name or folder, optional
+        For `transcribe`: the checkpoints, as for `Transcriber`.
     tiers : str or list of str, optional
         As for `read_corpus`.
     jobs : int, optional
@@ -161,6 +168,7 @@ def train_voice(
             "give `lang`, or both `labels` and `questions`",
         ),
         (labels and (from_model or lexicon or units), "`from_model`, `lexicon` and `units` are not for `labels`"),
+        (labels and transcribe, "give `labels` or `transcribe`, not both"),
         (threshold is not None and units not in (None, "auto"), "`threshold` is for `units` auto"),
     ):
         if is_wrong:
@@ -170,6 +178,7 @@ def train_voice(
     except ValueError as error:
         raise OptionError(f"`order`: {error}") from error
     check_voice_target(output := Path(output), force)
+    labelling, labelled = Labelling(transcribe, whisper, parakeet, output), Labelled([])
     design = VoiceDesign(
         spectrum=chosen,
         trees=trees or ("grown" if from_model else "own"),
@@ -188,10 +197,12 @@ def train_voice(
 
     with workspace_for(output) as workspace, working(jobs, scheduler, progress) as workers:
         if adapt:
-            spoken = _with_or_without_transcripts(corpus, tiers)
+            spoken = read_recordings(corpus, tiers)
             starts = _starts(adapt, lang, name_of(corpus), spoken, mixed_speakers, workers)
-            given, rate = optional_path(lexicon), design_for(spoken).spectrum.rate
-            model = _adapted(corpus, spoken, starts, rate, given, from_model, workers, skipped, workspace)
+            code, given = language_of_voice(next(iter(starts.values()))).code, optional_path(lexicon)
+            labelled = labelling.labelled(spoken, code, skipped, workers, workspace)
+            rate = design_for(labelled.utterances).spectrum.rate
+            model = _adapted(corpus, labelled.utterances, starts, rate, given, from_model, workers, skipped, workspace)
             model = replace(model, style=replace(model.style, excitation=excitation or model.style.excitation))
         elif labels and questions:
             recordings = labelled_recordings(path_of(corpus) or read_corpus(corpus, tiers=tiers), Path(labels))
@@ -199,14 +210,15 @@ def train_voice(
             workspace.begin(stamps, design := design_for(recordings))
             model = train_from_labels(recordings, Path(questions), design, workers, skipped, workspace)
         else:
-            utterances, given = read_corpus(corpus, tiers=tiers), optional_path(lexicon)
+            spoken, code, given = labelling.read(corpus, tiers), get_language(lang or "").code, optional_path(lexicon)
             if not mixed_speakers:
-                _warn_of_speakers(name_of(corpus), utterances, workers)
-            design = design_for(utterances)
+                _warn_of_speakers(name_of(corpus), spoken, workers)
+            labelled = labelling.labelled(spoken, code, skipped, workers, workspace)
+            utterances, design = labelled.utterances, design_for(labelled.utterances)
             model = _from_transcripts(utterances, lang or "", given, from_model, design, workers, skipped, workspace)
-        save_voice(model, output, force=force)
+        save_voice(replace(model, training=model.training | labelled.note), output, force=force)
     used, minutes = model.training["utterances"], model.training["minutes"]
-    return TrainingResult(output, used, minutes, skipped.causes, skipped.unreadable)
+    return TrainingResult(output, used, minutes, skipped.causes, skipped.unreadable, labels=labelled.folder)
 
 
 def _from_transcripts(
@@ -272,34 +284,14 @@ def _adapted(
     if not (from_model or language.code in bundled_models()):
         raise OptionError(f"no recogniser for {language.code} is bundled; give one with `from_model`")
     recogniser = Model.load(from_model or language.code)
-    utterances = transcribed_sentences(given, Recognizer(recogniser), skipped, local_threads(jobs))
+    teacher = Teacher.of_recognizer(Recognizer(recogniser), str(from_model or language.code))
+    labels = Labeller(teacher, recogniser, LONGEST_SECONDS, workspace).labels(given, skipped, local_threads(jobs))
+    utterances = [each.utterance for each in labels if not each.is_doubtful]
     try:
         recordings = Recordings.of(utterances, language, recogniser.as_gaussians(), jobs, skipped, workspace)
         return adapt_voice(starts, recordings, rate)
     except NothingToTrainOnError as error:
         raise NothingToTrainOnError(f"{name_of(corpus)}: {error}") from error
-
-
-def _with_or_without_transcripts(corpus: Corpus, tiers: str | Sequence[str] | None) -> list[Utterance]:
-    """A sound file's transcript, if it has one, is the `.txt` file beside it."""
-    utterances = []
-    for part in [corpus] if isinstance(corpus, str | PathLike | Utterance) else corpus:
-        sounds = _bare_sounds(Path(part)) if isinstance(part, str | PathLike) and not tiers else []
-        for sound in sounds:
-            text = " ".join(read_lines(beside)) if (beside := sound.with_suffix(".txt")).is_file() else ""
-            utterances.append(Utterance(sound, "", text))
-        utterances += [] if sounds else read_corpus(part if isinstance(part, str | PathLike) else [part], tiers=tiers)
-    return read_corpus(utterances)
-
-
-def _bare_sounds(path: Path) -> list[Path]:
-    """None if it is a corpus. A folder with a table that cannot be read is one, so that its fault is reported."""
-    if not path.is_dir():
-        return [path] * (path.suffix.lower() in EXTENSIONS)
-    with suppress(SyllavoxError):
-        if read_corpus(path):
-            return []
-    return [] if any(each.suffix in (".tsv", ".csv", ".scp") for each in path.iterdir()) else sound_files(path)
 
 
 def _warn_of_speakers(name: object, utterances: Sequence[Utterance], jobs: Jobs) -> None:

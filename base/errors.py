@@ -32,6 +32,10 @@ class MarkupError(SyllavoxError):
     """Faulty SSML. Only the caller knows where it came from."""
 
 
+class UntranscribedError(SyllavoxError):
+    """Sound where a corpus was wanted. Only the caller knows what could be done with it."""
+
+
 class NothingToTrainOnError(SyllavoxError):
     """Every utterance has been skipped, and its cause given."""
 

@@ -160,6 +160,13 @@ Parakeet = Annotated[
     str | None,
     typer.Option(metavar="NAME|DIR", help="The Parakeet checkpoint: v3, a name on Hugging Face, or a folder."),
 ]
+Transcribe = Annotated[
+    bool,
+    typer.Option("--transcribe", help="Have a large network write the missing transcripts, and cut long recordings."),
+]
+TeachingWhisper = Annotated[
+    str | None, typer.Option(metavar="SIZE|NAME|DIR", help="For --transcribe: the Whisper checkpoint that writes.")
+]
 Track = Annotated[
     int | None, typer.Option(min=1, max=999, metavar="N", help="The sound track to read.  [default: the file's]")
 ]

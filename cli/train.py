@@ -17,7 +17,10 @@ log = logging.getLogger(__name__)
 
 def train(
     command: typer.Context,
-    corpus: Annotated[list[Path], typer.Argument(metavar="CORPUS...", help="Corpus folders or tables.")],
+    corpus: Annotated[
+        list[Path],
+        typer.Argument(metavar="CORPUS...", help="Corpus folders or tables; with --transcribe, also sound alone."),
+    ],
     lang: options.Lang,
     output: Annotated[Path, typer.Option("-o", "--output", metavar="DIR", help="The model folder to make.")],
     type: Annotated[
@@ -82,12 +85,15 @@ def train(
     ] = None,
     noises: Annotated[Path | None, typer.Option(metavar="DIR", help="For hybrid: recorded noise to mix in.")] = None,
     rooms: Annotated[Path | None, typer.Option(metavar="DIR", help="For hybrid: impulse responses to apply.")] = None,
+    transcribe: options.Transcribe = False,
+    whisper: options.TeachingWhisper = None,
+    parakeet: options.Parakeet = None,
     tiers: options.Tiers = None,
     jobs: options.Jobs = None,
     scheduler: options.Scheduler = None,
     force: options.Force = False,
 ) -> None:
-    """Train a recogniser from recordings and their transcripts.
+    """Train a recogniser from recordings, with their transcripts or with --transcribe.
 
     Sizes that are not given follow from the amount of speech.
     """

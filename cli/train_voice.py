@@ -12,7 +12,8 @@ from .train import report_training
 def train_voice(
     context: typer.Context,
     corpus: Annotated[
-        Path, typer.Argument(metavar="CORPUS", help="One speaker's corpus; with --adapt, also sound alone.")
+        Path,
+        typer.Argument(metavar="CORPUS", help="One speaker's corpus; with --transcribe or --adapt, also sound alone."),
     ],
     output: Annotated[Path, typer.Option("-o", "--output", metavar="PATH", help="The voice file to make.")],
     lang: options.LangUnlessLabels = None,
@@ -63,12 +64,15 @@ def train_voice(
     mixed_speakers: Annotated[
         bool, typer.Option("--mixed-speakers", help="Accept recordings in which several people are heard.")
     ] = False,
+    transcribe: options.Transcribe = False,
+    whisper: options.TeachingWhisper = None,
+    parakeet: options.Parakeet = None,
     tiers: options.Tiers = None,
     jobs: options.Jobs = None,
     scheduler: options.Scheduler = None,
     force: options.Force = False,
 ) -> None:
-    """Make a voice from one speaker's recordings, with their transcripts or their labels."""
+    """Make a voice from one speaker's recordings, with their transcripts, with --transcribe, or with HTS labels."""
     from ..api import voices
 
     report_training(voices.train_voice(**context.params))

@@ -1,6 +1,6 @@
 """Recordings at any depth, each beside a transcript of the same name."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
 from ..audio.files import sound_files
@@ -14,8 +14,22 @@ from .utterance import Utterance, recording_name
 def read_loose_files(folder: Path, tiers: Chosen = ()) -> list[Utterance]:
     """A recording's speaker is the first folder below `folder`. One with no transcript has no text."""
     texts = _transcripts_of_sounds(folder)
+    return _read_all(texts if any(texts.values()) else {}, folder, tiers)
+
+
+def read_sounds(path: Path, tiers: Chosen = ()) -> list[Utterance]:
+    """One recording or a folder of them, which need have no transcript at all."""
+    if path.is_dir():
+        return _read_all(_transcripts_of_sounds(path), path, tiers)
+    beside = [each for each in path.parent.iterdir() if each.stem == path.stem]
+    return _read_all(
+        {path: [each for each in beside if each.suffix.lower() in TRANSCRIPT_SUFFIXES]}, path.parent, tiers
+    )
+
+
+def _read_all(texts: Mapping[Path, Sequence[Path]], folder: Path, tiers: Chosen) -> list[Utterance]:
     utterances, transcripts = list[Utterance](), list[Transcript]()
-    for sound, own in texts.items() if any(texts.values()) else ():
+    for sound, own in texts.items():
         parts = sound.relative_to(folder).parts
         speaker = parts[0] if parts[1:] else "unknown"
         if own:

@@ -94,6 +94,16 @@ class Utterance:
         return Path(re.sub(r":\d+$", "", self.place))
 
 
+def cut_from(whole: Utterance, start: float, end: float, text: str) -> Utterance:
+    """The times count from the start of its sound."""
+    sound, offset = whole.sound, whole.span[0] if whole.span else 0
+    place = f"{whole.place}, at {offset + start:.0f} s"
+    if isinstance(sound, Samples):
+        return Utterance((sound.columns, sound.rate), whole.speaker, text, place, (start, end))
+    span = round(offset + start, 3), round(offset + end, 3)
+    return Utterance(whole.audio, whole.speaker, text, place, span, recording=whole.recording, channel=whole.channel)
+
+
 def recording_name(audio: str | PathLike[str]) -> str:
     """A recording's name in trn and CTM files, which cannot hold spaces or brackets."""
     return re.sub(r"[\s()]", "_", PurePath(fspath(audio).replace("\\", "/")).stem)

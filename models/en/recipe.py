@@ -9,9 +9,12 @@ The models go to the folders `en` and `en-large` of the output folder.
 from dataclasses import replace
 from pathlib import Path
 
+from ...asr.labelling.labeller import Labeller
+from ...asr.labelling.teacher import Teacher
 from ...asr.model.confidence import Calibration
 from ...asr.model.folder import BUNDLED, Model
 from ...asr.model.search_settings import FOR_HYBRIDS
+from ...asr.training.data import Skipped
 from ...asr.training.feature_space import Space
 from ...asr.training.hybrid.design import HybridDesign
 from ...asr.training.pipeline import Materials, train
@@ -19,9 +22,9 @@ from ...asr.training.stages import Design
 from ...audio.files import sound_files
 from ...base.workspace import Workspace
 from ...corpora import Utterance, read_corpus
+from ...corpora.utterance import MAX_UTTERANCE_SECONDS
 from ...lang import get_language
 from ...lang.language import Variants
-from ..model_labels import model_labelled
 from ..recipes import Member, Sets, all_of, family_recipe_parser, recipe_workspace, save_family, with_lm
 from .language_model import build_lm
 
@@ -67,10 +70,13 @@ def training_sets(corpora: Path) -> Sets:
 
 
 def labelled_set(corpora: Path, workspace: Workspace, jobs: int) -> list[Utterance]:
-    clips = sound_files(corpora / LABELLED)
-    labelled = model_labelled(clips, "small", "en", workspace, jobs)
-    print(f"{len(labelled):,} of {len(clips):,} clips of {LABELLED} are model-labelled", flush=True)
-    return labelled
+    """Each clip counts as a speaker of its own."""
+    clips = [Utterance(path, path.stem, "") for path in sound_files(corpora / LABELLED)]
+    labeller = Labeller(Teacher.of_checkpoints("en"), Model.load("en"), MAX_UTTERANCE_SECONDS, workspace)
+    labels = labeller.labels(clips, Skipped(), jobs)
+    kept = [each.utterance for each in labels if not each.is_doubtful]
+    print(f"{len(kept):,} of the {len(labels):,} sentences of {LABELLED} are model-labelled", flush=True)
+    return kept
 
 
 def with_bundled_encoder(member: Member) -> Member:

@@ -48,9 +48,10 @@ class SegmentTranscriber:
         terms: Terms,
         regressions: Regressions,
         letters: LetterAligner | None = None,
+        has_figures: bool = True,
     ) -> None:
         self.language, self.scorer, self.regressions = language, scorer, regressions
-        self._whisper, self._terms, self._letters = whisper, terms, letters
+        self._whisper, self._terms, self._letters, self._has_figures = whisper, terms, letters, has_figures
 
     def transcribe(self, encoded: Encoded, earlier: Sequence[str] = ()) -> Passage:
         """The decoder is told only terms that are heard. It would write any other, or follow its script."""
@@ -93,7 +94,7 @@ class SegmentTranscriber:
         self, encoded: Encoded, draft: Draft, earlier: Sequence[str], terms: Sequence[str], timed: bool
     ) -> TokenSearch:
         heard = list(dict.fromkeys([*(word.term for word in draft.words if word.term), *terms]))
-        prompter = Prompter(self._whisper, self.language, heard, self.translates)
+        prompter = Prompter(self._whisper, self.language, heard, self.translates, self._has_figures)
         vocabulary, step = self._whisper.vocabulary, self.scorer.frame_seconds
         is_speech = self.scorer.sound(encoded).is_speech
         frames = (np.arange(0, encoded.seconds, TIME_STEP) / step).astype(int).clip(max=len(is_speech) - 1)

@@ -25,9 +25,15 @@ _LONGEST_WORD = 8  # Chinese characters
 
 class ThreePassTranscriber(SegmentTranscriber):
     def __init__(
-        self, whisper: Whisper, language: str, scorer: SoundScorer, drafter: Drafter, regressions: Regressions
+        self,
+        whisper: Whisper,
+        language: str,
+        scorer: SoundScorer,
+        drafter: Drafter,
+        regressions: Regressions,
+        has_figures: bool = True,
     ) -> None:
-        super().__init__(whisper, language, scorer, drafter.terms, regressions)
+        super().__init__(whisper, language, scorer, drafter.terms, regressions, has_figures=has_figures)
         self._drafter, self._lm = drafter, NgramScorer(drafter.scorer.model.lm, drafter.rules)
 
     def _written(self, encoded: Encoded, earlier: Sequence[str], terms: Sequence[str]) -> Passage:

@@ -65,6 +65,6 @@ class WhisperWriter:
         drafter = recognisers.drafter(language, self.model, vocabulary, self.shares_encoder)
         regressions = stored_regressions(whisper.network.width, language, drafter is not None)
         if drafter:
-            return ThreePassTranscriber(whisper, language, scorer, drafter, regressions)
+            return ThreePassTranscriber(whisper, language, scorer, drafter, regressions, vocabulary.has_figures)
         terms, letters = Terms(vocabulary.entries, None), recognisers.letter_aligner(self.shares_encoder)
-        return SegmentTranscriber(whisper, language, scorer, terms, regressions, letters)
+        return SegmentTranscriber(whisper, language, scorer, terms, regressions, letters, vocabulary.has_figures)

@@ -7,12 +7,10 @@ import pytest
 import soundfile
 
 from syllavox import Recognizer, Voice, read_corpus, train_voice
-from syllavox.asr.search.hypotheses import Word
 from syllavox.audio.files import load_sound
 from syllavox.eval.synthesis import evaluate_voice
 from syllavox.synth.model import SPECTRUM
 from syllavox.synth.training.adaptation import _regressed
-from syllavox.synth.training.transcribing import _stretches
 from syllavox.synth.voice_file import find_voice, load_voice
 
 RATE = 16_000
@@ -67,12 +65,6 @@ def test_regression_moves_the_leaves_that_no_frame_reached():
     counts = 40.0 * (generator.random((len(wanted), 1)) < 0.3)
     errors = _regressed(tied, np.hstack([counts, counts * wanted])) - wanted
     assert np.abs(errors[counts[:, 0] == 0]).mean() < 0.05 * np.abs(tied.means - wanted).mean()
-
-
-def test_stretches_end_at_long_pauses_and_stay_short():
-    starts = np.cumsum([1.0 if place == 3 else 0.6 if place == 30 else 0.5 for place in range(60)])
-    assert list(_stretches([Word("a", start, start + 0.3, 1) for start in starts])) == [(0, 3), (3, 30), (30, 60)]
-    assert not list(_stretches([]))
 
 
 def test_wrong_calls_and_bad_input_get_one_line_and_lose_nothing(cli, tmp_path):
