@@ -1,7 +1,7 @@
 """A language whose letters are its phones, which is called a graphemic lexicon."""
 
 from collections import Counter
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from copy import copy
 from itertools import chain, pairwise
 from typing import Self
@@ -24,7 +24,11 @@ class ByLetters(Listed):
     subword_units = 5_000
 
     def with_alphabet_of(self, texts: Iterable[str]) -> Language:
-        words = [own for text in texts for word in self.normalize(text) if (own := own_letters(word))]
+        return self._with_phones_of(
+            [own for text in texts for word in self.normalize(text) if (own := own_letters(word))]
+        )
+
+    def _with_phones_of(self, words: Sequence[Pronunciation]) -> Language:
         letters, initials = Counter(chain(*words)), Counter(word[0] + _INITIAL for word in words)
         symbols = [letter for letter, _ in letters.most_common()]
         symbols += (initial for initial, count in initials.most_common() if count >= _LEAST_INITIALS)
@@ -38,13 +42,16 @@ class ByLetters(Listed):
     def for_symbols(self, symbols: Collection[str]) -> Language:
         if SPOKEN_NOISE not in symbols:
             return Listed(self.dictionary, self.code)
-        own, letters = copy(self), [symbol for symbol in symbols if len(self.as_written(symbol)) == 1]
+        own, letters = copy(self), [symbol for symbol in symbols if self._is_phone(self.as_written(symbol))]
         own.symbols, classes = (SPOKEN_NOISE, *letters), dict[str, list[str]]()
         for symbol in letters:
-            for name in (symbol[0], symbol[1:] or "inner"):
+            for name in (symbol[0], _INITIAL if symbol.endswith(_INITIAL) else "inner"):
                 classes.setdefault(name, []).append(symbol)
         own.phone_classes = {name: tuple(members) for name, members in classes.items()} | self._sound_classes(letters)
         return own
+
+    def _is_phone(self, written: str) -> bool:
+        return len(written) == 1
 
     def _sound_classes(self, letters: Collection[str]) -> dict[str, tuple[str, ...]]:
         """A trained voice reads the class of vowels, and the aligner that of stops, so each rule keeps its own."""

@@ -79,7 +79,8 @@ class Recordings:
             ]
         labels = [labeller.label(utterance.sentence) for utterance in analysed]
         contexts = np.vstack([each.contexts for each in labels])
-        growth = Growth(phone_questions(labeller, contexts), design.mdl_factor)
+        is_fine = labeller.language.letters_are_phones and design.spectrum.kind == "mcep"
+        growth = Growth(phone_questions(labeller, contexts), design.mdl_factor, fine=is_fine)
         if design.trees != "own":
             if self.recogniser is None:
                 raise SyllavoxError("shared trees need a recogniser")

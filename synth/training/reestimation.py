@@ -24,6 +24,7 @@ from ...hmm.tree_storage import forest_arrays, forest_of
 from ...hmm.trees import Forest, Questions, grow_forest
 from ...hmm.trellis import Posteriors
 from ..model import BANDS, F0, MVF, SPECTRUM, UnitModels
+from ..trajectories import WINDOWS
 from .fitting import ALIGNING_STREAMS, fit, rows_of
 
 DURATIONS = "durations"
@@ -37,6 +38,9 @@ _MIN_LEAF_FRAMES, _MIN_LEAF_UNITS = 20, 8
 # MDL takes frames to be independent. Those of the slowly moving streams are far from it.
 _MDL_WEIGHTS = {SPECTRUM: 0.5, F0: 2.0, BANDS: 2.0, MVF: 4.0, DURATIONS: 1.0}
 _MAX_LEAVES = 50_000
+# Fine trees judge a split by a mel-cepstrum's first coefficients and their slopes, which tell sounds apart. Their
+# leaves are small, and so lean harder on their parents.
+_FINE_COEFFICIENTS, _FINE_MDL_WEIGHT, _FINE_PRIOR_FRAMES = 13, 0.7, 20.0
 
 log = logging.getLogger(__name__)
 
@@ -58,6 +62,10 @@ class Growth:
     mdl_factor: float = 1.0
     starts: Mapping[str, Forest] = field(default_factory=dict)
     frozen: bool = False
+    fine: bool = False  # the spectrum's, for letters, each of which has several sounds
+
+    def is_fine(self, stream: str) -> bool:
+        return self.fine and stream == SPECTRUM
 
 
 def _is_multi_space(stream: str) -> bool:
@@ -102,11 +110,11 @@ class UnitTrainer:
         grown = map_in_order(grow, names, local_threads(self._jobs))
         forests = dict(zip(names, track(grown, f"{name}: trees", len(names)), strict=True))
         leaves = {stream: unit_leaves(forest, self._contexts) for stream, forest in forests.items()}
-        models = self._maximise(forests, leaves)
+        models = self._maximise(forests, leaves, growth)
         for iteration in track(range(iterations), name):
             per_frame = self._expect(models, slack)
             log.debug(f"{name} {iteration + 1}: {per_frame:.3f} per frame, {models.leaf_counts()}")
-            models = self._maximise(forests, leaves)
+            models = self._maximise(forests, leaves, growth)
         return models
 
     def statistics(self, models: UnitModels | None) -> dict[str, np.ndarray]:
@@ -129,7 +137,11 @@ class UnitTrainer:
         if growth.frozen and stream in growth.starts:
             return growth.starts[stream]
         moments, trees = self._items(stream), 1 if stream == DURATIONS else self._states
-        floor, multi_space = self._floors[stream], _is_multi_space(stream)
+        floor, multi_space, weight = self._floors[stream], _is_multi_space(stream), _MDL_WEIGHTS[stream]
+        if growth.is_fine(stream):
+            judged = np.arange(len(floor)).reshape(len(WINDOWS), -1)[:2, :_FINE_COEFFICIENTS].ravel()
+            moments = moments.take([0, *(1 + judged), *(1 + len(floor) + judged)], axis=1)
+            floor, weight = floor[judged], _FINE_MDL_WEIGHT
         return grow_forest(
             np.tile(np.arange(trees), len(self._contexts)),
             np.repeat(self._contexts.astype(np.int16), trees, axis=0),
@@ -139,15 +151,18 @@ class UnitTrainer:
             start=growth.starts.get(stream) or Forest.of_stumps(trees),
             max_leaves=_MAX_LEAVES,
             min_frames=_MIN_LEAF_UNITS if stream == DURATIONS else _MIN_LEAF_FRAMES,
-            min_gain=growth.mdl_factor
-            * _MDL_WEIGHTS[stream]
-            * description_length(len(floor), moments[:, 0].sum() / trees),
+            min_gain=growth.mdl_factor * weight * description_length(len(floor), moments[:, 0].sum() / trees),
         )
 
-    def _maximise(self, forests: Mapping[str, Forest], leaves: Mapping[str, np.ndarray]) -> UnitModels:
+    def _maximise(self, forests: Mapping[str, Forest], leaves: Mapping[str, np.ndarray], growth: Growth) -> UnitModels:
         tied = {
             name: TiedGaussians.estimate(
-                forest, leaves[name], self._items(name), self._floors[name], _is_multi_space(name), _PRIOR_FRAMES
+                forest,
+                leaves[name],
+                self._items(name),
+                self._floors[name],
+                _is_multi_space(name),
+                _FINE_PRIOR_FRAMES if growth.is_fine(name) else _PRIOR_FRAMES,
             )
             for name, forest in forests.items()
         }

@@ -50,3 +50,50 @@ def test_clauses_end_at_punctuation_and_keep_to_the_alphabet(code, alphabet, tex
     assert (
         " ".join(" ".join("".join(word.phones) or "-" for word in each.words) + each.mark for each in found) == clauses
     )
+
+
+def test_common_digraphs_are_phones_and_syllables_keep_them_whole():
+    language = read_by_letters(get_language("de"), texts=["schön heiße wasser bauer"] * 30 + ["acht häuser"])
+    words = ["schauer", "heißes", "nass", "achse", "rasse", "röter", "säure"]
+    said = [
+        [" ".join(map(language.as_written, part)) for part in language.syllabify(each)]
+        for word in words
+        for each in language.guess(word)
+    ]
+    assert said == [
+        ["sch au", "e r"],
+        ["h ei", "ß e s"],
+        ["n a ss"],
+        ["a c h", "s e"],
+        ["r a", "ss e"],
+        ["r o\u0308", "t e r"],
+        ["s a \u0308 u", "r e"],
+    ]
+    assert language.phones_from(("s", "c", "h", "ö", "n")) == ("sch", "o\u0308", "n")
+    stored = read_by_letters(get_language("de"), language.symbols)
+    assert (stored.symbols, stored.phone_classes) == (language.symbols, language.phone_classes)
+    assert {"au", "ei"} < set(stored.phone_classes["vowel"]) and "sch_B" in stored.phone_classes["sibilant"]
+
+
+@pytest.mark.parametrize(
+    ("text", "said"),
+    [
+        (
+            "Am 9. Mai 1871 kamen 1200 m Stoff.",
+            "am neunten mai achtzehnhunderteinundsiebzig kamen eintausendzweihundert meter stoff.",
+        ),
+        ("Der 2. Zug hält in der 3. Stadt", "der zweite zug hält in der dritten stadt."),
+        ("Sie kam bis 7. Dann ging sie.", "sie kam bis sieben. dann ging sie."),
+        ("Ulm, 1.6.2003", "ulm, erster juni zweitausenddrei."),
+        ("Um 1:05 Uhr waren es -4 °C", "um ein uhr fünf waren es minus vier grad celsius."),
+        (
+            "Z. B. 7,20 € bzw. 2-3 %, also 1 Mio. Euro",
+            "zum beispiel sieben euro zwanzig beziehungsweise zwei bis drei prozent, also eine million euro.",
+        ),
+        ("Tee usw. Die EU mag 2,5 l", "tee und so weiter. die eh uh mag zwei komma fünf liter."),
+        ("DER ZUG", "der zug."),
+    ],
+)
+def test_german_figures_and_abbreviations_are_read_out(text, said):
+    clauses = read_by_letters(get_language("de"), texts=[said]).clauses(text)
+    assert " ".join(" ".join(word.word for word in each.words) + each.mark for each in clauses) == said
