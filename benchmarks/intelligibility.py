@@ -3,6 +3,7 @@
     python benchmarks/intelligibility.py en-test --lang en --festival --recordings
     python benchmarks/intelligibility.py ko-sentences.txt --lang ko
     python benchmarks/intelligibility.py zh-s0252 --lang zh
+    python benchmarks/intelligibility.py de-test --lang de --parakeet --all --recordings
 
 SENTENCES is a text file, or a corpus whose first 50 sentences of middling length are used.
 `--festival` needs Debian's festival and festvox-us-slt-hts.
@@ -15,7 +16,7 @@ from pathlib import Path
 from common import RATE, parser_for
 from listeners import listen, sentences_of, summary
 
-from syllavox import Voice
+from syllavox import Voice, read_corpus
 from syllavox.audio.files import load_sound
 from syllavox.base.textfiles import read_lines
 
@@ -34,10 +35,13 @@ def main() -> None:
     parser.add_argument("--voice", nargs="+", help="[default: the bundled one]")
     parser.add_argument("--festival", action="store_true")
     parser.add_argument("--recordings", action="store_true", help="also the corpus's own")
+    parser.add_argument("--parakeet", action="store_true", help="listen with `transcribe`, in one of its languages")
+    parser.add_argument("--all", action="store_true", help="every sentence of the corpus")
     args = parser.parse_args()
-    utterances = sentences_of(args.sentences) if args.sentences.is_dir() else []
+    utterances = (read_corpus if args.all else sentences_of)(args.sentences) if args.sentences.is_dir() else []
     # Festival would spell out a text in capitals.
-    texts = [each.text.capitalize() for each in utterances] or list(filter(None, read_lines(args.sentences)))
+    texts = [each.text.capitalize() if each.text.isupper() else each.text for each in utterances]
+    texts = texts or list(filter(None, read_lines(args.sentences)))
     speakers = {}
     for name in args.voice or [args.lang]:
         voice = Voice(name)
@@ -47,7 +51,8 @@ def main() -> None:
     if args.recordings:
         speakers["recordings"] = [load_sound(each.audio, RATE).samples for each in utterances]
     for name, recordings in speakers.items():
-        print(f"{name}: {summary(listen(recordings, texts, args.lang)[0], args.lang)}", flush=True)
+        score, _ = listen(recordings, texts, args.lang, args.parakeet)
+        print(f"{name}: {summary(score, args.lang)}", flush=True)
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""Neural recognisers that stand in for listeners. They need `torch` and `transformers`."""
+"""Neural recognisers that stand in for listeners. All but Parakeet need `torch` and `transformers`."""
 
 import re
 from collections.abc import Sequence
@@ -7,6 +7,7 @@ from functools import cache
 import numpy as np
 from common import RATE
 
+from syllavox import Transcriber
 from syllavox.corpora import read_corpus
 from syllavox.eval.scoring import Pair, Score, score_pairs
 from syllavox.lang import get_language
@@ -22,9 +23,15 @@ def sentences_of(corpus, count: int = 50) -> list:
     return (news or [each for each in utterances if 6 <= len(each.text.split()) <= 20])[:count]
 
 
-def listen(recordings: Sequence[np.ndarray], texts: Sequence[str], language: str) -> tuple[Score, list[str]]:
-    """wav2vec2-base-960h hears English, and whisper-small the rest."""
-    heard = _wav2vec2(recordings) if language == "en" else _whisper(recordings, language)
+def listen(
+    recordings: Sequence[np.ndarray], texts: Sequence[str], language: str, parakeet: bool = False
+) -> tuple[Score, list[str]]:
+    """Unless `parakeet` does, wav2vec2-base-960h hears English, and whisper-small the rest."""
+    if parakeet:
+        transcriber = Transcriber(language=language)
+        heard = [transcriber.transcribe((samples, RATE), jobs=1).text for samples in recordings]
+    else:
+        heard = _wav2vec2(recordings) if language == "en" else _whisper(recordings, language)
     tokens = _toneless_syllables if language == "zh" else get_language(language).normalize
     return score_pairs(Pair("", tokens(text), tokens(line)) for text, line in zip(texts, heard, strict=True)), heard
 
