@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...base.ranges import spread
+from ...base.ranges import spread, starts_of
 from ...hmm.scores import fixed_table, score_table, scores_of
 from ...hmm.trellis import viterbi, widening
 from ..model.folder import Model
@@ -29,9 +29,13 @@ _FILLER_COST, _MARGIN_FILLER_COST = 0.8, 0.3
 _UNKNOWN_COST = 0.7  # less than the filler's, or that would take an unknown word's sound
 _TAG_BONUS = 0.05  # lets a tag take loud frames from silence
 # A phone may last one frame. At a usual mean length that is dear, or a word that is not said would slip in anywhere.
-_MEAN_PHONE_SECONDS, _ONE_FRAME_COSTS = (0.055, 0.075), (1.0, 3.5)
-_SKIP_SECONDS = 0.2  # leaving words out costs as much as disagreeing for so long
+_MEAN_PHONE_SECONDS, _ONE_FRAME_COSTS = (0.06, 0.08), (1.0, 3.5)
+# Leaving words out costs as much as disagreeing for so long. Reduced words fit a little badly in every phone,
+# so at one price for any number of phones, a run of them would be cheaper to leave out than to keep.
+_SKIP_SECONDS, _SKIP_SECONDS_PER_PHONE, _MOST_SKIP_SECONDS = 0.12, 0.035, 0.8
 _PHONE_SECONDS = (0.035, 0.25)  # the range of a speaker's mean
+# A few words in a row may be said faster still. Any skip takes some stray speech from its neighbours.
+_MOST_REDUCED_WORDS, _REDUCED_PHONE_SECONDS, _STRAY_SECONDS = 8, 0.015, 0.15
 _MAX_SCORES = 20_000_000  # frames times states
 # Words times seconds, which bounds the trellis. Where recognition agrees with nothing for longer, the text is not said.
 _MAX_WORD_SECONDS = 5_000
@@ -128,10 +132,7 @@ class StretchSearch:
         for (before, after), start, end in zip(gaps, ends, starts, strict=True):
             phones = self._phone_counts[before + 1 : after].sum()
             seconds = self._is_speech[start:end].sum() * self._recording.frame_seconds
-            if (
-                0 < after - before - 1 <= 2 * room
-                and _PHONE_SECONDS[0] * phones <= seconds <= _PHONE_SECONDS[1] * phones
-            ):
+            if 0 < (count := after - before - 1) <= 2 * room and _could_be_said(count, phones, seconds):
                 restored += range(before + 1, after)
                 filler[start - frames.start : end - frames.start] = np.inf
         return (restored and self._best_path(np.union1d(kept, restored), frames, filler)) or found
@@ -155,10 +156,10 @@ class StretchSearch:
         if not frames or len(frames) * min(20 * len(places), self._acoustic.emissions.state_count) > _MAX_SCORES:
             return None
         words = WordGraph.of_transcript(self._words[places], self._lexicon)
-        skip_score = -recording.cost_unit * recording.frames_in(_SKIP_SECONDS)
+        second_score = -recording.cost_unit / recording.frame_seconds
         mean_seconds = self._is_speech[own].sum() * recording.frame_seconds / self._phone_counts[places].sum()
         expansion = expand(
-            _with_skips(words, skip_score) if may_skip else words,
+            _with_skips(words, self._phone_counts[places], second_score) if may_skip else words,
             self._segments,
             self._acoustic.stay,
             SILENCE_SCORE,
@@ -168,7 +169,10 @@ class StretchSearch:
         is_spoken = expansion.unit_arcs < len(words.sources)
         unit_places = places[words.sources[expansion.unit_arcs * is_spoken]]
         scores, columns = self._scores(expansion, np.where(is_spoken, unit_places, -1), own, filler)
-        graph, slack = expansion.graph._replace(states=columns.astype(np.int32)), -2 * skip_score * may_skip
+        graph, slack = (
+            expansion.graph._replace(states=columns.astype(np.int32)),
+            -2 * second_score * _MOST_SKIP_SECONDS * may_skip,
+        )
         beams = [beam + slack for beam in _BEAMS] + [np.inf] * must_end
         if not (trellis := widening(viterbi, graph, fixed_table(scores), beams)):
             return None
@@ -212,18 +216,30 @@ class StretchSearch:
         return np.column_stack([with_filler(scores, silent, best - unit * filler), unknown, tag]), columns
 
 
-def _with_skips(words: WordGraph, score: float) -> WordGraph:
-    """Silences that pass over a few words, over a power of two, or over all before or after a node."""
+def _could_be_said(words: int, phones: int, seconds: float) -> bool:
+    least, most = (mean * phones for mean in _PHONE_SECONDS)
+    if words <= _MOST_REDUCED_WORDS:
+        least = min(least, _STRAY_SECONDS + _REDUCED_PHONE_SECONDS * phones)
+    return least <= seconds <= most
+
+
+def _with_skips(words: WordGraph, phone_counts: np.ndarray, second_score: float) -> WordGraph:
+    """Silences that pass over a few words, over a power of two, or over all before or after a node.
+
+    `second_score` is that of disagreeing for a second.
+    """
     last = len(words.final_scores) - 1
     lengths = {*range(1, 9), *(1 << power for power in range(last.bit_length()))}
     pairs = {(node, node + length) for length in lengths for node in range(last - length + 1)}
     sources, targets = np.array(
         sorted(pairs | {(0, node + 1) for node in range(last)} | {(node, last) for node in range(last)})
     ).T
+    phones = starts_of(phone_counts)
+    seconds = _SKIP_SECONDS + _SKIP_SECONDS_PER_PHONE * (phones[targets] - phones[sources])
     return replace(
         words,
         sources=np.append(words.sources, sources),
         targets=np.append(words.targets, targets),
         entries=np.append(words.entries, np.full(len(sources), SILENCE)),
-        scores=np.append(words.scores, np.full(len(sources), score)),
+        scores=np.append(words.scores, second_score * np.minimum(seconds, _MOST_SKIP_SECONDS)),
     )

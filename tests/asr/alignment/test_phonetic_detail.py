@@ -47,6 +47,37 @@ def test_very_fast_speech_loses_no_word(english):
     ] == text.lower().split()
 
 
+SENTENCE = "the weather has been lovely all this week and {} stay outside in the garden until the evening comes"
+
+
+def with_a_burst(said):
+    """Only these words of the sentence are said quickly."""
+    slow, fast = (Voice("en").speak(SENTENCE.format(said), rate=rate) for rate in (1, 1.6))
+    first = SENTENCE.split().index("{}")
+    (start, end), burst = (
+        [
+            round(time * each.sample_rate)
+            for time in (each.words[first].start, each.words[first + len(said.split()) - 1].end)
+        ]
+        for each in (slow, fast)
+    )
+    return np.concatenate([slow.samples[:start], fast.samples[slice(*burst)], slow.samples[end:]]), slow.sample_rate
+
+
+@pytest.mark.parametrize(
+    ("written", "said"),
+    [("I think I'm probably gonna", "thing um prolly na"), ("we are actually supposed to", "were ashy spose")],
+)
+def test_a_run_of_reduced_words_in_slow_speech_is_kept(english, written, said):
+    assert english.align(with_a_burst(said), SENTENCE.format(written)).unspoken == ()
+
+
+def test_a_run_that_is_not_said_is_left_out(english):
+    speech = Voice("en").speak(SENTENCE.format(""))
+    found = english.align((speech.samples, speech.sample_rate), SENTENCE.format("I think I'm probably gonna"))
+    assert len(found.unspoken) == 1 and "think i'm probably" in found.unspoken[0].text and found.mismatches
+
+
 def test_the_second_pass_mends_rough_times(tone_model):
     model, (samples, times) = Model.load(tone_model), tone_speech(["no"], np.random.default_rng(0))
     lexicon, ((start, end),) = Pronouncer(model).lexicon(["no"]), times
