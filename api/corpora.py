@@ -105,7 +105,8 @@ def check_corpus(
 
 def name_of(corpus: Corpus) -> str:
     """For messages."""
-    return str(corpus) if isinstance(corpus, str | PathLike) else "the corpus"
+    parts = corpus if isinstance(corpus, Sequence) and not isinstance(corpus, str) else [corpus]
+    return str(parts[0]) if len(parts) == 1 and isinstance(parts[0], str | PathLike) else "the corpus"
 
 
 def path_of(corpus: Corpus) -> Path | None:

@@ -22,6 +22,7 @@ from syllavox.eval.scoring import Pair, score_pairs
 from syllavox.lang import get_language
 
 SENTENCES_A_RECORDING = 250
+SLACK = 0.4  # seconds by which a label may reach into the next sentence
 
 
 def join(utterances, folder):
@@ -41,18 +42,22 @@ def join(utterances, folder):
 
 
 def report_labels(folder, utterances, places, language):
-    """A sentence counts as doubtful if any of its labels is."""
-    labels = [(each, name) for name in ("corpus", "doubtful") for each in syllavox.read_corpus(folder / f"{name}.tsv")]
-    labels.sort(key=lambda each: each[0].span)
-    pairs = {"corpus": [], "doubtful": []}
-    for utterance, (name, start, end) in zip(utterances, places, strict=True):
-        own = [(each, table) for each, table in labels if each.audio.name == name and start <= np.mean(each.span) < end]
-        texts = utterance.text, " ".join(each.text for each, _ in own)
-        pairs[max((table for _, table in own), default="corpus")].append(Pair("", *map(language.normalize, texts)))
-    for name, own in pairs.items():
-        minutes = sum(each.span[1] - each.span[0] for each, table in labels if table == name) / 60
-        score = score_pairs(own)
-        print(f"{name}.tsv: {minutes:.1f} min; its {len(own)} sentences have CER {score.cer:.1%}, WER {score.wer:.1%}")
+    """Sentences that share a label are scored as one, and count as doubtful if any of their labels is."""
+    tables = {name: syllavox.read_corpus(folder / f"{name}.tsv") for name in ("corpus", "doubtful")}
+    labels = sorted(((each, name) for name, own in tables.items() for each in own), key=lambda each: each[0].span)
+    pairs, true, found = {name: [] for name in tables}, [], []
+    for utterance, (recording, start, end) in zip(utterances, places, strict=True):
+        own = [(each, name) for each, name in labels if each.audio.name == recording]
+        true.append(utterance.text)
+        found += [(each.text, name) for each, name in own if start <= np.mean(each.span) < end]
+        if not any(each.span[0] + SLACK < end < each.span[1] - SLACK for each, _ in own):
+            texts = " ".join(true), " ".join(text for text, _ in found)
+            name = "doubtful" if any(name == "doubtful" for _, name in found) else "corpus"
+            pairs[name].append(Pair("", *map(language.normalize, texts)))
+            true, found = [], []
+    for name, own in tables.items():
+        minutes, score = sum(each.span[1] - each.span[0] for each in own) / 60, score_pairs(pairs[name])
+        print(f"{name}.tsv: {len(own)} labels, {minutes:.1f} min; CER {score.cer:.1%}, WER {score.wer:.1%}")
 
 
 def measure(name, model, corpus, args, **options):

@@ -38,7 +38,7 @@ def stretches(words: Sequence[Word], doubts: Doubt) -> Iterator[tuple[int, int]]
     """Ranges of the words. One that is long or doubtful is cut again, so that a misheard word costs only its phrase."""
     pauses = np.array([following.start - word.end for word, following in pairwise(words)])
     at_stops = np.array([ends_sentence(word.word) for word in words[:-1]], bool)
-    cuts = 1 + np.flatnonzero((pauses > _SENTENCE_PAUSE) | (at_stops & (pauses >= _SHORTEST_PAUSE)))
+    cuts = 1 + np.flatnonzero(at_stops | (pauses > _SENTENCE_PAUSE))
     pending = list(pairwise([0, *cuts.tolist(), len(words)]))[::-1] if words else []
     while pending:
         first, end = pending.pop()
