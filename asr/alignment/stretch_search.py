@@ -169,10 +169,8 @@ class StretchSearch:
         is_spoken = expansion.unit_arcs < len(words.sources)
         unit_places = places[words.sources[expansion.unit_arcs * is_spoken]]
         scores, columns = self._scores(expansion, np.where(is_spoken, unit_places, -1), own, filler)
-        graph, slack = (
-            expansion.graph._replace(states=columns.astype(np.int32)),
-            -2 * second_score * _MOST_SKIP_SECONDS * may_skip,
-        )
+        graph = expansion.graph._replace(states=columns.astype(np.int32))
+        slack = -2 * second_score * _MOST_SKIP_SECONDS * may_skip
         beams = [beam + slack for beam in _BEAMS] + [np.inf] * must_end
         if not (trellis := widening(viterbi, graph, fixed_table(scores), beams)):
             return None
