@@ -282,7 +282,12 @@ def _adapted(
 ) -> VoiceModel:
     language = _with_lexicon(language_of_voice(next(iter(starts.values()))), lexicon)
     if not (from_model or language.code in bundled_models()):
-        raise OptionError(f"no recogniser for {language.code} is bundled; give one with `from_model`")
+        if not (language.letters_are_phones and all(each.text.strip() for each in given)):
+            advice = (
+                "give transcripts, or `transcribe`" if language.letters_are_phones else "give one with `from_model`"
+            )
+            raise OptionError(f"no recogniser for {language.code} is bundled; {advice}")
+        from_model = "any"
     recogniser = Model.load(from_model or language.code)
     teacher = Teacher.of_recognizer(Recognizer(recogniser), str(from_model or language.code))
     labels = Labeller(teacher, recogniser, LONGEST_SECONDS, workspace).labels(given, skipped, local_threads(jobs))

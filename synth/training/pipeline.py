@@ -13,6 +13,7 @@ from ...base.progress import track
 from ...base.workspace import NO_CHECKPOINTS, Workspace
 from ...corpora import Utterance
 from ...lang.language import Language
+from ...lang.letters import SPOKEN_NOISE
 from ..contexts import Labeller
 from ..model import SPECTRUM, VoiceModel
 from ..phrasing import Phrasing
@@ -20,6 +21,7 @@ from ..script import LONG_PAUSE, NO_TONE, Sentence, read_script
 from ..spectra import Spectrum
 from .analysed_utterances import AnalysedUtterance, analyse_utterance
 from .design import VoiceDesign
+from .other_letters import segment_by_letters
 from .questions import phone_questions, questions_on
 from .reestimation import Growth, UnitSequence
 from .segmentation import Choices, Segmentation, segment
@@ -54,13 +56,17 @@ class Recordings:
         labeller, skipped = Labeller.of(language), skipped or Skipped()
         if not language.symbols:
             raise SyllavoxError(f"{language.code}: has no phones of its own; train a voice with --labels")
-        if recogniser and recogniser.acoustic.tying.phones != labeller.phones:
+        lent = recogniser.acoustic.tying.phones if recogniser else labeller.phones
+        if lent != labeller.phones and not (language.letters_are_phones and SPOKEN_NOISE in lent.symbols):
             raise SyllavoxError(f"the recogniser does not have the phones of {language.code}")
         written = {each: sentence for each in utterances if (sentence := _transcript(each, language, skipped))}
         if not written:
             raise NothingToTrainOnError
-        choices = {each: _choices(sentence, language) for each, sentence in written.items()}
-        found = segment(choices, labeller.phones, language, recogniser, skipped, jobs, workspace)
+        if recogniser and lent != labeller.phones:
+            found = segment_by_letters(written, language, recogniser, skipped, jobs, workspace)
+        else:
+            choices = {each: _choices(sentence, language) for each, sentence in written.items()}
+            found = segment(choices, labeller.phones, language, recogniser, skipped, jobs, workspace)
         return cls(labeller, {each: written[each] for each in found}, found, recogniser, jobs, workspace)
 
     def analysed(self, spectrum: Spectrum) -> list[AnalysedUtterance]:

@@ -25,9 +25,8 @@ def with_spectrum(model: VoiceModel, spectrum: Spectrum) -> VoiceModel:
     streams, variances = dict(model.phones.streams), dict(model.global_variances)
     streams[SPECTRUM] = _mapped(streams[SPECTRUM], matrix)
     streams[SPECTRUM].means[:, : spectrum.size] += offset
-    streams[BANDS] = _mapped(
-        streams[BANDS], np.eye(*(len(band_edges(each.rate)) + 1 for each in (model.spectrum, spectrum)))
-    )
+    old_bands, bands = (len(band_edges(each.rate)) + 1 for each in (model.spectrum, spectrum))
+    streams[BANDS] = _mapped(streams[BANDS], np.eye(old_bands, bands))
     if old := variances.get(SPECTRUM):
         # Over a sentence the coefficients vary together, much as they do from leaf to leaf.
         correlations = np.corrcoef(model.phones.streams[SPECTRUM].means[:, : model.spectrum.size].T)
