@@ -99,16 +99,15 @@ def test_only_speech_is_labelled_and_only_once(tmp_path):
 def test_a_long_transcript_keeps_its_own_spelling_and_loses_what_is_not_said(slt, model, tmp_path):
     lines = [each.text for each in slt[:8]]
     lines[4] = "Purple elephants juggle seventeen refrigerators."
-    sound, before = (
-        joined(slt[10:] + slt[:8], tmp_path / "all.wav"),
-        load_sound(joined(slt[10:], tmp_path / "a.wav"), RATE),
-    )
-    whole = Utterance(sound, "slt", "\n".join(lines), span=(before.duration, None))
+    sound = joined(slt[10:] + slt[:8], tmp_path / "all.wav")
+    start = round(sum(load_sound(each.sound, RATE).duration for each in slt[10:]), 3)
+    whole = Utterance(sound, "slt", "\n".join(lines), span=(start, None))
     labeller = Labeller(Teacher("none", "en", None, 0.3), Model.load(model), 20, NO_CHECKPOINTS)
-    kept = [each.utterance for each in labeller.labels([whole], Skipped(), 1) if not each.is_doubtful]
-    text = " ".join(each.text for each in kept)
-    assert all(line in text for line in lines[:3] + lines[6:]) and "elephants" not in text
-    assert before.duration <= kept[0].span[0] < before.duration + 0.5
+    labels = labeller.labels([whole], Skipped(), 1)
+    assert [each.utterance.text for each in labels] == lines
+    # The first ends in "etc.", which a model of letters does not hear.
+    assert [each.is_doubtful for each in labels] == [model == "any", False, False, False, True, False, False, False]
+    assert start <= labels[0].utterance.span[0] < start + 0.5
 
 
 def test_without_the_option_one_line_names_it(cli, tmp_path):
