@@ -19,6 +19,7 @@ from ..base.parallel import Jobs, local_threads
 from ..base.progress import Progress
 from ..base.workspace import Workspace, file_stamps, workspace_for
 from ..corpora import Utterance
+from ..corpora.copies import in_plain_files
 from ..lang import get_language
 from ..lang.language import Language
 from ..lang.other.read_aloud import read_by_letters
@@ -291,7 +292,7 @@ def _adapted(
     recogniser = Model.load(from_model or language.code)
     teacher = Teacher.of_recognizer(Recognizer(recogniser), str(from_model or language.code))
     labels = Labeller(teacher, recogniser, LONGEST_SECONDS, workspace).labels(given, skipped, local_threads(jobs))
-    utterances = [each.utterance for each in labels if not each.is_doubtful]
+    utterances = list(in_plain_files((each.utterance for each in labels if not each.is_doubtful), workspace.folder))
     try:
         recordings = Recordings.of(utterances, language, recogniser.as_gaussians(), jobs, skipped, workspace)
         return adapt_voice(starts, recordings, rate)

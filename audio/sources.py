@@ -22,6 +22,8 @@ from .damage import report_losses
 from .framing import frame_bytes, is_one_stream
 from .source import BLOCK_FRAMES, Source
 
+QUICKLY_DECODED_SECONDS = 30
+
 _LIVE_BLOCKS_PER_SECOND = 20
 # Marks too long to be the first of some raw samples by chance.
 _FILE_MARKS = {
@@ -72,7 +74,10 @@ def file_source(
             yield cut(_wav_source(stack.enter_context(Path(path).open("rb")), str(path), b""), start, end)
         else:
             try:
-                yield _libsndfile_source(file, Path(path), start, end)
+                if file.format == "MP3" and 0 < start <= QUICKLY_DECODED_SECONDS:  # where libmpg123 seeks, it complains
+                    yield cut(_libsndfile_source(file, Path(path), 0, None), start, end)
+                else:
+                    yield _libsndfile_source(file, Path(path), start, end)
             except soundfile.LibsndfileError as error:
                 cause = error.error_string.rstrip(".").removeprefix("Error : ").lower()
                 raise SyllavoxError(f"{path}: cannot be read as sound ({cause})") from error

@@ -8,11 +8,9 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-import soundfile
-
-from ..audio.files import load_sound, open_source
 from ..base.errors import SyllavoxError, naming_file
-from ..base.storage import check_folder_target, replacing, write_text
+from ..base.storage import check_folder_target, write_text
+from .copies import in_plain_files
 from .utterance import Utterance
 
 _KEPT, _DOUBTFUL, _NOTE = "corpus.tsv", "doubtful.tsv", "README.txt"
@@ -22,6 +20,7 @@ _EXPLANATION = f"""{_TITLE}
 
 Where the column labelled_by names a command, a model wrote the text, and nobody has checked it.
 The confidence is that of the row's least sure word. Times are seconds in the recording.
+A long compressed recording has a copy here, in which its sentences can be found quickly.
 
 {_KEPT} is what was trained on. {_DOUBTFUL} was left out: move a row over once it is right.
 Correct either, and train on this folder as on any corpus. It is never replaced once you have.
@@ -52,6 +51,10 @@ def check_labels_target(folder: Path) -> None:
 
 def save_labels(labels: Sequence[Label], folder: Path) -> None:
     check_labels_target(folder)
+    if not (folder / _NOTE).exists():
+        write_text(folder / _NOTE, _EXPLANATION)  # before any copy, since it marks the folder as ours
+    placed = in_plain_files((each.utterance for each in labels), folder)
+    labels = [label._replace(utterance=own) for label, own in zip(labels, placed, strict=True)]
     tables = {
         name: _table((each for each in labels if each.is_doubtful == (name == _DOUBTFUL)), folder)
         for name in (_KEPT, _DOUBTFUL)
@@ -75,22 +78,7 @@ def _table(labels: Iterable[Label], folder: Path) -> str:
     rows = csv.writer(text := io.StringIO(), delimiter="\t", lineterminator="\n")
     rows.writerow(_COLUMNS)
     for utterance, teacher, confidence, _ in labels:
-        own = utterance if utterance.audio.exists() and utterance.channel is None else _as_file(utterance, folder)
-        audio = Path(os.path.relpath(own.audio.parent.resolve(), folder.resolve())) / own.audio.name
-        sure = "" if confidence is None else f"{confidence:.2f}"
-        rows.writerow(
-            [audio.as_posix(), own.speaker, *(own.span or ("", "")), teacher, sure, " ".join(own.text.split())]
-        )
+        audio = Path(os.path.relpath(utterance.audio.parent.resolve(), folder.resolve())) / utterance.audio.name
+        sure, words = "" if confidence is None else f"{confidence:.2f}", " ".join(utterance.text.split())
+        rows.writerow([audio.as_posix(), utterance.speaker, *(utterance.span or ("", "")), teacher, sure, words])
     return text.getvalue()
-
-
-def _as_file(utterance: Utterance, folder: Path) -> Utterance:
-    """A row cannot point to samples in memory, or to one channel of a file."""
-    with open_source(utterance.sound) as source:
-        rate = source.rate
-    samples = load_sound(utterance.sound, rate).samples
-    with naming_file(path := folder / f"{_checksum(samples.tobytes())}.wav"):
-        if not path.exists():
-            with replacing(path) as scratch:
-                soundfile.write(scratch, samples, rate, "FLOAT", format="WAV")
-    return Utterance(path, utterance.speaker, utterance.text)

@@ -23,9 +23,9 @@ def test_stretches_end_at_long_pauses_and_stay_short():
     assert not list(stretches([], doubts))
 
 
-def test_a_sentence_ends_at_its_full_stop_only_if_a_pause_follows():
+def test_a_sentence_ends_at_its_full_stop_even_with_no_pause():
     words = spoken("One. Two. Three and four.", [0, 0.2, 0, 0.2, 0])
-    assert list(stretches(words, doubts)) == [(0, 1), (1, 5)]
+    assert list(stretches(words, doubts)) == [(0, 1), (1, 2), (2, 5)]
 
 
 def test_a_doubtful_word_costs_only_its_phrase():

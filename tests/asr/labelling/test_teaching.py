@@ -13,6 +13,7 @@ from syllavox.asr.model.folder import Model
 from syllavox.asr.training.data import Skipped
 from syllavox.audio.files import load_sound
 from syllavox.base.workspace import NO_CHECKPOINTS, Workspace
+from syllavox.corpora.copies import in_plain_files
 from syllavox.corpora.model_labels import Label, check_labels_target, save_labels
 from syllavox.eval.scoring import Pair, score_pairs
 from syllavox.lang import get_language
@@ -135,7 +136,7 @@ def test_a_table_of_an_unknown_name_is_not_passed_over(cli, tmp_path):
 
 
 def test_saved_labels_read_back_whatever_their_sound_and_text(tmp_path):
-    stereo = np.random.default_rng(0).uniform(-1, 1, (RATE, 2)).astype(np.float32)
+    stereo = np.random.default_rng(0).integers(-9_000, 9_000, (RATE, 2)) / np.float32(1 << 15)
     soundfile.write(path := tmp_path / "two\tways.wav", stereo, RATE, "FLOAT")
     utterances = [
         Utterance(path, "Zoë", '"Quoted," she said', span=(0.25, 0.5)),
@@ -150,3 +151,17 @@ def test_saved_labels_read_back_whatever_their_sound_and_text(tmp_path):
     assert len(read_corpus(folder / "doubtful.tsv")) == 1
     with pytest.raises(SyllavoxError, match="exists and is not a folder of labels"):
         check_labels_target(tmp_path)
+
+
+def test_the_sentences_of_a_long_compressed_recording_lie_in_one_copy(tmp_path, capfd):
+    tone = np.sin(np.arange(40 * 8_000) ** 1.2 / 30) / 2
+    for name in ("a.mp3", "a.flac"):
+        soundfile.write(tmp_path / name, tone, 8_000)
+    spans = (1, 2), (35, 36)
+    given = [Utterance(tmp_path / name, "", "a", span=span) for name in ("a.mp3", "a.flac") for span in spans]
+    first, second, *others = in_plain_files(given, tmp_path / "copies")
+    assert others == given[2:] and [first.audio, second.audio] == 2 * [*(tmp_path / "copies").iterdir()]
+    whole = load_sound(tmp_path / "a.mp3", 8_000).samples
+    for each, start in ((given[0], 1), (first, 1), (second, 35)):
+        assert np.allclose(load_sound(each.sound, 8_000).samples, whole[start * 8_000 :][:8_000], atol=1e-4)
+    assert not capfd.readouterr().err
