@@ -43,7 +43,7 @@ def serve(
     ] = None,
     voice: Annotated[
         list[str] | None,
-        typer.Option(metavar="LANG|PATH", help="A voice; may be repeated.  [default: en, en-male, ko, zh]"),
+        typer.Option(metavar="LANG|PATH", help="A voice; may be repeated.  [default: en, en-male, ko, zh, de]"),
     ] = None,
     api_key: Annotated[
         str | None, typer.Option(envvar="SYLLAVOX_API_KEY", metavar="KEY", help="Requests must give this.")

@@ -32,7 +32,7 @@ class Limits:
 @dataclass(frozen=True)
 class Settings:
     models: Sequence[str] = ("en", "ko", "zh")
-    voices: Sequence[str] = ("en", "en-male", "ko", "zh")
+    voices: Sequence[str] = ("en", "en-male", "ko", "zh", "de")
     host: str = "127.0.0.1"
     api_key: str | None = None
     allowed_hosts: Sequence[str] = ()

@@ -37,7 +37,7 @@ class Voice:
     Parameters
     ----------
     voice : voice name or path
-        "en", "en-male", "ko", "zh", a file that `train_voice` made, an `.htsvoice`, or a loaded `Voice`.
+        "en", "en-male", "ko", "zh", "de", a file that `train_voice` made, an `.htsvoice`, or a loaded `Voice`.
     excitation : {"pulse", "mixed", "two-band"}, optional
         The source of the sound. This and the next two override the voice's own.
     sharpening : {"gv", "postfilter", "none"}, optional

@@ -42,7 +42,9 @@ class LettersAloud(ByLetters):
         return len(written) == 1 or bool(_DIGRAPH.fullmatch(written))
 
     def clauses(self, paragraph: str) -> Iterator[Clause]:
-        paragraph = german.in_words(paragraph) if self.code.partition("-")[0] == "de" else paragraph
+        # A stored voice with the older rule for syllables also reads its text as it did.
+        if self.code.partition("-")[0] == "de" and self.syllable_rule == "sonority":
+            paragraph = german.in_words(paragraph)
         parts = _PAUSE.split(paragraph + " .")
         for run, punctuation in zip(parts[::2], parts[1::2], strict=False):
             if words := [word for piece in _SIGN.split(run) for word in self._words(piece)]:

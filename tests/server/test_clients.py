@@ -47,7 +47,9 @@ def test_a_piece_with_no_words_is_a_short_silence(client, text):
 
 def test_open_webui_lists_voices_and_models(client):
     voices, models = (client.get(f"/v1/audio/{name}").json()[name] for name in ("voices", "models"))
-    assert [(each["id"], each["name"]) for each in voices] == [(name, name) for name in ("en", "en-male", "ko", "zh")]
+    assert [(each["id"], each["name"]) for each in voices] == [
+        (name, name) for name in ("en", "en-male", "ko", "zh", "de")
+    ]
     assert all(spoken(client, "1", model=each["id"]) for each in models)
 
 

@@ -32,6 +32,7 @@ def test_models(api):
         "en-male": ["speech"],
         "ko": ["transcription", "speech"],
         "zh": ["transcription", "speech"],
+        "de": ["speech"],
     }
     for name in (*get_args(openai.types.AudioModel), "gpt-live-transcribe"):
         assert api.models.retrieve(name).tasks == ["transcription"]

@@ -72,7 +72,7 @@ def test_markup_names_only_the_voices_that_it_was_given(voice, tmp_path, caplog,
     shutil.copy(find_voice("en-male"), path := tmp_path / "bob.voice")
     plain = voice.speak("Hello").samples
     assert np.array_equal(voice.speak(f'<voice name="{path}">Hello</voice>').samples, plain)
-    assert "choose from en, en-male, ko, zh" in caplog.text
+    assert "choose from de, en, en-male, ko, zh" in caplog.text
     assert hertz(Voice("en", other_voices=[path]).speak('<voice name="bob">Hello</voice>')) < 145
     run = cli("speak", "Hi", "--other-voice", path, "-o", path, "--force")
     assert run.code == 1 and path.read_bytes() == find_voice("en-male").read_bytes()

@@ -11,6 +11,8 @@ from syllavox.corpora import read_corpus
 from syllavox.eval.synthesis import evaluate_voice
 from syllavox.lang import get_language
 from syllavox.lang.other.read_aloud import read_by_letters
+from syllavox.synth.intonation import SEMITONE
+from syllavox.synth.voice_file import load_voice
 from syllavox.synth.voice_file import load_voice
 
 WORDS = ["moja", "mbili", "tatu", "nne", "tano", "sita"]
@@ -97,3 +99,29 @@ def test_common_digraphs_are_phones_and_syllables_keep_them_whole():
 def test_german_figures_and_abbreviations_are_read_out(text, said):
     clauses = read_by_letters(get_language("de"), texts=[said]).clauses(text)
     assert " ".join(" ".join(word.word for word in each.words) + each.mark for each in clauses) == said
+
+
+def test_an_older_german_voice_reads_as_it_did():
+    older = read_by_letters(get_language("de").with_syllable_rule("one consonant"), texts=["ab"])
+    assert [word.word for word in older.read_aloud("AB 1900")] == ["ab", "eintausendneunhundert"]
+
+
+def test_the_bundled_german_voice_reads_figures_and_is_no_recogniser(cli, tmp_path, caplog):
+    speech = Voice("de").speak("Der Zug fährt am 3. Mai um 8:15 Uhr und kostet 29 €.")
+    said = "der zug fährt am dritten mai um acht uhr fünfzehn und kostet neunundzwanzig euro"
+    assert [word.text for word in speech.words] == said.split() and not caplog.text
+    assert Voice("en").speak('<lang xml:lang="de-AT">20</lang>').words[0].text == "zwanzig"
+    assert "mcep 34" in cli("info", "de").out
+    speech.save(tmp_path / "a.wav")
+    assert "the bundled models are" in cli("decode", tmp_path / "a.wav", "--model", "de").errors[0]
+
+
+def test_a_voice_of_letters_is_adapted_with_transcripts_alone(cli, tmp_path):
+    text = "Die Häuser am See sind schon sehr alt. Im Winter scheint die Sonne dort selten. Heute kommen viele Gäste."
+    Voice("de").speak(text, pitch=-6).save(tmp_path / "low.wav")
+    call = ["train-voice", tmp_path / "low.wav", "--adapt", "auto", "--lang", "de", "-o", tmp_path / "v"]
+    assert "give transcripts" in cli(*call).err
+    (tmp_path / "low.txt").write_text(text, encoding="utf-8")
+    assert cli(*call).code == 0
+    own, adapted = (load_voice(each).usual_log_f0() for each in ("de", tmp_path / "v"))
+    assert (adapted - own) / SEMITONE == pytest.approx(-6, abs=1.5)
