@@ -7,6 +7,7 @@ from contextlib import suppress
 import numpy as np
 from scipy import fft
 
+from ...audio.damage import unreported
 from ...audio.files import Audio, Part, load_sound, open_source
 from ...base.errors import SyllavoxError
 from . import HIGHEST_RATE, RATE, size_at, stretches
@@ -50,7 +51,8 @@ def _band_levels(samples: np.ndarray, rate: int) -> np.ndarray:
 
 def chosen_rate(recordings: Sequence[Audio], asked: int | None = None) -> int:
     """The one that is `asked` for, or else the lowest usual rate that holds the band which most recordings have."""
-    found = list(_bandwidths(recordings[:: 1 + len(recordings) // _MOST_RECORDINGS]))
+    with unreported():  # training names what is damaged or cannot be read
+        found = list(_bandwidths(recordings[:: 1 + len(recordings) // _MOST_RECORDINGS]))
     shared = np.quantile(found or [0], _NARROWER_SHARE, method="lower")
     enough = next((rate for rate in _USUAL_RATES if rate / 2 + _BAND_HERTZ >= shared), HIGHEST_RATE)
     if asked and asked > enough and found:
@@ -62,7 +64,7 @@ def chosen_rate(recordings: Sequence[Audio], asked: int | None = None) -> int:
 
 def _bandwidths(recordings: Sequence[Audio]) -> Iterator[float]:
     for audio in recordings:
-        with suppress(SyllavoxError):  # training names what cannot be read
+        with suppress(SyllavoxError):
             with open_source(audio) as source:
                 rate = min(round(source.rate), HIGHEST_RATE)
             if rate <= RATE:

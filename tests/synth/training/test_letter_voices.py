@@ -13,7 +13,6 @@ from syllavox.lang import get_language
 from syllavox.lang.other.read_aloud import read_by_letters
 from syllavox.synth.intonation import SEMITONE
 from syllavox.synth.voice_file import load_voice
-from syllavox.synth.voice_file import load_voice
 
 WORDS = ["moja", "mbili", "tatu", "nne", "tano", "sita"]
 
