@@ -29,7 +29,7 @@ class Minibatch(NamedTuple):
     targets: np.ndarray  # states, shaped (sequences, frames)
 
 
-# From one sequence's logits and targets to its state occupancies, over all paths less over the right ones.
+# From a minibatch's logits and targets to its state occupancies, over all paths less over the right ones.
 SequenceCriterion = Callable[[np.ndarray, np.ndarray], np.ndarray]
 Minibatches = Callable[[range], Iterator[Minibatch]]
 
@@ -139,9 +139,7 @@ def _backpropagate(
         logits.flatten(0, 1), torch.from_numpy(minibatch.targets).ravel().long()
     )
     if criterion:
-        occupancies = np.stack(
-            [criterion(*pair) for pair in zip(logits.detach().numpy(), minibatch.targets, strict=True)]
-        )
+        occupancies = criterion(logits.detach().numpy(), minibatch.targets)
         loss = (
             schedule.cross_entropy_weight * loss
             + (logits * torch.from_numpy(occupancies)).sum() / minibatch.targets.size

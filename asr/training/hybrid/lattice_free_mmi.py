@@ -2,15 +2,17 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
 
+from ....hmm.batched_trellis import BatchedTrellis
 from ....hmm.graph import Links, StateGraph, link_units
 from ....hmm.scores import fixed_table
 from ....hmm.trellis import forward_backward
 
-_NUMERATOR_BEAM, _DENOMINATOR_BEAM = 25.0, 9.0
+_BEAM = 25.0
 _EDGE_STATES = 2  # a chunk may begin and end in any of so many of its states
 _STAY = 0.5  # so that staying and leaving cost the same, and timing is left to the network
 
@@ -34,15 +36,24 @@ class LatticeFreeMmi:
         return cls(graph, log_priors, scale)
 
     def __call__(self, logits: np.ndarray, targets: np.ndarray) -> np.ndarray:
-        """State occupancies over all paths, less those over the right ones; zeros if the beam loses those."""
-        table = fixed_table(self.scale * (logits - self.log_priors))
-        numerator = forward_backward(_in_order(_runs(targets), len(self.log_priors)), table, _NUMERATOR_BEAM)
-        occupancies = np.zeros_like(logits)
-        if numerator.complete:
-            for sign, trellis in ((-1, numerator), (1, forward_backward(self.denominator, table, _DENOMINATOR_BEAM))):
-                posteriors = trellis.posteriors()
-                np.add.at(occupancies, (posteriors.frames, posteriors.states), sign * posteriors.weights)
+        """State occupancies over all paths, less those over the right ones; zeros where the beam loses those.
+
+        The logits are shaped (sequences, frames, states).
+        """
+        scores = self.scale * (logits - self.log_priors)
+        occupancies = self._all_paths.occupancies(scores)
+        for own, own_scores, states in zip(occupancies, scores, targets, strict=True):
+            graph = _in_order(_runs(states), len(self.log_priors))
+            if (numerator := forward_backward(graph, fixed_table(own_scores), _BEAM)).complete:
+                right = numerator.posteriors()
+                np.subtract.at(own, (right.frames, right.states), right.weights)
+            else:
+                own[:] = 0
         return occupancies
+
+    @cached_property
+    def _all_paths(self) -> BatchedTrellis:
+        return BatchedTrellis(self.denominator)
 
     def objective(self, logits: np.ndarray, targets: np.ndarray) -> float:
         """Gives the log posterior of the right paths, per frame. It rises towards 0."""
@@ -51,7 +62,7 @@ class LatticeFreeMmi:
             states
         )
         return float(
-            right - np.logaddexp(right, forward_backward(self.denominator, table, _NUMERATOR_BEAM).log_likelihood)
+            right - np.logaddexp(right, forward_backward(self.denominator, table, _BEAM).log_likelihood)
         ) / len(targets)
 
     def _bigram_score(self, states: np.ndarray) -> float:

@@ -86,9 +86,12 @@ class NetworkTrainer:
                 )
 
         def in_chunks(logits: np.ndarray, states: np.ndarray) -> np.ndarray:
-            """Over a whole group, the numerator's beam would lose the right path."""
-            chunks = (np.array_split(each, max(len(states) // _CHUNK_FRAMES, 1)) for each in (logits, states))
-            return np.concatenate(list(map(self._mmi, *chunks)))
+            """Over a whole group, the numerator's beam would lose the right path. A few last frames are left over."""
+            count = max(states.size // _CHUNK_FRAMES, 1)
+            used, occupancies = states.size - states.size % count, np.zeros_like(logits)
+            chunks = logits[0, :used].reshape(count, -1, logits.shape[2]), states[0, :used].reshape(count, -1)
+            occupancies[0, :used] = self._mmi(*chunks).reshape(used, -1)
+            return occupancies
 
         clips = list(map(self.maker.key_of, groups))
         key = digest(weights, schedule, clips, self.shard_states, _MMI_SCALE, _CHUNK_FRAMES)

@@ -188,4 +188,4 @@ def test_mmi_occupancies_equal_a_sum_over_all_paths(seed):
         everything[frames, path] += likelihood * prior
         right[frames, path] += likelihood * (runs in ([0, 1, 2], [0, 1], [1, 2], [1]))
     expected = everything / everything[0].sum() - right / right[0].sum()
-    assert mmi(logits, np.array([0, 0, 1, 1, 2, 2])) == pytest.approx(expected, abs=5e-3)
+    assert mmi(logits[None], np.array([[0, 0, 1, 1, 2, 2]]))[0] == pytest.approx(expected, abs=5e-3)
