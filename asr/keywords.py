@@ -15,7 +15,7 @@ from .model.folder import Model
 from .model.pronouncer import Pronouncer
 from .recognizer import Recognizer, loaded_model, without_language_check
 from .search.added_words import Words, add_words, read_words
-from .search.endpointing import DEFAULT_PAUSE, PAUSE_RANGE
+from .search.endpointing import DEFAULT_PAUSE
 from .search.keyword_search import Keyword, KeywordListener, Phrases
 
 DEFAULT_THRESHOLD = 0.5
@@ -83,8 +83,6 @@ class KeywordSpotter:
 
     def stream(self, rate: int = 16_000, *, pause: float = DEFAULT_PAUSE) -> "KeywordStream":
         """Start listening to live sound at `rate` Hz. After `pause` seconds without speech, a new sentence begins."""
-        if not PAUSE_RANGE[0] <= pause <= PAUSE_RANGE[1]:
-            raise SyllavoxError("pause must be from {} to {} seconds, not {}".format(*PAUSE_RANGE, pause))
         decoder = without_language_check(self._recognizer)._decoder
         chunks = Chunks("live sound", rate, decoder.scorer.sample_rate)
         return KeywordStream(chunks, KeywordListener(decoder, self._phrases, pause))

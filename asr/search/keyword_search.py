@@ -10,15 +10,15 @@ from itertools import accumulate, pairwise, product
 
 import numpy as np
 
-from ...audio.activity import judge_activity
 from ...audio.pauses import AudioSegment
 from ...lang import Language
 from ...lang.spacing import join_words, split_by_character
 from ...lang.units import join_units, parse_unit
-from ..model.scorer import NO_SOUND
 from .decoder import Decoder
+from .endpointing import check_pause
 from .first_pass import FirstPass, trace_back
 from .hypotheses import Word
+from .recent_sound import RecentSound
 from .segment_decoder import SegmentDecoder
 from .segmentation import scored
 
@@ -26,7 +26,6 @@ from .segmentation import scored
 _LONGEST_PAUSE = 1.5  # between the words of a phrase
 _STEP = 0.25  # between two looks at the word ends
 _LEAD = 0.5  # before new sound, since the scores of a short first block are too rough
-_JUDGED_SOUND = 0.7  # if so much is steady, the scorer is not asked
 _LONGEST_SEARCH, _OVERLAP = 25.0, 1.0  # in talk without a pause, pass 1 starts afresh a little back
 _CHECKED_SOUND, _CHECKED_FOR_A_WORD = 2.0, 0.5
 _FOLLOWING_SOUND = 0.12  # after a phrase, which shows that it is not the start of a longer word
@@ -109,38 +108,38 @@ class KeywordListener:
 
     def __init__(self, decoder: SegmentDecoder, phrases: Phrases, pause: float) -> None:
         assert isinstance(decoder.search, Decoder)
+        check_pause(pause)
         self._decoder, self._search, self._scorer = decoder, decoder.search, decoder.scorer
-        self._phrases, self._pause = phrases, pause
-        self._checked = self._samples(_CHECKED_SOUND + _CHECKED_FOR_A_WORD * phrases.longest)
+        self._phrases, self._pause, self._sound = phrases, pause, RecentSound(decoder.scorer.sample_rate)
+        self._checked = self._sound.samples(_CHECKED_SOUND + _CHECKED_FOR_A_WORD * phrases.longest)
         self._first_pass: FirstPass | None = None
         self._closing_entries, self._reported = dict[int, bool](), dict[str, Keyword]()
-        self._held, self._fresh = NO_SOUND, list[np.ndarray]()
         self._hears_speech, self._unfinished = False, dict[str, float]()  # the confidences of phrases that may go on
         # Samples, counted from the start of the stream.
-        self._end = self._scored = 0  # of the sound that has come, and of what the scorer has had
-        self._due = self._samples(_LEAD + _STEP)
+        self._scored = 0  # the end of what the scorer has had
+        self._due = self._sound.samples(_LEAD + _STEP)
 
     def push(self, samples: np.ndarray) -> Iterator[Keyword]:
-        self._fresh.append(samples)
-        self._end += len(samples)
-        while self._end >= (now := self._due):
-            self._due = now + self._samples(_STEP)
+        self._sound.add(samples)
+        while self._sound.end >= (now := self._due):
+            self._due = now + self._sound.samples(_STEP)
             if self._hears_cue(now) or self._unfinished:
                 yield from self._check(now, _FOLLOWING_SOUND)
+            self._sound.drop_before(now - self._checked - self._sound.samples(_HELD))
 
     def finish(self) -> Iterator[Keyword]:
-        self._stop(self._end)
-        return self._check(self._end, 0)
+        self._stop(self._sound.end)
+        return self._check(self._sound.end, 0)
 
     def _hears_cue(self, now: int) -> bool:
-        latest = self._between(now - self._samples(_JUDGED_SOUND), now)
-        if not self._hears_speech and judge_activity(latest, self._scorer.sample_rate).steady:
-            self._stop(now - self._samples(_LEAD))
+        if not self._hears_speech and self._sound.is_steady_before(now):
+            self._stop(now - self._sound.samples(_LEAD))
             return False
         if self._first_pass is None:
             self._first_pass = self._search.start(self._search.settings.for_a_quick_pass())
-            self._accept = self._scorer.stream(self._between(self._scored - self._samples(_HELD), self._scored))
-        first_pass, scores, self._scored = self._first_pass, self._accept(self._between(self._scored, now)), now
+            context = self._sound.between(self._scored - self._sound.samples(_HELD), self._scored)
+            self._accept = self._scorer.stream(context)
+        first_pass, scores, self._scored = self._first_pass, self._accept(self._sound.between(self._scored, now)), now
         if not len(scores):
             return False
         first_pass.advance(scores)
@@ -149,9 +148,9 @@ class KeywordListener:
         may_go_on = len(words) > 0 and (first_pass.frames - words["end"][-1]) * frame < self._pause
         self._hears_speech = is_in_word or may_go_on
         if first_pass.frames * frame > _LONGEST_SEARCH:
-            self._stop(now - self._samples(_OVERLAP))
+            self._stop(now - self._sound.samples(_OVERLAP))
         elif len(words) and not self._hears_speech:
-            self._stop(now - self._samples(_LEAD))
+            self._stop(now - self._sound.samples(_LEAD))
         return has_cue
 
     def _has_cue(self, ends: np.ndarray, since: int) -> bool:
@@ -170,7 +169,7 @@ class KeywordListener:
 
     def _check(self, now: int, following: float) -> Iterator[Keyword]:
         start, seconds = max(now - self._checked, 0), now / self._scorer.sample_rate
-        sound, context = self._between(start, now), self._between(start - self._samples(_HELD), start)
+        sound, context = self._sound.between(start, now), self._sound.between(start - self._sound.samples(_HELD), start)
         words = self._decoder.decode(scored(self._scorer, AudioSegment(start, sound), context), 1).hypotheses[0].words
         earlier, self._unfinished = self._unfinished, {}
         for found in self._phrases.candidates(words):
@@ -181,7 +180,7 @@ class KeywordListener:
             if (confidence := max(found.confidence, earlier.get(found.phrase, 0))) < self._phrases.threshold:
                 continue
             if found.end > seconds - following:
-                self._unfinished[found.phrase], self._due = confidence, now + self._samples(following)
+                self._unfinished[found.phrase], self._due = confidence, now + self._sound.samples(following)
             else:
                 self._reported[found.phrase] = found
                 yield replace(found, confidence=confidence)
@@ -191,13 +190,3 @@ class KeywordListener:
         if self._first_pass and self._first_pass.frames:
             self._search.finish(self._first_pass)
         self._first_pass, self._scored = None, max(place, 0)
-
-    def _between(self, first: int, end: int) -> np.ndarray:
-        if self._fresh:
-            self._held = np.concatenate([self._held[-self._checked - self._samples(_HELD) :], *self._fresh])
-            self._fresh.clear()
-        held_start = self._end - len(self._held)
-        return self._held[max(first - held_start, 0) : max(end - held_start, 0)]
-
-    def _samples(self, seconds: float) -> int:
-        return round(seconds * self._scorer.sample_rate)
