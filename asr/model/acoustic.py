@@ -26,15 +26,14 @@ class Traits(NamedTuple):
 
     may_skip_frames: bool  # a network's are too long for that
     gains_from_adaptation: bool  # to one file, with no transcript
-    # A filler's greatest lead in a frame of right words, before `gop_scale`: over a sentence, and over a word.
-    filler_leads: tuple[float, float]
+    filler_cost: float  # that a filler pays for a frame of speech beside a grammar's sentence, before `gop_scale`
     has_one_frame_phones: bool  # a network's frames are so long that a quick phone fills only one
     phone_lead: float  # the filler's lead over one phone at which a wrong phone is as likely as the right one
     look_ahead: float  # pass 1 prunes a state as if its score were to hold for so many more frames
 
 
-_OF_GAUSSIANS = Traits(True, True, (8.5, 8.5), False, 9.0, 0.0)
-_OF_NETWORKS = Traits(False, False, (3.8, 9.5), True, 7.8, 2.0)
+_OF_GAUSSIANS = Traits(True, True, 5.1, False, 9.0, 0.0)
+_OF_NETWORKS = Traits(False, False, 2.28, True, 7.8, 2.0)
 
 
 class Topology(Protocol):

@@ -19,6 +19,7 @@ from ..model.search_settings import SearchSettings
 from .added_words import add_words
 from .decoder import Decoder
 from .grammar_search import GrammarDecoder
+from .rejection import stored_weights
 
 log = logging.getLogger(__name__)
 
@@ -37,7 +38,8 @@ def grammar_search(
 
     grammar, name = read_grammar(source, spell), source if isinstance(source, str | PathLike) else "grammar"
     lexicon, seconds = pronouncer.lexicon(grammar.words), model.front_end.shift_seconds
-    return GrammarDecoder(model.acoustic, lexicon, grammar, settings, seconds, str(name), strictness)
+    weights = stored_weights(model.acoustic.is_hybrid)
+    return GrammarDecoder(model.acoustic, lexicon, grammar, settings, seconds, str(name), strictness, weights)
 
 
 def ngram_search(

@@ -15,6 +15,12 @@ def gop_cost(table: ScoreTable, states: np.ndarray) -> np.ndarray:
     return scores.max(axis=1) - scores[np.arange(len(states)), places[: len(states)]]
 
 
+def silence_cost(table: ScoreTable, states_per_phone: int) -> np.ndarray:
+    """The same for the best state of silence."""
+    scores = scores_of(table, rival_states(table))
+    return scores.max(axis=1) - scores[:, :states_per_phone].max(axis=1)
+
+
 def rival_states(table: ScoreTable) -> np.ndarray:
     """In order, so silence's come first."""
     count = len(table.emissions.state_codebooks)

@@ -1,8 +1,7 @@
 """Recognition within a grammar, with a filler model that competes for the sound.
 
-The filler may take any state in any frame. A sentence is rejected if the filler fits much better:
-over all of its words, over one of them, or over any half second. One wrong sound is too little to
-tell from an accent, so it only lowers the confidence of its word.
+`rejection.py` judges the best sentence by the filler's lead. One wrong sound is too little to tell from an accent,
+so it mostly just lowers the confidence of its word.
 """
 
 import math
@@ -12,31 +11,26 @@ import numpy as np
 
 from ...base.ranges import spread
 from ...hmm.scores import ScoreTable, fixed_table, scores_of
-from ...hmm.trellis import viterbi
+from ...hmm.trellis import Trellis, viterbi
 from ...lm.grammar.intents import Intent
 from ...lm.grammar.network import UNKNOWN, Grammar, check_junctions
 from ..model.acoustic import StateScores, Topology
 from ..model.lexicon import Lexicon
+from ..model.phones import SILENCE
 from ..model.search_settings import SearchSettings
 from .endpointing import Heard
-from .goodness_of_pronunciation import gop_cost, running_mean, with_filler
+from .goodness_of_pronunciation import gop_cost, silence_cost, with_filler
+from .rejection import SHORTEST_WORD_SECONDS, Evidence, Match, chance_of, worst_phone_cost
 from .second_pass import NOTHING, DecodedWord, Decoding, SecondPass, Sentence
 from .voice_activity import best_and_silence_costs, speech_frames
 from .word_graph import Expansion, WordGraph
 
 DEFAULT_STRICTNESS = 0.5
 
-_WINDOW_SECONDS, _SHORTEST_WORD_SECONDS = 0.5, 0.25
-_PHONE_SECONDS = 0.15  # a wrong phone spoils the edges of its neighbours too
-_MAX_SHARE_OF_SILENCE = 0.5  # the words' GOP cost, against that of silence in their place
-_STEEPNESS = 5  # of confidence against the lead
+_MOST_STRICTNESS = 0.99  # no sentence is certain
+_STEEPNESS = 5  # of a word's confidence against the filler's lead
 _CLEAR_SPEECH = 2  # times the usual evidence, which faint music does not give, keeps a live utterance open
-_FILLER_SHARE = 0.6  # of the greatest lead over all words, which the filler pays for a frame of other speech
 _LEAST_FIT_AMONG_SPEECH = 0.85  # some stretch of long speech fits any phrase fairly well
-
-
-def _fit(lead: float) -> float:
-    return 1 / (1 + lead**_STEEPNESS)
 
 
 class GrammarDecoder:
@@ -51,13 +45,12 @@ class GrammarDecoder:
         frame_seconds: float,
         name: str,
         strictness: float,
+        weights: Evidence,
     ) -> None:
         self._second_pass, self.settings = SecondPass(topology, lexicon, settings), settings
         self._frame_seconds, self._silence_states = frame_seconds, range(topology.tying.states_per_phone)
-        self._max_leads = settings.gop_scale * np.array(topology.traits.filler_leads)
-        self._phone_lead = settings.gop_scale * topology.traits.phone_lead
-        self._topology, self._parser = topology, grammar.parser
-        self._tolerance = (1 / min(strictness, 0.99) - 1) ** 0.4 if strictness else math.inf
+        self._topology, self._lexicon, self._parser = topology, lexicon, grammar.parser
+        self._least_chance, self._weights = min(strictness, _MOST_STRICTNESS), weights
         self._expansion = self._expanded(grammar, lexicon, name)
         self._among_unknown = grammar.among_unknown and self._expanded(grammar.among_unknown, lexicon, name)
 
@@ -82,29 +75,50 @@ class GrammarDecoder:
         words = [each.word for each in sentence.words]
         return (intent,) if self._parser and words and (intent := self._parser.intent_of(words)) else ()
 
+    def match(self, scores: StateScores) -> Match | None:
+        """What `decode` judges, for fitting the weights."""
+        found = self._searched(self._expansion, self._second_pass.table(scores), 1)
+        return found[1] if found else None
+
     def _accepted(self, expansion: Expansion, table: ScoreTable, nbest: int) -> list[Sentence]:
-        trellis = self._second_pass.search(expansion, table, self.settings.beam)
-        if not trellis.complete and self._tolerance > 1:
-            trellis = self._second_pass.search(expansion, table, math.inf)
-        if not trellis.complete:
+        if not (found := self._searched(expansion, table, nbest)):
             return []
-        sentences = self._second_pass.sentences(expansion, trellis, nbest)
-        states = expansion.graph.states[trellis.best_path()]
-        lead = self._filler_lead(costs := gop_cost(table, states), sentences[0])
-        lead = max(lead, self._silence_lead(table, states, costs, sentences[0]))
-        sentences[0] = replace(sentences[0], words=[self._with_fit(word, costs) for word in sentences[0].words])
-        return [] if lead > self._tolerance else [replace(each, fit=_fit(lead)) for each in sentences]
+        sentences, match = found
+        if (chance := chance_of(match, self._weights)) < self._least_chance:
+            return []
+        sentences[0] = replace(sentences[0], words=[self._with_fit(word, match.costs) for word in match.words])
+        return [replace(each, fit=chance) for each in sentences]
+
+    def _searched(self, expansion: Expansion, table: ScoreTable, nbest: int) -> tuple[list[Sentence], Match] | None:
+        trellis = self._second_pass.search(expansion, table, self.settings.beam)
+        if not trellis.complete and self._least_chance < DEFAULT_STRICTNESS:
+            trellis = self._second_pass.search(expansion, table, math.inf)
+        if not (trellis.complete and (sentences := self._second_pass.sentences(expansion, trellis, nbest))[0].words):
+            return None
+        return sentences, self._match(expansion, table, trellis, sentences[0].words)
+
+    def _match(self, expansion: Expansion, table: ScoreTable, trellis: Trellis, words: list[DecodedWord]) -> Match:
+        path, scale, states_per_phone = trellis.best_path(), self.settings.gop_scale, expansion.states_per_phone
+        units, starts = expansion.visits(path)
+        spans = np.column_stack([starts, np.append(starts[1:], len(path))])
+        return Match(
+            words,
+            spans[expansion.unit_entries[units] != SILENCE],
+            gop_cost(table, expansion.graph.states[path]) / scale,
+            silence_cost(table, states_per_phone) / scale,
+            self._frame_seconds,
+            states_per_phone,
+            len(self._lexicon.words) - 1,
+        )
 
     def _with_fit(self, word: DecodedWord, costs: np.ndarray) -> DecodedWord:
-        """By its worst stretch of about one phone."""
-        width = round(_PHONE_SECONDS / self._frame_seconds)
-        worst = np.convolve(costs[word.start : word.end], np.ones(width)).max() / width
-        return replace(word, fit=_fit(float(worst) / self._phone_lead))
+        lead = worst_phone_cost(costs[word.start : word.end], self._frame_seconds) / self._topology.traits.phone_lead
+        return replace(word, fit=1 / (1 + lead**_STEEPNESS))
 
     def _beside_other_speech(self, expansion: Expansion, table: ScoreTable) -> list[Sentence]:
         """The filler takes the other speech, which is shown as unknown. The phrase is then judged on its own frames."""
         scores = scores_of(table, np.arange(len(table.emissions.state_codebooks), dtype=np.int32))
-        filler = scores.max(axis=1) - _FILLER_SHARE * self._max_leads[0]
+        filler = scores.max(axis=1) - self.settings.gop_scale * self._topology.traits.filler_cost
         is_speech = scores[:, self._silence_states].max(axis=1) < filler
         filled = fixed_table(with_filler(scores.copy(), np.array(self._silence_states), filler))
         trellis = self._second_pass.search(expansion, filled, self.settings.beam)
@@ -119,24 +133,8 @@ class GrammarDecoder:
 
     def _unknown(self, is_speech: np.ndarray, start: int, end: int) -> list[DecodedWord]:
         frames = (start + np.flatnonzero(is_speech[start:end])).tolist()
-        is_word = len(frames) * self._frame_seconds >= _SHORTEST_WORD_SECONDS / 2
+        is_word = len(frames) * self._frame_seconds >= SHORTEST_WORD_SECONDS / 2
         return [DecodedWord(UNKNOWN, frames[0], frames[-1] + 1, 1.0)] if is_word else []
-
-    def _silence_lead(self, table: ScoreTable, states: np.ndarray, costs: np.ndarray, sentence: Sentence) -> float:
-        """Above 1 if silence fits the words' frames nearly as well. In noise, the filler too fits badly."""
-        spoken = np.zeros(len(states), bool)
-        for word in sentence.words:
-            spoken[word.start : word.end] = True
-        silent = np.min([gop_cost(table, np.full_like(states, state)) for state in self._silence_states], axis=0)
-        return float(costs[spoken].sum() / max(_MAX_SHARE_OF_SILENCE * silent[spoken].sum(), 1e-3))
-
-    def _filler_lead(self, costs: np.ndarray, sentence: Sentence) -> float:
-        """As a share of the most that the default strictness allows."""
-        totals = np.array([costs[word.start : word.end].sum() for word in sentence.words])
-        lengths = np.array([word.end - word.start for word in sentence.words])
-        worst_word = (totals / np.maximum(lengths, _SHORTEST_WORD_SECONDS / self._frame_seconds)).max(initial=0)
-        worst_window = running_mean(costs, round(_WINDOW_SECONDS / self._frame_seconds)).max()
-        return float(max([totals.sum() / max(lengths.sum(), 1), max(worst_word, worst_window)] / self._max_leads))
 
     def online(self) -> "OnlineGrammarSearch":
         return OnlineGrammarSearch(self)
