@@ -111,6 +111,11 @@ class Tying:
     def state_count(self) -> int:
         return self.forest.leaf_count
 
+    def states_in_all_contexts(self, symbol: int) -> np.ndarray:
+        """A row for each position and pair of neighbours, in the same order for every symbol."""
+        table, hmm_states = self._hmms
+        return hmm_states[table.reshape(len(self.phones.symbols), -1)[symbol]]
+
     def model_count(self, lexicon: Lexicon) -> int:
         """How many different HMMs the lexicon's words can need."""
         return len(self.segments(lexicon).used_hmms())

@@ -8,6 +8,7 @@ The models go to the folders `zh` and `zh-large` of the output folder.
 from dataclasses import replace
 from pathlib import Path
 
+from ...asr.model.acoustic import save_acoustic
 from ...asr.model.confidence import Calibration
 from ...asr.model.folder import BUNDLED, Model
 from ...asr.model.search_settings import FOR_HYBRIDS
@@ -22,6 +23,7 @@ from ...lm.model import NgramModel
 from ...neural.pause_skipping import EAGER
 from ..recipes import Member, Sets, all_of, family_recipe_parser, recipe_workspace, remembered_lm, save_family, with_lm
 from . import language_model
+from .tone_confusions import with_tone_confusions
 
 # Initials and finals are long, and letting them last one frame only adds errors.
 _SEARCH = replace(FOR_HYBRIDS, lm_weight=16.0, word_penalty=-10.0, early_exit_penalty=1_000.0)
@@ -33,7 +35,7 @@ FAMILY = {
         ),
         "en",
         {"zh-open": 2, "zh-words": 1},
-        replace(_NARROW_LATTICE, lm_weight=14.5, beam=175.0, max_states=1_000, word_beam_share=0.48, gop_scale=2.8),
+        replace(_NARROW_LATTICE, lm_weight=16.5, beam=185.0, max_states=1_000, word_beam_share=0.48, gop_scale=2.8),
         Calibration(-1.35, 1.19, 0.25, -0.34),
     ),
     "zh-large": Member(
@@ -72,6 +74,9 @@ def main() -> None:
         gaussians = train_gaussians(sets, args.jobs, workspace)
         words = with_lm(gaussians, language_model_of(args.corpora, workspace))
         save_family(FAMILY, gaussians, words, sets, args, workspace)
+    if "zh" in args.models:
+        folder = args.output / "zh"
+        save_acoustic(with_tone_confusions(Model.load(folder).acoustic), folder / "acoustic.npz")
 
 
 if __name__ == "__main__":

@@ -11,7 +11,9 @@ import pytest
 from support import require_encoder_of
 
 from syllavox import KeywordSpotter, Recognizer, Voice
+from syllavox.asr.model.folder import Model
 from syllavox.eval.scoring import Pair, score_pairs
+from syllavox.models.zh.tone_confusions import with_tone_confusions
 
 WITHOUT_EXTRAS = (
     "import sys; "
@@ -130,7 +132,20 @@ def test_real_speech_on_a_plain_install(corpora, tmp_path, model, stride, most):
     assert "extra" not in done.stderr
 
 
-@pytest.mark.xfail(raises=AssertionError, reason="zh hears this fourth tone as a third, and writes 天启")
 def test_the_voices_fourth_tone_before_two_third_tones():
     speech = Voice("zh").speak(sentence := "今天天气很好", sample_rate=16_000)
     assert Recognizer("zh").decode((speech.samples, speech.sample_rate)).text == sentence
+
+
+def test_smoothing_brings_the_tones_of_a_final_closer_and_leaves_the_initials():
+    before = Model.load("zh").acoustic
+    after, tying = with_tone_confusions(before), before.tying
+
+    def rows(model, symbol):
+        return model.emissions.weights[tying.states_in_all_contexts(tying.phones.find(symbol))[::50]]
+
+    def gap(model, tone, other):
+        return np.linalg.norm(rows(model, f"ai{tone}") - rows(model, f"ai{other}"))
+
+    assert np.array_equal(rows(after, "sh"), rows(before, "sh"))
+    assert 0.3 < gap(after, 3, 4) / gap(before, 3, 4) < gap(after, 1, 2) / gap(before, 1, 2) < 0.9
