@@ -134,10 +134,10 @@ class TrialMaker:
 
     def _changed(self, words: Sequence[str], others: Sequence[Clip]) -> list[str]:
         """One word is another, or the words from there on are lacking."""
-        at = self._random.integers(1, len(words))
+        at, other = int(self._random.integers(1, len(words))), int(self._random.integers(len(others)))
         if self._random.random() < 0.4:
             return list(words[:at])
-        return [*words[:at], *others[self._random.integers(len(others))].words, *words[at + 1 :]]
+        return [*words[:at], *others[other].words, *words[at + 1 :]]
 
     def _under(self, grammar: GrammarSource, said: Sequence[Clip], others: Sequence[Clip]) -> Iterator[Trial]:
         search = grammar_search(self._model, self._model.search, self._pronouncer, grammar, DEFAULT_STRICTNESS)

@@ -23,7 +23,7 @@ SHORTEST_WORD_SECONDS = 0.25
 _PHONE_SECONDS = 0.15  # a wrong phone spoils the edges of its neighbours too
 _WINDOW_SECONDS = 0.5
 _MARGIN_SECONDS = 0.1
-_MOST_PHONES, _MOST_WORDS, _MOST_VOCABULARY = 30, 10, 100  # few trials have more, so the weights do not hold there
+_MOST_PHONES, _MOST_WORDS, _MOST_VOCABULARY = 30, 10, 100  # so that no count alone decides
 
 
 class Match(NamedTuple):
@@ -76,7 +76,7 @@ def evidence_of(match: Match) -> Evidence:
         worst_phone_cost=worst_phone_cost(match.costs, match.frame_seconds),
         worst_word_cost=max(*of_words, of_windows.max()),
         silence_cost=np.log1p(match.silence_costs[spoken].mean()),
-        squeezed_phones=np.mean(lengths <= match.states_per_phone),
+        squeezed_phones=float(np.mean(lengths <= match.states_per_phone)),
         phones=np.log(min(len(lengths), _MOST_PHONES)),
         phones_a_second=np.log(len(lengths) / (len(spoken) * match.frame_seconds)),
         words=np.log(words),
