@@ -188,6 +188,11 @@ class Alignment:
         return [Tier(speaker, own, participant=speaker) for speaker, own in spans.items()]
 
 
+def written_words(alignment: Alignment) -> list[Span]:
+    """As the transcript spells them, with their capitals and marks."""
+    return [word for passage in alignment._passages for word in passage.words]
+
+
 def _sentences(words: Sequence[Span]) -> Iterator[Span]:
     """A tag after the last one has no length, and so joins it."""
     ends = [place for place, word in enumerate(words, 1) if ends_sentence(word.text) and word.end < words[-1].end]

@@ -19,6 +19,7 @@ from ...corpora.transcripts import parse_transcript
 from ...corpora.utterance import cut_from
 from ...lang.spacing import join_words
 from ..aligner import align
+from ..alignments import written_words
 from ..model.folder import Model
 from ..model.pronouncer import Pronouncer
 from ..search.hypotheses import Word
@@ -81,7 +82,7 @@ class Labeller:
         transcript = parse_transcript(recording.text.splitlines(), recording.place)
         found = align(self.aligning, self._pronouncer, recording.sound, transcript, jobs, checks_language=False)
         found = found.delayed(-recording.span[0]) if isinstance(recording.sound, Excerpt) and recording.span else found
-        written = (word for passage in found._passages for word in passage.words)
+        written = written_words(found)
         return [Word(word.text, word.start, word.end, float(not _overlaps(word, found.mismatches))) for word in written]
 
     @cached_property

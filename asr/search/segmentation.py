@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...audio.activity import judge_activity
+from ...audio.margins import MARGIN_SECONDS, between_margins, is_cut_tight
 from ...audio.pauses import AudioSegment, cut_at_pauses, deepest_pause
 from ...base.parallel import map_in_order
 from ..model.acoustic import StateScores
@@ -21,9 +22,6 @@ from .voice_activity import best_and_silence_costs, speech_frames
 _OVERLAP_SECONDS = 0.5
 _EDGE_SECONDS, _QUIET_EDGE = 0.15, 0.05  # an edge with this share of a window's amplitude needs no overlap
 _MOVED_SECONDS = 6.0  # at most, either way
-_CLIPPED_SECONDS, _MARGIN_SECONDS, _MARGIN_LEVEL = 1.5, 0.3, 0.0056  # the level is 45 dB below the sound's
-_TIGHT_SECONDS, _TIGHT_LEVEL = 0.1, 0.06
-_FADE_SECONDS = 0.01  # a cut through a sound is a click, which the network takes for a consonant
 MOST_COST = 20.0  # of silence in a frame; beyond it, speech is just speech
 
 
@@ -47,7 +45,7 @@ def scored_segments(
     windows = (each.since(round(since * scorer.sample_rate)) for each in cut_at_pauses(blocks, scorer.sample_rate))
     first, second = next(windows), next(windows, None)
     if second is None:
-        is_clipped = scorer.acoustic.is_hybrid and _is_cut_tight(first.samples, scorer.sample_rate)
+        is_clipped = scorer.acoustic.is_hybrid and is_cut_tight(first.samples, scorer.sample_rate)
         yield (_scored_between_margins if is_clipped else scored)(scorer, first)
         return
     parts = map_in_order(partial(_scored_window, scorer), _with_neighbours(chain([first, second], windows)), jobs)
@@ -58,24 +56,14 @@ def scored_segments(
     yield held
 
 
-def _is_cut_tight(samples: np.ndarray, rate: int) -> bool:
-    """Whether it is about one word, and lacks a quiet stretch at either end."""
-    if not 0 < len(samples) < _CLIPPED_SECONDS * rate:
-        return False
-    edge = round(_TIGHT_SECONDS * rate)
-    return bool(max(samples[:edge].std(), samples[-edge:].std()) > _TIGHT_LEVEL * samples.std())
-
-
 def _scored_between_margins(scorer: Scorer, sound: AudioSegment) -> ScoredSegment:
-    """A network has learnt words with some quiet around them, which a recording of one word may lack."""
-    activity, margin = judge_activity(sound.samples, scorer.sample_rate), round(_MARGIN_SECONDS / scorer.frame_seconds)
+    activity, margin = judge_activity(sound.samples, scorer.sample_rate), round(MARGIN_SECONDS / scorer.frame_seconds)
     scores = None
     if not activity.steady:
-        quiet = np.random.default_rng(0).normal(0, _MARGIN_LEVEL, (2, margin * scorer.frame_samples))
-        before, after = sound.samples.std() * quiet
-        places = np.arange(len(sound.samples)) / (_FADE_SECONDS * scorer.sample_rate)
-        faded = (sound.samples - sound.samples.mean()) * np.minimum(places, places[::-1]).clip(max=1)
-        scores = scorer.scores(np.concatenate([before, faded, after], dtype=np.float32))[margin:-margin]
+        padded = between_margins(
+            sound.samples, scorer.sample_rate, margin * scorer.frame_samples, np.random.default_rng(0)
+        )
+        scores = scorer.scores(padded)[margin:-margin]
     return ScoredSegment(sound.start, len(sound.samples), scores, activity.narrow)
 
 

@@ -1,6 +1,6 @@
 """Rebuild the bundled English recognisers from the folder that holds the sets named in CARD.md.
 
-python -m syllavox.models.en.recipe CORPORA DEV_SETS [--keep-encoder | --words-only]
+python -m syllavox.models.en.recipe CORPORA DEV_SETS [--keep-encoder | --head-only | --words-only]
 
 DEV_SETS holds en-everyday-dev and en-dev, and CORPORA en-spontaneous-dev; their text weighs the parts of the LM.
 The models go to the folders `en` and `en-large` of the output folder.
@@ -35,7 +35,16 @@ LABELLED = "en-untranscribed"
 _SEARCH = replace(FOR_HYBRIDS, max_states=2_200)
 FAMILY = {
     "en": Member(
-        HybridDesign("openai/whisper-base", layers=5, unit_share=0.65, hop=HOP, states=2_000, epochs=2, mmi_epochs=0.4),
+        HybridDesign(
+            "openai/whisper-base",
+            layers=5,
+            unit_share=0.65,
+            hop=HOP,
+            states=2_000,
+            epochs=2,
+            mmi_epochs=0.4,
+            cut_words=24_000,
+        ),
         None,
         {"en-everyday": 2, "en-5h": 1, "en-more": 0.5, "en-accented": 1, "en-commands": 1, LABELLED: 1.5},
         replace(_SEARCH, lm_weight=10.5, word_penalty=5.0, beam=140.0, word_beam_share=0.42, early_exit_penalty=8.0),
@@ -105,17 +114,23 @@ def with_large_vocabulary(model: Model, corpora: Path, dev_sets: Path, workspace
 def main() -> None:
     parser = family_recipe_parser(__doc__, BUNDLED, FAMILY)
     parser.add_argument("dev_sets", type=Path)
-    parser.add_argument("--words-only", action="store_true", help="give the bundled `en` a new LM and lexicon")
-    parser.add_argument("--keep-encoder", action="store_true", help="the bundled one, which other heads read")
+    parts = parser.add_mutually_exclusive_group()
+    parts.add_argument("--words-only", action="store_true", help="give the bundled `en` a new LM and lexicon")
+    parts.add_argument("--keep-encoder", action="store_true", help="the bundled one, which other heads read")
+    parts.add_argument("--head-only", action="store_true", help="keep the bundled Gaussians, LM and lexicon too")
     args = parser.parse_args()
     with recipe_workspace(args) as workspace:
         if args.words_only:
             model = with_large_vocabulary(Model.load("en"), args.corpora, args.dev_sets, workspace)
             return model.save(args.output / "en", force=True)
         sets = {**training_sets(args.corpora), LABELLED: labelled_set(args.corpora, workspace, args.jobs)}
-        gaussians = train_gaussians(sets, args.jobs, workspace)
-        words = with_large_vocabulary(gaussians, args.corpora, args.dev_sets, workspace)
-        family = FAMILY | {"en": with_bundled_encoder(FAMILY["en"])} if args.keep_encoder else FAMILY
+        if args.head_only:
+            gaussians = words = Model.load("en").as_gaussians()
+        else:
+            gaussians = train_gaussians(sets, args.jobs, workspace)
+            words = with_large_vocabulary(gaussians, args.corpora, args.dev_sets, workspace)
+        keeps_encoder = args.keep_encoder or args.head_only
+        family = FAMILY | {"en": with_bundled_encoder(FAMILY["en"])} if keeps_encoder else FAMILY
         save_family(family, gaussians, words, sets, args, workspace)
 
 

@@ -17,15 +17,18 @@ from ....neural.network import EncoderShape, HeadShape, Weights, head_of
 from ....neural.quantization import dequantized
 from ....neural.spectrogram import frame_seconds
 from ...model.folder import Gaussians, Model
+from ...model.lexicon import Lexicon
 from ...model.search_settings import FOR_HYBRIDS, FOR_LETTERS
+from ..alignment import Alignments
 from ..corpus_preparation import trainer_for
 from ..data import Skipped, frame_count, hours_of
 from .assembly import assemble, calibrated
-from .clips import Clip, ClipMaker, plan_clips
+from .clips import Clip, ClipMaker, plan_clips, with_cut_clips
+from .cut_words import cut_words
 from .design import HybridDesign
 from .encoder_cache import cache_encoder
 from .syllable_targets import tie_syllable_states
-from .targets import Phonology, Targets, tie_states
+from .targets import Phonology, Targets, frame_states, halved, tie_states
 
 if TYPE_CHECKING:
     from .trainer import NetworkTrainer
@@ -87,7 +90,9 @@ def train_hybrid(
     )
     targets, held_out = _split(targets)
     copies = design.copies or dict.fromkeys(used, min(max(round(_HOURS_HEARD / hours), 1), _MOST_COPIES))
-    shape, clips = EncoderShape.of(encoder), plan_clips(targets, copies, design.hop, seed=0)
+    cuts = _cut_targets(targets, alignments, trainer.lexicon, design.cut_words)
+    clips = with_cut_clips(plan_clips(targets, copies, design.hop, seed=0), cuts, design.hop)
+    shape = EncoderShape.of(encoder)
     maker, taps = ClipMaker(design.augmenter, used, shape.bands), tapped_layers(shape.layers)
     if design.unit_share < 1:
         encoder = _pruned(encoder, design.unit_share, clips[:_PRUNING_CLIPS], maker, workspace)
@@ -95,7 +100,7 @@ def train_hybrid(
     cache, held_out_cache = (
         cache_encoder(eight_bits, taps, own, maker, workspace, threads) for own in (clips, held_out_clips)
     )
-    everything = replace(targets, states={**targets.states, **held_out.states})
+    everything = replace(targets, states={**targets.states, **held_out.states, **cuts.states})
     learner = NetworkTrainer(everything, clips, cache, maker, taps, workspace, threads, held_out_clips, held_out_cache)
     weights = _train_network(learner, targets, encoder, design, copies)
     published = None if design.stores_encoder else str(design.encoder)
@@ -133,6 +138,12 @@ def _split(targets: Targets) -> tuple[Targets, Targets]:
     return replace(targets, states=learnt), replace(
         targets, states={each: targets.states[each] for each in examples if each in held}
     )
+
+
+def _cut_targets(targets: Targets, alignments: Alignments, lexicon: Lexicon, count: int) -> Targets:
+    halves = halved({example: alignments[example] for example in targets.states})
+    cuts = cut_words(halves, lexicon, count, targets.shift_seconds)
+    return replace(targets, states=frame_states(targets.tying, lexicon, cuts))
 
 
 def _pruned(encoder: Weights, share: float, clips: Sequence[Clip], maker: ClipMaker, workspace: Workspace) -> Weights:

@@ -101,7 +101,7 @@ def test_training_resumes_to_the_same_model(torch, tone_corpus, tone_test_corpus
 
         (tmp_path / folder).mkdir(exist_ok=True)
         with reporting_to(progress):
-            changes = {"hop": 200, "unit_share": 0.75, "fine_tuning_epochs": 1}
+            changes = {"hop": 200, "unit_share": 0.75, "fine_tuning_epochs": 1, "cut_words": 20}
             return train_small_hybrid(tone_corpus, small_encoder, Workspace(tmp_path / folder), **changes)
 
     for stop in (("running the encoder", 1), ("network head", 1), ("MMI", 1)):
