@@ -14,7 +14,7 @@ from .files import load_sound, sound_files
 
 RATE = 16_000
 
-_ROOM_SHARE, _NOISE_SHARE, _MICROPHONE_SHARE, _TELEPHONE_SHARE, _CODEC_SHARE = 0.25, 0.55, 0.4, 0.25, 0.1
+_NOISE_SHARE, _MICROPHONE_SHARE, _TELEPHONE_SHARE, _CODEC_SHARE = 0.55, 0.4, 0.25, 0.1
 _BABBLE_SHARE, _COLOURED_SHARE = 0.12, 0.18  # of the noises
 _SNR_DB, _BABBLE_SNR_DB = (3, 22), (9, 22)
 _BABBLERS = 4
@@ -30,6 +30,7 @@ class Augmenter:
 
     noises: Sequence[Path] = ()
     rooms: Sequence[Path] = ()
+    room_share: float = 0.25
 
     @classmethod
     def of_folders(cls, noises: Path | None, rooms: Path | None) -> "Augmenter":
@@ -41,11 +42,11 @@ class Augmenter:
 
     @cached_property
     def key(self) -> str:
-        return digest(file_stamps(self.noises), file_stamps(self.rooms))
+        return digest(file_stamps(self.noises), file_stamps(self.rooms), self.room_share)
 
     def augmented(self, samples: np.ndarray, random: np.random.Generator, other_speech: Speech) -> np.ndarray:
         """At `RATE`. The timing stays."""
-        if random.random() < _ROOM_SHARE:
+        if random.random() < self.room_share:
             samples = self._reverberated(samples, random)
         if random.random() < _NOISE_SHARE * _BABBLE_SHARE:
             voices = [_looped(other_speech(), len(samples), random) for _ in range(_BABBLERS)]

@@ -99,9 +99,9 @@ def train_member(member: Member, gaussians: Model, sets: Sets, corpora: Path, jo
         for part, utterances in sets.items()
         for number, utterance in enumerate(utterances)
     }
-    design = replace(
-        member.design, augmenter=Augmenter.of_folders(corpora / "noises", corpora / "rooms"), copies=copies
-    )
+    recorded = Augmenter.of_folders(corpora / "noises", corpora / "rooms")
+    augmenter = replace(member.design.augmenter, noises=recorded.noises, rooms=recorded.rooms)
+    design = replace(member.design, augmenter=augmenter, copies=copies)
     if member.borrows_from:
         lender = Model.load(member.borrows_from).front_end
         assert isinstance(lender, BottleneckFrontEnd)

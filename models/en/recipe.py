@@ -19,6 +19,7 @@ from ...asr.training.feature_space import Space
 from ...asr.training.hybrid.design import HybridDesign
 from ...asr.training.pipeline import Materials, train
 from ...asr.training.stages import Design
+from ...audio.augmenter import Augmenter
 from ...audio.files import sound_files
 from ...base.workspace import Workspace
 from ...corpora import Utterance, read_corpus
@@ -43,6 +44,8 @@ FAMILY = {
             states=2_000,
             epochs=2,
             mmi_epochs=0.4,
+            augmenter=Augmenter(room_share=0.5),
+            hurried_share=0.4,
             cut_words=24_000,
         ),
         None,

@@ -21,6 +21,7 @@ _SPEEDS = (0.9, 1.12)
 # Seconds kept around the speech. Most of a long silence would teach nothing.
 _MARGINS, _LONG_MARGIN, _LONG_MARGIN_SHARE = (0.0, 0.35), 2.0, 0.12
 _LONGEST_SECONDS = 18
+_TALK_PHONE_SECONDS, _MOST_HURRY = 0.072, 1.4  # the mean in quick talk; and how much faster a clip may become
 _NARROW_CUT_SHARE, _NARROW_RATE = 0.4, 8_000  # commands often come by telephone
 
 
@@ -28,7 +29,7 @@ class Clip(NamedTuple):
     example: Example | None  # None for noise alone
     start: float  # seconds of the recording
     frames: int
-    hop: int
+    hop: int  # above the model's own, it makes the speech faster and keeps its pitch
     speed: float
     augmented: bool
     seed: int
@@ -40,20 +41,24 @@ class Clip(NamedTuple):
         return self.start + np.arange(self.frames + 1) * frame_seconds(self.hop) * self.speed
 
 
-def plan_clips(targets: Targets, copies: Mapping[Utterance, int], hop: int, seed: int) -> list[Clip]:
+def plan_clips(
+    targets: Targets, copies: Mapping[Utterance, int], hop: int, seed: int, hurried_share: float = 0
+) -> list[Clip]:
     """Each example as many times as `copies` says, or once, in random order."""
     random, clips = np.random.default_rng(seed), []
     for example, states in targets.states.items():
         for _ in range(copies.get(example.utterance, 1)):
             augmented, speed = _treatment(random)
+            is_hurried = hurried_share and random.random() < hurried_share
+            own_hop = round(hop * _hurry(targets.phone_seconds(example) / speed, random)) if is_hurried else hop
             first, last = targets.speech_span(example)
             least, most = (0, _LONG_MARGIN) if random.random() < _LONG_MARGIN_SHARE else _MARGINS
             before, after = random.uniform(least, most, 2)
             start, end = max(first - before, 0), min(last + after, len(states) * targets.shift_seconds)
             parts = int(1 + (end - start) // _LONGEST_SECONDS)
-            frames = max(round((end - start) / parts / speed / frame_seconds(hop)), 1)
+            frames = max(round((end - start) / parts / speed / frame_seconds(own_hop)), 1)
             for part in np.linspace(start, end, parts, endpoint=False).tolist():
-                clips.append(Clip(example, part, frames, hop, speed, augmented, int(random.integers(1 << 62))))
+                clips.append(Clip(example, part, frames, own_hop, speed, augmented, int(random.integers(1 << 62))))
             if random.random() < _NOISE_ALONE_SHARE:
                 clips.append(Clip(None, 0, int(random.integers(25, 300)), hop, 1, True, int(random.integers(1 << 62))))
     return _shuffled(clips, random)
@@ -74,6 +79,12 @@ def _treatment(random: np.random.Generator) -> tuple[bool, float]:
     """Whether a clip is augmented, and its speed."""
     augmented = random.random() > _CLEAN_SHARE
     return augmented, round(random.uniform(*_SPEEDS), 2) if random.random() < _SPEED_SHARE else 1.0
+
+
+def _hurry(phone_seconds: float, random: np.random.Generator) -> float:
+    """A factor that takes a reader at least halfway to the pace of talk."""
+    most = min(max(phone_seconds / _TALK_PHONE_SECONDS, 1), _MOST_HURRY)
+    return random.uniform((1 + most) / 2, most)
 
 
 def _shuffled(clips: Sequence[Clip], random: np.random.Generator) -> list[Clip]:

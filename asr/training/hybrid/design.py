@@ -34,6 +34,7 @@ class HybridDesign:
     blocks: int = 3
     augmenter: Augmenter = field(default_factory=Augmenter)
     copies: Mapping[Utterance, int] | None = None  # how often the head meets each one, augmented anew; 1 if absent
+    hurried_share: float = 0  # of the copies, which are sped up to the pace of talk
     cut_words: int = 0  # short runs of words that the head also meets alone, as commands are said
     stores_encoder: bool = True  # if not, the model names it, and downloads it when it is first used
     pause_rule: PauseRule = CAUTIOUS  # for what decoding need not run the network on

@@ -91,7 +91,7 @@ def train_hybrid(
     targets, held_out = _split(targets)
     copies = design.copies or dict.fromkeys(used, min(max(round(_HOURS_HEARD / hours), 1), _MOST_COPIES))
     cuts = _cut_targets(targets, alignments, trainer.lexicon, design.cut_words)
-    clips = with_cut_clips(plan_clips(targets, copies, design.hop, seed=0), cuts, design.hop)
+    clips = with_cut_clips(plan_clips(targets, copies, design.hop, 0, design.hurried_share), cuts, design.hop)
     shape = EncoderShape.of(encoder)
     maker, taps = ClipMaker(design.augmenter, used, shape.bands), tapped_layers(shape.layers)
     if design.unit_share < 1:
@@ -101,7 +101,9 @@ def train_hybrid(
         cache_encoder(eight_bits, taps, own, maker, workspace, threads) for own in (clips, held_out_clips)
     )
     everything = replace(targets, states={**targets.states, **held_out.states, **cuts.states})
-    learner = NetworkTrainer(everything, clips, cache, maker, taps, workspace, threads, held_out_clips, held_out_cache)
+    learner = NetworkTrainer(
+        everything, clips, cache, maker, taps, design.hop, workspace, threads, held_out_clips, held_out_cache
+    )
     weights = _train_network(learner, targets, encoder, design, copies)
     published = None if design.stores_encoder else str(design.encoder)
     training = {

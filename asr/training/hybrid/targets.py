@@ -50,6 +50,11 @@ class Targets:
             states = heard[changes][np.maximum(np.searchsorted(starts, np.arange(frames), "right") - 1, 0)]
         return np.where((states == PAUSE) & (np.append(-1, states[:-1]) != PAUSE), PAUSE_ONSET, states)
 
+    def phone_seconds(self, example: Example) -> float:
+        """Their mean length."""
+        spoken = self.states[example][self.states[example] != PAUSE]
+        return STATES_PER_PHONE * len(spoken) * self.shift_seconds / (1 + np.count_nonzero(np.diff(spoken)))
+
     def speech_span(self, example: Example) -> tuple[float, float]:
         spoken = np.flatnonzero(self.states[example] != PAUSE)
         return float(spoken[0] * self.shift_seconds), float((spoken[-1] + 1) * self.shift_seconds)

@@ -28,6 +28,7 @@ class NetworkTrainer:
     cache: EncoderCache  # of the clips
     maker: ClipMaker
     taps: tuple[int, ...]
+    hop: int
     workspace: Workspace
     threads: int
     held_out_clips: Sequence[Clip]
@@ -41,10 +42,6 @@ class NetworkTrainer:
     def log_priors(self) -> np.ndarray:
         counts = 1 + np.bincount(np.concatenate(self.shard_states), minlength=self.targets.tying.state_count)
         return np.log(counts / counts.sum(), dtype=np.float32)
-
-    @property
-    def hop(self) -> int:
-        return self.clips[0].hop
 
     @property
     def frames(self) -> int:

@@ -1,4 +1,4 @@
-"""Words cut out of sentences, as the network hears them and as it is taught to label them."""
+"""Cut words and hurried sentences, as the network hears them and as it is taught to label them."""
 
 import numpy as np
 import pytest
@@ -8,7 +8,7 @@ from syllavox.asr.model.lexicon import Lexicon
 from syllavox.asr.model.phones import SILENCE, PhoneSet
 from syllavox.asr.training.alignment import Alignment
 from syllavox.asr.training.data import Example
-from syllavox.asr.training.hybrid.clips import ClipMaker, with_cut_clips
+from syllavox.asr.training.hybrid.clips import ClipMaker, plan_clips, with_cut_clips
 from syllavox.asr.training.hybrid.cut_words import cut_words
 from syllavox.asr.training.hybrid.targets import PAUSE, Targets
 from syllavox.audio.augmenter import Augmenter
@@ -59,3 +59,19 @@ def test_a_cut_is_labelled_as_speech_just_where_it_is_loud(tmp_path):
         spoken = np.flatnonzero(targets.between(clip.example, clip.edges) > PAUSE)
         assert len(levels) == clip.frames and spoken[0] == clip.margin
         assert loud[[0, -1]] == pytest.approx(spoken[[0, -1]], abs=1)
+
+
+@pytest.mark.parametrize(("state_frames", "least", "most"), [(8, 1.2, 1.4), (3, 1, 1)])
+def test_a_slow_reader_is_hurried_and_the_labels_keep_up(tmp_path, state_frames, least, most):
+    states = np.pad(np.repeat(PAUSE + 1 + np.arange(40), state_frames), 50, constant_values=PAUSE)
+    is_spoken = np.repeat(states != PAUSE, 160)
+    soundfile.write(tmp_path / "hiss.wav", np.random.default_rng(0).normal(0, 0.1, len(is_spoken)) * is_spoken, 16_000)
+    example = Example(Utterance(tmp_path / "hiss.wav", "", ""), None, None, 0, len(states))
+    targets, maker = Targets(None, {example: states}, SHIFT, 0), ClipMaker(Augmenter(), [], 80)
+    clips = plan_clips(targets, {example.utterance: 40}, HOP, 0, hurried_share=1)
+    clean = [clip for clip in clips if clip.example and not clip.augmented]
+    assert len(clean) > 5
+    for clip in clean:
+        levels, spoken = decibels(maker.spectrogram(clip)), targets.between(example, clip.edges) > PAUSE
+        assert least <= clip.hop / HOP <= most
+        assert np.count_nonzero((levels > levels.max() - 10) != spoken) <= 2
