@@ -42,7 +42,7 @@ def evidence_of(recognizer, utterances):
     for utterance in utterances:
         segments = list(decoder.segments([load_sound(utterance.sound, decoder.scorer.sample_rate).samples]))
         if len(segments) == 1 and (outcome := decoder.decode(segments[0], 1)).fit:
-            rows.append(foreign_evidence(outcome.language, outcome.fit))
+            rows.append(foreign_evidence(outcome.language_embedding, outcome.fit))
     return rows
 
 

@@ -19,6 +19,7 @@ from ..base.storage import replacing
 from ..base.workspace import NO_CHECKPOINTS, Workspace, passing_workspace
 from ..cli.console import set_up_console
 from ..corpora import Utterance
+from ..hmm.emissions import OutputLayer
 from ..lang.language import Variants
 from ..lm.model import MARKERS, NgramModel
 from ..lm.packed import load_packed, save_packed
@@ -71,6 +72,7 @@ class Member:
     copies: Mapping[str, float]  # for an utterance of each set, how many augmented copies the head meets
     search: SearchSettings
     calibration: Calibration
+    score_scale: float = 1  # of its output layer
 
 
 def all_of(sets: Sets) -> list[Utterance]:
@@ -108,7 +110,15 @@ def train_member(member: Member, gaussians: Model, sets: Sets, corpora: Path, jo
         design = replace(design, borrowed=lender.bottleneck)
     classes = gaussians.rules.phone_classes
     hybrid = train_hybrid(gaussians, all_of(sets), design, classes, workspace, jobs)
-    return replace(hybrid, search=member.search, calibration=member.calibration)
+    return with_settings_of(member, hybrid)
+
+
+def with_settings_of(member: Member, hybrid: Model) -> Model:
+    layer = hybrid.acoustic.emissions
+    assert isinstance(layer, OutputLayer)
+    scaled = replace(layer, weights=member.score_scale * layer.weights, biases=member.score_scale * layer.biases)
+    acoustic = replace(hybrid.acoustic, emissions=scaled)
+    return replace(hybrid, acoustic=acoustic, search=member.search, calibration=member.calibration)
 
 
 def save_family(

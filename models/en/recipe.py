@@ -32,7 +32,7 @@ from .language_model import build_lm
 # Frames of 25 ms cost a fifth less than Whisper's 20 ms, and few more errors; frames of 30 ms cost many.
 HOP = 200
 LABELLED = "en-untranscribed"
-# The search and the confidence were chosen on the two dev sets, with `syllavox tune` and benchmarks/confidence.py.
+# The search and the confidence were chosen on the dev sets, with `syllavox tune` and benchmarks/confidence.py.
 _SEARCH = replace(FOR_HYBRIDS, max_states=2_200)
 FAMILY = {
     "en": Member(
@@ -43,15 +43,16 @@ FAMILY = {
             hop=HOP,
             states=2_000,
             epochs=2,
-            mmi_epochs=0.4,
+            mmi_epochs=1.2,
             augmenter=Augmenter(room_share=0.5),
             hurried_share=0.4,
             cut_words=24_000,
         ),
         None,
         {"en-everyday": 2, "en-5h": 1, "en-more": 0.5, "en-accented": 1, "en-commands": 1, LABELLED: 1.5},
-        replace(_SEARCH, lm_weight=10.5, word_penalty=5.0, beam=140.0, word_beam_share=0.42, early_exit_penalty=8.0),
-        Calibration(-2.37, 1.26, 0.34, -0.82),
+        replace(_SEARCH, lm_weight=10.5, word_penalty=3.5, beam=140.0, word_beam_share=0.42, early_exit_penalty=6.0),
+        Calibration(-2.41, 1.32, 0.36, -0.95),
+        score_scale=0.7,  # to the size that the thresholds and regressions of `align` and `transcribe` were fitted to
     ),
     "en-large": Member(
         HybridDesign("openai/whisper-small", layers=11, hop=HOP, states=2_000, epochs=3, stores_encoder=False),
