@@ -38,7 +38,7 @@ class Augmenter:
         for folder, files in zip((noises, rooms), found, strict=True):
             if folder and not files:
                 raise SyllavoxError(f"{folder}: not a folder of sound files")
-        return cls(*found)
+        return cls(noises=found[0], rooms=found[1])
 
     @cached_property
     def key(self) -> str:
