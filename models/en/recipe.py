@@ -32,7 +32,7 @@ from .language_model import build_lm
 # Frames of 25 ms cost a fifth less than Whisper's 20 ms, and few more errors; frames of 30 ms cost many.
 HOP = 200
 LABELLED = "en-untranscribed"
-# The search and the confidence were chosen on the dev sets, with `syllavox tune` and benchmarks/confidence.py.
+# The search was chosen on the dev sets, and the confidence fitted to them by benchmarks/confidence.py.
 _SEARCH = replace(FOR_HYBRIDS, max_states=2_200)
 FAMILY = {
     "en": Member(

@@ -21,7 +21,7 @@ _SPEEDS = (0.9, 1.12)
 # Seconds kept around the speech. Most of a long silence would teach nothing.
 _MARGINS, _LONG_MARGIN, _LONG_MARGIN_SHARE = (0.0, 0.35), 2.0, 0.12
 _LONGEST_SECONDS = 18
-_TALK_PHONE_SECONDS, _MOST_HURRY = 0.072, 1.4  # the mean in quick talk; and how much faster a clip may become
+_TALK_PHONE_SECONDS, _MOST_HURRY = 0.072, 1.4  # a guess at quick talk; and how much faster a clip may become
 _NARROW_CUT_SHARE, _NARROW_RATE = 0.4, 8_000  # commands often come by telephone
 
 
