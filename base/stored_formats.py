@@ -37,7 +37,7 @@ RECOGNIZER = StoredFormat(
     unstated={
         "states_per_phone": 3,
         "syllable_rule": "one consonant",
-        "search": {"lattice_only": False, "early_exit_penalty": 15.0},
+        "search": {"lattice_only": False, "early_exit_penalty": 15.0, "sentence_pause": 0},
         "confidence": {"bias": -2.27, "share": 1.25, "neighbours": 0.29, "length": -0.85},
     },
 )

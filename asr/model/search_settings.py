@@ -12,7 +12,7 @@ Preset = Literal["fast", "default", "accurate"]
 _FAST_WIDTH, _ACCURATE_WIDTH = 0.8, 1.25
 _QUICK_BEAM_SHARE, _QUICK_STATES = 0.7, 1_000
 _NARROW_WORD_BEAM_SHARE = 0.5  # under it, a smaller beam would lose the right words' ends
-_MAY_BE_ZERO = ("boundary_slack", "top_gaussians", "pronunciation_share", "adapts", "lattice_only")
+_MAY_BE_ZERO = ("boundary_slack", "top_gaussians", "pronunciation_share", "adapts", "lattice_only", "sentence_pause")
 _STORED_NAMES = {"gop_scale": "misfit_scale", "pronunciation_share": "habit_share"}
 
 
@@ -44,6 +44,7 @@ class SearchSettings:
     # Pass 2 only applies the full n-gram to pass 1's words. For models with no context across words.
     lattice_only: bool = False
     early_exit_penalty: float = 15.0  # for leaving a network's phone after its first state; never under a grammar
+    sentence_pause: int = 0  # frames of silence after which the LM may begin a new sentence; 0 for never
 
     def as_stored(self) -> dict[str, Any]:
         """Under the keys of a model's file."""

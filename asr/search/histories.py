@@ -1,4 +1,8 @@
-"""Expanding the word trellis by n-gram histories, so that every link carries its exact LM score."""
+"""Expanding the word trellis by n-gram histories, so that every link carries its exact LM score.
+
+An LM has met each sentence alone, but talk runs on. So a word after a pause may also begin a new sentence, as a
+hidden event (Stolcke & Shriberg, 1996).
+"""
 
 from typing import NamedTuple
 
@@ -23,6 +27,7 @@ _BUCKETS = 4_093  # a prime, well above the points of a frame
 _FIRST_LINKS_PER_END = 16  # nearly always enough; if not, the work is repeated with more
 _NARROWING = 0.9  # small steps, since counting a frame's points is cheap
 _MISSED_FRAME_SCORE = -3.0  # at best, so that skipping frames gains nothing
+PAUSE_LOG_ODDS = 1.0  # that a pause gives to the end of a sentence; chosen on the dev sets
 
 
 class HistoryLattice(NamedTuple):
@@ -40,15 +45,23 @@ class HistoryLattice(NamedTuple):
 
 
 def expand_histories(
-    ends: np.ndarray, lm: Trie, external: ExternalScorer, weights: Weights, beam: float, max_histories: int, slack: int
+    ends: np.ndarray,
+    lm: Trie,
+    external: ExternalScorer,
+    weights: Weights,
+    beam: float,
+    max_histories: int,
+    slack: int,
+    after_pause: np.ndarray,
 ) -> HistoryLattice:
+    """`after_pause` tells for each of the ends whether its word may begin a new sentence."""
     frames, capacity, link_count = int(ends["end"][-1]), _FIRST_LINKS_PER_END * len(ends), -1
     while link_count < 0:
         points, links, capacity = np.empty(capacity + 1, _POINT), np.empty(capacity, _LINK), 4 * capacity
         points[0] = 0, START, 0, 0, 0
         starts, floors = np.minimum(np.arange(frames + 2, dtype=np.int32), 1), np.full(frames + 1, -np.inf)
         lattice = _Growing(points, links, starts, floors, np.zeros(_BUCKETS, np.int32))
-        link_count = _add_links(ends, lm, external, weights, beam, max_histories, slack, lattice)
+        link_count = _add_links(ends, lm, external, weights, beam, max_histories, slack, after_pause, lattice)
     points, links = points[: starts[-1]], links[:link_count]
     onward, losses = np.where(points["frame"] == frames, points["closing"], -np.inf), np.empty(link_count)
     _fill_losses(points, links, (points["forward"] + onward).max(), onward, losses)
@@ -74,6 +87,7 @@ def _add_links(
     beam: float,
     max_histories: int,
     slack: int,
+    after_pause: np.ndarray,
     lattice: _Growing,
 ) -> int:
     """Each word end follows every point at its start. Gives the number of links, or -1 if there is no room."""
@@ -82,17 +96,23 @@ def _add_links(
     for frame in range(1, len(starts) - 1):
         starts[frame + 1] = starts[frame]
         while number < len(ends) and ends[number].end == frame:
-            end = ends[number]
+            end, may_begin = ends[number], after_pause[number]
             number += 1
             for source in range(starts[max(0, end.start - slack)], starts[min(frame, end.start + slack + 1)]):
                 if points[source].forward < lattice.floors[points[source].frame]:
                     continue
                 if count == len(links):
                     return -1
-                link, history = links[count], as_int(points[source].history)
+                link, before = links[count], as_int(points[source].history)
                 link.source, link.entry, link.lm = source, end.entry, score_outside_lm(weights, end.entry)
+                history = before
                 if end.in_lm:
-                    score, history = _follow(lm, external, history, as_int(end.history))
+                    score, history = _follow(lm, external, before, as_int(end.history))
+                    if may_begin and before != START:
+                        anew, fresh_history = _follow(lm, external, as_int(START), as_int(end.history))
+                        anew += PAUSE_LOG_ODDS + _follow(lm, external, before, as_int(END))[0]
+                        if anew > score:
+                            score, history = anew, fresh_history
                     link.lm = weights.lm * score + weights.word
                 link.target = _point_of(lattice, frame, history)
                 # A missed boundary is charged at the word's own rate.

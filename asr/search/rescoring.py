@@ -44,7 +44,8 @@ def rescore(
         max(_FEWEST_HISTORIES, int(settings.max_states) // _STATES_PER_HISTORY),
         int(settings.boundary_slack),
     )
-    lattice = expand_histories(survivors, lm, external, weights_of(settings), beam, max_histories, slack)
+    after_pause = _after_pause(survivors, int(settings.sentence_pause))
+    lattice = expand_histories(survivors, lm, external, weights_of(settings), beam, max_histories, slack, after_pause)
     return lattice, _least(lattice.losses, beam, budget // _STATES_PER_LINK)
 
 
@@ -71,6 +72,12 @@ def _survivors(ends: np.ndarray, lm: Trie, settings: SearchSettings, limit: int)
     # Different previous words often lead to the same word in the same place; the best of those stays.
     survivors = survivors[np.argsort(-survivors["acoustic"], kind="stable")]
     return survivors[_distinct(survivors["entry"], survivors["start"], survivors["end"])]
+
+
+def _after_pause(ends: np.ndarray, frames: int) -> np.ndarray:
+    """Which words start where a silence of so many frames ends. None do if that is 0."""
+    is_pause = (ends["entry"] == SILENCE) & (ends["end"] - ends["start"] >= frames) & (frames > 0)
+    return np.isin(ends["start"], ends["end"][is_pause])
 
 
 def _merge_points(lattice: HistoryLattice, links: np.ndarray, gap: int) -> tuple[np.ndarray, np.ndarray]:

@@ -18,6 +18,7 @@ from syllavox.asr.model.syllables import SyllableTying
 from syllavox.asr.model.tying import Tying
 from syllavox.asr.search import first_pass
 from syllavox.asr.search.decoder import Decoder
+from syllavox.asr.search.histories import PAUSE_LOG_ODDS
 from syllavox.asr.search.hypotheses import Hypothesis, Word, best_joins
 from syllavox.hmm.emissions import OutputLayer
 from syllavox.hmm.mixtures import Mixtures
@@ -260,6 +261,26 @@ def test_a_kenlm_binary_serves_the_second_pass(kenlm, seed):
     expected = brute_force(model, read_arpa(DATA / "small.arpa"), EXHAUSTIVE, features)
     decoder = Decoder(model, LEXICON, first_lm, EXHAUSTIVE, KenLM(DATA / "small.kenlm", first_lm.vocabulary))
     assert summary(decoder.decode(model.scores(features), 4).sentences) == expected[:4]
+
+
+@pytest.mark.parametrize("lattice_only", [False, True])
+@pytest.mark.parametrize(("pause", "least", "homophone"), [(12, 10, "sea"), (4, 10, "see"), (12, 0, "see")])
+def test_a_long_pause_may_end_a_sentence(pause, least, homophone, lattice_only):
+    lm = estimate(tokenize(8 * [["ab"], ["sea"]] + [["ab", "see"]]), 3)
+    tying, states = Tying.monophones(PHONES), np.eye(12)
+    model = AcousticModel(tying, OutputLayer(50 * states, np.zeros(12), states), np.full(12, 0.5))
+    said = states_of([("ab", ("a", "b")), ("", ("<sil>",)), ("see", ("c", "b"))], tying)
+    scores = model.scores(states[np.repeat(said, [*7 * [1], pause - 2, *7 * [1]])])
+    plain = SearchSettings(lm_weight=2, lattice_only=lattice_only)
+    lexicon = Lexicon.build({word: VARIANTS[word] for word in ("ab", "see", "sea")}, PHONES, get_language("en"))
+    found, joined = (
+        Decoder(model, lexicon, lm, settings).decode(scores).sentences[0]
+        for settings in (replace(plain, sentence_pause=least), plain)
+    )
+    apart = lm.word_scores(["ab"]).sum() + PAUSE_LOG_ODDS + lm.word_scores(["sea"]).sum()
+    gain = 2 * (apart - lm.word_scores(["ab", "see"]).sum()) if homophone == "sea" else 0
+    assert [each.word for each in found.words] == ["ab", homophone]
+    assert found.score - joined.score == pytest.approx(gain, abs=1e-3)
 
 
 def test_running_out_of_room_changes_nothing(monkeypatch):
