@@ -6,6 +6,7 @@ from contextlib import AbstractContextManager
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from ..asr.model.acoustic import AcousticModel
 from ..asr.model.confidence import Calibration
 from ..asr.model.folder import Model
 from ..asr.model.lexicon import Lexicon
@@ -73,6 +74,7 @@ class Member:
     search: SearchSettings
     calibration: Calibration
     score_scale: float = 1  # of its output layer
+    continues: bool = False  # from the states and the whole head of the model that it borrows from
 
 
 def all_of(sets: Sets) -> list[Utterance]:
@@ -105,20 +107,20 @@ def train_member(member: Member, gaussians: Model, sets: Sets, corpora: Path, jo
     augmenter = replace(member.design.augmenter, noises=recorded.noises, rooms=recorded.rooms)
     design = replace(member.design, augmenter=augmenter, copies=copies)
     if member.borrows_from:
-        lender = Model.load(member.borrows_from).front_end
-        assert isinstance(lender, BottleneckFrontEnd)
-        design = replace(design, borrowed=lender.bottleneck)
+        lender = Model.load(member.borrows_from)
+        assert isinstance(lender.front_end, BottleneckFrontEnd)
+        continued = _scaled(lender.acoustic, 1 / member.score_scale) if member.continues else None
+        design = replace(design, borrowed=lender.front_end.bottleneck, continued=continued)
     classes = gaussians.rules.phone_classes
     hybrid = train_hybrid(gaussians, all_of(sets), design, classes, workspace, jobs)
-    return with_settings_of(member, hybrid)
-
-
-def with_settings_of(member: Member, hybrid: Model) -> Model:
-    layer = hybrid.acoustic.emissions
-    assert isinstance(layer, OutputLayer)
-    scaled = replace(layer, weights=member.score_scale * layer.weights, biases=member.score_scale * layer.biases)
-    acoustic = replace(hybrid.acoustic, emissions=scaled)
+    acoustic = _scaled(hybrid.acoustic, member.score_scale)
     return replace(hybrid, acoustic=acoustic, search=member.search, calibration=member.calibration)
+
+
+def _scaled(acoustic: AcousticModel, scale: float) -> AcousticModel:
+    layer = acoustic.emissions
+    assert isinstance(layer, OutputLayer)
+    return replace(acoustic, emissions=replace(layer, weights=scale * layer.weights, biases=scale * layer.biases))
 
 
 def save_family(

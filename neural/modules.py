@@ -45,6 +45,15 @@ def continuing(head: Mapping[str, np.ndarray], trained: Mapping[str, np.ndarray]
     return {**head, **taken}
 
 
+def with_last_layers(
+    head: Mapping[str, np.ndarray], trained: Mapping[str, np.ndarray], output: np.ndarray, biases: np.ndarray
+) -> dict[str, np.ndarray]:
+    """After `continuing`, with that network's bottleneck too, and with this output layer."""
+    last = {name: array for name, array in trained.items() if name.startswith(f"{HEAD}bottleneck")}
+    last |= {f"{OUTPUT}.weight": output.astype(np.float32), f"{OUTPUT}.bias": biases.astype(np.float32)}
+    return {**head, **last}
+
+
 def for_running(weights: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:
     """Without the output layer, and with the standardisation of the head's inputs made a part of its first layer."""
     kept = {name: array for name, array in weights.items() if not name.startswith((OUTPUT, INPUT_MEANS, INPUT_GAINS))}

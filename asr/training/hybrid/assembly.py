@@ -39,6 +39,11 @@ def calibrated(weights: Weights, taps: Sequence[int], clips: Sequence[Clip], mak
     return quantized({**weights, **smoothing_for(weights, peaks)})
 
 
+def score_scale(hop: int) -> float:
+    """From a network's log likelihoods to the scores of the search."""
+    return NETWORK_WEIGHT_OF_A_SECOND * frame_seconds(hop)
+
+
 def assemble(
     trained: Weights, learner: "NetworkTrainer", published: str | None, pause_rule: PauseRule
 ) -> tuple[BottleneckFrontEnd, AcousticModel]:
@@ -54,7 +59,7 @@ def assemble(
     for part in (f"{_BOTTLENECK}.weight", f"{_BOTTLENECK}.bias"):
         weights[part] = (whitening @ weights[part]).astype(np.float32)
     biases = trained[f"{OUTPUT}.bias"] - learner.log_priors
-    scale = NETWORK_WEIGHT_OF_A_SECOND * frame_seconds(learner.hop)
+    scale = score_scale(learner.hop)
     layer = OutputLayer(scale * output @ np.linalg.inv(whitening), scale * biases, found["means"])
     origin = None
     if published:

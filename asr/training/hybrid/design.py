@@ -13,6 +13,7 @@ from ....neural.network import Weights, encoder_of
 from ....neural.pause_skipping import CAUTIOUS, PauseRule
 from ....neural.pretrained import load_encoder
 from ....neural.spectrogram import WHISPER_HOP
+from ...model.acoustic import AcousticModel
 
 DEFAULT_ENCODER = "openai/whisper-base"
 ENCODER_FOR_LETTERS = "openai/whisper-small"  # with no lexicon and little text, nearly all depends on the sound
@@ -42,6 +43,8 @@ class HybridDesign:
     # Of any language. Its head is the start of the new one, if it reads the same layers.
     # If it stores its encoder, that one is used as it is, and `encoder` only says where it came from.
     borrowed: BottleneckNetwork | None = None
+    # The one that reads `borrowed`. Its states and output layer are then kept too, and the head goes on by MMI alone.
+    continued: AcousticModel | None = None
 
     def load_encoder(self) -> Weights:
         """Also checks that it can be trained, before the long work starts."""

@@ -11,8 +11,9 @@ import numpy as np
 
 from ....base.parallel import Jobs, local_threads
 from ....base.progress import track
-from ....base.workspace import Workspace, digest
+from ....base.workspace import Arrays, Workspace, digest
 from ....corpora import Utterance
+from ....hmm.emissions import OutputLayer
 from ....neural.network import EncoderShape, HeadShape, Weights, head_of
 from ....neural.quantization import dequantized
 from ....neural.spectrogram import frame_seconds
@@ -22,7 +23,7 @@ from ...model.search_settings import FOR_HYBRIDS, FOR_LETTERS
 from ..alignment import Alignments
 from ..corpus_preparation import trainer_for
 from ..data import Skipped, frame_count, hours_of
-from .assembly import assemble, calibrated
+from .assembly import assemble, calibrated, score_scale
 from .clips import Clip, ClipMaker, plan_clips, with_cut_clips
 from .cut_words import cut_words
 from .design import HybridDesign
@@ -81,16 +82,17 @@ def train_hybrid(
     skipped.add_unaligned(trainer.examples, alignments)
     front_end, used = gaussians.front_end, [example.utterance for example in alignments]
     hours = hours_of(frame_count(list(alignments)), front_end)
-    states = design.states or round(_STATES.at(hours))
-    tie = tie_syllable_states if design.syllables else tie_states
-    targets = Targets(
-        *tie(trainer, gaussians.acoustic, alignments, Phonology(classes, gaussians.rules.has_lexical_tones), states),
-        front_end.shift_seconds,
-        (front_end.window_seconds - front_end.shift_seconds) / 2,
-    )
+    phonology, halves = Phonology(classes, gaussians.rules.has_lexical_tones), halved(alignments)
+    if design.continued:
+        tying, states = design.continued.tying, frame_states(design.continued.tying, trainer.lexicon, halves)
+    else:
+        tie = tie_syllable_states if design.syllables else tie_states
+        tying, states = tie(trainer, gaussians.acoustic, halves, phonology, design.states or round(_STATES.at(hours)))
+    lag_seconds = (front_end.window_seconds - front_end.shift_seconds) / 2
+    targets = Targets(tying, states, front_end.shift_seconds, lag_seconds)
     targets, held_out = _split(targets)
     copies = design.copies or dict.fromkeys(used, min(max(round(_HOURS_HEARD / hours), 1), _MOST_COPIES))
-    cuts = _cut_targets(targets, alignments, trainer.lexicon, design.cut_words)
+    cuts = _cut_targets(targets, halves, trainer.lexicon, design.cut_words)
     clips = with_cut_clips(plan_clips(targets, copies, design.hop, 0, design.hurried_share), cuts, design.hop)
     shape = EncoderShape.of(encoder)
     maker, taps = ClipMaker(design.augmenter, used, shape.bands), tapped_layers(shape.layers)
@@ -142,9 +144,8 @@ def _split(targets: Targets) -> tuple[Targets, Targets]:
     )
 
 
-def _cut_targets(targets: Targets, alignments: Alignments, lexicon: Lexicon, count: int) -> Targets:
-    halves = halved({example: alignments[example] for example in targets.states})
-    cuts = cut_words(halves, lexicon, count, targets.shift_seconds)
+def _cut_targets(targets: Targets, halves: Alignments, lexicon: Lexicon, count: int) -> Targets:
+    cuts = cut_words({example: halves[example] for example in targets.states}, lexicon, count, targets.shift_seconds)
     return replace(targets, states=frame_states(targets.tying, lexicon, cuts))
 
 
@@ -158,17 +159,15 @@ def _pruned(encoder: Weights, share: float, clips: Sequence[Clip], maker: ClipMa
 def _train_network(
     learner: "NetworkTrainer", targets: Targets, encoder: Weights, design: HybridDesign, copies: Mapping[Utterance, int]
 ) -> Weights:
-    from ....neural.modules import continuing
     from ....neural.training import Schedule
 
     hours = learner.frames * frame_seconds(learner.hop) / 3_600
     size = round(_MINIBATCH.at(hours)) * 100
     per_epoch, epochs = learner.frames / size, design.epochs or _EPOCHS.at(hours)
-    head = learner.new_head(HeadShape(learner.cache.shards[0].shape[1], design.width, design.blocks, _BOTTLENECK))
-    if design.borrowed and design.borrowed.taps == learner.taps:
-        head = continuing(head, dequantized(head_of(design.borrowed.weights)))
-    schedule = Schedule("network head", math.ceil(epochs * per_epoch), _HEAD_RATE, epochs=epochs)
-    head = learner.train_head(head, schedule, size, False, 0)
+    head = _first_head(learner, design)
+    if not design.continued:
+        schedule = Schedule("network head", math.ceil(epochs * per_epoch), _HEAD_RATE, epochs=epochs)
+        head = learner.train_head(head, schedule, size, False, 0)
     if steps := math.ceil(design.mmi_epochs * per_epoch):
         schedule = Schedule(
             "MMI", steps, _MMI_RATE, cross_entropy_weight=_CROSS_ENTROPY_WEIGHT, epochs=design.mmi_epochs
@@ -189,6 +188,20 @@ def _train_network(
         )
         weights = learner.fine_tune(weights, schedule, groups)
     return weights
+
+
+def _first_head(learner: "NetworkTrainer", design: HybridDesign) -> Arrays:
+    from ....neural.modules import continuing, with_last_layers
+
+    head = learner.new_head(HeadShape(learner.cache.shards[0].shape[1], design.width, design.blocks, _BOTTLENECK))
+    if not design.borrowed or design.borrowed.taps != learner.taps:
+        return head
+    head = continuing(head, trained := dequantized(head_of(design.borrowed.weights)))
+    if not design.continued:
+        return head
+    layer, scale = design.continued.emissions, score_scale(design.hop)
+    assert isinstance(layer, OutputLayer)
+    return with_last_layers(head, trained, layer.weights / scale, layer.biases / scale + learner.log_priors)
 
 
 def _fine_tuning_groups(targets: Targets, copies: Mapping[Utterance, int], hop: int, epochs: float) -> list[list[Clip]]:

@@ -12,7 +12,7 @@ from ..alignment import Alignments
 from ..data import Example
 from ..reestimation import Trainer
 from ..tied_mixtures import MIN_OCCURRENCES, syllable_counts
-from .targets import STATES_PER_PHONE, Phonology, frame_states, grow_trees, halved
+from .targets import STATES_PER_PHONE, Phonology, frame_states, grow_trees
 
 _TREE_SHARE = 0.25  # of the states
 # The trees alone label one utterance in so many, or a leaf that only frequent syllables reach would learn nothing.
@@ -20,9 +20,9 @@ _TREE_UTTERANCES = 8
 
 
 def tie_syllable_states(
-    trainer: Trainer, model: AcousticModel, alignments: Alignments, phonology: Phonology, states: int
+    trainer: Trainer, model: AcousticModel, halves: Alignments, phonology: Phonology, states: int
 ) -> tuple[SyllableTying, dict[Example, np.ndarray]]:
-    halves, phones, lexicon = halved(alignments), model.tying.phones, trainer.lexicon
+    phones, lexicon = model.tying.phones, trainer.lexicon
     # The trees ask nothing about what lies outside a syllable.
     by_syllable = replace(trainer, lexicon=_with_syllables_as_entries(lexicon))
     forest = grow_trees(by_syllable, halves, phones, phonology, "word-internal", round(_TREE_SHARE * states))

@@ -61,10 +61,10 @@ class Targets:
 
 
 def tie_states(
-    trainer: Trainer, model: AcousticModel, alignments: Alignments, phonology: Phonology, states: int
+    trainer: Trainer, model: AcousticModel, halves: Alignments, phonology: Phonology, states: int
 ) -> tuple[Tying, dict[Example, np.ndarray]]:
-    """Trees grown on the Gaussians' features, with the middle of each phone shared out to its two ends."""
-    halves, phones = halved(alignments), model.tying.phones
+    """Trees grown on the Gaussians' features."""
+    phones = model.tying.phones
     tying = Tying(phones, "cross-word", grow_trees(trainer, halves, phones, phonology, "cross-word", states))
     return tying, frame_states(tying, trainer.lexicon, halves)
 
@@ -92,7 +92,7 @@ def frame_states(tying: Tying, lexicon: Lexicon, halves: Alignments) -> dict[Exa
 
 
 def halved(alignments: Alignments) -> Alignments:
-    """With two states for each phone."""
+    """With two states for each phone, whose middle is shared out to its two ends."""
     return {example: _halved(alignment) for example, alignment in alignments.items()}
 
 

@@ -66,6 +66,21 @@ def test_a_syllable_hybrid_knows_syllables_that_it_never_heard(torch, tone_corpu
     assert np.array_equal(states_of("G", "OW1", "N", "EH1", "T")[2:], states_of("N", "EH1", "T"))
 
 
+def test_a_continued_head_starts_from_the_very_scores_of_its_model(torch, tone_corpus, tone_test_corpus, spoken):
+    old, samples = Model.load(SAVED), spoken[0][0].astype(np.float32)
+    changes = {"borrowed": old.front_end.bottleneck, "continued": old.acoustic}
+
+    def scores_of(model):
+        layer = model.acoustic.emissions
+        return model.front_end.bottleneck.features(samples) @ layer.weights.T + layer.biases
+
+    untrained, trained = (train_small_hybrid(tone_corpus, "unused", **changes, mmi_epochs=each) for each in (0, 4))
+    drifts = [np.std(scores_of(each) - scores_of(old)) / np.std(scores_of(old)) for each in (untrained, trained)]
+    assert drifts[0] < 0.02 < drifts[1]  # it is rounded anew
+    assert trained.acoustic.tying is old.acoustic.tying
+    assert syllavox.evaluate(tone_test_corpus, Recognizer(trained)).wer < 0.1
+
+
 def test_a_mandarin_hybrid_has_states_for_each_tone_though_the_cepstra_show_none(torch, small_encoder, tmp_path):
     corpus = write_tone_corpus(tmp_path, 40, 0, ["买", "卖", "大", "打"], "zh")
     tying = train_small_hybrid(corpus, small_encoder, language="zh", states=200, epochs=0.1).acoustic.tying
