@@ -30,7 +30,7 @@ _ELSEWHERE = 0.4  # the share of the cues' edges that lie at no pause
 _COVER_WEIGHT = 1.0  # for each second
 # For so many cues in the recording. On the dev set, another's subtitles seldom reach it, and right ones gain 1.3 a cue.
 _CUE_COUNTS, _LEAST_EVIDENCE = (4, 30), (7.0, 16.0)
-_LEAST_LEAD = 3.0
+_LEAST_LEAD = 3.5
 _ELSEWHERE_SECONDS = 1.5
 
 log = logging.getLogger(__name__)
