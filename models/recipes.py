@@ -131,7 +131,8 @@ def save_family(
     for name in args.models:
         member = family[name]
         if args.syllables is not None:
-            member = replace(member, design=replace(member.design, syllables=args.syllables))
+            design = replace(member.design, syllables=args.syllables)
+            member = replace(member, design=design, continues=member.continues and not args.syllables)
         hybrid = train_member(member, gaussians, sets, args.corpora, args.jobs, workspace)
         replace(hybrid, lm=words.lm, lexicon=words.lexicon).save(
             args.output / name,

@@ -1,8 +1,9 @@
 """Fit the weights by which a grammar rejects other sound, and write rejection.json. REJECTION.md names the sets.
 
-python -m syllavox.models.rejection_recipe CORPORA [--models en gaussians ko zh]
+python -m syllavox.models.rejection_recipe CORPORA [--models en en-large gaussians ko zh]
 
-`en` gives the weights for all networks, and `gaussians` those for all Gaussians. `ko` and `zh` are only measured.
+`en` gives the weights for networks that have learnt cut words, `en-large` those for other networks, and `gaussians`
+those for all Gaussians. `ko` and `zh` are only measured.
 """
 
 import json
@@ -15,7 +16,7 @@ import numpy as np
 from ..asr.model.folder import Model
 from ..asr.recognizer import Recognizer
 from ..asr.search.grammar_search import DEFAULT_STRICTNESS
-from ..asr.search.rejection import FILE, GAUSSIANS, NETWORKS, Evidence, Match, chance_of, evidence_of
+from ..asr.search.rejection import FILE, GAUSSIANS, NETWORKS, WITH_CUT_WORDS, Evidence, Match, chance_of, evidence_of
 from ..base.storage import replacing
 from ..corpora import Utterance, read_corpus
 from ..eval.logistic import fit_logistic
@@ -23,8 +24,9 @@ from .en.recipe import split_accented
 from .recipes import recipe_parser
 from .rejection_trials import Trial, TrialMaker, of_part, unheard_commands
 
-FITTED, MEASURED = {"en": NETWORKS, GAUSSIANS: GAUSSIANS}, ("ko", "zh")
-WHOLE_WORD_WEIGHTS = {NETWORKS: 60, GAUSSIANS: 30}  # at 60, Gaussians would accept half of all other words
+FITTED, MEASURED = {"en": WITH_CUT_WORDS, "en-large": NETWORKS, GAUSSIANS: GAUSSIANS}, ("ko", "zh")
+# At 60, Gaussians would accept half of all other words.
+WHOLE_WORD_WEIGHTS = {WITH_CUT_WORDS: 60, NETWORKS: 60, GAUSSIANS: 30}
 SHORT_LIST, RIDGE = 20, 3.0
 
 

@@ -16,7 +16,7 @@ from .language_identification import language_cosines, language_network
 CHECKED_LANGUAGES = {"en": ("English", 0.56), "ko": ("Korean", 0.15), "zh": ("Mandarin", 0.3)}
 _SURE = 0.45  # to name one of them, since every other language is nearest to something
 # In a short clip the English search has a say too, through a logistic regression: see benchmarks/wrong_language.py.
-_FOREIGN_WEIGHTS = (-11.33, -11.91, 1.32, 1.43, -1.92, 4.48)
+_FOREIGN_WEIGHTS = (-8.17, -12.64, -0.63, 1.19, -1.03, 5.28)
 _CLEARLY_ENGLISH = 0.86  # over this cosine the fit is not computed
 _FULL_SECONDS = 4  # of words; the regression has seen few clips with more
 

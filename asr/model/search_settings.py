@@ -47,8 +47,9 @@ class SearchSettings:
     sentence_pause: int = 0  # frames of silence after which the LM may begin a new sentence; 0 for never
 
     def as_stored(self) -> dict[str, Any]:
-        """Under the keys of a model's file."""
-        return {_STORED_NAMES.get(name, name): value for name, value in asdict(self).items()}
+        """Under the keys of a model's file. `sentence_pause` is among them only where it is used."""
+        stored = {_STORED_NAMES.get(name, name): value for name, value in asdict(self).items()}
+        return {key: value for key, value in stored.items() if value or key != "sentence_pause"}
 
     @classmethod
     def from_stored(cls, stored: Mapping[str, Any]) -> "SearchSettings":

@@ -38,7 +38,7 @@ def grammar_search(
 
     grammar, name = read_grammar(source, spell), source if isinstance(source, str | PathLike) else "grammar"
     lexicon, seconds = pronouncer.lexicon(grammar.words), model.front_end.shift_seconds
-    weights = stored_weights(model.acoustic.is_hybrid)
+    weights = stored_weights(model.acoustic.is_hybrid, "cut_words" in model.training)
     return GrammarDecoder(model.acoustic, lexicon, grammar, settings, seconds, str(name), strictness, weights)
 
 

@@ -17,7 +17,7 @@ from .goodness_of_pronunciation import running_mean
 from .second_pass import DecodedWord
 
 FILE = BUNDLED / "rejection.json"
-NETWORKS, GAUSSIANS = "networks", "gaussians"
+NETWORKS, WITH_CUT_WORDS, GAUSSIANS = "networks", "networks with cut words", "gaussians"
 SHORTEST_WORD_SECONDS = 0.25
 
 _PHONE_SECONDS = 0.15  # a wrong phone spoils the edges of its neighbours too
@@ -47,6 +47,9 @@ class Evidence(NamedTuple):
     first_phone_cost: float
     last_phone_cost: float
     worst_phone_cost: float
+    missing_phone_cost: (
+        float  # how far the phones differ at their best frames, for one that was said fits at least once
+    )
     worst_word_cost: float  # or that of half a second, which finds speech beside the words
     silence_cost: float  # low in noise, where the filler too fits badly
     squeezed_phones: float  # the share that are as short as their HMM allows
@@ -74,6 +77,7 @@ def evidence_of(match: Match) -> Evidence:
         first_phone_cost=np.log1p(costs[: lengths[0]].mean()),
         last_phone_cost=np.log1p(costs[-lengths[-1] :].mean()),
         worst_phone_cost=worst_phone_cost(match.costs, match.frame_seconds),
+        missing_phone_cost=np.log1p(np.ptp([match.costs[start:end].min() for start, end in match.phones])),
         worst_word_cost=max(*of_words, of_windows.max()),
         silence_cost=np.log1p(match.silence_costs[spoken].mean()),
         squeezed_phones=float(np.mean(lengths <= match.states_per_phone)),
@@ -99,6 +103,10 @@ def chance_of(match: Match, weights: Evidence) -> float:
 
 
 @cache
-def stored_weights(is_hybrid: bool) -> Evidence:
-    """They were fitted to English models. Each model's `gop_scale` carries them over to it."""
-    return Evidence(**json.loads(FILE.read_text("utf-8"))[NETWORKS if is_hybrid else GAUSSIANS])
+def stored_weights(is_hybrid: bool, knows_cut_words: bool = False) -> Evidence:
+    """They were fitted to English models. Each model's `gop_scale` carries them over to it.
+
+    A head that has learnt cut words fits them so well that its weights would refuse too many of another's.
+    """
+    of_networks = WITH_CUT_WORDS if knows_cut_words else NETWORKS
+    return Evidence(**json.loads(FILE.read_text("utf-8"))[of_networks if is_hybrid else GAUSSIANS])

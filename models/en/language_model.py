@@ -2,7 +2,7 @@
 
 import re
 import zlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -28,15 +28,17 @@ class Component(NamedTuple):
 
 
 COMPONENTS = (
-    Component(("en-wiki/*.txt",), 1, 3, 3_500_000, 0.6),
-    Component(("en-text/*.txt",), 2, 3, 2_100_000, 0.25),
+    Component(("en-wiki/*.txt",), 1, 3, 3_700_000, 0.6),
+    Component(("en-text/*.txt",), 2, 3, 1_800_000, 0.25),
     Component(("en-talk/court*.txt",), 1, 4, 950_000, 0.07),
     Component(("en-talk/meetings*.txt",), 1, 4, 500_000, 0.02),
     Component(("en-talk/earnings*.txt",), 1, 4, 550_000, 0.04),
     Component(("en-talk/dialogues*.txt", "en-talk/tatoeba.txt"), 1, 4, 350_000, 0.02),
 )
-WORDS, HISTORY_POWER = 110_000, 0.5
-TALK_SHARE = 0.15  # of the weight is spread evenly over the kinds of talk, of which the dev sets hold only one
+WORDS, HISTORY_POWER = 170_000, 0.8
+COMMON_WORDS = 30_000  # the rest are in the alphabet's order, in which they compress better
+LISTED_FACTOR = 4  # for a word of the dictionary, which is no misprint and will be pronounced rightly
+TALK_SHARE = 0.2  # of the weight is spread evenly over the kinds of talk, of which the dev sets hold only one
 
 SPLIT_CLITIC = re.compile(r" (?='(?:s|re|ve|ll|d|m)\b|n't\b)")  # as the meetings have it
 _BELOW_HUNDRED = re.compile(r"one|two|three|four|five|six|seven|eight|nine|ten|eleven|twelve|\w+teen|\w+ty")
@@ -76,7 +78,7 @@ def token_streams(corpora: Path, workspace: Workspace) -> list[TokenStream]:
         shares = frequencies_of(stream.tokens, len(stream.vocabulary)) / len(stream.tokens)
         for word, share in list(zip(stream.vocabulary, shares.tolist(), strict=True))[len(MARKERS) :]:
             chances[word] = chances.get(word, 0) + component.vocabulary_weight * share
-    vocabulary = [*MARKERS, *sorted(chances, key=lambda word: (-chances[word], word))[:WORDS]]
+    vocabulary = [*MARKERS, *_likeliest(chances)]
     numbers = {word: number for number, word in enumerate(vocabulary)}
     # The search passes over hesitations, so the words on either side of one follow each other.
     numbers |= dict.fromkeys(English.hesitations, -1)
@@ -84,6 +86,13 @@ def token_streams(corpora: Path, workspace: Workspace) -> list[TokenStream]:
         np.array([numbers.get(word, 0) for word in each.vocabulary], np.int32)[each.tokens] for each in streams
     )
     return [TokenStream(vocabulary, tokens[tokens >= 0]) for tokens in renumbered]
+
+
+def _likeliest(chances: Mapping[str, float]) -> list[str]:
+    english = English()
+    merits = {word: chance * (1 if english.must_guess(word) else LISTED_FACTOR) for word, chance in chances.items()}
+    ranked = sorted(merits, key=lambda word: (-merits[word], word))[:WORDS]
+    return ranked[:COMMON_WORDS] + sorted(ranked[COMMON_WORDS:])
 
 
 def build_lm(corpora: Path, held_out: Sequence[list[str]], workspace: Workspace) -> NgramModel:

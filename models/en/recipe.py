@@ -2,7 +2,7 @@
 
 python -m syllavox.models.en.recipe CORPORA DEV_SETS [--keep-encoder | --head-only | --words-only]
 
-DEV_SETS holds en-everyday-dev and en-dev, and CORPORA en-spontaneous-dev; their text weighs the parts of the LM.
+DEV_SETS holds en-everyday-dev, and CORPORA en-spontaneous-dev; their text weighs the parts of the LM.
 The models go to the folders `en` and `en-large` of the output folder.
 """
 
@@ -33,7 +33,8 @@ from .language_model import build_lm
 HOP = 200
 LABELLED = "en-untranscribed"
 # The search was chosen on the dev sets, and the confidence fitted to them by benchmarks/confidence.py.
-_SEARCH = replace(FOR_HYBRIDS, max_states=2_200)
+# Right words cost this head a fifth less than a head that has met no cut words, and the GOP scale follows.
+_SEARCH = replace(FOR_HYBRIDS, max_states=2_200, sentence_pause=10, gop_scale=1.2)
 FAMILY = {
     "en": Member(
         HybridDesign(
@@ -43,15 +44,15 @@ FAMILY = {
             hop=HOP,
             states=2_000,
             epochs=2,
-            mmi_epochs=1.2,
+            mmi_epochs=0.7,
             augmenter=Augmenter(room_share=0.5),
             hurried_share=0.4,
             cut_words=24_000,
         ),
         None,
         {"en-everyday": 2, "en-5h": 1, "en-more": 0.5, "en-accented": 1, "en-commands": 1, LABELLED: 1.5},
-        replace(_SEARCH, lm_weight=10.5, word_penalty=3.5, beam=140.0, word_beam_share=0.42, early_exit_penalty=6.0),
-        Calibration(-2.41, 1.32, 0.36, -0.95),
+        replace(_SEARCH, lm_weight=10.5, word_penalty=5.0, beam=140.0, word_beam_share=0.42, early_exit_penalty=8.0),
+        Calibration(-2.0, 1.26, 0.25, -0.89),
         score_scale=0.7,  # to the size that the thresholds and regressions of `align` and `transcribe` were fitted to
     ),
     "en-large": Member(
@@ -92,9 +93,9 @@ def labelled_set(corpora: Path, workspace: Workspace, jobs: int) -> list[Utteran
     return kept
 
 
-def with_bundled_encoder(member: Member) -> Member:
-    """The head goes on from the bundled one, too."""
-    return replace(member, design=replace(member.design, unit_share=1), borrows_from="en")
+def with_bundled_network(member: Member) -> Member:
+    """Its encoder stays. Its head goes on, which keeps more of what it knows than new trees would."""
+    return replace(member, design=replace(member.design, unit_share=1), borrows_from="en", continues=True)
 
 
 def train_gaussians(sets: Sets, jobs: int, workspace: Workspace) -> Model:
@@ -105,8 +106,8 @@ def train_gaussians(sets: Sets, jobs: int, workspace: Workspace) -> Model:
 
 def with_large_vocabulary(model: Model, corpora: Path, dev_sets: Path, workspace: Workspace) -> Model:
     english = get_language("en")
-    # The others count twice, since en-dev is the longest.
-    folders = [dev_sets / "en-dev", *2 * [dev_sets / "en-everyday-dev", corpora / "en-spontaneous-dev"]]
+    # With audiobooks among these, old novels would get the largest weight, which costs errors on talk.
+    folders = [dev_sets / "en-everyday-dev", corpora / "en-spontaneous-dev"]
     held_out = [
         [word for word in english.normalize(utterance.text) if word not in english.hesitations]
         for folder in folders
@@ -134,7 +135,7 @@ def main() -> None:
             gaussians = train_gaussians(sets, args.jobs, workspace)
             words = with_large_vocabulary(gaussians, args.corpora, args.dev_sets, workspace)
         keeps_encoder = args.keep_encoder or args.head_only
-        family = FAMILY | {"en": with_bundled_encoder(FAMILY["en"])} if keeps_encoder else FAMILY
+        family = FAMILY | {"en": with_bundled_network(FAMILY["en"])} if keeps_encoder else FAMILY
         save_family(family, gaussians, words, sets, args, workspace)
 
 

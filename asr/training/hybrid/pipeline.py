@@ -114,7 +114,7 @@ def train_hybrid(
         "utterances": len(used),
         "speakers": len({utterance.speaker for utterance in used}),
         "hours": round(hours, 3),
-    }
+    } | ({"cut_words": design.cut_words} if design.cut_words else {})
     bottleneck, acoustic = assemble(weights, learner, published, design.pause_rule)
     return replace(
         gaussians,

@@ -7,6 +7,9 @@ import soxr
 from support import DATA, RATE, ROOT, tone_speech
 
 from syllavox import Recognizer, Voice
+from syllavox.asr.model.folder import Model
+from syllavox.asr.model.pronouncer import Pronouncer
+from syllavox.asr.search.decoder_setup import grammar_search
 from syllavox.asr.search.rejection import Match, chance_of, stored_weights
 from syllavox.asr.search.second_pass import DecodedWord
 from syllavox.lm.grammar import VoskPhrases
@@ -14,19 +17,31 @@ from syllavox.lm.grammar import VoskPhrases
 DIGITS = ["zero", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine"]
 
 
-def chance(costs, edges=(0, 4, 8, 12, 16), silence=20.0):
-    phones = np.column_stack([edges[:-1], edges[1:]])
-    match = Match([DecodedWord("word", 0, 16, 1.0)], phones, np.array(costs), np.full(16, silence), 0.025, 2, 10)
-    return chance_of(match, stored_weights(is_hybrid=True))
+@pytest.fixture(params=[False, True], ids=["any network", "with cut words"])
+def chance(request):
+    def of(costs, edges=(0, 4, 8, 12, 16), silence=20.0):
+        phones = np.column_stack([edges[:-1], edges[1:]])
+        match = Match([DecodedWord("word", 0, 16, 1.0)], phones, np.array(costs), np.full(16, silence), 0.025, 2, 10)
+        return chance_of(match, stored_weights(is_hybrid=True, knows_cut_words=request.param))
+
+    return of
 
 
-def test_an_even_misfit_is_forgiven_more_than_the_same_in_one_phone():
+def test_an_even_misfit_is_forgiven_more_than_the_same_in_one_phone(chance):
     assert chance([0.0] * 16) > chance([3.5] * 16) > chance([0.0] * 12 + [14.0] * 4) > 0.5 > chance([14.0] * 16)
 
 
-def test_squeezed_phones_and_a_silence_that_fits_count_against_a_word():
+def test_squeezed_phones_and_a_silence_that_fits_count_against_a_word(chance):
     costs = [6.0] * 16
     assert chance(costs) > max(chance(costs, edges=(0, 2, 4, 14, 16)), chance(costs, silence=6.0)) + 0.1
+
+
+def test_only_a_head_that_has_learnt_cut_words_is_held_to_their_weights():
+    english, korean = Model.load("en"), Model.load("ko")
+    kinds = [(english, "yes", True, True), (korean, "네", True, False), (english.as_gaussians(), "yes", False, False)]
+    for model, word, *kind in kinds:
+        assert grammar_search(model, model.search, Pronouncer(model), [word], 0.5)._weights == stored_weights(*kind)
+    assert len({stored_weights(*kind) for _, _, *kind in kinds}) == 3
 
 
 def test_words_cut_tight_from_real_speech_at_the_telephones_rate(corpora):
