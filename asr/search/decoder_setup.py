@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Mapping
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
@@ -19,7 +20,7 @@ from ..model.search_settings import SearchSettings
 from .added_words import add_words
 from .decoder import Decoder
 from .grammar_search import GrammarDecoder
-from .rejection import stored_weights
+from .rejection import CUT_WORDS_COST_SHARE, stored_weights
 
 log = logging.getLogger(__name__)
 
@@ -38,7 +39,10 @@ def grammar_search(
 
     grammar, name = read_grammar(source, spell), source if isinstance(source, str | PathLike) else "grammar"
     lexicon, seconds = pronouncer.lexicon(grammar.words), model.front_end.shift_seconds
-    weights = stored_weights(model.acoustic.is_hybrid, "cut_words" in model.training)
+    knows_cut_words = model.acoustic.is_hybrid and "cut_words" in model.training
+    weights = stored_weights(model.acoustic.is_hybrid, knows_cut_words)
+    if knows_cut_words:
+        settings = replace(settings, gop_scale=CUT_WORDS_COST_SHARE * settings.gop_scale)
     return GrammarDecoder(model.acoustic, lexicon, grammar, settings, seconds, str(name), strictness, weights)
 
 

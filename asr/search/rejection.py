@@ -19,6 +19,7 @@ from .second_pass import DecodedWord
 FILE = BUNDLED / "rejection.json"
 NETWORKS, WITH_CUT_WORDS, GAUSSIANS = "networks", "networks with cut words", "gaussians"
 SHORTEST_WORD_SECONDS = 0.25
+CUT_WORDS_COST_SHARE = 0.8  # what right words cost a head that has learnt cut words, against before
 
 _PHONE_SECONDS = 0.15  # a wrong phone spoils the edges of its neighbours too
 _WINDOW_SECONDS = 0.5
@@ -47,9 +48,7 @@ class Evidence(NamedTuple):
     first_phone_cost: float
     last_phone_cost: float
     worst_phone_cost: float
-    missing_phone_cost: (
-        float  # how far the phones differ at their best frames, for one that was said fits at least once
-    )
+    missing_phone_cost: float  # the range of the phones' least costs, since one that was said fits at least once
     worst_word_cost: float  # or that of half a second, which finds speech beside the words
     silence_cost: float  # low in noise, where the filler too fits badly
     squeezed_phones: float  # the share that are as short as their HMM allows

@@ -33,8 +33,7 @@ from .language_model import build_lm
 HOP = 200
 LABELLED = "en-untranscribed"
 # The search was chosen on the dev sets, and the confidence fitted to them by benchmarks/confidence.py.
-# Right words cost this head a fifth less than a head that has met no cut words, and the GOP scale follows.
-_SEARCH = replace(FOR_HYBRIDS, max_states=2_200, sentence_pause=10, gop_scale=1.2)
+_SEARCH = replace(FOR_HYBRIDS, max_states=2_200, sentence_pause=10)
 FAMILY = {
     "en": Member(
         HybridDesign(
