@@ -19,7 +19,7 @@ from .second_pass import DecodedWord
 FILE = BUNDLED / "rejection.json"
 NETWORKS, WITH_CUT_WORDS, GAUSSIANS = "networks", "networks with cut words", "gaussians"
 SHORTEST_WORD_SECONDS = 0.25
-CUT_WORDS_COST_SHARE = 0.8  # what right words cost a head that has learnt cut words, against before
+CUT_WORDS_COST_SHARE = 0.8  # what right words cost a head that has learnt cut words, against one that has not
 
 _PHONE_SECONDS = 0.15  # a wrong phone spoils the edges of its neighbours too
 _WINDOW_SECONDS = 0.5
